@@ -1,0 +1,47 @@
+// Package table reads a data file, in any format that bsfa knows, into a Table.
+package table
+
+// A Table is the columns of a data file that were asked for.
+type Table struct {
+	// Path is the file, for messages.
+	Path string
+	// Header names every column of the file, read or not.
+	Header  []string
+	Columns []Column
+	Rows    int
+	// Notes say what was guessed or skipped, such as the separator or a title.
+	Notes []string
+}
+
+// A Column holds numbers or text, so exactly one of the two slices is set.
+type Column struct {
+	// Name is as it was asked for, which may differ from the file's in case.
+	Name string
+	// Numbers has NaN for a missing value.
+	Numbers []float64
+	// Text has "" for a missing value.
+	Text []string
+}
+
+// Options settle what cannot be guessed from a file. They are keys of [data].
+type Options struct {
+	Sheet     string
+	Separator string
+	Decimal   string
+	Thousands string
+	Encoding  string
+	// HeaderRow counts from 1; 0 finds it.
+	HeaderRow int
+	// Missing lists further spellings of a missing value.
+	Missing []string
+}
+
+// A Request names the columns to read. With no names, all are read.
+type Request struct {
+	// Numbers must hold numbers; a cell that does not is refused by row.
+	Numbers []string
+	// Labels are read as text, as the file spells them: ids, time, factors.
+	Labels []string
+	// Either are read as numbers if every cell is one, and otherwise as text.
+	Either []string
+}

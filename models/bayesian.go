@@ -1,0 +1,59 @@
+package models
+
+import (
+	"math/rand/v2"
+
+	"github.com/bsfa-go/bsfa/priors"
+	"github.com/bsfa-go/bsfa/sampler"
+)
+
+// A Bayesian model is a Sample with priors. Its methods are safe for concurrent
+// use. A draw, wherever one is passed, is in the order of Parameters.
+type Bayesian interface {
+	Sample() *Sample
+	Parameters() []Parameter
+	// Priors returns the priors in use, with every default written out.
+	Priors() priors.Set
+	// NewChain returns a chain at a dispersed start.
+	NewChain(start sampler.Start) (Chain, error)
+	// Review reads the posterior for what only this model knows to look for.
+	// draws returns all chains' draws of one parameter, end to end, in a slice
+	// that the model may keep or reorder.
+	Review(draws func(parameter int) ([]float64, error)) (Findings, error)
+
+	// LogLikelihood returns the log density of each unit's outcomes given its
+	// regressors, with inefficiency integrated out. A unit is a firm where
+	// chains have a permanent latent, and otherwise a row.
+	LogLikelihood(draw []float64) []float64
+	// LogPrior returns the log density of each proper prior, up to a constant,
+	// under its name in the config.
+	LogPrior(draw []float64) []Statistic
+	// DrawPrior returns a draw from the priors, with NaN where they are flat.
+	DrawPrior(rng *rand.Rand) []float64
+	// Simulate returns a copy of the Sample with its outcome and endogenous
+	// variables drawn from the model, and the inefficiency that was drawn.
+	Simulate(draw []float64, rng *rand.Rand) (*Sample, Latent, error)
+}
+
+// A Parameter is one column of the draws.
+type Parameter struct {
+	Name string
+	// Fixed marks a parameter that the model holds constant, so that it has no
+	// diagnostics and no say in convergence.
+	Fixed bool
+}
+
+// A Chain is one Markov chain of a Bayesian model.
+type Chain interface {
+	sampler.Chain
+	// Latent returns the inefficiency that goes with the current parameters. It
+	// draws nothing, and the slices are valid until the next Sweep.
+	Latent() Latent
+}
+
+// Latent is a draw of inefficiency. A row's own is the sum of its two parts,
+// either of which is nil in a model that lacks it.
+type Latent struct {
+	// Permanent has an element for each firm, and Transient one for each row.
+	Permanent, Transient []float64
+}

@@ -1,0 +1,33 @@
+// Package sampler is the Markov chain engine. It knows no frontier and no file.
+package sampler
+
+import "encoding"
+
+// Version changes whenever a seed would give other draws, so that a run is
+// never resumed by a sampler other than the one that began it.
+const Version = 1
+
+// A Chain is the state of one Markov chain, with its own random stream.
+//
+// MarshalBinary saves the whole state. A chain made from the same Start and
+// given those bytes goes on with exactly the draws of the one that was saved.
+type Chain interface {
+	// Sweep moves to the next draw. The first Start.Warmup calls also tune the
+	// moves, and their draws must be discarded.
+	Sweep()
+	// Parameters writes the current draw to dst.
+	Parameters(dst []float64)
+	// Close releases the chain's goroutines.
+	Close()
+	encoding.BinaryMarshaler
+	encoding.BinaryUnmarshaler
+}
+
+// Start is what a chain needs to begin.
+type Start struct {
+	Stream Stream
+	// Warmup is the number of sweeps in which the moves are tuned.
+	Warmup int
+	// Threads is how many goroutines the chain may use. It changes no draw.
+	Threads int
+}
