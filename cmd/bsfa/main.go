@@ -1,0 +1,45 @@
+// Command bsfa fits stochastic frontier models with endogenous inputs.
+package main
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"runtime/debug"
+
+	"github.com/bsfa-go/bsfa/internal/crash"
+	"github.com/bsfa-go/bsfa/internal/problem"
+)
+
+// An exitStatus is an error that a command returns once it has said what
+// happened, to end with that status and print nothing more.
+type exitStatus int
+
+const (
+	statusDone         exitStatus = 0
+	statusFailed       exitStatus = 1
+	statusBadInput     exitStatus = 2
+	statusNotConverged exitStatus = 3
+	statusStopped      exitStatus = 4
+)
+
+func (s exitStatus) Error() string { return fmt.Sprintf("exit status %d", int(s)) }
+
+func main() { os.Exit(int(execute())) }
+
+func execute() exitStatus {
+	// No recover reaches a panic in a goroutine that lacks crash.Guard, nor the
+	// runtime's own failures. This makes those abort, in place of status 2.
+	debug.SetTraceback("crash")
+
+	err := crash.Guard(executeRoot)
+	var status exitStatus
+	if err == nil || errors.As(err, &status) {
+		return status
+	}
+	fmt.Fprintln(os.Stderr, "bsfa:", err)
+	if problem.IsInput(err) {
+		return statusBadInput
+	}
+	return statusFailed
+}
