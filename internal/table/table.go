@@ -45,3 +45,23 @@ type Request struct {
 	// Either are read as numbers if every cell is one, and otherwise as text.
 	Either []string
 }
+
+// Numbers returns the column read as numbers under a name, or nil.
+func (t *Table) Numbers(name string) []float64 {
+	for _, column := range t.Columns {
+		if column.Name == name && column.Numbers != nil {
+			return column.Numbers
+		}
+	}
+	return nil
+}
+
+// Text returns the column read as text under a name, or nil.
+func (t *Table) Text(name string) []string {
+	for _, column := range t.Columns {
+		if column.Name == name && column.Text != nil {
+			return column.Text
+		}
+	}
+	return nil
+}
