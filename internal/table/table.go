@@ -32,6 +32,10 @@ type Options struct {
 	Encoding  string
 	// HeaderRow counts from 1; 0 finds it.
 	HeaderRow int
+	// LastRow is the last line or sheet row that holds data; 0 reads to the end.
+	LastRow int
+	// DateOrder is "dmy" or "mdy", for dates such as 01/02/2024.
+	DateOrder string
 	// Missing lists further spellings of a missing value.
 	Missing []string
 }
