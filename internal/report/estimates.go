@@ -1,0 +1,128 @@
+package report
+
+import (
+	"math"
+	"strings"
+
+	"github.com/bsfa-go/bsfa/models"
+)
+
+// Estimates returns the parameters in blocks, with their diagnostics or tests.
+func (m Model) Estimates() Table {
+	table := Table{Name: m.Name + "-estimates", Title: "Estimates of " + m.Label()}
+	table.Columns = []Column{TextColumn("parameter"), NamedColumn("estimate", "estimate"), NamedColumn("s.e.", "sd"),
+		NamedColumn("2.5%", "lower"), NamedColumn("97.5%", "upper"), NumberColumn("z"), NumberColumn("p")}
+	if m.Bayesian {
+		table.Columns[1].Heading, table.Columns[2].Heading = "mean", "sd"
+		table.Columns[5], table.Columns[6] = NamedColumn("min ESS", "ess_min"), NamedColumn("R-hat", "rhat")
+	}
+	for _, block := range m.Blocks() {
+		table.Begin(block.Heading)
+		for _, i := range block.Estimates {
+			table.Add(m.estimateRow(m.Result.Estimates[i])...)
+		}
+	}
+	return table
+}
+
+func (m Model) estimateRow(e models.Estimate) []Cell {
+	print := printerFor(e.Estimate, e.SD)
+	row := []Cell{Text(e.Parameter)}
+	for _, value := range []float64{e.Estimate, e.SD, e.Lower, e.Upper} {
+		row = append(row, Cell{Text: print(value), Values: []float64{value}})
+	}
+	if m.Bayesian {
+		// Rounded towards the bad side, so that no failing figure prints as a passing one.
+		ess, rhat := Fixed(math.Floor(min(e.ESSBulk, e.ESSTail)), 0), Fixed(e.RHat, 3)
+		if e.RHat > 1.01 && rhat.Text == "1.010" {
+			rhat.Text = "1.011"
+		}
+		return append(row, ess, rhat)
+	}
+	return append(row, Fixed(e.Z, 2), PValue(e.P))
+}
+
+// Tests returns the model's tests of hypotheses.
+func (m Model) Tests() Table {
+	table := Tests(m.Result.Tests)
+	table.Name, table.Title = m.Name+"-tests", "Tests of "+m.Label()
+	return table
+}
+
+// Tests returns a table of tests.
+func Tests(tests []models.Test) Table {
+	table := Table{Name: "tests", Title: "Tests", Columns: []Column{
+		TextColumn("null hypothesis"), TextColumn("distribution"), NumberColumn("statistic"), NumberColumn("p")}}
+	for _, test := range tests {
+		null := test.Null
+		if null == "" {
+			null = test.Name
+		}
+		table.Add(Text(null), Text(distribution(test)), Fixed(test.Statistic, 2), PValue(test.P))
+	}
+	return table
+}
+
+func distribution(test models.Test) string {
+	if len(test.DF) == 0 {
+		return test.Distribution
+	}
+	degrees := make([]string, len(test.DF))
+	for i, df := range test.DF {
+		degrees[i] = strings.TrimSuffix(fixed(df, 1), ".0")
+	}
+	return test.Distribution + "(" + strings.Join(degrees, ", ") + ")"
+}
+
+// FromFindings converts a table that a model or a check gave.
+func FromFindings(found models.Table) Table {
+	table := Table{Name: found.Name, Title: found.Title, Columns: []Column{TextColumn(found.LabelName)}}
+	cells := make([]func(float64) Cell, len(found.Columns))
+	for j, column := range found.Columns {
+		table.Columns = append(table.Columns, NumberColumn(column.Name))
+		switch {
+		case column.Name == "p":
+			cells[j] = PValue
+		case allWhole(column.Values):
+			cells[j] = func(x float64) Cell { return Fixed(x, 0) }
+		default:
+			cells[j] = Number
+		}
+	}
+	for i, label := range found.Labels {
+		row := []Cell{Text(label)}
+		for j, column := range found.Columns {
+			row = append(row, cells[j](column.Values[i]))
+		}
+		table.Add(row...)
+	}
+	return table
+}
+
+func allWhole(values []float64) bool {
+	for _, value := range values {
+		if value != math.Trunc(value) && !math.IsNaN(value) {
+			return false
+		}
+	}
+	return true
+}
+
+// Statistics lists the model's single figures on one line.
+func (m Model) Statistics() string {
+	var parts []string
+	for _, statistic := range m.Result.Statistics {
+		text := Digits(statistic.Value, 4)
+		switch size := math.Abs(statistic.Value); {
+		case math.IsNaN(size):
+			continue
+		case size == math.Trunc(size):
+			text = fixed(statistic.Value, 0)
+		case size >= 10:
+			// Log likelihoods are read by their differences, whatever their size.
+			text = fixed(statistic.Value, 2)
+		}
+		parts = append(parts, statistic.Name+" "+text)
+	}
+	return strings.Join(parts, ", ")
+}

@@ -1,0 +1,103 @@
+package report
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+)
+
+// A Firm is one firm's efficiency.
+type Firm struct {
+	// Index is in the Sample's FirmIDs.
+	Index int
+	// Efficiency is the mean over the firm's rows.
+	Efficiency float64
+	// Row is the firm's latest.
+	Row int
+}
+
+// RankedFirms lists the firms from the most efficient down, and reports whether
+// any firm's efficiency differs between its rows. Firms without one are left out.
+func (m Model) RankedFirms() (firms []Firm, varies bool) {
+	efficiency := m.Column("efficiency")
+	if efficiency == nil {
+		return nil, false
+	}
+	for index, rows := range m.Sample.RowsByFirm() {
+		firm := Firm{Index: index, Row: rows[0]}
+		for _, row := range rows {
+			firm.Efficiency += efficiency[row] / float64(len(rows))
+			varies = varies || math.Abs(efficiency[row]-efficiency[rows[0]]) > 1e-12
+			if m.Sample.Period == nil || m.Sample.Period[row] > m.Sample.Period[firm.Row] {
+				firm.Row = row
+			}
+		}
+		if !math.IsNaN(firm.Efficiency) {
+			firms = append(firms, firm)
+		}
+	}
+	slices.SortStableFunc(firms, func(a, b Firm) int { return cmp.Compare(b.Efficiency, a.Efficiency) })
+	return firms, varies
+}
+
+// Unit is what the model's firms are called: rows, when the data has no id.
+func (m Model) Unit() string {
+	if m.Sample.HasID {
+		return "firm"
+	}
+	return "row"
+}
+
+// Interval returns the 95% interval of a row's efficiency.
+func (m Model) Interval(row int) (lower, upper float64) {
+	lowers, uppers := m.Column("lower"), m.Column("upper")
+	if lowers == nil || uppers == nil {
+		return math.NaN(), math.NaN()
+	}
+	return lowers[row], uppers[row]
+}
+
+// MeanEfficiency is the mean of the efficiency column over rows, or NaN without one.
+func (m Model) MeanEfficiency() float64 {
+	if efficiency := m.Column("efficiency"); efficiency != nil {
+		return stat.Mean(efficiency, nil)
+	}
+	return math.NaN()
+}
+
+// Extremes returns so many of the most and of the least efficient firms.
+func (m Model) Extremes(each int) Table {
+	firms, varies := m.RankedFirms()
+	table := Table{Name: m.Name + "-extremes", Title: "Most and least efficient " + m.Unit() + "s in " + m.Label(),
+		Columns: []Column{TextColumn(""), NumberColumn("rank"), TextColumn(m.Unit()), EstimateColumn("efficiency")}}
+	table.Columns[3].Heading = "efficiency [95% interval]"
+	if varies {
+		// Intervals of rows do not average to the interval of a firm, so one row's is shown.
+		table.Columns = slices.Insert(table.Columns, 3, NamedColumn("its mean", "mean"), TextColumn("last seen"))
+	}
+	efficiency := m.Column("efficiency")
+	for i, firm := range firms {
+		if i >= each && i < len(firms)-each {
+			continue
+		}
+		var end string
+		if i == 0 {
+			end = "most efficient"
+		} else if i == len(firms)-1 {
+			end = "least efficient"
+		}
+		row := []Cell{Text(end), Count(i + 1), Text(m.Sample.FirmIDs[firm.Index])}
+		if varies {
+			seen := "row " + Thousands(m.Sample.Row[firm.Row])
+			if m.Sample.Period != nil {
+				seen = m.Sample.Periods[m.Sample.Period[firm.Row]].Label
+			}
+			row = append(row, Fixed(firm.Efficiency, 3), Text(seen))
+		}
+		lower, upper := m.Interval(firm.Row)
+		table.Add(append(row, FixedEstimate(efficiency[firm.Row], lower, upper, 3))...)
+	}
+	return table
+}
