@@ -1,0 +1,104 @@
+package main
+
+func gridKernels() {
+	kernel{name: "modeGuess", slices: "logU u location implied precision", scalars: "kappa"}.emit(modeGuess)
+	kernel{name: "modeStep", slices: "centre scale skew u location implied precision", scalars: "kappa tilt"}.emit(modeStep)
+	kernel{name: "gridNode", slices: "logU u width offset centre scale skew", scalars: "first spacing"}.emit(gridNode)
+	kernel{name: "lognormalPrior", slices: "logDensity deviation logU location", scalars: "kappa"}.emit(lognormalPrior)
+	kernel{name: "addNormalNoise", slices: "logDensity residual u deviation implied precision", scalars: "tilt"}.emit(addNormalNoise)
+	kernel{name: "addSkewedNoise", slices: "logDensity width mills u base", scalars: "slope"}.emit(addSkewedNoise)
+	kernel{name: "weigh", slices: "weight total logDensity peak"}.emit(weigh)
+	kernel{name: "logTotal", slices: "logLikelihood total peak", totals: 1}.emit(logTotal)
+	kernel{name: "pick", slices: "pickedLogU pickedU remaining weight logU u"}.emit(pick)
+	kernel{name: "addMoments", slices: "meanDeviation meanResidual weight deviation residual precision", totals: 3}.emit(addMoments)
+}
+
+func modeGuess(l *loop) {
+	kappa, precision := l.get("kappa"), l.get("precision")
+	pull := mul(kappa, expInRange(clamp(neg(l.get("location")), -200, 200)))
+	b := sub(mul(precision, l.get("implied")), pull)
+	root := add(abs(b), sqrt(mulAdd(b, b, mul(mul(precision, kappa), number(4)))))
+	positive := greater(b, number(0))
+	u := div(choose(positive, root, add(kappa, kappa)), choose(positive, add(precision, precision), root))
+	u = clamp(u, 1e-100, 1e100)
+	l.set("u", u)
+	l.set("logU", logOfNormal(u))
+}
+
+func modeStep(l *loop) {
+	u, centre, precision := l.get("u"), l.get("centre"), l.get("precision")
+	deviation := sub(centre, l.get("location"))
+	residual := mulSub(l.get("tilt"), deviation, sub(u, l.get("implied")))
+	slope := sub(u, l.get("tilt"))
+	pull := mul(precision, slope)
+	descent := mulAdd(pull, residual, mul(l.get("kappa"), deviation))
+	bend := mul(precision, u)
+	curvature := mulAdd(bend, larger(residual, number(0)), mulAdd(pull, slope, l.get("kappa")))
+	scale := div(number(1), sqrt(curvature))
+	variance := mul(scale, scale)
+	l.set("centre", sub(centre, clamp(mul(descent, variance), -1, 1)))
+	l.set("scale", scale)
+	third := mul(mul(bend, mulAdd(slope, number(3), residual)), mul(variance, scale))
+	l.set("skew", clamp(mul(third, number(0.8)), -0.3, 0.7))
+}
+
+func gridNode(l *loop) {
+	x := mulAdd(l.get("offset"), l.get("spacing"), l.get("first"))
+	stretch := div(number(1), sqrt(larger(mulSub(x, x, number(1)), number(1e-30))))
+	scale, skew := l.get("scale"), l.get("skew")
+	logU := mulAdd(scale, mulAdd(sub(x, skew), stretch, skew), l.get("centre"))
+	l.set("logU", logU)
+	l.set("width", mul(mul(mul(stretch, stretch), mul(stretch, scale)), mulSub(skew, x, number(1))))
+	l.set("u", expInRange(clamp(logU, -expRange, 300)))
+}
+
+func lognormalPrior(l *loop) {
+	deviation := sub(l.get("logU"), l.get("location"))
+	l.set("deviation", deviation)
+	l.set("logDensity", mul(mul(deviation, deviation), mul(l.get("kappa"), number(-0.5))))
+}
+
+func addNormalNoise(l *loop) {
+	residual := mulSub(l.get("tilt"), l.get("deviation"), sub(l.get("u"), l.get("implied")))
+	l.set("residual", residual)
+	l.set("logDensity", mulAdd(mul(residual, number(-0.5)), mul(residual, l.get("precision")), l.get("logDensity")))
+}
+
+func addSkewedNoise(l *loop) {
+	cdf := splitNormalCDF(mulAdd(l.get("u"), l.get("slope"), l.get("base")))
+	l.set("logDensity", add(l.get("logDensity"), cdf.exponent))
+	l.set("width", mul(l.get("width"), cdf.factor))
+	l.set("mills", cdf.mills)
+}
+
+func weigh(l *loop) {
+	weight := mul(l.get("weight"), expOfNegative(sub(l.get("logDensity"), l.get("peak"))))
+	l.set("weight", weight)
+	l.set("total", add(l.get("total"), weight))
+}
+
+func logTotal(l *loop) {
+	total := l.get("total")
+	logLikelihood := add(log(total), l.get("peak"))
+	l.set("logLikelihood", logLikelihood)
+	l.set("total", div(number(1), total))
+	l.addToTotal(0, logLikelihood)
+}
+
+func pick(l *loop) {
+	remaining, weight := l.get("remaining"), l.get("weight")
+	open := and(greater(remaining, number(0)), greater(weight, number(0)))
+	l.set("pickedLogU", choose(open, l.get("logU"), l.get("pickedLogU")))
+	l.set("pickedU", choose(open, l.get("u"), l.get("pickedU")))
+	l.set("remaining", sub(remaining, weight))
+}
+
+func addMoments(l *loop) {
+	weight, deviation, residual := l.get("weight"), l.get("deviation"), l.get("residual")
+	weightedDeviation, weightedResidual := mul(weight, deviation), mul(weight, residual)
+	l.set("meanDeviation", add(l.get("meanDeviation"), weightedDeviation))
+	l.set("meanResidual", add(l.get("meanResidual"), weightedResidual))
+	l.addToTotal(0, mul(weightedDeviation, deviation))
+	l.addToTotal(1, mul(mul(weightedResidual, residual), l.get("precision")))
+	l.addToTotal(2, mul(weightedResidual, deviation))
+}
