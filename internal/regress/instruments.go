@@ -1,0 +1,107 @@
+package regress
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mathext"
+
+	"github.com/bsfa-go/bsfa/internal/problem"
+	"github.com/bsfa-go/bsfa/models"
+)
+
+// weakF is Staiger and Stock's (1997) rule of thumb.
+const weakF = 10
+
+// split divides the reduced forms' terms into the model's own and the instruments.
+func split(exogenous models.Design) (included, excluded models.Design) {
+	for _, term := range exogenous {
+		if term.Excluded {
+			excluded = append(excluded, term)
+		} else {
+			included = append(included, term)
+		}
+	}
+	return included, excluded
+}
+
+func refuseUnidentified(sample *models.Sample, c *Compressed) error {
+	if len(sample.Endogenous) == 0 {
+		return nil
+	}
+	_, excluded := split(sample.Exogenous)
+	if len(excluded) < len(sample.Endogenous) {
+		return problem.InKey("instruments", "too few instruments: the model is not identified with %d endogenous (%s) "+
+			"and %d excluded; list at least one for each endogenous variable, and none that is already a term of the model",
+			len(sample.Endogenous), strings.Join(sample.Endogenous.Names(), ", "), len(excluded))
+	}
+	all := slices.Concat(sample.Exogenous, sample.Endogenous)
+	shorts := c.Shorts(all.Columns())
+	if dependent := NewBasis(shorts).Dependent; len(dependent) > 0 {
+		j := dependent[0]
+		causes := append(explainers(all[:j], shorts[:j], shorts[j]), "nothing else")
+		return problem.InKey("endogenous", "%s is fitted exactly by %s, so its reduced form has no error of its own; "+
+			"remove it from endogenous, or remove what it is computed from", all[j].Name, strings.Join(causes, " and "))
+	}
+	return nil
+}
+
+// strength gives each endogenous variable's first-stage F and, when there are
+// several, the conditional F of Sanderson and Windmeijer (2016), which also
+// falls when the instruments cannot move the variables separately.
+func strength(sample *models.Sample, c *Compressed) models.Findings {
+	var findings models.Findings
+	included, excluded := split(sample.Exogenous)
+	own, all := NewBasis(c.Shorts(included.Columns())), NewBasis(c.Shorts(sample.Exogenous.Columns()))
+
+	// Each variable, net of the model's own terms, is what the instruments explain plus an error.
+	var explained, errors [][]float64
+	for _, term := range sample.Endogenous {
+		net := own.Regress(c.Short(term.Values)).residual
+		left := all.Regress(net).residual
+		floats.Sub(net, left)
+		explained, errors = append(explained, net), append(errors, left)
+	}
+
+	df := c.Count - float64(len(sample.Exogenous))
+	for k, term := range sample.Endogenous {
+		test := fTest(explained[k], errors[k], float64(len(excluded)), df)
+		test.Name, test.Null = "first_stage_f["+term.Name+"]", "the instruments do not move "+term.Name
+		findings.Tests = append(findings.Tests, test)
+		label := "first-stage F"
+
+		if p := len(sample.Endogenous); p > 1 {
+			twoStage := NewBasis(without(explained, k)).Regress(explained[k])
+			left := slices.Clone(errors[k])
+			for j, other := range without(errors, k) {
+				floats.AddScaled(left, -twoStage.Coefficients[j], other)
+			}
+			test = fTest(twoStage.residual, left, float64(len(excluded)-p+1), df)
+			test.Name = "conditional_f[" + term.Name + "]"
+			test.Null = "the instruments do not move " + term.Name + " apart from the other endogenous variables"
+			findings.Tests = append(findings.Tests, test)
+			label = "Sanderson-Windmeijer F"
+		}
+		if !(test.Statistic >= weakF) {
+			findings.Warnings = append(findings.Warnings, models.Warning{Code: "weak_instruments", Message: fmt.Sprintf(
+				"the instruments are weak for %s (%s %.2f, under %d), so the estimates may be biased and their "+
+					"intervals too narrow; look for stronger instruments", term.Name, label, test.Statistic, weakF)})
+		}
+	}
+	return findings
+}
+
+func without(columns [][]float64, k int) [][]float64 {
+	return slices.Concat(columns[:k], columns[k+1:])
+}
+
+func fTest(explained, left []float64, df1, df2 float64) models.Test {
+	f := floats.Dot(explained, explained) / df1 / (floats.Dot(left, left) / df2)
+	test := models.Test{Distribution: "F", Statistic: f, DF: []float64{df1, df2}, P: 1}
+	if df2 > 0 && f > 0 {
+		test.P = mathext.RegIncBeta(df2/2, df1/2, df2/(df2+df1*f))
+	}
+	return test
+}
