@@ -120,11 +120,13 @@ func displayWidth(text string) int {
 
 // Wrap breaks a sentence into terminal lines, of which the first starts with
 // first and the others with rest.
-func Wrap(sentence, first, rest string) string {
+func Wrap(sentence, first, rest string) string { return wrapAt(lineWidth, sentence, first, rest) }
+
+func wrapAt(columns int, sentence, first, rest string) string {
 	var out strings.Builder
 	line, empty := first, true
 	for word := range strings.FieldsSeq(OneLine(sentence)) {
-		if !empty && displayWidth(line)+1+displayWidth(word) > lineWidth {
+		if !empty && displayWidth(line)+1+displayWidth(word) > columns {
 			out.WriteString(line + "\n")
 			line, empty = rest, true
 		}
