@@ -1,0 +1,88 @@
+package tally
+
+import (
+	"context"
+	"math"
+	"slices"
+	"sort"
+
+	"github.com/bsfa-go/bsfa/internal/vec"
+	"github.com/bsfa-go/bsfa/models"
+)
+
+// efficiencyColumns returns the columns of efficiency.csv, from the sums of all
+// chains. budget is as for readIntervals.
+func efficiencyColumns(ctx context.Context, sums *Sums, latents Latents, budget int) ([]models.Column, error) {
+	sample := sums.sample
+	if sums.count == 0 {
+		unknown := func() []float64 { return repeated(math.NaN(), sample.Rows()) }
+		return ownColumns(unknown(), unknown(), newInterval(sample.Rows()), unknown(), unknown()), nil
+	}
+	firms, rows := sums.shape()
+	found, err := readIntervals(ctx, latents, sample, firms, rows, budget)
+	if err != nil {
+		return nil, err
+	}
+	means, sds := sums.moments()
+	permanent, transient := sums.mean(sums.permanent.inefficiency), sums.mean(sums.transient.inefficiency)
+	switch {
+	case rows == 0:
+		return spreadToRows(sample, ownColumns(means, sds, found.permanent, permanent, ranks(means))), nil
+	case firms == 0:
+		return ownColumns(means, sds, found.transient, transient, ranks(means)), nil
+	}
+	vec.AddScaled(transient, 1, byRow(sample, permanent))
+	return slices.Concat(
+		ownColumns(means, sds, found.both, transient, ranks(means)),
+		spreadToRows(sample, partColumns("efficiency_permanent", sums.mean(sums.permanent.efficiency), found.permanent)),
+		partColumns("efficiency_transient", sums.mean(sums.transient.efficiency), found.transient),
+	), nil
+}
+
+func ownColumns(means, sds []float64, bounds interval, inefficiency, ranks []float64) []models.Column {
+	return []models.Column{
+		{Name: "efficiency", Values: means},
+		{Name: "sd", Values: sds},
+		{Name: "lower", Values: bounds.lower},
+		{Name: "upper", Values: bounds.upper},
+		{Name: "inefficiency", Values: inefficiency},
+		{Name: "rank", Values: ranks},
+	}
+}
+
+func partColumns(name string, means []float64, bounds interval) []models.Column {
+	return []models.Column{
+		{Name: name, Values: means},
+		{Name: name + "_lower", Values: bounds.lower},
+		{Name: name + "_upper", Values: bounds.upper},
+	}
+}
+
+// spreadToRows turns columns by firm into columns by row.
+func spreadToRows(sample *models.Sample, columns []models.Column) []models.Column {
+	for j := range columns {
+		columns[j].Values = byRow(sample, columns[j].Values)
+	}
+	return columns
+}
+
+func byRow(sample *models.Sample, byFirm []float64) []float64 {
+	values := make([]float64, sample.Rows())
+	for row, firm := range sample.Firm {
+		values[row] = byFirm[firm]
+	}
+	return values
+}
+
+// ranks gives each unit one more than the number that are more efficient.
+func ranks(efficiency []float64) []float64 {
+	ascending := slices.Sorted(slices.Values(efficiency))
+	ranks := repeated(math.NaN(), len(efficiency))
+	for i, own := range efficiency {
+		if !math.IsNaN(own) {
+			notBetter := sort.Search(len(ascending), func(k int) bool { return ascending[k] > own })
+			ranks[i] = float64(1 + len(ascending) - notBetter)
+		}
+	}
+	return ranks
+}
