@@ -1,0 +1,148 @@
+// Package prior turns a priors.Set into the priors of one model: defaults
+// written out, every list at full length, with densities and exact draws.
+package prior
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"math/rand/v2"
+
+	"github.com/bsfa-go/bsfa/internal/transform"
+	"github.com/bsfa-go/bsfa/internal/variate"
+	"github.com/bsfa-go/bsfa/models"
+	"github.com/bsfa-go/bsfa/priors"
+)
+
+// A Model is what the priors need to know about the model that they are for.
+type Model struct {
+	Sample    *models.Sample
+	Transform transform.Transform
+	// Z has the columns of Sample.Inefficiency with one element for each u:
+	// over firms in the panel models, and over rows under Full.
+	Z [][]float64
+	// Transient adds delta. Full puts cov and pi in place of noise_precision and lambda.
+	Transient, Full bool
+}
+
+// Resolved is a model's priors, ready for use by any number of goroutines.
+type Resolved struct {
+	// Set has each prior that the model uses, and no other. MedianEfficiency has
+	// been worked into them, so resolving Set again changes nothing.
+	Set priors.Set
+	// Gamma covers every element. Where Set.Rate is given, the first is flat here.
+	Beta, Gamma *Normal
+	// Pi is nil when nothing is endogenous, and Cov outside Full.
+	Pi  *Normal
+	Cov *InverseWishart
+	// Warnings names the priors that were given and that the model has no use for.
+	Warnings []models.Warning
+}
+
+// Resolve checks a set against a model and fills in its defaults.
+func Resolve(given priors.Set, m Model) (*Resolved, error) {
+	if err := given.Check(); err != nil {
+		return nil, err
+	}
+	r, level := &Resolved{}, newLevel(m.Transform, given.MedianEfficiency)
+	if m.Transient {
+		r.Set.Delta = cmp.Or(given.Delta, &priors.Gamma{Shape: 0.1, Rate: 0.1})
+	}
+	var err error
+	if m.Full {
+		err = r.resolveFull(given, m, level)
+	} else {
+		err = r.resolvePanel(given, m, level)
+	}
+	if err != nil {
+		return nil, err
+	}
+	if err := r.resolveGamma(given, m, level); err != nil {
+		return nil, err
+	}
+	r.warnOfUnused(given, m)
+	return r, nil
+}
+
+// resolvePanel has the defaults of the paper's section 5.1.
+func (r *Resolved) resolvePanel(given priors.Set, m Model, level level) (err error) {
+	r.Set.NoisePrecision = cmp.Or(given.NoisePrecision, &priors.Gamma{Shape: 0.01, Rate: 0.01})
+	if m.Transform.HasLambda() {
+		if r.Set.LambdaPrecision = given.LambdaPrecision; given.LambdaPrecision == nil {
+			r.Set.Lambda = cmp.Or(given.Lambda, level.lambda())
+		}
+	}
+	r.Set.Beta, r.Beta, err = resolveNormal("beta", cmp.Or(given.Beta, &priors.Normal{Flat: true}), m.Sample.Frontier.Names())
+	return err
+}
+
+func (r *Resolved) warnOfUnused(given priors.Set, m Model) {
+	used := present(r.Set)
+	for i, prior := range present(given) {
+		if prior.given && !used[i].given {
+			r.Warnings = append(r.Warnings, models.Warning{Code: "unused-prior", Message: fmt.Sprintf(
+				"the prior %s is not used: it applies to no parameter of this model, whose transform is %v", prior.name, m.Transform)})
+		}
+	}
+}
+
+// LogGamma returns the log prior density of gamma, up to a constant.
+func (r *Resolved) LogGamma(gamma []float64) float64 {
+	return r.Gamma.LogDensity(gamma) + r.LogRate(gamma)
+}
+
+// LogRate returns the part of LogGamma that comes from Set.Rate, as a density
+// of gamma's constant. It is zero without one.
+func (r *Resolved) LogRate(gamma []float64) float64 {
+	if r.Set.Rate == nil {
+		return 0
+	}
+	constant := r.Gamma.First(gamma)
+	return -r.Set.Rate.Shape*constant - r.Set.Rate.Rate*math.Exp(-constant)
+}
+
+// DrawGamma writes a draw of gamma to dst.
+func (r *Resolved) DrawGamma(rng *rand.Rand, dst []float64) {
+	if r.Set.Rate == nil {
+		r.Gamma.Draw(rng, dst)
+		return
+	}
+	dst[0] = -variate.LogGamma(rng, r.Set.Rate.Shape, r.Set.Rate.Rate)
+	r.Gamma.drawProper(rng, dst[1:])
+	r.Gamma.uncentre(dst)
+}
+
+// LogLambda returns the log prior density of lambda itself, up to a constant,
+// under either family.
+func (r *Resolved) LogLambda(lambda float64) float64 {
+	uniform, gamma := r.Set.Lambda, r.Set.LambdaPrecision
+	switch {
+	case !(lambda > 0), uniform != nil && (lambda < uniform.Lower || lambda > uniform.Upper):
+		return math.Inf(-1)
+	case gamma != nil:
+		return -(2*gamma.Shape+1)*math.Log(lambda) - gamma.Rate/(lambda*lambda)
+	}
+	return 0
+}
+
+// DrawLambda draws lambda, which is 1 where it has no prior of its own.
+func (r *Resolved) DrawLambda(rng *rand.Rand) float64 {
+	switch uniform, gamma := r.Set.Lambda, r.Set.LambdaPrecision; {
+	case uniform != nil:
+		return uniform.Upper - (uniform.Upper-uniform.Lower)*rng.Float64()
+	case gamma != nil:
+		return 1 / math.Sqrt(DrawGamma(rng, gamma))
+	}
+	return 1
+}
+
+// LogGammaDensity returns the log density of a gamma prior, up to a constant.
+func LogGammaDensity(g *priors.Gamma, x float64) float64 {
+	if !(x > 0) {
+		return math.Inf(-1)
+	}
+	return (g.Shape-1)*math.Log(x) - g.Rate*x
+}
+
+// DrawGamma draws from a gamma prior.
+func DrawGamma(rng *rand.Rand, g *priors.Gamma) float64 { return variate.Gamma(rng, g.Shape, g.Rate) }
