@@ -1,0 +1,144 @@
+package prior
+
+import (
+	"math"
+	"slices"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/integrate/quad"
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
+	"gonum.org/v1/gonum/stat/distmat"
+
+	"github.com/bsfa-go/bsfa/internal/transform"
+	"github.com/bsfa-go/bsfa/priors"
+)
+
+func checkMean(t *testing.T, what string, draws []float64, want float64) {
+	t.Helper()
+	mean, sd := stat.MeanStdDev(draws, nil)
+	if !(math.Abs(mean-want) <= 4.5*sd/math.Sqrt(float64(len(draws)))) {
+		t.Errorf("%s: mean %v, want %v", what, mean, want)
+	}
+}
+
+// Draws and LogDensity are separate code, so each checks the other. The grid is
+// in the prior's own coordinates.
+func TestGammaDrawsFollowTheDensity(t *testing.T) {
+	inf := math.Inf(1)
+	correlated := func(rho float64, lower, upper []float64) priors.Set {
+		return priors.Set{Gamma: &priors.Normal{Mean: list(-2, 1), Covariance: [][]float64{{4, 2 * rho}, {2 * rho, 1}}, Lower: lower, Upper: upper, Centred: true}}
+	}
+	for name, c := range map[string]struct {
+		set  priors.Set
+		grid [4]float64
+	}{
+		"unbounded":        {correlated(0.7, nil, nil), [4]float64{-16, 12, -6, 8}},
+		"a box":            {correlated(-0.8, list(-4, 0.5), list(0, 4)), [4]float64{-4, 0, 0.5, 4}},
+		"against the line": {correlated(0.99, list(0, -inf), list(inf, 0)), [4]float64{0, 0.4, -0.2, 0}},
+		"40 sds out":       {correlated(0.5, list(-inf, 41), list(inf, inf)), [4]float64{25, 52, 41, 41.5}},
+		"a sliver":         {correlated(0.9, list(-9, 3), list(9, 3+1e-9)), [4]float64{-9, 9, 3, 3 + 1e-9}},
+		"diagonal":         {priors.Set{Gamma: &priors.Normal{Mean: list(-2, 1), Variance: list(4, 1), Lower: list(-1), Upper: list(2), Centred: true}}, [4]float64{-1, 2, -1, 2}},
+		"rate":             {priors.Set{Rate: &priors.Gamma{Shape: 3, Rate: 0.4}, Gamma: &priors.Normal{Variance: list(1), Lower: list(0), Centred: true}}, [4]float64{-6, 7, 0, 7}},
+	} {
+		r := resolved(t, c.set, keepTerms(example(exponential, false, 3, 1), 0, 2))
+		centre := r.Gamma.Centre[1]
+		offset := r.LogGamma(list((c.grid[0]+c.grid[1])/2-centre*(c.grid[2]+c.grid[3])/2, (c.grid[2]+c.grid[3])/2))
+		integral := func(f func(a, b float64) float64) float64 {
+			return quad.Fixed(func(a float64) float64 {
+				return quad.Fixed(func(b float64) float64 {
+					return f(a, b) * math.Exp(r.LogGamma(list(a-centre*b, b))-offset)
+				}, c.grid[2], c.grid[3], 60, nil, 0)
+			}, c.grid[0], c.grid[1], 60, nil, 0)
+		}
+		rng, draws := newRand(), make([][2]float64, 20000)
+		for i := range draws {
+			r.DrawGamma(rng, draws[i][:])
+		}
+		for _, f := range []func(a, b float64) float64{
+			func(a, _ float64) float64 { return a }, func(_, b float64) float64 { return b },
+			func(a, _ float64) float64 { return a * a }, func(a, b float64) float64 { return a * b },
+		} {
+			values := make([]float64, len(draws))
+			for i, draw := range draws {
+				values[i] = f(r.Gamma.First(draw[:]), draw[1])
+			}
+			checkMean(t, name, values, integral(f)/integral(func(_, _ float64) float64 { return 1 }))
+		}
+	}
+}
+
+func TestRandomBoxesAreAllDrawnFrom(t *testing.T) {
+	rng := newRand()
+	for range 300 {
+		size := 2 + rng.IntN(9)
+		root, full := square(size), &priors.Normal{Mean: make([]float64, size), Covariance: square(size)}
+		for i, row := range root {
+			for j := range row {
+				row[j] = 1 + rng.NormFloat64()
+			}
+			row[i] += 3
+			lower := 8 * rng.NormFloat64()
+			full.Lower, full.Upper = append(full.Lower, lower), append(full.Upper, lower+math.Exp(4*rng.NormFloat64()))
+		}
+		for i, row := range full.Covariance {
+			for j := range row {
+				row[j] = floats.Dot(root[i], root[j])
+			}
+		}
+		n, err := newNormal("gamma", full, size)
+		if err != nil {
+			t.Fatal(err, full)
+		}
+		x := make([]float64, size)
+		if n.Draw(rng, x); math.IsInf(n.LogDensity(x), 0) {
+			t.Fatalf("%v is outside %v", x, full)
+		}
+	}
+}
+
+func TestLambdaDrawsFollowTheDensity(t *testing.T) {
+	for _, set := range []priors.Set{{}, {LambdaPrecision: &priors.Gamma{Shape: 4, Rate: 3}}} {
+		r, rng := resolved(t, set, example(transform.Transform{}, false, 0, 1)), newRand()
+		draws, mass, moment := make([]float64, 20000), 0.0, 0.0
+		for i := range draws {
+			draws[i] = r.DrawLambda(rng)
+			lambda := (float64(i) + 0.5) / 1000
+			mass, moment = mass+math.Exp(r.LogLambda(lambda)), moment+lambda*math.Exp(r.LogLambda(lambda))
+		}
+		checkMean(t, "lambda", draws, moment/mass)
+	}
+}
+
+func TestInverseWishart(t *testing.T) {
+	w := &InverseWishart{DF: 11, Scale: [][]float64{{2, 0.6, -0.3}, {0.6, 1, 0.2}, {-0.3, 0.2, 0.5}}}
+	rng, draws := newRand(), make([][][]float64, 20000)
+	for k := range draws {
+		draws[k] = w.Draw(rng)
+	}
+	free, values, squares := w.DF-3, make([]float64, len(draws)), make([]float64, len(draws))
+	for i, row := range w.Scale {
+		for j, scale := range row {
+			for k, draw := range draws {
+				values[k], squares[k] = draw[i][j], math.Pow(draw[i][j]-scale/(free-1), 2)
+			}
+			checkMean(t, "an element", values, scale/(free-1))
+			checkMean(t, "its variance", squares, ((free+1)*scale*scale+(free-1)*row[i]*w.Scale[j][j])/(free*(free-1)*(free-1)*(free-3)))
+		}
+	}
+	invert := func(matrix [][]float64) *mat.SymDense {
+		var inverse mat.Dense
+		if err := inverse.Inverse(mat.NewDense(3, 3, slices.Concat(matrix...))); err != nil {
+			t.Fatal(err)
+		}
+		return mat.NewSymDense(3, inverse.RawMatrix().Data)
+	}
+	wishart, _ := distmat.NewWishart(invert(w.Scale), w.DF, nil)
+	gap := func(cov [][]float64) float64 {
+		return w.LogDensity(cov) - wishart.LogProbSym(invert(cov)) - 4*math.Log(mat.Det(invert(cov)))
+	}
+	if math.Abs(gap(draws[0])-gap(draws[1])) > 1e-9 || !math.IsInf(w.LogDensity(square(3)), -1) {
+		t.Error("the density is not the Wishart's times the Jacobian")
+	}
+}
