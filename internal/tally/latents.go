@@ -98,7 +98,7 @@ type intervalReader struct {
 	latents Latents
 	found   intervals
 	// batch is the number of units read at once.
-	batch               int
+	batch             int
 	efficiency, total []float64
 }
 

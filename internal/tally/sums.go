@@ -74,12 +74,9 @@ func (s *Sums) Add(latent models.Latent) {
 		copy(s.origin, own)
 	}
 	s.count++
-	origin, gaps, squaredGaps := s.origin[:len(own)], s.gaps[:len(own)], s.squaredGaps[:len(own)]
-	for i, efficiency := range own {
-		gap := efficiency - origin[i]
-		gaps[i] += gap
-		squaredGaps[i] += gap * gap
-	}
+	vec.AddScaled(own, -1, s.origin)
+	vec.AddScaled(s.gaps, 1, own)
+	vec.AddProduct(s.squaredGaps, own, own)
 }
 
 // add counts a draw of this part, and returns its efficiency.
