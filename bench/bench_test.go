@@ -1,0 +1,37 @@
+package main
+
+import (
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/bsfa-go/bsfa/internal/testkit"
+)
+
+func TestEveryConfigIsAProblemWithAReference(t *testing.T) {
+	configs, _ := filepath.Glob(testkit.Root("bench", "configs", "*.toml"))
+	if len(configs) == 0 {
+		t.Fatal("no configs")
+	}
+	for _, config := range configs {
+		p, err := loadProblem(testkit.Root(), strings.TrimSuffix(filepath.Base(config), ".toml"), options{rice: "rice.csv"})
+		if err != nil || !(p.reference["beta[const]"].MCSE > 0) {
+			t.Errorf("%s: reference %v, error %v", config, p.reference, err)
+		}
+	}
+}
+
+func TestOnlyAndAllTheProblemsParametersCount(t *testing.T) {
+	p := problem{reference: map[string]estimate{"a": {Mean: 1, MCSE: 0.03}, "b": {Mean: 2, MCSE: 0.03}}}
+	m := measurement{estimates: map[string]estimate{"a": {1, 0.04, 900}, "b": {2.1, 0.04, 700}, "other": {0, 1, 5}}}
+	if name, ess, err := m.slowest(p); name != "b" || ess != 700 || err != nil {
+		t.Errorf("slowest = %s, %v, %v", name, ess, err)
+	}
+	if got := m.agreement(p); !strings.Contains(got, "within 2.0") {
+		t.Error(got)
+	}
+	delete(m.estimates, "a")
+	if _, _, err := m.slowest(p); err == nil || !strings.Contains(m.agreement(p), "ANOTHER POSTERIOR") {
+		t.Error("a missing parameter went unnoticed")
+	}
+}

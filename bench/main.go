@@ -1,0 +1,81 @@
+// Command bench prints bsfa's speed beside Stan's, measured in one run. See README.md.
+package main
+
+import (
+	"context"
+	"errors"
+	"flag"
+	"fmt"
+	"os"
+	"os/signal"
+	"runtime"
+)
+
+type options struct {
+	rice, peers            string
+	noStan, paper, scaling bool
+	ess                    float64
+	stanDraws, seed        int
+}
+
+func main() {
+	var o options
+	flag.StringVar(&o.rice, "rice", os.Getenv("BSFA_RICE"), "the rice data's CSV `file` (default $BSFA_RICE)")
+	flag.StringVar(&o.peers, "peers", os.Getenv("BSFA_PEERS"), "the conda environment's `folder`, for Stan (default $BSFA_PEERS)")
+	flag.BoolVar(&o.noStan, "no-stan", false, "skip Stan")
+	flag.BoolVar(&o.paper, "paper", false, `also measure sampler = "paper"`)
+	flag.BoolVar(&o.scaling, "scaling", false, "measure only the wall time of two chains on two threads against one")
+	flag.Float64Var(&o.ess, "ess", 0, "the least bulk ESS that bsfa must reach (default 2000, and 10000 on rice)")
+	flag.IntVar(&o.stanDraws, "stan-draws", 4000, "Stan's draws in each of its four chains")
+	flag.IntVar(&o.seed, "seed", 1, "the seed of both programs")
+	flag.Usage = func() {
+		fmt.Fprintln(os.Stderr, "Usage: go run ./bench [FLAG]... PROBLEM...\nA problem is the name of a file in bench/configs, such as rice-mundlak.")
+		flag.PrintDefaults()
+	}
+	// Flags may follow the problems too.
+	var names []string
+	for flag.Parse(); flag.NArg() > 0; _ = flag.CommandLine.Parse(flag.Args()[1:]) {
+		names = append(names, flag.Arg(0))
+	}
+	if len(names) == 0 {
+		flag.Usage()
+		os.Exit(2)
+	}
+	if err := run(names, o); err != nil {
+		fmt.Fprintln(os.Stderr, "bench:", err)
+		os.Exit(1)
+	}
+}
+
+func run(names []string, o options) (err error) {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
+	defer stop()
+	root, err := moduleRoot(ctx)
+	if err != nil {
+		return err
+	}
+	problems := make([]problem, len(names))
+	for i, name := range names {
+		if problems[i], err = loadProblem(root, name, o); err != nil {
+			return err
+		}
+	}
+	if o.peers == "" && !o.noStan && !o.scaling {
+		return errors.New("give the conda environment that has Stan with -peers (bench/README.md says how to make it), or skip Stan with -no-stan")
+	}
+
+	scratch, err := os.MkdirTemp("", "bsfa-bench-")
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, os.RemoveAll(scratch)) }()
+	bsfa, err := build(ctx, root, scratch, o.seed)
+	if err != nil {
+		return err
+	}
+	fmt.Printf("%s/%s, %d CPUs, %s\n", runtime.GOOS, runtime.GOARCH, runtime.NumCPU(), runtime.Version())
+	if o.scaling {
+		return printScaling(ctx, bsfa, problems)
+	}
+	return printSpeeds(ctx, bsfa, stan{root: root, options: o}, problems, o)
+}

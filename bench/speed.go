@@ -1,0 +1,123 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+)
+
+// mostErrors is how many joint Monte Carlo errors a mean may lie from the reference's.
+const mostErrors = 4.5
+
+// A measurement is one program's run on one problem.
+type measurement struct {
+	// draws is the number in each chain.
+	draws                   int
+	cpuSeconds, wallSeconds float64
+	estimates               map[string]estimate
+	converged               bool
+	// remark qualifies the figures.
+	remark string
+}
+
+// slowest returns the least bulk ESS among a problem's parameters.
+func (m measurement) slowest(p problem) (name string, ess float64, err error) {
+	ess = math.Inf(1)
+	for _, parameter := range slices.Sorted(maps.Keys(p.reference)) {
+		own := m.estimates[parameter].ESS
+		if !(own > 0) {
+			return "", 0, fmt.Errorf("%s: no bulk ESS for %s", p.name, parameter)
+		}
+		if own < ess {
+			name, ess = parameter, own
+		}
+	}
+	return name, ess, nil
+}
+
+// agreement says how far the means are from the reference's, since speed counts
+// only for the same posterior.
+func (m measurement) agreement(p problem) string {
+	var worst float64
+	for parameter, want := range p.reference {
+		got := m.estimates[parameter]
+		worst = max(worst, math.Abs(got.Mean-want.Mean)/math.Hypot(got.MCSE, want.MCSE))
+	}
+	if worst <= mostErrors {
+		return fmt.Sprintf("means within %.1f MC errors of the reference", worst)
+	}
+	return fmt.Sprintf("ANOTHER POSTERIOR: a mean is %.1f MC errors from the reference", worst)
+}
+
+func printSpeeds(ctx context.Context, bsfa program, peer stan, problems []problem, o options) error {
+	const layout = "%-28s %-11s %8v %8s %8s %10s %7s  %-26s %s\n"
+	fmt.Printf(layout, "problem", "program", "draws", "CPU s", "ESS", "ESS/CPU s", "/ Stan", "slowest", "remarks")
+	for _, p := range problems {
+		var stanSpeed float64
+		type entrant struct {
+			name    string
+			measure func() (measurement, error)
+		}
+		var entrants []entrant
+		if !o.noStan {
+			entrants = append(entrants, entrant{"Stan", func() (measurement, error) { return peer.measure(ctx, p) }})
+		}
+		entrants = append(entrants, entrant{"bsfa", func() (measurement, error) { return bsfa.measure(ctx, p) }})
+		if o.paper {
+			entrants = append(entrants, entrant{"bsfa paper", func() (measurement, error) {
+				return bsfa.measure(ctx, p, "--set", "models.m.sampler=paper")
+			}})
+		}
+		for _, e := range entrants {
+			m, err := e.measure()
+			if err != nil {
+				return err
+			}
+			slowest, ess, err := m.slowest(p)
+			if err != nil {
+				return err
+			}
+			speed, ratio := ess/m.cpuSeconds, ""
+			if e.name == "Stan" {
+				stanSpeed = speed
+			} else if stanSpeed > 0 {
+				ratio = fmt.Sprintf("%.1f", speed/stanSpeed)
+			}
+			fmt.Printf(layout, p.name, e.name, fmt.Sprint("4x", m.draws), fmt.Sprintf("%.2f", m.cpuSeconds), fmt.Sprintf("%.0f", ess),
+				fmt.Sprintf("%.1f", speed), ratio, slowest, m.remark)
+		}
+	}
+	return nil
+}
+
+// printScaling times two chains on one thread and on two, in turn, so that a
+// change in the machine's load falls on both.
+func printScaling(ctx context.Context, bsfa program, problems []problem) error {
+	const rounds = 5
+	fmt.Printf("%-28s %9s %9s %10s %6s\n", "problem", "draws", "1 thread", "2 threads", "ratio")
+	for _, p := range problems {
+		sized, err := bsfa.sized(ctx, p, "--set", "chains.count=2")
+		if err != nil {
+			return err
+		}
+		var walls [2][]float64
+		for round := range 2 * rounds {
+			m, err := bsfa.run(ctx, p, sized.draws, "--set", "chains.count=2", "--threads", fmt.Sprint(1+round%2))
+			if err != nil {
+				return err
+			}
+			if !maps.Equal(m.estimates, sized.estimates) {
+				return fmt.Errorf("%s: the number of threads changed the estimates", p.name)
+			}
+			walls[round%2] = append(walls[round%2], m.wallSeconds)
+		}
+		one, two := median(walls[0]), median(walls[1])
+		fmt.Printf("%-28s %9s %8.2fs %9.2fs %6.2f\n", p.name, fmt.Sprint("2x", sized.draws), one, two, two/one)
+	}
+	return nil
+}
+
+// median takes an odd number of values.
+func median(x []float64) float64 { return slices.Sorted(slices.Values(x))[len(x)/2] }
