@@ -1,0 +1,183 @@
+package formula
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/bsfa-go/bsfa/internal/suggest"
+)
+
+// Columns returns the file's own spelling of the column that a name picks.
+type Columns func(name string) (string, error)
+
+var functions = []string{"log", "exp", "sqrt", "mean", "lag", "factor", "translog", "I"}
+
+// arithmetic gives a node its meaning inside a function. chain counts the
+// operations that it feeds.
+func (columns Columns) arithmetic(n *node, chain int) (*expression, error) {
+	switch {
+	case chain > maxChain:
+		return nil, fmt.Errorf("chains more than the limit of %d operations", maxChain)
+	case n.called:
+		return columns.call(n, chain)
+	case n.kind == numberToken:
+		number, err := strconv.ParseFloat(n.value, 64)
+		if err != nil {
+			return nil, fmt.Errorf("%s is too large a number", n.name)
+		}
+		return sealed(expression{op: opNumber, number: number, name: n.name}), nil
+	case n.kind == nameToken:
+		column, err := columns(n.value)
+		return sealed(expression{op: opColumn, column: column, name: n.name}), err
+	case n.kind == textToken:
+		return nil, fmt.Errorf(`the text %s can only be compared with a column, as in region == "North"; a column's name goes in backquotes or none`, n.name)
+	case n.isSymbol(":"):
+		return nil, fmt.Errorf("in %s, : joins terms and is not arithmetic; write * for a product, or c(1, 2, 3) for a list", n.name)
+	case n.isSymbol("%in%"):
+		return columns.membership(n, chain)
+	case infixBinding[n.value] == bindsComparison && slices.ContainsFunc(n.arguments, isText):
+		return columns.textComparison(n)
+	}
+	operands, err := columns.operands(n.arguments, chain)
+	switch {
+	case err != nil:
+		return nil, err
+	case len(operands) == 1 && n.isSymbol("(", "+"):
+		return operands[0], nil
+	case len(operands) == 1 && n.isSymbol("-"):
+		return folded(apply(n.name, opNegate, operands...))
+	default:
+		return folded(apply(n.name, operation(n.value), operands...))
+	}
+}
+
+func isText(n *node) bool { return n.kind == textToken }
+
+func (columns Columns) operands(nodes []*node, chain int) ([]*expression, error) {
+	operands := make([]*expression, len(nodes))
+	for i, n := range nodes {
+		var err error
+		if operands[i], err = columns.arithmetic(n, chain+1); err != nil {
+			return nil, err
+		}
+	}
+	return operands, nil
+}
+
+// folded replaces arithmetic on numbers alone by its value.
+func folded(e *expression) (*expression, error) {
+	if slices.ContainsFunc(e.operands, func(operand *expression) bool { return operand.op != opNumber }) {
+		return e, nil
+	}
+	var value float64
+	if len(e.operands) == 1 {
+		value = unary[e.op](e.operands[0].number)
+	} else {
+		value = binary[e.op](e.operands[0].number, e.operands[1].number)
+	}
+	if !isFinite(value) {
+		return nil, fmt.Errorf("%s is not a finite number", e.name)
+	}
+	return sealed(expression{op: opNumber, number: value, name: e.name}), nil
+}
+
+func (columns Columns) call(n *node, chain int) (*expression, error) {
+	switch {
+	case n.value == "ln":
+		return nil, fmt.Errorf("there is no function ln; the natural logarithm is log")
+	case !slices.Contains(functions, n.value):
+		return nil, fmt.Errorf("there is no function %s; %s", n.value, suggest.Hint(n.value, functions))
+	case n.value == "factor" || n.value == "translog":
+		return nil, fmt.Errorf("%s gives several terms, so it cannot stand in arithmetic or as the outcome; join it to another term with :", n.name)
+	case n.value == "lag":
+		return columns.lag(n, chain)
+	case len(n.arguments) == 1 && n.arguments[0].option != "":
+		return nil, fmt.Errorf("in %s, write == to compare", n.name)
+	case len(n.arguments) != 1:
+		return nil, fmt.Errorf("in %s, %s takes one argument", n.name, n.value)
+	}
+	operand, err := columns.arithmetic(n.arguments[0], chain+1)
+	switch {
+	case err != nil:
+		return nil, err
+	case n.value == "I":
+		renamed := *operand
+		renamed.name = n.name
+		return &renamed, nil
+	case n.value == "mean":
+		return apply(n.name, opMean, operand), nil
+	default:
+		return folded(apply(n.name, operation(n.value), operand))
+	}
+}
+
+func (columns Columns) lag(n *node, chain int) (*expression, error) {
+	given := n.arguments
+	if len(given) == 0 || len(given) > 2 || given[0].option != "" || len(given) == 2 && given[1].option != "" && given[1].option != "k" {
+		return nil, fmt.Errorf("in %s, write lag(x) for the period before, or lag(x, k) for k periods before", n.name)
+	}
+	operands, err := columns.operands(given, chain)
+	if err != nil {
+		return nil, err
+	}
+	periods := 1.0
+	if len(operands) == 2 {
+		periods = operands[1].number
+		if operands[1].op != opNumber || periods != math.Trunc(periods) || periods < 1 || periods > maxLag {
+			return nil, fmt.Errorf("in %s, the lag must be a whole number from 1 to %d", n.name, maxLag)
+		}
+	}
+	if slices.ContainsFunc(operands[0].uses(), isAveraged) {
+		return nil, fmt.Errorf("in %s, lags are taken before firm means, and a firm's mean is the same in every period; remove the lag", n.name)
+	}
+	return sealed(expression{op: opLag, operands: operands[:1], number: periods, name: n.name}), nil
+}
+
+func isAveraged(use Use) bool { return use.Averaged }
+
+var mirrored = map[operation]operation{"==": "==", "!=": "!=", "<": ">", "<=": ">=", ">": "<", ">=": "<="}
+
+func (columns Columns) textComparison(n *node) (*expression, error) {
+	if isText(n.arguments[1]) {
+		return columns.match(n, n.arguments[0], operation(n.value), n.arguments[1:])
+	}
+	return columns.match(n, n.arguments[1], mirrored[operation(n.value)], n.arguments[:1])
+}
+
+func (columns Columns) match(n, subject *node, comparison operation, texts []*node) (*expression, error) {
+	if subject.kind != nameToken || subject.called {
+		return nil, fmt.Errorf("in %s, text can only be compared with a column", n.name)
+	}
+	column, err := columns(subject.value)
+	e := expression{op: opMatch, column: column, comparison: comparison, name: n.name}
+	for _, text := range texts {
+		e.texts = append(e.texts, text.value)
+	}
+	return sealed(e), err
+}
+
+// membership reads x %in% c(a, b, ...).
+func (columns Columns) membership(n *node, chain int) (*expression, error) {
+	members := listed(n.arguments[1])
+	if len(members) > 0 && !slices.ContainsFunc(members, func(member *node) bool { return !isText(member) }) {
+		return columns.match(n, n.arguments[0], "==", members)
+	}
+	operands, err := columns.operands(append(n.arguments[:1:1], members...), chain)
+	if err != nil {
+		return nil, err
+	}
+	if len(members) == 0 || slices.ContainsFunc(operands[1:], func(member *expression) bool { return member.op != opNumber }) {
+		return nil, fmt.Errorf(`in %s, %%in%% needs a list of numbers or of texts, such as c(1, 2) or c("a", "b")`, n.name)
+	}
+	return apply(n.name, opIn, operands...), nil
+}
+
+// listed returns the elements of c(...), or any other node as a list of one.
+func listed(n *node) []*node {
+	if n.isCall("c") {
+		return n.arguments
+	}
+	return []*node{n}
+}
