@@ -5,6 +5,7 @@ import (
 	"math"
 	"path/filepath"
 	"reflect"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -65,6 +66,8 @@ func decode(e *entry, target reflect.Value, tag reflect.StructTag) error {
 		return decode(e, target.Elem(), tag)
 	case reflect.Slice:
 		return decodeList(e, target, tag)
+	case reflect.Map:
+		return decodeMap(e, target, tag)
 	case reflect.String:
 		return decodeText(e, target, tag)
 	case reflect.Int, reflect.Int64:
@@ -108,6 +111,25 @@ func decodeList(e *entry, target reflect.Value, tag reflect.StructTag) error {
 	return nil
 }
 
+// decodeMap reads a table whose keys are the user's own, such as periods.
+func decodeMap(table *entry, target reflect.Value, tag reflect.StructTag) error {
+	if !table.isTable() {
+		return table.mismatch("a table")
+	}
+	target.Set(reflect.MakeMap(target.Type()))
+	for _, child := range table.children {
+		element := reflect.New(target.Type().Elem()).Elem()
+		if err := decode(child, element, tag); err != nil {
+			return err
+		}
+		target.SetMapIndex(reflect.ValueOf(child.name), element)
+	}
+	return nil
+}
+
+// weightsFile matches the keys of the neighbours table that hold paths.
+var weightsFile = regexp.MustCompile(`\.neighbours\.(file$|files\.)`)
+
 func decodeText(e *entry, target reflect.Value, tag reflect.StructTag) error {
 	text, isText := e.value.(string)
 	switch value := e.value.(type) {
@@ -126,7 +148,7 @@ func decodeText(e *entry, target reflect.Value, tag reflect.StructTag) error {
 			return e.fault("%q is not one of its values; %s", text, suggest.Hint(text, choices))
 		}
 	}
-	if text != "" && (tag.Get("path") == "true" || strings.HasSuffix(e.key, ".neighbours.file")) {
+	if text != "" && (tag.Get("path") == "true" || weightsFile.MatchString(e.key)) {
 		if strings.ContainsFunc(text, unicode.IsControl) {
 			return e.fault("the path %q holds a control character; %s", text, backslashAdvice)
 		}

@@ -28,7 +28,7 @@ func (s Schema) Takes(key string) bool {
 
 // rivals are keys that say the same thing, so that a table holds one of each
 // group, and a more specific one displaces the others.
-var rivals = [][]string{{"lambda", "lambda_precision"}, {"sd", "variance", "covariance"}}
+var rivals = [][]string{{"lambda", "lambda_precision"}, {"rate", "median_efficiency"}, {"sd", "variance", "covariance"}}
 
 func areRivals(a, b string) bool {
 	return a != b && slices.ContainsFunc(rivals, func(group []string) bool {

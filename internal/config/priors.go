@@ -128,7 +128,7 @@ func decodeNormal(prior *entry) (*priors.Normal, error) {
 		Lower, Upper       []float64 `infinite:"true"`
 		Centred            bool
 	}
-	if err := decodeFamily(prior, family, &written, "mean"); err != nil {
+	if err := decodeFamily(prior, family, &written); err != nil {
 		return nil, err
 	}
 	if err := refuseRivals(prior); err != nil {

@@ -79,11 +79,7 @@ func (n notation) normal(prior *priors.Normal) string {
 	if prior.Centred {
 		centred = "true"
 	}
-	mean := prior.Mean
-	if len(mean) == 0 {
-		mean = []float64{0}
-	}
-	return n.prior("normal", "mean", n.list(mean), "variance", n.list(prior.Variance), "covariance", n.matrix(prior.Covariance),
+	return n.prior("normal", "mean", n.list(prior.Mean), "variance", n.list(prior.Variance), "covariance", n.matrix(prior.Covariance),
 		"lower", n.list(prior.Lower), "upper", n.list(prior.Upper), "centred", centred)
 }
 

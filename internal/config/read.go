@@ -71,6 +71,9 @@ func (s *Study) decodeModels(models, defaults *entry, schemas []Schema) error {
 		model.Seed = s.Chains.Seed
 		s.Models = append(s.Models, model)
 		s.source.models[model.Name] = merged
+		if err := model.Priors.Check(); err != nil {
+			return s.Locate(model.Name, err)
+		}
 	}
 	return nil
 }

@@ -168,9 +168,9 @@ func (b *Builder) term(t term) ([]Term, error) {
 	uses := t.uses()
 	for j, c := range columns {
 		key := strings.Join(slices.Sorted(slices.Values(c.keys)), ":")
-		// The prefix keeps a product apart from the same expression evaluated
-		// step by step, which may round differently.
-		values, err := b.frame.remembered("term "+key, func() ([]float64, error) { return b.multiply(c) })
+		// Models share a column only if they multiply it out alike, so that
+		// one model's rounding never depends on another.
+		values, err := b.frame.remembered(fmt.Sprint(c.keys, c.monomial), func() ([]float64, error) { return b.multiply(c) })
 		if err != nil {
 			return nil, err
 		}

@@ -87,15 +87,6 @@ func ParseVariable(text string, columns Columns) (*Formula, error) {
 	return f, nil
 }
 
-// Column returns the formula of one column, by the name that the user gave it.
-func Column(name string, columns Columns) (*Formula, error) {
-	column, err := columns(name)
-	if err != nil {
-		return nil, err
-	}
-	return &Formula{terms: []term{termOf(sealed(expression{op: opColumn, column: column, name: name}))}}, nil
-}
-
 func parseRightSide(text string, columns Columns, f *Formula) (*Formula, error) {
 	p, err := newParser(text)
 	if err != nil {
