@@ -79,23 +79,28 @@ func (t *scoreTable) ofRanks(dst []float64, o ordered) {
 
 // ofFoldedRanks writes the scores of the draws' distances from the median
 // (equation 15). The draws on either side of it are in order already, so they
-// are merged outwards and need no second sort.
+// are merged outwards and need no second sort. It overwrites o's values.
 func (t *scoreTable) ofFoldedRanks(dst []float64, o ordered, median float64) {
 	t.prepare(len(dst))
-	distance := func(rank int) float64 {
-		if uint(rank) >= uint(len(dst)) {
-			return math.Inf(1)
-		}
-		return math.Abs(o.value(rank) - median)
-	}
 	// The draws strictly between left and right have their scores.
 	right := sort.Search(len(dst), func(rank int) bool { return o.value(rank) >= median })
 	left := right - 1
+	// The bits of distances are in their order, and quicker to compare.
+	distances := o.values
+	for rank := range distances {
+		distances[rank] = item(math.Float64bits(math.Abs(o.value(rank) - median)))
+	}
+	distance := func(rank int) item {
+		if uint(rank) >= uint(len(distances)) {
+			return math.MaxUint64
+		}
+		return distances[rank]
+	}
 	for done := 0; done < len(dst); done = right - left - 1 {
 		toLeft, toRight := distance(left), distance(right)
 		goLeft := oneIf(toLeft < toRight)
 		nearest := right + goLeft*(left-right)
-		if toLeft != toRight && distance(nearest+1-2*goLeft) != distance(nearest) {
+		if toLeft != toRight && distance(nearest+1-2*goLeft) != min(toLeft, toRight) {
 			dst[o.items[nearest].index()] = t.single(done)
 			left, right = left-goLeft, right+1-goLeft
 			continue
