@@ -1,0 +1,212 @@
+package table
+
+import (
+	"bufio"
+	"bytes"
+	"fmt"
+	"io"
+	"math"
+	"time"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+)
+
+// A stataFile gives the codes of a variable with value labels, as Stata's own
+// estimators use them.
+type stataFile struct {
+	description
+	*stataHeader
+	in input
+	// decoder is for text that is not UTF-8, as before Stata 14.
+	decoder *encoding.Decoder
+	// stated is whether the user named that encoding.
+	stated      bool
+	longStrings map[strLKey][]byte
+}
+
+// A strLKey is the variable and row, from 1, in which a long string first stood.
+type strLKey struct{ variable, row uint64 }
+
+func openStata(in input, options Options) (source, error) {
+	header, err := readStataHeader(in)
+	if err != nil {
+		return nil, err
+	}
+	f := &stataFile{stataHeader: header, in: in, decoder: charmap.Windows1252.NewDecoder(), stated: options.Encoding != ""}
+	if f.stated {
+		named, err := namedEncoding(options.Encoding)
+		if err != nil {
+			return nil, err
+		}
+		f.decoder = named.NewDecoder()
+	}
+	f.description = description{name: in.path, unit: "row", capacity: int(header.rows), pointIsUsual: true}
+	for j, v := range header.variables {
+		f.header = append(f.header, columnName(f.decode(v.name), j))
+	}
+	return f, nil
+}
+
+func (f *stataFile) close() {}
+
+func (f *stataFile) decode(text []byte) []byte {
+	if isASCII(text) || utf8.Valid(text) && (f.release >= 118 || !f.stated) {
+		return text
+	}
+	decoded, _ := f.decoder.Bytes(text) // a decoder replaces what it cannot read
+	return decoded
+}
+
+func (f *stataFile) fill(collectors []*collector) ([]string, error) {
+	if err := f.readLongStrings(collectors); err != nil || f.rows == 0 {
+		return nil, err
+	}
+	reader, row := bufio.NewReaderSize(f.in.from(f.dataStart), int(min(f.in.Size(), bufferBytes))), make([]byte, f.rowBytes)
+	for line := 1; line <= int(f.rows); line++ {
+		if _, err := io.ReadFull(reader, row); err != nil {
+			return nil, fmt.Errorf("reading %s: %w", f.name, err)
+		}
+		for _, c := range collectors {
+			v := &f.variables[c.at]
+			if err := f.add(c, v, row[v.offset:v.offset+v.size], line); err != nil {
+				return nil, err
+			}
+		}
+	}
+	return nil, nil
+}
+
+func (f *stataFile) add(c *collector, v *stataVariable, field []byte, line int) error {
+	switch {
+	case v.kind <= stataLongestString:
+		return c.addText(f.decode(untilZero(field)), line)
+	case v.kind == stataStrL:
+		split := [...]int{4, 2, 3}[f.release-117]
+		key := strLKey{unsigned(field[:split], f.order), unsigned(field[split:], f.order)}
+		text, found := f.longStrings[key]
+		if !found && key != (strLKey{}) {
+			return damagedStata(f.name)
+		}
+		return c.addText(text, line)
+	}
+	value, bits := f.number(v.kind, field)
+	if c.role == asLabels {
+		if date := stataDate(v.format, value); date != "" {
+			return c.addText([]byte(date), line)
+		}
+	}
+	return c.addNumber(value, bits, line)
+}
+
+// number gives NaN for the 27 missing values, which lie at the top of each type's range.
+func (f *stataFile) number(kind int, field []byte) (value float64, bits int) {
+	var firstMissing float64
+	bits = 64
+	switch kind {
+	case stataByte:
+		value, firstMissing = float64(int8(field[0])), 101
+	case stataInt:
+		value, firstMissing = float64(int16(f.order.Uint16(field))), 32741
+	case stataLong:
+		value, firstMissing = float64(int32(f.order.Uint32(field))), 2147483621
+	case stataFloat:
+		value, firstMissing, bits = float64(math.Float32frombits(f.order.Uint32(field))), 0x1p127, 32
+	default:
+		value, firstMissing = math.Float64frombits(f.order.Uint64(field)), 0x1p1023
+	}
+	if value >= firstMissing {
+		return math.NaN(), bits
+	}
+	return value, bits
+}
+
+// readLongStrings also checks that the rows end where the header says they do.
+func (f *stataFile) readLongStrings(collectors []*collector) error {
+	if f.release < 117 {
+		return nil
+	}
+	c := newCursor(f.in, f.dataStart+int64(f.rows)*int64(f.rowBytes), f.order)
+	c.expect("</data>")
+	wanted := false
+	for _, column := range collectors {
+		wanted = wanted || f.variables[column.at].kind == stataStrL
+	}
+	if wanted && f.longStrings == nil {
+		f.longStrings = map[strLKey][]byte{}
+		rowSize := 8
+		if f.release == 117 {
+			rowSize = 4
+		}
+		for c.expect("<strls>"); c.accept("GSO"); {
+			key := strLKey{c.number(4), c.number(rowSize)}
+			c.skip(1) // text or binary
+			length := c.number(4)
+			// Enough is kept of an overlong string for it to be refused if it is used.
+			kept := min(length, maxCellBytes+1)
+			f.longStrings[key] = f.decode(untilZero(c.take(int(kept))))
+			c.skip(length - kept)
+		}
+		c.expect("</strls>")
+	}
+	if c.broken {
+		return damagedStata(f.name)
+	}
+	return nil
+}
+
+// stataDate spells a value as its display format would have it read, or gives
+// "" if that is not as a date. Stata counts from the start of 1960.
+func stataDate(format []byte, value float64) string {
+	format = bytes.TrimLeft(format, "%-")
+	if len(format) == 0 || math.IsNaN(value) || math.Abs(value) > 2.5e14 {
+		return ""
+	}
+	unit := format[0]
+	if unit == 't' && len(format) > 1 {
+		unit = format[1]
+	} else if unit != 'd' {
+		return ""
+	}
+	const epoch = -315619200 // in Unix time
+	count := int64(math.Floor(value))
+	within := func(perYear int64, letter string) string {
+		year := floorDivide(count, perYear)
+		return fmt.Sprintf("%d%s%d", 1960+year, letter, count-year*perYear+1)
+	}
+	switch unit {
+	case 'c':
+		return isoDate(time.UnixMilli(count + 1000*epoch).UTC())
+	case 'C':
+		return isoDate(withoutLeapSeconds(time.UnixMilli(count + 1000*epoch).UTC()))
+	case 'd':
+		if math.Abs(value) < 3e6 {
+			return isoDate(time.Unix(epoch+count*secondsPerDay, 0).UTC())
+		}
+	case 'w':
+		return within(52, "w")
+	case 'm':
+		return within(12, "m")
+	case 'q':
+		return within(4, "q")
+	case 'h':
+		return within(2, "h")
+	}
+	return ""
+}
+
+// withoutLeapSeconds corrects a moment that was counted with them, as %tC is.
+func withoutLeapSeconds(moment time.Time) time.Time {
+	// Each leap second came just before the first day of one of these months.
+	for _, month := range [...]int{
+		197207, 197301, 197401, 197501, 197601, 197701, 197801, 197901, 198001, 198107, 198207, 198307, 198507, 198801,
+		199001, 199101, 199207, 199307, 199407, 199601, 199707, 199901, 200601, 200901, 201207, 201507, 201701,
+	} {
+		if moment.Before(time.Date(month/100, time.Month(month%100), 1, 0, 0, 0, 0, time.UTC)) {
+			break
+		}
+		moment = moment.Add(-time.Second)
+	}
+	return moment
+}
