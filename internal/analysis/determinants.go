@@ -1,0 +1,118 @@
+package analysis
+
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+)
+
+// An Effect is the derivative of expected efficiency in one determinant.
+type Effect struct {
+	Determinant string
+	Interval
+	// Positive is the posterior probability that the determinant raises efficiency.
+	Positive float64
+}
+
+// MarginalEffects returns those of a Bayesian model, averaged over its firms,
+// or over its rows where each has its own u. The frontier is held fixed.
+func (f *Fit) MarginalEffects() ([]Effect, error) {
+	if f.Draws == nil {
+		return nil, ErrNotBayesian
+	}
+	e := newEquation(f.Sample, f.Sample.Inefficiency)
+	determinants := e.variables()
+	u, err := newInefficiency(f.Model, f.Spec.Transform, f.Spec.Power)
+	if err != nil || determinants == nil {
+		return nil, err
+	}
+	units := len(u.z[0])
+	draws, err := f.Draws.Spaced(min(max(50_000_000/units, 500), 4000))
+	if err != nil {
+		return nil, err
+	}
+	slopes, values := make([][][]float64, len(determinants)), make([][]float64, len(determinants))
+	for k, determinant := range determinants {
+		slopes[k] = make([][]float64, len(e.terms))
+		for j := range e.terms {
+			if slope := e.slope(j, determinant); slope != nil {
+				slopes[k][j] = u.perUnit(slope)
+			}
+		}
+	}
+	outer, inner := make([]float64, units), make([]float64, units)
+	for _, draw := range draws {
+		u.combine(outer, draw, u.z)
+		u.efficiencySlopes(draw, outer)
+		for k := range determinants {
+			u.combine(inner, draw, slopes[k])
+			values[k] = append(values[k], floats.Dot(outer, inner)/float64(units))
+		}
+	}
+	effects := make([]Effect, len(determinants))
+	for k, determinant := range determinants {
+		effects[k] = Effect{determinant, summarise(values[k]), shareAbove(values[k], 0)}
+	}
+	return effects, nil
+}
+
+func shareAbove(values []float64, level float64) float64 {
+	return float64(floats.Count(func(x float64) bool { return x > level }, values)) / float64(len(values))
+}
+
+// A Curve is the inefficiency equation along one determinant, with the others
+// at their means: the paper's Figures 2 and 3.
+type Curve struct {
+	Determinant string
+	// Family is the equation's coefficients': gamma, ln_sigma_u2 or mu.
+	Family string
+	// X spans the determinant's range, and Y has the pointwise band.
+	X []float64
+	Y []Interval
+}
+
+// InefficiencyCurves returns a Curve for each determinant that is not an indicator.
+func (f *Fit) InefficiencyCurves() ([]Curve, error) {
+	family := "ln_sigma_u2"
+	if slices.ContainsFunc(f.Sample.Inefficiency.Names(), func(term string) bool { return slices.Contains(f.parameters(), "gamma["+term+"]") }) {
+		family = "gamma"
+	}
+	curves, err := f.curves(family, newEquation(f.Sample, f.Sample.Inefficiency))
+	if err != nil {
+		return nil, err
+	}
+	more, err := f.curves("mu", newEquation(f.Sample, f.Sample.InefficiencyMean))
+	return append(curves, more...), err
+}
+
+func (f *Fit) curves(family string, e equation) ([]Curve, error) {
+	const points = 41
+	var curves []Curve
+	for _, determinant := range slices.DeleteFunc(e.variables(), e.isIndicator) {
+		places, err := coefficients(f.parameters(), family, e.terms)
+		if err != nil {
+			return nil, err
+		}
+		at := map[string][]float64{}
+		for _, variable := range e.variables() {
+			at[variable] = slices.Repeat([]float64{stat.Mean(e.values[variable], f.Sample.Weights)}, points)
+		}
+		x := floats.Span(at[determinant], floats.Min(e.values[determinant]), floats.Max(e.values[determinant]))
+		forms := make([]form, points)
+		for point := range forms {
+			forms[point] = f.newForm(0, nil, nil)
+		}
+		for j, term := range e.terms {
+			for point, value := range product(term, -1, at, points) {
+				forms[point].weights[places[j]] = value
+			}
+		}
+		y, err := f.intervals(forms)
+		if err != nil {
+			return nil, err
+		}
+		curves = append(curves, Curve{determinant, family, x, y})
+	}
+	return curves, nil
+}

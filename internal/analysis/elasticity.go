@@ -1,0 +1,216 @@
+package analysis
+
+import (
+	"fmt"
+	"math"
+	"regexp"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/bsfa-go/bsfa/internal/problem"
+	"github.com/bsfa-go/bsfa/internal/suggest"
+	"github.com/bsfa-go/bsfa/models"
+)
+
+// An Elasticity is the frontier's slope in one variable, averaged over the rows.
+type Elasticity struct {
+	Variable string
+	Interval
+	// Logged is false for a variable not known to be a log, such as a trend. Its
+	// slope is then no elasticity, and its Negative is NaN.
+	Logged bool
+	// Min and Max are over the rows, and Negative is the share of rows that break
+	// monotonicity in this variable, all at the point estimates.
+	Min, Max, Negative float64
+}
+
+// Technology describes the frontier's shape.
+type Technology struct {
+	Elasticities []Elasticity
+	// Returns is the returns to scale in the variables of Scale, and nil when those
+	// are not known: the sum of their elasticities, or its reciprocal for a cost frontier.
+	Returns *Interval
+	Scale   []string
+	// NotMonotone is the share of rows where any elasticity is negative, and NaN
+	// when no variable is Logged.
+	NotMonotone float64
+	// Notes state how the figures were made.
+	Notes []string
+}
+
+var looksLogged = regexp.MustCompile(`^(log\(.*\)$|(?i:ln|log_))`)
+
+// Technology differentiates the frontier. scale names the logs of the inputs of
+// a production frontier, or of the outputs of a cost frontier. If it is empty
+// they are those of a constant-returns restriction, or else what the names show.
+func (f *Fit) Technology(scale ...string) (*Technology, error) {
+	places, err := coefficients(f.parameters(), "beta", f.Sample.Frontier)
+	if err != nil {
+		return nil, err
+	}
+	frontier, outcome := newEquation(f.Sample, f.Sample.Frontier), newEquation(f.Sample, models.Design{f.Sample.Outcome})
+	variables := slices.DeleteFunc(frontier.variables(), frontier.isIndicator)
+	t := &Technology{NotMonotone: math.NaN()}
+	if t.Scale, err = f.scaleVariables(scale, variables, outcome.variables()); err != nil {
+		return nil, err
+	}
+	estimates, broken := f.estimates(), make([]float64, f.Sample.Rows())
+	var forms []form
+	total := f.newForm(0, nil, nil)
+	for _, variable := range variables {
+		// A numeraire that divides the outcome comes back to the frontier's side.
+		byRow, weights := make([]float64, f.Sample.Rows()), make([]float64, len(places))
+		if slope := outcome.slope(0, variable); slope != nil {
+			floats.Sub(byRow, slope)
+		}
+		offset := stat.Mean(byRow, f.Sample.Weights)
+		for j, place := range places {
+			if slope := frontier.slope(j, variable); slope != nil {
+				weights[j] = stat.Mean(slope, f.Sample.Weights)
+				floats.AddScaled(byRow, estimates[place], slope)
+			}
+		}
+		mean := f.newForm(offset, places, weights)
+		forms = append(forms, mean)
+		e := Elasticity{Variable: variable, Min: floats.Min(byRow), Max: floats.Max(byRow), Negative: math.NaN()}
+		if slices.Contains(t.Scale, variable) {
+			total.offset += offset
+			floats.Add(total.weights, mean.weights)
+		}
+		if e.Logged = slices.Contains(t.Scale, variable) || looksLogged.MatchString(variable); e.Logged && !floats.HasNaN(byRow) {
+			e.Negative = markNegative(byRow, broken, f.Sample.Weights)
+			t.NotMonotone = stat.Mean(broken, f.Sample.Weights)
+		}
+		t.Elasticities = append(t.Elasticities, e)
+	}
+	intervals, err := f.intervals(append(forms, total))
+	if err != nil {
+		return nil, err
+	}
+	for k := range t.Elasticities {
+		t.Elasticities[k].Interval = intervals[k]
+	}
+	if t.Scale != nil {
+		if t.Returns = &intervals[len(forms)]; f.Sample.Cost {
+			t.Returns = reciprocal(*t.Returns)
+		}
+	}
+	t.Notes = f.technologyNotes(t.Scale, variables)
+	return t, nil
+}
+
+// markNegative sets broken to 1 where the slope is negative, and returns the
+// share of such rows. It writes over slope.
+func markNegative(slope, broken, weights []float64) float64 {
+	for row, value := range slope {
+		if slope[row] = 0; value < 0 {
+			slope[row], broken[row] = 1, 1
+		}
+	}
+	return stat.Mean(slope, weights)
+}
+
+// reciprocal inverts the bounds themselves, since a reciprocal need have no
+// moments. They are NaN if the interval holds zero.
+func reciprocal(i Interval) *Interval {
+	inverse := &Interval{1 / i.Estimate, i.SD / (i.Estimate * i.Estimate), 1 / i.Upper, 1 / i.Lower}
+	if i.Lower <= 0 && i.Upper >= 0 {
+		inverse.Lower, inverse.Upper = math.NaN(), math.NaN()
+	}
+	return inverse
+}
+
+var constantReturns = regexp.MustCompile(`^(?i:constant[-_]?returns)\((.+)\)$`)
+
+func squeeze(text string) string {
+	return strings.ReplaceAll(strings.Join(strings.Fields(text), ""), ",", ";")
+}
+
+// scaleVariables returns nil rather than guess.
+func (f *Fit) scaleVariables(named, variables, inOutcome []string) ([]string, error) {
+	for _, name := range named {
+		if !slices.ContainsFunc(variables, func(v string) bool { return squeeze(v) == squeeze(name) }) {
+			return nil, problem.At("", "%s is not a variable of the frontier; %s", name, suggest.Hint(name, variables))
+		}
+	}
+	list := squeeze(strings.Join(named, ";"))
+	for _, text := range f.Spec.Restrictions {
+		if match := constantReturns.FindStringSubmatch(squeeze(text)); match != nil && list == "" {
+			list = match[1]
+		}
+	}
+	var chosen []string
+	isRatio := func(name string) bool { return strings.Contains(name, "/") }
+	for _, variable := range variables {
+		switch {
+		case list != "":
+			if strings.Contains(";"+list+";", ";"+squeeze(variable)+";") {
+				chosen = append(chosen, variable)
+			}
+		case !looksLogged.MatchString(variable), f.Sample.Cost && (isRatio(variable) || f.isRelativePrice(variable)):
+		default:
+			chosen = append(chosen, variable)
+		}
+	}
+	switch {
+	case list != "":
+		return chosen, nil
+	case f.Sample.Cost && len(chosen) > 1, nested(variables) != "":
+		return nil, nil
+	case !f.Sample.Cost && slices.ContainsFunc(slices.Concat(chosen, inOutcome), isRatio):
+		return nil, nil
+	case !f.Sample.Cost && slices.ContainsFunc(inOutcome[min(1, len(inOutcome)):], func(v string) bool { return !slices.Contains(variables, v) }):
+		return nil, nil
+	}
+	return chosen, nil
+}
+
+// isRelativePrice reports whether the variable is a numeraire, or is divided by one.
+func (f *Fit) isRelativePrice(variable string) bool {
+	for _, term := range f.Sample.Frontier {
+		for _, factor := range term.Factors {
+			if len(factor.Parts) > 1 && slices.ContainsFunc(factor.Parts, func(p models.Part) bool { return p.Input == variable }) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// nested describes a variable that is a function of another in a way that the
+// terms' expressions do not show, such as lag(log(K)). It is "" if there is none.
+func nested(variables []string) string {
+	for _, inner := range variables {
+		whole := regexp.MustCompile(`(^|[^\pL\d_.])` + regexp.QuoteMeta(inner) + `($|[^\pL\d_.])`)
+		for _, outer := range variables {
+			if outer != inner && whole.MatchString(outer) {
+				return fmt.Sprintf("%s counts as a variable of its own, and is held fixed in the slope of %s.", outer, inner)
+			}
+		}
+	}
+	return ""
+}
+
+func (f *Fit) technologyNotes(scale, variables []string) []string {
+	notes := []string{"Elasticities are the frontier's, averaged over the rows, with inefficiency held fixed."}
+	switch names := strings.Join(scale, ", "); {
+	case scale == nil && f.Sample.Cost:
+		notes = append(notes, `Returns to scale need the outputs' names: give the model a restriction such as "constant-returns(log(Y))".`)
+	case scale == nil:
+		notes = append(notes, `Returns to scale need to know which variables are the logs of inputs: give the model a restriction such as "constant-returns(lnK, lnL)".`)
+	case f.Sample.Cost:
+		notes = append(notes, fmt.Sprintf("Returns to scale are 1 over the summed cost elasticities of %s.", names))
+	default:
+		notes = append(notes, fmt.Sprintf("Returns to scale are the summed elasticities of %s.", names))
+	}
+	if note := nested(variables); note != "" {
+		notes = append(notes, note)
+	}
+	if slices.Contains(f.parameters(), "rho") {
+		notes = append(notes, "These hold the neighbours' outcomes fixed; the model's impacts add the spillovers.")
+	}
+	return notes
+}

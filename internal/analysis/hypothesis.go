@@ -1,0 +1,133 @@
+package analysis
+
+import (
+	"math"
+	"strings"
+
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/bsfa-go/bsfa/internal/restriction"
+)
+
+// A Hypothesis is what a fit says about one or more linear equations together.
+type Hypothesis struct {
+	Text      string
+	Equations []Equation
+	// Distance is the squared Mahalanobis distance from the estimates to the
+	// hypothesis, which is the Wald statistic of an ML fit.
+	Distance float64
+	// Tail is the share of the posterior that lies further out than that, so the
+	// hypothesis is outside the 95% credible ellipsoid when it is under 0.05. It is
+	// no probability of the hypothesis. For an ML fit it is the Wald test's p.
+	Tail float64
+}
+
+// An Equation is one of a Hypothesis.
+type Equation struct {
+	Text string
+	// Left is the left side, which the hypothesis sets equal to Value.
+	Left  Interval
+	Value float64
+	// Above is the posterior probability that the left side is the greater, and NaN for an ML fit.
+	Above float64
+}
+
+// Restrictions judges each of the model's restrictions.
+func (f *Fit) Restrictions() ([]Hypothesis, error) {
+	parsed, err := restriction.ParseAll(f.Spec.Restrictions, f.parameters(), f.Sample)
+	if err != nil {
+		return nil, err
+	}
+	var found []Hypothesis
+	for _, hypothesis := range parsed {
+		judged, err := f.judge(hypothesis)
+		if err != nil {
+			return nil, err
+		}
+		found = append(found, *judged)
+	}
+	return found, nil
+}
+
+// MundlakSlopes judges whether every firm mean in the inefficiency equation has
+// a zero coefficient, as it has when inefficiency is uncorrelated with the
+// inputs. It returns nil for an equation with no firm mean.
+func (f *Fit) MundlakSlopes() (*Hypothesis, error) {
+	hypothesis := restriction.Hypothesis{Text: "the firm means do not move inefficiency"}
+	for j, name := range f.parameters() {
+		family, term, _ := strings.Cut(name, "[")
+		if (family == "gamma" || family == "ln_sigma_u2" || family == "mu") && strings.Contains(term, "mean(") {
+			hypothesis.Equations = append(hypothesis.Equations, restriction.Equation{Text: name + " = 0", Weights: f.newForm(0, []int{j}, []float64{1}).weights})
+		}
+	}
+	if hypothesis.Equations == nil {
+		return nil, nil
+	}
+	return f.judge(hypothesis)
+}
+
+func (f *Fit) judge(hypothesis restriction.Hypothesis) (*Hypothesis, error) {
+	var forms []form
+	for _, equation := range hypothesis.Equations {
+		forms = append(forms, form{weights: equation.Weights})
+	}
+	lefts, err := f.intervals(forms)
+	if err != nil {
+		return nil, err
+	}
+	h, null := &Hypothesis{Text: hypothesis.Text}, make([]float64, len(forms))
+	for k, equation := range hypothesis.Equations {
+		h.Equations, null[k] = append(h.Equations, Equation{equation.Text, lefts[k], equation.Value, math.NaN()}), equation.Value
+	}
+	if f.Draws == nil {
+		h.Distance = mahalanobis(lefts, func(i, j int) float64 { return f.covariance(forms[i], forms[j]) })(null)
+		if h.Tail = math.NaN(); !math.IsNaN(h.Distance) {
+			h.Tail = distuv.ChiSquared{K: float64(len(forms))}.Survival(h.Distance)
+		}
+		return h, nil
+	}
+	draws, err := f.formDraws(forms)
+	if err != nil {
+		return nil, err
+	}
+	distance := mahalanobis(lefts, func(i, j int) float64 { return stat.Covariance(draws[i], draws[j], nil) })
+	distances, point := make([]float64, len(draws[0])), make([]float64, len(forms))
+	for s := range distances {
+		for k := range point {
+			point[k] = draws[k][s]
+		}
+		distances[s] = distance(point)
+	}
+	for k := range h.Equations {
+		h.Equations[k].Above = shareAbove(draws[k], null[k])
+	}
+	if h.Distance, h.Tail = distance(null), math.NaN(); !math.IsNaN(h.Distance) {
+		h.Tail = shareAbove(distances, h.Distance)
+	}
+	return h, nil
+}
+
+// mahalanobis returns the squared distance from the estimates, which is NaN
+// everywhere if their covariance is singular or unknown.
+func mahalanobis(centre []Interval, covariance func(i, j int) float64) func(point []float64) float64 {
+	correlation := mat.NewSymDense(len(centre), nil)
+	for i := range centre {
+		for j := range i + 1 {
+			correlation.SetSym(i, j, covariance(i, j)/(centre[i].SD*centre[j].SD))
+		}
+	}
+	var factor mat.Cholesky
+	var inverse mat.SymDense
+	if math.IsNaN(mat.Sum(correlation)) || !factor.Factorize(correlation) || factor.InverseTo(&inverse) != nil {
+		return func([]float64) float64 { return math.NaN() }
+	}
+	gap := mat.NewVecDense(len(centre), nil)
+	return func(point []float64) float64 {
+		for k, c := range centre {
+			gap.SetVec(k, (point[k]-c.Estimate)/c.SD)
+		}
+		return max(mat.Inner(gap, &inverse, gap), 0)
+	}
+}

@@ -1,0 +1,82 @@
+package analysis
+
+import (
+	"math"
+	"math/rand/v2"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/bsfa-go/bsfa/diagnostics"
+	"github.com/bsfa-go/bsfa/internal/config"
+	"github.com/bsfa-go/bsfa/internal/special"
+	"github.com/bsfa-go/bsfa/models"
+	"github.com/bsfa-go/bsfa/sampler"
+)
+
+// Implied is the distribution of efficiency before any outcome is seen, for a
+// firm picked at random from the sample: the paper's Table 1 and Figure 1.
+type Implied struct {
+	// Part is "" in a model with one inefficiency, and otherwise "permanent",
+	// "transient" or "overall".
+	Part           string
+	Quartiles      [3]float64
+	Mean, Variance float64
+	// These are mean densities in equal bins from 0 to 1, of efficiency and of u.
+	// The second leaves out the mass above 1.
+	Efficiency, Inefficiency []float64
+}
+
+// ImpliedEfficiency draws from a model's priors, with a stream that depends on
+// the model's seed alone, so that models with the same priors get the same figures.
+func ImpliedEfficiency(spec config.Model, model models.Bayesian, draws int) ([]Implied, error) {
+	u, err := newInefficiency(model, spec.Transform, spec.Power)
+	if err != nil {
+		return nil, err
+	}
+	rng := rand.New(sampler.Stream{Seed: spec.Seed, Name: "prior"}.Source())
+	permanent, transient := make([]float64, draws), make([]float64, draws)
+	for s := range draws {
+		draw, unit, location := model.DrawPrior(rng), rng.IntN(len(u.z[0])), 0.0
+		for j, column := range u.z {
+			location += draw[u.gamma[j]] * column[unit]
+		}
+		// One score from each of equally likely strata lowers the Monte Carlo error.
+		score := special.NormalQuantile((float64(s) + 0.5) / float64(draws))
+		permanent[s] = u.transform.Quantile(score, location, u.spread(draw))
+		if u.delta >= 0 {
+			transient[s] = rng.ExpFloat64() / draw[u.delta]
+		}
+	}
+	if u.delta < 0 {
+		return []Implied{describeImplied("", permanent)}, nil
+	}
+	found := []Implied{describeImplied("permanent", permanent), describeImplied("transient", transient)}
+	for s := range draws {
+		permanent[s] += transient[s]
+	}
+	return append(found, describeImplied("overall", permanent)), nil
+}
+
+func describeImplied(part string, inefficiency []float64) Implied {
+	efficiency := make([]float64, len(inefficiency))
+	for s, u := range inefficiency {
+		efficiency[s] = math.Exp(-u)
+	}
+	implied := Implied{Part: part, Efficiency: unitHistogram(efficiency), Inefficiency: unitHistogram(inefficiency)}
+	implied.Mean, implied.Variance = stat.MeanVariance(efficiency, nil)
+	implied.Quartiles = [3]float64(diagnostics.Quantiles(efficiency, 0.25, 0.5, 0.75))
+	return implied
+}
+
+// unitHistogram stands in for a smooth density because these priors often have
+// a pole at an end, which a kernel would smear.
+func unitHistogram(values []float64) []float64 {
+	const bins = 100
+	density := make([]float64, bins)
+	for _, x := range values {
+		if x <= 1 {
+			density[min(int(x*bins), bins-1)] += bins / float64(len(values))
+		}
+	}
+	return density
+}

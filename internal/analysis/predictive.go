@@ -1,0 +1,158 @@
+package analysis
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/bsfa-go/bsfa/models"
+	"github.com/bsfa-go/bsfa/sampler"
+)
+
+// A PredictiveCheck sets the residuals beside those of data simulated from the
+// posterior. A residual is the outcome less the frontier, so it holds both noise
+// and inefficiency, and each simulation draws new inefficiency.
+type PredictiveCheck struct {
+	Features []Feature
+	// Replications is the number of simulated data sets.
+	Replications int
+	// Observed has the residuals at the posterior mean, and Replicated those of a
+	// few simulations about the same frontier, on up to 2,000 evenly spaced rows.
+	Observed   []float64
+	Replicated [][]float64
+}
+
+// A Feature is one statistic of the residuals.
+type Feature struct {
+	Name string
+	// Observed is its posterior mean in the data.
+	Observed   float64
+	Replicated Interval
+	// Above is the probability that simulated data have the greater value. Near 0
+	// or 1, the model fails to reproduce this feature.
+	Above float64
+}
+
+// PredictiveCheck simulates from a Bayesian model, with a stream that depends
+// on the model's seed and name alone.
+func (f *Fit) PredictiveCheck(ctx context.Context) (*PredictiveCheck, error) {
+	const shownRows, shownSets = 2000, 20
+	if f.Draws == nil {
+		return nil, ErrNotBayesian
+	}
+	beta, err := coefficients(f.parameters(), "beta", f.Sample.Frontier)
+	if err != nil {
+		return nil, err
+	}
+	draws, err := f.Draws.Spaced(min(max(4_000_000/f.Sample.Rows(), 100), 1000))
+	if err != nil {
+		return nil, err
+	}
+	shown := func(sample *models.Sample) []float64 {
+		residuals, _ := residuals(sample, beta, f.estimates())
+		return slices.Clone(everyNth(residuals, 1+(len(residuals)-1)/shownRows))
+	}
+	check := &PredictiveCheck{Replications: len(draws), Observed: shown(f.Sample)}
+	rng := rand.New(sampler.Stream{Seed: f.Spec.Seed, Name: f.Spec.Name + " predictive check"}.Source())
+	pairs := neighbouringRows(f.Sample)
+	var replicated [][]float64
+	for s, draw := range draws {
+		simulated, _, err := f.Model.Simulate(draw, rng)
+		if err = cmp.Or(err, ctx.Err()); err != nil {
+			return nil, err
+		}
+		if s*shownSets%len(draws) < shownSets {
+			check.Replicated = append(check.Replicated, shown(simulated))
+		}
+		inSimulation := features(simulated, beta, draw, pairs)
+		for k, inData := range features(f.Sample, beta, draw, pairs) {
+			if s == 0 {
+				check.Features, replicated = append(check.Features, Feature{Name: inData.Name}), append(replicated, nil)
+			}
+			replicated[k] = append(replicated[k], inSimulation[k].Value)
+			check.Features[k].Observed += inData.Value
+			if inSimulation[k].Value > inData.Value {
+				check.Features[k].Above++
+			}
+		}
+	}
+	for k := range check.Features {
+		feature := &check.Features[k]
+		feature.Observed, feature.Above = feature.Observed/float64(len(draws)), feature.Above/float64(len(draws))
+		feature.Replicated = summarise(replicated[k])
+	}
+	// A feature that these data do not define, such as a correlation with a level frontier, is left out.
+	check.Features = slices.DeleteFunc(check.Features, func(f Feature) bool { return math.IsNaN(f.Observed) })
+	return check, nil
+}
+
+func residuals(sample *models.Sample, beta []int, draw []float64) (residuals, frontier []float64) {
+	frontier = make([]float64, sample.Rows())
+	for j, term := range sample.Frontier {
+		floats.AddScaled(frontier, draw[beta[j]], term.Values)
+	}
+	return floats.SubTo(make([]float64, len(frontier)), sample.Outcome.Values, frontier), frontier
+}
+
+// neighbouringRows pairs each row with its firm's row of the period before.
+func neighbouringRows(sample *models.Sample) [][2]int {
+	if sample.Period == nil {
+		return nil
+	}
+	var pairs [][2]int
+	for _, rows := range sample.RowsByFirm() {
+		slices.SortFunc(rows, func(a, b int) int { return cmp.Compare(sample.Period[a], sample.Period[b]) })
+		for k := 1; k < len(rows); k++ {
+			if sample.Period[rows[k]] == sample.Period[rows[k-1]]+1 {
+				pairs = append(pairs, [2]int{rows[k-1], rows[k]})
+			}
+		}
+	}
+	return pairs
+}
+
+func features(sample *models.Sample, beta []int, draw []float64, pairs [][2]int) []models.Statistic {
+	e, frontier := residuals(sample, beta, draw)
+	mean, sd := stat.MeanStdDev(e, nil)
+	sizes := make([]float64, len(e))
+	for row, value := range e {
+		sizes[row] = math.Abs(value - mean)
+	}
+	changingSpread := math.NaN()
+	if floats.Min(frontier) < floats.Max(frontier) {
+		changingSpread = stat.Correlation(sizes, frontier, nil)
+	}
+	found := []models.Statistic{
+		{Name: "sd", Value: sd}, {Name: "skewness", Value: stat.Skew(e, nil)}, {Name: "excess kurtosis", Value: stat.ExKurtosis(e, nil)},
+		{Name: "lowest", Value: floats.Min(e)}, {Name: "highest", Value: floats.Max(e)},
+		{Name: "correlation of size with the frontier", Value: changingSpread},
+	}
+	if !sample.IsPanel() {
+		return found
+	}
+	means := groupMeans(e, nil, sample.Firm, sample.Firms())
+	for row, firm := range sample.Firm {
+		e[row] -= means[firm]
+	}
+	found = append(found,
+		models.Statistic{Name: "sd of firm means", Value: stat.StdDev(means, nil)},
+		models.Statistic{Name: "skewness of firm means", Value: stat.Skew(means, nil)})
+	if sample.Rows() <= 2*sample.Firms() {
+		// Two deviations from their own mean mirror each other, whatever the model.
+		return found
+	}
+	found = append(found, models.Statistic{Name: "skewness within firms", Value: stat.Skew(e, nil)})
+	if len(pairs) == 0 {
+		return found
+	}
+	lagged := 0.0
+	for _, pair := range pairs {
+		lagged += e[pair[0]] * e[pair[1]]
+	}
+	return append(found, models.Statistic{Name: "autocorrelation within firms", Value: lagged / float64(len(pairs)) / stat.Moment(2, e, nil)})
+}

@@ -1,0 +1,103 @@
+package analysis
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/bsfa-go/bsfa/internal/kinds"
+	"github.com/bsfa-go/bsfa/internal/prior"
+	"github.com/bsfa-go/bsfa/models"
+	"github.com/bsfa-go/bsfa/posterior"
+	"github.com/bsfa-go/bsfa/priors"
+)
+
+// Widening is how many times as wide Refit makes a prior and its bounds.
+const Widening = 2
+
+// A Refit is the model fitted again with one prior wider.
+type Refit struct {
+	Prior string
+	// Priors is the whole set that was used.
+	Priors priors.Set
+	// Converged is the refit's own verdict: without it the changes are rough.
+	Converged bool
+	// Changes has one element for each of Result.Estimates.
+	Changes []Change
+	// Before and After are the means of the rows' efficiency, and Correlation is
+	// Spearman's between the firms' efficiencies in the two fits.
+	Before, After, Correlation float64
+}
+
+// A Change is in one parameter's posterior.
+type Change struct {
+	Parameter     string
+	Before, After Interval
+	// ShiftSDs is the change in the mean, in posterior sds of the first fit, and
+	// ErrorSDs the Monte Carlo standard error of that.
+	ShiftSDs, ErrorSDs float64
+}
+
+// ProperPriors lists the priors that Refit can widen.
+func (f *Fit) ProperPriors() []string {
+	if f.Model == nil {
+		return nil
+	}
+	return prior.Names(f.Model.Priors())
+}
+
+// Refit runs new chains with one of ProperPriors widened. Unlike PowerScale it
+// sees uniform priors and bounds. It costs as much as a run of those settings,
+// whose Draws default to 2,000 a chain.
+func (f *Fit) Refit(ctx context.Context, name string, settings posterior.Settings) (*Refit, error) {
+	kind, found := kinds.Find(f.Spec.Kind)
+	if !found || kind.Bayesian == nil || f.Model == nil {
+		return nil, ErrNotBayesian
+	}
+	if !slices.Contains(f.ProperPriors(), name) {
+		return nil, fmt.Errorf("the model has no proper prior %s to widen", name)
+	}
+	spec := f.Spec
+	spec.Priors = prior.Widen(f.Model.Priors(), name, Widening)
+	model, err := kind.Bayesian(spec, f.Sample)
+	if err != nil {
+		return nil, fmt.Errorf("with a wider prior %s: %w", name, err)
+	}
+	// Mean efficiencies come from running sums, so hardly any latent draw is kept.
+	settings.Draws = cmp.Or(settings.Draws, 2000)
+	settings.Name, settings.LatentThin = f.Spec.Name+" with a wider "+name, settings.Draws
+	fit, err := posterior.Sample(ctx, model, settings)
+	if err != nil {
+		return nil, err
+	}
+	refit := &Refit{Prior: name, Priors: model.Priors(), Converged: fit.Result.Converged}
+	return refit, refit.compare(f, &Fit{Sample: f.Sample, Result: fit.Result})
+}
+
+func (r *Refit) compare(before, after *Fit) error {
+	interval := func(e models.Estimate) Interval { return Interval{e.Estimate, e.SD, e.Lower, e.Upper} }
+	for j, old := range before.Result.Estimates {
+		now := after.Result.Estimates[j]
+		change := Change{Parameter: old.Parameter, Before: interval(old), After: interval(now)}
+		if old.SD > 0 {
+			change.ShiftSDs, change.ErrorSDs = (now.Estimate-old.Estimate)/old.SD, math.Hypot(old.MCSE, now.MCSE)/old.SD
+		}
+		r.Changes = append(r.Changes, change)
+	}
+	var means [2]float64
+	var ranks [2][]float64
+	for k, fit := range []*Fit{before, after} {
+		efficiency, err := fit.efficiency()
+		if err != nil {
+			return err
+		}
+		firms := fit.Sample.Firms()
+		means[k], ranks[k] = stat.Mean(efficiency, nil), newRanker(firms).rank(groupMeans(efficiency, nil, fit.Sample.Firm, firms))
+	}
+	r.Before, r.After, r.Correlation = means[0], means[1], stat.Correlation(ranks[0], ranks[1], nil)
+	return nil
+}
