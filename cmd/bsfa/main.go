@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"runtime/debug"
+	"slices"
 
 	"github.com/bsfa-go/bsfa/internal/crash"
 	"github.com/bsfa-go/bsfa/internal/problem"
@@ -24,6 +25,21 @@ const (
 )
 
 func (s exitStatus) Error() string { return fmt.Sprintf("exit status %d", int(s)) }
+
+// worsen makes s the graver of two statuses, for a command that takes several models.
+func (s *exitStatus) worsen(other exitStatus) {
+	gravity := []exitStatus{statusDone, statusNotConverged, statusStopped, statusBadInput, statusFailed}
+	if slices.Index(gravity, other) > slices.Index(gravity, *s) {
+		*s = other
+	}
+}
+
+func (s exitStatus) orNil() error {
+	if s == statusDone {
+		return nil
+	}
+	return s
+}
 
 func main() { os.Exit(int(execute())) }
 

@@ -113,7 +113,7 @@ func SlurmDir(dir string) string { return filepath.Join(dir, slurmDir) }
 func (f *Folder) Models() []*Model {
 	var found []*Model
 	for _, record := range f.Run.Models {
-		if model := f.model(record); isDir(model.dir) {
+		if model := f.ModelFor(record); isDir(model.dir) {
 			found = append(found, model)
 		}
 	}
@@ -130,7 +130,8 @@ func (f *Folder) Model(name string) (*Model, bool) {
 	return nil, false
 }
 
-func (f *Folder) model(record Record) *Model {
+// ModelFor returns the model that a record describes, listed in run.json or not.
+func (f *Folder) ModelFor(record Record) *Model {
 	return &Model{Record: record, dir: f.Path(record.Spec.Name), disk: f.disk}
 }
 

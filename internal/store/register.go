@@ -64,7 +64,7 @@ func Register(ctx context.Context, dir string, disk Disk, plan func(*Folder) (Ru
 	}
 	for _, entry := range entries {
 		entry.Record.SampleFile = entry.Encoded.sum
-		claims = append(claims, &Claim{Model: folder.model(entry.Record), sample: entry.Sample})
+		claims = append(claims, &Claim{Model: folder.ModelFor(entry.Record), sample: entry.Sample})
 	}
 	if err := folder.register(ctx, run, entries, claims); err != nil {
 		for _, claim := range claims {
@@ -162,7 +162,7 @@ const (
 
 // WorkFor looks at the files under a record's name, whatever run.json says of them.
 func (f *Folder) WorkFor(record Record) (Work, error) {
-	model := f.model(record)
+	model := f.ModelFor(record)
 	if _, err := os.Stat(model.dir); err == nil && !isDir(model.dir) {
 		return NoWork, problem.At(model.dir, "this file is where the model's folder would go; move it, or give another folder with --out")
 	}

@@ -1,0 +1,158 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"runtime"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/bsfa-go/bsfa/internal/prepare"
+	"github.com/bsfa-go/bsfa/internal/problem"
+	"github.com/bsfa-go/bsfa/internal/progress"
+	"github.com/bsfa-go/bsfa/internal/report"
+	"github.com/bsfa-go/bsfa/internal/slurm"
+	"github.com/bsfa-go/bsfa/internal/study"
+)
+
+// studyFlags are those that run and submit share.
+type studyFlags struct {
+	out               string
+	models, overrides []string
+	fresh             bool
+}
+
+func (f *studyFlags) addTo(cmd *cobra.Command) {
+	cmd.Flags().StringVar(&f.out, "out", "", "the run folder `DIR` (default: runs/NAME, for the config NAME.toml)")
+	addModelFlag(cmd, &f.models)
+	addSetFlag(cmd, &f.overrides)
+	cmd.Flags().BoolVar(&f.fresh, "fresh", false, "discard the models' results and draws in the folder, and start again")
+}
+
+// load makes every check, and prints what concerns no one model.
+func (f *studyFlags) load(configPath string) (*prepare.Study, study.Options, error) {
+	options := study.Options{Dir: f.out, Version: programVersion(), Fresh: f.fresh, Display: progress.New(os.Stderr)}
+	if f.out == "" {
+		name := filepath.Base(configPath)
+		options.Dir = filepath.Join("runs", strings.TrimSuffix(name, filepath.Ext(name)))
+	}
+	loaded, err := prepare.Load(configPath, f.overrides, f.models)
+	if err != nil {
+		return nil, options, err
+	}
+	for _, model := range loaded.Models {
+		for _, drop := range model.Dropped {
+			options.Display.Notef("%s: %s dropped: %s", model.Spec.Name, report.Plural(drop.Count, "row"), report.OneLine(drop.Reason))
+		}
+	}
+	_ = report.Warnings(os.Stderr, "", loaded.Warnings)
+	return loaded, options, nil
+}
+
+type runFlags struct {
+	studyFlags
+	chains          []int
+	threads         int
+	checkpointEvery time.Duration
+	requeue         bool
+}
+
+func init() {
+	var flags runFlags
+	cmd := &cobra.Command{
+		Use:   "run CONFIG",
+		Short: "Fit a config's models into a run folder, and print their tables",
+		Long: `Fit a config's models into a run folder, and print their tables.
+
+Run again, it goes on from where it stopped, and ends as an unbroken run would.
+Raise chains.draws or chains.count to extend a run, or add a model to fit that one.`,
+		Example: "  bsfa run study.toml\n  bsfa run study.toml --model permanent --set chains.draws=50000",
+		Args:    cobra.ExactArgs(1),
+		RunE:    func(_ *cobra.Command, args []string) error { return flags.run(args[0]) },
+	}
+	flags.addTo(cmd)
+	cmd.Flags().IntSliceVar(&flags.chains, "chain", nil, "run only chain `K`, while other processes run the rest; may be repeated")
+	addThreadsFlag(cmd, &flags.threads)
+	cmd.Flags().DurationVar(&flags.checkpointEvery, "checkpoint-every", study.DefaultCheckpointEvery, "the longest `TIME` between a chain's checkpoints")
+	cmd.Flags().BoolVar(&flags.requeue, "requeue", false, "in a Slurm job, stop on SIGUSR1 and requeue the job")
+	root.AddCommand(cmd)
+}
+
+func (f *runFlags) run(configPath string) error {
+	threads, err := threadCount(f.threads)
+	if err != nil {
+		return err
+	}
+	if f.checkpointEvery <= 0 {
+		return problem.At("--checkpoint-every", "give a time above zero, such as 20s")
+	}
+	if f.threads != 0 {
+		runtime.GOMAXPROCS(threads)
+	}
+	ctx := untilSignalled(f.requeue)
+	loaded, options, err := f.load(configPath)
+	if err != nil {
+		return err
+	}
+	options.Chains, options.Threads, options.CheckpointEvery = f.chains, threads, f.checkpointEvery
+
+	var ending runEnding
+	if err := study.Run(ctx, loaded, options, ending.add); errors.Is(err, study.ErrStopped) {
+		ending.stop(err)
+	} else if err != nil {
+		return err
+	}
+	if ending.stopped != nil {
+		fmt.Fprintf(os.Stderr, "bsfa: %v. The work so far is in %s, and the same command goes on from there.\n", ending.stopped, options.Dir)
+	} else if ending.fitted {
+		fmt.Fprintln(os.Stderr, "Results are in", options.Dir)
+	}
+	// A task that made no headway within its limit would come back for ever.
+	if ending.stopped != nil && ending.sampled && errors.Is(context.Cause(ctx), slurm.ErrTimeLimit) {
+		fmt.Fprintln(os.Stderr, "bsfa: requeueing the job")
+		if err := slurm.Requeue(); err != nil {
+			return err
+		}
+	}
+	return ending.status.orNil()
+}
+
+// A runEnding prints each model as it ends, and gathers how the run did.
+type runEnding struct {
+	status          exitStatus
+	stopped         error
+	fitted, sampled bool
+}
+
+func (e *runEnding) add(outcome study.Outcome) {
+	name, err := outcome.Model.Spec.Name, outcome.Err
+	e.sampled = e.sampled || outcome.Sampled
+	if err == nil {
+		e.fitted = true
+		if !outcome.Fit.Converged {
+			e.status.worsen(statusNotConverged)
+		}
+		err = printFit(outcome.Model, outcome.Sample, outcome.Fit)
+	}
+	switch {
+	case errors.Is(err, study.ErrStopped):
+		e.stop(err)
+	case errors.Is(err, study.ErrElsewhere) && outcome.Model.Chains == nil:
+		fmt.Fprintf(os.Stderr, "%s: left to the process that runs chain 1\n", name)
+	case errors.Is(err, study.ErrElsewhere):
+		fmt.Fprintf(os.Stderr, "%s: done here; the process that ends the last chain will write the results\n", name)
+	case err != nil:
+		fmt.Fprintf(os.Stderr, "bsfa: model %s failed: %v\n", name, err)
+		e.status.worsen(statusFailed)
+	}
+}
+
+func (e *runEnding) stop(reason error) {
+	e.stopped = reason
+	e.status.worsen(statusStopped)
+}

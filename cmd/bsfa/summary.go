@@ -1,0 +1,149 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/bsfa-go/bsfa/internal/kinds"
+	"github.com/bsfa-go/bsfa/internal/problem"
+	"github.com/bsfa-go/bsfa/internal/report"
+	"github.com/bsfa-go/bsfa/internal/store"
+	"github.com/bsfa-go/bsfa/internal/study"
+	"github.com/bsfa-go/bsfa/internal/suggest"
+	"github.com/bsfa-go/bsfa/models"
+)
+
+func init() {
+	var names []string
+	var save bool
+	cmd := &cobra.Command{
+		Use:   "summary DIR",
+		Short: "Print the tables and diagnostics of a finished, stopped or running folder",
+		Long: `Print the tables and diagnostics of a finished, stopped or running folder.
+
+Chains that have not finished are summarised as of their last checkpoints. The exit
+status is 3 if a model did not converge, and 4 if one has not finished.`,
+		Args: cobra.ExactArgs(1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			return summariseFolder(cmd.Context(), args[0], names, save)
+		},
+	}
+	addModelFlag(cmd, &names)
+	cmd.Flags().BoolVar(&save, "save", false, "write the results of a model whose chains have all finished, if it has none")
+	root.AddCommand(cmd)
+}
+
+func summariseFolder(ctx context.Context, dir string, names []string, save bool) error {
+	folder, err := store.Open(dir)
+	if err != nil {
+		return err
+	}
+	chosen, err := namedModels(folder, names)
+	if err != nil {
+		return err
+	}
+	var status exitStatus
+	for _, model := range chosen {
+		ended, err := summariseModel(ctx, model, save)
+		if err != nil {
+			fmt.Fprintf(os.Stderr, "bsfa: model %s cannot be summarised: %v\n", model.Spec.Name, err)
+			ended = statusFailed
+		}
+		status.worsen(ended)
+	}
+	return status.orNil()
+}
+
+// namedModels returns all of a folder's models if there are no names.
+func namedModels(folder *store.Folder, names []string) ([]*store.Model, error) {
+	all := folder.Models()
+	if len(all) == 0 {
+		return nil, problem.At(folder.Dir, "the folder has no models; `bsfa run` fits them")
+	}
+	var known []string
+	for _, model := range all {
+		known = append(known, model.Spec.Name)
+	}
+	for _, name := range names {
+		if !slices.Contains(known, name) {
+			return nil, problem.At(folder.Dir, "there is no model %q; %s", name, suggest.Hint(name, known))
+		}
+	}
+	return slices.DeleteFunc(all, func(m *store.Model) bool { return names != nil && !slices.Contains(names, m.Spec.Name) }), nil
+}
+
+func summariseModel(ctx context.Context, model *store.Model, save bool) (exitStatus, error) {
+	if save {
+		if err := study.SaveResult(ctx, model); err != nil {
+			return statusFailed, err
+		}
+	}
+	fit, err := study.Result(ctx, model)
+	if errors.Is(err, store.ErrUnfinished) {
+		return statusStopped, printUnfinished(model)
+	} else if err != nil {
+		return statusFailed, err
+	}
+	sample, err := model.Sample()
+	if err != nil {
+		return statusFailed, err
+	}
+	switch err := printFit(model, sample, fit); {
+	case err != nil:
+		return statusFailed, err
+	case study.Provisional(fit):
+		return statusStopped, printUnfinished(model)
+	case !fit.Converged:
+		return statusNotConverged, nil
+	}
+	return statusDone, nil
+}
+
+// printFit prints a model's tables as results, and its warnings beside them.
+func printFit(model *store.Model, sample *models.Sample, fit *store.Fit) error {
+	shown := report.Model{
+		Name: model.Spec.Name, Title: model.Spec.Kind, Bayesian: model.Chains != nil, Spec: model.Spec, Sample: sample, Result: fit.Result,
+	}
+	if kind, known := kinds.Find(model.Spec.Kind); known {
+		shown.Title = kind.Title
+	}
+	if chains := model.Chains; chains != nil {
+		shown.Detail = fmt.Sprintf("%s of %s, after a warm-up of %s",
+			report.Plural(fit.Chains, "chain"), report.Plural(fit.Draws, "draw"), report.Thousands(chains.Warmup))
+		if chains.Thin > 1 {
+			shown.Detail += fmt.Sprintf(", thinned by %d", chains.Thin)
+		}
+	}
+	if err := report.Summary(os.Stdout, shown); err != nil {
+		return fmt.Errorf("its results are saved, but cannot be printed: %w", err)
+	}
+	_ = report.Warnings(os.Stderr, shown.Name, fit.Warnings)
+	return nil
+}
+
+// printUnfinished says how far a model has come.
+func printUnfinished(model *store.Model) error {
+	state := "NOT FINISHED, and stopped: the same `bsfa run` goes on from here"
+	if model.Running() {
+		state = "NOT FINISHED, and running"
+	}
+	fmt.Printf("%s: %s\n", model.Spec.Name, state)
+	statuses, err := model.Status()
+	for i, status := range statuses {
+		switch chains := model.Chains; {
+		case status.Sweeps == 0:
+			fmt.Printf("  chain %d: no checkpoint yet\n", i+1)
+		case status.Sweeps < chains.Warmup:
+			fmt.Printf("  chain %d: warming up, %s of %s\n", i+1, report.Thousands(status.Sweeps), report.Plural(chains.Warmup, "sweep"))
+		default:
+			fmt.Printf("  chain %d: %s of %s\n", i+1, report.Thousands(status.Draws), report.Plural(chains.Draws, "draw"))
+		}
+	}
+	fmt.Println()
+	return err
+}
