@@ -185,6 +185,11 @@ func (c *collector) addLabel(cell []byte, line int) {
 	if c.codeOf == nil {
 		c.codeOf, c.codes = map[string]int32{}, slices.Grow(c.codes, c.capacity)
 	}
+	// A panel's rows mostly come a firm at a time.
+	if n := len(c.codes); n > 0 && c.levels[c.codes[n-1]].cell == string(cell) {
+		c.codes = append(c.codes, c.codes[n-1])
+		return
+	}
 	code, known := c.codeOf[string(cell)]
 	if !known {
 		text := string(cell)

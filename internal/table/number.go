@@ -2,6 +2,8 @@ package table
 
 import (
 	"bytes"
+	"math"
+	"math/bits"
 	"strconv"
 )
 
@@ -20,7 +22,8 @@ const (
 	spellings
 )
 
-var powersOfTen = [...]float64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15}
+// powersOfTen are all that fit 64 bits.
+var powersOfTen = [...]uint64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19}
 
 // parseNumber reads a finite number with either decimal mark. One that could
 // be a fraction or thousands, such as 1,234, is read as a fraction.
@@ -52,17 +55,26 @@ func parseNumber(cell []byte) (float64, spelling) {
 		return 0, notNumber
 	}
 	if count >= len(powersOfTen) {
-		if mark >= 0 && digits[mark] == ',' {
-			return parseGrouped(cell)
-		}
-		return finite(cell, spelt)
+		return parseGrouped(cell)
 	}
-	// Both operands are exact, so the quotient is correctly rounded.
-	value := float64(int64(mantissa)) / powersOfTen[decimals]
+	value := quotient(mantissa, powersOfTen[decimals])
 	if len(digits) < len(cell) {
 		value = -value
 	}
 	return value, spelt
+}
+
+// quotient is correctly rounded, as strconv's numbers are.
+func quotient(top, bottom uint64) float64 {
+	if top|bottom < 1<<53 {
+		return float64(int64(top)) / float64(int64(bottom))
+	}
+	// Divide to 62 bits or more, and let the last one stand for any remainder.
+	topShift, bottomShift := bits.LeadingZeros64(top), bits.LeadingZeros64(bottom)
+	top <<= topShift
+	whole, remainder := bits.Div64(top>>2, top<<62, bottom<<bottomShift)
+	const bias = 1023
+	return float64(int64(whole|min(remainder, 1))) * math.Float64frombits(uint64(bias+bottomShift-topShift-62)<<52)
 }
 
 // oneMark returns the spelling of a number with a single point or comma.
@@ -77,14 +89,6 @@ func oneMark(mark byte, whole []byte, decimals int) spelling {
 		return commaOrGroup
 	}
 	return commaFraction
-}
-
-func finite(plain []byte, spelt spelling) (float64, spelling) {
-	value, err := strconv.ParseFloat(string(plain), 64)
-	if err != nil {
-		return 0, notNumber
-	}
-	return value, spelt
 }
 
 // parseGrouped reads any number: signed, with thousands, with an exponent.
@@ -136,13 +140,17 @@ func parseGrouped(cell []byte) (float64, spelling) {
 	if len(rest) > 0 && (rest[0]|0x20 != 'e' || bytes.IndexByte(rest, '_') >= 0) {
 		return 0, notNumber
 	}
-	return finite(append(plain, rest...), spelt)
+	value, err := strconv.ParseFloat(string(append(plain, rest...)), 64)
+	if err != nil {
+		return 0, notNumber
+	}
+	return value, spelt
 }
 
 // thousands counts the groups of digits that follow a number's first ones, and
 // returns their mark, with a space for any but a point or a comma.
 func thousands(first, rest []byte) (groups int, mark byte, after []byte) {
-	if len(first) == 0 || len(first) > 3 || first[0] == '0' {
+	if len(first) == 0 || len(first) > 3 || first[0] == '0' || len(rest) < 4 {
 		return 0, 0, rest
 	}
 	for _, between := range [...]string{",", ".", " ", "'", "\u00a0", "\u202f", "\u2009", "\u2019"} {

@@ -34,8 +34,17 @@ func TestSpellingsOfNumbers(t *testing.T) {
 
 func TestFastPathAgreesWithItsTwinAndStrconv(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 2))
+	// These lie on or beside a tie between two floats, or at an end of the fast path.
+	texts := []string{
+		"9007199254740993", "9007199254740993.001", "9007199254740995", "4503599627370496.5", "4503599627370497.5", "4503599627370496.501",
+		"9999999999999999999", "18446744073709551616", ".9999999999999999999", "0.000000000000000000", "0.000000000000000001",
+	}
 	for range 50_000 {
-		text := strconv.FormatFloat(rng.NormFloat64()*powersOfTen[rng.IntN(12)], 'f', rng.IntN(19), 64)
+		digits := strconv.FormatUint(rng.Uint64()>>rng.IntN(40), 10)
+		mark := rng.IntN(len(digits))
+		texts = append(texts, digits[:mark]+"."+digits[mark:])
+	}
+	for _, text := range texts {
 		want, _ := strconv.ParseFloat(text, 64)
 		fast, fastSpelt := parseNumber([]byte(text))
 		plain, plainSpelt := parseGrouped([]byte(text))

@@ -2,9 +2,11 @@ package table
 
 import (
 	"bytes"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
+	"math/bits"
 
 	"github.com/bsfa-go/bsfa/internal/problem"
 )
@@ -35,6 +37,7 @@ type scanner struct {
 	afterReturn bool
 	nextLine    int
 
+	separator byte
 	// spaced is whether any run of spaces and tabs is a separator.
 	spaced bool
 	// pads are skipped before a cell, and ends finish one.
@@ -45,7 +48,7 @@ type scanner struct {
 }
 
 func newScanner(t text, separator byte) *scanner {
-	s := &scanner{path: t.path, reader: t.reader(), nextLine: 1, spaced: separator == ' '}
+	s := &scanner{path: t.path, reader: t.reader(), nextLine: 1, separator: separator, spaced: separator == ' '}
 	s.buffer = make([]byte, min(t.Size()+2, bufferBytes))
 	s.pads[' '], s.pads['\t'] = true, separator != '\t'
 	s.ends['\t'] = s.spaced
@@ -132,6 +135,7 @@ func (s *scanner) split(data []byte) (end, breaks int) {
 			s.record.quotedFirst = s.record.quotedFirst || len(cells) == 0
 		}
 		from := i
+		i = s.skipOrdinary(data, i)
 		for i < len(data) && !s.ends[data[i]] {
 			i++
 		}
@@ -151,6 +155,20 @@ func (s *scanner) split(data []byte) (end, breaks int) {
 	}
 	s.record.cells = cells
 	return end, breaks
+}
+
+// skipOrdinary moves on eight bytes at a time, up to the first that could end a cell.
+func (s *scanner) skipOrdinary(data []byte, i int) int {
+	const ones, highBits = 0x0101010101010101, 0x8080808080808080
+	for ; i+8 <= len(data); i += 8 {
+		word := binary.LittleEndian.Uint64(data[i:])
+		others := word ^ ones*uint64(s.separator)
+		// A byte borrows from its high bit if it is the separator, or below a space.
+		if found := ((others-ones)&^others | (word-ones*' ')&^word) & highBits; found != 0 {
+			return i + bits.TrailingZeros64(found)/8
+		}
+	}
+	return i
 }
 
 // unquote returns the content of the quotes that data starts with, and their
