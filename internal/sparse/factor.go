@@ -102,28 +102,31 @@ func (f *Factor) Residual(x, b []float64) float64 {
 // rounding, and costs about two factorisations.
 func (f *Factor) InverseDiagonal() []float64 {
 	s := selector{factor: f, diagonal: make([]float64, len(f.plan.order))}
+	free := make([]float64, f.plan.heaviestPath)
 	isChild := make([]bool, len(f.plan.fronts))
 	for k, front := range slices.Backward(f.plan.fronts) {
 		for _, child := range front.children {
 			isChild[child] = true
 		}
 		if !isChild[k] {
-			s.descend(k, dense.Block{})
+			s.descend(k, dense.Block{}, free)
 		}
 	}
 	return s.diagonal
 }
 
 type selector struct {
-	factor     *Factor
-	diagonal   []float64
-	multiplier dense.Multiplier
+	factor           *Factor
+	diagonal, scaled []float64
+	multiplier       dense.Multiplier
 }
 
-func (s *selector) descend(k int, parent dense.Block) {
+// descend finds the inverse among a front's members, in free memory, and then its children's.
+func (s *selector) descend(k int, parent dense.Block, free []float64) {
 	plan := s.factor.plan
 	front := &plan.fronts[k]
-	inverse := dense.New(len(front.members), len(front.members))
+	inverse := dense.Over(free, len(front.members), len(front.members))
+	clear(inverse.Data)
 	for i, place := range front.inParent {
 		row, from := inverse.Row(front.pivots + i)[front.pivots:], parent.Row(int(place))
 		for j, column := range front.inParent {
@@ -138,7 +141,7 @@ func (s *selector) descend(k int, parent dense.Block) {
 		s.diagonal[plan.order[pivot]] = inverse.Row(i)[i]
 	}
 	for _, child := range front.children {
-		s.descend(child, inverse)
+		s.descend(child, inverse, free[len(inverse.Data):])
 	}
 }
 
@@ -149,7 +152,9 @@ func (s *selector) extend(inverse dense.Block, step panel) {
 	width, rest := step.right.Rows, step.right.Cols
 	corner, beside := inverse.View(0, 0, width, width), inverse.View(0, width, width, rest)
 	below, trailing := inverse.View(width, 0, rest, width), inverse.View(width, width, rest, rest)
-	scaled := dense.New(rest, width)
+	s.scaled = slices.Grow(s.scaled[:0], rest*width)
+	scaled := dense.Over(s.scaled, rest, width)
+	clear(scaled.Data)
 	s.multiplier.AddProduct(scaled, 1, step.below, step.inverse)
 	s.multiplier.AddProduct(below, -1, trailing, scaled)
 	s.multiplier.AddProduct(beside, -1, step.right, trailing)

@@ -3,10 +3,12 @@ package sparse
 import (
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // A Plan is the order in which I - rho W is eliminated, for any rho, by the
-// multifrontal method (Duff and Reid 1983). It is never written to once made.
+// multifrontal method (Duff and Reid 1983).
 type Plan struct {
 	w *Matrix
 	// twin is nil unless W is similar to a symmetric matrix.
@@ -15,8 +17,9 @@ type Plan struct {
 	order, position []int32
 	// fronts lists every child before its parent.
 	fronts []front
-	// largestFront and deepestStack count float64s.
-	largestFront, deepestStack int
+	// These count float64s: in one front, in the updates that wait for their
+	// parents, and in the fronts from a root down to a leaf.
+	largestFront, deepestStack, heaviestPath int
 }
 
 // A front is the dense matrix in which some rows are eliminated.
@@ -47,7 +50,7 @@ func Analyse(w *Matrix) *Plan {
 	p.fronts = make([]front, len(cuts))
 	place := make([]int32, w.Size())
 	listedIn := make([]int, w.Size())
-	stack := 0
+	stack, path := 0, make([]int, len(cuts))
 	for k, c := range cuts {
 		f := &p.fronts[k]
 		*f = front{members: p.membersOf(c, graph, listedIn, k+1), pivots: len(c.vertices), children: c.children}
@@ -59,12 +62,22 @@ func Analyse(w *Matrix) *Plan {
 				below.inParent[i] = place[member]
 			}
 			stack -= below.rest() * below.rest()
+			path[k] = max(path[k], path[child])
 		}
 		stack += f.rest() * f.rest()
-		p.deepestStack = max(p.deepestStack, stack)
+		path[k] += len(f.members) * len(f.members)
+		p.deepestStack, p.heaviestPath = max(p.deepestStack, stack), max(p.heaviestPath, path[k])
 		p.largestFront = max(p.largestFront, len(f.members)*len(f.members))
 	}
 	return p
+}
+
+// Scale multiplies W by a factor in place, which leaves the order as it is.
+func (p *Plan) Scale(factor float64) {
+	floats.Scale(factor, p.w.Value)
+	if p.twin != nil {
+		floats.Scale(factor, p.twin.Value)
+	}
 }
 
 // membersOf returns a cut's vertices, then the later ones that they or its
@@ -110,21 +123,15 @@ type Cost struct {
 
 // Cost returns the memory and arithmetic that the plan needs.
 func (p *Plan) Cost() Cost {
-	var kept, operations, deepestPath float64
-	path := make([]float64, len(p.fronts))
-	for k, f := range p.fronts {
+	var kept, operations float64
+	for _, f := range p.fronts {
 		size, rest := float64(len(f.members)), float64(f.rest())
 		kept += size*size - rest*rest
 		operations += 2 * (math.Pow(size, 3) - math.Pow(rest, 3)) / 3
-		for _, child := range f.children {
-			path[k] = max(path[k], path[child])
-		}
-		path[k] += size * size
-		deepestPath = max(deepestPath, path[k])
 	}
 	if p.twin != nil {
 		operations /= 2
 	}
 	work := 8 * float64(p.largestFront+p.deepestStack)
-	return Cost{WorkBytes: work, FactorBytes: 8*(kept+deepestPath) + work, Operations: operations}
+	return Cost{WorkBytes: work, FactorBytes: 8*(kept+float64(p.heaviestPath)) + work, Operations: operations}
 }

@@ -18,6 +18,22 @@ type Extreme struct {
 	Residual float64
 }
 
+// Lower returns whichever of the two may be the lower.
+func (e Extreme) Lower(other Extreme) Extreme {
+	if other.Value-other.Residual < e.Value-e.Residual {
+		return other
+	}
+	return e
+}
+
+// Higher returns whichever of the two may be the higher.
+func (e Extreme) Higher(other Extreme) Extreme {
+	if other.Value+other.Residual > e.Value+e.Residual {
+		return other
+	}
+	return e
+}
+
 // Extremes returns the ends of W's spectrum. Both are 0 if no chain of
 // neighbours leads back to where it began.
 func Extremes(w *Matrix) (smallest, largest Extreme) {
@@ -44,12 +60,7 @@ func Extremes(w *Matrix) (smallest, largest Extreme) {
 			high = leftmostEigenvalue(block, -1, greatestSum, 1e-11)
 			high.Value = -high.Value
 		}
-		if low.Value-low.Residual < smallest.Value-smallest.Residual {
-			smallest = low
-		}
-		if high.Value+high.Residual > largest.Value+largest.Residual {
-			largest = high
-		}
+		smallest, largest = smallest.Lower(low), largest.Higher(high)
 	}
 	return smallest, largest
 }
