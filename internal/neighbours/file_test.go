@@ -98,7 +98,7 @@ func TestBadFilesAreRefused(t *testing.T) {
 		{"unknown.csv", "from,to,trade\na,b,3\nb,c,4\n", `no column called weight, but has "trade"`},
 		{"gap.csv", "from,to,weight\na,b,1\nb,c,NA\n", "row 2: a cell is missing"},
 		{"word.csv", "from,to,weight\na,b,inf\nb,a,1\nb,c,2\nc,a,3\n", `line 2 has "inf" for weight`},
-		{"total.csv", "id,a,b,c\na,0,1,1\nb,1,0,0\nc,1,0,0\nTotal,2,1,1\n", "summary of the others; save the weights as"},
+		{"total.csv", "id,a,b,c\na,0,1,1\nb,1,0,0\nc,1,0,0\nTotal,2,1,1\n", "; save the weights as plain"},
 		{"lacks.csv", "from,to\na,b\nb,z\n", `this file lacks: "c"; the file has ids that the data lacks: "z"`},
 		{"spellings.csv", "from,to\na,b\nb,c\nA,c\n", `both "a" and "A" could be`},
 		{"timed.csv", "from,to,year\na,b,1990\nb,c,1990\n", "the data has no time"},
