@@ -116,21 +116,3 @@ func Subset[T any](distinct []T, index, rows []int) (kept []T, keptIndex []int) 
 	}
 	return kept, keptIndex
 }
-
-// Rows names rows of a file for a message, given their positions from 0.
-func Rows(rows []int) string {
-	const shown = 8
-	var numbers []string
-	for _, row := range rows[:min(len(rows), shown)] {
-		numbers = append(numbers, strconv.Itoa(row+1))
-	}
-	last := len(numbers) - 1
-	switch {
-	case len(rows) == 1:
-		return "row " + numbers[0]
-	case len(rows) > shown:
-		return "rows " + strings.Join(numbers, ", ") + " and " + strconv.Itoa(len(rows)-shown) + " more"
-	default:
-		return "rows " + strings.Join(numbers[:last], ", ") + " and " + numbers[last]
-	}
-}

@@ -5,6 +5,7 @@ import (
 
 	"github.com/bsfa-go/bsfa/internal/formula"
 	"github.com/bsfa-go/bsfa/internal/problem"
+	"github.com/bsfa-go/bsfa/models"
 )
 
 // A Class says how a term stands to the endogenous variables.
@@ -19,16 +20,15 @@ const (
 	Instrument Class = "excluded instrument"
 )
 
-// ReducedForms stands in Term.In for the reduced forms' right-hand side.
+// ReducedForms is the Equation of the reduced forms' right-hand side.
 const ReducedForms = "reduced forms"
 
-// A Term says how one term of a model was classed.
+// A Term says how one term of one equation was classed.
 type Term struct {
-	Name   string
-	Values []float64
-	Class  Class
-	// In lists the keys of the equations that hold it, and ReducedForms.
-	In []string
+	models.Term
+	// Equation is the config's key, or ReducedForms.
+	Equation string
+	Class    Class
 }
 
 // A variable is an endogenous one.
@@ -124,11 +124,5 @@ func (a *assembly) classOf(term formula.Term) Class {
 
 // list records that an equation holds a term.
 func (a *assembly) list(term formula.Term, equation string) {
-	i, seen := a.listedAt[term.Key]
-	if !seen {
-		i = len(a.Terms)
-		a.listedAt[term.Key] = i
-		a.Terms = append(a.Terms, Term{Name: term.Name, Values: term.Values, Class: a.classOf(term)})
-	}
-	a.Terms[i].In = append(a.Terms[i].In, equation)
+	a.Terms = append(a.Terms, Term{term.Term, equation, a.classOf(term)})
 }

@@ -19,8 +19,6 @@ type assembly struct {
 	endogenous []variable
 	// structural has each term of the equations once, by its key.
 	structural []formula.Term
-	// listedAt gives a term's place in Model.Terms, by its key.
-	listedAt map[string]int
 }
 
 // model returns a plan's sample, and what became of its rows and terms.
@@ -38,7 +36,7 @@ func (d *dataset) model(p *plan) (*Model, error) {
 	}
 	a := &assembly{
 		Model: &Model{Spec: p.spec, Sample: &sample, Dropped: set.dropped},
-		plan:  p, builder: formula.NewBuilder(chosen.frame), listedAt: map[string]int{},
+		plan:  p, builder: formula.NewBuilder(chosen.frame),
 	}
 	for _, step := range []func() error{a.buildEndogenous, a.buildEquations, a.buildReducedForms} {
 		if err := step(); err != nil {
@@ -82,7 +80,7 @@ func (a *assembly) buildEquations() error {
 			}
 			term.Endogenous = a.parentOf(term.Uses) != nil
 			*designs[e.key] = append(*designs[e.key], term.Term)
-			if _, seen := a.listedAt[term.Key]; !seen {
+			if !holdsKey(a.structural, term) {
 				a.structural = append(a.structural, term)
 			}
 			a.list(term, e.key)
