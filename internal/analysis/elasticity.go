@@ -3,15 +3,12 @@ package analysis
 import (
 	"fmt"
 	"math"
-	"regexp"
 	"slices"
 	"strings"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/bsfa-go/bsfa/internal/problem"
-	"github.com/bsfa-go/bsfa/internal/suggest"
 	"github.com/bsfa-go/bsfa/models"
 )
 
@@ -41,8 +38,6 @@ type Technology struct {
 	Notes []string
 }
 
-var looksLogged = regexp.MustCompile(`^(log\(.*\)$|(?i:ln|log_))`)
-
 // Technology differentiates the frontier. scale names the logs of the inputs of
 // a production frontier, or of the outputs of a cost frontier. If it is empty
 // they are those of a constant-returns restriction, or else what the names show.
@@ -53,6 +48,11 @@ func (f *Fit) Technology(scale ...string) (*Technology, error) {
 	}
 	frontier, outcome := newEquation(f.Sample, f.Sample.Frontier), newEquation(f.Sample, models.Design{f.Sample.Outcome})
 	variables := slices.DeleteFunc(frontier.variables(), frontier.isIndicator)
+	for _, variable := range outcome.variables() {
+		if divides := floats.Max(outcome.slope(0, variable)) < 0; divides && !slices.Contains(variables, variable) && len(outcome.variables()) > 1 {
+			variables = append(variables, variable)
+		}
+	}
 	t := &Technology{NotMonotone: math.NaN()}
 	if t.Scale, err = f.scaleVariables(scale, variables, outcome.variables()); err != nil {
 		return nil, err
@@ -121,77 +121,6 @@ func reciprocal(i Interval) *Interval {
 		inverse.Lower, inverse.Upper = math.NaN(), math.NaN()
 	}
 	return inverse
-}
-
-var constantReturns = regexp.MustCompile(`^(?i:constant[-_]?returns)\((.+)\)$`)
-
-func squeeze(text string) string {
-	return strings.ReplaceAll(strings.Join(strings.Fields(text), ""), ",", ";")
-}
-
-// scaleVariables returns nil rather than guess.
-func (f *Fit) scaleVariables(named, variables, inOutcome []string) ([]string, error) {
-	for _, name := range named {
-		if !slices.ContainsFunc(variables, func(v string) bool { return squeeze(v) == squeeze(name) }) {
-			return nil, problem.At("", "%s is not a variable of the frontier; %s", name, suggest.Hint(name, variables))
-		}
-	}
-	list := squeeze(strings.Join(named, ";"))
-	for _, text := range f.Spec.Restrictions {
-		if match := constantReturns.FindStringSubmatch(squeeze(text)); match != nil && list == "" {
-			list = match[1]
-		}
-	}
-	var chosen []string
-	isRatio := func(name string) bool { return strings.Contains(name, "/") }
-	for _, variable := range variables {
-		switch {
-		case list != "":
-			if strings.Contains(";"+list+";", ";"+squeeze(variable)+";") {
-				chosen = append(chosen, variable)
-			}
-		case !looksLogged.MatchString(variable), f.Sample.Cost && (isRatio(variable) || f.isRelativePrice(variable)):
-		default:
-			chosen = append(chosen, variable)
-		}
-	}
-	switch {
-	case list != "":
-		return chosen, nil
-	case f.Sample.Cost && len(chosen) > 1, nested(variables) != "":
-		return nil, nil
-	case !f.Sample.Cost && slices.ContainsFunc(slices.Concat(chosen, inOutcome), isRatio):
-		return nil, nil
-	case !f.Sample.Cost && slices.ContainsFunc(inOutcome[min(1, len(inOutcome)):], func(v string) bool { return !slices.Contains(variables, v) }):
-		return nil, nil
-	}
-	return chosen, nil
-}
-
-// isRelativePrice reports whether the variable is a numeraire, or is divided by one.
-func (f *Fit) isRelativePrice(variable string) bool {
-	for _, term := range f.Sample.Frontier {
-		for _, factor := range term.Factors {
-			if len(factor.Parts) > 1 && slices.ContainsFunc(factor.Parts, func(p models.Part) bool { return p.Input == variable }) {
-				return true
-			}
-		}
-	}
-	return false
-}
-
-// nested describes a variable that is a function of another in a way that the
-// terms' expressions do not show, such as lag(log(K)). It is "" if there is none.
-func nested(variables []string) string {
-	for _, inner := range variables {
-		whole := regexp.MustCompile(`(^|[^\pL\d_.])` + regexp.QuoteMeta(inner) + `($|[^\pL\d_.])`)
-		for _, outer := range variables {
-			if outer != inner && whole.MatchString(outer) {
-				return fmt.Sprintf("%s counts as a variable of its own, and is held fixed in the slope of %s.", outer, inner)
-			}
-		}
-	}
-	return ""
 }
 
 func (f *Fit) technologyNotes(scale, variables []string) []string {

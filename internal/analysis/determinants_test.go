@@ -1,0 +1,93 @@
+package analysis
+
+import (
+	"math"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/integrate/quad"
+
+	"github.com/bsfa-go/bsfa/internal/config"
+	"github.com/bsfa-go/bsfa/internal/transform"
+)
+
+var quadratic = config.Model{Frontier: "log(Y) ~ log(K)", Inefficiency: "~ mean(log(K)) + mean(log(K))^2"}
+
+// The answer is a finite difference of the integral of exp(-u) against u's density.
+func TestMarginalEffects(t *testing.T) {
+	sample := panelSample(t, quadratic)
+	for _, c := range []struct {
+		transform     string
+		power         float64
+		spread        []string
+		values        []float64
+		lambda, share float64
+	}{
+		{"log", 0, []string{"lambda"}, []float64{0.7}, 0.7, 1},
+		{"log", 0, []string{"lambda", "delta"}, []float64{1.8, 4}, 1.8, 0.8},
+		{"box-cox", 0.5, []string{"cov[u:u]"}, []float64{0.36}, 0.6, 1},
+		{"exponential", 0, nil, nil, 1, 1},
+		{"half-normal", 0, nil, nil, 1, 1},
+	} {
+		draw := append([]float64{-0.5, -1, 0.15}, c.values...)
+		fit, _ := fromDraws(sample, append(familyNames("gamma", sample.Inefficiency), c.spread...), [][]float64{draw, draw})
+		fit.Spec.Transform, fit.Spec.Power = c.transform, c.power
+		tr := must(transform.Parse(c.transform, c.power))
+		expected := func(z float64) float64 {
+			return quad.Fixed(func(s float64) float64 {
+				return math.Exp(s - math.Exp(s) + tr.LogDensity(math.Exp(s), -0.5-z+0.15*z*z, c.lambda))
+			}, -30, 4, 400, nil, 0)
+		}
+		want := 0.0
+		for _, z := range input(sample, "mean(log(K))") {
+			want += c.share * (expected(z+1e-4) - expected(z-1e-4)) / 2e-4 / 90
+		}
+		effects := must(fit.MarginalEffects())
+		if len(effects) != 1 || effects[0].Positive != 1 {
+			t.Fatalf("effects %+v", effects)
+		}
+		checkNear(t, c.transform, effects[0].Estimate, want, 1e-4*want)
+	}
+}
+
+func TestInefficiencyCurve(t *testing.T) {
+	sample, draws := panelSample(t, quadratic), normalDraws(2000, 0.1, -0.5, -1, 0.15)
+	bayesian, _ := fromDraws(sample, familyNames("gamma", sample.Inefficiency), draws)
+	_, ml := fromDraws(sample, familyNames("ln_sigma_u2", sample.Inefficiency), draws)
+	curve, classical := must(bayesian.InefficiencyCurves())[0], must(ml.InefficiencyCurves())[0]
+	checkNear(t, "the end", curve.X[len(curve.X)-1], floats.Max(input(sample, "mean(log(K))")), 1e-12)
+	for point, z := range curve.X {
+		var values []float64
+		for _, g := range draws {
+			values = append(values, g[0]+g[1]*z+g[2]*z*z)
+		}
+		want := summarise(values)
+		checkNear(t, "the band", curve.Y[point].Upper, want.Upper, 1e-12)
+		checkNear(t, "the ML band", classical.Y[point].Upper, want.Estimate+1.959964*want.SD, 1e-6)
+	}
+}
+
+func TestHypotheses(t *testing.T) {
+	sample := panelSample(t, quadratic)
+	bayesian, ml := fromDraws(sample, familyNames("gamma", sample.Inefficiency), normalDraws(40000, 0.1, -2, 0.15, -0.05))
+	// With correlation 0.36 the distance is (1.5^2 + 0.5^2 + 2 0.36 1.5 0.5)/(1 - 0.36^2), and a chi2(2) tail is exp(-x/2).
+	const distance = 3.04 / (1 - 0.36*0.36)
+	for _, fit := range []*Fit{bayesian, ml} {
+		slopes := must(fit.MundlakSlopes())
+		checkNear(t, "the distance", slopes.Distance, distance, 0.1)
+		checkNear(t, "the tail", slopes.Tail, math.Exp(-distance/2), 0.01)
+		fit.Spec.Restrictions = []string{"gamma[mean(log(K))] - gamma[mean(log(K))^2] = 0.1"}
+		equation := must(fit.Restrictions())[0].Equations[0]
+		checkNear(t, "the lower bound", equation.Left.Lower, 0.2-1.96*0.08*math.Sqrt2, 0.006)
+		checkNear(t, "the value", equation.Value, 0.1, 1e-15)
+	}
+	tables := must(bayesian.HypothesisFindings()).Tables
+	checkNear(t, "the probability above", tables[0].Columns[5].Values[0], 0.8116, 0.008)
+	checkNear(t, "the slopes' tail in its table", tables[1].Columns[2].Values[1], math.Exp(-distance/2), 0.01)
+	if ml.Result.Covariance = nil; !math.IsNaN(must(ml.MundlakSlopes()).Tail) {
+		t.Error("a test was made with no covariance")
+	}
+	if other, _ := fromDraws(sample, []string{"gamma[const]", "gamma[age]"}, normalDraws(9, 1, 0, 0)); must(other.MundlakSlopes()) != nil {
+		t.Error("a slope that is no firm mean was taken for one")
+	}
+}
