@@ -1,0 +1,58 @@
+package inference
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/bsfa-go/bsfa/internal/parallel"
+	"github.com/bsfa-go/bsfa/models"
+	"github.com/bsfa-go/bsfa/sampler"
+)
+
+// A Bootstrap resamples whole clusters. Replicate b draws from the stream of
+// Seed, Name and b, so the number of threads changes nothing.
+type Bootstrap struct {
+	Clusters   Clusters
+	Replicates int
+	Seed       int64
+	Name       string
+}
+
+// Run calls refit with each replicate's row weights, from several goroutines.
+// refit returns the estimates, or nil if it verified no maximum. Run returns
+// those that are not nil, in order.
+func (b Bootstrap) Run(ctx context.Context, threads int, refit func(weights []float64) ([]float64, error)) ([][]float64, error) {
+	estimates := make([][]float64, b.Replicates)
+	err := parallel.Each(ctx, threads, b.Replicates, func(_, replicate int) (err error) {
+		source := sampler.Stream{Seed: b.Seed, Name: b.Name, Number: replicate + 1}.Source()
+		estimates[replicate], err = refit(b.Clusters.Resample(source))
+		return err
+	})
+	return slices.DeleteFunc(estimates, func(e []float64) bool { return e == nil }), err
+}
+
+// Summarise returns the covariance of the replicates that Run kept, the counts,
+// and a warning if any failed. The covariance is nil when most did.
+func (b Bootstrap) Summarise(kept [][]float64) (*mat.SymDense, []models.Statistic, []models.Warning) {
+	failed := b.Replicates - len(kept)
+	statistics := []models.Statistic{
+		{Name: "bootstrap_replicates", Value: float64(b.Replicates)}, {Name: "bootstrap_failed", Value: float64(failed)},
+	}
+	count := fmt.Sprintf("%d of %d bootstrap replicates ended on a boundary or reached no maximum", failed, b.Replicates)
+	if len(kept) < max(2, failed) {
+		return nil, statistics, []models.Warning{{Code: "bootstrap_failed",
+			Message: count + ", so no standard errors are given; the data say too little about this model, so simplify it"}}
+	}
+	var warnings []models.Warning
+	if failed > 0 {
+		warnings = []models.Warning{{Code: "bootstrap_failed",
+			Message: count + "; they are left out, so the standard errors and intervals may be too narrow"}}
+	}
+	var covariance mat.SymDense
+	stat.CovarianceMatrix(&covariance, mat.NewDense(len(kept), len(kept[0]), slices.Concat(kept...)), nil)
+	return &covariance, statistics, warnings
+}

@@ -1,0 +1,57 @@
+package inference
+
+import (
+	"math"
+
+	"github.com/bsfa-go/bsfa/models"
+)
+
+// z975 is the standard normal's 97.5% point.
+const z975 = 1.959963984540054
+
+// SDs returns the standard errors of count estimates, all NaN for a nil covariance.
+func SDs(covariance [][]float64, count int) []float64 {
+	sds := make([]float64, count)
+	for j := range sds {
+		sds[j] = math.NaN()
+		if covariance != nil {
+			sds[j] = math.Sqrt(covariance[j][j])
+		}
+	}
+	return sds
+}
+
+// Estimates adds normal intervals and tests of zero to values and their standard errors.
+func Estimates(names []string, values, sds []float64) []models.Estimate {
+	estimates, none := make([]models.Estimate, len(names)), math.NaN()
+	for j, name := range names {
+		value, sd := values[j], sds[j]
+		estimates[j] = models.Estimate{
+			Parameter: name, Estimate: value, SD: sd, Lower: value - z975*sd, Upper: value + z975*sd,
+			Z: value / sd, P: math.Erfc(math.Abs(value/sd) / math.Sqrt2),
+			Median: none, MCSE: none, ESSBulk: none, ESSTail: none, RHat: none,
+		}
+	}
+	return estimates
+}
+
+// Table lays out further estimates in the columns of estimates.csv.
+func Table(name, title, labelName string, labels []string, values, sds []float64) models.Table {
+	table := models.Table{Name: name, Title: title, LabelName: labelName, Labels: labels, Columns: []models.Column{
+		{Name: "estimate"}, {Name: "sd"}, {Name: "lower"}, {Name: "upper"}, {Name: "z"}, {Name: "p"},
+	}}
+	for _, e := range Estimates(labels, values, sds) {
+		for j, value := range []float64{e.Estimate, e.SD, e.Lower, e.Upper, e.Z, e.P} {
+			table.Columns[j].Values = append(table.Columns[j].Values, value)
+		}
+	}
+	return table
+}
+
+// Criteria returns the statistics aic and bic, with a suffix on their names.
+func Criteria(suffix string, logLikelihood float64, parameters int, rows float64) []models.Statistic {
+	return []models.Statistic{
+		{Name: "aic" + suffix, Value: 2*float64(parameters) - 2*logLikelihood},
+		{Name: "bic" + suffix, Value: math.Log(rows)*float64(parameters) - 2*logLikelihood},
+	}
+}

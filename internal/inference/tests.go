@@ -1,0 +1,89 @@
+package inference
+
+import (
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/mathext"
+
+	"github.com/bsfa-go/bsfa/internal/restriction"
+	"github.com/bsfa-go/bsfa/models"
+)
+
+// ChiSquare returns the test of a statistic that is chi-square under the null.
+func ChiSquare(name, null string, statistic float64, df int) models.Test {
+	test := models.Test{Name: name, Null: null, Distribution: "chi2", Statistic: statistic, DF: []float64{float64(df)}, P: math.NaN()}
+	if statistic >= 0 {
+		test.P = mathext.GammaIncRegComp(float64(df)/2, statistic/2)
+	}
+	return test
+}
+
+// Wald tests that the gaps are all zero. The statistic is NaN when their
+// covariance is singular, as it is with fewer clusters than gaps.
+func Wald(name, null string, gaps []float64, covariance [][]float64) models.Test {
+	axes, ok := principalAxes(covariance)
+	if !ok || axes.variances[0] < 1e-12 {
+		return ChiSquare(name, null, math.NaN(), len(gaps))
+	}
+	scaled, statistic := floats.DivTo(make([]float64, len(gaps)), gaps, axes.sds), 0.0
+	for j, variance := range axes.variances {
+		along := floats.Dot(scaled, mat.Col(nil, j, &axes.directions))
+		statistic += along * along / variance
+	}
+	return ChiSquare(name, null, statistic, len(gaps))
+}
+
+// LikelihoodRatio tests a restricted fit against a free one.
+func LikelihoodRatio(name, null string, free, restricted float64, df int) models.Test {
+	return ChiSquare(name, null, max(0, 2*(free-restricted)), df)
+}
+
+// NoInefficiency is the likelihood ratio test of one variance at the edge of its
+// range: an even mixture of 0 and a chi-square on one degree (Coelli 1995).
+func NoInefficiency(free, restricted float64) models.Test {
+	test := LikelihoodRatio("no_inefficiency", "there is no inefficiency", free, restricted, 1)
+	test.Distribution = "mixed chi2"
+	if test.Statistic > 0 {
+		test.P /= 2
+	}
+	return test
+}
+
+// Exogeneity is the null of the joint tests of endogeneity.
+const Exogeneity = "the variables listed as endogenous are exogenous"
+
+// Endogeneity tests, jointly and then one by one, that the parameters which tie
+// each variable's reduced-form error to the frontier's errors are zero.
+func Endogeneity(variables []string, ties [][]int, values []float64, covariance [][]float64) []models.Test {
+	var all []int
+	var tests []models.Test
+	for k, variable := range variables {
+		all = append(all, ties[k]...)
+		tests = append(tests, Wald("endogeneity["+variable+"]", variable+" is exogenous", Pick(values, ties[k]), Select(covariance, ties[k])))
+	}
+	return append([]models.Test{Wald("endogeneity", Exogeneity, Pick(values, all), Select(covariance, all))}, tests...)
+}
+
+// Restrictions gives a Wald test of each of the user's hypotheses.
+func Restrictions(hypotheses []restriction.Hypothesis, values []float64, covariance [][]float64) []models.Test {
+	var tests []models.Test
+	whole := mat.NewSymDense(len(values), nil)
+	for i, row := range covariance {
+		for j := i; j < len(row); j++ {
+			whole.SetSym(i, j, row[j])
+		}
+	}
+	for number, hypothesis := range hypotheses {
+		gaps, weights := make([]float64, len(hypothesis.Equations)), mat.NewDense(len(hypothesis.Equations), len(values), nil)
+		for i, equation := range hypothesis.Equations {
+			gaps[i] = equation.Gap(values)
+			weights.SetRow(i, equation.Weights)
+		}
+		name := fmt.Sprintf("restriction[%d]", number+1)
+		tests = append(tests, Wald(name, hypothesis.String(), gaps, Rows(Sandwich(weights, whole))))
+	}
+	return tests
+}
