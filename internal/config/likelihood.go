@@ -2,9 +2,16 @@ package config
 
 // Likelihood holds the keys of the kinds that are fitted by optimisation.
 type Likelihood struct {
-	Distribution string `json:"distribution,omitempty" toml:"distribution"`
-	Scaling      bool   `json:"scaling,omitempty"      toml:"scaling"`
-	TimeDecay    bool   `json:"time_decay,omitempty"   toml:"time_decay"`
-	Method       string `json:"method,omitempty"       toml:"method"`
-	SE           string `json:"se,omitempty"           toml:"se"`
+	Distribution string `choices:"half-normal,exponential,truncated-normal" toml:"distribution"`
+	Scaling      bool   `toml:"scaling"`
+	TimeDecay    bool   `toml:"time_decay"`
+	Method       string `choices:"joint,two-step"                           toml:"method"`
+
+	SE         string `choices:"hessian,robust,cluster,bootstrap,murphy-topel-hessian" toml:"se"`
+	Replicates int    `max:"100000"                                                    min:"20" toml:"replicates"`
+	WeightType string `choices:"frequency,sampling"                                    toml:"weight_type"`
+
+	// Start gives start values by parameter name.
+	Start         map[string]float64 `toml:"start"`
+	MaxIterations int                `min:"1"      toml:"max_iterations"`
 }

@@ -1,0 +1,146 @@
+package frontier
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/bsfa-go/bsfa/internal/optimise"
+	"github.com/bsfa-go/bsfa/models"
+)
+
+// extremes holds the ranges, over groups, that show a boundary. A group's ratio
+// is the variance of its inefficiency over that of its mean noise.
+type extremes struct {
+	leastRatio, mostRatio, leastK, mostK float64
+}
+
+func noExtremes() extremes { return extremes{math.Inf(1), math.Inf(-1), math.Inf(1), math.Inf(-1)} }
+
+func (e *extremes) add(other extremes) {
+	e.leastRatio, e.mostRatio = min(e.leastRatio, other.leastRatio), max(e.mostRatio, other.mostRatio)
+	e.leastK, e.mostK = min(e.leastK, other.leastK), max(e.mostK, other.mostK)
+}
+
+func (b *block) extremes() extremes {
+	if b.distribution != TruncatedNormal {
+		_, variance := b.prior(0)
+		return extremes{leastRatio: variance * floats.Min(b.signal), mostRatio: variance * floats.Max(b.signal)}
+	}
+	ratios := b.take(len(b.signal))
+	for g, signal := range b.signal {
+		_, variance := b.prior(g)
+		ratios[g] = signal * variance
+	}
+	return extremes{floats.Min(ratios), floats.Max(ratios), floats.Min(b.k), floats.Max(b.k)}
+}
+
+// atBoundary ends a search that has gone further than any estimate could. With
+// k at -40 the truncated normal is an exponential to three decimals.
+func (s *search) atBoundary(theta []float64) bool {
+	e := s.total.extremes
+	if s.lag != nil && math.Abs(theta[s.rhoAt()]) > 18 {
+		return true
+	}
+	return len(s.inefficiency.columns) > 0 && (e.mostRatio < 1e-6 || e.leastRatio > 1e7 || e.mostK < -40)
+}
+
+const (
+	noInefficiency = "no_inefficiency"
+	noErrors       = " The estimates are where the search stopped, and have no standard errors."
+)
+
+// diagnose says why a search ended with no verified maximum.
+func (m *Model) diagnose(s *search, point *optimise.Point) models.Warning {
+	warn := func(code, format string, args ...any) models.Warning {
+		return models.Warning{Code: code, Message: "not converged: " + fmt.Sprintf(format, args...) + noErrors}
+	}
+	if point.Status == optimise.NoStart {
+		return warn("no_start", "the likelihood has no finite value at any start; check the terms of the variances for extreme values.")
+	}
+	s.Evaluate(point.X, nil, nil)
+	e := s.total.extremes
+	// A few steps from the start, an extreme value says nothing of where the search was going.
+	isEarly := point.Status == optimise.IterationLimit && point.Iterations < 30
+	switch {
+	case isEarly:
+	case s.lag != nil && math.Abs(point.X[s.rhoAt()]) > 10:
+		return warn("rho_boundary", "rho runs to the end of its range (%.4g to %.4g); check the neighbours and their normalisation.",
+			s.lag.Lower, s.lag.Upper)
+	case e.mostRatio < 1e-3 && e.mostK < 3:
+		return warn(noInefficiency, "the likelihood is highest with no inefficiency (sigma_u runs to 0), where the frontier is "+
+			"the least squares fit; this follows from residuals skewed the wrong way or not at all, so check that type is right.")
+	case e.leastRatio > 1e4:
+		return warn("no_noise", "the likelihood is highest with no noise (sigma_v runs to 0), so the frontier is deterministic; "+
+			"this is common in small samples, so try more rows or another distribution.")
+	case e.mostK < -5 || e.leastK < -100 && e.mostK < 3:
+		return warn("mu_runaway", "mu runs to minus infinity, where the truncated normal becomes the exponential; "+
+			`set distribution = "exponential", with any terms of inefficiency_mean moved to inefficiency.`)
+	case e.leastK > 3 || e.mostK > 100:
+		return warn("mu_unidentified", "mu is so many times sigma_u that the truncation at 0 has no effect, and mu cannot be told "+
+			`from the frontier; set distribution = "half-normal", with any terms of inefficiency_mean moved to inefficiency.`)
+	case e.leastRatio < 1e-6 && e.leastRatio*e.mostRatio < 1:
+		return warn("partly_no_inefficiency", "inefficiency runs to 0 in some rows, so a coefficient of its variance runs to "+
+			"infinity (%s); remove or merge the terms that single those rows out.", m.loosest(point))
+	case e.mostRatio > 1e5:
+		return warn("partly_no_noise", "the noise runs to 0 in some rows, so a coefficient of its variance runs to "+
+			"infinity (%s); remove or merge the terms that single those rows out.", m.loosest(point))
+	}
+	if point.Status == optimise.IterationLimit {
+		return warn("iteration_limit", "the search stopped at its limit of %d iterations; raise max_iterations or give start values.",
+			point.Iterations)
+	}
+	return warn("flat_likelihood", "the likelihood is flat along %s, so the data do not pin the model down; "+
+		"remove terms, or find stronger instruments.", m.loosest(point))
+}
+
+// loosest names the parameters that the flattest direction moves most.
+func (m *Model) loosest(point *optimise.Point) string {
+	var names []string
+	for at, share := range point.Loosest {
+		if math.Abs(share) > floats.Norm(point.Loosest, math.Inf(1))/3 {
+			names = append(names, m.parameters[at])
+		}
+	}
+	return strings.Join(names, ", ")
+}
+
+// choose picks among the ends of the searches, and says what the others showed.
+func (m *Model) choose(s *search, points []*optimise.Point) (*optimise.Point, []models.Warning) {
+	best := optimise.Best(points)
+	loglik := func(point *optimise.Point) float64 {
+		whole, _ := s.logLikelihoods(point.X, point.Value)
+		return whole
+	}
+	var warnings []models.Warning
+	if first := points[0]; len(m.spec.Start) > 0 && first.Status == optimise.NoStart {
+		warnings = append(warnings, models.Warning{Code: "start_ignored",
+			Message: "the likelihood has no finite value at the start values given, so bsfa's own were used"})
+	} else if len(m.spec.Start) > 0 && first.Status == optimise.Converged && best.Status != optimise.Converged {
+		return first, []models.Warning{{Code: "local_maximum", Message: fmt.Sprintf("this is the local maximum that the start "+
+			"values lead to; the log likelihood is higher (%.4f against %.4f) where no maximum was verified", loglik(best), loglik(first))}}
+	}
+	lower := slices.DeleteFunc(slices.Clone(points), func(p *optimise.Point) bool { return p.Status != optimise.Converged || !best.Above(p) })
+	if len(lower) == 0 {
+		return best, warnings
+	}
+	second := optimise.Best(lower)
+	message := fmt.Sprintf("the likelihood also has a lower local maximum (log likelihood %.4f against %.4f), "+
+		"which other programs may report", loglik(second), loglik(best))
+	if best.Status != optimise.Converged {
+		message += "; to fit it, set start = " + m.spell(s.estimates(second.X)[:s.own()])
+	}
+	return best, append(warnings, models.Warning{Code: "local_maximum", Message: message})
+}
+
+// spell writes estimates as the start key takes them.
+func (m *Model) spell(estimates []float64) string {
+	parts := make([]string, len(estimates))
+	for at, value := range estimates {
+		parts[at] = fmt.Sprintf("%q = %.6g", m.parameters[at], value)
+	}
+	return "{ " + strings.Join(parts, ", ") + " }"
+}

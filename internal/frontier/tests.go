@@ -1,0 +1,141 @@
+package frontier
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/bsfa-go/bsfa/internal/inference"
+	"github.com/bsfa-go/bsfa/internal/optimise"
+	"github.com/bsfa-go/bsfa/internal/regress"
+	"github.com/bsfa-go/bsfa/internal/vec"
+	"github.com/bsfa-go/bsfa/models"
+)
+
+const endogeneityRatio = "endogeneity_lr"
+
+// testEndogeneity tests eta = 0, and sets the fit that assumes it beside this one.
+func (f *Fit) testEndogeneity(ctx context.Context, threads int) error {
+	m, d, result := f.model, f.search.data, f.Result
+	if result.Covariance != nil {
+		ties := slices.Collect(slices.Chunk(places(d.residuals), 1))
+		result.Tests = append(result.Tests, inference.Endogeneity(m.sample.Endogenous.Names(), ties, f.estimates, result.Covariance)...)
+	}
+
+	naive := m.newSearch(d.naive(), threads)
+	points, err := naive.explore(ctx, slices.Insert(naive.starts(), 0, f.theta[:naive.size()]), nil)
+	if err != nil {
+		return err
+	}
+	point := optimise.Best(points)
+	if point.Status != optimise.Converged {
+		f.note(fmt.Sprintf("The fit that ignores endogeneity has no verified maximum (%s), so it is not shown, nor the likelihood ratio test.",
+			m.diagnose(naive, point).Code))
+		return nil
+	}
+	covariance, _ := m.covariance(naive, point)
+	result.Tables = append(result.Tables, inference.Table("naive", "The fit that ignores endogeneity", "parameter",
+		m.Parameters()[:naive.size()], naive.estimates(point.X), inference.SDs(naive.inUnits(point.X, covariance), naive.size())))
+	result.Efficiency = append(result.Efficiency, models.Column{Name: "efficiency_naive", Values: naive.expectedEfficiency(point.X)})
+
+	// With eta = 0 the reduced forms stand apart, and least squares maximises them.
+	theta := slices.Concat(point.X, make([]float64, d.endogenous()), d.firstStep())
+	value := point.Value + d.addReducedForms(theta, nil, nil)
+	loglik, _ := d.logLikelihoods(theta, value)
+	result.Statistics = append(result.Statistics, models.Statistic{Name: "loglik_naive", Value: loglik})
+	result.Statistics = append(result.Statistics, inference.Criteria("_naive", loglik, d.size()-d.endogenous(), d.count)...)
+	f.checkNested(value, "ignores endogeneity")
+	if !m.isSampled() {
+		result.Tests = append(result.Tests, inference.LikelihoodRatio(endogeneityRatio, inference.Exogeneity, f.value, value, d.endogenous()))
+	}
+	return nil
+}
+
+// checkNested warns when a special case of the model fits better than the model.
+func (f *Fit) checkNested(value float64, special string) {
+	if f.Result.Converged && (&optimise.Point{Value: value}).Above(&optimise.Point{Value: f.value}) {
+		f.warn("local_maximum", fmt.Sprintf("this is only a local maximum: the special case that %s has a log likelihood higher by %.4g; "+
+			"try other start values", special, value-f.value))
+	}
+}
+
+// testInefficiency tests sigma_u = 0 where no other parameter is lost with it,
+// and where the two fits are maxima of one likelihood.
+func (f *Fit) testInefficiency(ctx context.Context, threads int) error {
+	m := f.model
+	if !isConstant(m.sample.Inefficiency) || m.spec.Distribution == TruncatedNormal || m.isTwoStep() || m.isSampled() {
+		return nil
+	}
+	efficient := m.newSearch(f.search.efficient(), threads)
+	point, err := efficient.best(ctx, efficient.starts()[0])
+	if err != nil {
+		return err
+	}
+	if point.Status != optimise.Converged {
+		f.note("The fit with no inefficiency has no verified maximum, so that hypothesis is not tested.")
+		return nil
+	}
+	f.checkNested(point.Value, "has no inefficiency")
+	free := f.value
+	if !f.Result.Converged {
+		free = point.Value // the search was on its way to this very fit
+	}
+	f.Result.Tests = append(f.Result.Tests, inference.NoInefficiency(free, point.Value))
+	return nil
+}
+
+// testSpareInstruments adds the spare instruments to the frontier, and tests that they do not belong.
+func (f *Fit) testSpareInstruments(ctx context.Context, threads int) error {
+	spare := f.spareInstruments()
+	if len(spare) == 0 {
+		return nil
+	}
+	wide := f.model.newSearch(f.search.widened(spare), threads)
+	point, err := wide.best(ctx, append(make([]float64, len(spare)), f.theta...))
+	if err != nil {
+		return err
+	}
+	if point.Status != optimise.Converged {
+		f.note("With the spare instruments in the frontier the fit has no verified maximum, so they are not tested.")
+		return nil
+	}
+	covariance, _ := f.model.covariance(wide, point)
+	added := places(equation{columns: spare})
+	f.Result.Tests = append(f.Result.Tests, inference.Wald("spare_instruments", "the spare instruments do not belong in the frontier",
+		inference.Pick(point.X, added), inference.Select(inference.Rows(covariance), added)))
+	return nil
+}
+
+// spareInstruments returns the combinations of the instruments that the reduced
+// forms do not use. So the test does not depend on which instruments are called spare.
+func (f *Fit) spareInstruments() [][]float64 {
+	d, s := f.search.data, f.model.sample
+	// The basis starts with what the model uses, written in the exogenous columns, and is then completed.
+	var used, candidates [][]float64
+	for j, term := range s.Exogenous {
+		unit := make([]float64, len(s.Exogenous))
+		unit[j] = 1
+		if direction := inward(d.exogenous.recipes, unit); term.Excluded {
+			candidates = append(candidates, direction)
+		} else {
+			used = append(used, direction)
+		}
+	}
+	pi := d.estimates(append(slices.Clip(f.theta[:d.own()]), d.firstStep()...))
+	for k := range d.endogenous() {
+		used = append(used, inward(d.exogenous.recipes, pi[d.shiftAt(k, 0):d.shiftAt(k+1, 0)]))
+	}
+	basis := regress.NewBasis(slices.Concat(used, candidates))
+	var columns [][]float64
+	for j := len(used); j < len(basis.Vectors) && len(columns) < len(candidates)-d.endogenous(); j++ {
+		if slices.Contains(basis.Dependent, j) {
+			continue
+		}
+		column := make([]float64, d.rows())
+		for i, weight := range basis.Vectors[j] {
+			vec.AddScaled(column, weight, d.exogenous.columns[i])
+		}
+		columns = append(columns, column)
+	}
+	return columns
+}

@@ -1,0 +1,92 @@
+// Package ml fits stochastic frontiers by maximum likelihood and GMM, with or
+// without endogenous variables. docs/ml.md describes the models and their results.
+package ml
+
+import (
+	"context"
+
+	"github.com/bsfa-go/bsfa/internal/frontier"
+	"github.com/bsfa-go/bsfa/internal/regress"
+	"github.com/bsfa-go/bsfa/models"
+)
+
+// Options are the config keys of the same names. A zero field takes its default.
+type Options struct {
+	// Distribution is "half-normal", "exponential" or "truncated-normal".
+	Distribution string
+	// Scaling makes a truncated normal's mean move in proportion to sigma_u. A panel's always does.
+	Scaling bool
+	// TimeDecay lets a panel's inefficiency change at one rate, as in Battese and Coelli (1992).
+	TimeDecay bool
+	// Method is "joint" or "two-step".
+	Method string
+
+	// SE is "hessian", "robust", "cluster", "bootstrap" or "murphy-topel-hessian".
+	SE string
+	// Replicates counts the bootstrap's samples, and Seed and Name fix them.
+	Replicates int
+	Seed       int64
+	Name       string
+	// WeightType says what Sample.Weights are: "frequency" or "sampling".
+	WeightType string
+
+	// Restrictions are linear hypotheses to test, such as "beta[x1] + beta[x2] = 1".
+	Restrictions []string
+	// Start gives start values for any of the parameters, by name.
+	Start         map[string]float64
+	MaxIterations int
+}
+
+// Pooled returns the model of Karakaplan and Kutlu (2017), in which each row has
+// its own inefficiency. With nothing endogenous it is the classic frontier.
+func Pooled(sample *models.Sample, options Options) (models.Estimator, error) {
+	return newEstimator(sample, options.spec())
+}
+
+// Panel returns the model of Karakaplan (2022), in which a firm's rows share one
+// draw of inefficiency. With nothing endogenous it is that of Pitt and Lee (1981).
+func Panel(sample *models.Sample, options Options) (models.Estimator, error) {
+	spec := options.spec()
+	spec.Panel = true
+	return newEstimator(sample, spec)
+}
+
+// GMM returns the estimator of Tran and Tsionas (2013): Pooled's two steps,
+// whatever the Method, with errors clustered by firm.
+func GMM(sample *models.Sample, options Options) (models.Estimator, error) {
+	spec := options.spec()
+	spec.Method = frontier.GMM
+	return newEstimator(sample, spec)
+}
+
+// Diagnose gives the tests that need no fit, and that a Result therefore leaves
+// out: the residuals' skewness and the instruments' strength. The sample must be
+// one that Pooled, Panel or GMM accepts.
+func Diagnose(sample *models.Sample) (models.Findings, error) { return regress.Check(sample) }
+
+func (o Options) spec() frontier.Spec {
+	return frontier.Spec{
+		Distribution: frontier.Distribution(o.Distribution), Scaling: o.Scaling, TimeDecay: o.TimeDecay,
+		Method: frontier.Method(o.Method), SE: frontier.SE(o.SE), WeightType: frontier.WeightType(o.WeightType),
+		Replicates: o.Replicates, Seed: o.Seed, Name: o.Name,
+		Restrictions: o.Restrictions, Start: o.Start, MaxIterations: o.MaxIterations,
+	}
+}
+
+type estimator struct{ model *frontier.Model }
+
+func newEstimator(sample *models.Sample, spec frontier.Spec) (models.Estimator, error) {
+	model, err := frontier.New(sample, spec)
+	if err != nil {
+		return nil, err
+	}
+	return estimator{model}, nil
+}
+
+func (e estimator) Fit(ctx context.Context, threads int) (*models.Result, error) {
+	fit, err := e.model.Fit(ctx, threads)
+	if err != nil {
+		return nil, err
+	}
+	return fit.Result, nil
+}
