@@ -64,3 +64,14 @@ func (d Design) Columns() [][]float64 {
 	}
 	return columns
 }
+
+// Times returns each row's terms weighted by the coefficients. The design must not be empty.
+func (d Design) Times(coefficients []float64) []float64 {
+	sum := make([]float64, len(d[0].Values))
+	for j, term := range d {
+		for row, value := range term.Values {
+			sum[row] += coefficients[j] * value
+		}
+	}
+	return sum
+}

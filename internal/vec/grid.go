@@ -44,16 +44,20 @@ func (c *Conditional) GuessMode(logU, u []float64) {
 		return
 	}
 	for i, a := range precision {
-		// The positive root of a u^2 - b u - Kappa, without cancellation.
-		b := a*implied[i] - c.Kappa*math.Exp(clamp(-location[i], -200, 200))
-		root := math.Abs(b) + math.Sqrt(b*b+4*a*c.Kappa)
-		guess := 2 * c.Kappa / root
-		if b > 0 {
-			guess = root / (2 * a)
-		}
-		u[i] = clamp(guess, 1e-100, 1e100)
+		u[i] = GuessMode(implied[i], a, c.Kappa*math.Exp(clamp(-location[i], -200, 200)), c.Kappa)
 		logU[i] = math.Log(u[i])
 	}
+}
+
+// GuessMode is the mode, in ln u, of a normal likelihood times a gamma density.
+func GuessMode(implied, precision, rate, shape float64) float64 {
+	// The positive root of precision u^2 - b u - shape, without cancellation.
+	b := precision*implied - rate
+	root := math.Abs(b) + math.Sqrt(b*b+4*precision*shape)
+	if b > 0 {
+		return clamp(root/(2*precision), 1e-100, 1e100)
+	}
+	return clamp(2*shape/root, 1e-100, 1e100)
 }
 
 // StepToMode moves f.Centre, whose exponential is u, one Gauss-Newton step, and

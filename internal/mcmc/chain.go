@@ -1,0 +1,177 @@
+// Package mcmc composes a model's moves into sweeps, and tunes them in warm-up.
+// Tuning counts work done and never reads the clock, so that runs repeat.
+package mcmc
+
+import (
+	"bytes"
+	"encoding/gob"
+	"fmt"
+	"math/rand/v2"
+
+	"github.com/bsfa-go/bsfa/sampler"
+)
+
+// A Move is one step that leaves the posterior invariant.
+type Move struct {
+	Name string
+	Do   func()
+}
+
+// Moves is all that a model offers the engine.
+type Moves struct {
+	// Plain is a complete Gibbs sweep.
+	Plain []Move
+	// Quick is the part of it that is cheap enough to run between marginal moves.
+	Quick []Move
+	// Marginal is nil for a chain that runs Plain alone.
+	Marginal Marginal
+}
+
+// A Marginal is the posterior of the parameters, in unbounded coordinates, with
+// each latent variable summed over a grid. The grids' offsets are part of the
+// chain's state, which makes the sum exact however few the nodes.
+type Marginal interface {
+	Dimension() int
+	// Enter writes the parameters to x, lays grids through the latent variables,
+	// and evaluates there.
+	Enter(x, gradient []float64, nodes int) (logDensity float64)
+	// Evaluate holds the offsets and changes no state. The gradient need only be
+	// near the true one. With propose, it also draws latent variables for Accept.
+	Evaluate(x, gradient []float64, propose bool) (logDensity float64)
+	// Accept moves the chain to the last proposal.
+	Accept()
+	// Refresh is a move of the offsets and latent variables after Enter or Accept.
+	Refresh()
+	// Scatter draws new offsets with no regard for the posterior. Only warm-up may.
+	Scatter(nodes int)
+}
+
+// A Chain runs a model's moves. The model keeps its parameters and latent
+// variables in a value of type State, which must have only exported fields.
+type Chain[State any] struct {
+	State State
+	RNG   *rand.Rand
+
+	source      *rand.PCG
+	warmup      int
+	moves       Moves
+	progress    progress
+	hamiltonian *hamiltonian
+}
+
+// progress is the engine's own part of the chain's state.
+type progress struct {
+	Sweeps int
+	Plan   plan
+	Point  point
+	// Entered says that Point is the model's current state.
+	Entered bool
+	Tuning  tuning
+}
+
+// A plan is what warm-up settles. With no Nodes it is the plain sweep.
+type plan struct {
+	Nodes int
+	// The Quick moves run once in every Period sweeps.
+	Period int
+	Path   path
+	Metric metric
+}
+
+// Begin gives the chain its random stream. Use must follow.
+func (c *Chain[State]) Begin(start sampler.Start) {
+	c.source, c.warmup = start.Stream.Source(), start.Warmup
+	c.RNG = rand.New(c.source)
+}
+
+// Use gives the chain its moves.
+func (c *Chain[State]) Use(moves Moves) {
+	c.moves = moves
+	if moves.Marginal != nil {
+		c.hamiltonian = newHamiltonian(moves.Marginal, c.RNG)
+		c.progress.Point = newPoint(moves.Marginal.Dimension())
+	}
+}
+
+// WarmingUp reports whether the current sweep may tune a move.
+func (c *Chain[State]) WarmingUp() bool { return c.progress.Sweeps < c.warmup }
+
+// Sweeps returns the number of sweeps that are done.
+func (c *Chain[State]) Sweeps() int { return c.progress.Sweeps }
+
+// Sweep moves to the next draw.
+func (c *Chain[State]) Sweep() {
+	p := &c.progress
+	var outcome transition
+	if p.Plan.Nodes == 0 {
+		run(c.moves.Plain)
+	} else {
+		if !p.Entered || p.Sweeps%p.Plan.Period == 0 {
+			c.interleave()
+		}
+		outcome = c.hamiltonian.move(&p.Point, &p.Plan.Metric, p.Plan.Path)
+	}
+	if c.hamiltonian != nil && c.WarmingUp() {
+		c.hamiltonian.tune(p, c.warmup, outcome)
+	}
+	p.Sweeps++
+}
+
+// interleave runs the moves that the marginal one leaves out.
+func (c *Chain[State]) interleave() {
+	p := &c.progress
+	if p.Entered {
+		c.moves.Marginal.Refresh()
+		run(c.moves.Quick)
+	} else {
+		run(c.moves.Plain)
+	}
+	p.Point.LogDensity = c.moves.Marginal.Enter(p.Point.X, p.Point.Gradient, p.Plan.Nodes)
+	p.Entered = p.Point.finite()
+}
+
+func run(moves []Move) {
+	for _, move := range moves {
+		move.Do()
+	}
+}
+
+// Describe says what warm-up chose, for benchmarks and profiles.
+func (c *Chain[State]) Describe() string {
+	plan := c.progress.Plan
+	if plan.Nodes == 0 {
+		return "plain Gibbs sweeps"
+	}
+	return fmt.Sprintf("%d nodes, %.1f steps over %.1f radians, Gibbs steps every %d sweeps",
+		plan.Nodes, plan.Path.Steps, plan.Path.Angle, plan.Period)
+}
+
+type checkpoint[State any] struct {
+	State    State
+	Progress progress
+	Source   []byte
+}
+
+// MarshalBinary saves the whole state.
+func (c *Chain[State]) MarshalBinary() ([]byte, error) {
+	source, err := c.source.MarshalBinary()
+	if err != nil {
+		return nil, err
+	}
+	var buffer bytes.Buffer
+	err = gob.NewEncoder(&buffer).Encode(checkpoint[State]{c.State, c.progress, source})
+	return buffer.Bytes(), err
+}
+
+// UnmarshalBinary restores what MarshalBinary saved from a chain of the same model.
+func (c *Chain[State]) UnmarshalBinary(data []byte) error {
+	var saved checkpoint[State]
+	if err := gob.NewDecoder(bytes.NewReader(data)).Decode(&saved); err != nil {
+		return fmt.Errorf("reading a chain's state: %w", err)
+	}
+	if err := c.source.UnmarshalBinary(saved.Source); err != nil {
+		return fmt.Errorf("reading a chain's generator: %w", err)
+	}
+	c.State, c.progress = saved.State, saved.Progress
+	return nil
+}

@@ -1,0 +1,98 @@
+package mcmc
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/bsfa-go/bsfa/internal/vec"
+)
+
+// climb moves at towards the nearest mode, and returns the normal that fits the
+// posterior there. It only starts the tuning off, so it need not arrive.
+func (h *hamiltonian) climb(at *point) metric {
+	const rounds = 8
+	fitted := diagonalMetric(at.X, 0.01)
+	for range rounds {
+		if !h.fitCurvature(&fitted, at) || h.ascend(&fitted, at) < 0.5 {
+			break
+		}
+	}
+	copy(fitted.Mean, at.X)
+	return fitted
+}
+
+// fitCurvature reshapes the metric by the Hessian, from differences of gradients.
+func (h *hamiltonian) fitCurvature(m *metric, at *point) bool {
+	const step = 1e-4
+	d := len(at.X)
+	copy(m.Mean, at.X)
+	base := make([]float64, d)
+	m.standardiseGradient(base, at.Gradient)
+	curvature := mat.NewDense(d, d, nil)
+	clear(h.z)
+	for j := range d {
+		h.z[j] = step
+		m.restore(h.proposal.X, h.z)
+		h.z[j] = 0
+		h.proposal.LogDensity = h.target.Evaluate(h.proposal.X, h.proposal.Gradient, false)
+		if !h.proposal.finite() {
+			return false
+		}
+		m.standardiseGradient(h.slope, h.proposal.Gradient)
+		for k := range d {
+			curvature.Set(j, k, (base[k]-h.slope[k])/step)
+		}
+	}
+	return m.reshape(h.z, power(curvature, -1))
+}
+
+// ascend takes BFGS steps (Nocedal and Wright, equation 6.17) in the metric's
+// standard coordinates, and returns how far the log density rose.
+func (h *hamiltonian) ascend(m *metric, at *point) float64 {
+	d := len(at.X)
+	inverse := mat.NewDense(d, d, diagonalMetric(at.X, 1).Root)
+	slope, direction, change := mat.NewVecDense(d, nil), mat.NewVecDense(d, nil), mat.NewVecDense(d, nil)
+	m.standardiseGradient(slope.RawVector().Data, at.Gradient)
+	start := at.LogDensity
+	for range 20 + d/2 {
+		direction.MulVec(inverse, slope)
+		if promise := mat.Dot(direction, slope); promise < 0.02 || !h.searchLine(m, at, direction.RawVector().Data) {
+			break
+		}
+		change.CopyVec(slope)
+		m.standardiseGradient(slope.RawVector().Data, at.Gradient)
+		change.SubVec(change, slope)
+		if bend := mat.Dot(change, direction); bend > 0 {
+			var image mat.VecDense
+			image.MulVec(inverse, change)
+			inverse.RankOne(inverse, (1+mat.Dot(change, &image)/bend)/bend, direction, direction)
+			inverse.RankOne(inverse, -1/bend, &image, direction)
+			inverse.RankOne(inverse, -1/bend, direction, &image)
+		}
+	}
+	return at.LogDensity - start
+}
+
+// searchLine shortens step until it raises the log density, and takes it.
+func (h *hamiltonian) searchLine(m *metric, at *point, step []float64) bool {
+	// Coordinates are of order one, so a longer leap is a guess gone wrong.
+	const longestLeap = 2
+	copy(m.Mean, at.X)
+	m.restore(h.proposal.X, step)
+	leap := float64(longestLeap)
+	for j, x := range at.X {
+		leap = max(leap, math.Abs(h.proposal.X[j]-x))
+	}
+	vec.Affine(step, longestLeap/leap, step, 0)
+	for range 12 {
+		m.restore(h.proposal.X, step)
+		h.proposal.LogDensity = h.target.Evaluate(h.proposal.X, h.proposal.Gradient, false)
+		if h.proposal.finite() && h.proposal.LogDensity > at.LogDensity {
+			at.set(&h.proposal)
+			return true
+		}
+		vec.Affine(step, 0.3, step, 0)
+	}
+	return false
+}

@@ -1,0 +1,49 @@
+package full
+
+import (
+	"math"
+	"math/rand/v2"
+
+	"github.com/bsfa-go/bsfa/models"
+	"github.com/bsfa-go/bsfa/models/internal/setup"
+	"github.com/bsfa-go/bsfa/sampler"
+)
+
+func (m *model) LogLikelihood(draw []float64) []float64 {
+	c, pooled := m.spare.Get().(*chain)
+	if !pooled {
+		c = m.newChain(sampler.Start{})
+	}
+	defer m.spare.Put(c)
+	return c.marginal.logLikelihoods(m.fromDraw(draw))
+}
+
+func (m *model) LogPrior(draw []float64) []models.Statistic {
+	parts := setup.LogPriors(m.priors, draw[:m.gammaAt], draw[m.gammaAt:m.piAt])
+	if pi := m.priors.Pi; pi != nil && !pi.Flat {
+		parts = append(parts, models.Statistic{Name: "pi", Value: pi.LogDensity(draw[m.piAt:m.covAt])})
+	}
+	return append(parts, models.Statistic{Name: "cov", Value: m.priors.Cov.LogDensity(m.readCovariance(draw))})
+}
+
+// DrawPrior takes mean_efficiency at the sample's own z, since the prior of pi may be flat.
+func (m *model) DrawPrior(rng *rand.Rand) []float64 {
+	draw := make([]float64, m.drawSize())
+	m.priors.Beta.Draw(rng, draw[:m.gammaAt])
+	m.priors.DrawGamma(rng, draw[m.gammaAt:m.piAt])
+	if m.priors.Pi != nil {
+		m.priors.Pi.Draw(rng, draw[m.piAt:m.covAt])
+	}
+	at := m.structure.NewMatrices()
+	at.Draw(rng, make([]float64, m.structure.Size), nil, 0, &m.covPrior)
+	m.writeCovariance(draw, at.Covariance)
+
+	locations := make([]float64, m.sample.Rows())
+	m.equation.Locate(locations, 0, m.equation.G(draw[m.gammaAt:]))
+	shiftSD := math.Sqrt(max(at.Covariance[uError][uError]-1/at.Kappa, 0))
+	for _, location := range locations {
+		u, _ := m.drawU(rng, location, shiftSD*rng.NormFloat64(), 1/math.Sqrt(at.Kappa))
+		draw[len(draw)-1] += math.Exp(-u) / float64(len(locations))
+	}
+	return draw
+}

@@ -1,0 +1,77 @@
+package full
+
+import (
+	"math"
+	"slices"
+
+	"github.com/bsfa-go/bsfa/models"
+	"github.com/bsfa-go/bsfa/models/internal/basis"
+)
+
+// A draw holds beta, gamma, pi, the upper triangle of cov by rows, the
+// correlations above the diagonal, and mean_efficiency.
+
+func (m *model) Parameters() []models.Parameter {
+	var list []models.Parameter
+	add := func(name string, fixed bool) { list = append(list, models.Parameter{Name: name, Fixed: fixed}) }
+	for _, term := range m.sample.Frontier {
+		add("beta["+term.Name+"]", false)
+	}
+	for _, name := range m.equation.Names {
+		add(name, false)
+	}
+	for _, variable := range m.sample.Endogenous {
+		for _, term := range m.sample.Exogenous {
+			add("pi["+variable.Name+":"+term.Name+"]", false)
+		}
+	}
+	errors := slices.Concat([]string{"noise", "u"}, m.sample.Endogenous.Names())
+	for gap, block := range []string{"cov[", "cor["} {
+		for a := range errors {
+			for b := a + gap; b < len(errors); b++ {
+				add(block+errors[a]+":"+errors[b]+"]", m.structure.Uncorrelated(a, b) || a == uError && b == uError && m.structure.UnitU)
+			}
+		}
+	}
+	add("mean_efficiency", false)
+	return list
+}
+
+func (m *model) corAt() int { return m.covAt + m.structure.Errors*(m.structure.Errors+1)/2 }
+
+func (m *model) drawSize() int { return m.covAt + m.structure.Errors*m.structure.Errors + 1 }
+
+// writeCovariance puts the covariance of the chains' errors in a draw.
+func (m *model) writeCovariance(draw []float64, scaled [][]float64) {
+	cov, cor := draw[m.covAt:m.covAt], draw[m.corAt():m.corAt()]
+	for a, row := range scaled {
+		for b := a; b < len(row); b++ {
+			value := row[b] / (m.factors[a] * m.factors[b])
+			if m.structure.Uncorrelated(a, b) {
+				value = 0
+			}
+			if cov = append(cov, value); b > a {
+				cor = append(cor, value*math.Abs(m.factors[a]*m.factors[b])/math.Sqrt(row[a]*scaled[b][b]))
+			}
+		}
+	}
+}
+
+// readCovariance returns the covariance of the errors in a draw.
+func (m *model) readCovariance(draw []float64) [][]float64 {
+	matrix, at := basis.Square(m.structure.Errors), m.covAt
+	for a := range matrix {
+		for b := a; b < len(matrix); b++ {
+			matrix[a][b], matrix[b][a] = draw[at], draw[at]
+			at++
+		}
+	}
+	return matrix
+}
+
+func (m *model) fromDraw(draw []float64) parameters {
+	return parameters{
+		Theta: m.frontier.Theta(draw), G: m.equation.G(draw[m.gammaAt:]), Pi: m.reduced.Theta(draw[m.piAt:]),
+		Phi: m.structure.Phi(m.timesFactors(m.readCovariance(draw))),
+	}
+}

@@ -1,0 +1,67 @@
+package full
+
+import (
+	"slices"
+
+	"github.com/bsfa-go/bsfa/diagnostics"
+	"github.com/bsfa-go/bsfa/internal/vec"
+	"github.com/bsfa-go/bsfa/models"
+	"github.com/bsfa-go/bsfa/models/internal/setup"
+)
+
+func (m *model) Review(draws func(parameter int) ([]float64, error)) (models.Findings, error) {
+	var found models.Findings
+	found.Add(m.findings)
+	piled, err := m.equation.Review(func(j int) ([]float64, error) { return draws(m.gammaAt + j) })
+	if err != nil {
+		return found, err
+	}
+	variance, err := draws(m.covAt)
+	if err != nil {
+		return found, err
+	}
+	// The posterior mean is about (scale + the sum of squares)/(df + rows).
+	mean := vec.Sum(variance) / float64(len(variance))
+	share := m.priors.Cov.Scale[noiseError][noiseError] / (mean * (m.priors.Cov.DF + float64(m.sample.Rows())))
+	found.Warnings = slices.Concat(found.Warnings, m.priors.Warnings, piled, setup.NoisePrior(share, "cov", "first scale"))
+
+	table, err := m.correlations(draws)
+	if len(table.Labels) > 0 {
+		found.Tables = append(found.Tables, table)
+	}
+	return found, err
+}
+
+// correlations answers whether a variable is endogenous: by how far its error's
+// correlations with the noise and with u's error lie on one side of zero.
+func (m *model) correlations(draws func(parameter int) ([]float64, error)) (models.Table, error) {
+	table := models.Table{
+		Name: "correlations", LabelName: "parameter",
+		Title: "Correlations of the errors (a variable is endogenous if its own is correlated with the noise or with u)",
+	}
+	for _, name := range []string{"estimate", "lower", "upper", "probability_negative", "probability_positive"} {
+		table.Columns = append(table.Columns, models.Column{Name: name})
+	}
+	parameters := m.Parameters()
+	for j := m.corAt(); j < len(parameters)-1; j++ {
+		if parameters[j].Fixed {
+			continue
+		}
+		values, err := draws(j)
+		if err != nil {
+			return table, err
+		}
+		positive, count := 0.0, float64(len(values))
+		for _, value := range values {
+			if value > 0 {
+				positive++
+			}
+		}
+		mean, interval := vec.Sum(values)/count, diagnostics.Quantiles(values, 0.025, 0.975)
+		table.Labels = append(table.Labels, parameters[j].Name)
+		for k, value := range []float64{mean, interval[0], interval[1], (count - positive) / count, positive / count} {
+			table.Columns[k].Values = append(table.Columns[k].Values, value)
+		}
+	}
+	return table, nil
+}

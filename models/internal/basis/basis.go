@@ -1,0 +1,115 @@
+// Package basis rewrites regressions in orthogonal regressors, as departures
+// from least squares. The samplers then see the same well-conditioned problem
+// whatever the units of the data and however nearly collinear its terms.
+package basis
+
+import (
+	"math"
+
+	"github.com/bsfa-go/bsfa/internal/prior"
+	"github.com/bsfa-go/bsfa/internal/problem"
+	"github.com/bsfa-go/bsfa/internal/regress"
+	"github.com/bsfa-go/bsfa/internal/vec"
+	"github.com/bsfa-go/bsfa/models"
+)
+
+// A Basis is one or more regressions on the same terms. Its coefficients, called
+// theta, run through one equation after another.
+type Basis struct {
+	// Columns are orthogonal, each with a mean square of 1. If the design has a
+	// constant, the first is all ones.
+	Columns [][]float64
+	// Residuals holds each outcome's least squares residuals, times its factor.
+	// At theta, an equation's errors are its Residuals less Columns times theta.
+	Residuals [][]float64
+
+	factors []float64
+	// Columns[j] is the terms times recipes[j], and term k is Columns times loadings[k].
+	recipes, loadings [][]float64
+	fitted            []float64
+	// The prior of theta. The precision is nil when it is flat.
+	priorMean      []float64
+	priorPrecision [][]float64
+}
+
+// New returns the basis for each outcome times its factor. key names the design,
+// and priorKey the prior of its coefficients, in errors.
+func New(design models.Design, outcomes [][]float64, factors []float64, p *prior.Normal, key, priorKey string) (*Basis, error) {
+	if p.Bounded {
+		return nil, problem.InKey(priorKey, "this prior cannot have bounds; remove lower and upper")
+	}
+	orthonormal := regress.NewBasis(design.Columns())
+	if len(orthonormal.Dependent) > 0 {
+		return nil, problem.InKey(key, "%s is a combination of the terms before it; remove it", design[orthonormal.Dependent[0]].Name)
+	}
+	rows := float64(len(outcomes[0]))
+	b := &Basis{Columns: orthonormal.Vectors, recipes: orthonormal.Recipes, factors: factors}
+	for j, column := range b.Columns {
+		vec.Affine(column, math.Sqrt(rows), column, 0)
+		vec.Affine(b.recipes[j], math.Sqrt(rows), b.recipes[j], 0)
+		loading := make([]float64, j+1)
+		for k := range loading {
+			loading[k] = vec.Dot(b.Columns[k], design[j].Values) / rows
+		}
+		b.loadings = append(b.loadings, loading)
+	}
+	for j, outcome := range outcomes {
+		residuals := make([]float64, len(outcome))
+		vec.Affine(residuals, factors[j], outcome, 0)
+		for _, column := range b.Columns {
+			coefficient := vec.Dot(column, residuals) / rows
+			vec.AddScaled(residuals, -coefficient, column)
+			b.fitted = append(b.fitted, coefficient)
+		}
+		b.Residuals = append(b.Residuals, residuals)
+	}
+	if !p.Flat {
+		b.setPrior(p)
+	}
+	return b, nil
+}
+
+// Size returns the length of theta.
+func (b *Basis) Size() int { return len(b.fitted) }
+
+// factor returns that of the equation to which an element of theta belongs.
+func (b *Basis) factor(element int) float64 { return b.factors[element/len(b.Columns)] }
+
+// Coefficients writes the coefficients of the original terms at theta to dst.
+func (b *Basis) Coefficients(dst, theta []float64) {
+	clear(dst[:len(theta)])
+	for at := 0; at < len(theta); at += len(b.Columns) {
+		for j, recipe := range b.recipes {
+			weight := (theta[at+j] + b.fitted[at+j]) / b.factor(at)
+			for k, share := range recipe[:j+1] {
+				dst[at+k] += weight * share
+			}
+		}
+	}
+}
+
+// Theta is the inverse of Coefficients.
+func (b *Basis) Theta(coefficients []float64) []float64 {
+	theta := make([]float64, b.Size())
+	vec.Affine(theta, -1, b.fitted, 0)
+	for at := 0; at < len(theta); at += len(b.Columns) {
+		for k, loading := range b.loadings {
+			vec.AddScaled(theta[at:at+k+1], b.factor(at)*coefficients[at+k], loading)
+		}
+	}
+	return theta
+}
+
+// Subtract takes columns times theta from dst, over the rows from the given one.
+func Subtract(dst []float64, columns [][]float64, from int, theta []float64) {
+	for j, column := range columns {
+		vec.AddScaled(dst, -theta[j], column[from:])
+	}
+}
+
+// Project adds each column's product with x to dst, over the rows from the given one.
+func Project(dst []float64, columns [][]float64, from int, x []float64) {
+	for j, column := range columns {
+		dst[j] += vec.Dot(x, column[from:])
+	}
+}

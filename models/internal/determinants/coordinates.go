@@ -1,0 +1,63 @@
+package determinants
+
+import (
+	"math"
+
+	"github.com/bsfa-go/bsfa/internal/mcmc"
+	"github.com/bsfa-go/bsfa/internal/transform"
+	"github.com/bsfa-go/bsfa/internal/vec"
+)
+
+// Coordinates is a chain's map from unbounded coordinates to g.
+type Coordinates struct {
+	equation *Equation
+	mapped   []mcmc.Mapped
+}
+
+// NewCoordinates returns a workspace for the equation.
+func (e *Equation) NewCoordinates() *Coordinates {
+	return &Coordinates{equation: e, mapped: make([]mcmc.Mapped, e.Size())}
+}
+
+// Pack writes the coordinates of g to x.
+func (c *Coordinates) Pack(x, g []float64) {
+	for j, bounds := range c.equation.bounds {
+		x[j] = bounds.Coordinate(g[j])
+	}
+}
+
+// Unpack writes g at x, and returns the log Jacobian.
+func (c *Coordinates) Unpack(g, x []float64) (logJacobian float64) {
+	for j, bounds := range c.equation.bounds {
+		c.mapped[j] = bounds.Map(x[j])
+		g[j] = c.mapped[j].Value
+		logJacobian += c.mapped[j].LogSlope
+	}
+	return logJacobian
+}
+
+// Level returns the median u at the mean location.
+//
+// The data pin down the frontier's intercept less the usual u far better than
+// either, along a ridge that is curved in gamma. The models take that difference
+// as their coordinate, which straightens the ridge and has a Jacobian of 1.
+func (e *Equation) Level(g []float64) float64 {
+	level := math.Exp(vec.Dot(g, e.means))
+	switch e.Transform.Kind {
+	case transform.BoxCox:
+		// Its median has no cheap form.
+		return 0
+	case transform.Exponential, transform.HalfNormal:
+		return 0.7 * level
+	case transform.Log:
+	}
+	return level
+}
+
+// PullBack turns the gradient by g, at the last Unpack, into that by x, with the
+// Jacobian's own. byLogLevel is the derivative by the logarithm of Level.
+func (c *Coordinates) PullBack(gradient []float64, byLogLevel float64) {
+	for j, mapped := range c.mapped {
+		gradient[j] = (gradient[j]+byLogLevel*c.equation.means[j])*mapped.Slope + mapped.Bend
+	}
+}

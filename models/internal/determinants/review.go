@@ -1,0 +1,60 @@
+package determinants
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/bsfa-go/bsfa/diagnostics"
+	"github.com/bsfa-go/bsfa/internal/vec"
+	"github.com/bsfa-go/bsfa/models"
+)
+
+// Review warns of each element of gamma that piles up against a bound. draws
+// returns the draws of gamma's j'th element.
+func (e *Equation) Review(draws func(j int) ([]float64, error)) ([]models.Warning, error) {
+	p := e.priors.Gamma
+	if !p.Bounded {
+		return nil, nil
+	}
+	first, err := draws(0)
+	if err != nil {
+		return nil, err
+	}
+	var warnings []models.Warning
+	name := e.Names[0]
+	for j := 1; j < e.Size(); j++ {
+		slope, err := draws(j)
+		if err != nil {
+			return nil, err
+		}
+		if p.Centre != nil {
+			name = "the inefficiency equation at the means of its terms"
+			n := min(len(first), len(slope))
+			vec.AddScaled(first[:n], p.Centre[j], slope)
+		}
+		warnings = append(warnings, AgainstBounds(e.Names[j], "gamma", slope, p.Lower[j], p.Upper[j])...)
+	}
+	return append(AgainstBounds(name, "gamma", first, p.Lower[0], p.Upper[0]), warnings...), nil
+}
+
+// AgainstBounds warns where a posterior is nearly as dense beside a prior's bound
+// as in its own middle. It reorders draws.
+func AgainstBounds(name, priorName string, draws []float64, lower, upper float64) (warnings []models.Warning) {
+	const tail, piled = 0.05, 0.75
+	if len(draws) < 100 || math.IsInf(lower, 0) && math.IsInf(upper, 0) {
+		return nil
+	}
+	q := diagnostics.Quantiles(draws, tail, 0.25, 0.75, 1-tail)
+	middle := 0.5 / (q[2] - q[1])
+	for _, side := range []struct {
+		name       string
+		bound, gap float64
+	}{{"lower", lower, q[0] - lower}, {"upper", upper, upper - q[3]}} {
+		if tail/side.gap >= piled*middle {
+			warnings = append(warnings, models.Warning{Code: "prior-bound", Message: fmt.Sprintf(
+				"the posterior of %s piles up against its prior's %s bound, %.4g, so the bound shapes the result. "+
+					"Move priors.%s.%s outwards, unless you mean to rule those values out", name, side.name, side.bound, priorName, side.name)})
+		}
+	}
+	return warnings
+}

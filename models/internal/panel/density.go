@@ -1,0 +1,124 @@
+package panel
+
+import (
+	"math"
+	"math/rand/v2"
+
+	"github.com/bsfa-go/bsfa/internal/prior"
+	"github.com/bsfa-go/bsfa/internal/vec"
+	"github.com/bsfa-go/bsfa/models"
+	"github.com/bsfa-go/bsfa/models/internal/determinants"
+	"github.com/bsfa-go/bsfa/models/internal/setup"
+	"github.com/bsfa-go/bsfa/sampler"
+)
+
+// LogLikelihood returns the log density of each firm's outcomes.
+func (m *Model) LogLikelihood(draw []float64) []float64 {
+	c, pooled := m.spare.Get().(*Chain)
+	if !pooled {
+		c = m.newChain(sampler.Start{})
+	}
+	defer m.spare.Put(c)
+	c.marginal.at = m.fromDraw(draw)
+	units := c.Grid.LogLikelihoods(c.marginal.begin())
+	c.likelihood.Rest(&c.marginal.at, Sums{make([]float64, len(draw)), &m.layout}, units)
+	firms := make([]float64, len(units))
+	for unit, firm := range m.Firms {
+		firms[firm] = units[unit]
+	}
+	return firms
+}
+
+// LogPrior returns the log density of each proper prior.
+func (m *Model) LogPrior(draw []float64) []models.Statistic {
+	at, set := m.layout, &m.priors.Set
+	parts := setup.LogPriors(m.priors, draw[:at.gamma], draw[at.gamma:at.noisePrecision])
+	parts = append(parts, models.Statistic{Name: "noise_precision", Value: prior.LogGammaDensity(set.NoisePrecision, draw[at.noisePrecision])})
+	if set.Lambda != nil {
+		parts = append(parts, models.Statistic{Name: "lambda", Value: m.priors.LogLambda(draw[at.lambda])})
+	}
+	if set.LambdaPrecision != nil {
+		parts = append(parts, models.Statistic{Name: "lambda_precision", Value: m.priors.LogLambda(draw[at.lambda])})
+	}
+	if m.transient {
+		parts = append(parts, models.Statistic{Name: "delta", Value: prior.LogGammaDensity(set.Delta, draw[at.delta])})
+	}
+	return parts
+}
+
+// DrawPrior returns a draw from the priors.
+func (m *Model) DrawPrior(rng *rand.Rand) []float64 {
+	at := m.layout
+	draw := make([]float64, at.meanEfficiency+1)
+	m.priors.Beta.Draw(rng, draw[:at.gamma])
+	m.priors.DrawGamma(rng, draw[at.gamma:at.noisePrecision])
+	draw[at.noisePrecision] = prior.DrawGamma(rng, m.priors.Set.NoisePrecision)
+	lambda := m.priors.DrawLambda(rng)
+	if at.lambda >= 0 {
+		draw[at.lambda] = lambda
+	}
+	if m.transient {
+		draw[at.delta] = prior.DrawGamma(rng, m.priors.Set.Delta)
+	}
+	for _, u := range m.drawPermanent(rng, m.equation.G(draw[at.gamma:]), lambda) {
+		draw[at.meanEfficiency] += math.Exp(-u) / float64(len(m.Firms))
+	}
+	return draw
+}
+
+func (m *Model) drawPermanent(rng *rand.Rand, g []float64, lambda float64) []float64 {
+	locations, u := make([]float64, len(m.Firms)), make([]float64, len(m.Firms))
+	m.equation.Locate(locations, 0, g)
+	for unit, firm := range m.Firms {
+		u[firm] = m.settings.Transform.Quantile(rng.NormFloat64(), locations[unit], lambda)
+	}
+	return u
+}
+
+// Simulate draws outcomes from equation 2.1 or 3.1.
+func (m *Model) Simulate(draw []float64, rng *rand.Rand) (*models.Sample, models.Latent, error) {
+	p, sample := m.fromDraw(draw), *m.sample
+	latent := models.Latent{Permanent: m.drawPermanent(rng, p.G, p.Lambda)}
+	outcome := sample.Frontier.Times(draw)
+	for row, firm := range sample.Firm {
+		inefficiency := latent.Permanent[firm]
+		if m.transient {
+			latent.Transient = append(latent.Transient, rng.ExpFloat64()/p.Delta)
+			inefficiency += latent.Transient[row]
+		}
+		outcome[row] += rng.NormFloat64()/math.Sqrt(p.NoisePrecision) - sample.Sign()*inefficiency
+	}
+	sample.Outcome.Values = outcome
+	return &sample, latent, nil
+}
+
+// Review warns where a prior shapes the posterior more than it was likely meant to.
+func (m *Model) Review(draws func(parameter int) ([]float64, error)) (models.Findings, error) {
+	at, set := m.layout, &m.priors.Set
+	var found models.Findings
+	found.Warnings = append(found.Warnings, m.priors.Warnings...)
+	if !m.sample.IsPanel() {
+		found.Warnings = append(found.Warnings, models.Warning{Code: "cross-section", Message: "each firm has one row, so only " +
+			"functional form separates beta from gamma, and noise from inefficiency. Use a panel, or instruments with kind = \"full\""})
+	}
+	piled, err := m.equation.Review(func(j int) ([]float64, error) { return draws(at.gamma + j) })
+	if err != nil {
+		return found, err
+	}
+	found.Warnings = append(found.Warnings, piled...)
+	if set.Lambda != nil {
+		lambda, err := draws(at.lambda)
+		if err != nil {
+			return found, err
+		}
+		found.Warnings = append(found.Warnings, determinants.AgainstBounds("lambda", "lambda", lambda, set.Lambda.Lower, set.Lambda.Upper)...)
+	}
+	precision, err := draws(at.noisePrecision)
+	if err != nil {
+		return found, err
+	}
+	// The posterior mean is about (shape + rows/2)/(rate + half the sum of squares).
+	share := set.NoisePrecision.Rate * vec.Sum(precision) / float64(len(precision)) / (set.NoisePrecision.Shape + float64(m.sample.Rows())/2)
+	found.Warnings = append(found.Warnings, setup.NoisePrior(share, "noise_precision", "rate")...)
+	return found, nil
+}

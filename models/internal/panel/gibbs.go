@@ -1,0 +1,116 @@
+package panel
+
+import (
+	"math"
+
+	"github.com/bsfa-go/bsfa/internal/mcmc"
+	"github.com/bsfa-go/bsfa/internal/variate"
+	"github.com/bsfa-go/bsfa/internal/vec"
+	"github.com/bsfa-go/bsfa/models/internal/grid"
+)
+
+// Moves lists the chain's moves.
+func (c *Chain) Moves() mcmc.Moves {
+	m := c.model
+	parameters := []mcmc.Move{{Name: "beta", Do: c.drawBeta}, {Name: "noise_precision", Do: c.drawNoisePrecision}}
+	if m.transient {
+		parameters = append(parameters, mcmc.Move{Name: "delta", Do: c.drawDelta})
+	}
+	if m.isLog() {
+		parameters = append(parameters, mcmc.Move{Name: "gamma", Do: c.drawGamma}, mcmc.Move{Name: "lambda", Do: c.drawLambda})
+	}
+	moves := mcmc.Moves{
+		Plain: append([]mcmc.Move{{Name: "u", Do: func() { c.sliceUnits(0, 1) }}}, parameters...),
+		Quick: append([]mcmc.Move{{Name: "some u", Do: func() { c.sliceUnits(c.RNG.IntN(grid.SliceStride), grid.SliceStride) }}}, parameters...),
+	}
+	if !m.isLog() {
+		moves.Plain = append(moves.Plain, mcmc.Move{Name: "gamma", Do: c.sliceGamma})
+		if m.layout.lambda >= 0 {
+			moves.Plain = append(moves.Plain, mcmc.Move{Name: "lambda", Do: c.sliceLambda})
+		}
+	}
+	if m.transient {
+		moves.Plain = append(moves.Plain, mcmc.Move{Name: "transient", Do: c.likelihood.DrawRows})
+	}
+	if !m.settings.Paper {
+		moves.Marginal = &c.marginal
+	}
+	return moves
+}
+
+// drawBeta is equations 2.4 and 3.2, with a normal prior if there is one.
+func (c *Chain) drawBeta() {
+	s, n := &c.State, c.normal
+	c.likelihood.Project(n.Shift)
+	vec.Affine(n.Shift, s.NoisePrecision, n.Shift, 0)
+	c.model.Frontier.SetConditional(n, func(_, _ int) float64 { return s.NoisePrecision })
+	if n.Factor(len(s.Theta)) {
+		n.Draw(c.RNG, s.Theta, 1)
+	}
+}
+
+// drawNoisePrecision is equations 2.5 and 3.3.
+func (c *Chain) drawNoisePrecision() {
+	p, rows := c.model.priors.Set.NoisePrecision, float64(c.model.sample.Rows())
+	c.State.NoisePrecision = variate.Gamma(c.RNG, p.Shape+rows/2, p.Rate+c.likelihood.SumOfSquares()/2)
+}
+
+// drawDelta is equation 3.5.
+func (c *Chain) drawDelta() {
+	p, transient := c.model.priors.Set.Delta, c.State.Transient
+	c.State.Delta = variate.Gamma(c.RNG, p.Shape+float64(len(transient)), p.Rate+vec.Sum(transient))
+}
+
+// drawGamma is equation 2.6.
+func (c *Chain) drawGamma() {
+	s := &c.State
+	c.gammaMoves.Conjugate(s.G, s.Latents.LogU, 1/(s.Lambda*s.Lambda))
+}
+
+// drawLambda is equation 2.7 or, under the uniform prior, 2.9. The paper prints
+// that shape as N/2 + 1, but a uniform lambda is (lambda^-2)^(-3/2) in lambda^-2.
+func (c *Chain) drawLambda() {
+	s, priors := &c.State, &c.model.priors.Set
+	c.model.equation.Locate(c.scratch, 0, s.G)
+	vec.AddScaled(c.scratch, -1, s.Latents.LogU)
+	firms, rate := float64(len(c.scratch)), vec.Dot(c.scratch, c.scratch)/2
+	if p := priors.LambdaPrecision; p != nil {
+		s.Lambda = 1 / math.Sqrt(variate.Gamma(c.RNG, p.Shape+firms/2, p.Rate+rate))
+		return
+	}
+	lower, upper := priors.Lambda.Lower, priors.Lambda.Upper
+	precision := variate.TruncatedGamma(c.RNG, (firms-1)/2, rate, 1/(upper*upper), 1/(lower*lower))
+	s.Lambda = min(max(1/math.Sqrt(precision), lower), upper)
+}
+
+// sliceUnits takes a slice step in every stride'th unit's u (equations 2.8, 2.10 and 3.8).
+func (c *Chain) sliceUnits(first, stride int) {
+	m, s := c.model, &c.State
+	m.equation.Locate(c.location, 0, s.G)
+	c.likelihood.Implied(c.scratch)
+	law := grid.Law{Transform: m.settings.Transform, Lambda: s.Lambda}
+	for i := first; i < len(m.Rows); i += stride {
+		unit := grid.Unit{Location: c.location[i], Implied: c.scratch[i], Precision: s.NoisePrecision * float64(len(m.Rows[i]))}
+		s.Latents.Set(i, law.Slice(c.RNG, unit, s.Latents.LogU[i]))
+	}
+}
+
+// logDensityOfU includes Box-Cox's truncation constant, which equation 2.10 leaves out.
+func (c *Chain) logDensityOfU() float64 {
+	s := &c.State
+	c.model.equation.Locate(c.location, 0, s.G)
+	law := grid.Law{Transform: c.model.settings.Transform, Lambda: s.Lambda}
+	return law.LogDensity(s.Latents.LogU, c.location)
+}
+
+func (c *Chain) sliceGamma() {
+	c.gammaMoves.Slice(c.State.G, c.State.GammaWidths, c.WarmingUp(), c.logDensityOfU)
+}
+
+func (c *Chain) sliceLambda() {
+	s := &c.State
+	s.Lambda = math.Exp(s.LambdaWidth.Slice(c.RNG, func(logLambda float64) float64 {
+		s.Lambda = math.Exp(logLambda)
+		return c.model.priors.LogLambda(s.Lambda) + logLambda + c.logDensityOfU()
+	}, math.Log(s.Lambda), c.WarmingUp()))
+}

@@ -1,0 +1,82 @@
+// Package setup holds the checks and warnings that every Bayesian model makes.
+package setup
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+
+	"github.com/bsfa-go/bsfa/internal/prior"
+	"github.com/bsfa-go/bsfa/internal/problem"
+	"github.com/bsfa-go/bsfa/internal/transform"
+	"github.com/bsfa-go/bsfa/internal/vec"
+	"github.com/bsfa-go/bsfa/models"
+)
+
+// Settings are checked Options.
+type Settings struct {
+	Transform transform.Transform
+	// Paper holds a chain to the paper's plain Gibbs sweep.
+	Paper bool
+}
+
+// Check refuses a sample or options that no Bayesian model can take.
+func Check(sample *models.Sample, options models.Options) (Settings, error) {
+	if err := sample.Validate(); err != nil {
+		return Settings{}, err
+	}
+	if sample.Weights != nil {
+		return Settings{}, problem.InKey("weights", "the Bayesian models take no weights; remove the key")
+	}
+	if terms := len(sample.Frontier); terms == 0 || sample.Rows() <= terms {
+		return Settings{}, problem.InKey("frontier", "%d rows cannot fit %d terms; it needs at least one term, and more rows than terms", sample.Rows(), terms)
+	}
+	if options.Sampler != "" && options.Sampler != "tuned" && options.Sampler != "paper" {
+		return Settings{}, problem.InKey("sampler", `there is no sampler %q; choose "tuned" or "paper"`, options.Sampler)
+	}
+	t, err := transform.Parse(options.Transform, options.Power)
+	return Settings{Transform: t, Paper: options.Sampler == "paper"}, err
+}
+
+// Spread returns the root mean square of residuals, kept above zero.
+func Spread(residuals []float64) float64 {
+	return max(math.Sqrt(vec.Dot(residuals, residuals)/float64(len(residuals))), 1e-8)
+}
+
+// StartTheta disperses coefficients about least squares, by about three standard errors.
+func StartTheta(rng *rand.Rand, theta, residuals []float64) {
+	sd := 3 * Spread(residuals) / math.Sqrt(float64(len(residuals)))
+	for j := range theta {
+		theta[j] = sd * rng.NormFloat64()
+	}
+}
+
+// StartLogU draws a start for ln u, away from where the likelihood overflows.
+func StartLogU(rng *rand.Rand, t transform.Transform, location, lambda float64) float64 {
+	return math.Log(min(max(t.Quantile(rng.NormFloat64(), location, lambda), 1e-12), 1e3))
+}
+
+// NoisePrior warns when the prior supplies much of the noise's sum of squares,
+// as the usual vague priors do where there is almost no noise.
+func NoisePrior(share float64, key, remedy string) []models.Warning {
+	if share < 0.2 {
+		return nil
+	}
+	return []models.Warning{{Code: "noise-prior", Message: fmt.Sprintf(
+		"about %.0f%% of the noise variance comes from priors.%s and not from the data, which have little noise on this scale. Lower its %s",
+		100*min(share, 1), key, remedy)}}
+}
+
+// LogPriors returns the log densities of the priors on beta and gamma that are proper.
+func LogPriors(priors *prior.Resolved, beta, gamma []float64) (parts []models.Statistic) {
+	if !priors.Beta.Flat {
+		parts = append(parts, models.Statistic{Name: "beta", Value: priors.Beta.LogDensity(beta)})
+	}
+	if priors.Set.Rate == nil || len(gamma) > 1 {
+		parts = append(parts, models.Statistic{Name: "gamma", Value: priors.Gamma.LogDensity(gamma)})
+	}
+	if priors.Set.Rate != nil {
+		parts = append(parts, models.Statistic{Name: "rate", Value: priors.LogRate(gamma)})
+	}
+	return parts
+}

@@ -1,0 +1,67 @@
+package mundlak
+
+import (
+	"math"
+	"slices"
+
+	"github.com/bsfa-go/bsfa/internal/vec"
+	"github.com/bsfa-go/bsfa/models/internal/basis"
+	"github.com/bsfa-go/bsfa/models/internal/grid"
+	"github.com/bsfa-go/bsfa/models/internal/panel"
+)
+
+// likelihood is the normal noise of equation 2.1.
+type likelihood struct {
+	*statistics
+	state   *panel.State
+	scratch []float64
+}
+
+func (l *likelihood) Project(dst []float64) {
+	// The least squares residuals are orthogonal to the basis, which leaves only u.
+	clear(dst)
+	vec.Mul(l.scratch, l.counts, l.state.Latents.U)
+	basis.Project(dst, l.columns, 0, l.scratch)
+}
+
+func (l *likelihood) SumOfSquares() float64 {
+	l.Implied(l.scratch)
+	vec.AddScaled(l.scratch, -1, l.state.Latents.U)
+	vec.Mul(l.scratch, l.scratch, l.scratch)
+	return l.withinSquares(l.state.Theta, nil, 0) + vec.Dot(l.scratch, l.counts)
+}
+
+func (l *likelihood) Implied(dst []float64) { l.implied(dst, 0, l.state.Theta) }
+
+func (l *likelihood) Integrate(b *grid.Block, p *panel.Parameters, sums panel.Sums) {
+	l.implied(b.Implied, b.From, p.Theta)
+	vec.Affine(b.Precision, p.NoisePrecision, l.counts[b.From:], 0)
+	if b.IntegrateNormal(); b.Refreshing() {
+		return
+	}
+	b.TakeMoments()
+	vec.Mul(b.MeanResidual, b.MeanResidual, b.Precision)
+	basis.Project(sums.Theta(), l.columns, b.From, b.MeanResidual)
+	sums.AddByLogPrecision(-b.Residuals / 2)
+}
+
+func (l *likelihood) Rest(p *panel.Parameters, sums panel.Sums, units []float64) float64 {
+	perRow := math.Log(p.NoisePrecision/(2*math.Pi)) / 2
+	scaled := p.NoisePrecision / 2 * l.withinSquares(p.Theta, sums.Theta(), -p.NoisePrecision/2)
+	sums.AddByLogPrecision(l.rows/2 - scaled)
+	if units != nil {
+		terms := len(p.Theta)
+		noise := slices.Clone(l.departures[terms])
+		basis.Subtract(noise, l.departures[:terms], 0, p.Theta)
+		for unit, rows := range l.unitRows {
+			for _, row := range rows {
+				units[unit] += perRow - p.NoisePrecision/2*noise[row]*noise[row]
+			}
+		}
+	}
+	return l.rows*perRow - scaled
+}
+
+// The rows have no latent variables of their own.
+func (l *likelihood) DrawRows()            {}
+func (l *likelihood) Transient() []float64 { return nil }

@@ -1,0 +1,28 @@
+// Package transient is the frontier of Griffiths and Hajargasht (2016, section 3),
+// which adds a transient inefficiency in every row to each firm's permanent one:
+//
+//	y_it = x_it'beta - u_i - eta_it + v_it      eta_it ~ Exponential(delta)
+//	H(u_i) = z_i'gamma + e_i                    v and e as in package mundlak
+package transient
+
+import (
+	"github.com/bsfa-go/bsfa/internal/problem"
+	"github.com/bsfa-go/bsfa/models"
+	"github.com/bsfa-go/bsfa/models/internal/panel"
+)
+
+// New returns the model of a panel, whose Inefficiency terms must not change
+// within a firm.
+func New(sample *models.Sample, options models.Options) (models.Bayesian, error) {
+	m, err := panel.New(sample, options, true)
+	if err != nil {
+		return nil, err
+	}
+	if !sample.IsPanel() {
+		return nil, problem.InKey("kind", "transient needs a panel to tell permanent from transient inefficiency, "+
+			"but each firm has one row; set id and time under [data], or use kind = \"mundlak\"")
+	}
+	data := arrange(m)
+	m.NewLikelihood = func(c *panel.Chain) panel.Likelihood { return newLikelihood(data, c) }
+	return m, nil
+}
