@@ -106,6 +106,8 @@ func (columns Columns) call(n *node, chain int) (*expression, error) {
 		renamed := *operand
 		renamed.name = n.name
 		return &renamed, nil
+	case n.value == "mean" && len(operand.uses()) == 0:
+		return nil, fmt.Errorf("%s uses no column; a column named by a number goes in backquotes", n.name)
 	case n.value == "mean":
 		return apply(n.name, opMean, operand), nil
 	default:

@@ -191,6 +191,7 @@ func TestWhere(t *testing.T) {
 		"a":                               "a is not true or false",
 		"a = 1":                           "write == to compare",
 		"1 < a < 3":                       "cannot be chained",
+		"mean(2) > 1":                     "uses no column",
 		"mean(a) > 1":                     "cannot use mean()",
 		`region != "Nroth"`:               `did you mean "North"?`,
 		`region > "North"`:                "text has no order",
