@@ -103,6 +103,7 @@ func Subset[T any](distinct []T, index, rows []int) (kept []T, keptIndex []int) 
 	for _, row := range rows {
 		occurs[index[row]] = true
 	}
+	kept = make([]T, 0, min(len(distinct), len(rows)))
 	renumbered := make([]int, len(distinct))
 	for i, label := range distinct {
 		if occurs[i] {

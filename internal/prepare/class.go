@@ -34,9 +34,17 @@ type Term struct {
 // A variable is an endogenous one.
 type variable struct {
 	formula.Term
-	// own is the uses that make it endogenous. A lag inside it is left out, as
-	// in I(x - lag(x)), unless it has nothing else.
+	// own is the uses that make it endogenous.
 	own []formula.Use
+}
+
+// current leaves out the lag in I(x - lag(x)), unless there is nothing else.
+func current(uses []formula.Use) []formula.Use {
+	unlagged := slices.DeleteFunc(slices.Clone(uses), func(use formula.Use) bool { return use.Lag > 0 })
+	if len(unlagged) == 0 {
+		return uses
+	}
+	return unlagged
 }
 
 func (a *assembly) buildEndogenous() error {
@@ -48,15 +56,12 @@ func (a *assembly) buildEndogenous() error {
 		if a.isEndogenous(term) {
 			return problem.InKey("endogenous", "%s is listed twice", term.Name)
 		}
-		if a.revealsOutcome(term.Uses) {
+		// A distance function's ratio, log(y2/y1), holds the outcome and more.
+		if a.revealsOutcome(term.Uses) && readsAll(a.plan.equations[0].OutcomeUses(), term.Uses) {
 			return problem.InKey("endogenous", "%s is built from the outcome; list only the right-hand variables that are endogenous", term.Name)
 		}
 		term.Endogenous = true
-		own := slices.DeleteFunc(slices.Clone(term.Uses), func(use formula.Use) bool { return use.Lag > 0 })
-		if len(own) == 0 {
-			own = term.Uses
-		}
-		a.endogenous = append(a.endogenous, variable{term, own})
+		a.endogenous = append(a.endogenous, variable{term, current(term.Uses)})
 		a.Sample.Endogenous = append(a.Sample.Endogenous, term.Term)
 	}
 	return nil
@@ -95,7 +100,7 @@ func (a *assembly) parentOf(uses []formula.Use) *variable {
 // revealsOutcome needs all of the outcome's columns, since log(w) is a sound
 // instrument for a model of log(cost/w).
 func (a *assembly) revealsOutcome(uses []formula.Use) bool {
-	return readsAll(uses, a.plan.equations[0].OutcomeUses())
+	return readsAll(uses, current(a.plan.equations[0].OutcomeUses()))
 }
 
 func (a *assembly) classOf(term formula.Term) Class {

@@ -86,6 +86,9 @@ func TestReducedForms(t *testing.T) {
 		"and the advice works": {
 			spec("log(y/w3) ~ log(w1/w3) + log(w2/w3)", "", "log(w1)", "w log(w3)"), "const log(w1/w3)* log(w2/w3)", "const log(w2/w3) w+ log(w3)+", "",
 		},
+		"a distance function's ratio of outputs": {
+			spec("-log(y) ~ log(z/y) + log(K)", "", "log(z/y)", "w"), "const log(z/y)* log(K)", "const log(K) w+", "",
+		},
 		"exogenous replaces the model's terms": {
 			withExogenous(spec("y ~ K + L + z", "", "L", "w"), "w1", "z"), "const K L* z", "const z w1+ w+", "exogenous_left_out",
 		},

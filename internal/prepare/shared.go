@@ -17,6 +17,7 @@ func (a *assembly) warnOfSharedColumns(chosen []formula.Term) {
 	})
 	if sharing != "" {
 		a.warn("shared_column", "left out of the reduced forms for sharing a column with an endogenous variable: %s; %s", sharing, sharedColumnAdvice)
+		return
 	}
 	var alone []formula.Use
 	for _, term := range chosen {
