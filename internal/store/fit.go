@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"hash/crc32"
 	"io"
 	"io/fs"
 	"math"
@@ -74,7 +75,19 @@ func (m *Model) writeFit(fit *Fit, sample *models.Sample) error {
 	if err != nil {
 		return err
 	}
-	return m.disk.commit(m.Path(fitFile), text)
+	return m.disk.commit(m.Path(fitFile), sealed(bytes.TrimSuffix(text, []byte("\n}\n"))))
+}
+
+// No later file vouches for fit.json, so its last key is the checksum of the text before.
+const sealKey = ",\n  \"seal\": "
+
+func sealed(open []byte) []byte {
+	return fmt.Appendf(slices.Clip(open), "%s%d\n}\n", sealKey, crc32.Checksum(open, castagnoli))
+}
+
+func isSealed(text []byte) bool {
+	end := bytes.LastIndex(text, []byte(sealKey))
+	return end >= 0 && bytes.Equal(text, sealed(text[:end]))
 }
 
 func (m *Model) describe(fit *Fit) fitRecord {
@@ -109,7 +122,7 @@ func (m *Model) readFitRecord() (record fitRecord, err error) {
 	} else if err != nil {
 		return record, err
 	}
-	if json.Unmarshal(data, &record) != nil || !record.has(estimatesFile) || !record.has(efficiencyFile) ||
+	if !isSealed(data) || json.Unmarshal(data, &record) != nil || !record.has(estimatesFile) || !record.has(efficiencyFile) ||
 		slices.ContainsFunc(record.Files, func(f fileRecord) bool { return !isPlainName(f.Name) }) {
 		return fitRecord{}, &Damage{Path: m.Path(fitFile)}
 	}

@@ -1,0 +1,5 @@
+//go:build long
+
+package study
+
+func init() { faultStride = 1 }
