@@ -45,6 +45,9 @@ func (f *studyFlags) load(configPath string) (*prepare.Study, study.Options, err
 	if err != nil {
 		return nil, options, err
 	}
+	for _, note := range loaded.Notes {
+		options.Display.Notef("%s: %s", loaded.Config.Data.File, report.OneLine(note))
+	}
 	for _, model := range loaded.Models {
 		for _, drop := range model.Dropped {
 			options.Display.Notef("%s: %s dropped: %s", model.Spec.Name, report.Plural(drop.Count, "row"), report.OneLine(drop.Reason))

@@ -40,9 +40,12 @@ type fitRecord struct {
 	Draws      int          `json:"draws,omitempty"`
 	LatentThin int          `json:"latent_thin,omitempty"`
 	Kernels    []string     `json:"kernels,omitempty"`
-	CPUSeconds float64      `json:"cpu_seconds"`
 	Goal       string       `json:"goal"`
 	Files      []fileRecord `json:"files"`
+	// No later file vouches for this one, so Seal is the checksum of the text before
+	// it. That leaves out the one figure that differs between equal runs.
+	Seal       uint32  `json:"seal"`
+	CPUSeconds float64 `json:"cpu_seconds"`
 }
 
 type statisticRecord struct {
@@ -75,19 +78,19 @@ func (m *Model) writeFit(fit *Fit, sample *models.Sample) error {
 	if err != nil {
 		return err
 	}
-	return m.disk.commit(m.Path(fitFile), sealed(bytes.TrimSuffix(text, []byte("\n}\n"))))
-}
-
-// No later file vouches for fit.json, so its last key is the checksum of the text before.
-const sealKey = ",\n  \"seal\": "
-
-func sealed(open []byte) []byte {
-	return fmt.Appendf(slices.Clip(open), "%s%d\n}\n", sealKey, crc32.Checksum(open, castagnoli))
-}
-
-func isSealed(text []byte) bool {
 	end := bytes.LastIndex(text, []byte(sealKey))
-	return end >= 0 && bytes.Equal(text, sealed(text[:end]))
+	record.Seal = crc32.Checksum(text[:end], castagnoli)
+	if text, err = indentedJSON(record); err != nil {
+		return err
+	}
+	return m.disk.commit(m.Path(fitFile), text)
+}
+
+const sealKey = `"seal":`
+
+func (r fitRecord) seals(text []byte) bool {
+	end := bytes.LastIndex(text, []byte(sealKey))
+	return end >= 0 && crc32.Checksum(text[:end], castagnoli) == r.Seal
 }
 
 func (m *Model) describe(fit *Fit) fitRecord {
@@ -122,7 +125,7 @@ func (m *Model) readFitRecord() (record fitRecord, err error) {
 	} else if err != nil {
 		return record, err
 	}
-	if !isSealed(data) || json.Unmarshal(data, &record) != nil || !record.has(estimatesFile) || !record.has(efficiencyFile) ||
+	if json.Unmarshal(data, &record) != nil || !record.seals(data) || !record.has(estimatesFile) || !record.has(efficiencyFile) ||
 		slices.ContainsFunc(record.Files, func(f fileRecord) bool { return !isPlainName(f.Name) }) {
 		return fitRecord{}, &Damage{Path: m.Path(fitFile)}
 	}

@@ -7,6 +7,7 @@ import (
 	"runtime"
 	"slices"
 
+	"github.com/bsfa-go/bsfa/internal/analysis"
 	"github.com/bsfa-go/bsfa/internal/kinds"
 	"github.com/bsfa-go/bsfa/internal/problem"
 	"github.com/bsfa-go/bsfa/internal/report"
@@ -110,6 +111,13 @@ func summarise(ctx context.Context, stored *store.Model, model models.Bayesian, 
 	if fit.Result, err = tally.Summarise(ctx, run); err != nil {
 		return nil, err
 	}
+	hypotheses, err := (&analysis.Fit{
+		Spec: stored.Spec, Sample: model.Sample(), Result: fit.Result, Model: model, Draws: draws, Chains: draws.Chains,
+	}).HypothesisFindings()
+	if err != nil {
+		return nil, err
+	}
+	fit.Add(hypotheses)
 	fit.Warnings = append(fit.Warnings, missedTarget(stored.Chains, fit, model.Parameters())...)
 	addChecks(fit.Result, stored.Checks.Restore())
 	return fit, nil

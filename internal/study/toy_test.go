@@ -198,7 +198,7 @@ func (b *bench) path(elements ...string) string {
 	return filepath.Join(b.options.Dir, filepath.Join(elements...))
 }
 
-var cpuSeconds = regexp.MustCompile(`"cpu_seconds": [^,]+`)
+var cpuSeconds = regexp.MustCompile(`"cpu_seconds": \S+`)
 
 // files returns the folder's contents, but for locks and for the CPU time, which
 // checkpoints also hold.
