@@ -76,17 +76,18 @@ type oddRow struct {
 func (r oddRow) odd() bool { return r.total || r.remark }
 
 func (l layout) classify(r *record, previous oddRow) oddRow {
-	row := oddRow{line: r.line, dataAbove: previous.line, unlabelled: len(r.cells[0]) == 0}
+	cells := r.cells[min(l.margin, extent(r.cells)-1):]
+	row := oddRow{line: r.line, dataAbove: previous.line, unlabelled: len(cells[0]) == 0}
 	if previous.odd() {
 		row.dataAbove = previous.dataAbove
 	}
-	for _, cell := range r.cells[:min(len(r.cells), 3)] {
+	for _, cell := range cells[:min(len(cells), 3)] {
 		if namesTotal(cell) {
 			row.cell, row.total = string(cell), true
 			return row
 		}
 	}
-	if first := r.cells[0]; len(l.header) > 2 && extent(r.cells) == 1 && bytes.ContainsAny(first, " :`") && !isNumber(first) {
+	if first := cells[0]; len(l.header)-l.margin > 2 && extent(cells) == 1 && bytes.ContainsAny(first, " :`") && !isNumber(first) {
 		row.cell, row.remark = excerpt(first), true
 	}
 	return row

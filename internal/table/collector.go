@@ -124,6 +124,9 @@ func (c *collector) addText(cell []byte, line int) error {
 			c.push(float64(at % 2))
 			return nil
 		}
+		if bytes.ContainsFunc(cell, unicode.IsDigit) && cell[0] != '#' {
+			return c.addWord(cell, line, "write it as in -1234.5, with no unit, currency, percent sign or brackets")
+		}
 		return c.addWord(cell, line, fmt.Sprintf("correct it, or set missing = [%q] under [data] if it marks a missing value", excerpt(cell)))
 	}
 	if c.decimal == 0 {

@@ -10,6 +10,12 @@ import (
 
 const secondsPerDay = 24 * 60 * 60
 
+// The days from which other programs count, in Unix time.
+const (
+	excelEpoch = -25569 * secondsPerDay // 30 December 1899
+	stataEpoch = -3653 * secondsPerDay  // 1 January 1960
+)
+
 // isoDate is how a date from any format is spelt as a label.
 func isoDate(moment time.Time) string {
 	return strings.TrimSuffix(moment.Format("2006-01-02 15:04:05.999"), " 00:00:00")

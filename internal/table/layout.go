@@ -15,6 +15,8 @@ type layout struct {
 	headerLine int
 	// The data lie below afterLine, down to lastLine, or to the end if that is 0.
 	afterLine, lastLine int
+	// margin counts the empty columns to the left of the table.
+	margin int
 	// padded is how many cells a row may have, counting empty ones beyond the header.
 	padded int
 }
@@ -85,6 +87,9 @@ func findLayout(about *description, sample []record, options Options, separator 
 	}
 	l.headerLine, l.afterLine = header.line, header.line
 	l.nameColumns(header, body, shape, separator)
+	for len(header.cells[l.margin]) == 0 && l.margin < len(shape.used) && !shape.used[l.margin] {
+		l.margin++
+	}
 	if len(body) > 1 {
 		if column := shape.wordAmongNumbers(body[0]); column >= 0 && column < len(about.header) && !slices.ContainsFunc(body[0].cells, isNumber) &&
 			!slices.Contains(options.Missing, string(body[0].cells[column])) {

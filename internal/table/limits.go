@@ -7,7 +7,8 @@ import "github.com/bsfa-go/bsfa/internal/problem"
 const (
 	maxFileBytes     = 16 << 30
 	maxWorkbookBytes = 256 << 20 // unpacked
-	maxColumns       = 120_000   // the most that Stata allows
+	maxSheetCells    = 10_000_000
+	maxColumns       = 120_000 // the most that Stata allows
 	maxCellBytes     = 64 << 10
 	maxLineBytes     = 16 << 20
 	maxValues        = 1_000_000_000 // rows times the columns read

@@ -76,6 +76,19 @@ func packedDigits(stamps []stamp) (scale, *stampFault) {
 		})
 		return coarsest(stamps), nil
 	}
+	// Excel's and Stata's counts of days, where the dates lost their format. Three
+	// numbers hardly all fall on a month's first or last day by chance.
+	for _, epoch := range []int64{excelEpoch, stataEpoch} {
+		isOnDay := func(shift int64) bool {
+			return all(func(n int64) bool {
+				return n > 3000 && n < 80000 && time.Unix(epoch+(n+shift)*secondsPerDay, 0).UTC().Day() == 1
+			})
+		}
+		if len(stamps) > 2 && (isOnDay(0) || isOnDay(1)) {
+			recount(stamps, func(s stamp) int64 { return epoch + s.count*secondsPerDay })
+			return coarsest(stamps), nil
+		}
+	}
 	// 98, 99, 0, 1 would be put in the wrong order.
 	if all(func(n int64) bool { return n >= 0 && n < 40 || n >= 70 && n <= 99 }) && !all(func(n int64) bool { return n < 95 }) {
 		if at := slices.IndexFunc(stamps, func(s stamp) bool { return s.count <= 5 }); at >= 0 {

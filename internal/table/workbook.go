@@ -1,7 +1,6 @@
 package table
 
 import (
-	"archive/zip"
 	"fmt"
 	"slices"
 	"strings"
@@ -39,6 +38,9 @@ func openWorkbook(in input, options Options) (_ source, err error) {
 	if err != nil {
 		return nil, damagedWorkbook(in.path, err)
 	}
+	if err := checkCells(file, in.path); err != nil {
+		return nil, err
+	}
 	w := &workbook{file: file, path: in.path, isDateStyle: map[int]bool{}}
 	if properties, err := file.GetWorkbookProps(); err == nil && properties.Date1904 != nil {
 		w.from1904 = *properties.Date1904
@@ -62,27 +64,6 @@ func blameFile(err *error, path string, damaged func(string, error) error) {
 	if cause := recover(); cause != nil {
 		*err = damaged(path, fmt.Errorf("%v", cause))
 	}
-}
-
-// checkArchive goes by the archive's directory, so that nothing is unpacked first.
-func checkArchive(in input) error {
-	archive, err := zip.NewReader(in, in.Size())
-	if err != nil {
-		return damagedWorkbook(in.path, err)
-	}
-	room, isWorkbook := uint64(maxWorkbookBytes), false
-	for _, part := range archive.File {
-		if part.UncompressedSize64 > room || in.Size() > maxWorkbookBytes {
-			return problem.At(in.path, "unpacked, the workbook is larger than %d MiB, which is the limit; save the sheet as CSV", maxWorkbookBytes>>20)
-		}
-		room -= part.UncompressedSize64
-		name := strings.ToLower(part.Name)
-		isWorkbook = isWorkbook || strings.Contains(name, "workbook") && strings.HasSuffix(name, ".xml")
-	}
-	if !isWorkbook {
-		return problem.At(in.path, "this is a zip archive, or an .ods or .xlsb workbook, which bsfa does not read; unpack it, or save it as .xlsx")
-	}
-	return nil
 }
 
 func (w *workbook) close() {

@@ -94,6 +94,7 @@ func TestDoubtfulWorkbooksAreRefused(t *testing.T) {
 		"two tables": {addSheet([]int{1, 2}, []int{3, 4}), []string{`"Other"`, `sheet = "Sheet1"`}},
 		"merged":     {func(f *excelize.File) error { return f.MergeCell("Sheet1", "E4", "E5") }, []string{"row 5", "E4:E5"}},
 		"total":      {func(f *excelize.File) error { return f.SetCellStr("Sheet1", "B6", "Total") }, []string{"row 6", "last_row = 5"}},
+		"footnote":   {func(f *excelize.File) error { return f.SetCellStr("Sheet1", "B7", "Source: us") }, []string{"row 7", "last_row = 5"}},
 		"date for a number": {
 			func(f *excelize.File) error {
 				return f.SetCellValue("Sheet1", "E5", time.Date(2024, 5, 1, 0, 0, 0, 0, time.UTC))
@@ -169,4 +170,16 @@ func TestWorkbookOverTheLimitIsRefusedUnopened(t *testing.T) {
 	must(t, writer.Close())
 	_, err = readBytes("a.xlsx", content.Bytes(), Options{}, farms)
 	wantRefusal(t, err, "256 MiB", "CSV")
+}
+
+func TestSheetOfFarFlungCellsIsRefused(t *testing.T) {
+	var rows []byte
+	for row := 6; row < 700; row++ {
+		rows = fmt.Appendf(rows, `<row r="%d"><c r="XFD%d" s="1"/></row>`, row, row)
+	}
+	content := editSheetXML(t, writeWorkbook(t, unedited), func(sheet []byte) []byte {
+		return bytes.Replace(sheet, []byte("</sheetData>"), append(rows, "</sheetData>"...), 1)
+	})
+	_, err := readBytes("a.xlsx", content, Options{}, farms)
+	wantRefusal(t, err, "10000000 cells", "CSV")
 }
