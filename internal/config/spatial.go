@@ -38,23 +38,6 @@ type Neighbours struct {
 	Normalise string `json:"normalise,omitempty" toml:"normalise"`
 }
 
-// MapFiles replaces the path of each weights file. It works on a copy of the
-// neighbours table, which several models may share through [defaults].
-func (s *Spatial) MapFiles(replace func(path string) string) {
-	if s.Neighbours == nil {
-		return
-	}
-	own := *s.Neighbours
-	if own.File != "" {
-		own.File = replace(own.File)
-	}
-	own.Files = maps.Clone(own.Files)
-	for period, path := range own.Files {
-		own.Files[period] = replace(path)
-	}
-	s.Neighbours = &own
-}
-
 // WeightFiles lists the paths of the weights files, by period where there are several.
 func (s *Spatial) WeightFiles() []string {
 	if s.Neighbours == nil {

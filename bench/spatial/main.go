@@ -1,0 +1,127 @@
+//go:build unix
+
+// Command spatial measures whole fits of ml-spatial on simulated firms. It builds
+// bsfa, and prints the CPU time and peak memory of each `bsfa run`.
+//
+//	go run ./bench/spatial [-dir FOLDER] [CASE]...
+package main
+
+import (
+	"encoding/csv"
+	"errors"
+	"flag"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"runtime"
+	"slices"
+	"syscall"
+)
+
+func main() {
+	dir := flag.String("dir", "", "keep the data, configs and run folders here")
+	write := flag.Bool("write", false, "only write each case's data and config into -dir")
+	flag.Parse()
+	if err := run(*dir, *write, flag.Args()); err != nil {
+		fmt.Fprintln(os.Stderr, "bench/spatial:", err)
+		os.Exit(1)
+	}
+}
+
+func run(dir string, onlyWrite bool, names []string) (err error) {
+	chosen, err := choose(names)
+	if err != nil {
+		return err
+	}
+	if dir == "" {
+		if dir, err = os.MkdirTemp("", "bsfa-spatial-"); err != nil {
+			return err
+		}
+		defer func() { err = errors.Join(err, os.RemoveAll(dir)) }()
+	}
+	if err := os.MkdirAll(dir, 0o750); err != nil {
+		return err
+	}
+	if onlyWrite {
+		for _, d := range chosen {
+			err = errors.Join(err, d.write(dir))
+		}
+		return err
+	}
+	if _, err := execute("go", "build", "-o", filepath.Join(dir, "bsfa"), "github.com/bsfa-go/bsfa/cmd/bsfa"); err != nil {
+		return err
+	}
+	fmt.Printf("%-14s %8s %12s %8s  rho (true value %g)\n", "case", "firms", "CPU-seconds", "peak MB", trueRho)
+	for _, d := range chosen {
+		if err := measure(d, dir); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func choose(names []string) ([]design, error) {
+	if len(names) == 0 {
+		return designs[:benchmarks], nil
+	}
+	var chosen []design
+	for _, name := range names {
+		i := slices.IndexFunc(designs, func(d design) bool { return d.name == name })
+		if i < 0 {
+			return nil, fmt.Errorf("there is no case %q; see bench/spatial/design.go", name)
+		}
+		chosen = append(chosen, designs[i])
+	}
+	return chosen, nil
+}
+
+func measure(d design, dir string) error {
+	self, err := os.Executable()
+	if err != nil {
+		return err
+	}
+	// A child's peak memory counts its parent's, so this process must stay small.
+	if _, err := execute(self, "-write", "-dir", dir, d.name); err != nil {
+		return err
+	}
+	// A folder left by an earlier measurement would be resumed, at no cost.
+	out, err := os.MkdirTemp(dir, d.name+"-")
+	if err != nil {
+		return err
+	}
+	state, err := execute(filepath.Join(dir, "bsfa"), "run", filepath.Join(dir, d.name+".toml"), "--out", out, "--threads", "1")
+	if err != nil {
+		return err
+	}
+	peak := float64(state.SysUsage().(*syscall.Rusage).Maxrss)
+	if runtime.GOOS != "darwin" {
+		peak *= 1024
+	}
+	rho, err := readRho(filepath.Join(out, "spatial", "estimates.csv"))
+	fmt.Printf("%-14s %8d %12.1f %8.0f  %s\n", d.name, d.firms, (state.UserTime() + state.SystemTime()).Seconds(), peak/1e6, rho)
+	return err
+}
+
+func execute(program string, args ...string) (*os.ProcessState, error) {
+	command := exec.Command(program, args...)
+	if output, err := command.CombinedOutput(); err != nil {
+		return nil, fmt.Errorf("%s: %w\n%s", command, err, output)
+	}
+	return command.ProcessState, nil
+}
+
+func readRho(path string) (string, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return "", err
+	}
+	defer file.Close() //nolint:errcheck // only read
+	records, err := csv.NewReader(file).ReadAll()
+	for _, record := range records {
+		if record[0] == "rho" {
+			return fmt.Sprintf("%.6s (sd %.6s)", record[1], record[2]), nil
+		}
+	}
+	return "", errors.Join(err, fmt.Errorf("%s has no rho", path))
+}

@@ -1,0 +1,23 @@
+package spatial
+
+import (
+	"context"
+	"math"
+
+	"github.com/bsfa-go/bsfa/internal/frontier"
+	"github.com/bsfa-go/bsfa/models"
+)
+
+// KolmogorovSurvival is open to the tests.
+var KolmogorovSurvival = kolmogorovSurvival
+
+// EffectsAt gives the marginal effects at estimates that another program made.
+func (m *Model) EffectsAt(ctx context.Context, estimates []models.Estimate) (*models.Result, error) {
+	f := &fitter{Model: m, ctx: ctx, curve: m.weights.Curve(ctx, 1)}
+	v := &variant{result: &models.Result{Estimates: estimates, Converged: true}, u: make([]frontier.Conditional, m.sample.Rows())}
+	for i := range v.u {
+		v.u[i] = frontier.Conditional{SigmaU: math.SmallestNonzeroFloat32, D: 1}
+	}
+	v.rho = estimates[parameterIndex(v.result, rhoName)].Estimate
+	return v.result, f.addSpillovers(v)
+}

@@ -1,0 +1,147 @@
+// Package spatial fits the spatial autoregressive frontier with endogenous
+// variables of Kutlu, Tran and Tsionas (2020) by maximum likelihood:
+//
+//	y = rho W y + x'beta + v - u
+//
+// where W links the firms of one period, and v may be correlated with the errors
+// of the reduced forms. W is kept sparse throughout.
+package spatial
+
+import (
+	"slices"
+
+	"github.com/bsfa-go/bsfa/internal/config"
+	"github.com/bsfa-go/bsfa/internal/frontier"
+	"github.com/bsfa-go/bsfa/internal/neighbours"
+	"github.com/bsfa-go/bsfa/internal/problem"
+	"github.com/bsfa-go/bsfa/internal/regress"
+	"github.com/bsfa-go/bsfa/internal/suggest"
+	"github.com/bsfa-go/bsfa/models"
+)
+
+// A Model is a sample with its weight matrix. It is a models.Estimator.
+type Model struct {
+	options Options
+	// sample has the lags of the regressors among its terms.
+	sample *models.Sample
+	// regressors are the frontier's own terms, less the constant.
+	regressors []string
+	// weights is nil for a model with no spatial lag of any kind.
+	weights *neighbours.Weights
+}
+
+// New builds the weight matrix and checks the options. It fits nothing.
+func New(sample *models.Sample, options Options) (*Model, error) {
+	m := &Model{options: options, sample: sample}
+	m.regressors = slices.DeleteFunc(sample.Frontier.Names(), func(name string) bool { return name == models.Const })
+	if err := m.check(); err != nil {
+		return nil, err
+	}
+	if !options.NoOutcomeLag || len(options.LagRegressors) > 0 {
+		if options.Neighbours == nil {
+			return nil, problem.InKey("neighbours", `is missing; give a file, as in neighbours = { file = "w.csv" }, or coordinates, as in neighbours = { latitude = "lat", longitude = "lon", nearest = 10 }`)
+		}
+		var err error
+		if m.weights, err = neighbours.Build(config.Neighbours(*options.Neighbours), sample); err != nil {
+			return nil, err
+		}
+		if err := m.lagRegressors(); err != nil {
+			return nil, err
+		}
+	}
+	lag := m.lag(nil)
+	if _, err := frontier.New(m.sample, m.spec(lag)); err != nil {
+		return nil, err
+	}
+	if lag != nil && m.givesAwayOutcome(lag.Values) {
+		return nil, problem.InKey("neighbours", "the outcome follows exactly from its spatial lag and the frontier's terms, so the likelihood has no maximum. "+
+			"That happens when all firms of a group weigh one another equally, and the group has its own constant; use weights that fall with distance, or remove the group's dummies")
+	}
+	return m, nil
+}
+
+// givesAwayOutcome reports whether the lag, with the frontier's terms, leaves no residual.
+func (m *Model) givesAwayOutcome(lag []float64) bool {
+	outcome, terms := m.sample.Outcome.Values, m.sample.Frontier.Columns()
+	without := regress.LeastSquares(outcome, terms, nil).SumOfSquares
+	return regress.LeastSquares(outcome, append(terms, lag), nil).SumOfSquares < 1e-14*without
+}
+
+func (m *Model) check() error {
+	if m.sample.Weights != nil {
+		return problem.InKey("weights", "the rows of a spatial model depend on one another, so they cannot be weighted; leave it out")
+	}
+	if m.options.NoOutcomeLag && m.options.NonnegativeRho {
+		return problem.InKey("nonnegative_rho", "there is no rho when lag_outcome = false; leave one of them out")
+	}
+	for i, name := range m.options.LagRegressors {
+		if !slices.Contains(m.regressors, name) {
+			return problem.InKey("lag_regressors", "%q is not a term of the frontier that can be lagged; %s", name, suggest.Hint(name, m.regressors))
+		}
+		if slices.Contains(m.options.LagRegressors[:i], name) {
+			return problem.InKey("lag_regressors", "%q is listed twice; keep one", name)
+		}
+	}
+	return nil
+}
+
+// Findings says how the weight matrix was made, and names its islands and
+// unmatched ids. The Result of Fit repeats them.
+func (m *Model) Findings() (findings models.Findings) {
+	if m.weights == nil {
+		findings.Notes = []string{"Normalisation: does not apply. The model has no spatial lag, so no neighbours were used."}
+		return findings
+	}
+	findings.Add(m.weights.Findings)
+	return findings
+}
+
+func lagName(term string) string { return "W(" + term + ")" }
+
+// lagRegressors adds the lags to a copy of the sample. The lag of an endogenous
+// term is built from an endogenous variable, so it is no instrument. It needs no
+// reduced form of its own, since a firm's noise is tied to its own errors alone.
+func (m *Model) lagRegressors() error {
+	if len(m.options.LagRegressors) == 0 {
+		return nil
+	}
+	sample := *m.sample
+	sample.Frontier, sample.Exogenous = slices.Clone(sample.Frontier), slices.Clone(sample.Exogenous)
+	for _, term := range m.sample.Frontier {
+		if !slices.Contains(m.options.LagRegressors, term.Name) {
+			continue
+		}
+		lag := models.Term{Name: lagName(term.Name), Values: m.weights.Lag(term.Values), Endogenous: term.Endogenous}
+		sample.Frontier = append(sample.Frontier, lag)
+		if slices.Contains(sample.Exogenous.Names(), term.Name) {
+			own := slices.IndexFunc(sample.Exogenous, func(t models.Term) bool { return t.Excluded })
+			if own < 0 {
+				own = len(sample.Exogenous)
+			}
+			sample.Exogenous = slices.Insert(sample.Exogenous, own, lag)
+		}
+	}
+	m.sample = &sample
+	if _, err := regress.Check(m.sample); err != nil {
+		return problem.InKey("lag_regressors", "with these lags, %v", err)
+	}
+	return nil
+}
+
+// lag returns the spatial lag of the outcome, or nil if the model has none.
+func (m *Model) lag(logDeterminant func(rho float64) (value, slope, curvature float64)) *frontier.Lag {
+	if m.options.NoOutcomeLag {
+		return nil
+	}
+	return &frontier.Lag{
+		Values: m.weights.Lag(m.sample.Outcome.Values),
+		Lower:  m.weights.Lower, Upper: m.weights.Upper, LogDeterminant: logDeterminant,
+	}
+}
+
+func (m *Model) spec(lag *frontier.Lag) frontier.Spec {
+	return frontier.Spec{
+		Distribution: frontier.Distribution(m.options.Distribution), Scaling: true, Lag: lag,
+		Restrictions: m.options.Restrictions, Start: m.options.Start, MaxIterations: m.options.MaxIterations,
+	}
+}

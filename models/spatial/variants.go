@@ -1,0 +1,146 @@
+package spatial
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/bsfa-go/bsfa/internal/frontier"
+	"github.com/bsfa-go/bsfa/internal/inference"
+	"github.com/bsfa-go/bsfa/internal/restriction"
+	"github.com/bsfa-go/bsfa/models"
+)
+
+// A variant is one of the paper's four models: with or without the spatial lag,
+// and with or without endogeneity.
+type variant struct {
+	label  string
+	result *models.Result
+	rho    float64
+	// u is the law of each row's own inefficiency.
+	u []frontier.Conditional
+	// inefficiency is each row's total, once it is known.
+	inefficiency []float64
+}
+
+// fitVariants returns the model that was asked for, then the simpler ones. Where
+// the first has a spatial lag, the second is the same without it.
+func (f *fitter) fitVariants() ([]*variant, error) {
+	if len(f.sample.Endogenous) == 0 {
+		return f.fitPair(f.sample, "exogenous", true)
+	}
+	variants, err := f.fitPair(f.sample, "endogenous", true)
+	if err != nil || !variants[0].result.Converged {
+		return variants, err
+	}
+	naive := *f.sample
+	naive.Endogenous, naive.Exogenous = nil, nil
+	others, err := f.fitPair(&naive, "exogenous", false)
+	return append(variants, others...), err
+}
+
+// fitPair fits a sample with the spatial lag, if the model has one, and without.
+// The user's restrictions and starting values name the parameters of the model asked for.
+func (f *fitter) fitPair(sample *models.Sample, label string, asked bool) ([]*variant, error) {
+	fit := func(lag *frontier.Lag, label string, asked bool) (*variant, error) {
+		spec := f.spec(lag)
+		if !asked {
+			spec.Restrictions, spec.Start = nil, nil
+		}
+		model, err := frontier.New(sample, spec)
+		if err != nil {
+			return nil, err
+		}
+		fit, err := model.Fit(f.ctx, f.threads)
+		if err != nil {
+			return nil, err
+		}
+		return &variant{label: label, result: fit.Result, u: fit.Conditionals()}, nil
+	}
+	plain, err := fit(nil, "non-spatial "+label, asked && f.curve == nil)
+	if err != nil || f.curve == nil {
+		return []*variant{plain}, err
+	}
+	lagged, err := fit(f.lag(f.curve.At), "spatial "+label, asked)
+	if err != nil {
+		return nil, err
+	}
+	lagged.rho = lagged.result.Estimates[parameterIndex(lagged.result, rhoName)].Estimate
+	if f.options.NonnegativeRho && lagged.rho < 0 {
+		// A fit of its own, so that adding to its result leaves the plain one's alone.
+		held, err := fit(nil, lagged.label, false)
+		if err != nil {
+			return nil, err
+		}
+		if asked {
+			err = f.holdAtZero(held.result, lagged)
+		}
+		return []*variant{held, plain}, err
+	}
+	return []*variant{lagged, plain}, nil
+}
+
+// holdAtZero makes the fit without a lag into that with rho on its bound, which
+// is the maximum over [0, upper) when the free one lies below 0.
+func (f *fitter) holdAtZero(result *models.Result, free *variant) error {
+	at := parameterIndex(free.result, rhoName)
+	result.Estimates = slices.Insert(result.Estimates, at, inference.Estimates([]string{rhoName}, []float64{0}, []float64{math.NaN()})...)
+	if result.Covariance != nil {
+		for i, row := range result.Covariance {
+			result.Covariance[i] = slices.Insert(slices.Clone(row), at, 0)
+		}
+		result.Covariance = slices.Insert(result.Covariance, at, make([]float64, len(result.Estimates)))
+	}
+	for i, s := range result.Statistics {
+		switch s.Name {
+		case "aic":
+			result.Statistics[i].Value += 2
+		case "bic":
+			result.Statistics[i].Value += math.Log(float64(f.sample.Rows()))
+		}
+	}
+	names := make([]string, len(result.Estimates))
+	for i, e := range result.Estimates {
+		names[i] = e.Parameter
+	}
+	hypotheses, err := restriction.ParseAll(f.options.Restrictions, names, f.sample)
+	if err != nil {
+		return err
+	}
+	result.Tests = append(result.Tests, inference.Restrictions(hypotheses, estimatesOf(result), result.Covariance)...)
+	result.Warnings = append(result.Warnings, models.Warning{Code: "rho_at_zero", Message: fmt.Sprintf(
+		"Rho is held at its bound of 0, since left free it goes to %.4g. It has no standard error, and the others treat it as known. Leave out nonnegative_rho to see the free fit.", free.rho)})
+	return nil
+}
+
+func logLikelihood(result *models.Result) float64 {
+	if i := slices.IndexFunc(result.Statistics, func(s models.Statistic) bool { return s.Name == "loglik" }); i >= 0 {
+		return result.Statistics[i].Value
+	}
+	return math.NaN()
+}
+
+// rhoTests are the Wald and likelihood ratio tests of rho = 0. On a bound the
+// null distribution is an even mixture of 0 and a chi-square.
+func (f *fitter) rhoTests(lagged, plain *variant) []models.Test {
+	const null = "there is no spatial lag: rho = 0"
+	if !lagged.result.Converged {
+		return nil
+	}
+	wald := 0.0
+	if lagged.rho != 0 {
+		wald = math.Pow(lagged.result.Estimates[parameterIndex(lagged.result, rhoName)].Z, 2)
+	}
+	tests := []models.Test{inference.ChiSquare("rho", null+" (Wald)", wald, 1)}
+	if plain.result.Converged {
+		tests = append(tests, inference.LikelihoodRatio("rho_lr", null+" (likelihood ratio)", logLikelihood(lagged.result), logLikelihood(plain.result), 1))
+	} else {
+		lagged.result.Notes = append(lagged.result.Notes, "There is no likelihood ratio test of rho, since the fit without it did not converge.")
+	}
+	for i := 0; f.options.NonnegativeRho && i < len(tests); i++ {
+		if tests[i].Distribution = "mixed chi2"; tests[i].Statistic > 0 {
+			tests[i].P /= 2
+		}
+	}
+	return tests
+}
