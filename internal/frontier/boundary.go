@@ -3,7 +3,6 @@ package frontier
 import (
 	"fmt"
 	"math"
-	"slices"
 	"strings"
 
 	"gonum.org/v1/gonum/floats"
@@ -50,6 +49,7 @@ func (s *search) atBoundary(theta []float64) bool {
 
 const (
 	noInefficiency = "no_inefficiency"
+	noNoise        = "no_noise"
 	noErrors       = " The estimates are where the search stopped, and have no standard errors."
 )
 
@@ -74,7 +74,7 @@ func (m *Model) diagnose(s *search, point *optimise.Point) models.Warning {
 		return warn(noInefficiency, "the likelihood is highest with no inefficiency (sigma_u runs to 0), where the frontier is "+
 			"the least squares fit; this follows from residuals skewed the wrong way or not at all, so check that type is right.")
 	case e.leastRatio > 1e4:
-		return warn("no_noise", "the likelihood is highest with no noise (sigma_v runs to 0), so the frontier is deterministic; "+
+		return warn(noNoise, "the likelihood is highest with no noise (sigma_v runs to 0), so the frontier is deterministic; "+
 			"this is common in small samples, so try more rows or another distribution.")
 	case e.mostK < -5 || e.leastK < -100 && e.mostK < 3:
 		return warn("mu_runaway", "mu runs to minus infinity, where the truncated normal becomes the exponential; "+
@@ -106,41 +106,4 @@ func (m *Model) loosest(point *optimise.Point) string {
 		}
 	}
 	return strings.Join(names, ", ")
-}
-
-// choose picks among the ends of the searches, and says what the others showed.
-func (m *Model) choose(s *search, points []*optimise.Point) (*optimise.Point, []models.Warning) {
-	best := optimise.Best(points)
-	loglik := func(point *optimise.Point) float64 {
-		whole, _ := s.logLikelihoods(point.X, point.Value)
-		return whole
-	}
-	var warnings []models.Warning
-	if first := points[0]; len(m.spec.Start) > 0 && first.Status == optimise.NoStart {
-		warnings = append(warnings, models.Warning{Code: "start_ignored",
-			Message: "the likelihood has no finite value at the start values given, so bsfa's own were used"})
-	} else if len(m.spec.Start) > 0 && first.Status == optimise.Converged && best.Status != optimise.Converged {
-		return first, []models.Warning{{Code: "local_maximum", Message: fmt.Sprintf("this is the local maximum that the start "+
-			"values lead to; the log likelihood is higher (%.4f against %.4f) where no maximum was verified", loglik(best), loglik(first))}}
-	}
-	lower := slices.DeleteFunc(slices.Clone(points), func(p *optimise.Point) bool { return p.Status != optimise.Converged || !best.Above(p) })
-	if len(lower) == 0 {
-		return best, warnings
-	}
-	second := optimise.Best(lower)
-	message := fmt.Sprintf("the likelihood also has a lower local maximum (log likelihood %.4f against %.4f), "+
-		"which other programs may report", loglik(second), loglik(best))
-	if best.Status != optimise.Converged {
-		message += "; to fit it, set start = " + m.spell(s.estimates(second.X)[:s.own()])
-	}
-	return best, append(warnings, models.Warning{Code: "local_maximum", Message: message})
-}
-
-// spell writes estimates as the start key takes them.
-func (m *Model) spell(estimates []float64) string {
-	parts := make([]string, len(estimates))
-	for at, value := range estimates {
-		parts[at] = fmt.Sprintf("%q = %.6g", m.parameters[at], value)
-	}
-	return "{ " + strings.Join(parts, ", ") + " }"
 }

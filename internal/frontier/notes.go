@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/bsfa-go/bsfa/internal/inference"
 	"github.com/bsfa-go/bsfa/internal/optimise"
 	"github.com/bsfa-go/bsfa/models"
 )
@@ -73,7 +74,9 @@ func (f *Fit) noteSearch(point *optimise.Point, points []*optimise.Point) {
 	if f.search.endogenous() > 0 {
 		f.note("loglik, aic and bic include the reduced forms: compare them with their _naive twins, not with an exogenous model's.")
 	}
-	isRatio := func(test models.Test) bool { return test.Name == noInefficiency || test.Name == endogeneityRatio }
+	isRatio := func(test models.Test) bool {
+		return test.Name == noInefficiency || test.Name == inference.EndogeneityRatio
+	}
 	if m.spec.SE != Hessian && m.spec.SE != MurphyTopelHessian && slices.ContainsFunc(result.Tests, isRatio) {
 		f.note("The likelihood ratio tests (no_inefficiency, endogeneity_lr) trust the model's independence, unlike these standard errors.")
 	}

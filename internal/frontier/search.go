@@ -3,6 +3,7 @@ package frontier
 import (
 	"context"
 	"math"
+	"math/rand/v2"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -16,6 +17,9 @@ import (
 // smallSample is the most rows for which every start is tried as a matter of
 // course. Small samples are where a likelihood has several maxima.
 const smallSample = 5000
+
+// scatteredStarts more are tried when there may be several maxima.
+const scatteredStarts = 10
 
 // A search maximises one variant of a model.
 type search struct {
@@ -59,14 +63,42 @@ func (s *search) best(ctx context.Context, starts ...[]float64) (*optimise.Point
 
 // explore climbs from the model's own starts, after the one given if any.
 func (s *search) explore(ctx context.Context, own [][]float64, given []float64) ([]*optimise.Point, error) {
-	atLeast := 1
+	atLeast, likeliest := 1, own[0]
 	if given != nil {
 		own, atLeast = append([][]float64{given}, own...), 2
 	}
-	if s.rows() <= smallSample {
+	// Terms in both the mean and the variance of u often leave several maxima, in any sample.
+	isRugged := len(s.mean.varying().columns) > 0 && len(s.inefficiency.varying().columns) > 0
+	if s.rows() <= smallSample || isRugged {
 		atLeast = len(own)
 	}
-	return s.climb(ctx, own, atLeast)
+	points, err := s.climb(ctx, own, atLeast)
+	if err != nil || !isRugged && len(lowerMaxima(points, optimise.Best(points))) == 0 {
+		return points, err
+	}
+	more, err := s.climb(ctx, s.scatter(likeliest), scatteredStarts)
+	return append(points, more...), err
+}
+
+// lowerMaxima returns the verified maxima that lie below best.
+func lowerMaxima(points []*optimise.Point, best *optimise.Point) []*optimise.Point {
+	return slices.DeleteFunc(slices.Clone(points), func(p *optimise.Point) bool { return p.Status != optimise.Converged || !best.Above(p) })
+}
+
+// scatter moves the parameters of u and of the noise away from a start, in
+// opposite pairs. The moves are always the same, so a fit needs no seed.
+func (d *data) scatter(start []float64) [][]float64 {
+	rng := rand.New(rand.NewPCG(1, 1))
+	var starts [][]float64
+	for len(starts) < scatteredStarts {
+		up, down := slices.Clone(start), slices.Clone(start)
+		for at := d.inefficiency.first; at < d.noise.end(); at++ {
+			move := rng.NormFloat64()
+			up[at], down[at] = up[at]+move, down[at]-move
+		}
+		starts = append(starts, up, down)
+	}
+	return starts
 }
 
 // A guess says what share of the residual variance is inefficiency's, and gives k.

@@ -12,8 +12,6 @@ import (
 	"github.com/bsfa-go/bsfa/models"
 )
 
-const endogeneityRatio = "endogeneity_lr"
-
 // testEndogeneity tests eta = 0, and sets the fit that assumes it beside this one.
 func (f *Fit) testEndogeneity(ctx context.Context, threads int) error {
 	m, d, result := f.model, f.search.data, f.Result
@@ -28,6 +26,9 @@ func (f *Fit) testEndogeneity(ctx context.Context, threads int) error {
 		return err
 	}
 	point := optimise.Best(points)
+	if lower := lowerMaxima(points, point); len(lower) > 0 && point.Status != optimise.Converged && m.diagnose(naive, point).Code == noNoise {
+		point = optimise.Best(lower) // as choose does for the model itself
+	}
 	if point.Status != optimise.Converged {
 		f.note(fmt.Sprintf("The fit that ignores endogeneity has no verified maximum (%s), so it is not shown, nor the likelihood ratio test.",
 			m.diagnose(naive, point).Code))
@@ -46,7 +47,7 @@ func (f *Fit) testEndogeneity(ctx context.Context, threads int) error {
 	result.Statistics = append(result.Statistics, inference.Criteria("_naive", loglik, d.size()-d.endogenous(), d.count)...)
 	f.checkNested(value, "ignores endogeneity")
 	if !m.isSampled() {
-		result.Tests = append(result.Tests, inference.LikelihoodRatio(endogeneityRatio, inference.Exogeneity, f.value, value, d.endogenous()))
+		result.Tests = append(result.Tests, inference.Exogeneity(f.value, value, d.endogenous()))
 	}
 	return nil
 }
@@ -54,7 +55,7 @@ func (f *Fit) testEndogeneity(ctx context.Context, threads int) error {
 // checkNested warns when a special case of the model fits better than the model.
 func (f *Fit) checkNested(value float64, special string) {
 	if f.Result.Converged && (&optimise.Point{Value: value}).Above(&optimise.Point{Value: f.value}) {
-		f.warn("local_maximum", fmt.Sprintf("this is only a local maximum: the special case that %s has a log likelihood higher by %.4g; "+
+		f.warn(localMaximum, fmt.Sprintf("this is only a local maximum: the special case that %s has a log likelihood higher by %.4g; "+
 			"try other start values", special, value-f.value))
 	}
 }

@@ -52,8 +52,13 @@ func NoInefficiency(free, restricted float64) models.Test {
 	return test
 }
 
-// Exogeneity is the null of the joint tests of endogeneity.
-const Exogeneity = "the variables listed as endogenous are exogenous"
+// EndogeneityRatio names the likelihood ratio test of endogeneity.
+const EndogeneityRatio = "endogeneity_lr"
+
+// Exogeneity tests the fit that ignores endogeneity against the one that does not.
+func Exogeneity(free, naive float64, df int) models.Test {
+	return LikelihoodRatio(EndogeneityRatio, "nothing is endogenous (likelihood ratio)", free, naive, df)
+}
 
 // Endogeneity tests, jointly and then one by one, that the parameters which tie
 // each variable's reduced-form error to the frontier's errors are zero.
@@ -64,7 +69,7 @@ func Endogeneity(variables []string, ties [][]int, values []float64, covariance 
 		all = append(all, ties[k]...)
 		tests = append(tests, Wald("endogeneity["+variable+"]", variable+" is exogenous", Pick(values, ties[k]), Select(covariance, ties[k])))
 	}
-	return append([]models.Test{Wald("endogeneity", Exogeneity, Pick(values, all), Select(covariance, all))}, tests...)
+	return append([]models.Test{Wald("endogeneity", "nothing is endogenous (Wald)", Pick(values, all), Select(covariance, all))}, tests...)
 }
 
 // Restrictions gives a Wald test of each of the user's hypotheses.
