@@ -10,24 +10,25 @@ import (
 	"github.com/bsfa-go/bsfa/internal/labels"
 	"github.com/bsfa-go/bsfa/internal/prepare"
 	"github.com/bsfa-go/bsfa/internal/report"
+	"github.com/bsfa-go/bsfa/internal/study"
 	"github.com/bsfa-go/bsfa/models"
 )
 
 // Write prints the description to out, and the warnings to warn.
-func Write(out, warn io.Writer, study *prepare.Study) error {
-	text := paragraph("Data: %s, %s.", study.Config.Data.File, report.Plural(study.FileRows, "row"))
-	for _, note := range study.Notes {
+func Write(out, warn io.Writer, loaded *prepare.Study) error {
+	text := paragraph("Data: %s, %s.", loaded.Config.Data.File, report.Plural(loaded.FileRows, "row"))
+	for _, note := range loaded.Notes {
 		text += report.Wrap(note, "  ", "    ")
 	}
 	if _, err := io.WriteString(out, text); err != nil {
 		return err
 	}
-	warnings := len(study.Warnings)
-	for _, model := range study.Models {
+	warnings := len(loaded.Warnings)
+	for _, model := range loaded.Models {
 		var findings models.Findings
 		findings.Add(model.Findings)
 		findings.Add(model.Preview)
-		if err := writeModel(out, study, model, findings); err != nil {
+		if err := writeModel(out, loaded, model, findings); err != nil {
 			return err
 		}
 		if err := report.Warnings(warn, model.Spec.Name, findings.Warnings); err != nil {
@@ -35,20 +36,20 @@ func Write(out, warn io.Writer, study *prepare.Study) error {
 		}
 		warnings += len(findings.Warnings)
 	}
-	if err := report.Warnings(warn, "", study.Warnings); err != nil {
+	if err := report.Warnings(warn, "", loaded.Warnings); err != nil {
 		return err
 	}
 	_, err := fmt.Fprintf(out, "\n%s ready to run, with %s. Nothing was fitted.\n",
-		report.Plural(len(study.Models), "model"), report.Plural(warnings, "warning"))
+		report.Plural(len(loaded.Models), "model"), report.Plural(warnings, "warning"))
 	return err
 }
 
-func writeModel(out io.Writer, study *prepare.Study, model *prepare.Model, findings models.Findings) error {
+func writeModel(out io.Writer, loaded *prepare.Study, model *prepare.Model, findings models.Findings) error {
 	var text strings.Builder
 	text.WriteString("\n" + paragraph("Model %s (%s): %s", model.Spec.Name, model.Spec.Kind, model.Kind.Title))
 	text.WriteString(paragraph("%s.", report.Model{Sample: model.Sample}.Data()))
-	text.WriteString(rows(model, study.FileRows))
-	text.WriteString(shape(model.Sample, study.TimeStep) + "\n")
+	text.WriteString(rows(model, loaded.FileRows))
+	text.WriteString(shape(model.Sample, loaded.TimeStep) + "\n")
 	if err := report.WriteText(&text, termsTable(model)); err != nil {
 		return err
 	}
@@ -58,10 +59,23 @@ func writeModel(out io.Writer, study *prepare.Study, model *prepare.Model, findi
 	}
 	text.WriteString(strings.Trim(found.String(), "\n") + "\n")
 	if model.Bayesian != nil {
-		text.WriteString(sampling(model, study.Config.Chains))
+		text.WriteString(sampling(model, loaded.Config.Chains))
 	}
-	_, err := io.WriteString(out, text.String())
+	footprint, err := study.FootprintOf(model, loaded.Config.Chains)
+	if err != nil {
+		return err
+	}
+	text.WriteString(disk(footprint))
+	_, err = io.WriteString(out, text.String())
 	return err
+}
+
+func disk(footprint study.Footprint) string {
+	var latents string
+	if footprint.LatentThin > 0 {
+		latents = fmt.Sprintf(", keeping the inefficiencies of 1 draw in %d", footprint.LatentThin)
+	}
+	return paragraph("Disk: about %s%s.", size(footprint.Bytes), latents)
 }
 
 func paragraph(format string, args ...any) string {
@@ -93,4 +107,14 @@ func sampling(model *prepare.Model, chains config.Chains) string {
 	return text + "\n" + paragraph("Sampling: %s of %s after %s of warm-up, thinned by %d, with seed %d; %s.",
 		report.Plural(chains.Count, "chain"), draws, report.Thousands(chains.Warmup), chains.Thin, chains.Seed,
 		report.Plural(len(model.Bayesian.Parameters()), "parameter"))
+}
+
+func size(bytes int64) string {
+	amount, unit := float64(bytes)/1e3, "kB"
+	for _, larger := range []string{"MB", "GB", "TB"} {
+		if amount >= 1000 {
+			amount, unit = amount/1000, larger
+		}
+	}
+	return report.Digits(amount, 2) + " " + unit
 }

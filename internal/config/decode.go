@@ -39,7 +39,7 @@ func unknownKey(stray *entry, known []string) error {
 	homes := []struct {
 		name  string
 		table any
-	}{{"[data]", Data{}}, {"[chains]", Chains{}}, {"[models.NAME] or [defaults]", Model{}}, {"[models.NAME.priors]", writtenPriors{}}}
+	}{{"[data]", Data{}}, {"[chains]", Chains{}}, {"[models.NAME] or [defaults]", Model{}}, {"[models.NAME.priors]", priors.Set{}}}
 	for _, home := range homes {
 		if slices.Contains(keysOf(reflect.ValueOf(home.table)), stray.name) {
 			if nearest, ok := suggest.Nearest(stray.name, known); ok {

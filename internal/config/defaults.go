@@ -93,7 +93,7 @@ func applies(key string, setting func(key string) string) bool {
 	case "inefficiency_mean", "scaling":
 		return setting("distribution") == "truncated-normal"
 	case "cluster":
-		return setting("se") == "" || setting("se") == "cluster"
+		return setting("se") != "hessian" && setting("se") != "robust"
 	default:
 		return true
 	}

@@ -6,8 +6,6 @@ import (
 	"fmt"
 	"reflect"
 	"time"
-
-	"github.com/bsfa-go/bsfa/priors"
 )
 
 // MarshalJSON writes the table under the config's own keys.
@@ -44,11 +42,8 @@ func marshalFields(structure reflect.Value) ([]byte, error) {
 			continue
 		}
 		value := f.value.Interface()
-		switch typed := value.(type) {
-		case priors.Set:
-			value = Priors(typed)
-		case time.Duration:
-			value = typed.String()
+		if length, ok := value.(time.Duration); ok {
+			value = length.String()
 		}
 		member := bytes.NewBufferString(`"` + f.key + `":`)
 		encoder := json.NewEncoder(member)
@@ -73,8 +68,6 @@ func unmarshalFields(text []byte, structure reflect.Value) error {
 		}
 		var err error
 		switch target := f.value.Addr().Interface().(type) {
-		case *priors.Set:
-			err = json.Unmarshal(member, (*Priors)(target))
 		case *time.Duration:
 			*target, err = time.ParseDuration(string(bytes.Trim(member, `"`)))
 		default:

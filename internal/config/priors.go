@@ -9,12 +9,6 @@ import (
 	"github.com/bsfa-go/bsfa/priors"
 )
 
-// writtenPriors is a priors table as the user writes it. It is here only to
-// name the keys; each prior is decoded by its family.
-type writtenPriors struct {
-	Beta, Gamma, Pi, NoisePrecision, Lambda, LambdaPrecision, Delta, Rate, Cov, MedianEfficiency struct{}
-}
-
 // decodePriors checks the form of each prior. Its numbers are checked by the
 // model, which knows how many terms they must cover.
 func decodePriors(table *entry, set *priors.Set) error {
@@ -52,7 +46,7 @@ func decodePriors(table *entry, set *priors.Set) error {
 				err = e.fault("must lie strictly between 0 and 1, such as 0.875, not %v", e.value)
 			}
 		default:
-			err = unknownKey(e, keysOf(reflect.ValueOf(writtenPriors{})))
+			err = unknownKey(e, keysOf(reflect.ValueOf(priors.Set{})))
 		}
 		if err != nil {
 			return err
