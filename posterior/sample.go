@@ -28,8 +28,8 @@ type Settings struct {
 	// LatentThin keeps the inefficiency of every so many draws. The default
 	// keeps about 2,000 in all.
 	LatentThin int
-	// Seed and Name choose the random streams. With a config's seed and its name
-	// for the model, the draws are those of bsfa run.
+	// Seed and Name choose the random streams, and have no defaults. With a
+	// config's seed and its name for the model, the draws are those of bsfa run.
 	Seed int64
 	Name string
 	// Threads is how many goroutines may work at once: one for each CPU. It
