@@ -3,6 +3,7 @@ package tally
 import (
 	"context"
 	"math"
+	"runtime"
 	"slices"
 	"sync/atomic"
 
@@ -87,6 +88,10 @@ func Diagnose(ctx context.Context, parameters []models.Parameter, draws Draws, t
 	}
 	if err := group.Wait(); err != nil {
 		return nil, err
+	}
+	if d.draws() > concurrentDraws/2 {
+		// Left alone, the collector would let the heap grow to twice the workspace.
+		runtime.GC()
 	}
 
 	for j, c := range columns {

@@ -6,6 +6,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"regexp"
+	"runtime"
 	"slices"
 	"strconv"
 	"strings"
@@ -165,4 +166,35 @@ func TestSummariseStopsOnErrors(t *testing.T) {
 	if _, err := Summarise(ctx, runOf(draws, latents)); !errors.Is(err, context.Canceled) {
 		t.Errorf("error = %v", err)
 	}
+}
+
+// longDraws makes ten million draws, with the ties that rejected moves leave.
+type longDraws struct{}
+
+func (longDraws) Column(parameter int, chains [][]float64) ([][]float64, error) {
+	if chains == nil {
+		chains = slices.Collect(slices.Chunk(make([]float64, 10_000_000), 2_500_000))
+	}
+	rng, x := rand.New(rand.NewPCG(1, uint64(parameter))), 0.0
+	for _, chain := range chains {
+		for i := range chain {
+			if rng.Float64() < 0.8 {
+				x = 0.5*x + rng.NormFloat64()
+			}
+			chain[i] = x
+		}
+	}
+	return chains, nil
+}
+
+func BenchmarkTenMillionDraws(b *testing.B) {
+	run := runOf(longDraws{}, drawLatents(200, 2, 0, 0.1))
+	for b.Loop() {
+		if _, err := Summarise(b.Context(), run); err != nil {
+			b.Fatal(err)
+		}
+	}
+	var memory runtime.MemStats
+	runtime.ReadMemStats(&memory)
+	b.ReportMetric(float64(memory.Sys)/1e6, "peak-MB")
 }
