@@ -16,6 +16,10 @@ func Read(path string, overrides []string, schemas []Schema) (*Study, error) {
 	if err != nil {
 		return nil, err
 	}
+	return parse(path, text, overrides, schemas)
+}
+
+func parse(path, text string, overrides []string, schemas []Schema) (*Study, error) {
 	root, err := parseTOML(text, "", filepath.Dir(path), inFile(path))
 	if err != nil {
 		return nil, err

@@ -48,6 +48,7 @@ func readFile(path string) (string, error) {
 // A document is parsed TOML. Its library matches keys in any letter case and
 // converts numbers silently, so it is asked only for raw values and lines.
 type document struct {
+	text   string
 	meta   toml.MetaData
 	order  map[string]int
 	folder string
@@ -61,7 +62,7 @@ func parseTOML(text, under, folder string, place func(line int) string) (*entry,
 	if err != nil {
 		return nil, syntaxFault(text, err, place)
 	}
-	d := &document{meta: meta, order: map[string]int{}, folder: folder, place: place}
+	d := &document{text: text, meta: meta, order: map[string]int{}, folder: folder, place: place}
 	for i, key := range slices.Backward(meta.Keys()) {
 		for depth := range min(len(key), maxNesting) {
 			d.order[key[:depth+1].String()] = i
@@ -116,10 +117,16 @@ func (*refuser) UnmarshalTOML(any) error { return errors.ErrUnsupported }
 func (d *document) line(value toml.Primitive) int {
 	meta := d.meta // decoding writes to it, and models may fail at the same time
 	var located toml.ParseError
-	if errors.As(meta.PrimitiveDecode(value, &refuser{}), &located) {
-		return located.Position.Line
+	if errors.As(meta.PrimitiveDecode(value, &refuser{}), &located) && located.Position.Line > 0 {
+		return lineOf(d.text, located)
 	}
 	return 0
+}
+
+// lineOf gives the line where something starts. The library's own count is of
+// where it ends, which for a long formula or an open quote is further on.
+func lineOf(text string, located toml.ParseError) int {
+	return strings.Count(text[:min(max(located.Position.Start, 0), len(text))], "\n") + 1
 }
 
 const backslashAdvice = `in double quotes a backslash starts an escape, so write a Windows path in single quotes, 'C:\data\rice.csv', or with /`
@@ -129,9 +136,7 @@ func syntaxFault(text string, err error, place func(line int) string) error {
 	if !errors.As(err, &located) {
 		return problem.At(place(0), "is not valid TOML: %v", err)
 	}
-	// The library counts a fault found at a line's end against the next line.
-	start := min(max(located.Position.Start, 0), len(text))
-	number := strings.Count(text[:start], "\n") + 1
+	number := lineOf(text, located)
 	line := strings.Split(text, "\n")[number-1]
 	message := "is not valid TOML: " + strings.TrimSuffix(located.Message, ".")
 	switch {
@@ -139,9 +144,11 @@ func syntaxFault(text string, err error, place func(line int) string) error {
 		message += "; " + backslashAdvice
 	case strings.ContainsAny(line, "“”‘’"):
 		message += `; use straight quotes ("), not a word processor's curly ones`
+	case strings.Contains(line, "\u00a0"):
+		message += "; the line holds a no-break space, as text pasted from a web page does, so retype its spaces"
 	case strings.Contains(message, "expected value but found"):
 		message += "; text goes in quotes"
-	case number == 1 && !strings.ContainsAny(line, "=["):
+	case number == 1 && !strings.ContainsAny(line, "=[`#"):
 		message += "; if this is a data file, `bsfa init` prints a config for it"
 	}
 	return problem.At(place(number), "%s", message)

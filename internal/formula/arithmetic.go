@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/bsfa-go/bsfa/internal/suggest"
 )
@@ -12,7 +13,7 @@ import (
 // Columns returns the file's own spelling of the column that a name picks.
 type Columns func(name string) (string, error)
 
-var functions = []string{"log", "exp", "sqrt", "mean", "lag", "factor", "translog", "I"}
+var functions = []string{"log", "exp", "sqrt", "mean", "lag", "factor", "translog", "I", "is.na"}
 
 // arithmetic gives a node its meaning inside a function. chain counts the
 // operations that it feeds.
@@ -29,8 +30,7 @@ func (columns Columns) arithmetic(n *node, chain int) (*expression, error) {
 		}
 		return sealed(expression{op: opNumber, number: number, name: n.name}), nil
 	case n.kind == nameToken:
-		column, err := columns(n.value)
-		return sealed(expression{op: opColumn, column: column, name: n.name}), err
+		return columns.column(n)
 	case n.kind == textToken:
 		return nil, fmt.Errorf(`the text %s can only be compared with a column, as in region == "North"; a column's name goes in backquotes or none`, n.name)
 	case n.isSymbol(":"):
@@ -42,6 +42,8 @@ func (columns Columns) arithmetic(n *node, chain int) (*expression, error) {
 	}
 	operands, err := columns.operands(n.arguments, chain)
 	switch {
+	case err != nil && n.isSymbol("==", "!=") && columns.isBareText(n.arguments[1]):
+		return nil, fmt.Errorf("in %s, text goes in quotes, and a missing value is tested by is.na(); %w", n.name, err)
 	case err != nil:
 		return nil, err
 	case len(operands) == 1 && n.isSymbol("(", "+"):
@@ -51,6 +53,24 @@ func (columns Columns) arithmetic(n *node, chain int) (*expression, error) {
 	default:
 		return folded(apply(n.name, operation(n.value), operands...))
 	}
+}
+
+// stataPrefixes maps Stata's operators to the functions that do their work.
+var stataPrefixes = map[string]string{"i": "factor", "l": "lag", "L": "lag"}
+
+func (columns Columns) column(n *node) (*expression, error) {
+	column, err := columns(n.value)
+	if prefix, rest, found := strings.Cut(n.value, "."); err != nil && found && stataPrefixes[prefix] != "" {
+		// The nearest name would be the bare column, which is another model.
+		err = fmt.Errorf("there is no column %s; Stata's %[1]s is written %s(%s)", n.value, stataPrefixes[prefix], rest)
+	}
+	return sealed(expression{op: opColumn, column: column, name: n.name}), err
+}
+
+// isBareText reports whether n is a word that names no column.
+func (columns Columns) isBareText(n *node) bool {
+	_, err := columns(n.value)
+	return n.kind == nameToken && !n.called && err != nil
 }
 
 func isText(n *node) bool { return n.kind == textToken }
@@ -90,7 +110,7 @@ func (columns Columns) call(n *node, chain int) (*expression, error) {
 	case !slices.Contains(functions, n.value):
 		return nil, fmt.Errorf("there is no function %s; %s", n.value, suggest.Hint(n.value, functions))
 	case n.value == "factor" || n.value == "translog":
-		return nil, fmt.Errorf("%s gives several terms, so it cannot stand in arithmetic or as the outcome; join it to another term with :", n.name)
+		return nil, fmt.Errorf("%s gives several terms, so it cannot stand in arithmetic or as the outcome; write a:b to multiply it by another term", n.name)
 	case n.value == "lag":
 		return columns.lag(n, chain)
 	case len(n.arguments) == 1 && n.arguments[0].option != "":
@@ -106,10 +126,10 @@ func (columns Columns) call(n *node, chain int) (*expression, error) {
 		renamed := *operand
 		renamed.name = n.name
 		return &renamed, nil
-	case n.value == "mean" && len(operand.uses()) == 0:
+	case len(operand.uses()) == 0 && (n.value == "mean" || n.value == "is.na"):
 		return nil, fmt.Errorf("%s uses no column; a column named by a number goes in backquotes", n.name)
-	case n.value == "mean":
-		return apply(n.name, opMean, operand), nil
+	case n.value == "mean" || n.value == "is.na":
+		return apply(n.name, operation(n.value), operand), nil
 	default:
 		return folded(apply(n.name, operation(n.value), operand))
 	}
@@ -131,55 +151,8 @@ func (columns Columns) lag(n *node, chain int) (*expression, error) {
 			return nil, fmt.Errorf("in %s, the lag must be a whole number from 1 to %d", n.name, maxLag)
 		}
 	}
-	if slices.ContainsFunc(operands[0].uses(), isAveraged) {
+	if operands[0].has(opMean) {
 		return nil, fmt.Errorf("in %s, lags are taken before firm means, and a firm's mean is the same in every period; remove the lag", n.name)
 	}
 	return sealed(expression{op: opLag, operands: operands[:1], number: periods, name: n.name}), nil
-}
-
-func isAveraged(use Use) bool { return use.Averaged }
-
-var mirrored = map[operation]operation{"==": "==", "!=": "!=", "<": ">", "<=": ">=", ">": "<", ">=": "<="}
-
-func (columns Columns) textComparison(n *node) (*expression, error) {
-	if isText(n.arguments[1]) {
-		return columns.match(n, n.arguments[0], operation(n.value), n.arguments[1:])
-	}
-	return columns.match(n, n.arguments[1], mirrored[operation(n.value)], n.arguments[:1])
-}
-
-func (columns Columns) match(n, subject *node, comparison operation, texts []*node) (*expression, error) {
-	if subject.kind != nameToken || subject.called {
-		return nil, fmt.Errorf("in %s, text can only be compared with a column", n.name)
-	}
-	column, err := columns(subject.value)
-	e := expression{op: opMatch, column: column, comparison: comparison, name: n.name}
-	for _, text := range texts {
-		e.texts = append(e.texts, text.value)
-	}
-	return sealed(e), err
-}
-
-// membership reads x %in% c(a, b, ...).
-func (columns Columns) membership(n *node, chain int) (*expression, error) {
-	members := listed(n.arguments[1])
-	if len(members) > 0 && !slices.ContainsFunc(members, func(member *node) bool { return !isText(member) }) {
-		return columns.match(n, n.arguments[0], "==", members)
-	}
-	operands, err := columns.operands(append(n.arguments[:1:1], members...), chain)
-	if err != nil {
-		return nil, err
-	}
-	if len(members) == 0 || slices.ContainsFunc(operands[1:], func(member *expression) bool { return member.op != opNumber }) {
-		return nil, fmt.Errorf(`in %s, %%in%% needs a list of numbers or of texts, such as c(1, 2) or c("a", "b")`, n.name)
-	}
-	return apply(n.name, opIn, operands...), nil
-}
-
-// listed returns the elements of c(...), or any other node as a list of one.
-func listed(n *node) []*node {
-	if n.isCall("c") {
-		return n.arguments
-	}
-	return []*node{n}
 }

@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/bsfa-go/bsfa/internal/labels"
-	"github.com/bsfa-go/bsfa/internal/suggest"
 )
 
 // evaluate returns e in each row of the frame, taken lag periods before. The
@@ -39,6 +38,8 @@ func (f *Frame) compute(e *expression, lag int) ([]float64, error) {
 		return f.numbers(e.column, lag), nil
 	case opMatch:
 		return f.match(e, lag)
+	case opMissing:
+		return f.missing(e, lag)
 	case opLag:
 		return f.evaluate(e.operands[0], lag+int(e.number))
 	}
@@ -86,6 +87,20 @@ func (f *Frame) condition(e *expression, lag int) ([]float64, error) {
 	return values, err
 }
 
+func (f *Frame) missing(e *expression, lag int) ([]float64, error) {
+	if f.firm != nil {
+		return nil, fmt.Errorf("%s is only for where, since a model drops the rows that lack one of its values", e.name)
+	}
+	values := make([]float64, len(f.rows))
+	for _, use := range e.addUses(nil, Use{Lag: lag}) {
+		lacks := f.data.Lacks(use)
+		for i, row := range f.rows {
+			values[i] = max(values[i], truth(lacks(row)))
+		}
+	}
+	return values, nil
+}
+
 func mapped(values []float64, function func(float64) float64) []float64 {
 	results := make([]float64, len(values))
 	for i, value := range values {
@@ -130,34 +145,4 @@ func (f *Frame) requireFinite(values []float64, lag int, name, cause string) err
 		remedy = "mend the data, or mark such values as missing"
 	}
 	return fmt.Errorf("%s has no value in %s of %s, where %s; %s", name, labels.Rows(rows), f.data.Table.Path, cause, remedy)
-}
-
-// match refuses text that is in no row, since a misspelling would pass unseen.
-func (f *Frame) match(e *expression, lag int) ([]float64, error) {
-	all := f.data.Table.Text(e.column)
-	for _, text := range e.texts {
-		if text == "" {
-			return nil, fmt.Errorf("in %s, an empty text is a missing value, which equals nothing", e.name)
-		}
-		if !slices.Contains(all, text) {
-			distinct, _ := labels.Index(all)
-			return nil, fmt.Errorf("in %s, no row has %s = %q; %s", e.name, e.column, text, suggest.Hint(text, distinct))
-		}
-	}
-	holds := func(row int) float64 { return truth(slices.Contains(e.texts, all[row]) == (e.comparison == "==")) }
-	if e.comparison != "==" && e.comparison != "!=" {
-		if e.column != f.data.Time {
-			return nil, fmt.Errorf("in %s, text has no order except in the time column; write a number without quotes, or use == or !=", e.name)
-		}
-		line, compare := f.data.Timeline, binary[e.comparison]
-		bound := line.Period[slices.Index(all, e.texts[0])]
-		holds = func(row int) float64 { return compare(float64(line.Period[row]), float64(bound)) }
-	}
-	values := make([]float64, len(f.rows))
-	for i, row := range f.sources(lag) {
-		if values[i] = math.NaN(); row >= 0 && all[row] != "" {
-			values[i] = holds(row)
-		}
-	}
-	return values, nil
 }

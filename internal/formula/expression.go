@@ -16,11 +16,13 @@ const (
 	opNumber operation = "number"
 	opColumn operation = "column"
 	// opMatch compares a column with text.
-	opMatch  operation = "match"
-	opNegate operation = "negate"
-	opIn     operation = "%in%"
-	opLag    operation = "lag"
-	opMean   operation = "mean"
+	opMatch operation = "match"
+	// opMissing is whether any value that its operand reads is missing.
+	opMissing operation = "is.na"
+	opNegate  operation = "negate"
+	opIn      operation = "%in%"
+	opLag     operation = "lag"
+	opMean    operation = "mean"
 	// opCentre subtracts the mean over all rows used. Only translog makes it.
 	opCentre operation = "centre"
 )
@@ -84,6 +86,13 @@ func (e *expression) addUses(uses []Use, within Use) []Use {
 	case opColumn, opMatch:
 		within.Column, within.AsText = e.column, e.op == opMatch
 		return addOnce(uses, within)
+	case opMissing:
+		// Any column can be read as text, but only some as numbers.
+		for _, use := range e.operands[0].addUses(nil, within) {
+			use.AsText = true
+			uses = addOnce(uses, use)
+		}
+		return uses
 	case opLag:
 		within.Lag += int(e.number)
 	case opMean:
@@ -96,6 +105,10 @@ func (e *expression) addUses(uses []Use, within Use) []Use {
 }
 
 func (e *expression) uses() []Use { return e.addUses(nil, Use{}) }
+
+func (e *expression) has(op operation) bool {
+	return e.op == op || slices.ContainsFunc(e.operands, func(operand *expression) bool { return operand.has(op) })
+}
 
 func addOnce[T comparable](list []T, more ...T) []T {
 	for _, element := range more {

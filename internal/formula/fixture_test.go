@@ -26,11 +26,11 @@ func fixture() (*Data, Columns) {
 		{Name: "region", Text: []string{"South", "North", "East [2], old", "South", "North", "North"}},
 		{Name: "quarter", Text: []string{"Q4 09", "Q1 10", "Q2 10", "Q4 09", "Q1 10", "Q2 10"}},
 		{Name: "year", Text: []string{"9", "10", "11", "9", "10", "11"}},
+		{Name: "gap", Text: []string{"1", "", "3", "", "5", "6"}},
 	}}
 	for _, column := range t.Columns {
-		t.Header = append(t.Header, column.Name)
+		t.Header = addOnce(t.Header, column.Name)
 	}
-	t.Header = t.Header[:len(t.Header)-1]
 	data := &Data{Table: t, Time: "quarter", Timeline: &table.Timeline{
 		Periods: []models.Period{{Label: "Q4 09"}, {Label: "Q1 10", Time: 1}, {Label: "Q2 10", Time: 2}},
 		Period:  []int{0, 1, 2, 0, 1, 2},

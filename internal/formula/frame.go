@@ -38,7 +38,8 @@ func (d *Data) Lacks(use Use) func(row int) bool {
 type Frame struct {
 	data *Data
 	rows []int
-	// firm is each row's index among the firms, and weights is nil for equal ones.
+	// firm is each row's index among the firms, and nil while where chooses
+	// the rows. weights is nil for equal ones.
 	firm    []int
 	firms   int
 	weights []float64

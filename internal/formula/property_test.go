@@ -52,7 +52,7 @@ func FuzzFormula(f *testing.F) {
 		"log(y) ~ a*b - 1 + I(a^2 / (c + 1)):factor(region, base = \"North\")",
 		"y ~ translog(log(a), prices = c(log(b), z10), numeraire = log(c), centre = true) - log(a):log(b)",
 		"y ~ mean(lag(a, 2))^2 + `land, ha` + sqrt(exp(-gap)) + factor(lag(z1))",
-		"a >= 2.5e0 & !(region %in% c('North', 'South')) || quarter < 'Q1 10' | z1 %in% c(0, 1)",
+		"a >= 2.5e0 & !(region %in% c('North', 'South')) || quarter < 'Q1 10' | z1 %in% c(0, 1) & is.na(lag(gap))",
 	} {
 		f.Add(seed)
 	}

@@ -120,6 +120,8 @@ func (x *expansion) terms(n *node) ([]term, error) {
 		return nil, fmt.Errorf("the number %s is not a term; put arithmetic inside I(), as in I(0.5 * x^2), and a column named by a number in backquotes", n.name)
 	case n.kind == nameToken && n.value == "." && !n.called:
 		return nil, fmt.Errorf("a . does not stand for the other columns here; list the terms")
+	case n.isSymbol("|"):
+		return nil, fmt.Errorf(`what moves inefficiency has its own key, and does not follow a |; write inefficiency = "~ %s"`, n.arguments[1].name)
 	case n.isSymbol("^") && n.arguments[0].isSymbol("("):
 		return nil, fmt.Errorf("%s is ambiguous; write I(%[1]s) for the power, or a*b for terms and their product", n.name)
 	case n.kind == symbolToken && !n.isSymbol("^"):

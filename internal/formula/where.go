@@ -23,7 +23,7 @@ func ParseCondition(text string, columns Columns) (*Condition, error) {
 	if err != nil {
 		return nil, err
 	}
-	if slices.ContainsFunc(holds.uses(), isAveraged) {
+	if holds.has(opMean) {
 		return nil, errors.New("cannot use mean(), since firm means are taken over the rows that it leaves")
 	}
 	return &Condition{holds}, nil

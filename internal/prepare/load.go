@@ -155,5 +155,5 @@ func differentRows(fitted []*Model) []models.Warning {
 		groups[i] = fmt.Sprintf("%d for %s", len(rows[i]), strings.Join(names[i], ", "))
 	}
 	return []models.Warning{{Code: "different_rows", Message: "the models use different rows (" + strings.Join(groups, "; ") +
-		"), so their estimates and fit do not compare directly; `bsfa check` shows what each drops, and where under [data] can put them on the same rows"}}
+		"), so their estimates and fit do not compare directly; `bsfa check` shows what each drops, and where = \"!is.na(COLUMN)\" under [data] puts them on the same rows"}}
 }
