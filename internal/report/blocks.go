@@ -23,8 +23,11 @@ const (
 	otherBlock        = "Other parameters"
 )
 
-var blockOrder = []string{frontierBlock, inefficiencyBlock, noiseBlock, endogeneityBlock,
-	reducedFormBlock, covarianceBlock, efficiencyBlock, otherBlock}
+// BlockNames lists the blocks in the order that they are printed.
+func BlockNames() []string {
+	return []string{frontierBlock, inefficiencyBlock, noiseBlock, endogeneityBlock,
+		reducedFormBlock, covarianceBlock, efficiencyBlock, otherBlock}
+}
 
 func (m Model) families() []family {
 	gamma, lambda := "moves the mean of ln u", "is the sd of ln u"
@@ -77,7 +80,7 @@ type ParameterBlock struct {
 func (m Model) Blocks() []ParameterBlock {
 	families := m.families()
 	var blocks []ParameterBlock
-	for _, name := range blockOrder {
+	for _, name := range BlockNames() {
 		block := ParameterBlock{Name: name, Heading: name}
 		var meanings []string
 		for i, estimate := range m.Result.Estimates {

@@ -34,6 +34,9 @@ func (t Table) records() [][]field {
 			header = append(header, textField(name))
 		}
 	}
+	if t.Unconverged {
+		header = append(header, textField("status"))
+	}
 	records := [][]field{header}
 	for _, block := range t.Blocks {
 		for _, row := range block.Rows {
@@ -43,6 +46,9 @@ func (t Table) records() [][]field {
 			}
 			for j, column := range t.Columns {
 				record = append(record, row[j].fields(column)...)
+			}
+			if t.Unconverged {
+				record = append(record, textField(NotConverged))
 			}
 			records = append(records, record)
 		}

@@ -1,7 +1,9 @@
 package report
 
 import (
+	"cmp"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/bsfa-go/bsfa/models"
@@ -9,7 +11,7 @@ import (
 
 // Estimates returns the parameters in blocks, with their diagnostics or tests.
 func (m Model) Estimates() Table {
-	table := Table{Name: m.Name + "-estimates", Title: "Estimates of " + m.Label()}
+	table := m.Own(Table{Name: "estimates", Title: "Estimates"})
 	table.Columns = []Column{TextColumn("parameter"), NamedColumn("estimate", "estimate"), NamedColumn("s.e.", "sd"),
 		NamedColumn("2.5%", "lower"), NamedColumn("97.5%", "upper"), NumberColumn("z"), NumberColumn("p")}
 	if m.Bayesian {
@@ -42,21 +44,14 @@ func (m Model) estimateRow(e models.Estimate) []Cell {
 	return append(row, Fixed(e.Z, 2), PValue(e.P))
 }
 
-// Tests returns the model's tests of hypotheses.
-func (m Model) Tests() Table {
-	table := Tests(m.Result.Tests)
-	table.Name, table.Title = m.Name+"-tests", "Tests of "+m.Label()
-	return table
-}
-
 // Tests returns a table of tests.
 func Tests(tests []models.Test) Table {
 	table := Table{Name: "tests", Title: "Tests", Columns: []Column{
 		TextColumn("null hypothesis"), TextColumn("distribution"), NumberColumn("statistic"), NumberColumn("p")}}
-	for _, test := range tests {
-		null := test.Null
-		if null == "" {
-			null = test.Name
+	for i, test := range tests {
+		null := cmp.Or(test.Null, test.Name)
+		if slices.ContainsFunc(tests[:i], func(earlier models.Test) bool { return earlier.Null == test.Null }) {
+			null += " (" + test.Name + ")"
 		}
 		table.Add(Text(null), Text(distribution(test)), Fixed(test.Statistic, 2), PValue(test.P))
 	}
@@ -77,22 +72,33 @@ func distribution(test models.Test) string {
 // FromFindings converts a table that a model or a check gave.
 func FromFindings(found models.Table) Table {
 	table := Table{Name: found.Name, Title: found.Title, Columns: []Column{TextColumn(found.LabelName)}}
-	cells := make([]func(float64) Cell, len(found.Columns))
+	var estimates, sds []float64
+	whole := make([]bool, len(found.Columns))
 	for j, column := range found.Columns {
-		table.Columns = append(table.Columns, NumberColumn(column.Name))
-		switch {
-		case column.Name == "p":
-			cells[j] = PValue
-		case allWhole(column.Values):
-			cells[j] = func(x float64) Cell { return Fixed(x, 0) }
-		default:
-			cells[j] = Number
+		table.Columns, whole[j] = append(table.Columns, NumberColumn(column.Name)), allWhole(column.Values)
+		switch column.Name {
+		case "estimate":
+			estimates = column.Values
+		case "sd":
+			sds = column.Values
 		}
 	}
 	for i, label := range found.Labels {
 		row := []Cell{Text(label)}
 		for j, column := range found.Columns {
-			row = append(row, cells[j](column.Values[i]))
+			value := column.Values[i]
+			cell := Number(value)
+			switch name := column.Name; {
+			case name == "p", name == "tail":
+				cell = PValue(value)
+			case name == "z":
+				cell = Fixed(value, 2)
+			case estimates != nil && sds != nil && slices.Contains([]string{"estimate", "sd", "lower", "upper"}, name):
+				cell.Text = printerFor(estimates[i], sds[i])(value)
+			case whole[j]:
+				cell = Fixed(value, 0)
+			}
+			row = append(row, cell)
 		}
 		table.Add(row...)
 	}
@@ -108,13 +114,16 @@ func allWhole(values []float64) bool {
 	return true
 }
 
+// These are said by a Bayesian model's Detail and Verdict.
+var aboutChains = []string{"chains", "draws", "latent_draws", "max_rhat", "min_ess_bulk", "min_ess_tail"}
+
 // Statistics lists the model's single figures on one line.
 func (m Model) Statistics() string {
 	var parts []string
 	for _, statistic := range m.Result.Statistics {
 		text := Digits(statistic.Value, 4)
 		switch size := math.Abs(statistic.Value); {
-		case math.IsNaN(size):
+		case math.IsNaN(size), m.Bayesian && slices.Contains(aboutChains, statistic.Name):
 			continue
 		case size == math.Trunc(size):
 			text = fixed(statistic.Value, 0)

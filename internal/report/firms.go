@@ -67,15 +67,14 @@ func (m Model) MeanEfficiency() float64 {
 	return math.NaN()
 }
 
-// Extremes returns so many of the most and of the least efficient firms.
-func (m Model) Extremes(each int) Table {
+// extremes returns so many of the most and of the least efficient firms.
+func (m Model) extremes(each int) Table {
 	firms, varies := m.RankedFirms()
-	table := Table{Name: m.Name + "-extremes", Title: "Most and least efficient " + m.Unit() + "s in " + m.Label(),
-		Columns: []Column{TextColumn(""), NumberColumn("rank"), TextColumn(m.Unit()), EstimateColumn("efficiency")}}
+	table := Table{Columns: []Column{TextColumn(""), NumberColumn("rank"), TextColumn(m.Unit()), EstimateColumn("efficiency")}}
 	table.Columns[3].Heading = "efficiency [95% interval]"
 	if varies {
 		// Intervals of rows do not average to the interval of a firm, so one row's is shown.
-		table.Columns = slices.Insert(table.Columns, 3, NamedColumn("its mean", "mean"), TextColumn("last seen"))
+		table.Columns = slices.Insert(table.Columns, 3, NamedColumn("firm's mean", "mean"), TextColumn("last period"))
 	}
 	efficiency := m.Column("efficiency")
 	for i, firm := range firms {

@@ -1,10 +1,7 @@
 package report
 
 import (
-	"bytes"
 	"io"
-	"os"
-	"path/filepath"
 	"strings"
 )
 
@@ -14,48 +11,32 @@ type Format struct {
 	Write           func(w io.Writer, tables ...Table) error
 }
 
+var (
+	csvFormat      = Format{"csv", ".csv", WriteCSV}
+	markdownFormat = Format{"markdown", ".md", WriteMarkdown}
+	latexFormat    = Format{"latex", ".tex", WriteLaTeX}
+)
+
 // Formats lists them all, the terminal's first.
 func Formats() []Format {
-	return []Format{
-		{"text", ".txt", WriteText},
-		{"csv", ".csv", WriteCSV},
-		{"markdown", ".md", WriteMarkdown},
-		{"latex", ".tex", WriteLaTeX},
-		{"xlsx", ".xlsx", WriteWorkbook},
-	}
+	return []Format{{"text", ".txt", WriteText}, csvFormat, markdownFormat, latexFormat, {"xlsx", ".xlsx", WriteWorkbook}}
 }
 
-// SaveTables writes each table to a folder as CSV, Markdown and LaTeX, and all
-// of them as tables.xlsx.
-func SaveTables(folder string, tables []Table) error {
-	if err := os.MkdirAll(folder, 0o777); err != nil {
-		return err
-	}
-	for _, format := range Formats() {
-		switch format.Name {
-		case "text":
-		case "xlsx":
-			if err := format.Save(filepath.Join(folder, "tables.xlsx"), tables...); err != nil {
-				return err
-			}
-		default:
-			for _, table := range tables {
-				if err := format.Save(filepath.Join(folder, FileName(table.Name)+format.Extension), table); err != nil {
-					return err
-				}
-			}
+// A File is a name in some folder, and a way to write its content.
+type File struct {
+	Name  string
+	Write func(w io.Writer) error
+}
+
+// Files gives each table as CSV, Markdown and LaTeX, and all of them as tables.xlsx.
+func Files(tables []Table) []File {
+	files := []File{{"tables.xlsx", func(w io.Writer) error { return WriteWorkbook(w, tables...) }}}
+	for _, table := range tables {
+		for _, format := range []Format{csvFormat, markdownFormat, latexFormat} {
+			files = append(files, File{FileName(table.Name) + format.Extension, func(w io.Writer) error { return format.Write(w, table) }})
 		}
 	}
-	return nil
-}
-
-// Save writes tables to a file, which is left alone if they cannot be rendered.
-func (f Format) Save(path string, tables ...Table) error {
-	var content bytes.Buffer
-	if err := f.Write(&content, tables...); err != nil {
-		return err
-	}
-	return os.WriteFile(path, content.Bytes(), 0o666)
+	return files
 }
 
 // FileName replaces what some file system or LaTeX's \input would refuse.

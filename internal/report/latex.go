@@ -3,7 +3,6 @@ package report
 import (
 	"fmt"
 	"io"
-	"slices"
 	"strings"
 
 	"golang.org/x/text/unicode/norm"
@@ -40,7 +39,7 @@ func (t Table) latex() string {
 		}
 	}
 	head := "\\toprule\n" + latexRow(headings) + "\\midrule\n"
-	body := t.latexBody()
+	body := t.stacked().wrapped().latexBody()
 	caption := "\\caption{" + latexText(t.Title) + "}"
 	if len(t.Notes) > 0 {
 		notes = "\\par\\smallskip{\\footnotesize\\raggedright " + latexText(strings.Join(t.Notes, " ")) + "\\par}\n"
@@ -59,8 +58,6 @@ func (t Table) latex() string {
 
 func (t Table) latexBody() string {
 	var out strings.Builder
-	// Papers put intervals below the estimates when models stand side by side.
-	stacked := len(slices.DeleteFunc(slices.Clone(t.Columns), func(c Column) bool { return len(c.Fields) < 3 })) > 1
 	for i, block := range t.Blocks {
 		if i > 0 {
 			out.WriteString("\\addlinespace\n")
@@ -71,29 +68,19 @@ func (t Table) latexBody() string {
 			}
 		}
 		for _, row := range block.Rows {
-			upper, lower := make([]string, len(row)), make([]string, len(row))
+			cells := make([]string, len(row))
 			for j, cell := range row {
-				switch {
-				case t.Columns[j].IsText():
-					upper[j] = latexText(cell.Text)
-				case stacked:
-					upper[j], lower[j] = latexNumber(cell.Text), latexNumber(cell.Interval)
-				default:
-					upper[j] = latexNumber(cell.String())
+				if cells[j] = latexText(cell.String()); !t.Columns[j].IsText() {
+					cells[j] = strings.ReplaceAll(cells[j], "-", "$-$")
 				}
 			}
-			out.WriteString(latexRow(upper))
-			if strings.Join(lower, "") != "" {
-				out.WriteString(latexRow(lower))
-			}
+			out.WriteString(latexRow(cells))
 		}
 	}
 	return out.String()
 }
 
 func latexRow(cells []string) string { return strings.Join(cells, " & ") + " \\\\\n" }
-
-func latexNumber(text string) string { return strings.ReplaceAll(latexText(text), "-", "$-$") }
 
 // latexText escapes text so that it prints as it reads under pdflatex's default
 // fonts. Brackets and stars are braced, lest a row's \\ take them for its options.

@@ -19,7 +19,7 @@ func TestLaTeXCompilesAndPrintsOddNames(t *testing.T) {
 	m.Result.Converged = false
 	folder := t.TempDir()
 	document := `\documentclass{article}\usepackage{booktabs,graphicx,longtable}\begin{document}` + "\n" +
-		rendered(t, "latex", oddTable(), long, m.Estimates(), m.Extremes(3)) + `\end{document}`
+		rendered(t, "latex", oddTable(), long, m.Estimates(), m.extremes(3)) + `\end{document}`
 	if err := os.WriteFile(filepath.Join(folder, "paper.tex"), []byte(document), 0o666); err != nil {
 		t.Fatal(err)
 	}

@@ -32,6 +32,13 @@ func (m Model) Label() string {
 	return m.Name + " (" + NotConverged + ")"
 }
 
+// Own names a table as this model's, and marks it if the model did not converge.
+func (m Model) Own(table Table) Table {
+	table.Name, table.Title = m.Name+"-"+table.Name, m.Label()+": "+table.Title
+	table.Unconverged = !m.Result.Converged
+	return table
+}
+
 // Data says what the model was fitted to.
 func (m Model) Data() string {
 	kind := "Production"

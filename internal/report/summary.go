@@ -31,7 +31,7 @@ func Summary(w io.Writer, m Model) error {
 	}
 	if mean := m.MeanEfficiency(); !math.IsNaN(mean) {
 		efficiency := m.Column("efficiency")
-		extremes := m.Extremes(3)
+		extremes := m.extremes(3)
 		extremes.Title = fmt.Sprintf("Mean efficiency %.4f over %s, from %.3f to %.3f",
 			mean, Plural(len(efficiency), "row"), slices.Min(efficiency), slices.Max(efficiency))
 		extremes.Notes = []string{m.Definition()}

@@ -91,7 +91,7 @@ func TestSummaryOfAnUnconvergedCostFrontier(t *testing.T) {
 func TestVaryingEfficiencyShowsTheLatestRowsInterval(t *testing.T) {
 	m := panelModel()
 	m.Result.Efficiency[0].Values = []float64{0.65, 0.55, 0.95, 0.85}
-	wantAll(t, summaryOf(t, m), "0.900  2002       0.850 [0.800, 0.990]", "0.600  2002       0.650 [0.500, 0.700]")
+	wantAll(t, summaryOf(t, m), "0.900  2002         0.850 [0.800, 0.990]", "0.600  2002         0.650 [0.500, 0.700]")
 }
 
 func TestSummaryOfAFitWithNoNumbers(t *testing.T) {

@@ -17,6 +17,8 @@ type Table struct {
 	Columns []Column
 	Blocks  []Block
 	Notes   []string
+	// Unconverged repeats the title's mark on each line of a CSV file, which has no title.
+	Unconverged bool
 }
 
 // A Block is rows under one heading, which may be empty.
@@ -67,7 +69,11 @@ func Number(value float64) Cell { return Cell{Text: Digits(value, 4), Values: []
 
 // Fixed returns a cell printed to so many decimals.
 func Fixed(value float64, decimals int) Cell {
-	return Cell{Text: fixed(value, decimals), Values: []float64{value}}
+	text := fixed(value, decimals)
+	if strings.Trim(text, "-0.") == "" {
+		text = strings.TrimPrefix(text, "-")
+	}
+	return Cell{Text: text, Values: []float64{value}}
 }
 
 // Count returns a cell of a whole number.
@@ -121,7 +127,8 @@ func (c Cell) String() string {
 // Begin starts a block.
 func (t *Table) Begin(heading string) { t.Blocks = append(t.Blocks, Block{Heading: heading}) }
 
-// Add appends a row to the last block. Cells left off its end are blank.
+// Add appends a row to the last block. Cells left off its end are blank, and
+// those beyond the columns are dropped.
 func (t *Table) Add(cells ...Cell) {
 	if len(t.Blocks) == 0 {
 		t.Begin("")

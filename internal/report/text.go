@@ -27,9 +27,10 @@ func (t Table) text() string {
 	if t.Title != "" {
 		out.WriteString(Wrap(t.Title, "", ""))
 	}
-	columns := make([][]string, len(t.Columns))
-	for j := range t.Columns {
-		columns[j] = t.aligned(j)
+	columns, tableWidth := t.laidOut()
+	if tableWidth > widestTable {
+		t = t.stacked().wrapped()
+		columns, _ = t.laidOut()
 	}
 	line := 0
 	writeLine := func() {
@@ -55,6 +56,14 @@ func (t Table) text() string {
 		out.WriteString(Wrap(note, "  ", "  "))
 	}
 	return out.String()
+}
+
+func (t Table) laidOut() (columns [][]string, total int) {
+	for j := range t.Columns {
+		columns = append(columns, t.aligned(j))
+		total += 2 + displayWidth(columns[j][0])
+	}
+	return columns, total
 }
 
 // aligned returns a column's heading and cells at one width: text to the left,

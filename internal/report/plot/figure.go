@@ -4,14 +4,10 @@ package plot
 
 import (
 	"bytes"
-	"os"
-	"path/filepath"
 	"strings"
 
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
-
-	"github.com/bsfa-go/bsfa/internal/problem"
 )
 
 // A Figure is panels in a grid, under one title and one legend.
@@ -74,23 +70,6 @@ const (
 	gap         = 12
 )
 
-// Save writes the figure as SVG or PDF, by the path's extension.
-func (f Figure) Save(path string) error {
-	var content []byte
-	switch strings.ToLower(filepath.Ext(path)) {
-	case ".svg":
-		content = f.SVG()
-	case ".pdf":
-		var err error
-		if content, err = f.PDF(); err != nil {
-			return err
-		}
-	default:
-		return problem.At(path, "a plot is saved as .svg or .pdf: end the name with one of those")
-	}
-	return os.WriteFile(path, content, 0o666)
-}
-
 // SVG returns the figure as an svg element, which is also a whole file.
 func (f Figure) SVG() []byte {
 	canvas := newSVG(figureWidth, f.height(), f.Title)
@@ -127,7 +106,7 @@ func (f Figure) panelSize(panel Panel) (width, height vg.Length) {
 	width = (figureWidth - 2*margin - gap*(columns-1)) / columns
 	height = min(0.85*width, 110+0.22*width)
 	if names := len(panel.Y.Names); names > 0 {
-		height = vg.Length(48 + 11*names)
+		height = vg.Length(48 + names*max(11, 6*len(panel.Series)))
 	}
 	return width, height
 }

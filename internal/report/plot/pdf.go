@@ -23,8 +23,7 @@ func newPDF(width, height vg.Length) *pdfCanvas {
 	document.SetCreationDate(time.Unix(0, 0).UTC())
 	document.SetModificationDate(time.Unix(0, 0).UTC())
 	document.SetCatalogSort(true)
-	// The library writes into the font's bytes.
-	document.AddUTF8FontFromBytes("sans", "", append([]byte(nil), liberationsansregular.TTF...))
+	document.AddUTF8FontFromBytes("sans", "", liberationsansregular.TTF)
 	document.AddPage()
 	document.SetLineJoinStyle("round")
 	return &pdfCanvas{sheet{size: vg.Point{X: width, Y: height}}, document}

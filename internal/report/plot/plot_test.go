@@ -5,14 +5,11 @@ import (
 	"encoding/xml"
 	"math"
 	"math/rand/v2"
-	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/integrate"
-
-	"github.com/bsfa-go/bsfa/internal/problem"
 )
 
 func draws(n int, from func(*rand.Rand) float64) []float64 {
@@ -85,11 +82,5 @@ func TestALargeScatterStaysSmall(t *testing.T) {
 	scatter := Series{Mark: Points, X: draws(200000, (*rand.Rand).Float64), Y: draws(200001, (*rand.Rand).Float64)}
 	if size := len(Figure{Columns: 2, Panels: []Panel{{Series: []Series{scatter}}}}.SVG()); size > 300_000 {
 		t.Errorf("%d bytes", size)
-	}
-}
-
-func TestSaveRefusesOtherFormats(t *testing.T) {
-	if err := (Figure{}).Save(filepath.Join(t.TempDir(), "a.png")); !problem.IsInput(err) {
-		t.Errorf("got %v", err)
 	}
 }

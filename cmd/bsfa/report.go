@@ -1,0 +1,74 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"github.com/bsfa-go/bsfa/internal/problem"
+	"github.com/bsfa-go/bsfa/internal/report"
+	"github.com/bsfa-go/bsfa/internal/report/compare"
+	"github.com/bsfa-go/bsfa/internal/report/page"
+)
+
+type reportFlags struct {
+	page.Options
+	models  []string
+	noRefit bool
+}
+
+func init() {
+	var flags reportFlags
+	cmd := &cobra.Command{
+		Use:   "report DIR",
+		Short: "Write one self-contained report.html in a run folder",
+		Long: `Write one self-contained report.html in a run folder: the findings in plain words, then
+the tables and plots. The tables are also saved in report.tables as CSV, Markdown, LaTeX
+and .xlsx, and the plots in report.plots as SVG and PDF.
+
+The exit status is 3 if a model did not converge, and 4 if one has not finished.`,
+		Example: "  bsfa report runs/study\n  bsfa report runs/study --by REGION --no-refit",
+		Args:    cobra.ExactArgs(1),
+		RunE:    func(cmd *cobra.Command, args []string) error { return flags.report(cmd.Context(), args[0]) },
+	}
+	addModelFlag(cmd, &flags.models)
+	addPredictorFlag(cmd, &flags.Predictor)
+	cmd.Flags().StringArrayVar(&flags.By, "by", nil, "give mean efficiency by this `COLUMN` of the data file; may be repeated")
+	cmd.Flags().StringVar(&flags.DataFile, "data", "", "the data `FILE` for --by, if it has moved since the run")
+	cmd.Flags().Float64Var(&flags.RefitSeconds, "refit-seconds", 60, "spend about `N` CPU-seconds at most on refits with wider priors")
+	cmd.Flags().BoolVar(&flags.noRefit, "no-refit", false, "skip the refits")
+	cmd.MarkFlagsMutuallyExclusive("refit-seconds", "no-refit")
+	addThreadsFlag(cmd, &flags.Threads)
+	root.AddCommand(cmd)
+}
+
+func (f reportFlags) report(ctx context.Context, dir string) (err error) {
+	if !(f.RefitSeconds >= 0) {
+		return problem.At(fmt.Sprint("--refit-seconds ", f.RefitSeconds), "give 0 or more")
+	}
+	if f.noRefit {
+		f.RefitSeconds = 0
+	}
+	if f.Threads, err = threadCount(f.Threads); err != nil {
+		return err
+	}
+	f.Version, f.Progress = programVersion(), func(step string) { fmt.Fprintln(os.Stderr, step) }
+	run, err := compare.Open(ctx, []string{dir}, f.models)
+	if err != nil {
+		return err
+	}
+	made, err := page.New(ctx, run, f.Options)
+	if err != nil {
+		return err
+	}
+	path, err := made.Save()
+	if err != nil {
+		return err
+	}
+	status := printStates(run)
+	_ = report.Warnings(os.Stderr, "", made.Warnings)
+	fmt.Println(path)
+	return status.orNil()
+}
