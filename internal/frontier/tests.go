@@ -100,9 +100,15 @@ func (f *Fit) testSpareInstruments(ctx context.Context, threads int) error {
 		f.note("With the spare instruments in the frontier the fit has no verified maximum, so they are not tested.")
 		return nil
 	}
+	const name, null = "spare_instruments", "the spare instruments are not in the frontier"
+	// Where the likelihood ratio is valid it is the better test, since it does not depend on the parameterisation.
+	if f.model.spec.SE == Hessian && !f.model.isTwoStep() {
+		f.Result.Tests = append(f.Result.Tests, inference.LikelihoodRatio(name, null+" (likelihood ratio)", point.Value, f.value, len(spare)))
+		return nil
+	}
 	covariance, _ := f.model.covariance(wide, point)
 	added := places(equation{columns: spare})
-	f.Result.Tests = append(f.Result.Tests, inference.Wald("spare_instruments", "the spare instruments do not belong in the frontier",
+	f.Result.Tests = append(f.Result.Tests, inference.Wald(name, null+" (Wald)",
 		inference.Pick(point.X, added), inference.Select(inference.Rows(covariance), added)))
 	return nil
 }
