@@ -82,6 +82,9 @@ func printPriors(stdout, stderr io.Writer, bayesian []*prepare.Model) (plot.Figu
 		}
 		fmt.Fprintf(&text, "Priors of %s\n  %s\n\n", name, strings.Join(config.Priors(model.Bayesian.Priors()).Lines(), "\n  "))
 		for k, part := range parts {
+			if part.Part == "transient" && part.Quartiles[1] < 0.05 {
+				table.Notes = append(table.Notes, fmt.Sprintf("In %s, the prior on delta is so vague that transient efficiency is mostly near 0. The data inform delta through every row.", name))
+			}
 			label := strings.TrimSuffix(name+", "+part.Part, ", ")
 			table.Add(report.Text(label), report.Fixed(part.Quartiles[0], 3), report.Fixed(part.Quartiles[1], 3), report.Fixed(part.Quartiles[2], 3),
 				report.Fixed(part.Mean, 3), report.Fixed(part.Variance, 4))

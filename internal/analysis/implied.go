@@ -8,6 +8,7 @@ import (
 
 	"github.com/bsfa-go/bsfa/diagnostics"
 	"github.com/bsfa-go/bsfa/internal/config"
+	"github.com/bsfa-go/bsfa/internal/prior"
 	"github.com/bsfa-go/bsfa/internal/special"
 	"github.com/bsfa-go/bsfa/models"
 	"github.com/bsfa-go/bsfa/sampler"
@@ -33,18 +34,33 @@ func ImpliedEfficiency(spec config.Model, model models.Bayesian, draws int) ([]I
 	if err != nil {
 		return nil, err
 	}
+	// The model's own DrawPrior goes through every firm for each draw, which is too slow here.
+	resolved, err := prior.Resolve(model.Priors(), prior.Model{Sample: u.sample, Transform: u.transform, Z: u.z, Transient: u.delta >= 0, Full: u.variance >= 0})
+	if err != nil {
+		return nil, err
+	}
 	rng := rand.New(sampler.Stream{Seed: spec.Seed, Name: "prior"}.Source())
-	permanent, transient := make([]float64, draws), make([]float64, draws)
+	drawLambda := func() float64 { return resolved.DrawLambda(rng) }
+	if len(spec.Uncorrelated) > 0 && u.transform.HasLambda() {
+		// Only the model knows what its restrictions make of the prior on cov.
+		pool := make([]float64, min(max(50_000_000/u.sample.Rows(), 2000), draws/4+1))
+		for s := range pool {
+			pool[s] = u.spread(model.DrawPrior(rng))
+		}
+		drawLambda = func() float64 { return pool[rng.IntN(len(pool))] }
+	}
+	gamma, permanent, transient := make([]float64, len(u.z)), make([]float64, draws), make([]float64, draws)
 	for s := range draws {
-		draw, unit, location := model.DrawPrior(rng), rng.IntN(len(u.z[0])), 0.0
+		resolved.DrawGamma(rng, gamma)
+		unit, location := rng.IntN(len(u.z[0])), 0.0
 		for j, column := range u.z {
-			location += draw[u.gamma[j]] * column[unit]
+			location += gamma[j] * column[unit]
 		}
 		// One score from each of equally likely strata lowers the Monte Carlo error.
 		score := special.NormalQuantile((float64(s) + 0.5) / float64(draws))
-		permanent[s] = u.transform.Quantile(score, location, u.spread(draw))
+		permanent[s] = u.transform.Quantile(score, location, drawLambda())
 		if u.delta >= 0 {
-			transient[s] = rng.ExpFloat64() / draw[u.delta]
+			transient[s] = rng.ExpFloat64() / prior.DrawGamma(rng, resolved.Set.Delta)
 		}
 	}
 	if u.delta < 0 {

@@ -42,7 +42,13 @@ func (r *Resolved) resolveFull(given priors.Set, m Model, level level) (err erro
 	if given.Cov == nil {
 		given.Cov = defaultCov(m, level)
 	}
-	return r.resolveCov(*given.Cov, append([]string{"noise", "u"}, sample.Endogenous.Names()...))
+	if err := r.resolveCov(*given.Cov, append([]string{"noise", "u"}, sample.Endogenous.Names()...)); err != nil {
+		return err
+	}
+	if m.Transform.HasLambda() {
+		r.lambdaPrecision = &priors.Gamma{Shape: (r.Cov.DF - float64(len(r.Cov.Scale)) + 1) / 2, Rate: r.Cov.Scale[1][1] / 2}
+	}
+	return nil
 }
 
 func (r *Resolved) resolveCov(cov priors.InverseWishart, errors []string) error {

@@ -97,7 +97,7 @@ func givenGamma(given priors.Set, design models.Design, level level, lambdas []f
 	if variance == nil {
 		variance = full.Covariance[0]
 	}
-	mean := level.priorMean(math.Sqrt(variance[0]), noBounds, lambdas)
+	mean := level.priorMean(unbounded(math.Sqrt(variance[0])), lambdas)
 	if given.MedianEfficiency != 0 && full.Lower != nil && (mean <= full.Lower[0] || mean >= full.Upper[0]) {
 		return nil, problem.InKey("priors.median_efficiency", "%v puts gamma's constant at %.4g, outside its bounds %v and %v; move the bounds, or change the median",
 			given.MedianEfficiency, mean, full.Lower[0], full.Upper[0])
@@ -114,9 +114,9 @@ func defaultGamma(m Model, level level, lambdas []float64, withConstant bool) (*
 		full.Lower, full.Upper = append(full.Lower, lower), append(full.Upper, upper)
 	}
 	if withConstant {
-		mean := level.priorMean(2*unit, level.bounds, lambdas)
-		lower, upper := level.bounds(mean)
-		add(mean, 4*unit*unit, lower, upper)
+		mean := level.priorMean(level.defaultShape, lambdas)
+		sd, lower, upper := level.defaultShape(mean)
+		add(mean, sd*sd, lower, upper)
 	}
 	for j, column := range m.Z[1:] {
 		mean, sd := stat.MeanStdDev(column, nil)
@@ -140,7 +140,7 @@ func defaultWithoutConstant(m Model, level level, lambdas []float64) (*priors.No
 	}
 	units, size, unit := len(m.Z[0]), len(m.Z), level.unit()
 	full := &priors.Normal{Mean: basis.Regress(models.Constant(units).Values).Coefficients, Covariance: square(size)}
-	floats.Scale(level.priorMean(unit*math.Sqrt(float64(size)), noBounds, lambdas), full.Mean)
+	floats.Scale(level.priorMean(unbounded(unit*math.Sqrt(float64(size))), lambdas), full.Mean)
 	for _, recipe := range basis.Recipes {
 		for i := range recipe {
 			for j := range recipe {

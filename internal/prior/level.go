@@ -43,26 +43,35 @@ func (l level) lambda() *priors.Uniform {
 	return &priors.Uniform{Lower: 0.1 * l.slope(), Upper: 2 * l.unit()}
 }
 
-// bounds returns the default bounds of a constant with that prior mean. Under
-// Box-Cox the truncation can push the mean far from H(median), and they take in both.
-func (l level) bounds(mean float64) (lower, upper float64) {
-	other := mean
+// A shape gives a normal prior's sd and bounds, for any mean.
+type shape func(mean float64) (sd, lower, upper float64)
+
+// defaultShape is that of the constant's default prior. Under Box-Cox the
+// truncation can push the mean far from H(median), and the prior takes in both.
+func (l level) defaultShape(mean float64) (sd, lower, upper float64) {
+	other, reach := mean, 2*l.unit()
 	if l.transform.Kind == transform.BoxCox {
 		other = l.transform.H(l.median)
 	}
-	return min(mean, other) - 2*l.unit(), max(mean, other) + 2*l.unit()
+	// Rounding keeps a bound of zero from being printed as 1e-16.
+	if upper = max(mean, other) + reach; math.Abs(upper) < 1e-14*reach {
+		upper = 0
+	}
+	return max(reach, math.Abs(mean-other)), min(mean, other) - reach, upper
 }
 
-func noBounds(float64) (lower, upper float64) { return math.Inf(-1), math.Inf(1) }
+func unbounded(sd float64) shape {
+	return func(float64) (float64, float64, float64) { return sd, math.Inf(-1), math.Inf(1) }
+}
 
 // priorMean returns the mean of a normal prior on the location under which u,
 // with the location and lambda integrated out, has the level's median.
-func (l level) priorMean(sd float64, bounds func(mean float64) (lower, upper float64), lambdas []float64) float64 {
+func (l level) priorMean(shape shape, lambdas []float64) float64 {
 	if l.transform.Kind == transform.Log {
 		return l.logMedian // by symmetry
 	}
 	tooLow := func(mean float64) bool {
-		lower, upper := bounds(mean)
+		sd, lower, upper := shape(mean)
 		from, to := special.NormalCDF((lower-mean)/sd), special.NormalCDF((upper-mean)/sd)
 		const nodes = 200
 		below := 0.0
@@ -93,11 +102,7 @@ func (r *Resolved) lambdaNodes(t transform.Transform) []float64 {
 	if !t.HasLambda() {
 		return []float64{1}
 	}
-	precision := r.Set.LambdaPrecision
-	if r.Cov != nil {
-		precision = &priors.Gamma{Shape: (r.Cov.DF - float64(len(r.Cov.Scale)) + 1) / 2, Rate: r.Cov.Scale[1][1] / 2}
-	}
-	nodes := make([]float64, 16)
+	precision, nodes := r.lambdaPrecision, make([]float64, 16)
 	for i := range nodes {
 		p := (float64(i) + 0.5) / float64(len(nodes))
 		if precision == nil {

@@ -37,6 +37,9 @@ type Resolved struct {
 	Cov *InverseWishart
 	// Warnings names the priors that were given and that the model has no use for.
 	Warnings []models.Warning
+
+	// lambdaPrecision is Set's, or the one that Cov implies.
+	lambdaPrecision *priors.Gamma
 }
 
 // Resolve checks a set against a model and fills in its defaults.
@@ -71,6 +74,7 @@ func (r *Resolved) resolvePanel(given priors.Set, m Model, level level) (err err
 		if r.Set.LambdaPrecision = given.LambdaPrecision; given.LambdaPrecision == nil {
 			r.Set.Lambda = cmp.Or(given.Lambda, level.lambda())
 		}
+		r.lambdaPrecision = given.LambdaPrecision
 	}
 	r.Set.Beta, r.Beta, err = resolveNormal("beta", cmp.Or(given.Beta, &priors.Normal{Flat: true}), m.Sample.Frontier.Names())
 	return err
@@ -125,9 +129,10 @@ func (r *Resolved) LogLambda(lambda float64) float64 {
 	return 0
 }
 
-// DrawLambda draws lambda, which is 1 where it has no prior of its own.
+// DrawLambda draws lambda, which is 1 where the transform fixes it. Under Full
+// it is the sd of u's error in an unrestricted cov.
 func (r *Resolved) DrawLambda(rng *rand.Rand) float64 {
-	switch uniform, gamma := r.Set.Lambda, r.Set.LambdaPrecision; {
+	switch uniform, gamma := r.Set.Lambda, r.lambdaPrecision; {
 	case uniform != nil:
 		return uniform.Upper - (uniform.Upper-uniform.Lower)*rng.Float64()
 	case gamma != nil:

@@ -94,7 +94,7 @@ func TestResolvingTwiceChangesNothingAndWideningStaysValid(t *testing.T) {
 					}
 				}
 				second := resolved(t, first.Set, m)
-				if diff := cmp.Diff(first, second, cmpopts.IgnoreUnexported(Normal{})); diff != "" {
+				if diff := cmp.Diff(first, second, cmpopts.IgnoreUnexported(Normal{}, Resolved{})); diff != "" {
 					t.Errorf("%v, terms %v: %s", tr, terms, diff)
 				}
 			}
@@ -146,6 +146,18 @@ func TestDefaultsIgnoreUnitsAndOrigin(t *testing.T) {
 		}
 		if diff := cmp.Diff(summary(tr, 1, 3, 1), summary(tr, 1, 3e9, 1e9), cmpopts.EquateApprox(1e-8, 0)); diff != "" {
 			t.Errorf("%v with no constant: %s", tr, diff)
+		}
+	}
+}
+
+func TestDefaultsLeaveRoomForAnyLikelyLevel(t *testing.T) {
+	for _, tr := range append(transforms[2:6:6], transform.Transform{Kind: transform.BoxCox, Power: 2}) {
+		r := resolved(t, priors.Set{}, keepTerms(example(tr, false, 0, 1), 0, 1))
+		for _, efficiency := range list(0.5, 0.8, 0.97) {
+			location := tr.Location(-math.Log(efficiency), 1e-6)
+			if drop := -r.LogGamma(list(location)); drop > 2 {
+				t.Errorf("%v: the log prior at median efficiency %v is %v below its peak", tr, efficiency, drop)
+			}
 		}
 	}
 }
