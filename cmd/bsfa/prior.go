@@ -90,8 +90,8 @@ func printPriors(stdout, stderr io.Writer, bayesian []*prepare.Model) (plot.Figu
 				report.Fixed(part.Mean, 3), report.Fixed(part.Variance, 4))
 			// The vague default on delta puts poles at both ends, which would flatten every other curve.
 			if k == 0 {
-				figure.Panels[0].Series = append(figure.Panels[0].Series, binnedCurve(label, part.Efficiency))
-				figure.Panels[1].Series = append(figure.Panels[1].Series, binnedCurve(label, part.Inefficiency))
+				addDensity(&figure.Panels[0], label, part.Efficiency)
+				addDensity(&figure.Panels[1], label, part.Inefficiency)
 			}
 		}
 	}
@@ -101,13 +101,15 @@ func printPriors(stdout, stderr io.Writer, bayesian []*prepare.Model) (plot.Figu
 	return figure, report.WriteText(stdout, table)
 }
 
-// binnedCurve joins the middles of equal bins from 0 to 1.
-func binnedCurve(label string, density []float64) plot.Series {
+// addDensity joins the middles of equal bins from 0 to 1. The end bins may hold
+// a pole, so they have no say in the height of the axis.
+func addDensity(panel *plot.Panel, label string, density []float64) {
 	series := plot.Series{Label: label, Y: density}
 	for bin := range density {
 		series.X = append(series.X, (float64(bin)+0.5)/float64(len(density)))
 	}
-	return series
+	panel.Series = append(panel.Series, series)
+	panel.Y.Max = max(panel.Y.Max, 1.25*slices.Max(density[1:len(density)-1]))
 }
 
 func savePriorPlots(stderr io.Writer, figure plot.Figure, stem string) error {
