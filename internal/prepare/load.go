@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strings"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/bsfa-go/bsfa/internal/config"
 	"github.com/bsfa-go/bsfa/internal/kinds"
 	"github.com/bsfa-go/bsfa/internal/regress"
@@ -79,12 +81,11 @@ func Load(configPath string, overrides, modelNames []string) (*Study, error) {
 			return nil, settings.Locate(spec.Name, err)
 		}
 	}
-	study := &Study{Config: settings}
-	data, err := file.readAndHash(plans, &study.DataHash)
+	data, hash, err := file.readAndHash(plans)
 	if err != nil {
 		return nil, settings.Locate("", err)
 	}
-	study.FileRows, study.Notes = data.Table.Rows, data.Table.Notes
+	study := &Study{Config: settings, DataHash: hash, FileRows: data.Table.Rows, Notes: data.Table.Notes}
 	if data.Timeline != nil {
 		study.TimeStep = data.Timeline.Step
 	}
@@ -104,7 +105,7 @@ func Load(configPath string, overrides, modelNames []string) (*Study, error) {
 
 // build checks the sample and makes the kind's model of it.
 func (m *Model) build() error {
-	findings, err := regress.Check(m.Sample)
+	findings, err := regress.Check(m.countedSample())
 	if err != nil {
 		return err
 	}
@@ -125,6 +126,18 @@ func (m *Model) build() error {
 		m.Preview = model.Findings()
 	}
 	return nil
+}
+
+// countedSample has weights that add up to the number of observations, since
+// the tests count them as copies of rows and sampling weights have any scale.
+func (m *Model) countedSample() *models.Sample {
+	if m.Spec.WeightType != "sampling" || m.Sample.Weights == nil {
+		return m.Sample
+	}
+	counted := *m.Sample
+	counted.Weights = slices.Clone(counted.Weights)
+	floats.Scale(float64(counted.Rows())/floats.Sum(counted.Weights), counted.Weights)
+	return &counted
 }
 
 // checkRestrictions finds a misspelt parameter before the chains run, and not after.

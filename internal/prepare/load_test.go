@@ -98,3 +98,21 @@ func TestAnEndogenousPriceUnderHomogeneityIsEstimatedWithoutBias(t *testing.T) {
 		t.Errorf("the worst error is %.1f sds with the numeraire in the reduced form, and %.1f without", joined, without)
 	}
 }
+
+func TestSamplingWeightsDoNotInflateTheTests(t *testing.T) {
+	file := filepath.Join(t.TempDir(), "survey.csv")
+	csv := "y,x,share,people\n"
+	for i := range 40 {
+		csv += fmt.Sprintf("%d,%d,%d,%d000\n", i-i*i%7, i, 1+i%3, 1+i%3)
+	}
+	if err := os.WriteFile(file, []byte(csv), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	study := load(t, file, `
+		defaults = { kind = "ml-pooled", frontier = "y ~ x", weight_type = "sampling" }
+		models.small.weights = "share"
+		models.large.weights = "people"`)
+	if small, large := study.Models[0].Findings.Tests[0], study.Models[1].Findings.Tests[0]; !(math.Abs(large.Statistic/small.Statistic-1) < 1e-9) {
+		t.Errorf("the same weights in other units give %v and %v", small, large)
+	}
+}

@@ -138,11 +138,14 @@ func (d *dataset) gather(column string, rows []int) []float64 {
 // ownFirms makes each row a firm named by its number. The names are cut from
 // one string, to save millions of small allocations.
 func ownFirms(numbers []int) (ids []string, firm []int) {
-	var digits []byte
-	firm = make([]int, len(numbers))
+	ids, firm = make([]string, len(numbers)), make([]int, len(numbers))
+	var all strings.Builder
+	all.Grow(len(numbers) * len(strconv.Itoa(numbers[len(numbers)-1])))
+	var digits [20]byte
 	for i, number := range numbers {
-		digits = append(strconv.AppendInt(digits, int64(number), 10), ' ')
-		firm[i] = i
+		start := all.Len()
+		all.Write(strconv.AppendInt(digits[:0], int64(number), 10))
+		ids[i], firm[i] = all.String()[start:], i
 	}
-	return strings.Fields(string(digits)), firm
+	return ids, firm
 }

@@ -2,18 +2,13 @@ package prepare
 
 import (
 	"cmp"
-	"crypto/sha256"
-	"encoding/hex"
 	"errors"
-	"io"
 	"io/fs"
 	"math"
 	"os"
 	"slices"
 	"strconv"
 	"strings"
-
-	"golang.org/x/sync/errgroup"
 
 	"github.com/bsfa-go/bsfa/internal/config"
 	"github.com/bsfa-go/bsfa/internal/formula"
@@ -144,19 +139,3 @@ func (s *source) read(plans []*plan) (*dataset, error) {
 	return newDataset(s, t, lagged)
 }
 
-// readAndHash is read, while another processor hashes the file.
-func (s *source) readAndHash(plans []*plan, hash *string) (*dataset, error) {
-	var hashing errgroup.Group
-	hashing.Go(func() error {
-		file, err := os.Open(s.path)
-		if err != nil {
-			return err
-		}
-		digest := sha256.New()
-		_, err = io.Copy(digest, file)
-		*hash = hex.EncodeToString(digest.Sum(nil))
-		return errors.Join(err, file.Close())
-	})
-	data, err := s.read(plans)
-	return data, cmp.Or(err, hashing.Wait())
-}
