@@ -124,10 +124,7 @@ func (c *collector) addText(cell []byte, line int) error {
 			c.push(float64(at % 2))
 			return nil
 		}
-		if bytes.ContainsFunc(cell, unicode.IsDigit) && cell[0] != '#' {
-			return c.addWord(cell, line, "write it as in -1234.5, with no unit, currency, percent sign or brackets")
-		}
-		return c.addWord(cell, line, fmt.Sprintf("correct it, or set missing = [%q] under [data] if it marks a missing value", excerpt(cell)))
+		return c.addWord(cell, line, c.adviceOn(cell))
 	}
 	if c.decimal == 0 {
 		if c.seen[spelt].line == 0 {
@@ -140,6 +137,18 @@ func (c *collector) addText(cell []byte, line int) error {
 	}
 	c.push(value)
 	return nil
+}
+
+// adviceOn guesses why a cell is not a number.
+func (c *collector) adviceOn(cell []byte) string {
+	if bytes.ContainsFunc(cell, unicode.IsDigit) && cell[0] != '#' {
+		return "write it as in -1234.5, with no unit, currency, percent sign or brackets"
+	}
+	advice := fmt.Sprintf("correct it, or set missing = [%q] under [data] if it marks a missing value", excerpt(cell))
+	if !slices.ContainsFunc(c.numbers, func(value float64) bool { return !math.IsNaN(value) }) {
+		advice += fmt.Sprintf("; for a column of groups write factor(%s)", c.name)
+	}
+	return advice
 }
 
 // addWord adds a cell that is not a number to a column that so far had only numbers.

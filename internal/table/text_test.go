@@ -79,6 +79,7 @@ func TestDoubtfulTextIsRefused(t *testing.T) {
 		"both marks":             {"firm;y;x\nA;1.5;1\nB;2;2,5\n", []string{"line 3", `"2,5"`, "line 2", `"1.5"`, "decimal"}},
 		"word":                   {rows + "C,about 3,1\n", []string{"line 4", `y holds "about 3"`, "no unit"}},
 		"unknown code":           {rows + "C,-,1\n", []string{"line 4", `missing = ["-"]`}},
+		"groups":                 {"firm,y,x\nA,1,North\nB,2,South\n", []string{"line 2", "factor(x)"}},
 		"infinity":               {rows + "C,Inf,1\n", []string{"line 4", `"Inf"`}},
 		"spreadsheet error":      {rows + "C,1,#DIV/0!\n", []string{"line 4", "#DIV/0!"}},
 		"line after a break":     {"firm,y,x\r\n\"A\r\nB\",1,1\r\nC,?,1\r\n", []string{"line 4"}},
