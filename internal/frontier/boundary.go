@@ -90,7 +90,7 @@ func (m *Model) diagnose(s *search, point *optimise.Point) models.Warning {
 			"infinity (%s); remove or merge the terms that single those rows out.", m.loosest(point))
 	}
 	if point.Status == optimise.IterationLimit {
-		return warn("iteration_limit", "the search stopped at its limit of %d iterations; raise max_iterations or give start values.",
+		return warn("iteration_limit", "the search stopped at its iteration limit of %d; raise max_iterations or give start values.",
 			point.Iterations)
 	}
 	return warn("flat_likelihood", "the likelihood is flat along %s, so the data do not pin the model down; "+
