@@ -54,7 +54,7 @@ func Build(n config.Neighbours, sample *models.Sample) (*Weights, error) {
 	if b.normalisation() == byRow {
 		b.normaliseRows()
 	}
-	if err := w.plan(); err != nil {
+	if err := b.plan(w); err != nil {
 		return nil, err
 	}
 	if w.Lower, w.Upper, err = b.settleSpectrum(); err != nil {

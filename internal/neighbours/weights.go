@@ -44,14 +44,21 @@ func Scatter(values []float64, rows []int, gathered []float64) {
 	}
 }
 
-func (w *Weights) plan() error {
-	var matrixBytes, factorBytes float64
+// slowOperations is about a minute's arithmetic for one core.
+const slowOperations = 2e12
+
+func (b *builder) plan(w *Weights) error {
+	var matrixBytes, factorBytes, operations float64
 	for i := range w.Layers {
 		layer := &w.Layers[i]
 		layer.Plan = sparse.Analyse(layer.Matrix)
 		matrixBytes += bytesPerLink * float64(len(layer.Matrix.Value))
 		cost := layer.Plan.Cost()
 		factorBytes, w.workBytes = max(factorBytes, cost.FactorBytes), max(w.workBytes, cost.WorkBytes)
+		operations += cost.Operations
+	}
+	if operations > slowOperations {
+		b.warn("neighbours_slow", "The fit needs about 25 factorisations of %.0e operations each, which may take hours. %s.", operations, fewerLinks)
 	}
 	return checkMemory(matrixBytes+factorBytes, "factorising I - rho W", fewerLinks+", above all between firms that are far apart")
 }

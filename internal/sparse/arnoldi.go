@@ -17,6 +17,9 @@ const (
 	krylovSize     = 32
 	krylovKept     = 10
 	krylovRestarts = 60
+	// Pairs of firms that weigh little else crowd the eigenvalues near -radius, where
+	// the search is slow, and can add nothing that matters to the bound of -radius.
+	nearRadius = 1e-4
 )
 
 // A krylov holds A V = V H + v h', where V is the first size rows of basis, v is
@@ -56,7 +59,7 @@ func leftmostEigenvalue(w *Matrix, sign, radius, tolerance float64) Extreme {
 		// After an expansion only the last element of h is not zero.
 		residual := k.projection.At(k.size, k.size-1) * cmplx.Abs(vectors.At(k.size-1, ranked[0]))
 		best = Extreme{real(values[ranked[0]]), residual}
-		if residual <= tolerance {
+		if residual <= tolerance || best.Value+1 <= nearRadius && residual <= nearRadius && sign > 0 {
 			break
 		}
 		k.shrink(realSpan(&vectors, values, ranked[:krylovKept]))

@@ -21,7 +21,7 @@ const (
 	reach                       = 5
 	firstDegree, greatestDegree = 16, 128
 	// seriesTolerance is for the last two coefficients, against the piece's largest value.
-	seriesTolerance = 1e-8
+	seriesTolerance = 1e-9
 )
 
 // A Block is a matrix that stands Count times on the diagonal of a larger one.

@@ -17,7 +17,7 @@ const panelWidth = 48
 const smallestPivot = 1e-10
 
 // ErrSingular says that rho is outside its range, or too near the end of it.
-var ErrSingular = errors.New("I - rho W is singular or nearly so")
+var ErrSingular = errors.New("the matrix I - rho W is singular or nearly so")
 
 // A Workspace is the memory of one elimination at a time. Its zero value is
 // ready, and it can serve several plans in turn.

@@ -1,7 +1,6 @@
 package sparse
 
 import (
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -127,7 +126,7 @@ func (p *Plan) Cost() Cost {
 	for _, f := range p.fronts {
 		size, rest := float64(len(f.members)), float64(f.rest())
 		kept += size*size - rest*rest
-		operations += 2 * (math.Pow(size, 3) - math.Pow(rest, 3)) / 3
+		operations += 2 * (size*size*size - rest*rest*rest) / 3
 	}
 	if p.twin != nil {
 		operations /= 2

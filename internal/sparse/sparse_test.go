@@ -200,7 +200,8 @@ func TestLongChainHasItsClusteredEigenvaluesFound(t *testing.T) {
 	smallest, largest := Extremes(linking(n, false, -1, 1))
 	near(t, "largest", largest.Value, 2*math.Cos(math.Pi/(n+1)), largest.Residual+1e-14)
 	near(t, "smallest", smallest.Value, -2*math.Cos(math.Pi/(n+1)), smallest.Residual+1e-14)
-	near(t, "residuals", smallest.Residual+largest.Residual, 0, 1e-6)
+	near(t, "largest's residual", largest.Residual, 0, 1e-10)
+	near(t, "smallest's residual", smallest.Residual, 0, 2*nearRadius)
 }
 
 func TestOneWayChainHasNoEigenvalue(t *testing.T) {

@@ -11,6 +11,13 @@ import (
 // KolmogorovSurvival is open to the tests.
 var KolmogorovSurvival = kolmogorovSurvival
 
+// Verify gives the verdict on a fit of so many rows whose determinant is out by a gap.
+func Verify(rows int, gap float64) *models.Result {
+	result := &models.Result{Converged: true}
+	verify(result, &spillover{total: make([]float64, rows)}, gap, 0, gap)
+	return result
+}
+
 // EffectsAt gives the marginal effects at estimates that another program made.
 func (m *Model) EffectsAt(ctx context.Context, estimates []models.Estimate) (*models.Result, error) {
 	f := &fitter{Model: m, ctx: ctx, curve: m.weights.Curve(ctx, 1)}

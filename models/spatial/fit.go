@@ -16,9 +16,9 @@ import (
 const rhoName = "rho"
 
 // Beyond these the sparse algebra has lost accuracy, and the fit is not verified.
-// They are relative, and far above what is usually seen.
+// The first is for each row, since the determinant itself is 0 at rho = 0; the others are relative.
 const (
-	logDetTolerance   = 1e-7
+	logDetTolerance   = 1e-8
 	traceTolerance    = 1e-5
 	residualTolerance = 1e-9
 )
@@ -111,16 +111,16 @@ func (f *fitter) addSpillovers(fitted *variant) error {
 		directLagged: multiplier{-slope / rows, -curvature / rows},
 		totalOwn:     s.own, totalLagged: s.lagged,
 	})
-	f.verify(result, s, math.Abs(value-s.logDet), math.Abs(trace-rows+rho*slope)/max(1, math.Abs(trace-rows)), f.curve.Error(rho))
+	verify(result, s, math.Abs(value-s.logDet), math.Abs(trace-rows+rho*slope)/max(1, math.Abs(trace-rows)), f.curve.Error(rho))
 	result.Notes = append(result.Notes, spilloverNotes(s, rho)...)
 	return nil
 }
 
 // verify holds the interpolated determinant and its slope to the exact factor at the estimate.
-func (f *fitter) verify(result *models.Result, s *spillover, gap, traceGap, nearby float64) {
+func verify(result *models.Result, s *spillover, gap, traceGap, nearby float64) {
 	result.Notes = append(result.Notes, fmt.Sprintf(
 		"ln|I - rho W| is interpolated between exact sparse factorisations. Its error is %.0e at the estimate, and about %.0e at most near it. Spillovers are exact but for rounding.", gap, nearby))
-	if gap <= logDetTolerance*max(1, math.Abs(s.logDet)) && traceGap <= traceTolerance && s.residual <= residualTolerance {
+	if gap <= logDetTolerance*float64(len(s.total)) && traceGap <= traceTolerance && s.residual <= residualTolerance {
 		return
 	}
 	result.Converged = false

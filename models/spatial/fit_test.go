@@ -167,6 +167,16 @@ func TestAnIterationLimitIsNotConvergence(t *testing.T) {
 	}
 }
 
+func TestLostAccuracyIsNotConvergence(t *testing.T) {
+	if !spatial.Verify(125_000, 4e-7).Converged {
+		t.Error("the usual error of a large sample, at rho = 0, fails the fit")
+	}
+	result := spatial.Verify(800, 1e-4)
+	if warning(t, result, "spatial_accuracy"); result.Converged {
+		t.Error("it is marked as converged")
+	}
+}
+
 func TestACancelledFitSaysSo(t *testing.T) {
 	data, spec := simulated()
 	_, estimator, _ := build(t, data, spec)

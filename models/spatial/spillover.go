@@ -17,7 +17,7 @@ import (
 
 // expectedPairs limits the pairs of rows for which the expectation of total
 // efficiency is given, since that alone needs every element of S.
-const expectedPairs = 10_000_000
+const expectedPairs = 4_000_000
 
 // A spillover is what S = (I - rho W)^-1 does to a fit, by row of the sample.
 type spillover struct {
@@ -35,8 +35,7 @@ type spillover struct {
 // A multiplier is a function of rho, at the estimate.
 type multiplier struct{ value, slope float64 }
 
-// spill factorises each layer once. It takes each row's inefficiency, given its
-// residual, and computes logExpected only if asked.
+// spill factorises each layer once. It takes each row's inefficiency, given its residual.
 func spill(ctx context.Context, w *neighbours.Weights, rho float64, u []frontier.Conditional) (*spillover, error) {
 	rows := len(u)
 	s := &spillover{total: make([]float64, rows), diagonal: make([]float64, rows)}

@@ -66,7 +66,9 @@ func (f *fitter) fitPair(sample *models.Sample, label string, asked bool) ([]*va
 		return nil, err
 	}
 	lagged.rho = lagged.result.Estimates[parameterIndex(lagged.result, rhoName)].Estimate
-	if f.options.NonnegativeRho && lagged.rho < 0 {
+	// A search that stopped for another cause does not show that the maximum lies below 0.
+	atAnEnd := slices.ContainsFunc(lagged.result.Warnings, func(w models.Warning) bool { return w.Code == "rho_boundary" })
+	if f.options.NonnegativeRho && lagged.rho < 0 && (lagged.result.Converged || atAnEnd || !plain.result.Converged) {
 		// A fit of its own, so that adding to its result leaves the plain one's alone.
 		held, err := fit(nil, lagged.label, false)
 		if err != nil {
