@@ -47,10 +47,7 @@ func newChainRun(parent *modelRun, number, draws, threads int) *chainRun {
 
 // run returns no error when ctx stops it, and leaves done false.
 func (r *chainRun) run(ctx context.Context) error {
-	spec, chains := r.parent.claim.Spec, r.parent.claim.Chains
-	started, err := r.parent.model.Bayesian.NewChain(sampler.Start{
-		Stream: sampler.Stream{Seed: chains.Seed, Name: spec.Name, Number: r.number}, Warmup: chains.Warmup, Threads: r.threads,
-	})
+	started, err := r.start()
 	if err != nil {
 		return err
 	}
@@ -84,6 +81,12 @@ func (r *chainRun) run(ctx context.Context) error {
 			return nil
 		}
 	}
+}
+
+func (r *chainRun) start() (models.Chain, error) {
+	claim := r.parent.claim
+	stream := sampler.Stream{Seed: claim.Chains.Seed, Name: claim.Spec.Name, Number: r.number}
+	return r.parent.model.Bayesian.NewChain(sampler.Start{Stream: stream, Warmup: claim.Chains.Warmup, Threads: r.threads})
 }
 
 // open moves a chain from its start to its checkpoint, if it has one.

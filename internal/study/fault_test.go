@@ -48,17 +48,16 @@ func (b *bench) live(step int) error {
 	return err
 }
 
-// faultStride is 1 under the tag long. Being prime, it misses no sort of operation.
-var faultStride = 7
+func TestAFaultAtEverySeventhFileOperation(t *testing.T) { injectFaults(t, 7) }
 
-// Each operation of each run fails in turn: once, and also with all that follow
+// injectFaults has operations of each run fail in turn: once, and also with all that follow
 // it, as when a disk goes away. The failure must be reported, and the next run
 // must end as if it had never been.
-func TestAFaultAtEveryFileOperation(t *testing.T) {
+func injectFaults(t *testing.T, stride int) {
 	clean := newLifeBench(t)
 	seen := map[string]int{}
 	for step := range life {
-		start := t.TempDir()
+		start := scratch(t)
 		if step > 0 {
 			check(t, os.CopyFS(start, os.DirFS(clean.options.Dir)))
 		}
@@ -75,7 +74,7 @@ func TestAFaultAtEveryFileOperation(t *testing.T) {
 		direct.finish()
 		want := direct.files()
 		for at, operation := range operations {
-			if at%faultStride != 0 {
+			if at%stride != 0 {
 				continue
 			}
 			t.Run(fmt.Sprint(step, " ", operation), func(t *testing.T) {
@@ -88,7 +87,7 @@ func TestAFaultAtEveryFileOperation(t *testing.T) {
 	if got := slices.Sorted(maps.Keys(seen)); !slices.Equal(got, []string{"close", "create", "lock", "mkdir", "remove", "rename", "sync", "write"}) {
 		t.Errorf("the runs used only %v", got)
 	}
-	t.Log("operations failed:", seen)
+	t.Log("operations:", seen)
 }
 
 func failAt(t *testing.T, start string, step, at int, lasting bool, want map[string]string) {

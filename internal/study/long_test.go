@@ -2,4 +2,6 @@
 
 package study
 
-func init() { faultStride = 1 }
+import "testing"
+
+func TestAFaultAtEveryFileOperation(t *testing.T) { injectFaults(t, 1) }

@@ -24,13 +24,14 @@ import (
 	"github.com/bsfa-go/bsfa/sampler"
 )
 
-// These tests sync thousands of files, which is far quicker in memory.
-func TestMain(m *testing.M) {
-	if dir, err := os.MkdirTemp("/dev/shm", "bsfa-"); err == nil {
-		defer func() { _ = os.RemoveAll(dir) }()
-		_ = os.Setenv("TMPDIR", dir)
+// scratch is in memory where it can be, since these tests sync thousands of files.
+func scratch(t *testing.T) string {
+	dir, err := os.MkdirTemp("/dev/shm", "bsfa-") //nolint:usetesting // t.TempDir is on the disk.
+	if err != nil {
+		return t.TempDir()
 	}
-	m.Run()
+	t.Cleanup(func() { check(t, os.RemoveAll(dir)) })
+	return dir
 }
 
 // A toy is two autoregressions, with latents of both sorts. It lets a test stop
@@ -145,7 +146,7 @@ func newBench(t *testing.T, chains config.Chains) *bench {
 	for _, model := range b.study.Models {
 		b.study.Config.Models = append(b.study.Config.Models, model.Spec)
 	}
-	b.options = Options{Dir: filepath.Join(t.TempDir(), "out"), Version: "test", Threads: 2, Display: progress.New(&b.log), PartNumbers: 900}
+	b.options = Options{Dir: filepath.Join(scratch(t), "out"), Version: "test", Threads: 2, Display: progress.New(&b.log), PartNumbers: 900}
 	return b
 }
 
