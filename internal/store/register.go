@@ -8,6 +8,7 @@ import (
 	"os"
 	"slices"
 	"strings"
+	"syscall"
 
 	"github.com/bsfa-go/bsfa/internal/problem"
 	"github.com/bsfa-go/bsfa/models"
@@ -29,8 +30,8 @@ type Entry struct {
 // Peek reads a folder if there is one, and otherwise returns an empty one.
 func Peek(dir string) (*Folder, error) {
 	folder := &Folder{Dir: dir}
-	if _, err := os.Stat(dir); err == nil && !isDir(dir) {
-		return nil, problem.At(dir, "this is a file; give a folder for the results with --out")
+	if _, err := os.Stat(dir); err == nil && !isDir(dir) || errors.Is(err, syscall.ENOTDIR) {
+		return nil, problem.At(dir, "this is a file, or is under one; give a folder for the results with --out")
 	}
 	if err := folder.readRun(); err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return nil, err
