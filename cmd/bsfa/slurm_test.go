@@ -64,12 +64,14 @@ func TestASlurmArrayGivesTheFilesOfALocalRun(t *testing.T) {
 	}
 	defer func() {
 		for _, name := range []string{"task-1", "task-2", "task-3", "task-4", "summary"} {
-			t.Logf("%s:\n%.1500s", name, log(name))
+			if t.Failed() {
+				t.Logf("%s:\n%.2000s", name, log(name))
+			}
 		}
 	}()
 	// Once a task has started for the nth time and saved more draws, act on it.
 	disturb := func(array string, task, nth int, action ...string) {
-		waitUntil(t, fmt.Sprintf("task %d starts for time %d", task, nth), 3*time.Minute, func() bool {
+		waitUntil(t, fmt.Sprintf("task %d starts for time %d", task, nth), 2*time.Minute, func() bool {
 			return strings.Count(log(fmt.Sprint("task-", task)), "1 chain of 3") >= nth
 		})
 		time.Sleep(300 * time.Millisecond)
@@ -104,11 +106,12 @@ func TestASlurmArrayGivesTheFilesOfALocalRun(t *testing.T) {
 		t.Fatalf("the stopped chains: %+v, %v", statuses, err)
 	}
 	draws := 500 + max(statuses[0].Draws, statuses[1].Draws, statuses[2].Draws)
+	firstSummary := log("summary")
 	submit(draws)
 	startProcess(t, command("run", "local", draws)...).expect(t, statusDone)
 	waitUntil(t, "the jobs end", 2*time.Minute, idle)
 	expectSameResults(t, out, resultFiles(t, "local"))
-	if strings.Count(log("summary"), "\nConverged") != 2 {
+	if strings.Count(strings.TrimPrefix(log("summary"), firstSummary), "\nConverged") != 2 {
 		t.Error("the last job should print both models")
 	}
 	if _, err := os.Stat("run"); err == nil {

@@ -57,7 +57,6 @@ func (a Array) tasksJob() job {
 	}
 	script := fmt.Sprintf(`#!/bin/sh
 #SBATCH --array=1-%d
-#SBATCH --output=task-%%a.log
 #SBATCH --open-mode=append
 #SBATCH --requeue
 #SBATCH --signal=B:USR1@%d
@@ -66,22 +65,28 @@ case "$SLURM_ARRAY_TASK_ID" in
 %s*) echo "no such task: $SLURM_ARRAY_TASK_ID" >&2; exit 2 ;;
 esac
 `, len(a.Tasks), warningSeconds, a.preamble(), cases.String())
-	return job{filepath.Join(a.Dir, "tasks.sh"), script, a.options(a.Name)}
+	return job{filepath.Join(a.Dir, "tasks.sh"), script, a.options(a.Name, "task-%a.log")}
 }
 
 // finalJob follows the tasks however they end. With afterok, one failed task
 // would leave it pending for ever.
 func (a Array) finalJob(arrayID string) job {
-	script := "#!/bin/sh\n#SBATCH --output=summary.log\n" + a.preamble() + "exec " + shellWords(a.Final) + "\n"
-	return job{filepath.Join(a.Dir, "summary.sh"), script, append(a.options(a.Name+"-summary"), "--dependency=afterany:"+arrayID)}
+	script := "#!/bin/sh\n#SBATCH --open-mode=append\n" + a.preamble() + "exec " + shellWords(a.Final) + "\n"
+	return job{filepath.Join(a.Dir, "summary.sh"), script, append(a.options(a.Name+"-summary", "summary.log"), "--dependency=afterany:"+arrayID)}
 }
 
 func (a Array) preamble() string {
 	return "cd " + shellWord(a.WorkDir) + " || exit 1\n" + `export GOMAXPROCS="${SLURM_CPUS_PER_TASK:-1}"` + "\n"
 }
 
-func (a Array) options(name string) []string {
-	return slices.Concat([]string{"--parsable", "--job-name=" + name, "--chdir=" + a.Dir}, a.Options)
+func (a Array) options(name, log string) []string {
+	// Slurm reads a % in the path as a pattern, unless the path has a backslash.
+	// Then it reads none, and the tasks must share a log.
+	dir := strings.ReplaceAll(a.Dir, "%", "%%")
+	if strings.Contains(dir, `\`) {
+		dir, log = strings.ReplaceAll(a.Dir, `\`, `\\`), strings.Replace(log, "-%a", "s", 1)
+	}
+	return slices.Concat([]string{"--parsable", "--job-name=" + name, "--output=" + dir + "/" + log}, a.Options)
 }
 
 // Print writes both scripts, each under a comment with its sbatch command.

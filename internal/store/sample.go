@@ -153,7 +153,12 @@ func convert[To, From int | int32](values []From) []To {
 	return converted
 }
 
-func encodeIDs(ids []string) (data []byte) {
+func encodeIDs(ids []string) []byte {
+	size := 0
+	for _, id := range ids {
+		size += 1 + len(id)
+	}
+	data := make([]byte, 0, size)
 	for _, id := range ids {
 		data = append(binary.AppendUvarint(data, uint64(len(id))), id...)
 	}
