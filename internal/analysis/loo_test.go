@@ -160,7 +160,7 @@ func TestPowerScaling(t *testing.T) {
 		scalings := must(fit.PowerScale(t.Context(), 2))
 		beta, uniform, likelihood := scalings[0].Responses[0], scalings[1], scalings[2]
 		// The posterior mean at prior power a is sum(y)/(n + a priorPrecision).
-		shift := -math.Ln2 * floats.Sum(sample.Outcome.Values) * priorPrecision / math.Pow(90+priorPrecision, 2)
+		shift := -math.Ln2 * floats.Sum(sample.Outcome.Values) * priorPrecision / (90 + priorPrecision) / (90 + priorPrecision)
 		checkNear(t, "the prior's shift", beta.Shift, shift, -0.08*shift)
 		checkNear(t, "the likelihood's", likelihood.Responses[0].Shift, -shift, 0.005-0.08*shift)
 

@@ -121,7 +121,8 @@ func TestInverseWishart(t *testing.T) {
 	for i, row := range w.Scale {
 		for j, scale := range row {
 			for k, draw := range draws {
-				values[k], squares[k] = draw[i][j], math.Pow(draw[i][j]-scale/(free-1), 2)
+				gap := draw[i][j] - scale/(free-1)
+				values[k], squares[k] = draw[i][j], gap*gap
 			}
 			checkMean(t, "an element", values, scale/(free-1))
 			checkMean(t, "its variance", squares, ((free+1)*scale*scale+(free-1)*row[i]*w.Scale[j][j])/(free*(free-1)*(free-1)*(free-3)))
