@@ -37,7 +37,7 @@ The exit status is 3 if a model did not converge, and 4 if one has not finished.
 	addPredictorFlag(cmd, &flags.Predictor)
 	cmd.Flags().StringArrayVar(&flags.By, "by", nil, "give mean efficiency by this `COLUMN` of the data file; may be repeated")
 	cmd.Flags().StringVar(&flags.DataFile, "data", "", "the data `FILE` for --by, if it has moved since the run")
-	cmd.Flags().Float64Var(&flags.RefitSeconds, "refit-seconds", 60, "spend about `N` CPU-seconds at most on refits with wider priors")
+	cmd.Flags().Float64Var(&flags.RefitSeconds, "refit-seconds", 30, "spend about `N` CPU-seconds at most on refits with wider priors")
 	cmd.Flags().BoolVar(&flags.noRefit, "no-refit", false, "skip the refits")
 	cmd.MarkFlagsMutuallyExclusive("refit-seconds", "no-refit")
 	addThreadsFlag(cmd, &flags.Threads)

@@ -53,12 +53,12 @@ func choiceAnswer(sound []*fit, c *compare.Comparison, endogenous bool) answer {
 	var aware, naive, missing []string
 	for _, f := range sound {
 		if f.allowsEndogeneity() {
-			aware = append(aware, f.Name)
+			aware = append(aware, quoted(f.Name))
 		} else {
-			naive = append(naive, f.Name)
+			naive = append(naive, quoted(f.Name))
 		}
 		if f.missedFeatures() != nil {
-			missing = append(missing, f.Name)
+			missing = append(missing, quoted(f.Name))
 		}
 	}
 	for _, contest := range c.Contests {
@@ -68,7 +68,7 @@ func choiceAnswer(sound []*fit, c *compare.Comparison, endogenous bool) answer {
 	}
 	switch {
 	case len(sound) == 1:
-		a.Lead = sound[0].Name + " is the only converged model here, so it has no rival."
+		a.Lead = quoted(sound[0].Name) + " is the only converged model here, so it has no rival."
 	case endogenous && naive != nil:
 		a.Lead = fmt.Sprintf("For the frontier's slopes, prefer %s to %s, which %s endogeneity. A biased model can still predict well.",
 			report.List(aware), report.List(naive), choose(len(naive) == 1, "ignores", "ignore"))
@@ -99,19 +99,19 @@ func contestVerdict(contest compare.Contest) string {
 		}
 		unreliable = unreliable || contest.Bayesian && len(score.LOO.Unreliable) > 0
 		gap := math.Abs(score.Difference)
-		text, clear := fmt.Sprintf("%s (by %.1f)", score.Name, 2*gap), 2*gap > 4
+		text, behind := fmt.Sprintf("%s (by %.1f)", quoted(score.Name), 2*gap), 2*gap > 4
 		if contest.Bayesian {
-			text, clear = fmt.Sprintf("%s (by %.1f, standard error %.1f)", score.Name, gap, score.SE), gap > 4 && gap > 2*score.SE
+			text, behind = fmt.Sprintf("%s (by %.1f, standard error %.1f)", quoted(score.Name), gap, score.SE), gap > 4 && gap > 2*score.SE
 		}
 		switch {
 		case score.Rank == 1:
-		case clear:
+		case behind:
 			beaten = append(beaten, text)
 		default:
 			level = append(level, text)
 		}
 	}
-	text := best.Name + choose(contest.Bayesian, " predicts left-out data best.", " has the lowest AIC.")
+	text := quoted(best.Name) + choose(contest.Bayesian, " predicts left-out data best.", " has the lowest AIC.")
 	if beaten != nil {
 		text += " It is clearly ahead of " + report.List(beaten) + "."
 	}
@@ -128,7 +128,7 @@ func efficiencyAnswer(f *fit, sound []*fit, c *compare.Comparison) answer {
 		return a
 	}
 	if f.firms[order[0]].Efficiency.Estimate-f.firms[order[len(order)-1]].Efficiency.Estimate < 1e-3 {
-		a.Lead = fmt.Sprintf("%s cannot tell: it puts every %s at %.3f.", f.Name, f.Unit(), f.MeanEfficiency())
+		a.Lead = fmt.Sprintf("%s cannot tell: it puts every %s at %.3f.", quoted(f.Name), f.Unit(), f.MeanEfficiency())
 		return a
 	}
 	name := func(firms []int) string {
@@ -141,8 +141,8 @@ func efficiencyAnswer(f *fit, sound []*fit, c *compare.Comparison) answer {
 	each := min(3, len(order)/2)
 	worst := slices.Clone(order[len(order)-each:])
 	slices.Reverse(worst)
-	a.Lead = fmt.Sprintf("By %s, mean efficiency is %.3f. Of %s, the most efficient: %s. The least: %s.",
-		f.Name, f.MeanEfficiency(), report.Plural(len(order), f.Unit()), name(order[:each]), name(worst))
+	a.Lead = fmt.Sprintf("In %s, mean efficiency is %.3f. Of %s, the most efficient: %s. The least: %s.",
+		quoted(f.Name), f.MeanEfficiency(), report.Plural(len(order), f.Unit()), name(order[:each]), name(worst))
 	if f.hasRankIntervals() {
 		widths := make([]float64, len(order))
 		for k, i := range order {
@@ -166,7 +166,7 @@ func agreement(f *fit, sound []*fit, c *compare.Comparison) string {
 	}
 	slices.SortStableFunc(others, func(a, b *fit) int { return cmp.Compare(a.MeanEfficiency(), b.MeanEfficiency()) })
 	low, high := others[0], others[len(others)-1]
-	text := fmt.Sprintf("Across the models, mean efficiency runs from %.3f (%s) to %.3f (%s).", low.MeanEfficiency(), low.Name, high.MeanEfficiency(), high.Name)
+	text := fmt.Sprintf("Across the models, mean efficiency runs from %.3f (%s) to %.3f (%s).", low.MeanEfficiency(), quoted(low.Name), high.MeanEfficiency(), quoted(high.Name))
 	least, with := math.Inf(1), ""
 	for _, pair := range c.Pairs {
 		if pair.Second.Name == f.Name {
@@ -177,7 +177,7 @@ func agreement(f *fit, sound []*fit, c *compare.Comparison) string {
 		}
 	}
 	if with != "" {
-		text += fmt.Sprintf(" The lowest rank correlation with %s, over rows, is that of %s: %.3f.", f.Name, with, least)
+		text += fmt.Sprintf(" The lowest rank correlation with %s, over rows, is that of %s: %.3f.", quoted(f.Name), quoted(with), least)
 	}
 	return text
 }

@@ -119,7 +119,8 @@ func rankPanel(name string, chains [][]float64) plot.Panel {
 func drawPriors(model models.Bayesian, name string, parameters []int) [][]float64 {
 	rng := rand.New(sampler.Stream{Name: name + " priors"}.Source())
 	columns := make([][]float64, len(parameters))
-	for range priorDraws {
+	// Each draw works out a mean efficiency over the sample.
+	for range min(priorDraws, max(2000, 20_000_000/model.Sample().Rows())) {
 		draw := model.DrawPrior(rng)
 		for k, j := range parameters {
 			columns[k] = append(columns[k], draw[j])

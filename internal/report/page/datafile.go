@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/bsfa-go/bsfa/internal/prepare"
 	"github.com/bsfa-go/bsfa/internal/problem"
 	"github.com/bsfa-go/bsfa/internal/report/compare"
 	"github.com/bsfa-go/bsfa/internal/store"
@@ -79,7 +80,7 @@ func findData(dir string, stored *store.Model, moved string) (string, error) {
 	}
 	fault := problem.At(candidates[0], "--by needs the data file, which cannot be read from here; give its place with --data FILE")
 	for _, path := range slices.Backward(candidates) {
-		switch hash, err := hashFile(path); {
+		switch hash, err := prepare.HashFile(path); {
 		case err != nil:
 		case hash == stored.DataHash:
 			return path, nil

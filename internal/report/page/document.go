@@ -121,11 +121,17 @@ func (d *document) write(w io.Writer) error {
 		"list":     report.List,
 		"fileName": report.FileName,
 		"shown":    shown,
+		"crowded":  crowded,
 	}).Parse(layout)
 	if err != nil {
 		return err
 	}
 	return page.Execute(w, d)
+}
+
+// crowded reports whether a table has so many intervals that they go below their estimates.
+func crowded(table report.Table) bool {
+	return len(slices.DeleteFunc(slices.Clone(table.Columns), func(c report.Column) bool { return len(c.Fields) < 3 })) > 2
 }
 
 // shown cuts the middle out of a long table of one block.

@@ -21,9 +21,10 @@ type sign struct {
 func (f *fit) allowsEndogeneity() bool { return len(f.Sample.Endogenous) > 0 || f.hasFirmMeans() }
 
 func (f *fit) hasFirmMeans() bool {
-	return slices.ContainsFunc(slices.Concat(f.Sample.Inefficiency.Names(), f.Sample.InefficiencyMean.Names()),
-		func(term string) bool { return strings.Contains(term, "mean(") })
+	return slices.ContainsFunc(slices.Concat(f.Sample.Inefficiency.Names(), f.Sample.InefficiencyMean.Names()), isFirmMean)
 }
+
+func isFirmMean(term string) bool { return strings.Contains(term, "mean(") }
 
 func (f *fit) signs() []sign {
 	var signs []sign
@@ -98,7 +99,7 @@ func endogeneityAnswer(sound []*fit) (answer, bool) {
 		if lookers++; slices.ContainsFunc(signs, func(s sign) bool { return s.found }) {
 			finders++
 		}
-		text := "In " + f.Name + ", " + strings.Join(clauses, "; ") + "." + f.consequence(sound)
+		text := "In " + quoted(f.Name) + ", " + strings.Join(clauses, "; ") + "." + f.consequence(sound)
 		if f.hasWarning("weak_instruments") {
 			text += " Its instruments are weak, so none of this is reliable."
 		}
@@ -121,33 +122,45 @@ func endogeneityAnswer(sound []*fit) (answer, bool) {
 	return answer{"Does endogeneity matter here?", lead, paragraphs}, finders > 0
 }
 
-// consequence says what ignoring endogeneity does to the frontier, by a model
-// that has the same terms and rows, and is of the same kind if there is one.
+// consequence says what ignoring endogeneity does to the frontier's slopes.
 func (f *fit) consequence(sound []*fit) string {
-	var naive *fit
-	for _, other := range sound {
-		if !other.allowsEndogeneity() && other.Sample.Cost == f.Sample.Cost &&
-			slices.Equal(other.Sample.Frontier.Names(), f.Sample.Frontier.Names()) && compare.SameRows(*other.Entry, *f.Entry) &&
-			(naive == nil || naive.Spec.Kind != f.Spec.Kind && other.Spec.Kind == f.Spec.Kind) {
-			naive = other
-		}
-	}
-	if naive == nil {
-		return ""
-	}
-	var own, ignoring models.Estimate
-	gap := -1.0
-	for _, term := range f.Sample.Frontier {
-		a, _ := f.Estimate("beta[" + term.Name + "]")
-		b, _ := naive.Estimate(a.Parameter)
-		if sds := math.Abs(a.Estimate-b.Estimate) / a.SD; term.Name != models.Const && sds > gap {
-			own, ignoring, gap = a, b, sds
+	naive, source := f.naiveTwin(sound)
+	var own models.Estimate
+	gap, ignoring := -1.0, 0.0
+	for _, e := range naive {
+		aware, has := f.Estimate(e.Parameter)
+		isSlope := has && report.Family(e.Parameter) == "beta" && e.Parameter != "beta["+models.Const+"]"
+		if sds := math.Abs(aware.Estimate-e.Estimate) / aware.SD; isSlope && sds > gap {
+			own, ignoring, gap = aware, e.Estimate, sds
 		}
 	}
 	if gap < 0 {
 		return ""
 	}
-	return fmt.Sprintf(" The slope that differs most from %s, which ignores endogeneity%s, is %s: %s here and %s there, %.1f %s apart.",
-		naive.Name, choose(naive.Spec.Kind == f.Spec.Kind, "", " and is of another kind"), own.Parameter,
-		report.Digits(own.Estimate, 3), report.Digits(ignoring.Estimate, 3), gap, choose(f.Bayesian, "posterior sds", "standard errors"))
+	return fmt.Sprintf(" Ignoring endogeneity%s moves %s most: from %s to %s, or %.1f %s.", source, own.Parameter,
+		report.Digits(own.Estimate, 3), report.Digits(ignoring, 3), gap, choose(f.Bayesian, "posterior sds", "standard errors"))
+}
+
+// naiveTwin returns the estimates of a fit that differs only in ignoring
+// endogeneity: the model's own, or else another model's, which source names.
+func (f *fit) naiveTwin(sound []*fit) (estimates []models.Estimate, source string) {
+	for _, table := range f.Result.Tables {
+		if table.Name != "naive" || len(table.Columns) == 0 {
+			continue
+		}
+		for i, label := range table.Labels {
+			estimates = append(estimates, models.Estimate{Parameter: label, Estimate: table.Columns[0].Values[i]})
+		}
+		return estimates, ""
+	}
+	determinants := slices.DeleteFunc(f.Sample.Inefficiency.Names(), isFirmMean)
+	for _, other := range sound {
+		a, b := f.Spec, other.Spec
+		if !other.allowsEndogeneity() && a.Kind == b.Kind && a.Transform == b.Transform && a.Distribution == b.Distribution &&
+			other.Sample.Cost == f.Sample.Cost && slices.Equal(other.Sample.Frontier.Names(), f.Sample.Frontier.Names()) &&
+			slices.Equal(other.Sample.Inefficiency.Names(), determinants) && compare.SameRows(*other.Entry, *f.Entry) {
+			return other.Result.Estimates, ", as " + quoted(other.Name) + " does,"
+		}
+	}
+	return nil, ""
 }

@@ -13,6 +13,8 @@ import (
 	"github.com/bsfa-go/bsfa/models"
 )
 
+const impliedDraws = 2000
+
 // A fit is a model with all that the report derives from it. What does not
 // apply, or could not be found, is nil.
 type fit struct {
@@ -58,7 +60,7 @@ func analyse(ctx context.Context, run *compare.Run, entry *compare.Entry, thread
 	try("power-scaling", func() (err error) { f.scalings, err = a.PowerScale(ctx, threads); return err })
 	try("predictive check", func() (err error) { f.check, err = a.PredictiveCheck(ctx); return err })
 	try("prior efficiency", func() error {
-		parts, err := analysis.ImpliedEfficiency(f.Spec, a.Model, priorDraws)
+		parts, err := analysis.ImpliedEfficiency(f.Spec, a.Model, impliedDraws)
 		if err == nil {
 			f.implied = &parts[len(parts)-1]
 		}
@@ -79,6 +81,9 @@ func (f *fit) borrowIntervals() {
 		efficiency.Lower, efficiency.Upper = f.Interval(firm.Row)
 	}
 }
+
+// quoted sets a model's name off in a sentence, where it may read as a plain word.
+func quoted(name string) string { return "“" + name + "”" }
 
 func (f *fit) hasWarning(code string) bool {
 	return slices.ContainsFunc(f.Result.Warnings, func(w models.Warning) bool { return w.Code == code })
@@ -105,8 +110,8 @@ func (f *fit) warnings() []models.Warning {
 	}
 	for _, refit := range f.refits {
 		if leansOn(refit) {
-			warn("prior_sensitive", "Mean efficiency moves from %.3f to %.3f when the prior %s is %d times as wide. Report the prior with the result.",
-				refit.Before, refit.After, refit.Prior, analysis.Widening)
+			warn("prior_sensitive", "Mean efficiency moves from %.3f to %.3f with a wider prior %s. Report the prior with the result.",
+				refit.Before, refit.After, refitLabel(refit))
 		}
 	}
 	return found
@@ -120,14 +125,17 @@ func (f *fit) section(run *compare.Run, panels int) *section {
 	s.text(f.Title+". "+f.Data()+". "+f.Verdict(), f.Statistics())
 	s.table(f.Estimates())
 	s.table(f.Own(report.Tests(f.Result.Tests)))
-	// A Bayesian model's results hold its hypotheses already.
-	if !slices.ContainsFunc(f.Result.Tables, func(t models.Table) bool { return t.Name == "hypotheses" }) {
-		s.table(f.hypothesisTable())
-	}
+	hypotheses, notes := f.hypothesisTable(), slices.Clone(f.Result.Notes)
+	s.table(hypotheses)
 	for _, extra := range f.Result.Tables {
-		s.table(f.Own(report.FromFindings(extra)))
+		// A Bayesian model's results hold the same hypotheses, in two tables.
+		if hypotheses.Rows() > 0 && (extra.Name == "hypotheses" || extra.Name == "restrictions") {
+			notes = slices.DeleteFunc(notes, func(note string) bool { return strings.Contains(note, extra.Title) })
+		} else {
+			s.table(f.Own(report.FromFindings(extra)))
+		}
 	}
-	s.text(strings.Join(f.Result.Notes, " "))
+	s.text(strings.Join(notes, " "))
 
 	s.heading("Technology and the determinants of inefficiency")
 	s.table(f.elasticityTable())

@@ -101,7 +101,7 @@ func (g grouping) addTo(s *section, run *compare.Run, fits []*fit) {
 	}
 	s.table(table)
 	if g.ordered || len(g.labels) <= mostPlottedGroups {
-		s.figure(figure{Name: g.name, Caption: "With 95% intervals for the Bayesian models.",
+		s.figure(figure{Name: g.name, Caption: "With 95% intervals where a Bayesian model's mean differs between the groups.",
 			Figure: plot.Figure{Title: table.Title, Columns: 1, Panels: []plot.Panel{g.panel(means, marks)}}})
 	}
 }
@@ -130,6 +130,12 @@ func (g grouping) panel(means [][]analysis.Group, marks []plot.Series) plot.Pane
 	if !g.ordered {
 		slices.Reverse(names.Names)
 		return plot.Panel{X: value, Y: names, Series: marks}
+	}
+	for k, series := range marks {
+		// The bands of models that hold efficiency fixed would only hide the others'.
+		if slices.Max(series.Y)-slices.Min(series.Y) < 1e-9 && len(marks) > 1 {
+			marks[k].Lower, marks[k].Upper = nil, nil
+		}
 	}
 	step := int(math.Ceil(float64(len(g.labels)) / 8))
 	for i := range names.Names {

@@ -6,6 +6,8 @@ import (
 	"context"
 	"fmt"
 	"path/filepath"
+	"slices"
+	"strings"
 
 	"github.com/bsfa-go/bsfa/internal/report"
 	"github.com/bsfa-go/bsfa/internal/report/compare"
@@ -98,7 +100,11 @@ func (p *Page) gatherWarnings(run *compare.Run) {
 		}
 	}
 	for _, found := range p.Warnings {
-		d.warn("", found.Message)
+		model, message, _ := strings.Cut(found.Message, ": ")
+		if !slices.ContainsFunc(run.Entries, func(e compare.Entry) bool { return e.Name == model }) {
+			model, message = "", found.Message
+		}
+		d.warn(model, message)
 	}
 	for _, gap := range run.Gaps {
 		d.warn("", gap.Error())

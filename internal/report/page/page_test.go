@@ -52,15 +52,14 @@ func number(t *testing.T, text string) float64 {
 }
 
 func TestReport(t *testing.T) {
-	data := firmsFile(40, 4)
-	dir := fitted(t, data, dataTable+bayesianModel+mlModels+stuckModel)
+	dir := fitted(t, firmsFile(40, 4), dataTable+bayesianModel+mlModels+stuckModel)
 	page := reported(t, dir, Options{By: []string{"region"}, RefitSeconds: math.Inf(1)})
 	html := read(t, dir, pageFile)
 
 	t.Run("the findings are those built into the data", func(t *testing.T) {
 		answers := page.document.Answers
-		wantAll(t, answers[0].text(), "Yes", "In iv, the test rejects the exogeneity of", "In bayes, inefficiency moves with the firm means", "from naive")
-		wantAll(t, answers[1].text(), "prefer bayes and iv to naive")
+		wantAll(t, answers[0].text(), "Yes", "In “iv”, the test rejects the exogeneity of", "In “bayes”, inefficiency moves with the firm means", "Ignoring endogeneity moves beta[")
+		wantAll(t, answers[1].text(), "prefer “bayes” and “iv” to “naive”")
 		wantAll(t, answers[2].text(), "The least: "+oddFirm)
 		wantAll(t, answers[3].text(), "Widening the prior")
 		for _, a := range answers {

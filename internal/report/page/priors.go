@@ -18,9 +18,9 @@ func priorAnswer(sound []*fit) answer {
 		if f.Analysis.Draws == nil {
 			continue
 		}
-		text := fmt.Sprintf("In %s, mean efficiency is %.3f", f.Name, f.MeanEfficiency())
+		text := fmt.Sprintf("In %s, mean efficiency is %.3f", quoted(f.Name), f.MeanEfficiency())
 		if f.implied != nil {
-			text += fmt.Sprintf(", where the priors alone gave %.3f", f.implied.Mean)
+			text += fmt.Sprintf(", where the priors alone gave %.2f", f.implied.Mean)
 		}
 		text += "."
 		if f.refits != nil {
@@ -39,7 +39,7 @@ func priorAnswer(sound []*fit) answer {
 	case largest < 0:
 		a.Lead = "Only partly known: no model was refitted, and power-scaling cannot see a uniform prior or a bound."
 	default:
-		a.Lead = fmt.Sprintf("%s: making one prior %d times as wide moves mean efficiency by up to %.3f%s.",
+		a.Lead = fmt.Sprintf("%s: widening one prior by a factor of %d moves mean efficiency by up to %.3f%s.",
 			choose(largest >= notableShift, "Noticeably", "Little"), analysis.Widening, largest, choose(complete, "", ", among the priors that were tried"))
 	}
 	return a

@@ -56,13 +56,14 @@ func refit(ctx context.Context, run *compare.Run, fits []*fit, options Options) 
 	}
 }
 
-// refitSettings asks for the draws that gave the run about 2,000 effective ones,
-// and tells their cost from the run's own. So a folder always gets the same refits.
+// refitSettings asks for the draws that gave the run about 4,000 effective ones, since
+// a wider prior mixes more slowly, and tells their cost from the run's own. So a
+// folder always gets the same refits.
 func (f *fit) refitSettings(threads int) (settings posterior.Settings, seconds float64) {
 	chains := f.Stored.Chains
 	settings = posterior.Settings{Chains: f.Fit.Chains, Warmup: chains.Warmup, Draws: f.Fit.Draws, Thin: chains.Thin, Seed: chains.Seed, Threads: threads}
-	if share := 2000 / min(f.Statistic("min_ess_bulk"), f.Statistic("min_ess_tail")); share < 1 {
-		settings.Draws = min(f.Fit.Draws, max(1000, int(share*float64(f.Fit.Draws))))
+	if share := 4000 / min(f.Statistic("min_ess_bulk"), f.Statistic("min_ess_tail")); share < 1 {
+		settings.Draws = min(f.Fit.Draws, max(2000, int(share*float64(f.Fit.Draws))))
 	}
 	sweeps := func(draws int) float64 { return float64(chains.Warmup + draws*chains.Thin) }
 	return settings, f.Fit.CPUSeconds * sweeps(settings.Draws) / sweeps(f.Fit.Draws)
@@ -82,7 +83,7 @@ func (f *fit) unrefittedNote() string {
 }
 
 func (f *fit) refitTable() report.Table {
-	table := report.Table{Name: "refits", Title: fmt.Sprintf("Refits with one prior, and its bounds, %d times as wide", analysis.Widening),
+	table := report.Table{Name: "refits", Title: fmt.Sprintf("Refits with one prior, and its bounds, wider by a factor of %d", analysis.Widening),
 		Columns: []report.Column{report.TextColumn("wider prior"), report.NumberColumn("mean efficiency"), report.NumberColumn("change"),
 			report.NumberColumn("rank correlation"), report.TextColumn("parameter moved most"), report.NumberColumn("by, in sds"), report.NumberColumn("Monte Carlo error")},
 		Notes: []string{fmt.Sprintf("Mean efficiency under the run's own priors is %.4f. The rank correlation is with the run's firms.", f.MeanEfficiency())}}

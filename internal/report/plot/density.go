@@ -21,12 +21,12 @@ func Density(label string, values []float64, lower, upper float64) Series {
 	slices.Sort(sorted)
 	quantile := func(p float64) float64 { return stat.Quantile(p, stat.Empirical, sorted, nil) }
 
-	// Silverman (1986), eq. 3.31.
+	// Silverman's rule of thumb. A firm's efficiency, repeated in each of its rows, counts once.
 	spread := stat.StdDev(sorted, nil)
 	if robust := (quantile(0.75) - quantile(0.25)) / 1.34; robust > 0 {
 		spread = min(spread, robust)
 	}
-	bandwidth := 0.9 * spread * math.Pow(float64(len(sorted)), -0.2)
+	bandwidth := 0.9 * spread * math.Pow(float64(len(slices.Compact(slices.Clone(sorted)))), -0.2)
 	first, last := quantile(0.001), quantile(0.999)
 	bandwidth = max(bandwidth, (last-first)/densityPoints)
 	if !(bandwidth > 1e-9*math.Abs(first)) {

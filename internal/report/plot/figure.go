@@ -65,9 +65,10 @@ type Series struct {
 const Grey = -1
 
 const (
-	figureWidth = 6.5 * vg.Inch
-	margin      = 4
-	gap         = 12
+	figureWidth    = 6.5 * vg.Inch
+	widestOnScreen = 330
+	margin         = 4
+	gap            = 12
 )
 
 // SVG returns the figure as an svg element, which is also a whole file.
@@ -92,6 +93,8 @@ func (f Figure) PanelSVGs() [][]byte {
 	var images [][]byte
 	for _, panel := range f.coloured() {
 		width, height := f.panelSize(panel)
+		// A screen scales the image, and a phone would shrink the text of a wide one too far.
+		width = min(width, widestOnScreen)
 		canvas := newSVG(width+2*margin, height+2*margin, strings.TrimSpace(f.Title+" "+panel.Title))
 		panel.draw(draw.Crop(draw.New(canvas), margin, -margin, margin, -margin))
 		images = append(images, canvas.finish())
