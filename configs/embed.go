@@ -9,7 +9,7 @@ import (
 	"strings"
 )
 
-//go:embed *
+//go:embed *.toml data
 var files embed.FS
 
 // An Example is a config with its data.

@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"runtime"
 	"strings"
+	"syscall"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -140,7 +141,10 @@ func (e *runEnding) add(outcome study.Outcome) {
 		if !outcome.Fit.Converged {
 			e.status.worsen(statusNotConverged)
 		}
-		err = printFit(outcome.Model, outcome.Sample, outcome.Fit)
+		// A reader that wants no more, as head does, is no failure.
+		if err = printFit(outcome.Model, outcome.Sample, outcome.Fit); errors.Is(err, syscall.EPIPE) {
+			return
+		}
 	}
 	switch {
 	case errors.Is(err, study.ErrStopped):
@@ -151,6 +155,9 @@ func (e *runEnding) add(outcome study.Outcome) {
 		fmt.Fprintf(os.Stderr, "%s: done here; the process that ends the last chain will write the results\n", name)
 	case err != nil:
 		fmt.Fprintf(os.Stderr, "bsfa: model %s failed: %v\n", name, err)
+		if outcome.Model.Chains != nil && outcome.Fit == nil {
+			fmt.Fprintln(os.Stderr, "Its chains are safe to their last checkpoints, and the same command goes on from there.")
+		}
 		e.status.worsen(statusFailed)
 	}
 }

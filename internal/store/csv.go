@@ -45,12 +45,13 @@ func (s sheet) write(w io.Writer, converged bool) error {
 	}
 	text = append(text, "converged\n"...)
 	ending := strconv.FormatBool(converged) + "\n"
+	cells := make([]lastCell, len(s.columns))
 	for row := range s.rows {
 		for _, label := range s.labels {
 			text = append(label.appendCell(text, row), ',')
 		}
-		for _, column := range s.columns {
-			text = append(appendNumber(text, column.Values[row]), ',')
+		for j, column := range s.columns {
+			text = append(append(text, cells[j].format(column.Values[row])...), ',')
 		}
 		if text = append(text, ending...); len(text) >= 256<<10 {
 			if _, err := w.Write(text); err != nil {
@@ -61,6 +62,20 @@ func (s sheet) write(w io.Writer, converged bool) error {
 	}
 	_, err := w.Write(text)
 	return err
+}
+
+// A lastCell saves formatting again a number that a firm's rows share, which is
+// most of the time that a large file takes.
+type lastCell struct {
+	bits uint64
+	text []byte
+}
+
+func (c *lastCell) format(x float64) []byte {
+	if bits := math.Float64bits(x); c.text == nil || bits != c.bits {
+		c.bits, c.text = bits, appendNumber(c.text[:0], x)
+	}
+	return c.text
 }
 
 // readSheet reads what sheet.write wrote. It returns the labels only where
@@ -96,6 +111,9 @@ func readSheet(r io.Reader, labelColumns int) (labels []string, columns []models
 }
 
 func appendText(line []byte, text string) []byte {
+	if text == "" {
+		return line
+	}
 	text = table.KeepText(text)
 	if !strings.ContainsAny(text, ",\"\r\n;\t") && strings.TrimSpace(text) == text {
 		return append(line, text...)
