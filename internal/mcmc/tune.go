@@ -3,6 +3,7 @@ package mcmc
 import (
 	"math"
 	"os"
+	"slices"
 	"strconv"
 
 	"github.com/bsfa-go/bsfa/internal/vec"
@@ -17,8 +18,9 @@ func knob(name string, v float64) float64 {
 
 var (
 	targetAcceptance = knob("ACC", 0.8)
-	firstAngle       = knob("ANGLE", 1.7)
-	gradientNoise    = knob("NOISE", 0.1)
+	firstAngle       = knob("ANGLE", 2)
+	longestAngle     = knob("MAXA", 2.9)
+	gradientNoise    = knob("NOISE", 0.04)
 	stepsPerPeriod   = knob("PERIOD", 20)
 )
 
@@ -28,7 +30,7 @@ const (
 	MaxNodes = 48
 )
 
-var nodeChoices = [...]int{3, 4, 5, 6, 8, 12, 16, 24, 32, MaxNodes}
+var nodeChoices = [...]int{4, 5, 6, 7, 8, 10, 12, 16, 24, 32, MaxNodes}
 
 // windowEnds are the shares of warm-up after which the metric is fitted afresh.
 var windowEnds = [...]float64{0.12, 0.35, 0.8}
@@ -36,6 +38,8 @@ var windowEnds = [...]float64{0.12, 0.35, 0.8}
 // tuning is what warm-up has gathered so far.
 type tuning struct {
 	Window window
+	// Points are a few of the window's draws.
+	Points [][]float64
 	// Tuned counts the trajectories since the metric last changed.
 	Tuned float64
 }
@@ -60,12 +64,17 @@ func (h *hamiltonian) tune(p *progress, warmup int, outcome transition) {
 		p.Plan.Metric.standardise(h.z, p.Point.X)
 		p.Plan.Metric.standardiseGradient(h.slope, p.Point.Gradient)
 		p.Tuning.Window.add(h.z, h.slope)
+		if p.Sweeps%max(warmup/30, 1) == 0 {
+			p.Tuning.Points = append(p.Tuning.Points, slices.Clone(p.Point.X))
+		}
 	}
 	for _, share := range windowEnds {
 		if p.Sweeps == int(share*float64(warmup)) && p.Entered && p.Tuning.Window.Count >= 20 {
-			p.Tuning.Window.fit(&p.Plan.Metric)
+			// A tenth of the excess may be chance.
+			excess := max(p.Tuning.Window.fit(&p.Plan.Metric)/1.1, 1)
+			p.Plan.Path.Angle = min(firstAngle*excess*excess, longestAngle)
+			h.chooseNodes(p, p.Tuning.Points)
 			p.Tuning = tuning{}
-			h.chooseNodes(p)
 		}
 	}
 }
@@ -87,28 +96,29 @@ func (h *hamiltonian) makeFirstPlan(p *progress) {
 	}
 	p.Plan = plan{Metric: h.climb(at), Path: path{Angle: firstAngle}}
 	p.Plan.setSteps(2)
-	h.chooseNodes(p)
+	h.chooseNodes(p, [][]float64{at.X, at.X, at.X})
 }
 
-// chooseNodes takes the fewest nodes at which the offsets barely sway the gradient.
-func (h *hamiltonian) chooseNodes(p *progress) {
-	const pairs = 3
+// chooseNodes takes the fewest nodes at which the offsets barely sway the
+// gradient, on average over some points of the posterior.
+func (h *hamiltonian) chooseNodes(p *progress, points [][]float64) {
 	at := &p.Point
 	for _, p.Plan.Nodes = range nodeChoices {
 		noise := 0.0
-		for trial := 0; trial < pairs && noise <= gradientNoise; trial++ {
+		for i := 0; i < len(points) && noise <= gradientNoise; i++ {
 			for _, slope := range [][]float64{h.z, h.slope} {
 				h.target.Scatter(p.Plan.Nodes)
-				at.LogDensity = h.target.Evaluate(at.X, at.Gradient, true)
+				h.target.Evaluate(points[i], at.Gradient, false)
 				p.Plan.Metric.standardiseGradient(slope, at.Gradient)
 			}
 			vec.AddScaled(h.z, -1, h.slope)
-			noise += vec.Dot(h.z, h.z) / (2 * pairs)
+			noise += vec.Dot(h.z, h.z) / float64(2*len(points))
 		}
 		if noise <= gradientNoise {
 			break
 		}
 	}
+	at.LogDensity = h.target.Evaluate(at.X, at.Gradient, true)
 	if p.Entered = at.finite(); p.Entered {
 		h.target.Accept()
 	}

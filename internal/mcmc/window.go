@@ -1,6 +1,8 @@
 package mcmc
 
 import (
+	"math"
+
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/bsfa-go/bsfa/internal/vec"
@@ -50,7 +52,10 @@ func (w *window) add(z, slope []float64) {
 // fit moves the metric to the normal whose gradients best match those seen.
 // Its covariance S solves S cov(gradients) S = cov(draws). For a normal posterior
 // that is exact, however few and however correlated the draws.
-func (w *window) fit(m *metric) {
+//
+// Any other posterior is wider than that normal. fit returns the largest ratio of
+// a coordinate's sd in the draws to its sd under the normal.
+func (w *window) fit(m *metric) (excess float64) {
 	d := len(m.Mean)
 	draws, slopes := w.Draws.covariance(w.Count), w.Slopes.covariance(w.Count)
 	root, inverseRoot := power(slopes, 0.5), power(slopes, -0.5)
@@ -62,5 +67,12 @@ func (w *window) fit(m *metric) {
 	for j := range mean {
 		mean[j] = (w.Draws.Sum[j] + vec.Dot(covariance.RawRowView(j), w.Slopes.Sum)) / w.Count
 	}
-	m.reshape(mean, &covariance)
+	for j := range d {
+		row := mat.NewVecDense(d, m.Root[j*d:j*d+d])
+		excess = max(excess, math.Sqrt(mat.Inner(row, draws, row)/mat.Inner(row, &covariance, row)))
+	}
+	if !m.reshape(mean, &covariance) {
+		return 1
+	}
+	return excess
 }

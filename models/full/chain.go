@@ -104,3 +104,13 @@ func (c *chain) Parameters(dst []float64) {
 func (c *chain) Latent() models.Latent { return models.Latent{Transient: c.State.Latents.U} }
 
 func (c *chain) Close() { c.grid.Close() }
+
+// Place returns a chain at a given draw and inefficiency. It is for tests of the moves.
+func (m *model) Place(start sampler.Start, draw []float64, latent models.Latent) models.Chain {
+	c := m.newChain(start)
+	c.State.Parameters = m.fromDraw(draw)
+	for row, u := range latent.Transient {
+		c.State.Latents.Set(row, math.Log(u))
+	}
+	return c
+}

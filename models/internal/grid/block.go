@@ -87,6 +87,9 @@ func (b *Block) Refreshing() bool { return b.grid.task == refresh }
 // Lay places the nodes, and gives each its prior density.
 func (b *Block) Lay() {
 	g := b.grid
+	// More nodes should both lie closer and reach further. This balance gave the
+	// least error on lognormal conditionals, from 4 nodes to 12.
+	vec.Affine(b.frame.Scale, 1.55*math.Sqrt(float64(len(b.Nodes))), b.frame.Scale, 0)
 	b.offset = g.latents.Offset[b.From:b.To]
 	switch g.task {
 	case Enter:

@@ -144,7 +144,7 @@ func (c *Chain) Close() { c.Grid.Close() }
 
 // Place returns a chain at a given draw and permanent inefficiency, with any
 // transient inefficiency drawn given those. It is for tests of the moves.
-func (m *Model) Place(start sampler.Start, draw []float64, latent models.Latent) *Chain {
+func (m *Model) Place(start sampler.Start, draw []float64, latent models.Latent) models.Chain {
 	c := m.newChain(start)
 	c.State.Parameters = m.fromDraw(draw)
 	for unit, firm := range m.Firms {

@@ -1,0 +1,109 @@
+package modeltest
+
+import (
+	"fmt"
+	"math"
+	"testing"
+
+	"github.com/bsfa-go/bsfa/internal/vec"
+)
+
+const (
+	// A case makes up to 20,000 comparisons, and there are about 60 cases.
+	criticalZ = 6
+	// steps is the length of each run of Geweke's successive-conditional sampler.
+	steps = 2
+)
+
+// A tally sums, over independent runs, how much one move changed each statistic.
+type tally struct {
+	name              string
+	run, sum, squares []float64
+	moved             int
+}
+
+func (a *tally) add(before, after []float64) {
+	if a.run == nil {
+		a.run, a.sum, a.squares = make([]float64, len(after)), make([]float64, len(after)), make([]float64, len(after))
+	}
+	vec.AddScaled(before, -1, after)
+	vec.AddScaled(a.run, 1, before)
+	if vec.Dot(before, before) > 1e-12 {
+		a.moved++
+	}
+}
+
+func (a *tally) endRun() {
+	vec.AddScaled(a.sum, 1, a.run)
+	vec.AddProduct(a.squares, a.run, a.run)
+	clear(a.run)
+}
+
+// worst returns the largest z of a mean change. Rounding alone counts as none.
+func (a *tally) worst() (z float64) {
+	for j, sum := range a.sum {
+		z = max(z, math.Abs(sum)/math.Sqrt(a.squares[j]+1e-12))
+	}
+	return z
+}
+
+// JointFailures is the joint-distribution test of Geweke (2004), for each move apart.
+//
+// Parameters drawn from the prior, with inefficiency and data simulated from them,
+// are a draw from the joint distribution, and a right move leaves them one. So no
+// function of them changes on average. Each run alternates simulation with all the
+// moves. Runs are independent, which gives the z test an honest variance.
+func JointFailures(t testing.TB, c, simulator Case, runs int) (failures []string) {
+	rng, truth := c.rng(), simulator.build(t, c.Sample)
+	var pilot [][]float64
+	for range 100 {
+		draw := truth.DrawPrior(rng)
+		model, _, latent := c.simulate(t, truth, draw, rng)
+		pilot = append(pilot, features(model.Sample(), draw, latent))
+	}
+	squash := newSquash(pilot)
+
+	var tallies []tally
+	for run := range runs {
+		draw := truth.DrawPrior(rng)
+		for range steps {
+			model, chain, latent := c.simulate(t, truth, draw, rng)
+			before := squash.products(features(model.Sample(), draw, latent))
+			// With so few nodes the sums are far from the integrals, and must be exact all the same.
+			for i, move := range chain.Probes(2 + run%3) {
+				if i == len(tallies) {
+					tallies = append(tallies, tally{name: move.Name})
+				}
+				move.Do()
+				chain.Parameters(draw)
+				after := squash.products(features(model.Sample(), draw, chain.Latent()))
+				tallies[i].add(before, after)
+				before = after
+			}
+		}
+		for i := range tallies {
+			tallies[i].endRun()
+		}
+	}
+	for _, a := range tallies {
+		if z := a.worst(); z > criticalZ || math.IsNaN(z) {
+			failures = append(failures, fmt.Sprintf("%s changes the joint distribution: z = %.1f", a.name, z))
+		}
+		if a.moved < runs*steps/5 {
+			failures = append(failures, fmt.Sprintf("%s moved only %d times in %d, which proves little", a.name, a.moved, runs*steps))
+		}
+	}
+	return failures
+}
+
+// Joint runs JointFailures on each case.
+func Joint(t *testing.T, cases []Case) {
+	for _, c := range cases {
+		t.Run(c.Name, func(t *testing.T) {
+			t.Parallel()
+			for _, failure := range JointFailures(t, c, c, jointRuns) {
+				t.Error(failure)
+			}
+		})
+	}
+}

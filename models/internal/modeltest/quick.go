@@ -1,0 +1,5 @@
+//go:build !long
+
+package modeltest
+
+const jointRuns = 300

@@ -1,0 +1,5 @@
+//go:build !long
+
+package models_test
+
+const referenceLength = 1

@@ -1,0 +1,103 @@
+package models_test
+
+import (
+	"encoding/json"
+	"math"
+	"os"
+	"strings"
+	"testing"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/bsfa-go/bsfa/internal/prepare"
+	"github.com/bsfa-go/bsfa/internal/testkit"
+	"github.com/bsfa-go/bsfa/models"
+	"github.com/bsfa-go/bsfa/posterior"
+)
+
+// reference is a long Stan run. Its README gives the tolerances used below.
+type reference struct {
+	Parameters map[string]struct{ Mean, SD, MCSE float64 }
+	Efficiency struct {
+		Mean  float64
+		First []float64
+	}
+}
+
+func load(t *testing.T, problem string, overrides ...string) models.Bayesian {
+	t.Helper()
+	if strings.HasPrefix(problem, "rice") {
+		overrides = append(overrides, "data.file="+testkit.Shared(t, "data", "rice.csv"))
+	}
+	study, err := prepare.Load(testkit.Root("bench", "configs", problem+".toml"), overrides, nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return study.Models[0].Bayesian
+}
+
+func fit(t *testing.T, model models.Bayesian, warmup, draws int) *models.Result {
+	t.Helper()
+	fit, err := posterior.Sample(t.Context(), model, posterior.Settings{Warmup: warmup, Draws: draws, Seed: 1})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return fit.Result
+}
+
+func agreesWithStan(t *testing.T, problem string, result *models.Result) {
+	t.Helper()
+	var want reference
+	text, err := os.ReadFile(testkit.Root("testdata", "reference", "posterior", problem+".json"))
+	if err == nil {
+		err = json.Unmarshal(text, &want)
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	found, worst := 0, 0.0
+	for _, got := range result.Estimates {
+		stan, ok := want.Parameters[got.Parameter]
+		if !ok {
+			continue
+		}
+		found++
+		z := math.Abs(got.Estimate-stan.Mean) / math.Hypot(got.MCSE, stan.MCSE)
+		if worst = max(worst, z); !(z < 4.5 && math.Abs(got.SD/stan.SD-1) < 0.12 && got.ESSBulk > 400) {
+			t.Errorf("%s: mean %.5g and sd %.4g at ESS %.0f; Stan has %.5g and %.4g (z = %.1f)", got.Parameter, got.Estimate, got.SD, got.ESSBulk, stan.Mean, stan.SD, z)
+		}
+	}
+	if found != len(want.Parameters) {
+		t.Errorf("only %d of Stan's %d parameters are in the result", found, len(want.Parameters))
+	}
+	efficiency := result.Efficiency[0].Values
+	gap := math.Abs(stat.Mean(efficiency, nil) - want.Efficiency.Mean)
+	for row, stan := range want.Efficiency.First {
+		gap = max(gap, math.Abs(efficiency[row]-stan))
+	}
+	if !(gap < 0.015) {
+		t.Errorf("an efficiency is %.4f from Stan's", gap)
+	}
+	t.Logf("largest z of a mean %.1f, largest gap in efficiency %.4f", worst, gap)
+}
+
+func TestPosteriorsAgreeWithStan(t *testing.T) {
+	for problem, draws := range map[string]int{
+		"rice-mundlak": 4000, "rice-mundlak-uncorrelated": 4000, "rice-transient": 4000, "rice-transient-uncorrelated": 4000,
+		"bench-mundlak": 600, "bench-transient": 600, "bench-full": 1000,
+	} {
+		t.Run(problem, func(t *testing.T) {
+			t.Parallel()
+			agreesWithStan(t, problem, fit(t, load(t, problem), 500, draws*referenceLength))
+		})
+	}
+}
+
+func TestThePapersSweepAgreesWithStan(t *testing.T) {
+	for _, problem := range []string{"rice-mundlak", "rice-transient"} {
+		t.Run(problem, func(t *testing.T) {
+			t.Parallel()
+			agreesWithStan(t, problem, fit(t, load(t, problem, "models.m.sampler=paper"), 2000, 50000))
+		})
+	}
+}
