@@ -96,9 +96,6 @@ func (c *Chain[State]) Use(moves Moves) {
 // WarmingUp reports whether the current sweep may tune a move.
 func (c *Chain[State]) WarmingUp() bool { return c.progress.Sweeps < c.warmup }
 
-// Sweeps returns the number of sweeps that are done.
-func (c *Chain[State]) Sweeps() int { return c.progress.Sweeps }
-
 // Sweep moves to the next draw.
 func (c *Chain[State]) Sweep() {
 	p := &c.progress
@@ -142,8 +139,8 @@ func (c *Chain[State]) Describe() string {
 	if plan.Nodes == 0 {
 		return "plain Gibbs sweeps"
 	}
-	return fmt.Sprintf("%d nodes, %.1f steps over %.1f radians, Gibbs steps every %d sweeps",
-		plan.Nodes, plan.Path.Steps, plan.Path.Angle, plan.Period)
+	return fmt.Sprintf("%d nodes, %.1f steps over %.1f radians, Gibbs steps every %d sweeps, warp %t",
+		plan.Nodes, plan.Path.Steps, plan.Path.Angle, plan.Period, plan.Metric.Warp.Rate != nil)
 }
 
 type checkpoint[State any] struct {

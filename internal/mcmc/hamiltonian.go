@@ -3,6 +3,8 @@ package mcmc
 import (
 	"math"
 	"math/rand/v2"
+
+	"github.com/bsfa-go/bsfa/internal/vec"
 )
 
 // A point is a position with its log density and gradient.
@@ -40,12 +42,9 @@ type transition struct {
 	careful bool
 }
 
-const (
-	// One trajectory in carefulOdds takes carefulSteps times as many steps, so
-	// that a corner too tight for the tuned step cannot hold the chain for long.
-	carefulOdds  = 16
-	carefulSteps = 4
-)
+// One trajectory in carefulOdds goes half as far in twice the steps, so that a
+// corner too tight for the tuned step cannot hold the chain for long.
+const carefulOdds = 8
 
 // hamiltonian is split Hamiltonian Monte Carlo (Shahbaba, Lan, Johnson and Neal
 // 2014). It follows the fitted normal exactly, as a rotation, and takes steps
@@ -56,13 +55,13 @@ type hamiltonian struct {
 	rng    *rand.Rand
 	// z, momentum and slope are in the metric's standard coordinates.
 	z, momentum, slope []float64
-	proposal           point
+	proposal, work     point
 }
 
 func newHamiltonian(target Marginal, rng *rand.Rand) *hamiltonian {
 	d := target.Dimension()
 	return &hamiltonian{
-		target: target, rng: rng, proposal: newPoint(d),
+		target: target, rng: rng, proposal: newPoint(d), work: newPoint(d),
 		z: make([]float64, d), momentum: make([]float64, d), slope: make([]float64, d),
 	}
 }
@@ -72,46 +71,38 @@ func (h *hamiltonian) move(current *point, metric *metric, path path) transition
 	if !current.finite() {
 		return outcome
 	}
-	steps := int(path.Steps + h.rng.Float64())
+	steps, angle := int(path.Steps+h.rng.Float64()), path.Angle*(0.8+0.4*h.rng.Float64())
 	if outcome.careful = h.rng.IntN(carefulOdds) == 0; outcome.careful {
-		steps *= carefulSteps
+		steps, angle = 2*steps, angle/2
 	}
-	angle := path.Angle * (0.8 + 0.4*h.rng.Float64()) / float64(steps)
+	angle /= float64(steps)
 	sin, cos := math.Sincos(angle)
 
-	metric.standardise(h.z, current.X)
-	metric.standardiseGradient(h.slope, current.Gradient)
+	logDensity := metric.standardise(h.z, h.slope, current, &h.work)
 	for j := range h.momentum {
 		h.momentum[j] = h.rng.NormFloat64()
 	}
-	start := h.energy(current)
+	startEnergy := vec.Dot(h.momentum, h.momentum)/2 - logDensity
 	for step := 1; step <= steps; step++ {
 		for j, z := range h.z {
 			momentum := h.momentum[j] + angle/2*(h.slope[j]+z)
 			h.z[j], h.momentum[j] = cos*z+sin*momentum, cos*momentum-sin*z
 		}
 		metric.restore(h.proposal.X, h.z)
+		metric.Warp.apply(h.proposal.X, h.work.X)
 		h.proposal.LogDensity = h.target.Evaluate(h.proposal.X, h.proposal.Gradient, step == steps)
 		if !h.proposal.finite() {
 			return outcome
 		}
-		metric.standardiseGradient(h.slope, h.proposal.Gradient)
+		logDensity = metric.standardise(nil, h.slope, &h.proposal, &h.work)
 		for j, z := range h.z {
 			h.momentum[j] += angle / 2 * (h.slope[j] + z)
 		}
 	}
-	outcome.acceptance = math.Exp(min(start-h.energy(&h.proposal), 0))
+	outcome.acceptance = math.Exp(min(startEnergy-vec.Dot(h.momentum, h.momentum)/2+logDensity, 0))
 	if h.rng.Float64() < outcome.acceptance {
 		current.set(&h.proposal)
 		h.target.Accept()
 	}
 	return outcome
-}
-
-func (h *hamiltonian) energy(at *point) float64 {
-	energy := -at.LogDensity
-	for _, momentum := range h.momentum {
-		energy += momentum * momentum / 2
-	}
-	return energy
 }

@@ -8,9 +8,12 @@ import (
 	"github.com/bsfa-go/bsfa/internal/vec"
 )
 
-// A metric is a normal fitted to the posterior: x = Mean + Root z, for a standard
-// normal z. Root and its Inverse are square, and stored by rows.
-type metric struct{ Mean, Root, Inverse []float64 }
+// A metric is a normal fitted to the posterior: x is the Warp of Mean + Root z,
+// for a standard normal z. Root and its Inverse are square, and stored by rows.
+type metric struct {
+	Mean, Root, Inverse []float64
+	Warp                warp
+}
 
 // diagonalMetric has independent coordinates of one sd.
 func diagonalMetric(mean []float64, sd float64) metric {
@@ -22,6 +25,7 @@ func diagonalMetric(mean []float64, sd float64) metric {
 	return m
 }
 
+// restore writes the point at z as it is before the warp.
 func (m *metric) restore(x, z []float64) {
 	d := len(x)
 	for j := range x {
@@ -29,17 +33,21 @@ func (m *metric) restore(x, z []float64) {
 	}
 }
 
-func (m *metric) standardise(z, x []float64) {
-	d := len(x)
-	for j := range z {
-		sum := 0.0
-		for k, entry := range m.Inverse[j*d : j*d+d] {
-			sum += entry * (x[k] - m.Mean[k])
+// standardise writes a point's z and gradient by z, and returns its log density in z.
+// Given a nil z, it skips that. work is a workspace.
+func (m *metric) standardise(z, slope []float64, at, work *point) float64 {
+	m.Warp.undo(work, at)
+	m.standardiseGradient(slope, work.Gradient)
+	if z != nil {
+		vec.AddScaled(work.X, -1, m.Mean)
+		for j := range z {
+			z[j] = vec.Dot(work.X, m.Inverse[j*len(z):])
 		}
-		z[j] = sum
 	}
+	return work.LogDensity
 }
 
+// standardiseGradient takes a gradient from before the warp.
 func (m *metric) standardiseGradient(slope, gradient []float64) {
 	d := len(slope)
 	clear(slope)
@@ -60,7 +68,7 @@ func (m *metric) reshape(mean []float64, covariance mat.Matrix) bool {
 	if check := mat.Sum(&root) + mat.Sum(&inverse) + vec.Sum(centre); math.IsNaN(check - check) {
 		return false
 	}
-	*m = metric{Mean: centre, Root: root.RawMatrix().Data, Inverse: inverse.RawMatrix().Data}
+	m.Mean, m.Root, m.Inverse = centre, root.RawMatrix().Data, inverse.RawMatrix().Data
 	return true
 }
 

@@ -7,7 +7,11 @@ import "slices"
 // coordinates of order one and owes nothing to the state.
 func (c *Chain[State]) Probes(nodes int) []Move {
 	p, marginal := &c.progress, c.moves.Marginal
-	p.Plan = plan{Nodes: nodes, Period: 2, Path: path{Angle: 0.35, Steps: 2.5}, Metric: diagonalMetric(make([]float64, marginal.Dimension()), 0.6)}
+	d := marginal.Dimension()
+	p.Plan = plan{Nodes: nodes, Period: 2, Path: path{Angle: 0.35, Steps: 2.5}, Metric: diagonalMetric(make([]float64, d), 0.6)}
+	all := func(value float64) []float64 { return append([]float64{0}, slices.Repeat([]float64{value}, d-1)...) }
+	p.Plan.Metric.Warp = warp{Centre: all(0.1), Slope: all(0.1), Bend: all(0.1), Rate: all(-0.2)}
+	p.Plan.Metric.Warp.Slope[0] = 1
 	enter := func() {
 		p.Point.LogDensity = marginal.Enter(p.Point.X, p.Point.Gradient, nodes)
 		p.Entered = p.Point.finite()

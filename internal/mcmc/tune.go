@@ -2,44 +2,31 @@ package mcmc
 
 import (
 	"math"
-	"os"
-	"slices"
-	"strconv"
 
 	"github.com/bsfa-go/bsfa/internal/vec"
 )
 
-func knob(name string, v float64) float64 {
-	if f, err := strconv.ParseFloat(os.Getenv(name), 64); err == nil {
-		return f
-	}
-	return v
-}
-
-var (
-	targetAcceptance = knob("ACC", 0.8)
-	firstAngle       = knob("ANGLE", 2)
-	longestAngle     = knob("MAXA", 2.9)
-	gradientNoise    = knob("NOISE", 0.04)
-	stepsPerPeriod   = knob("PERIOD", 20)
-)
-
+// These were chosen on the benchmark problems, where speed is flat near each.
 const (
-	maxSteps = 64
-	// MaxNodes is the most that a Marginal is ever asked for.
-	MaxNodes = 48
+	targetAcceptance = 0.78
+	maxSteps         = 64
+	// A little over a quarter turn makes draws slightly antithetic. Further round,
+	// the tails would pay for what the means gain.
+	firstAngle, longestAngle = 2.0, 2.9
+	// gradientNoise is the variance that the offsets may give the gradient, in standard coordinates.
+	gradientNoise = 0.04
+	// The Quick moves cost about three steps, and run once in this many.
+	stepsPerPeriod = 20
 )
 
-var nodeChoices = [...]int{4, 5, 6, 7, 8, 10, 12, 16, 24, 32, MaxNodes}
+var nodeChoices = [...]int{4, 5, 6, 7, 8, 10, 12, 16, 24, 32, 48}
 
 // windowEnds are the shares of warm-up after which the metric is fitted afresh.
 var windowEnds = [...]float64{0.12, 0.35, 0.8}
 
 // tuning is what warm-up has gathered so far.
 type tuning struct {
-	Window window
-	// Points are a few of the window's draws.
-	Points [][]float64
+	Window []point
 	// Tuned counts the trajectories since the metric last changed.
 	Tuned float64
 }
@@ -60,23 +47,32 @@ func (h *hamiltonian) tune(p *progress, warmup int, outcome transition) {
 		gain := 2 / (p.Tuning.Tuned + 8)
 		p.Plan.setSteps(p.Plan.Path.Steps * math.Exp(gain*(targetAcceptance-outcome.acceptance)))
 	}
-	if p.Entered {
-		p.Plan.Metric.standardise(h.z, p.Point.X)
-		p.Plan.Metric.standardiseGradient(h.slope, p.Point.Gradient)
-		p.Tuning.Window.add(h.z, h.slope)
-		if p.Sweeps%max(warmup/30, 1) == 0 {
-			p.Tuning.Points = append(p.Tuning.Points, slices.Clone(p.Point.X))
-		}
+	// A long warm-up keeps no more draws than one of the default length.
+	if p.Entered && p.Sweeps%((warmup+999)/1000) == 0 {
+		kept := newPoint(len(h.z))
+		kept.set(&p.Point)
+		p.Tuning.Window = append(p.Tuning.Window, kept)
 	}
 	for _, share := range windowEnds {
-		if p.Sweeps == int(share*float64(warmup)) && p.Entered && p.Tuning.Window.Count >= 20 {
-			// A tenth of the excess may be chance.
-			excess := max(p.Tuning.Window.fit(&p.Plan.Metric)/1.1, 1)
-			p.Plan.Path.Angle = min(firstAngle*excess*excess, longestAngle)
-			h.chooseNodes(p, p.Tuning.Points)
-			p.Tuning = tuning{}
+		if p.Sweeps == int(share*float64(warmup)) && p.Entered && len(p.Tuning.Window) >= 20 {
+			h.endWindow(p)
 		}
 	}
+}
+
+func (h *hamiltonian) endWindow(p *progress) {
+	window := p.Tuning.Window
+	fitted := fitWindow(p.Plan.Metric, window)
+	p.Plan.Metric = fitted.metric
+	// A tenth of the excess may be chance.
+	excess := max(fitted.excess/1.1, 1)
+	p.Plan.Path.Angle = min(firstAngle*excess*excess, longestAngle)
+	var some []point
+	for i := len(window) - 1; i >= 0; i -= max(len(window)/12, 10) {
+		some = append(some, window[i])
+	}
+	h.chooseNodes(p, some)
+	p.Tuning = tuning{}
 }
 
 func (p *plan) setSteps(steps float64) {
@@ -96,23 +92,25 @@ func (h *hamiltonian) makeFirstPlan(p *progress) {
 	}
 	p.Plan = plan{Metric: h.climb(at), Path: path{Angle: firstAngle}}
 	p.Plan.setSteps(2)
-	h.chooseNodes(p, [][]float64{at.X, at.X, at.X})
+	h.chooseNodes(p, []point{*at, *at, *at})
 }
 
 // chooseNodes takes the fewest nodes at which the offsets barely sway the
 // gradient, on average over some points of the posterior.
-func (h *hamiltonian) chooseNodes(p *progress, points [][]float64) {
+func (h *hamiltonian) chooseNodes(p *progress, points []point) {
 	at := &p.Point
 	for _, p.Plan.Nodes = range nodeChoices {
 		noise := 0.0
 		for i := 0; i < len(points) && noise <= gradientNoise; i++ {
 			for _, slope := range [][]float64{h.z, h.slope} {
 				h.target.Scatter(p.Plan.Nodes)
-				h.target.Evaluate(points[i], at.Gradient, false)
-				p.Plan.Metric.standardiseGradient(slope, at.Gradient)
+				h.proposal.set(&points[i])
+				h.target.Evaluate(h.proposal.X, h.proposal.Gradient, false)
+				p.Plan.Metric.standardise(nil, slope, &h.proposal, &h.work)
 			}
 			vec.AddScaled(h.z, -1, h.slope)
-			noise += vec.Dot(h.z, h.z) / float64(2*len(points))
+			// One far point among many must not set the price of all.
+			noise += min(vec.Dot(h.z, h.z)/2, 6*gradientNoise) / float64(len(points))
 		}
 		if noise <= gradientNoise {
 			break

@@ -4,75 +4,96 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/bsfa-go/bsfa/internal/vec"
 )
 
-// moments are running sums of vectors and of their outer products.
-type moments struct{ Sum, Products []float64 }
-
-func (m *moments) add(v []float64) {
-	d := len(v)
-	if m.Sum == nil {
-		m.Sum, m.Products = make([]float64, d), make([]float64, d*d)
-	}
-	vec.AddScaled(m.Sum, 1, v)
-	for j, value := range v {
-		vec.AddScaled(m.Products[j*d:j*d+d], value, v)
-	}
+// A fit is a metric fitted to a window of warm-up draws.
+type fit struct {
+	metric metric
+	// misfit is the mean square of what the posterior's gradient adds to the
+	// normal's, in standard coordinates. It is zero for a normal posterior.
+	misfit float64
+	// excess is the largest ratio of a coordinate's sd in the draws to its sd
+	// under the normal. Any posterior but a normal one is wider than its fit.
+	excess float64
 }
 
-// covariance is shrunk towards the identity, which is the last metric's guess.
-func (m *moments) covariance(count float64) *mat.Dense {
-	const priorDraws = 5
-	d := len(m.Sum)
-	c := mat.NewDense(d, d, nil)
-	c.Apply(func(j, k int, _ float64) float64 {
-		value := m.Products[j*d+k] - m.Sum[j]*m.Sum[k]/count
-		if j == k {
-			value += priorDraws
+// fitWindow returns the best metric for the points, with or without a warp.
+func fitWindow(last metric, points []point) fit {
+	const warpsTried, leastPoints = 2, 100
+	best := fitNormal(last, warp{}, points)
+	if len(points) < leastPoints {
+		return best
+	}
+	// A warp has to do clearly better, since it is judged on the draws that it was fitted to.
+	toBeat := 0.9*best.misfit - 0.1
+	for _, w := range likelyWarps(points, warpsTried) {
+		if warped := fitNormal(last, w, points); warped.misfit < toBeat {
+			best, toBeat = warped, warped.misfit
 		}
-		return value / (count + priorDraws)
-	}, c)
-	return c
+	}
+	return best
 }
 
-// A window collects warm-up draws and their gradients, in standard coordinates.
-type window struct {
-	Count         float64
-	Draws, Slopes moments
-}
-
-func (w *window) add(z, slope []float64) {
-	w.Count++
-	w.Draws.add(z)
-	w.Slopes.add(slope)
-}
-
-// fit moves the metric to the normal whose gradients best match those seen.
-// Its covariance S solves S cov(gradients) S = cov(draws). For a normal posterior
-// that is exact, however few and however correlated the draws.
-//
-// Any other posterior is wider than that normal. fit returns the largest ratio of
-// a coordinate's sd in the draws to its sd under the normal.
-func (w *window) fit(m *metric) (excess float64) {
-	d := len(m.Mean)
-	draws, slopes := w.Draws.covariance(w.Count), w.Slopes.covariance(w.Count)
-	root, inverseRoot := power(slopes, 0.5), power(slopes, -0.5)
+// fitNormal finds the normal whose gradients best match those seen. Its covariance
+// S solves S cov(gradients) S = cov(draws). For a normal posterior that is exact,
+// however few and however correlated the draws.
+func fitNormal(last metric, w warp, points []point) fit {
+	d := len(last.Mean)
+	m := last
+	m.Warp = w
+	zs, slopes := mat.NewDense(len(points), d, nil), mat.NewDense(len(points), d, nil)
+	work := newPoint(d)
+	for i := range points {
+		m.standardise(zs.RawRowView(i), slopes.RawRowView(i), &points[i], &work)
+	}
+	mean, ofDraws := shrunkMoments(zs)
+	meanSlope, ofSlopes := shrunkMoments(slopes)
+	root, inverseRoot := power(ofSlopes, 0.5), power(ofSlopes, -0.5)
 	var inner, covariance mat.Dense
-	inner.Product(root, draws, root)
+	inner.Product(root, ofDraws, root)
 	covariance.Product(inverseRoot, power(&inner, 0.5), inverseRoot)
 
-	mean := make([]float64, d)
-	for j := range mean {
-		mean[j] = (w.Draws.Sum[j] + vec.Dot(covariance.RawRowView(j), w.Slopes.Sum)) / w.Count
-	}
+	result := fit{metric: m}
 	for j := range d {
+		mean[j] += vec.Dot(covariance.RawRowView(j), meanSlope)
 		row := mat.NewVecDense(d, m.Root[j*d:j*d+d])
-		excess = max(excess, math.Sqrt(mat.Inner(row, draws, row)/mat.Inner(row, &covariance, row)))
+		result.excess = max(result.excess, math.Sqrt(mat.Inner(row, ofDraws, row)/mat.Inner(row, &covariance, row)))
 	}
-	if !m.reshape(mean, &covariance) {
-		return 1
+	if !result.metric.reshape(mean, &covariance) {
+		return fit{metric: last, misfit: math.Inf(1), excess: 1}
 	}
-	return excess
+	// In the new standard coordinates, a normal posterior has slope = -z.
+	z, slope := make([]float64, d), make([]float64, d)
+	for i := range points {
+		result.metric.standardise(z, slope, &points[i], &work)
+		vec.AddScaled(z, 1, slope)
+		result.misfit += vec.Dot(z, z) / float64(len(points))
+	}
+	return result
+}
+
+// shrunkMoments returns the rows' mean, and their covariance shrunk towards the
+// identity, which is the last metric's guess.
+func shrunkMoments(rows *mat.Dense) ([]float64, *mat.Dense) {
+	const priorDraws = 5
+	n, d := rows.Dims()
+	columns, mean := mat.DenseCopyOf(rows.T()), make([]float64, d)
+	covariance := mat.NewDense(d, d, nil)
+	for j := range d {
+		column := columns.RawRowView(j)
+		mean[j] = stat.Mean(column, nil)
+		vec.Affine(column, 1, column, -mean[j])
+		for k := range j + 1 {
+			value := vec.Dot(column, columns.RawRowView(k))
+			if j == k {
+				value += priorDraws
+			}
+			covariance.Set(j, k, value/float64(n+priorDraws))
+			covariance.Set(k, j, value/float64(n+priorDraws))
+		}
+	}
+	return mean, covariance
 }

@@ -100,10 +100,8 @@ func (c *Chain) disperse() {
 	s.NoisePrecision = math.Exp(2*c.RNG.Float64()) / (spread * spread)
 	s.Delta = math.Exp(2*c.RNG.Float64()) / spread
 	s.Lambda = 1
-	if m.priors.Set.Lambda != nil {
-		s.Lambda = variate.TruncatedNormal(c.RNG, 0.8, 0.5, m.lambda.Lower, m.lambda.Upper)
-	} else if m.layout.lambda >= 0 {
-		s.Lambda = 0.3 + 1.2*c.RNG.Float64()
+	if m.layout.lambda >= 0 {
+		s.Lambda = math.Exp(variate.TruncatedNormal(c.RNG, -0.3, 0.5, m.logLambda.Lower, m.logLambda.Upper))
 	}
 	m.equation.Locate(c.location, 0, s.G)
 	for unit, location := range c.location {

@@ -8,6 +8,7 @@ import (
 	"github.com/bsfa-go/bsfa/models/internal/basis"
 	"github.com/bsfa-go/bsfa/models/internal/determinants"
 	"github.com/bsfa-go/bsfa/models/internal/grid"
+	"github.com/bsfa-go/bsfa/priors"
 )
 
 // Sums is the part of a gradient that a Likelihood adds to.
@@ -64,10 +65,8 @@ func (t *marginal) Enter(x, gradient []float64, nodes int) float64 {
 	x[0] -= permanent + transient
 	t.gamma.Pack(x[at.gamma:], s.G)
 	x[at.noisePrecision] = math.Log(s.NoisePrecision)
-	if m.priors.Set.Lambda != nil {
-		x[at.lambda] = m.lambda.Coordinate(s.Lambda)
-	} else if at.lambda >= 0 {
-		x[at.lambda] = math.Log(s.Lambda)
+	if at.lambda >= 0 {
+		x[at.lambda] = m.logLambda.Coordinate(math.Log(s.Lambda))
 	}
 	if at.delta >= 0 {
 		x[at.delta] = math.Log(s.Delta)
@@ -90,8 +89,12 @@ func (t *marginal) evaluate(x, gradient []float64, task grid.Task) float64 {
 	copy(p.Theta, x)
 	logDensity := t.gamma.Unpack(p.G, x[at.gamma:])
 	p.NoisePrecision = math.Exp(x[at.noisePrecision])
-	lambda := t.unpackLambda(x)
-	if p.Lambda = lambda.Value; m.transient {
+	var logLambda mcmc.Mapped
+	if at.lambda >= 0 {
+		logLambda = m.logLambda.Map(x[at.lambda])
+		p.Lambda = math.Exp(logLambda.Value)
+	}
+	if m.transient {
 		p.Delta = math.Exp(x[at.delta])
 	}
 	permanent, transient := t.levels(p)
@@ -99,37 +102,34 @@ func (t *marginal) evaluate(x, gradient []float64, task grid.Task) float64 {
 
 	logLikelihood, sums := c.Grid.Pass(task, t.begin())
 	copy(gradient, sums)
-	logDensity += logLikelihood + c.likelihood.Rest(p, Sums{gradient, at}, nil) + lambda.LogSlope
+	logDensity += logLikelihood + c.likelihood.Rest(p, Sums{gradient, at}, nil)
 
 	logDensity += m.Frontier.LogPrior(p.Theta, gradient) + m.equation.LogPrior(p.G, gradient[at.gamma:])
 	t.gamma.PullBack(gradient[at.gamma:], gradient[0]*permanent)
-	// A gamma prior on y is y^shape exp(-rate y) in ln y.
-	logDensity += priors.NoisePrecision.Shape*x[at.noisePrecision] - priors.NoisePrecision.Rate*p.NoisePrecision
-	gradient[at.noisePrecision] += priors.NoisePrecision.Shape - priors.NoisePrecision.Rate*p.NoisePrecision
-	if at.lambda >= 0 {
-		gradient[at.lambda] = gradient[at.lambda]*lambda.Slope/lambda.Value + lambda.Bend
-	}
+	logDensity += logGammaPrior(priors.NoisePrecision, x[at.noisePrecision], p.NoisePrecision, 1, &gradient[at.noisePrecision])
 	if m.transient {
-		logDensity += priors.Delta.Shape*x[at.delta] - priors.Delta.Rate*p.Delta
-		gradient[at.delta] += priors.Delta.Shape - priors.Delta.Rate*p.Delta - gradient[0]*transient
+		logDensity += logGammaPrior(priors.Delta, x[at.delta], p.Delta, 1, &gradient[at.delta])
+		gradient[at.delta] -= gradient[0] * transient
 	}
-	return logDensity
+	if at.lambda < 0 {
+		return logDensity
+	}
+	if priors.LambdaPrecision != nil {
+		logDensity += logGammaPrior(priors.LambdaPrecision, -2*logLambda.Value, 1/(p.Lambda*p.Lambda), -2, &gradient[at.lambda])
+	} else {
+		// A uniform lambda has the density lambda in ln lambda.
+		logDensity += logLambda.Value
+		gradient[at.lambda]++
+	}
+	gradient[at.lambda] = gradient[at.lambda]*logLambda.Slope + logLambda.Bend
+	return logDensity + logLambda.LogSlope
 }
 
-// unpackLambda folds lambda's prior into the log slope of its map.
-func (t *marginal) unpackLambda(x []float64) mcmc.Mapped {
-	m := t.chain.model
-	if m.layout.lambda < 0 {
-		return mcmc.Mapped{Value: 1}
-	}
-	coordinate := x[m.layout.lambda]
-	p := m.priors.Set.LambdaPrecision
-	if p == nil {
-		return m.lambda.Map(coordinate)
-	}
-	lambda := math.Exp(coordinate)
-	scaled := p.Rate / (lambda * lambda)
-	return mcmc.Mapped{Value: lambda, Slope: lambda, LogSlope: -2*p.Shape*coordinate - scaled, Bend: 2 * (scaled - p.Shape)}
+// logGammaPrior returns the log density of ln y under a gamma prior on y, and adds
+// slope times its derivative to sum.
+func logGammaPrior(p *priors.Gamma, logY, y, slope float64, sum *float64) float64 {
+	*sum += slope * (p.Shape - p.Rate*y)
+	return p.Shape*logY - p.Rate*y
 }
 
 // begin readies the grid for a pass at t.at, and returns the work of one block.

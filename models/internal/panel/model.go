@@ -37,7 +37,7 @@ type Model struct {
 	transient bool
 	priors    *prior.Resolved
 	equation  *determinants.Equation
-	lambda    mcmc.Interval
+	logLambda mcmc.Interval
 	layout    layout
 	// spare holds chains that serve LogLikelihood as workspaces.
 	spare sync.Pool
@@ -79,8 +79,9 @@ func New(sample *models.Sample, options models.Options, transient bool) (*Model,
 	if err != nil {
 		return nil, err
 	}
+	m.logLambda = mcmc.Interval{Lower: math.Inf(-1), Upper: math.Inf(1), Unit: 1}
 	if uniform := m.priors.Set.Lambda; uniform != nil {
-		m.lambda = mcmc.Interval{Lower: uniform.Lower, Upper: uniform.Upper, Unit: 1}
+		m.logLambda.Lower, m.logLambda.Upper = math.Log(uniform.Lower), math.Log(uniform.Upper)
 	}
 	m.layOut()
 	return m, nil

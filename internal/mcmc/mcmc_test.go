@@ -1,0 +1,115 @@
+package mcmc
+
+import (
+	"math"
+	"reflect"
+	"testing"
+
+	"github.com/bsfa-go/bsfa/diagnostics"
+	"github.com/bsfa-go/bsfa/sampler"
+)
+
+// funnel has x0 standard normal and, given that, the rest normal about bend x0^2
+// with the sd exp(rate x0). It has no latent variables.
+type funnel struct {
+	bend, rate  float64
+	state, last []float64
+}
+
+func (f *funnel) Dimension() int { return len(f.state) }
+func (f *funnel) Accept()        { copy(f.state, f.last) }
+func (f *funnel) Refresh()       {}
+func (f *funnel) Scatter(int)    {}
+
+func (f *funnel) Enter(x, gradient []float64, _ int) float64 {
+	copy(x, f.state)
+	return f.Evaluate(x, gradient, false)
+}
+
+func (f *funnel) Evaluate(x, gradient []float64, _ bool) float64 {
+	copy(f.last, x)
+	logDensity, sd := -x[0]*x[0]/2, math.Exp(f.rate*x[0])
+	gradient[0] = -x[0]
+	for j := 1; j < len(x); j++ {
+		z := (x[j] - f.bend*x[0]*x[0]) / sd
+		logDensity -= z*z/2 + f.rate*x[0]
+		gradient[j] = -z / sd
+		gradient[0] += f.rate*(z*z-1) + 2*f.bend*x[0]*z/sd
+	}
+	return logDensity
+}
+
+func warmedUp(f *funnel, number int) *Chain[struct{}] {
+	f.state, f.last = []float64{3, -2, 5, 1}, make([]float64, 4)
+	c := new(Chain[struct{}])
+	c.Begin(sampler.Start{Stream: sampler.Stream{Number: number}, Warmup: 1000})
+	c.Use(Moves{Marginal: f})
+	for c.WarmingUp() {
+		c.Sweep()
+	}
+	return c
+}
+
+func TestTunedChainsSampleAFunnelAndStopTuning(t *testing.T) {
+	const draws = 10000
+	// Each of these has the expectation 0.
+	statistics := make([][][]float64, 4)
+	for number := range 4 {
+		f := &funnel{bend: 0.3, rate: 0.6}
+		c := warmedUp(f, number)
+		saved, err := c.MarshalBinary()
+		if err != nil {
+			t.Fatal(err)
+		}
+		if w := c.progress.Plan.Metric.Warp; w.Rate == nil || w.Driver != 0 {
+			t.Errorf("warm-up did not find the funnel: %+v", w)
+		}
+		for j := range statistics {
+			statistics[j] = append(statistics[j], make([]float64, draws))
+		}
+		for i := range draws {
+			c.Sweep()
+			x := f.state
+			z := (x[1] - f.bend*x[0]*x[0]) / math.Exp(f.rate*x[0])
+			for j, value := range []float64{x[0], x[0]*x[0] - 1, z, z*z - 1} {
+				statistics[j][number][i] = value
+			}
+		}
+		plan := c.progress.Plan
+		if err := c.UnmarshalBinary(saved); err != nil || !reflect.DeepEqual(plan, c.progress.Plan) {
+			t.Errorf("the plan changed after warm-up (error %v)", err)
+		}
+	}
+	for j, chains := range statistics {
+		if s := diagnostics.Summarise(chains); !(math.Abs(s.Mean) < 4*s.MCSE && s.ESSBulk > 4000) {
+			t.Errorf("statistic %d has the mean %.4f, with MCSE %.4f and ESS %.0f", j, s.Mean, s.MCSE, s.ESSBulk)
+		}
+	}
+}
+
+func TestANormalTargetTakesOneStepAndNoWarp(t *testing.T) {
+	plan := warmedUp(&funnel{}, 1).progress.Plan
+	if plan.Path.Steps > 1.05 || plan.Metric.Warp.Rate != nil {
+		t.Errorf("warm-up chose %+v", plan)
+	}
+}
+
+func TestIntervalsInvertAndDifferentiate(t *testing.T) {
+	inf := math.Inf(1)
+	for _, interval := range []Interval{{-4, 0, 1}, {2, inf, 0.1}, {-inf, -3, 5}, {-inf, inf, 1e-9}} {
+		for _, x := range []float64{-4, -0.3, 0, 1.7, 4} {
+			const step = 1e-5
+			at, below, above := interval.Map(x), interval.Map(x-step), interval.Map(x+step)
+			for name, gap := range map[string]float64{
+				"inverse":   interval.Coordinate(at.Value) - x,
+				"slope":     (above.Value-below.Value)/(2*step)/at.Slope - 1,
+				"bend":      (above.LogSlope-below.LogSlope)/(2*step) - at.Bend,
+				"log slope": above.LogSlope - below.LogSlope - math.Log(above.Slope/below.Slope),
+			} {
+				if !(math.Abs(gap) < 1e-6) {
+					t.Errorf("%v at %v: the %s is off by %v", interval, x, name, gap)
+				}
+			}
+		}
+	}
+}
