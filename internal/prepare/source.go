@@ -138,4 +138,3 @@ func (s *source) read(plans []*plan) (*dataset, error) {
 	}
 	return newDataset(s, t, lagged)
 }
-
