@@ -54,7 +54,7 @@ func (m *Model) choose(s *search, points []*optimise.Point) (*optimise.Point, []
 func (m *Model) spell(estimates []float64) string {
 	parts := make([]string, len(estimates))
 	for at, value := range estimates {
-		parts[at] = fmt.Sprintf("%q = %.6g", m.parameters[at], value)
+		parts[at] = fmt.Sprintf("%q = %.8g", m.parameters[at], value)
 	}
 	return "{ " + strings.Join(parts, ", ") + " }"
 }

@@ -69,6 +69,7 @@ func (f *Fit) infer(ctx context.Context, threads int, point *optimise.Point) err
 		result.Covariance, se = f.search.inUnits(f.theta, covariance), used
 	}
 	f.noteErrors(se)
+	f.checkLogs()
 	f.addVariances()
 	f.addMarginalEffects()
 	if f.search.endogenous() > 0 {

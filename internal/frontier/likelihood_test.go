@@ -41,9 +41,9 @@ func TestDerivativesMatchDifferences(t *testing.T) {
 		theta, o := drawTheta(t, d), newObjective(d, 1)
 		hessian := mat.NewSymDense(len(theta), nil)
 		gradientAndValue := func(x []float64) []float64 {
-			gradient := make([]float64, len(x))
-			value := o.Evaluate(x, gradient, hessian)
-			return append(gradient, value)
+			both := make([]float64, len(x)+1)
+			both[len(x)] = o.Evaluate(x, both[:len(x)], hessian)
+			return both
 		}
 		differences := inference.Jacobian(gradientAndValue, theta)
 		agree(t, "gradient", gradientAndValue(theta), differences.RawRowView(len(theta)), 1e-6)

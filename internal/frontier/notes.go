@@ -7,6 +7,7 @@ import (
 
 	"github.com/bsfa-go/bsfa/internal/inference"
 	"github.com/bsfa-go/bsfa/internal/optimise"
+	"github.com/bsfa-go/bsfa/internal/vec"
 	"github.com/bsfa-go/bsfa/models"
 )
 
@@ -50,6 +51,16 @@ func (f *Fit) noteErrors(se SE) {
 	if !m.isSampled() && slices.ContainsFunc(m.sample.Weights, isFraction) {
 		f.warn("fractional_weights", fmt.Sprintf("some weights are not whole numbers, yet they count as copies of their rows "+
 			`(%.6g rows in all), which sets the standard errors; for sampling weights set weight_type = "sampling"`, f.search.count))
+	}
+}
+
+// checkLogs warns of an inefficiency too large to be the log of a ratio.
+func (f *Fit) checkLogs() {
+	const implausible = 3 // an efficiency of 5%
+	u := f.Result.Efficiency[inefficiencyAt].Values
+	if mean := vec.Sum(u) / float64(len(u)); mean > implausible {
+		f.warn("outcome_units", fmt.Sprintf("the mean inefficiency is %.4g, so the efficiencies are near 0; "+
+			"exp(-u) is an efficiency only if the outcome %s is in natural logs", mean, f.model.sample.Outcome.Name))
 	}
 }
 

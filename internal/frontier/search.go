@@ -14,9 +14,9 @@ import (
 	"github.com/bsfa-go/bsfa/internal/vec"
 )
 
-// smallSample is the most rows for which every start is tried as a matter of
-// course. Small samples are where a likelihood has several maxima.
-const smallSample = 5000
+// Up to these rows and parameters every start is tried as a matter of course:
+// it costs little, and small samples are where a likelihood has several maxima.
+const smallSample, smallModel = 5000, 150
 
 // scatteredStarts more are tried when there may be several maxima.
 const scatteredStarts = 10
@@ -69,7 +69,7 @@ func (s *search) explore(ctx context.Context, own [][]float64, given []float64) 
 	}
 	// Terms in both the mean and the variance of u often leave several maxima, in any sample.
 	isRugged := len(s.mean.varying().columns) > 0 && len(s.inefficiency.varying().columns) > 0
-	if s.rows() <= smallSample || isRugged {
+	if s.rows() <= smallSample && s.size() <= smallModel || isRugged {
 		atLeast = len(own)
 	}
 	points, err := s.climb(ctx, own, atLeast)

@@ -3,6 +3,7 @@ package inference
 import (
 	"fmt"
 	"math"
+	"strings"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -87,8 +88,11 @@ func Restrictions(hypotheses []restriction.Hypothesis, values []float64, covaria
 			gaps[i] = equation.Gap(values)
 			weights.SetRow(i, equation.Weights)
 		}
-		name := fmt.Sprintf("restriction[%d]", number+1)
-		tests = append(tests, Wald(name, hypothesis.String(), gaps, Rows(Sandwich(weights, whole))))
+		name, null := fmt.Sprintf("restriction[%d]", number+1), hypothesis.String()
+		if isShorthand := !strings.Contains(hypothesis.Text, "="); isShorthand && len(gaps) > 3 {
+			null = fmt.Sprintf("%s: %s, and %d more equations", hypothesis.Text, hypothesis.Equations[0].Text, len(gaps)-1)
+		}
+		tests = append(tests, Wald(name, null, gaps, Rows(Sandwich(weights, whole))))
 	}
 	return tests
 }

@@ -96,21 +96,21 @@ func Maximise(ctx context.Context, objective Objective, start []float64, setting
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		model, ok := newQuadratic(s.point.Gradient, s.point.Hessian)
-		s.point.Iterations, s.point.Loosest = iteration, model.loosest()
+		model := newQuadratic(s.point.Gradient, s.point.Hessian)
 		switch {
 		case atBoundary:
 			s.point.Status = Boundary
-		case ok && model.isMaximum():
+		case model.isMaximum():
 			s.point.Status = Converged
 		case iteration == s.settings.MaxIterations:
 			s.point.Status = IterationLimit
-		case !ok || s.idle == idleSteps || !s.step(model):
+		case s.idle == idleSteps || !s.step(model):
 			s.point.Status = Flat
 		default:
 			atBoundary = settings.AtBoundary != nil && settings.AtBoundary(s.point.X)
 			continue
 		}
+		s.point.Iterations, s.point.Loosest = iteration, model.loosest()
 		return s.point, nil
 	}
 }
@@ -125,10 +125,13 @@ type search struct {
 
 // step moves uphill, shrinking the region until the quadratic can be trusted
 // (Nocedal and Wright 2006, algorithm 4.1). It reports whether it moved.
-func (s *search) step(model quadratic) bool {
+func (s *search) step(model *quadratic) bool {
 	rounding := 1e-13 * max(math.Abs(s.point.Value), s.settings.Count)
 	for s.radius > 1e-10 {
 		step, promised := model.best(s.radius)
+		if step == nil {
+			break
+		}
 		floats.AddTo(s.trial.X, s.point.X, step)
 		length, gain := floats.Norm(step, 2), math.Inf(-1)
 		if s.trial.evaluate(s.objective) {

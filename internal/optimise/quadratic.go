@@ -7,35 +7,51 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
-// A quadratic is the objective's second-order expansion along the Hessian's
-// eigenvectors, in ascending order of curvature (minus the eigenvalue).
+// A quadratic is the objective's second-order expansion at a point.
 type quadratic struct {
+	gradient    []float64
+	information mat.SymDense
+	// newton is the step to its maximum, or nil if it has none.
+	newton []float64
+
+	// The information's eigensystem, least curvature first, and the gradient along
+	// it. Most steps do without, and it costs ten times the Cholesky factor.
 	axes               *mat.Dense
 	slopes, curvatures []float64
 }
 
-func newQuadratic(gradient []float64, hessian *mat.SymDense) (quadratic, bool) {
-	var information mat.SymDense
-	information.ScaleSym(-1, hessian)
-	var eigen mat.EigenSym
-	if !eigen.Factorize(&information, true) {
-		return quadratic{}, false
+func newQuadratic(gradient []float64, hessian *mat.SymDense) *quadratic {
+	q := &quadratic{gradient: gradient}
+	q.information.ScaleSym(-1, hessian)
+	var factor mat.Cholesky
+	var step mat.VecDense
+	if factor.Factorize(&q.information) && factor.SolveVecTo(&step, mat.NewVecDense(len(gradient), gradient)) == nil {
+		q.newton = step.RawVector().Data
 	}
-	q := quadratic{axes: &mat.Dense{}, curvatures: eigen.Values(nil), slopes: make([]float64, len(gradient))}
-	eigen.VectorsTo(q.axes)
-	mat.NewVecDense(len(gradient), q.slopes).MulVec(q.axes.T(), mat.NewVecDense(len(gradient), gradient))
-	return q, true
+	return q
 }
 
-func (q quadratic) loosest() []float64 {
-	if q.axes == nil {
+// decompose reports whether the eigensystem could be found.
+func (q *quadratic) decompose() bool {
+	var eigen mat.EigenSym
+	if q.axes == nil && eigen.Factorize(&q.information, true) {
+		size := len(q.gradient)
+		q.axes, q.curvatures, q.slopes = &mat.Dense{}, eigen.Values(nil), make([]float64, size)
+		eigen.VectorsTo(q.axes)
+		mat.NewVecDense(size, q.slopes).MulVec(q.axes.T(), mat.NewVecDense(size, q.gradient))
+	}
+	return q.axes != nil
+}
+
+func (q *quadratic) loosest() []float64 {
+	if !q.decompose() {
 		return nil
 	}
 	return mat.Col(nil, 0, q.axes)
 }
 
 // along returns the Newton step, by axis, with a ridge added to every curvature.
-func (q quadratic) along(ridge float64) []float64 {
+func (q *quadratic) along(ridge float64) []float64 {
 	step := make([]float64, len(q.slopes))
 	for i, slope := range q.slopes {
 		if slope != 0 {
@@ -45,40 +61,40 @@ func (q quadratic) along(ridge float64) []float64 {
 	return step
 }
 
-func (q quadratic) gain(step []float64) (gain float64) {
+func (q *quadratic) gain(step []float64) (gain float64) {
 	for i, length := range step {
 		gain += length * (q.slopes[i] - q.curvatures[i]*length/2)
 	}
 	return gain
 }
 
-func (q quadratic) isMaximum() bool {
-	if !(q.curvatures[0] > singular*q.curvatures[len(q.curvatures)-1]) {
-		return false
-	}
-	step := q.along(0)
-	return q.gain(step) < convergedGain && floats.Norm(step, 2) < convergedStep
+func (q *quadratic) isMaximum() bool {
+	return q.newton != nil && floats.Dot(q.gradient, q.newton)/2 < convergedGain && floats.Norm(q.newton, 2) < convergedStep &&
+		q.decompose() && q.curvatures[0] > singular*q.curvatures[len(q.curvatures)-1]
 }
 
-// best returns the best step no longer than radius, and the gain it promises.
-func (q quadratic) best(radius float64) (step []float64, gain float64) {
-	byAxis := q.along(0)
-	if q.curvatures[0] <= 0 || floats.Norm(byAxis, 2) > radius {
-		low := max(0, -q.curvatures[0])
-		high := low*(1+1e-12) + floats.Norm(q.slopes, 2)/radius
-		for range 50 {
-			if middle := (low + high) / 2; floats.Norm(q.along(middle), 2) > radius {
-				low = middle
-			} else {
-				high = middle
-			}
+// best returns the best step no longer than radius, and the gain it promises. The step is nil if there is none.
+func (q *quadratic) best(radius float64) (step []float64, gain float64) {
+	if q.newton != nil && floats.Norm(q.newton, 2) <= radius {
+		return q.newton, floats.Dot(q.gradient, q.newton) / 2
+	}
+	if !q.decompose() {
+		return nil, 0
+	}
+	low := max(0, -q.curvatures[0])
+	high := low*(1+1e-12) + floats.Norm(q.slopes, 2)/radius
+	for range 50 {
+		if middle := (low + high) / 2; floats.Norm(q.along(middle), 2) > radius {
+			low = middle
+		} else {
+			high = middle
 		}
-		byAxis = q.along(high)
-		// At a saddle the slope is no guide, so the rest of the radius goes along the upward curve.
-		if q.curvatures[0] < 0 {
-			others := floats.Dot(byAxis[1:], byAxis[1:])
-			byAxis[0] = math.Copysign(math.Sqrt(max(0, radius*radius-others)), q.slopes[0])
-		}
+	}
+	byAxis := q.along(high)
+	// At a saddle the slope is no guide, so the rest of the radius goes along the upward curve.
+	if q.curvatures[0] < 0 {
+		others := floats.Dot(byAxis[1:], byAxis[1:])
+		byAxis[0] = math.Copysign(math.Sqrt(max(0, radius*radius-others)), q.slopes[0])
 	}
 	step = make([]float64, len(byAxis))
 	mat.NewVecDense(len(step), step).MulVec(q.axes, mat.NewVecDense(len(step), byAxis))

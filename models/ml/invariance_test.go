@@ -137,6 +137,7 @@ func TestUnitsChangeNothing(t *testing.T) {
 		s.set("x1", func(row int) float64 { return s.at("x1", row) + 2000*units["x1"] })
 		got := s.fit(t, byFirm, spec)
 
+		got.warning("outcome_units")
 		rows := float64(s.Rows)
 		near(t, "loglik", got.statistic("loglik")+rows*math.Log(units["y_het"]*units["x2"]*units["z2"]), want.statistic("loglik"), 1e-6)
 		near(t, "beta[x2]", got.estimate("beta[x2]").Estimate*units["x2"]/units["y_het"], want.estimate("beta[x2]").Estimate, 1e-7)
