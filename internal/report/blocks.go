@@ -37,6 +37,10 @@ func (m Model) families() []family {
 	case "exponential", "half-normal":
 		gamma, lambda = "moves the log of the scale of "+m.Spec.Transform+" u", "is fixed at 1"
 	}
+	covariance := "is a covariance"
+	if _, has := m.Estimate("cov[noise:u]"); has {
+		covariance += ", with u for the error of gamma's equation"
+	}
 	noise := "moves the log of its variance"
 	if len(m.Sample.Endogenous) > 0 {
 		noise += " given the reduced-form errors"
@@ -54,7 +58,7 @@ func (m Model) families() []family {
 		{"ln_sigma_v2", noiseBlock, noise},
 		{"eta", endogeneityBlock, "is the noise's slope on a reduced-form error, 0 if exogenous"},
 		{"pi", reducedFormBlock, "moves the endogenous variable named first"},
-		{"cov", covarianceBlock, "is a covariance"},
+		{"cov", covarianceBlock, covariance},
 		{"cor", covarianceBlock, "is a correlation"},
 		{"mean_permanent_efficiency", efficiencyBlock, "is the mean over firms"},
 		{"mean_efficiency", efficiencyBlock, "is the mean over rows"},

@@ -34,7 +34,7 @@ func (t Table) stacked() Table {
 	})
 }
 
-// wrapped carries a long sentence in the first column on into rows of its own.
+// wrapped breaks a long sentence in the first column into rows, with the figures on the last.
 func (t Table) wrapped() Table {
 	return t.withRows(func(row []Cell) [][]Cell {
 		if !t.Columns[0].IsText() || displayWidth(row[0].Text) <= widestLabel {
@@ -43,12 +43,10 @@ func (t Table) wrapped() Table {
 		var rows [][]Cell
 		for line := range strings.Lines(wrapAt(widestLabel, row[0].Text, "", "  ")) {
 			next := make([]Cell, len(row))
-			if rows == nil {
-				copy(next, row)
-			}
 			next[0] = Text(strings.TrimSuffix(line, "\n"))
 			rows = append(rows, next)
 		}
+		copy(rows[len(rows)-1][1:], row[1:])
 		return rows
 	})
 }
