@@ -49,17 +49,27 @@ func (f *fit) chainFigures(most int) (chainFigures, error) {
 	}
 	if len(chosen) < varying {
 		for _, figure := range []*figure{&figures.traces, &figures.ranks, &figures.priors} {
-			figure.Caption += fmt.Sprintf(" These are the %d of the %d parameters that have the fewest effective draws.", len(chosen), varying)
+			figure.Caption += fmt.Sprintf(" Of %[2]d parameters, %[1]d were picked: those that mix worst, and the frontier's first.", len(chosen), varying)
 		}
 	}
 	return figures, nil
 }
 
-// plotted picks the parameters that get panels: all that vary, or so many that mix worst.
+// plotted picks up to so many of the parameters that vary: any that have not
+// converged, then the frontier's, then those that mix worst.
 func plotted(m report.Model, parameters []models.Parameter, most int) (chosen []int, varying int) {
 	ess := func(j int) float64 {
 		estimate, _ := m.Estimate(parameters[j].Name)
 		return min(estimate.ESSBulk, estimate.ESSTail)
+	}
+	class := func(j int) int {
+		switch estimate, _ := m.Estimate(parameters[j].Name); {
+		case !(estimate.RHat <= 1.01 && ess(j) >= 400):
+			return 0
+		case report.Family(estimate.Parameter) == "beta" && j < most/2:
+			return 1
+		}
+		return 2
 	}
 	for j, parameter := range parameters {
 		if !parameter.Fixed {
@@ -67,7 +77,7 @@ func plotted(m report.Model, parameters []models.Parameter, most int) (chosen []
 		}
 	}
 	varying = len(chosen)
-	slices.SortStableFunc(chosen, func(a, b int) int { return cmp.Compare(ess(a), ess(b)) })
+	slices.SortStableFunc(chosen, func(a, b int) int { return cmp.Or(class(a)-class(b), cmp.Compare(ess(a), ess(b))) })
 	chosen = chosen[:min(most, varying)]
 	slices.Sort(chosen)
 	return chosen, varying

@@ -125,9 +125,9 @@ func (f Figure) rowHeights() []vg.Length {
 }
 
 func (f Figure) height() vg.Length {
-	height := f.layHeader().height + 2*margin
+	height := f.layHeader().height + 2*margin - gap
 	for _, row := range f.rowHeights() {
-		height += row + gap/2
+		height += row + gap
 	}
 	return height
 }
@@ -141,7 +141,7 @@ func (f Figure) draw(canvas draw.Canvas) {
 	for i, panel := range f.coloured() {
 		row, column := i/f.columns(), i%f.columns()
 		if column == 0 && row > 0 {
-			top -= heights[row-1] + gap/2
+			top -= heights[row-1] + gap
 		}
 		width, _ := f.panelSize(panel)
 		left := margin + vg.Length(column)*(width+gap)

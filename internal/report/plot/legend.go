@@ -90,7 +90,7 @@ func (f Figure) layHeader() header {
 		h.places = append(h.places, vg.Point{X: left, Y: headerLine/2 - h.height})
 		left += width + gap
 	}
-	h.height += 2
+	h.height += 6
 	return h
 }
 
