@@ -75,7 +75,7 @@ func (c *Comparison) frontierNotes() []string {
 		}
 	}
 	if len(spatial) > 0 {
-		notes = append(notes, "In "+report.List(spatial)+", beta leaves out the feedback through neighbours: see the impacts.")
+		notes = append(notes, "In "+report.List(spatial)+", beta leaves out the feedback through neighbours: see the marginal effects.")
 	}
 	return notes
 }

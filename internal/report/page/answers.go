@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/bsfa-go/bsfa/diagnostics"
 	"github.com/bsfa-go/bsfa/internal/report"
@@ -24,15 +25,13 @@ func answers(fits []*fit, c *compare.Comparison) []answer {
 }
 
 // leading picks the model whose firms the findings name: one that allows for
-// endogeneity if there is any, then a Bayesian one, then the best of its contest.
-func leading(sound []*fit, c *compare.Comparison, endogenous bool) *fit {
+// most of the endogeneity found, then a Bayesian one, then the best of its contest.
+func leading(sound []*fit, c *compare.Comparison, sources []string) *fit {
 	demerit := func(f *fit) (points int) {
 		if f.firms == nil {
-			points += 4000
+			return math.MaxInt
 		}
-		if endogenous && !f.allowsEndogeneity() {
-			points += 2000
-		}
+		points += 2000 * len(f.ignored(sources))
 		if !f.Bayesian {
 			points += 1000
 		}
@@ -48,14 +47,15 @@ func leading(sound []*fit, c *compare.Comparison, endogenous bool) *fit {
 	return slices.MinFunc(sound, func(a, b *fit) int { return cmp.Compare(demerit(a), demerit(b)) })
 }
 
-func choiceAnswer(sound []*fit, c *compare.Comparison, endogenous bool) answer {
+func choiceAnswer(sound []*fit, c *compare.Comparison, sources []string) answer {
 	a := answer{Question: "Which model should I believe?"}
-	var aware, naive, missing []string
+	var aware, naive, missing, faults []string
 	for _, f := range sound {
-		if f.allowsEndogeneity() {
+		if ignored := f.ignored(sources); len(ignored) == 0 {
 			aware = append(aware, quoted(f.Name))
 		} else {
 			naive = append(naive, quoted(f.Name))
+			faults = append(faults, quoted(f.Name)+" ignores "+describeSources(ignored)+".")
 		}
 		if f.missedFeatures() != nil {
 			missing = append(missing, quoted(f.Name))
@@ -69,9 +69,12 @@ func choiceAnswer(sound []*fit, c *compare.Comparison, endogenous bool) answer {
 	switch {
 	case len(sound) == 1:
 		a.Lead = quoted(sound[0].Name) + " is the only converged model here, so it has no rival."
-	case endogenous && naive != nil:
-		a.Lead = fmt.Sprintf("For the frontier's slopes, prefer %s to %s, which %s endogeneity. A biased model can still predict well.",
-			report.List(aware), report.List(naive), choose(len(naive) == 1, "ignores", "ignore"))
+	case naive != nil:
+		a.Lead = "Prefer " + report.List(aware) + " to " + report.List(naive) + "."
+		if aware == nil {
+			a.Lead = "None fully: no model allows for all the endogeneity that was found."
+		}
+		a.Paragraphs = slices.Insert(a.Paragraphs, 0, strings.Join(faults, " ")+" A biased model can still predict well.")
 	case a.Paragraphs == nil:
 		a.Lead = "No score can say: no two of these models have scores of one sort for the same rows and outcomes."
 	default:
@@ -84,6 +87,14 @@ func choiceAnswer(sound []*fit, c *compare.Comparison, endogenous bool) answer {
 		a.Paragraphs = append(a.Paragraphs, "The predictive check finds features of the data that "+report.List(missing)+" cannot reproduce: see the warnings.")
 	}
 	return a
+}
+
+func describeSources(sources []string) string {
+	variables := slices.DeleteFunc(slices.Clone(sources), func(source string) bool { return source == firmMeans })
+	if len(variables) == 0 {
+		return firmMeans
+	}
+	return "the endogeneity of " + report.List(variables) + choose(len(variables) < len(sources), ", and "+firmMeans, "")
 }
 
 func contestVerdict(contest compare.Contest) string {

@@ -44,7 +44,9 @@ func byColumn(run *compare.Run, column, moved string) (grouping, error) {
 			place[cells[k][row-1]] = 0
 		}
 	}
-	delete(place, "")
+	if delete(place, ""); len(place) == 0 && len(cells) > 0 {
+		return grouping{}, problem.At("--by "+column, "the column is empty in every row that the models used")
+	}
 	g := grouping{name: "efficiency-by-" + column, by: column, labels: slices.SortedFunc(maps.Keys(place), compareLabels), rows: make([][]int, len(cells))}
 	for i, label := range g.labels {
 		place[label] = i

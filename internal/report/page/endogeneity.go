@@ -7,14 +7,32 @@ import (
 	"strings"
 
 	"github.com/bsfa-go/bsfa/internal/report"
-	"github.com/bsfa-go/bsfa/internal/report/compare"
-	"github.com/bsfa-go/bsfa/models"
 )
 
 // A sign is one model's evidence on endogeneity.
 type sign struct {
-	found    bool
+	// sources are what it finds endogenous: variables, or firmMeans.
+	sources  []string
 	sentence string
+	// weak marks evidence that rests on weak instruments.
+	weak bool
+}
+
+// firmMeans is the source of endogeneity that Mundlak terms allow for.
+const firmMeans = "the link between inefficiency and firm means"
+
+func sourcesIf(found bool, sources ...string) []string {
+	if found {
+		return sources
+	}
+	return nil
+}
+
+// ignored lists the sources of endogeneity that the model does not allow for.
+func (f *fit) ignored(sources []string) []string {
+	return slices.DeleteFunc(slices.Clone(sources), func(source string) bool {
+		return source == firmMeans && f.hasFirmMeans() || slices.Contains(f.Sample.Endogenous.Names(), source)
+	})
 }
 
 // allowsEndogeneity reports whether the model has instruments or firm means.
@@ -32,16 +50,20 @@ func (f *fit) signs() []sign {
 	for _, test := range f.Result.Tests {
 		if test.Name == "endogeneity" && !math.IsNaN(test.P) {
 			verb := choose(test.P < 0.05, "rejects", "does not reject")
-			signs = append(signs, sign{test.P < 0.05, fmt.Sprintf("the test %s the exogeneity of %s (p %s)", verb, variables, equals(test.P))})
+			signs = append(signs, sign{sources: sourcesIf(test.P < 0.05, f.Sample.Endogenous.Names()...),
+				sentence: fmt.Sprintf("the test %s the exogeneity of %s (p %s)", verb, variables, equals(test.P))})
 		}
 	}
 	if signs == nil {
 		signs = f.correlationSigns()
 	}
+	for i := range signs {
+		signs[i].weak = f.hasWarning("weak_instruments")
+	}
 	if h := f.mundlak; h != nil && !math.IsNaN(h.Tail) {
 		verb := choose(h.Tail < 0.05, "moves with", "shows no clear link to")
-		signs = append(signs, sign{h.Tail < 0.05, fmt.Sprintf("inefficiency %s the firm means in its equation (joint %s %s)",
-			verb, choose(f.Bayesian, "tail", "p"), equals(h.Tail))})
+		signs = append(signs, sign{sources: sourcesIf(h.Tail < 0.05, firmMeans),
+			sentence: fmt.Sprintf("inefficiency %s the firm means in its equation (joint %s %s)", verb, choose(f.Bayesian, "tail", "p"), equals(h.Tail))})
 	}
 	return signs
 }
@@ -57,13 +79,13 @@ func (f *fit) correlationSigns() []sign {
 				continue
 			}
 			if looked = true; e.Lower > 0 || e.Upper < 0 {
-				signs = append(signs, sign{true, fmt.Sprintf("the unexplained part of %s has a correlation of %s with %s",
+				signs = append(signs, sign{sources: []string{term.Name}, sentence: fmt.Sprintf("the unexplained part of %s has a correlation of %s with %s",
 					term.Name, report.FixedEstimate(e.Estimate, e.Lower, e.Upper, 2), part[1])})
 			}
 		}
 	}
 	if looked && signs == nil {
-		signs = []sign{{false, "the correlations of " + report.List(f.Sample.Endogenous.Names()) + " with the errors all have intervals that hold zero"}}
+		signs = []sign{{sentence: "the correlations of " + report.List(f.Sample.Endogenous.Names()) + " with the errors all have intervals that hold zero"}}
 	}
 	return signs
 }
@@ -83,9 +105,9 @@ func choose(condition bool, yes, no string) string {
 	return no
 }
 
-// endogeneityAnswer also reports whether any model found it.
-func endogeneityAnswer(sound []*fit) (answer, bool) {
-	var paragraphs []string
+// endogeneityAnswer also returns the sources of it that were found.
+func endogeneityAnswer(sound []*fit) (answer, []string) {
+	var paragraphs, sources []string
 	finders, lookers := 0, 0
 	for _, f := range sound {
 		signs := f.signs()
@@ -96,17 +118,26 @@ func endogeneityAnswer(sound []*fit) (answer, bool) {
 		for _, s := range signs {
 			clauses = append(clauses, s.sentence)
 		}
-		if lookers++; slices.ContainsFunc(signs, func(s sign) bool { return s.found }) {
+		before := len(sources)
+		for _, s := range signs {
+			sources = append(sources, sourcesIf(!s.weak, s.sources...)...)
+		}
+		if slices.ContainsFunc(signs, func(s sign) bool { return !s.weak }) {
+			lookers++
+		}
+		if len(sources) > before {
 			finders++
 		}
 		text := "In " + quoted(f.Name) + ", " + strings.Join(clauses, "; ") + "." + f.consequence(sound)
 		if f.hasWarning("weak_instruments") {
-			text += " Its instruments are weak, so none of this is reliable."
+			text += " Its instruments are weak, so what rests on them is not reliable."
 		}
 		paragraphs = append(paragraphs, text)
 	}
 	var lead string
 	switch {
+	case lookers == 0 && paragraphs != nil:
+		lead = "This run cannot say: the instruments are too weak."
 	case lookers == 0:
 		lead = "This run cannot say: no converged model tests for it. Add one with endogenous variables and instruments, or with firm means in its inefficiency equation."
 	case finders == 0:
@@ -116,51 +147,9 @@ func endogeneityAnswer(sound []*fit) (answer, bool) {
 	default:
 		lead = "Yes, the data show it."
 	}
-	if finders > 0 && slices.ContainsFunc(sound, func(f *fit) bool { return len(f.Sample.Endogenous) > 0 }) {
+	if slices.ContainsFunc(sources, func(source string) bool { return source != firmMeans }) {
 		lead += " This takes the instruments to be valid."
 	}
-	return answer{"Does endogeneity matter here?", lead, paragraphs}, finders > 0
-}
-
-// consequence says what ignoring endogeneity does to the frontier's slopes.
-func (f *fit) consequence(sound []*fit) string {
-	naive, source := f.naiveTwin(sound)
-	var own models.Estimate
-	gap, ignoring := -1.0, 0.0
-	for _, e := range naive {
-		aware, has := f.Estimate(e.Parameter)
-		isSlope := has && report.Family(e.Parameter) == "beta" && e.Parameter != "beta["+models.Const+"]"
-		if sds := math.Abs(aware.Estimate-e.Estimate) / aware.SD; isSlope && sds > gap {
-			own, ignoring, gap = aware, e.Estimate, sds
-		}
-	}
-	if gap < 0 {
-		return ""
-	}
-	return fmt.Sprintf(" Ignoring endogeneity%s moves %s most: from %s to %s, or %.1f %s.", source, own.Parameter,
-		report.Digits(own.Estimate, 3), report.Digits(ignoring, 3), gap, choose(f.Bayesian, "posterior sds", "standard errors"))
-}
-
-// naiveTwin returns the estimates of a fit that differs only in ignoring
-// endogeneity: the model's own, or else another model's, which source names.
-func (f *fit) naiveTwin(sound []*fit) (estimates []models.Estimate, source string) {
-	for _, table := range f.Result.Tables {
-		if table.Name != "naive" || len(table.Columns) == 0 {
-			continue
-		}
-		for i, label := range table.Labels {
-			estimates = append(estimates, models.Estimate{Parameter: label, Estimate: table.Columns[0].Values[i]})
-		}
-		return estimates, ""
-	}
-	determinants := slices.DeleteFunc(f.Sample.Inefficiency.Names(), isFirmMean)
-	for _, other := range sound {
-		a, b := f.Spec, other.Spec
-		if !other.allowsEndogeneity() && a.Kind == b.Kind && a.Transform == b.Transform && a.Distribution == b.Distribution &&
-			other.Sample.Cost == f.Sample.Cost && slices.Equal(other.Sample.Frontier.Names(), f.Sample.Frontier.Names()) &&
-			slices.Equal(other.Sample.Inefficiency.Names(), determinants) && compare.SameRows(*other.Entry, *f.Entry) {
-			return other.Result.Estimates, ", as " + quoted(other.Name) + " does,"
-		}
-	}
-	return nil, ""
+	slices.Sort(sources)
+	return answer{"Does endogeneity matter here?", lead, paragraphs}, slices.Compact(sources)
 }

@@ -89,6 +89,7 @@ func reported(t testing.TB, dir string, options Options) *Page {
 	run, err := compare.Open(t.Context(), []string{dir}, nil)
 	must(t, err)
 	options.Predictor, options.Threads, options.Progress = compare.DefaultPredictor, 2, func(string) {}
+	options.Version = "test"
 	page, err := New(t.Context(), run, options)
 	must(t, err)
 	if run.Gaps != nil {

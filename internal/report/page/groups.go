@@ -75,6 +75,7 @@ func (g grouping) addTo(s *section, run *compare.Run, fits []*fit) {
 		Notes: []string{"Means of the column efficiency over each model's own rows, weighted if the fit is. Intervals come from draws, so only Bayesian models have them."}}
 	var means [][]analysis.Group
 	var marks []plot.Series
+	var missing []int
 	for k, f := range fits {
 		var groups []analysis.Group
 		if g.rows[k] == nil || f.firms == nil || !run.Try(f.Name, "mean efficiency by "+g.by, func() (err error) {
@@ -85,12 +86,13 @@ func (g grouping) addTo(s *section, run *compare.Run, fits []*fit) {
 		}
 		means, marks = append(means, groups), append(marks, plot.Series{Label: f.Label(), Colour: k + 1})
 		table.Columns = append(table.Columns, report.EstimateColumn(f.Label()))
-		if missing := f.Sample.Rows() - rowsIn(groups); missing > 0 {
-			table.Notes = append(table.Notes, fmt.Sprintf("In %s, %s with no %s are left out.", f.Name, report.Plural(missing, "row"), g.by))
-		}
+		missing = append(missing, f.Sample.Rows()-rowsIn(groups))
 	}
 	if means == nil {
 		return
+	}
+	if most := slices.Max(missing); most > 0 {
+		table.Notes = append(table.Notes, fmt.Sprintf("Left out for having no %s: %s%s.", g.by, choose(slices.Min(missing) < most, "up to ", ""), report.Plural(most, "row")))
 	}
 	for i, label := range g.labels {
 		row := []report.Cell{report.Text(label)}

@@ -59,7 +59,7 @@ func TestReport(t *testing.T) {
 	t.Run("the findings are those built into the data", func(t *testing.T) {
 		answers := page.document.Answers
 		wantAll(t, answers[0].text(), "Yes", "In “iv”, the test rejects the exogeneity of", "In “bayes”, inefficiency moves with the firm means", "Ignoring endogeneity moves beta[")
-		wantAll(t, answers[1].text(), "prefer “bayes” and “iv” to “naive”")
+		wantAll(t, answers[1].text(), "None fully", "“bayes” ignores the endogeneity of `K&L`.", "“iv” ignores the link")
 		wantAll(t, answers[2].text(), "The least: "+oddFirm)
 		wantAll(t, answers[3].text(), "Widening the prior")
 		for _, a := range answers {
@@ -96,7 +96,7 @@ func TestReport(t *testing.T) {
 		if labels := column(t, "region", path); !slices.Equal(labels, []string{"9", "10", "'" + oddRegion}) || math.Abs(got-stat.Mean(north, nil)) > 1e-12 {
 			t.Errorf("groups %q, and a mean of %g for %g", labels, got, stat.Mean(north, nil))
 		}
-		wantAll(t, html, "40 rows with no region")
+		wantAll(t, html, "Left out for having no region: 40 rows.")
 	})
 	t.Run("every plot is saved twice", func(t *testing.T) {
 		for _, name := range strings.Fields("efficiency-densities efficiency-pairs efficiency-over-time efficiency-by-region bayes-traces " +
@@ -124,6 +124,19 @@ func TestReport(t *testing.T) {
 			t.Errorf("the earlier table is still there: %v", err)
 		}
 	})
+}
+
+func TestAdviceFollowsTheInstruments(t *testing.T) {
+	data := firmsFile(40, 4)
+	answers := reported(t, fitted(t, data, dataTable+mlModels), Options{}).document.Answers
+	wantAll(t, answers[1].Lead, "Prefer “iv” to “naive”.")
+	wantAll(t, answers[2].Lead, "In “iv”")
+
+	// The year says nothing of the input.
+	weak := strings.Replace(mlModels, "['price']", "['year']", 1)
+	answers = reported(t, fitted(t, data, dataTable+weak), Options{}).document.Answers
+	wantAll(t, answers[0].Lead, "This run cannot say")
+	wantAll(t, answers[1].Lead, "No score can say")
 }
 
 func TestRankPanelShowsAChainThatStandsApart(t *testing.T) {
