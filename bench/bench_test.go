@@ -1,6 +1,7 @@
 package main
 
 import (
+	"os"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -8,15 +9,18 @@ import (
 	"github.com/bsfa-go/bsfa/internal/testkit"
 )
 
-func TestEveryConfigIsAProblemWithAReference(t *testing.T) {
+func TestEveryConfigIsAProblem(t *testing.T) {
 	configs, _ := filepath.Glob(testkit.Root("bench", "configs", "*.toml"))
 	if len(configs) == 0 {
 		t.Fatal("no configs")
 	}
 	for _, config := range configs {
-		p, err := loadProblem(testkit.Root(), strings.TrimSuffix(filepath.Base(config), ".toml"), options{rice: "rice.csv"})
-		if err != nil || !(p.reference["beta[const]"].MCSE > 0) {
+		p, err := loadProblem(testkit.Root(), strings.TrimSuffix(filepath.Base(config), ".toml"), options{data: "real"})
+		if err != nil || p.reference != nil && !(p.reference["beta[const]"].MCSE > 0) {
 			t.Errorf("%s: reference %v, error %v", config, p.reference, err)
+		}
+		if _, err := os.Stat(p.data); err != nil && filepath.Base(filepath.Dir(p.data)) != "real" {
+			t.Error(err)
 		}
 	}
 }
@@ -29,6 +33,9 @@ func TestOnlyAndAllTheProblemsParametersCount(t *testing.T) {
 	}
 	if got := m.agreement(p); !strings.Contains(got, "within 2.0") {
 		t.Error(got)
+	}
+	if name, _, _ := m.slowest(problem{}); name != "other" {
+		t.Errorf("with no reference, slowest = %s", name)
 	}
 	delete(m.estimates, "a")
 	if _, _, err := m.slowest(p); err == nil || !strings.Contains(m.agreement(p), "ANOTHER POSTERIOR") {

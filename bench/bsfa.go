@@ -2,22 +2,25 @@ package main
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/csv"
 	"errors"
 	"fmt"
+	"maps"
 	"math"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"slices"
 	"strconv"
+	"strings"
 	"time"
+
+	"github.com/bsfa-go/bsfa/bench/internal/memory"
 )
 
 const (
-	// defaultDraws is bsfa's own default, where the search for enough draws starts.
-	defaultDraws = 5000
 	// A run shorter than briefSeconds is timed three times.
 	briefSeconds       = 10
 	statusNotConverged = 3
@@ -26,18 +29,18 @@ const (
 // A program is bsfa, built from this clone.
 type program struct {
 	path, out string
-	seed      int
+	options
 }
 
-func build(ctx context.Context, root, scratch string, seed int) (program, error) {
-	p := program{path: filepath.Join(scratch, "bsfa.exe"), out: filepath.Join(scratch, "run"), seed: seed}
+func build(ctx context.Context, root, scratch string, o options) (program, error) {
+	p := program{path: filepath.Join(scratch, "bsfa.exe"), out: filepath.Join(scratch, "run"), options: o}
 	if output, err := exec.CommandContext(ctx, "go", "build", "-C", root, "-o", p.path, "./cmd/bsfa").CombinedOutput(); err != nil {
 		return p, fmt.Errorf("building bsfa: %w\n%s", err, output)
 	}
 	return p, nil
 }
 
-// measure times a run that converges with the problem's ESS.
+// measure times a run of enough draws.
 func (b program) measure(ctx context.Context, p problem, flags ...string) (measurement, error) {
 	m, err := b.sized(ctx, p, flags...)
 	if err != nil {
@@ -51,14 +54,18 @@ func (b program) measure(ctx context.Context, p problem, flags ...string) (measu
 		}
 		times = append(times, again.cpuSeconds)
 	}
-	m.cpuSeconds, m.remark = median(times), m.agreement(p)
+	m.cpuSeconds, m.remark = median(times), strings.TrimSuffix(m.remark+m.agreement(p), "; ")
 	return m, nil
 }
 
-// sized runs afresh with more draws each time, until there are enough.
+// sized runs afresh with more draws each time, until they converge with the
+// problem's ESS or would take too long.
 func (b program) sized(ctx context.Context, p problem, flags ...string) (measurement, error) {
-	draws := defaultDraws
-	for range 6 {
+	draws := cmp.Or(b.draws, 5000)
+	if b.growth {
+		draws = cmp.Or(b.draws, 1000)
+	}
+	for {
 		m, err := b.run(ctx, p, draws, flags...)
 		if err != nil {
 			return m, err
@@ -67,11 +74,37 @@ func (b program) sized(ctx context.Context, p problem, flags ...string) (measure
 		if err != nil || ess >= p.ess && m.converged {
 			return m, err
 		}
+		const leastGrowth = 1.2
+		affordable := b.mostCPU / m.cpuSeconds
+		if affordable < leastGrowth {
+			m.remark = "stopped short by -most-cpu; "
+			if !m.converged {
+				m.remark = "NOT CONVERGED within -most-cpu, so the ESS is rough; "
+			}
+			return m, nil
+		}
 		// A small ESS is too rough to be scaled up by much.
-		growth := min(max(1.1*p.ess/ess, 1.2), 20)
-		draws = 1000 * int(math.Ceil(growth*float64(draws)/1000))
+		growth := min(max(1.1*p.ess/ess, leastGrowth), 20, affordable)
+		draws = 100 * int(math.Ceil(growth*float64(draws)/100))
 	}
-	return measurement{}, fmt.Errorf("%s: bsfa did not converge with an ESS of %.0f in six ever longer runs", p.name, p.ess)
+}
+
+// walls returns the median wall times on one thread and on two. They take turns,
+// so that a change in the machine's load falls on both.
+func (b program) walls(ctx context.Context, p problem, draws, chains, rounds int) (one, two float64, err error) {
+	var times [2][]float64
+	var before measurement
+	for turn := range 2 * rounds {
+		m, err := b.run(ctx, p, draws, "--set", fmt.Sprint("chains.count=", chains), "--threads", fmt.Sprint(1+turn%2))
+		if err != nil {
+			return 0, 0, err
+		}
+		if turn > 0 && !maps.Equal(m.estimates, before.estimates) {
+			return 0, 0, fmt.Errorf("%s: the number of threads changed the estimates", p.name)
+		}
+		times[turn%2], before = append(times[turn%2], m.wallSeconds), m
+	}
+	return median(times[0]), median(times[1]), nil
 }
 
 // run times one whole process, in a new run folder.
@@ -90,6 +123,7 @@ func (b program) run(ctx context.Context, p problem, draws int, flags ...string)
 		return m, fmt.Errorf("%s: %w\n%s", command, err, output)
 	}
 	m.cpuSeconds = (command.ProcessState.UserTime() + command.ProcessState.SystemTime()).Seconds()
+	m.megabytes = memory.PeakMegabytes(command.ProcessState)
 	m.estimates, err = readEstimates(filepath.Join(b.out, "m", "estimates.csv"), p)
 	return m, err
 }
@@ -105,7 +139,7 @@ func readEstimates(path string, p problem) (map[string]estimate, error) {
 		return nil, err
 	}
 	estimates := map[string]estimate{}
-	for _, row := range rows {
+	for _, row := range rows[min(1, len(rows)):] {
 		number := func(column string) float64 {
 			value, unread := strconv.ParseFloat(row[max(slices.Index(rows[0], column), 0)], 64)
 			if unread != nil {
@@ -113,7 +147,7 @@ func readEstimates(path string, p problem) (map[string]estimate, error) {
 			}
 			return value
 		}
-		if _, counts := p.reference[row[0]]; counts {
+		if _, counts := p.reference[row[0]]; counts || p.reference == nil && number("sd") != 0 {
 			estimates[row[0]] = estimate{Mean: number("estimate"), MCSE: number("mcse"), ESS: number("ess_bulk")}
 		}
 	}

@@ -12,19 +12,23 @@ import (
 )
 
 type options struct {
-	rice, peers            string
-	noStan, paper, scaling bool
-	ess                    float64
-	stanDraws, seed        int
+	data, peers                    string
+	noStan, paper, scaling, growth bool
+	ess, mostCPU                   float64
+	draws, stanDraws, firms, seed  int
 }
 
 func main() {
 	var o options
-	flag.StringVar(&o.rice, "rice", os.Getenv("BSFA_RICE"), "the rice data's CSV `file` (default $BSFA_RICE)")
+	flag.StringVar(&o.data, "data", os.Getenv("BSFA_DATA"), "the `folder` of the real data, which is not shipped (default $BSFA_DATA)")
 	flag.StringVar(&o.peers, "peers", os.Getenv("BSFA_PEERS"), "the conda environment's `folder`, for Stan (default $BSFA_PEERS)")
 	flag.BoolVar(&o.noStan, "no-stan", false, "skip Stan")
 	flag.BoolVar(&o.paper, "paper", false, `also measure sampler = "paper"`)
 	flag.BoolVar(&o.scaling, "scaling", false, "measure only the wall time of two chains on two threads against one")
+	flag.BoolVar(&o.growth, "growth", false, "measure only how the cost grows with ten times the firms")
+	flag.IntVar(&o.firms, "firms", 2000, "the firms in the smaller panel of -growth")
+	flag.IntVar(&o.draws, "draws", 0, "the draws in each chain that bsfa starts with (default 5000, and 1000 with -growth)")
+	flag.Float64Var(&o.mostCPU, "most-cpu", 120, "the CPU `seconds` beyond which a run of bsfa is not lengthened")
 	flag.Float64Var(&o.ess, "ess", 0, "the least bulk ESS that bsfa must reach (default 2000, and 10000 on rice)")
 	flag.IntVar(&o.stanDraws, "stan-draws", 4000, "Stan's draws in each of its four chains")
 	flag.IntVar(&o.seed, "seed", 1, "the seed of both programs")
@@ -59,9 +63,9 @@ func run(names []string, o options) (err error) {
 		if problems[i], err = loadProblem(root, name, o); err != nil {
 			return err
 		}
-	}
-	if o.peers == "" && !o.noStan && !o.scaling {
-		return errors.New("give the conda environment that has Stan with -peers (bench/README.md says how to make it), or skip Stan with -no-stan")
+		if problems[i].reference != nil && o.peers == "" && !o.noStan && !o.scaling && !o.growth {
+			return errors.New("give the conda environment that has Stan with -peers (bench/README.md says how to make it), or skip Stan with -no-stan")
+		}
 	}
 
 	scratch, err := os.MkdirTemp("", "bsfa-bench-")
@@ -69,11 +73,14 @@ func run(names []string, o options) (err error) {
 		return err
 	}
 	defer func() { err = errors.Join(err, os.RemoveAll(scratch)) }()
-	bsfa, err := build(ctx, root, scratch, o.seed)
+	bsfa, err := build(ctx, root, scratch, o)
 	if err != nil {
 		return err
 	}
 	fmt.Printf("%s/%s, %d CPUs, %s\n", runtime.GOOS, runtime.GOARCH, runtime.NumCPU(), runtime.Version())
+	if o.growth {
+		return printGrowth(ctx, bsfa, problems, o.firms)
+	}
 	if o.scaling {
 		return printScaling(ctx, bsfa, problems)
 	}

@@ -16,6 +16,7 @@ type measurement struct {
 	// draws is the number in each chain.
 	draws                   int
 	cpuSeconds, wallSeconds float64
+	megabytes               float64
 	estimates               map[string]estimate
 	converged               bool
 	// remark qualifies the figures.
@@ -24,8 +25,12 @@ type measurement struct {
 
 // slowest returns the least bulk ESS among a problem's parameters.
 func (m measurement) slowest(p problem) (name string, ess float64, err error) {
+	counted := p.reference
+	if counted == nil {
+		counted = m.estimates
+	}
 	ess = math.Inf(1)
-	for _, parameter := range slices.Sorted(maps.Keys(p.reference)) {
+	for _, parameter := range slices.Sorted(maps.Keys(counted)) {
 		own := m.estimates[parameter].ESS
 		if !(own > 0) {
 			return "", 0, fmt.Errorf("%s: no bulk ESS for %s", p.name, parameter)
@@ -40,6 +45,9 @@ func (m measurement) slowest(p problem) (name string, ess float64, err error) {
 // agreement says how far the means are from the reference's, since speed counts
 // only for the same posterior.
 func (m measurement) agreement(p problem) string {
+	if p.reference == nil {
+		return ""
+	}
 	var worst float64
 	for parameter, want := range p.reference {
 		got := m.estimates[parameter]
@@ -61,7 +69,7 @@ func printSpeeds(ctx context.Context, bsfa program, peer stan, problems []proble
 			measure func() (measurement, error)
 		}
 		var entrants []entrant
-		if !o.noStan {
+		if !o.noStan && p.reference != nil {
 			entrants = append(entrants, entrant{"Stan", func() (measurement, error) { return peer.measure(ctx, p) }})
 		}
 		entrants = append(entrants, entrant{"bsfa", func() (measurement, error) { return bsfa.measure(ctx, p) }})
@@ -92,28 +100,17 @@ func printSpeeds(ctx context.Context, bsfa program, peer stan, problems []proble
 	return nil
 }
 
-// printScaling times two chains on one thread and on two, in turn, so that a
-// change in the machine's load falls on both.
 func printScaling(ctx context.Context, bsfa program, problems []problem) error {
-	const rounds = 5
 	fmt.Printf("%-28s %9s %9s %10s %6s\n", "problem", "draws", "1 thread", "2 threads", "ratio")
 	for _, p := range problems {
 		sized, err := bsfa.sized(ctx, p, "--set", "chains.count=2")
 		if err != nil {
 			return err
 		}
-		var walls [2][]float64
-		for round := range 2 * rounds {
-			m, err := bsfa.run(ctx, p, sized.draws, "--set", "chains.count=2", "--threads", fmt.Sprint(1+round%2))
-			if err != nil {
-				return err
-			}
-			if !maps.Equal(m.estimates, sized.estimates) {
-				return fmt.Errorf("%s: the number of threads changed the estimates", p.name)
-			}
-			walls[round%2] = append(walls[round%2], m.wallSeconds)
+		one, two, err := bsfa.walls(ctx, p, sized.draws, 2, 5)
+		if err != nil {
+			return err
 		}
-		one, two := median(walls[0]), median(walls[1])
 		fmt.Printf("%-28s %9s %8.2fs %9.2fs %6.2f\n", p.name, fmt.Sprint("2x", sized.draws), one, two, two/one)
 	}
 	return nil

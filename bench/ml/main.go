@@ -11,6 +11,8 @@ import (
 	"os/exec"
 	"path/filepath"
 	"slices"
+
+	"github.com/bsfa-go/bsfa/bench/internal/memory"
 )
 
 const repeats = 3
@@ -74,7 +76,7 @@ func measure(ctx context.Context, program, folder string, p problem, rows int) (
 			return 0, 0, fmt.Errorf("%s: %w\n%s", command, err, output)
 		}
 		state := command.ProcessState
-		times, megabytes = append(times, (state.UserTime()+state.SystemTime()).Seconds()), max(megabytes, peakMegabytes(state))
+		times, megabytes = append(times, (state.UserTime()+state.SystemTime()).Seconds()), max(megabytes, memory.PeakMegabytes(state))
 	}
 	slices.Sort(times)
 	return times[repeats/2], megabytes, nil

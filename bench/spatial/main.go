@@ -14,9 +14,9 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"runtime"
 	"slices"
-	"syscall"
+
+	"github.com/bsfa-go/bsfa/bench/internal/memory"
 )
 
 func main() {
@@ -94,12 +94,8 @@ func measure(d design, dir string) error {
 	if err != nil {
 		return err
 	}
-	peak := float64(state.SysUsage().(*syscall.Rusage).Maxrss)
-	if runtime.GOOS != "darwin" {
-		peak *= 1024
-	}
 	rho, err := readRho(filepath.Join(out, "spatial", "estimates.csv"))
-	fmt.Printf("%-14s %8d %12.1f %8.0f  %s\n", d.name, d.firms, (state.UserTime() + state.SystemTime()).Seconds(), peak/1e6, rho)
+	fmt.Printf("%-14s %8d %12.1f %8.0f  %s\n", d.name, d.firms, (state.UserTime() + state.SystemTime()).Seconds(), memory.PeakMegabytes(state), rho)
 	return err
 }
 
