@@ -76,7 +76,7 @@ func choiceAnswer(sound []*fit, c *compare.Comparison, sources []string) answer 
 		}
 		a.Paragraphs = slices.Insert(a.Paragraphs, 0, strings.Join(faults, " ")+" A biased model can still predict well.")
 	case a.Paragraphs == nil:
-		a.Lead = "No score can say: no two of these models have scores of one sort for the same rows and outcomes."
+		a.Lead = "No score can say: no two converged models have scores of one sort for the same rows and outcomes."
 	default:
 		a.Lead, a.Paragraphs = a.Paragraphs[0], a.Paragraphs[1:]
 	}

@@ -102,7 +102,7 @@ func (f *fit) warnings() []models.Warning {
 				inputs = append(inputs, e.Variable)
 			}
 		}
-		warn("not_monotone", "The estimated elasticity of %s is negative in %s of the rows, which breaks monotonicity. See whether its interval holds zero.",
+		warn("not_monotone", "The estimated elasticity of %s is negative in %s of the rows, which breaks monotonicity.",
 			strings.Join(inputs, " or "), report.Percent(t.NotMonotone).Text)
 	}
 	if missed := f.missedFeatures(); missed != nil {
