@@ -95,6 +95,9 @@ func (f *runFlags) run(configPath string) error {
 	if f.checkpointEvery <= 0 {
 		return problem.At("--checkpoint-every", "give a time above zero, such as 20s")
 	}
+	if f.fresh && f.requeue {
+		return problem.At("--fresh", "with --requeue, the job would discard its own work each time it came back; leave it out, and delete the folder first")
+	}
 	if f.threads != 0 {
 		runtime.GOMAXPROCS(threads)
 	}
@@ -105,14 +108,17 @@ func (f *runFlags) run(configPath string) error {
 	}
 	options.Chains, options.Threads, options.CheckpointEvery = f.chains, threads, f.checkpointEvery
 
-	var ending runEnding
+	ending := runEnding{again: "the same command"}
+	if f.fresh {
+		ending.again += " without --fresh"
+	}
 	if err := study.Run(ctx, loaded, options, ending.add); errors.Is(err, study.ErrStopped) {
 		ending.stop(err)
 	} else if err != nil {
 		return err
 	}
 	if ending.stopped != nil {
-		fmt.Fprintf(os.Stderr, "bsfa: %v. The work so far is in %s, and the same command goes on from there.\n", ending.stopped, options.Dir)
+		fmt.Fprintf(os.Stderr, "bsfa: %v. The work so far is in %s, and %s goes on from there.\n", ending.stopped, options.Dir, ending.again)
 	} else if ending.fitted {
 		fmt.Fprintln(os.Stderr, "Results are in", options.Dir)
 	}
@@ -128,6 +134,8 @@ func (f *runFlags) run(configPath string) error {
 
 // A runEnding prints each model as it ends, and gathers how the run did.
 type runEnding struct {
+	// again names the command that would resume the run.
+	again           string
 	status          exitStatus
 	stopped         error
 	fitted, sampled bool
@@ -156,7 +164,7 @@ func (e *runEnding) add(outcome study.Outcome) {
 	case err != nil:
 		fmt.Fprintf(os.Stderr, "bsfa: model %s failed: %v\n", name, err)
 		if outcome.Model.Chains != nil && outcome.Fit == nil {
-			fmt.Fprintln(os.Stderr, "Its chains are safe to their last checkpoints, and the same command goes on from there.")
+			fmt.Fprintf(os.Stderr, "Its chains are safe to their last checkpoints, and %s goes on from there.\n", e.again)
 		}
 		e.status.worsen(statusFailed)
 	}

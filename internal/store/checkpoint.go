@@ -9,6 +9,8 @@ import (
 	"hash/crc32"
 	"io/fs"
 	"os"
+	"strconv"
+	"strings"
 )
 
 // A Checkpoint is all that a chain needs to go on.
@@ -118,8 +120,8 @@ func (m *Model) Status() ([]ChainStatus, error) {
 func (m *Model) lastChain(pattern string) (last int, err error) {
 	names, err := listDir(m.Path(checkpointsDir))
 	for _, name := range names {
-		var chain int
-		if _, err := fmt.Sscanf(name, pattern, &chain); err == nil && name == fmt.Sprintf(pattern, chain) {
+		digits := strings.TrimFunc(name, func(r rune) bool { return r < '0' || r > '9' })
+		if chain, err := strconv.Atoi(digits); err == nil && name == fmt.Sprintf(pattern, chain) {
 			last = max(last, chain)
 		}
 	}

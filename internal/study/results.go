@@ -99,6 +99,7 @@ func summarise(ctx context.Context, stored *store.Model, model models.Bayesian, 
 	if err != nil {
 		return nil, err
 	}
+	defer collectEagerly(draws)()
 	fit := &store.Fit{Chains: draws.Chains, Draws: draws.PerChain, LatentThin: draws.LatentThin, Kernels: draws.Kernels}
 	run := tally.Run{Model: model, Draws: columns{draws, 0}, Latents: latents{draws}, Threads: threads}
 	for _, checkpoint := range draws.Checkpoints {

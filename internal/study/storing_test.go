@@ -18,7 +18,7 @@ func BenchmarkStoring(b *testing.B) {
 	for _, c := range []struct {
 		config string
 		draws  int
-	}{{"rice-mundlak", 5000}, {"rice-mundlak", 250_000}, {"bench-mundlak", 5000}, {"bench-transient", 5000}} {
+	}{{"rice-mundlak", 5000}, {"rice-mundlak", 50_000}, {"bench-mundlak", 5000}, {"bench-transient", 5000}} {
 		b.Run(fmt.Sprint(c.config, "/", c.draws), func(b *testing.B) {
 			study, err := prepare.Load(testkit.Shared(b, "peers", "configs", c.config+".toml"), []string{fmt.Sprint("chains.draws=", c.draws)}, nil)
 			if err != nil {

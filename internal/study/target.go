@@ -76,6 +76,7 @@ type targetCheck struct {
 // laggard returns a parameter that misses the target, or nil if none does. It
 // tries the last one first, since a full check can cost more than the sampling.
 func (c *targetCheck) laggard(ctx context.Context, draws *store.Draws) (*models.Estimate, error) {
+	defer collectEagerly(draws)()
 	if c.suspect >= 0 {
 		alone, err := tally.Diagnose(ctx, c.parameters[c.suspect:c.suspect+1], columns{draws, c.suspect}, 1)
 		if err != nil {
