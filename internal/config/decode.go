@@ -55,6 +55,10 @@ func decode(e *entry, target reflect.Value, tag reflect.StructTag) error {
 	switch typed := target.Addr().Interface().(type) {
 	case *priors.Set:
 		return decodePriors(e, typed)
+	case *Simulation:
+		return decodeSimulation(e, typed)
+	case *[]Generated:
+		return decodeColumns(e, typed)
 	case *time.Duration:
 		return decodeDuration(e, typed)
 	}

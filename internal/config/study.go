@@ -20,6 +20,8 @@ type Study struct {
 	Path   string `json:"path"   toml:"-"`
 	Data   Data   `json:"data"`
 	Chains Chains `json:"chains"`
+	// Simulation is nil in a config without that table.
+	Simulation *Simulation `json:"simulation,omitempty"`
 	// Models are in the file's order.
 	Models []Model `json:"models" toml:"-"`
 

@@ -12,6 +12,7 @@ import (
 
 	"github.com/bsfa-go/bsfa/internal/config"
 	"github.com/bsfa-go/bsfa/internal/kinds"
+	"github.com/bsfa-go/bsfa/internal/problem"
 	"github.com/bsfa-go/bsfa/internal/regress"
 	"github.com/bsfa-go/bsfa/internal/restriction"
 	"github.com/bsfa-go/bsfa/models"
@@ -70,6 +71,10 @@ func Load(configPath string, overrides, modelNames []string) (*Study, error) {
 	specs, err := settings.Select(modelNames)
 	if err != nil {
 		return nil, err
+	}
+	if settings.Data.File == "" && settings.Simulation != nil {
+		return nil, problem.At(configPath, "has no data file, but a [simulation]; run its study with `bsfa simulate`, "+
+			"or write a data set with `bsfa simulate --data FILE` and pass --set data.file=FILE")
 	}
 	file, err := openFile(settings.Data)
 	if err != nil {

@@ -28,6 +28,27 @@ func FromTable(t *table.Table, data config.Data, spec config.Model, inputs ...st
 	return sampleOf(file, spec, inputs)
 }
 
+// ModelFromTable is Load for one model and a table in memory.
+func ModelFromTable(t *table.Table, data config.Data, spec config.Model) (*Model, error) {
+	file, err := inMemory(t, data)
+	if err != nil {
+		return nil, err
+	}
+	p, err := planOfKind(spec, file.column)
+	if err != nil {
+		return nil, err
+	}
+	read, err := file.read([]*plan{p})
+	if err != nil {
+		return nil, err
+	}
+	model, err := read.model(p)
+	if err != nil {
+		return nil, err
+	}
+	return model, model.build()
+}
+
 func sampleOf(file *source, spec config.Model, inputs []string) (*models.Sample, error) {
 	model, err := modelOf(file, spec, inputs)
 	if err != nil {

@@ -1,0 +1,135 @@
+package process
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"strings"
+
+	"github.com/bsfa-go/bsfa/internal/config"
+	"github.com/bsfa-go/bsfa/internal/kinds"
+	"github.com/bsfa-go/bsfa/internal/prepare"
+	"github.com/bsfa-go/bsfa/internal/problem"
+	"github.com/bsfa-go/bsfa/models"
+)
+
+// A drawing is one run of the model over a data set.
+type drawing struct {
+	data  *dataset
+	spec  config.Model
+	truth *truth
+	// newRNG starts the model's stream afresh.
+	newRNG func() *rand.Rand
+
+	outcome    target
+	endogenous []target
+}
+
+// drawModel fills in the endogenous variables, the outcome and the true
+// inefficiency. It returns the sample as the model saw it.
+func (p *Process) drawModel(data *dataset, known *truth, replication int) (*models.Sample, error) {
+	d := &drawing{data: data, spec: *p.Model, truth: known, newRNG: func() *rand.Rand { return p.stream("model", replication) }}
+	if err := d.findTargets(p.stream("stand-ins", replication)); err != nil {
+		return nil, err
+	}
+	for _, t := range append(d.endogenous, d.outcome) {
+		if slices.ContainsFunc(p.columns, func(g generator) bool { return slices.Contains(g.Names, t.column) }) {
+			return nil, problem.InKey("simulation.columns", "%s is drawn by the model %s; remove it here, or remove simulation.model", t.column, d.spec.Name)
+		}
+	}
+	if d.spec.Kind == "ml-full" {
+		d.spec.Kind = "full"
+	}
+	draw := d.likelihood
+	if kind, _ := kinds.Find(d.spec.Kind); kind.Bayesian != nil {
+		draw = d.bayesian
+	}
+	sample, latent, err := draw()
+	if err != nil {
+		return nil, err
+	}
+	data.writeLatent(sample, latent)
+	return sample, nil
+}
+
+func (d *drawing) findTargets(rng *rand.Rand) (err error) {
+	outcome, _, hasOutcome := strings.Cut(d.spec.Frontier, "~")
+	if !hasOutcome {
+		outcome = ""
+	}
+	if d.outcome, err = d.data.newTarget("frontier", outcome, rng); err != nil {
+		return err
+	}
+	d.endogenous = make([]target, len(d.spec.Endogenous))
+	for k, text := range d.spec.Endogenous {
+		if d.endogenous[k], err = d.data.newTarget("endogenous", text, rng); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// writeEndogenous puts drawn variables in the data, in place of the sample's own.
+func (d *drawing) writeEndogenous(sample *models.Sample, drawn models.Design) error {
+	for k, t := range d.endogenous {
+		if err := d.data.write(t, sample, sample.Endogenous[k].Values, drawn[k].Values); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (d *dataset) writeLatent(sample *models.Sample, latent models.Latent) {
+	u, efficiency, permanent := make([]float64, sample.Rows()), make([]float64, sample.Rows()), make([]float64, sample.Rows())
+	copy(u, latent.Transient)
+	for row, firm := range sample.Firm {
+		if latent.Permanent != nil {
+			permanent[row] = latent.Permanent[firm]
+		}
+		u[row] += permanent[row]
+		efficiency[row] = math.Exp(-u[row])
+	}
+	d.remove(TrueInefficiency, trueEfficiency, TruePermanent, TrueTransient)
+	d.set(TrueInefficiency, d.spread(sample.Row, u))
+	d.set(trueEfficiency, d.spread(sample.Row, efficiency))
+	if latent.Permanent != nil && latent.Transient != nil {
+		d.set(TruePermanent, d.spread(sample.Row, permanent))
+		d.set(TrueTransient, d.spread(sample.Row, latent.Transient))
+	}
+}
+
+func feedback(what string) error {
+	return problem.InKey("", "cannot draw the data, since %s would change with what is drawn. That happens with a lag of the outcome or of an "+
+		"endogenous variable, with a term or a where that reads the outcome, and with a column that two of them share; "+
+		"draw from a model without that, and fit this one to its data", what)
+}
+
+// agreesWith makes sure that a fit of the finished data sees what the model drew.
+func (d *dataset) agreesWith(spec config.Model, drawn *models.Sample) error {
+	seen, err := prepare.FromTable(d.Table, d.settings, spec)
+	if err != nil {
+		return err
+	}
+	if !slices.Equal(seen.Row, drawn.Row) {
+		return feedback("the rows used")
+	}
+	designs := func(s *models.Sample) []models.Design {
+		return []models.Design{{s.Outcome}, s.Endogenous, s.Exogenous, s.Frontier, s.Inefficiency, s.InefficiencyMean, s.Noise}
+	}
+	for e, design := range designs(drawn) {
+		for _, term := range design {
+			if !slices.ContainsFunc(designs(seen)[e], func(other models.Term) bool { return sameTerm(term, other) }) {
+				return feedback(term.Name)
+			}
+		}
+	}
+	return nil
+}
+
+func sameTerm(a, b models.Term) bool {
+	var gap, size float64
+	for row, value := range a.Values {
+		gap, size = max(gap, math.Abs(value-b.Values[row])), max(size, math.Abs(value))
+	}
+	return a.Name == b.Name && gap <= 1e-6*size
+}
