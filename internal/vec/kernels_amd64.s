@@ -12,6 +12,100 @@ TEXT ·expAVX2(SB), NOSPLIT, $0-48
 	XORQ AX, AX
 	MOVQ dst_len+8(FP), BX
 
+unrolled:
+	CMPQ         BX, $0x08
+	JL           unrolled_end
+	VMOVUPD      (DX)(AX*8), Y0
+	VMOVUPD      32(DX)(AX*8), Y2
+	VMOVUPD      constants<>+32(SB), Y1
+	VMOVUPD      constants<>+32(SB), Y3
+	VMAXPD       Y0, Y1, Y0
+	VMAXPD       Y2, Y3, Y2
+	VMOVUPD      constants<>+0(SB), Y1
+	VMOVUPD      constants<>+0(SB), Y3
+	VMINPD       Y0, Y1, Y0
+	VMINPD       Y2, Y3, Y3
+	VMOVUPD      constants<>+96(SB), Y1
+	VMOVUPD      constants<>+96(SB), Y4
+	VFMADD231PD  constants<>+64(SB), Y0, Y1
+	VFMADD231PD  constants<>+64(SB), Y3, Y4
+	VSUBPD       constants<>+96(SB), Y1, Y2
+	VSUBPD       constants<>+96(SB), Y4, Y5
+	VMOVUPD      Y0, Y0
+	VMOVUPD      Y3, Y3
+	VFNMADD231PD constants<>+160(SB), Y2, Y0
+	VFNMADD231PD constants<>+160(SB), Y5, Y3
+	VMOVUPD      Y0, Y0
+	VMOVUPD      Y3, Y3
+	VFNMADD231PD constants<>+128(SB), Y2, Y0
+	VFNMADD231PD constants<>+128(SB), Y5, Y3
+	VMULPD       Y0, Y0, Y2
+	VMULPD       Y3, Y3, Y7
+	VMOVUPD      constants<>+192(SB), Y5
+	VMOVUPD      constants<>+192(SB), Y8
+	VMOVUPD      constants<>+224(SB), Y6
+	VMOVUPD      constants<>+224(SB), Y9
+	VFMADD213PD  constants<>+256(SB), Y2, Y5
+	VFMADD213PD  constants<>+256(SB), Y7, Y8
+	VFMADD213PD  constants<>+288(SB), Y2, Y6
+	VFMADD213PD  constants<>+288(SB), Y7, Y9
+	VFMADD213PD  constants<>+320(SB), Y2, Y5
+	VFMADD213PD  constants<>+320(SB), Y7, Y8
+	VFMADD213PD  constants<>+352(SB), Y2, Y6
+	VFMADD213PD  constants<>+352(SB), Y7, Y9
+	VFMADD213PD  constants<>+384(SB), Y2, Y5
+	VFMADD213PD  constants<>+384(SB), Y7, Y8
+	VFMADD213PD  constants<>+416(SB), Y2, Y6
+	VFMADD213PD  constants<>+416(SB), Y7, Y9
+	VFMADD213PD  constants<>+448(SB), Y2, Y5
+	VFMADD213PD  constants<>+448(SB), Y7, Y8
+	VFMADD213PD  constants<>+480(SB), Y2, Y6
+	VFMADD213PD  constants<>+480(SB), Y7, Y9
+	VFMADD213PD  constants<>+512(SB), Y2, Y5
+	VFMADD213PD  constants<>+512(SB), Y7, Y8
+	VFMADD213PD  constants<>+544(SB), Y2, Y6
+	VFMADD213PD  constants<>+544(SB), Y7, Y9
+	VFMADD213PD  constants<>+576(SB), Y2, Y5
+	VFMADD213PD  constants<>+576(SB), Y7, Y8
+	VFMADD231PD  Y0, Y6, Y5
+	VFMADD231PD  Y3, Y9, Y8
+	VMOVUPD      constants<>+576(SB), Y2
+	VMOVUPD      constants<>+576(SB), Y6
+	VFMADD231PD  Y5, Y0, Y2
+	VFMADD231PD  Y8, Y3, Y6
+	VSUBPD       constants<>+96(SB), Y1, Y0
+	VSUBPD       constants<>+96(SB), Y4, Y5
+	VMOVUPD      constants<>+96(SB), Y3
+	VMOVUPD      constants<>+96(SB), Y7
+	VFMADD231PD  constants<>+544(SB), Y0, Y3
+	VFMADD231PD  constants<>+544(SB), Y5, Y7
+	VSUBPD       Y3, Y1, Y0
+	VSUBPD       Y7, Y4, Y1
+	VADDPD       constants<>+96(SB), Y0, Y0
+	VADDPD       constants<>+96(SB), Y1, Y1
+	VPSLLQ       $0x34, Y3, Y3
+	VPSLLQ       $0x34, Y7, Y5
+	VMOVUPD      constants<>+576(SB), Y4
+	VMOVUPD      constants<>+576(SB), Y7
+	VPADDQ       Y3, Y4, Y3
+	VPADDQ       Y5, Y7, Y4
+	VMULPD       Y3, Y2, Y2
+	VMULPD       Y4, Y6, Y3
+	VPSLLQ       $0x34, Y0, Y0
+	VPSLLQ       $0x34, Y1, Y4
+	VMOVUPD      constants<>+576(SB), Y1
+	VMOVUPD      constants<>+576(SB), Y5
+	VPADDQ       Y0, Y1, Y0
+	VPADDQ       Y4, Y5, Y1
+	VMULPD       Y0, Y2, Y0
+	VMULPD       Y1, Y3, Y1
+	VMOVUPD      Y0, (CX)(AX*8)
+	VMOVUPD      Y1, 32(CX)(AX*8)
+	ADDQ         $0x08, AX
+	SUBQ         $0x08, BX
+	JMP          unrolled
+
+unrolled_end:
 whole:
 	CMPQ         BX, $0x04
 	JL           whole_end
@@ -124,6 +218,94 @@ TEXT ·logAVX2(SB), NOSPLIT, $0-48
 	XORQ AX, AX
 	MOVQ dst_len+8(FP), BX
 
+unrolled:
+	CMPQ        BX, $0x08
+	JL          unrolled_end
+	VMOVUPD     (DX)(AX*8), Y0
+	VMOVUPD     32(DX)(AX*8), Y3
+	VCMPPD      $0x11, constants<>+640(SB), Y0, Y1
+	VCMPPD      $0x11, constants<>+640(SB), Y3, Y4
+	VMULPD      constants<>+672(SB), Y0, Y2
+	VMULPD      constants<>+672(SB), Y3, Y5
+	VBLENDVPD   Y1, Y2, Y0, Y2
+	VBLENDVPD   Y4, Y5, Y3, Y5
+	VPADDQ      constants<>+704(SB), Y2, Y2
+	VPADDQ      constants<>+704(SB), Y5, Y6
+	VPSRLQ      $0x34, Y2, Y5
+	VPSRLQ      $0x34, Y6, Y7
+	VORPD       constants<>+736(SB), Y5, Y5
+	VORPD       constants<>+736(SB), Y7, Y7
+	VSUBPD      constants<>+768(SB), Y5, Y5
+	VSUBPD      constants<>+768(SB), Y7, Y7
+	VANDPD      constants<>+800(SB), Y2, Y2
+	VANDPD      constants<>+800(SB), Y6, Y6
+	VPADDQ      constants<>+832(SB), Y2, Y2
+	VPADDQ      constants<>+832(SB), Y6, Y8
+	VSUBPD      constants<>+576(SB), Y2, Y6
+	VSUBPD      constants<>+576(SB), Y8, Y9
+	VADDPD      constants<>+576(SB), Y2, Y2
+	VADDPD      constants<>+576(SB), Y8, Y8
+	VDIVPD      Y2, Y6, Y2
+	VDIVPD      Y8, Y9, Y11
+	VMULPD      Y2, Y2, Y6
+	VMULPD      Y11, Y11, Y12
+	VMULPD      Y6, Y6, Y8
+	VMULPD      Y12, Y12, Y13
+	VMOVUPD     constants<>+864(SB), Y9
+	VMOVUPD     constants<>+864(SB), Y14
+	VMOVUPD     constants<>+896(SB), Y10
+	VMOVUPD     constants<>+896(SB), Y15
+	VFMADD213PD constants<>+928(SB), Y8, Y9
+	VFMADD213PD constants<>+928(SB), Y13, Y14
+	VFMADD213PD constants<>+960(SB), Y8, Y10
+	VFMADD213PD constants<>+960(SB), Y13, Y15
+	VFMADD213PD constants<>+992(SB), Y8, Y9
+	VFMADD213PD constants<>+992(SB), Y13, Y14
+	VFMADD213PD constants<>+1024(SB), Y8, Y10
+	VFMADD213PD constants<>+1024(SB), Y13, Y15
+	VFMADD213PD constants<>+1056(SB), Y8, Y9
+	VFMADD213PD constants<>+1056(SB), Y13, Y14
+	VFMADD213PD constants<>+1088(SB), Y8, Y10
+	VFMADD213PD constants<>+1088(SB), Y13, Y15
+	VFMADD213PD constants<>+1120(SB), Y8, Y9
+	VFMADD213PD constants<>+1120(SB), Y13, Y14
+	VFMADD213PD constants<>+1152(SB), Y8, Y10
+	VFMADD213PD constants<>+1152(SB), Y13, Y15
+	VFMADD231PD Y6, Y9, Y10
+	VFMADD231PD Y12, Y14, Y15
+	VMULPD      constants<>+128(SB), Y5, Y6
+	VMULPD      constants<>+128(SB), Y7, Y8
+	VMOVUPD     Y6, Y6
+	VMOVUPD     Y8, Y8
+	VFMADD231PD Y10, Y2, Y6
+	VFMADD231PD Y15, Y11, Y8
+	VMOVUPD     Y6, Y2
+	VMOVUPD     Y8, Y6
+	VFMADD231PD constants<>+160(SB), Y5, Y2
+	VFMADD231PD constants<>+160(SB), Y7, Y6
+	VANDPD      constants<>+1184(SB), Y1, Y1
+	VANDPD      constants<>+1184(SB), Y4, Y4
+	VSUBPD      Y1, Y2, Y1
+	VSUBPD      Y4, Y6, Y4
+	VCMPPD      $0x11, constants<>+1216(SB), Y0, Y2
+	VCMPPD      $0x11, constants<>+1216(SB), Y3, Y5
+	VBLENDVPD   Y2, Y1, Y0, Y1
+	VBLENDVPD   Y5, Y4, Y3, Y4
+	VCMPPD      $0x00, constants<>+1248(SB), Y0, Y2
+	VCMPPD      $0x00, constants<>+1248(SB), Y3, Y5
+	VBLENDVPD   Y2, constants<>+1280(SB), Y1, Y1
+	VBLENDVPD   Y5, constants<>+1280(SB), Y4, Y2
+	VCMPPD      $0x11, constants<>+1248(SB), Y0, Y0
+	VCMPPD      $0x11, constants<>+1248(SB), Y3, Y3
+	VORPD       Y0, Y1, Y0
+	VORPD       Y3, Y2, Y1
+	VMOVUPD     Y0, (CX)(AX*8)
+	VMOVUPD     Y1, 32(CX)(AX*8)
+	ADDQ        $0x08, AX
+	SUBQ        $0x08, BX
+	JMP         unrolled
+
+unrolled_end:
 whole:
 	CMPQ        BX, $0x04
 	JL          whole_end
@@ -237,17 +419,14 @@ unrolled:
 	CMPQ    DX, $0x10
 	JL      unrolled_end
 	VMOVUPD (CX)(AX*8), Y4
+	VMOVUPD 32(CX)(AX*8), Y5
+	VMOVUPD 64(CX)(AX*8), Y6
+	VMOVUPD 96(CX)(AX*8), Y7
 	VADDPD  Y4, Y0, Y0
-	ADDQ    $0x04, AX
-	VMOVUPD (CX)(AX*8), Y4
-	VADDPD  Y4, Y1, Y1
-	ADDQ    $0x04, AX
-	VMOVUPD (CX)(AX*8), Y4
-	VADDPD  Y4, Y2, Y2
-	ADDQ    $0x04, AX
-	VMOVUPD (CX)(AX*8), Y4
-	VADDPD  Y4, Y3, Y3
-	ADDQ    $0x04, AX
+	VADDPD  Y5, Y1, Y1
+	VADDPD  Y6, Y2, Y2
+	VADDPD  Y7, Y3, Y3
+	ADDQ    $0x10, AX
 	SUBQ    $0x10, DX
 	JMP     unrolled
 
@@ -298,25 +477,22 @@ unrolled:
 	CMPQ    BX, $0x10
 	JL      unrolled_end
 	VMOVUPD (CX)(AX*8), Y4
+	VMOVUPD 32(CX)(AX*8), Y6
+	VMOVUPD 64(CX)(AX*8), Y8
+	VMOVUPD 96(CX)(AX*8), Y10
 	VMOVUPD (DX)(AX*8), Y5
+	VMOVUPD 32(DX)(AX*8), Y7
+	VMOVUPD 64(DX)(AX*8), Y9
+	VMOVUPD 96(DX)(AX*8), Y11
 	VMULPD  Y5, Y4, Y4
+	VMULPD  Y7, Y6, Y5
+	VMULPD  Y9, Y8, Y6
+	VMULPD  Y11, Y10, Y7
 	VADDPD  Y4, Y0, Y0
-	ADDQ    $0x04, AX
-	VMOVUPD (CX)(AX*8), Y4
-	VMOVUPD (DX)(AX*8), Y5
-	VMULPD  Y5, Y4, Y4
-	VADDPD  Y4, Y1, Y1
-	ADDQ    $0x04, AX
-	VMOVUPD (CX)(AX*8), Y4
-	VMOVUPD (DX)(AX*8), Y5
-	VMULPD  Y5, Y4, Y4
-	VADDPD  Y4, Y2, Y2
-	ADDQ    $0x04, AX
-	VMOVUPD (CX)(AX*8), Y4
-	VMOVUPD (DX)(AX*8), Y5
-	VMULPD  Y5, Y4, Y4
-	VADDPD  Y4, Y3, Y3
-	ADDQ    $0x04, AX
+	VADDPD  Y5, Y1, Y1
+	VADDPD  Y6, Y2, Y2
+	VADDPD  Y7, Y3, Y3
+	ADDQ    $0x10, AX
 	SUBQ    $0x10, BX
 	JMP     unrolled
 
@@ -368,29 +544,26 @@ unrolled:
 	CMPQ        BX, $0x10
 	JL          unrolled_end
 	VMOVUPD     (DX)(AX*8), Y1
+	VMOVUPD     32(DX)(AX*8), Y3
+	VMOVUPD     64(DX)(AX*8), Y5
+	VMOVUPD     96(DX)(AX*8), Y7
 	VMOVUPD     (CX)(AX*8), Y2
+	VMOVUPD     32(CX)(AX*8), Y4
+	VMOVUPD     64(CX)(AX*8), Y6
+	VMOVUPD     96(CX)(AX*8), Y8
 	VMOVUPD     Y2, Y2
+	VMOVUPD     Y4, Y4
+	VMOVUPD     Y6, Y6
+	VMOVUPD     Y8, Y8
 	VFMADD231PD Y0, Y1, Y2
+	VFMADD231PD Y0, Y3, Y4
+	VFMADD231PD Y0, Y5, Y6
+	VFMADD231PD Y0, Y7, Y8
 	VMOVUPD     Y2, (CX)(AX*8)
-	ADDQ        $0x04, AX
-	VMOVUPD     (DX)(AX*8), Y1
-	VMOVUPD     (CX)(AX*8), Y2
-	VMOVUPD     Y2, Y2
-	VFMADD231PD Y0, Y1, Y2
-	VMOVUPD     Y2, (CX)(AX*8)
-	ADDQ        $0x04, AX
-	VMOVUPD     (DX)(AX*8), Y1
-	VMOVUPD     (CX)(AX*8), Y2
-	VMOVUPD     Y2, Y2
-	VFMADD231PD Y0, Y1, Y2
-	VMOVUPD     Y2, (CX)(AX*8)
-	ADDQ        $0x04, AX
-	VMOVUPD     (DX)(AX*8), Y1
-	VMOVUPD     (CX)(AX*8), Y2
-	VMOVUPD     Y2, Y2
-	VFMADD231PD Y0, Y1, Y2
-	VMOVUPD     Y2, (CX)(AX*8)
-	ADDQ        $0x04, AX
+	VMOVUPD     Y4, 32(CX)(AX*8)
+	VMOVUPD     Y6, 64(CX)(AX*8)
+	VMOVUPD     Y8, 96(CX)(AX*8)
+	ADDQ        $0x10, AX
 	SUBQ        $0x10, BX
 	JMP         unrolled
 
@@ -437,25 +610,22 @@ unrolled:
 	CMPQ        BX, $0x10
 	JL          unrolled_end
 	VMOVUPD     (DX)(AX*8), Y2
+	VMOVUPD     32(DX)(AX*8), Y4
+	VMOVUPD     64(DX)(AX*8), Y6
+	VMOVUPD     96(DX)(AX*8), Y8
 	VMOVUPD     Y1, Y3
+	VMOVUPD     Y1, Y5
+	VMOVUPD     Y1, Y7
+	VMOVUPD     Y1, Y9
 	VFMADD231PD Y0, Y2, Y3
+	VFMADD231PD Y0, Y4, Y5
+	VFMADD231PD Y0, Y6, Y7
+	VFMADD231PD Y0, Y8, Y9
 	VMOVUPD     Y3, (CX)(AX*8)
-	ADDQ        $0x04, AX
-	VMOVUPD     (DX)(AX*8), Y2
-	VMOVUPD     Y1, Y3
-	VFMADD231PD Y0, Y2, Y3
-	VMOVUPD     Y3, (CX)(AX*8)
-	ADDQ        $0x04, AX
-	VMOVUPD     (DX)(AX*8), Y2
-	VMOVUPD     Y1, Y3
-	VFMADD231PD Y0, Y2, Y3
-	VMOVUPD     Y3, (CX)(AX*8)
-	ADDQ        $0x04, AX
-	VMOVUPD     (DX)(AX*8), Y2
-	VMOVUPD     Y1, Y3
-	VFMADD231PD Y0, Y2, Y3
-	VMOVUPD     Y3, (CX)(AX*8)
-	ADDQ        $0x04, AX
+	VMOVUPD     Y5, 32(CX)(AX*8)
+	VMOVUPD     Y7, 64(CX)(AX*8)
+	VMOVUPD     Y9, 96(CX)(AX*8)
+	ADDQ        $0x10, AX
 	SUBQ        $0x10, BX
 	JMP         unrolled
 
@@ -499,25 +669,22 @@ unrolled:
 	CMPQ    SI, $0x10
 	JL      unrolled_end
 	VMOVUPD (DX)(AX*8), Y0
+	VMOVUPD 32(DX)(AX*8), Y2
+	VMOVUPD 64(DX)(AX*8), Y4
+	VMOVUPD 96(DX)(AX*8), Y6
 	VMOVUPD (BX)(AX*8), Y1
+	VMOVUPD 32(BX)(AX*8), Y3
+	VMOVUPD 64(BX)(AX*8), Y5
+	VMOVUPD 96(BX)(AX*8), Y7
 	VMULPD  Y1, Y0, Y0
+	VMULPD  Y3, Y2, Y1
+	VMULPD  Y5, Y4, Y2
+	VMULPD  Y7, Y6, Y3
 	VMOVUPD Y0, (CX)(AX*8)
-	ADDQ    $0x04, AX
-	VMOVUPD (DX)(AX*8), Y0
-	VMOVUPD (BX)(AX*8), Y1
-	VMULPD  Y1, Y0, Y0
-	VMOVUPD Y0, (CX)(AX*8)
-	ADDQ    $0x04, AX
-	VMOVUPD (DX)(AX*8), Y0
-	VMOVUPD (BX)(AX*8), Y1
-	VMULPD  Y1, Y0, Y0
-	VMOVUPD Y0, (CX)(AX*8)
-	ADDQ    $0x04, AX
-	VMOVUPD (DX)(AX*8), Y0
-	VMOVUPD (BX)(AX*8), Y1
-	VMULPD  Y1, Y0, Y0
-	VMOVUPD Y0, (CX)(AX*8)
-	ADDQ    $0x04, AX
+	VMOVUPD Y1, 32(CX)(AX*8)
+	VMOVUPD Y2, 64(CX)(AX*8)
+	VMOVUPD Y3, 96(CX)(AX*8)
+	ADDQ    $0x10, AX
 	SUBQ    $0x10, SI
 	JMP     unrolled
 
@@ -561,33 +728,30 @@ unrolled:
 	CMPQ        SI, $0x10
 	JL          unrolled_end
 	VMOVUPD     (DX)(AX*8), Y0
+	VMOVUPD     32(DX)(AX*8), Y3
+	VMOVUPD     64(DX)(AX*8), Y6
+	VMOVUPD     96(DX)(AX*8), Y9
 	VMOVUPD     (BX)(AX*8), Y1
+	VMOVUPD     32(BX)(AX*8), Y4
+	VMOVUPD     64(BX)(AX*8), Y7
+	VMOVUPD     96(BX)(AX*8), Y10
 	VMOVUPD     (CX)(AX*8), Y2
+	VMOVUPD     32(CX)(AX*8), Y5
+	VMOVUPD     64(CX)(AX*8), Y8
+	VMOVUPD     96(CX)(AX*8), Y11
 	VMOVUPD     Y2, Y2
+	VMOVUPD     Y5, Y5
+	VMOVUPD     Y8, Y8
+	VMOVUPD     Y11, Y11
 	VFMADD231PD Y1, Y0, Y2
+	VFMADD231PD Y4, Y3, Y5
+	VFMADD231PD Y7, Y6, Y8
+	VFMADD231PD Y10, Y9, Y11
 	VMOVUPD     Y2, (CX)(AX*8)
-	ADDQ        $0x04, AX
-	VMOVUPD     (DX)(AX*8), Y0
-	VMOVUPD     (BX)(AX*8), Y1
-	VMOVUPD     (CX)(AX*8), Y2
-	VMOVUPD     Y2, Y2
-	VFMADD231PD Y1, Y0, Y2
-	VMOVUPD     Y2, (CX)(AX*8)
-	ADDQ        $0x04, AX
-	VMOVUPD     (DX)(AX*8), Y0
-	VMOVUPD     (BX)(AX*8), Y1
-	VMOVUPD     (CX)(AX*8), Y2
-	VMOVUPD     Y2, Y2
-	VFMADD231PD Y1, Y0, Y2
-	VMOVUPD     Y2, (CX)(AX*8)
-	ADDQ        $0x04, AX
-	VMOVUPD     (DX)(AX*8), Y0
-	VMOVUPD     (BX)(AX*8), Y1
-	VMOVUPD     (CX)(AX*8), Y2
-	VMOVUPD     Y2, Y2
-	VFMADD231PD Y1, Y0, Y2
-	VMOVUPD     Y2, (CX)(AX*8)
-	ADDQ        $0x04, AX
+	VMOVUPD     Y5, 32(CX)(AX*8)
+	VMOVUPD     Y8, 64(CX)(AX*8)
+	VMOVUPD     Y11, 96(CX)(AX*8)
+	ADDQ        $0x10, AX
 	SUBQ        $0x10, SI
 	JMP         unrolled
 
@@ -634,25 +798,22 @@ unrolled:
 	CMPQ    BX, $0x10
 	JL      unrolled_end
 	VMOVUPD (DX)(AX*8), Y0
+	VMOVUPD 32(DX)(AX*8), Y2
+	VMOVUPD 64(DX)(AX*8), Y4
+	VMOVUPD 96(DX)(AX*8), Y6
 	VMOVUPD (CX)(AX*8), Y1
+	VMOVUPD 32(CX)(AX*8), Y3
+	VMOVUPD 64(CX)(AX*8), Y5
+	VMOVUPD 96(CX)(AX*8), Y7
 	VMAXPD  Y1, Y0, Y0
+	VMAXPD  Y3, Y2, Y1
+	VMAXPD  Y5, Y4, Y2
+	VMAXPD  Y7, Y6, Y3
 	VMOVUPD Y0, (CX)(AX*8)
-	ADDQ    $0x04, AX
-	VMOVUPD (DX)(AX*8), Y0
-	VMOVUPD (CX)(AX*8), Y1
-	VMAXPD  Y1, Y0, Y0
-	VMOVUPD Y0, (CX)(AX*8)
-	ADDQ    $0x04, AX
-	VMOVUPD (DX)(AX*8), Y0
-	VMOVUPD (CX)(AX*8), Y1
-	VMAXPD  Y1, Y0, Y0
-	VMOVUPD Y0, (CX)(AX*8)
-	ADDQ    $0x04, AX
-	VMOVUPD (DX)(AX*8), Y0
-	VMOVUPD (CX)(AX*8), Y1
-	VMAXPD  Y1, Y0, Y0
-	VMOVUPD Y0, (CX)(AX*8)
-	ADDQ    $0x04, AX
+	VMOVUPD Y1, 32(CX)(AX*8)
+	VMOVUPD Y2, 64(CX)(AX*8)
+	VMOVUPD Y3, 96(CX)(AX*8)
+	ADDQ    $0x10, AX
 	SUBQ    $0x10, BX
 	JMP     unrolled
 
@@ -942,6 +1103,172 @@ TEXT ·modeGuessAVX2(SB), NOSPLIT, $0-128
 	XORQ         AX, AX
 	MOVQ         logU_len+8(FP), R8
 
+unrolled:
+	CMPQ         R8, $0x08
+	JL           unrolled_end
+	VMOVUPD      (DI)(AX*8), Y1
+	VMOVUPD      32(DI)(AX*8), Y3
+	VMOVUPD      (BX)(AX*8), Y2
+	VMOVUPD      32(BX)(AX*8), Y4
+	VXORPD       constants<>+2240(SB), Y2, Y2
+	VXORPD       constants<>+2240(SB), Y4, Y4
+	VMAXPD       constants<>+2272(SB), Y2, Y2
+	VMAXPD       constants<>+2272(SB), Y4, Y4
+	VMINPD       constants<>+2304(SB), Y2, Y2
+	VMINPD       constants<>+2304(SB), Y4, Y6
+	VMOVUPD      constants<>+96(SB), Y4
+	VMOVUPD      constants<>+96(SB), Y7
+	VFMADD231PD  constants<>+64(SB), Y2, Y4
+	VFMADD231PD  constants<>+64(SB), Y6, Y7
+	VSUBPD       constants<>+96(SB), Y4, Y5
+	VSUBPD       constants<>+96(SB), Y7, Y8
+	VMOVUPD      Y2, Y2
+	VMOVUPD      Y6, Y6
+	VFNMADD231PD constants<>+160(SB), Y5, Y2
+	VFNMADD231PD constants<>+160(SB), Y8, Y6
+	VMOVUPD      Y2, Y2
+	VMOVUPD      Y6, Y6
+	VFNMADD231PD constants<>+128(SB), Y5, Y2
+	VFNMADD231PD constants<>+128(SB), Y8, Y6
+	VMULPD       Y2, Y2, Y5
+	VMULPD       Y6, Y6, Y10
+	VMOVUPD      constants<>+192(SB), Y8
+	VMOVUPD      constants<>+192(SB), Y11
+	VMOVUPD      constants<>+224(SB), Y9
+	VMOVUPD      constants<>+224(SB), Y12
+	VFMADD213PD  constants<>+256(SB), Y5, Y8
+	VFMADD213PD  constants<>+256(SB), Y10, Y11
+	VFMADD213PD  constants<>+288(SB), Y5, Y9
+	VFMADD213PD  constants<>+288(SB), Y10, Y12
+	VFMADD213PD  constants<>+320(SB), Y5, Y8
+	VFMADD213PD  constants<>+320(SB), Y10, Y11
+	VFMADD213PD  constants<>+352(SB), Y5, Y9
+	VFMADD213PD  constants<>+352(SB), Y10, Y12
+	VFMADD213PD  constants<>+384(SB), Y5, Y8
+	VFMADD213PD  constants<>+384(SB), Y10, Y11
+	VFMADD213PD  constants<>+416(SB), Y5, Y9
+	VFMADD213PD  constants<>+416(SB), Y10, Y12
+	VFMADD213PD  constants<>+448(SB), Y5, Y8
+	VFMADD213PD  constants<>+448(SB), Y10, Y11
+	VFMADD213PD  constants<>+480(SB), Y5, Y9
+	VFMADD213PD  constants<>+480(SB), Y10, Y12
+	VFMADD213PD  constants<>+512(SB), Y5, Y8
+	VFMADD213PD  constants<>+512(SB), Y10, Y11
+	VFMADD213PD  constants<>+544(SB), Y5, Y9
+	VFMADD213PD  constants<>+544(SB), Y10, Y12
+	VFMADD213PD  constants<>+576(SB), Y5, Y8
+	VFMADD213PD  constants<>+576(SB), Y10, Y11
+	VFMADD231PD  Y2, Y9, Y8
+	VFMADD231PD  Y6, Y12, Y11
+	VMOVUPD      constants<>+576(SB), Y5
+	VMOVUPD      constants<>+576(SB), Y9
+	VFMADD231PD  Y8, Y2, Y5
+	VFMADD231PD  Y11, Y6, Y9
+	VPSLLQ       $0x34, Y4, Y2
+	VPSLLQ       $0x34, Y7, Y4
+	VPADDQ       Y2, Y5, Y2
+	VPADDQ       Y4, Y9, Y4
+	VMULPD       Y2, Y0, Y2
+	VMULPD       Y4, Y0, Y5
+	VMOVUPD      (SI)(AX*8), Y4
+	VMOVUPD      32(SI)(AX*8), Y6
+	VMULPD       Y4, Y1, Y4
+	VMULPD       Y6, Y3, Y6
+	VSUBPD       Y2, Y4, Y2
+	VSUBPD       Y5, Y6, Y6
+	VANDPD       constants<>+1344(SB), Y2, Y4
+	VANDPD       constants<>+1344(SB), Y6, Y7
+	VMULPD       Y0, Y1, Y5
+	VMULPD       Y0, Y3, Y8
+	VMULPD       constants<>+2336(SB), Y5, Y5
+	VMULPD       constants<>+2336(SB), Y8, Y8
+	VMOVUPD      Y5, Y5
+	VMOVUPD      Y8, Y8
+	VFMADD231PD  Y2, Y2, Y5
+	VFMADD231PD  Y6, Y6, Y8
+	VSQRTPD      Y5, Y5
+	VSQRTPD      Y8, Y8
+	VADDPD       Y5, Y4, Y4
+	VADDPD       Y8, Y7, Y5
+	VCMPPD       $0x1e, constants<>+1248(SB), Y2, Y2
+	VCMPPD       $0x1e, constants<>+1248(SB), Y6, Y7
+	VADDPD       Y0, Y0, Y6
+	VADDPD       Y0, Y0, Y8
+	VBLENDVPD    Y2, Y4, Y6, Y6
+	VBLENDVPD    Y7, Y5, Y8, Y8
+	VADDPD       Y1, Y1, Y1
+	VADDPD       Y3, Y3, Y3
+	VBLENDVPD    Y2, Y1, Y4, Y1
+	VBLENDVPD    Y7, Y3, Y5, Y2
+	VDIVPD       Y1, Y6, Y1
+	VDIVPD       Y2, Y8, Y2
+	VMAXPD       constants<>+2368(SB), Y1, Y1
+	VMAXPD       constants<>+2368(SB), Y2, Y2
+	VMINPD       constants<>+2400(SB), Y1, Y1
+	VMINPD       constants<>+2400(SB), Y2, Y2
+	VMOVUPD      Y1, (DX)(AX*8)
+	VMOVUPD      Y2, 32(DX)(AX*8)
+	VPADDQ       constants<>+704(SB), Y1, Y1
+	VPADDQ       constants<>+704(SB), Y2, Y3
+	VPSRLQ       $0x34, Y1, Y2
+	VPSRLQ       $0x34, Y3, Y4
+	VORPD        constants<>+736(SB), Y2, Y2
+	VORPD        constants<>+736(SB), Y4, Y4
+	VSUBPD       constants<>+768(SB), Y2, Y2
+	VSUBPD       constants<>+768(SB), Y4, Y4
+	VANDPD       constants<>+800(SB), Y1, Y1
+	VANDPD       constants<>+800(SB), Y3, Y3
+	VPADDQ       constants<>+832(SB), Y1, Y1
+	VPADDQ       constants<>+832(SB), Y3, Y5
+	VSUBPD       constants<>+576(SB), Y1, Y3
+	VSUBPD       constants<>+576(SB), Y5, Y6
+	VADDPD       constants<>+576(SB), Y1, Y1
+	VADDPD       constants<>+576(SB), Y5, Y5
+	VDIVPD       Y1, Y3, Y1
+	VDIVPD       Y5, Y6, Y8
+	VMULPD       Y1, Y1, Y3
+	VMULPD       Y8, Y8, Y9
+	VMULPD       Y3, Y3, Y5
+	VMULPD       Y9, Y9, Y10
+	VMOVUPD      constants<>+864(SB), Y6
+	VMOVUPD      constants<>+864(SB), Y11
+	VMOVUPD      constants<>+896(SB), Y7
+	VMOVUPD      constants<>+896(SB), Y12
+	VFMADD213PD  constants<>+928(SB), Y5, Y6
+	VFMADD213PD  constants<>+928(SB), Y10, Y11
+	VFMADD213PD  constants<>+960(SB), Y5, Y7
+	VFMADD213PD  constants<>+960(SB), Y10, Y12
+	VFMADD213PD  constants<>+992(SB), Y5, Y6
+	VFMADD213PD  constants<>+992(SB), Y10, Y11
+	VFMADD213PD  constants<>+1024(SB), Y5, Y7
+	VFMADD213PD  constants<>+1024(SB), Y10, Y12
+	VFMADD213PD  constants<>+1056(SB), Y5, Y6
+	VFMADD213PD  constants<>+1056(SB), Y10, Y11
+	VFMADD213PD  constants<>+1088(SB), Y5, Y7
+	VFMADD213PD  constants<>+1088(SB), Y10, Y12
+	VFMADD213PD  constants<>+1120(SB), Y5, Y6
+	VFMADD213PD  constants<>+1120(SB), Y10, Y11
+	VFMADD213PD  constants<>+1152(SB), Y5, Y7
+	VFMADD213PD  constants<>+1152(SB), Y10, Y12
+	VFMADD231PD  Y3, Y6, Y7
+	VFMADD231PD  Y9, Y11, Y12
+	VMULPD       constants<>+128(SB), Y2, Y3
+	VMULPD       constants<>+128(SB), Y4, Y5
+	VMOVUPD      Y3, Y3
+	VMOVUPD      Y5, Y5
+	VFMADD231PD  Y7, Y1, Y3
+	VFMADD231PD  Y12, Y8, Y5
+	VMOVUPD      Y3, Y1
+	VMOVUPD      Y5, Y3
+	VFMADD231PD  constants<>+160(SB), Y2, Y1
+	VFMADD231PD  constants<>+160(SB), Y4, Y3
+	VMOVUPD      Y1, (CX)(AX*8)
+	VMOVUPD      Y3, 32(CX)(AX*8)
+	ADDQ         $0x08, AX
+	SUBQ         $0x08, R8
+	JMP          unrolled
+
+unrolled_end:
 whole:
 	CMPQ         R8, $0x04
 	JL           whole_end
@@ -1244,6 +1571,122 @@ TEXT ·gridNodeAVX2(SB), NOSPLIT, $0-184
 	XORQ         AX, AX
 	MOVQ         logU_len+8(FP), R10
 
+unrolled:
+	CMPQ         R10, $0x08
+	JL           unrolled_end
+	VMOVUPD      (SI)(AX*8), Y2
+	VMOVUPD      32(SI)(AX*8), Y4
+	VMOVUPD      Y0, Y3
+	VMOVUPD      Y0, Y5
+	VFMADD231PD  Y1, Y2, Y3
+	VFMADD231PD  Y1, Y4, Y5
+	VMOVUPD      constants<>+576(SB), Y2
+	VMOVUPD      constants<>+576(SB), Y4
+	VFNMADD231PD Y3, Y3, Y2
+	VFNMADD231PD Y5, Y5, Y4
+	VMAXPD       constants<>+2592(SB), Y2, Y2
+	VMAXPD       constants<>+2592(SB), Y4, Y4
+	VSQRTPD      Y2, Y2
+	VSQRTPD      Y4, Y6
+	VMOVUPD      constants<>+576(SB), Y4
+	VMOVUPD      constants<>+576(SB), Y7
+	VDIVPD       Y2, Y4, Y2
+	VDIVPD       Y6, Y7, Y9
+	VMOVUPD      (R8)(AX*8), Y4
+	VMOVUPD      32(R8)(AX*8), Y10
+	VMOVUPD      (R9)(AX*8), Y6
+	VMOVUPD      32(R9)(AX*8), Y11
+	VSUBPD       Y6, Y3, Y7
+	VSUBPD       Y11, Y5, Y12
+	VMOVUPD      Y6, Y8
+	VMOVUPD      Y11, Y13
+	VFMADD231PD  Y2, Y7, Y8
+	VFMADD231PD  Y9, Y12, Y13
+	VMOVUPD      (DI)(AX*8), Y7
+	VMOVUPD      32(DI)(AX*8), Y12
+	VMOVUPD      Y7, Y7
+	VMOVUPD      Y12, Y12
+	VFMADD231PD  Y8, Y4, Y7
+	VFMADD231PD  Y13, Y10, Y12
+	VMOVUPD      Y7, (CX)(AX*8)
+	VMOVUPD      Y12, 32(CX)(AX*8)
+	VMULPD       Y2, Y2, Y8
+	VMULPD       Y9, Y9, Y13
+	VMULPD       Y4, Y2, Y2
+	VMULPD       Y10, Y9, Y4
+	VMULPD       Y2, Y8, Y2
+	VMULPD       Y4, Y13, Y8
+	VMOVUPD      constants<>+576(SB), Y4
+	VMOVUPD      constants<>+576(SB), Y9
+	VFNMADD231PD Y3, Y6, Y4
+	VFNMADD231PD Y5, Y11, Y9
+	VMULPD       Y4, Y2, Y2
+	VMULPD       Y9, Y8, Y3
+	VMOVUPD      Y2, (BX)(AX*8)
+	VMOVUPD      Y3, 32(BX)(AX*8)
+	VMAXPD       constants<>+2176(SB), Y7, Y2
+	VMAXPD       constants<>+2176(SB), Y12, Y3
+	VMINPD       constants<>+2624(SB), Y2, Y2
+	VMINPD       constants<>+2624(SB), Y3, Y5
+	VMOVUPD      constants<>+96(SB), Y3
+	VMOVUPD      constants<>+96(SB), Y6
+	VFMADD231PD  constants<>+64(SB), Y2, Y3
+	VFMADD231PD  constants<>+64(SB), Y5, Y6
+	VSUBPD       constants<>+96(SB), Y3, Y4
+	VSUBPD       constants<>+96(SB), Y6, Y7
+	VMOVUPD      Y2, Y2
+	VMOVUPD      Y5, Y5
+	VFNMADD231PD constants<>+160(SB), Y4, Y2
+	VFNMADD231PD constants<>+160(SB), Y7, Y5
+	VMOVUPD      Y2, Y2
+	VMOVUPD      Y5, Y5
+	VFNMADD231PD constants<>+128(SB), Y4, Y2
+	VFNMADD231PD constants<>+128(SB), Y7, Y5
+	VMULPD       Y2, Y2, Y4
+	VMULPD       Y5, Y5, Y9
+	VMOVUPD      constants<>+192(SB), Y7
+	VMOVUPD      constants<>+192(SB), Y10
+	VMOVUPD      constants<>+224(SB), Y8
+	VMOVUPD      constants<>+224(SB), Y11
+	VFMADD213PD  constants<>+256(SB), Y4, Y7
+	VFMADD213PD  constants<>+256(SB), Y9, Y10
+	VFMADD213PD  constants<>+288(SB), Y4, Y8
+	VFMADD213PD  constants<>+288(SB), Y9, Y11
+	VFMADD213PD  constants<>+320(SB), Y4, Y7
+	VFMADD213PD  constants<>+320(SB), Y9, Y10
+	VFMADD213PD  constants<>+352(SB), Y4, Y8
+	VFMADD213PD  constants<>+352(SB), Y9, Y11
+	VFMADD213PD  constants<>+384(SB), Y4, Y7
+	VFMADD213PD  constants<>+384(SB), Y9, Y10
+	VFMADD213PD  constants<>+416(SB), Y4, Y8
+	VFMADD213PD  constants<>+416(SB), Y9, Y11
+	VFMADD213PD  constants<>+448(SB), Y4, Y7
+	VFMADD213PD  constants<>+448(SB), Y9, Y10
+	VFMADD213PD  constants<>+480(SB), Y4, Y8
+	VFMADD213PD  constants<>+480(SB), Y9, Y11
+	VFMADD213PD  constants<>+512(SB), Y4, Y7
+	VFMADD213PD  constants<>+512(SB), Y9, Y10
+	VFMADD213PD  constants<>+544(SB), Y4, Y8
+	VFMADD213PD  constants<>+544(SB), Y9, Y11
+	VFMADD213PD  constants<>+576(SB), Y4, Y7
+	VFMADD213PD  constants<>+576(SB), Y9, Y10
+	VFMADD231PD  Y2, Y8, Y7
+	VFMADD231PD  Y5, Y11, Y10
+	VMOVUPD      constants<>+576(SB), Y4
+	VMOVUPD      constants<>+576(SB), Y8
+	VFMADD231PD  Y7, Y2, Y4
+	VFMADD231PD  Y10, Y5, Y8
+	VPSLLQ       $0x34, Y3, Y2
+	VPSLLQ       $0x34, Y6, Y3
+	VPADDQ       Y2, Y4, Y2
+	VPADDQ       Y3, Y8, Y3
+	VMOVUPD      Y2, (DX)(AX*8)
+	VMOVUPD      Y3, 32(DX)(AX*8)
+	ADDQ         $0x08, AX
+	SUBQ         $0x08, R10
+	JMP          unrolled
+
+unrolled_end:
 whole:
 	CMPQ         R10, $0x04
 	JL           whole_end
@@ -1682,6 +2125,90 @@ TEXT ·weighAVX2(SB), NOSPLIT, $0-96
 	XORQ AX, AX
 	MOVQ weight_len+8(FP), DI
 
+unrolled:
+	CMPQ         DI, $0x08
+	JL           unrolled_end
+	VMOVUPD      (CX)(AX*8), Y0
+	VMOVUPD      32(CX)(AX*8), Y3
+	VMOVUPD      (BX)(AX*8), Y1
+	VMOVUPD      32(BX)(AX*8), Y4
+	VMOVUPD      (SI)(AX*8), Y2
+	VMOVUPD      32(SI)(AX*8), Y5
+	VSUBPD       Y2, Y1, Y1
+	VSUBPD       Y5, Y4, Y6
+	VMAXPD       constants<>+2176(SB), Y1, Y2
+	VMAXPD       constants<>+2176(SB), Y6, Y7
+	VMOVUPD      constants<>+96(SB), Y4
+	VMOVUPD      constants<>+96(SB), Y8
+	VFMADD231PD  constants<>+64(SB), Y2, Y4
+	VFMADD231PD  constants<>+64(SB), Y7, Y8
+	VSUBPD       constants<>+96(SB), Y4, Y5
+	VSUBPD       constants<>+96(SB), Y8, Y9
+	VMOVUPD      Y2, Y2
+	VMOVUPD      Y7, Y7
+	VFNMADD231PD constants<>+160(SB), Y5, Y2
+	VFNMADD231PD constants<>+160(SB), Y9, Y7
+	VMOVUPD      Y2, Y2
+	VMOVUPD      Y7, Y7
+	VFNMADD231PD constants<>+128(SB), Y5, Y2
+	VFNMADD231PD constants<>+128(SB), Y9, Y7
+	VMULPD       Y2, Y2, Y5
+	VMULPD       Y7, Y7, Y11
+	VMOVUPD      constants<>+192(SB), Y9
+	VMOVUPD      constants<>+192(SB), Y12
+	VMOVUPD      constants<>+224(SB), Y10
+	VMOVUPD      constants<>+224(SB), Y13
+	VFMADD213PD  constants<>+256(SB), Y5, Y9
+	VFMADD213PD  constants<>+256(SB), Y11, Y12
+	VFMADD213PD  constants<>+288(SB), Y5, Y10
+	VFMADD213PD  constants<>+288(SB), Y11, Y13
+	VFMADD213PD  constants<>+320(SB), Y5, Y9
+	VFMADD213PD  constants<>+320(SB), Y11, Y12
+	VFMADD213PD  constants<>+352(SB), Y5, Y10
+	VFMADD213PD  constants<>+352(SB), Y11, Y13
+	VFMADD213PD  constants<>+384(SB), Y5, Y9
+	VFMADD213PD  constants<>+384(SB), Y11, Y12
+	VFMADD213PD  constants<>+416(SB), Y5, Y10
+	VFMADD213PD  constants<>+416(SB), Y11, Y13
+	VFMADD213PD  constants<>+448(SB), Y5, Y9
+	VFMADD213PD  constants<>+448(SB), Y11, Y12
+	VFMADD213PD  constants<>+480(SB), Y5, Y10
+	VFMADD213PD  constants<>+480(SB), Y11, Y13
+	VFMADD213PD  constants<>+512(SB), Y5, Y9
+	VFMADD213PD  constants<>+512(SB), Y11, Y12
+	VFMADD213PD  constants<>+544(SB), Y5, Y10
+	VFMADD213PD  constants<>+544(SB), Y11, Y13
+	VFMADD213PD  constants<>+576(SB), Y5, Y9
+	VFMADD213PD  constants<>+576(SB), Y11, Y12
+	VFMADD231PD  Y2, Y10, Y9
+	VFMADD231PD  Y7, Y13, Y12
+	VMOVUPD      constants<>+576(SB), Y5
+	VMOVUPD      constants<>+576(SB), Y10
+	VFMADD231PD  Y9, Y2, Y5
+	VFMADD231PD  Y12, Y7, Y10
+	VPSLLQ       $0x34, Y4, Y2
+	VPSLLQ       $0x34, Y8, Y4
+	VPADDQ       Y2, Y5, Y2
+	VPADDQ       Y4, Y10, Y4
+	VCMPPD       $0x1e, constants<>+2176(SB), Y1, Y1
+	VCMPPD       $0x1e, constants<>+2176(SB), Y6, Y5
+	VANDPD       Y1, Y2, Y1
+	VANDPD       Y5, Y4, Y2
+	VMULPD       Y1, Y0, Y0
+	VMULPD       Y2, Y3, Y2
+	VMOVUPD      Y0, (CX)(AX*8)
+	VMOVUPD      Y2, 32(CX)(AX*8)
+	VMOVUPD      (DX)(AX*8), Y1
+	VMOVUPD      32(DX)(AX*8), Y3
+	VADDPD       Y0, Y1, Y0
+	VADDPD       Y2, Y3, Y1
+	VMOVUPD      Y0, (DX)(AX*8)
+	VMOVUPD      Y1, 32(DX)(AX*8)
+	ADDQ         $0x08, AX
+	SUBQ         $0x08, DI
+	JMP          unrolled
+
+unrolled_end:
 whole:
 	CMPQ         DI, $0x04
 	JL           whole_end

@@ -162,3 +162,28 @@ func BenchmarkFunctions(b *testing.B) {
 		})
 	}
 }
+
+func BenchmarkGridKernels(b *testing.B) {
+	fill := func(from, to float64) []float64 { return spread(from, to, 128) }
+	c := Conditional{Location: fill(-3, -1), Implied: fill(-0.1, 1), Precision: fill(50, 200), Kappa: 2}
+	frame, offset, spare := Frame{fill(-2, -1), fill(0.5, 1), fill(0, 0.5)}, fill(0, 1), [3][]float64{fill(1, 2), fill(1, 2), fill(1, 2)}
+	node := Node{fill(-2, 0), fill(0.1, 1), fill(0, 1), fill(0, 1), fill(-3, 0), fill(1, 2)}
+	for _, k := range []struct {
+		name string
+		run  func()
+	}{
+		{"guess", func() { c.GuessMode(spare[0], spare[1]) }},
+		{"step", func() { c.StepToMode(&frame, node.U) }},
+		{"lay", func() { frame.Lay(&node, offset, -0.5, 0.4) }},
+		{"weigh", func() { copy(node.Weight, offset); node.Weigh(spare[2], offset) }},
+		{"skewed", func() { copy(node.Weight, offset); node.AddSkewedNoise(spare[0], offset, -2) }},
+		{"total", func() { LogTotal(spare[0], c.Precision, offset) }},
+		{"exp", func() { Exp(spare[0], offset) }},
+	} {
+		b.Run(k.name, func(b *testing.B) {
+			for b.Loop() {
+				k.run()
+			}
+		})
+	}
+}

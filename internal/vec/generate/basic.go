@@ -1,8 +1,8 @@
 package main
 
 func basicKernels() {
-	kernel{name: "exp", slices: "dst x"}.emit(func(l *loop) { l.set("dst", exp(l.get("x"))) })
-	kernel{name: "log", slices: "dst x"}.emit(func(l *loop) { l.set("dst", log(l.get("x"))) })
+	kernel{name: "exp", slices: "dst x", unroll: 2}.emit(func(l *loop) { l.set("dst", exp(l.get("x"))) })
+	kernel{name: "log", slices: "dst x", unroll: 2}.emit(func(l *loop) { l.set("dst", log(l.get("x"))) })
 	kernel{name: "sum", slices: "x", totals: 1, unroll: 4}.emit(func(l *loop) { l.addToTotal(0, l.get("x")) })
 	kernel{name: "dot", slices: "x y", totals: 1, unroll: 4}.emit(func(l *loop) {
 		l.addToTotal(0, mul(l.get("x"), l.get("y")))

@@ -1,13 +1,13 @@
 package main
 
 func gridKernels() {
-	kernel{name: "modeGuess", slices: "logU u location implied precision", scalars: "kappa"}.emit(modeGuess)
+	kernel{name: "modeGuess", slices: "logU u location implied precision", scalars: "kappa", unroll: 2}.emit(modeGuess)
 	kernel{name: "modeStep", slices: "centre scale skew u location implied precision", scalars: "kappa tilt"}.emit(modeStep)
-	kernel{name: "gridNode", slices: "logU u width offset centre scale skew", scalars: "first spacing"}.emit(gridNode)
+	kernel{name: "gridNode", slices: "logU u width offset centre scale skew", scalars: "first spacing", unroll: 2}.emit(gridNode)
 	kernel{name: "lognormalPrior", slices: "logDensity deviation logU location", scalars: "kappa"}.emit(lognormalPrior)
 	kernel{name: "addNormalNoise", slices: "logDensity residual u deviation implied precision", scalars: "tilt"}.emit(addNormalNoise)
 	kernel{name: "addSkewedNoise", slices: "logDensity width mills u base", scalars: "slope"}.emit(addSkewedNoise)
-	kernel{name: "weigh", slices: "weight total logDensity peak"}.emit(weigh)
+	kernel{name: "weigh", slices: "weight total logDensity peak", unroll: 2}.emit(weigh)
 	kernel{name: "logTotal", slices: "logLikelihood total peak", totals: 1}.emit(logTotal)
 	kernel{name: "pick", slices: "pickedLogU pickedU remaining weight logU u"}.emit(pick)
 	kernel{name: "addMoments", slices: "meanDeviation meanResidual weight deviation residual precision", totals: 3}.emit(addMoments)

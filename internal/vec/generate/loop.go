@@ -16,6 +16,8 @@ type loop struct {
 	scalars map[string]value
 	totals  []reg.VecVirtual
 	index   reg.Register
+	// vector counts whole vectors past the index.
+	vector int
 	// mask selects the lanes that exist in the last pass, and is nil before it.
 	mask reg.VecVirtual
 }
@@ -25,7 +27,7 @@ type loop struct {
 type kernel struct {
 	name, slices, scalars string
 	totals                int
-	// unroll repeats the body with separate totals, to hide the latency of adding.
+	// unroll is how many vectors are worked on at once, as far as 16 registers allow.
 	unroll int
 }
 
@@ -68,7 +70,7 @@ func (k kernel) emit(body func(l *loop)) {
 	build.VMOVQ(length, low)
 	build.VPBROADCASTQ(low, l.mask)
 	build.VPCMPGTQ(laneNumbers(), l.mask, l.mask)
-	body(l)
+	l.interleave(totals[:1], body)
 
 	build.Label("done")
 	for j, total := range totals[0] {
@@ -113,17 +115,32 @@ func (l *loop) repeat(label string, remaining reg.Register, totals [][]reg.VecVi
 	build.Label(label)
 	build.CMPQ(remaining, step)
 	build.JL(operand.LabelRef(label + "_end"))
-	for _, l.totals = range totals {
-		body(l)
-		build.ADDQ(operand.U8(lanes), l.index)
-	}
+	l.interleave(totals, body)
+	build.ADDQ(step, l.index)
 	build.SUBQ(step, remaining)
 	build.JMP(operand.LabelRef(label))
 	build.Label(label + "_end")
 }
 
+// interleave writes a copy of the body for each set of totals, on consecutive
+// vectors, an instruction from each in turn. The processor then has other work at
+// hand while one copy waits on a long chain of results.
+func (l *loop) interleave(totals [][]reg.VecVirtual, body func(l *loop)) {
+	copies := make([][]func(), len(totals))
+	for l.vector, l.totals = range totals {
+		queued = nil
+		body(l)
+		copies[l.vector] = queued
+	}
+	for at := range copies[0] {
+		for _, instructions := range copies {
+			instructions[at]()
+		}
+	}
+}
+
 func (l *loop) element(name string) operand.Mem {
-	return operand.Mem{Base: l.slices[name], Index: l.index, Scale: 8}
+	return operand.Mem{Base: l.slices[name], Index: l.index, Scale: 8, Disp: 8 * lanes * l.vector}
 }
 
 // get returns a scalar, or the current elements of a slice.
@@ -133,18 +150,18 @@ func (l *loop) get(name string) value {
 	}
 	loaded := build.YMM()
 	if l.mask == nil {
-		build.VMOVUPD(l.element(name), loaded)
+		queue(build.VMOVUPD, l.element(name), loaded)
 	} else {
-		build.VMASKMOVPD(l.element(name), l.mask, loaded)
+		l.maskedMove(l.element(name), loaded)
 	}
 	return loaded
 }
 
 func (l *loop) set(name string, v value) {
 	if l.mask == nil {
-		build.VMOVUPD(inRegister(v), l.element(name))
+		queue(build.VMOVUPD, inRegister(v), l.element(name))
 	} else {
-		build.VMASKMOVPD(inRegister(v), l.mask, l.element(name))
+		l.maskedMove(inRegister(v), l.element(name))
 	}
 }
 
@@ -153,5 +170,9 @@ func (l *loop) addToTotal(j int, v value) {
 	if l.mask != nil {
 		v = and(v, l.mask)
 	}
-	build.VADDPD(v, l.totals[j], l.totals[j])
+	queue(build.VADDPD, v, l.totals[j], l.totals[j])
+}
+
+func (l *loop) maskedMove(from, to operand.Op) {
+	queued = append(queued, func() { build.VMASKMOVPD(from, l.mask, to) })
 }

@@ -38,9 +38,17 @@ func bits(b uint64) value    { return vectorConstant([lanes]uint64{b, b, b, b}) 
 func number(x float64) value { return bits(math.Float64bits(x)) }
 func laneNumbers() value     { return vectorConstant([lanes]uint64{0, 1, 2, 3}) }
 
+// queued holds the instructions of the body being built, so that several copies
+// of it can be interleaved.
+var queued []func()
+
+func queue(instruction func(...operand.Op), operands ...operand.Op) {
+	queued = append(queued, func() { instruction(operands...) })
+}
+
 func clone(v value) reg.VecVirtual {
 	r := build.YMM()
-	build.VMOVUPD(v, r)
+	queue(build.VMOVUPD, v, r)
 	return r
 }
 
@@ -53,7 +61,7 @@ func inRegister(v value) value {
 
 func binary(instruction func(...operand.Op), a, b value) value {
 	r := build.YMM()
-	instruction(b, inRegister(a), r)
+	queue(instruction, b, inRegister(a), r)
 	return r
 }
 
@@ -76,33 +84,33 @@ func addIntegers(a, b value) value { return binary(build.VPADDQ, a, b) }
 
 func shift(instruction func(...operand.Op), a value, by uint8) value {
 	r := build.YMM()
-	instruction(operand.U8(by), a, r)
+	queue(instruction, operand.U8(by), a, r)
 	return r
 }
 
 func sqrt(a value) value {
 	r := build.YMM()
-	build.VSQRTPD(a, r)
+	queue(build.VSQRTPD, a, r)
 	return r
 }
 
 // mulAdd is a*b + c, rounded once.
 func mulAdd(a, b, c value) value {
 	r := clone(c)
-	build.VFMADD231PD(b, inRegister(a), r)
+	queue(build.VFMADD231PD, b, inRegister(a), r)
 	return r
 }
 
 // mulSub is c - a*b, rounded once.
 func mulSub(a, b, c value) value {
 	r := clone(c)
-	build.VFNMADD231PD(b, inRegister(a), r)
+	queue(build.VFNMADD231PD, b, inRegister(a), r)
 	return r
 }
 
 func compare(predicate uint8, a, b value) value {
 	r := build.YMM()
-	build.VCMPPD(operand.U8(predicate), b, inRegister(a), r)
+	queue(build.VCMPPD, operand.U8(predicate), b, inRegister(a), r)
 	return r
 }
 
@@ -113,7 +121,8 @@ func greater(a, b value) value { return compare(0x1e, a, b) }
 
 func choose(condition, then, otherwise value) value {
 	r := build.YMM()
-	build.VBLENDVPD(condition, then, inRegister(otherwise), r)
+	otherwise = inRegister(otherwise)
+	queued = append(queued, func() { build.VBLENDVPD(condition, then, otherwise, r) })
 	return r
 }
 
@@ -126,9 +135,9 @@ func polynomial(x value, coefficients []float64) value {
 		if halves[i%2] == nil {
 			halves[i%2] = clone(number(coefficients[i]))
 		} else {
-			build.VFMADD213PD(number(coefficients[i]), square, halves[i%2])
+			queue(build.VFMADD213PD, number(coefficients[i]), square, halves[i%2])
 		}
 	}
-	build.VFMADD231PD(x, halves[1], halves[0])
+	queue(build.VFMADD231PD, x, halves[1], halves[0])
 	return halves[0]
 }
