@@ -139,8 +139,8 @@ func (c *Chain[State]) Describe() string {
 	if plan.Nodes == 0 {
 		return "plain Gibbs sweeps"
 	}
-	return fmt.Sprintf("%d nodes, %.1f steps over %.1f radians, Gibbs steps every %d sweeps, warp %t",
-		plan.Nodes, plan.Path.Steps, plan.Path.Angle, plan.Period, plan.Metric.Warp.Rate != nil)
+	return fmt.Sprintf("%d nodes, %.1f steps over %.1f radians, Gibbs steps every %d sweeps, %d warps",
+		plan.Nodes, plan.Path.Steps, plan.Path.Angle, plan.Period, len(plan.Metric.Warps))
 }
 
 type checkpoint[State any] struct {

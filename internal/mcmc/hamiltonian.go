@@ -3,6 +3,7 @@ package mcmc
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/bsfa-go/bsfa/internal/vec"
 )
@@ -21,6 +22,10 @@ func (p *point) set(from *point) {
 	copy(p.X, from.X)
 	copy(p.Gradient, from.Gradient)
 	p.LogDensity = from.LogDensity
+}
+
+func (p *point) clone() point {
+	return point{slices.Clone(p.X), slices.Clone(p.Gradient), p.LogDensity}
 }
 
 func (p *point) finite() bool {
@@ -55,13 +60,14 @@ type hamiltonian struct {
 	rng    *rand.Rand
 	// z, momentum and slope are in the metric's standard coordinates.
 	z, momentum, slope []float64
-	proposal, work     point
+	proposal           point
+	work               *scratch
 }
 
 func newHamiltonian(target Marginal, rng *rand.Rand) *hamiltonian {
 	d := target.Dimension()
 	return &hamiltonian{
-		target: target, rng: rng, proposal: newPoint(d), work: newPoint(d),
+		target: target, rng: rng, proposal: newPoint(d), work: newScratch(d),
 		z: make([]float64, d), momentum: make([]float64, d), slope: make([]float64, d),
 	}
 }
@@ -78,7 +84,7 @@ func (h *hamiltonian) move(current *point, metric *metric, path path) transition
 	angle /= float64(steps)
 	sin, cos := math.Sincos(angle)
 
-	logDensity := metric.standardise(h.z, h.slope, current, &h.work)
+	logDensity := metric.standardise(h.z, h.slope, current, h.work)
 	for j := range h.momentum {
 		h.momentum[j] = h.rng.NormFloat64()
 	}
@@ -88,13 +94,12 @@ func (h *hamiltonian) move(current *point, metric *metric, path path) transition
 			momentum := h.momentum[j] + angle/2*(h.slope[j]+z)
 			h.z[j], h.momentum[j] = cos*z+sin*momentum, cos*momentum-sin*z
 		}
-		metric.restore(h.proposal.X, h.z)
-		metric.Warp.apply(h.proposal.X, h.work.X)
+		metric.place(h.proposal.X, h.z, h.work)
 		h.proposal.LogDensity = h.target.Evaluate(h.proposal.X, h.proposal.Gradient, step == steps)
 		if !h.proposal.finite() {
 			return outcome
 		}
-		logDensity = metric.standardise(nil, h.slope, &h.proposal, &h.work)
+		logDensity = metric.standardise(nil, h.slope, &h.proposal, h.work)
 		for j, z := range h.z {
 			h.momentum[j] += angle / 2 * (h.slope[j] + z)
 		}

@@ -61,7 +61,7 @@ func TestTunedChainsSampleAFunnelAndStopTuning(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if w := c.progress.Plan.Metric.Warp; w.Rate == nil || w.Driver != 0 {
+		if w := c.progress.Plan.Metric.Warps; len(w) == 0 || w[0].Driver != 0 {
 			t.Errorf("warm-up did not find the funnel: %+v", w)
 		}
 		for j := range statistics {
@@ -89,7 +89,7 @@ func TestTunedChainsSampleAFunnelAndStopTuning(t *testing.T) {
 
 func TestANormalTargetTakesOneStepAndNoWarp(t *testing.T) {
 	plan := warmedUp(&funnel{}, 1).progress.Plan
-	if plan.Path.Steps > 1.05 || plan.Metric.Warp.Rate != nil {
+	if plan.Path.Steps > 1.05 || len(plan.Metric.Warps) > 0 {
 		t.Errorf("warm-up chose %+v", plan)
 	}
 }

@@ -8,11 +8,38 @@ import (
 	"github.com/bsfa-go/bsfa/internal/vec"
 )
 
-// A metric is a normal fitted to the posterior: x is the Warp of Mean + Root z,
+// A metric is a normal fitted to the posterior: x is Mean + Root z put through the Warps,
 // for a standard normal z. Root and its Inverse are square, and stored by rows.
 type metric struct {
 	Mean, Root, Inverse []float64
-	Warp                warp
+	// Warps are applied last to first.
+	Warps []warp
+}
+
+// scratch is a metric's workspace.
+type scratch struct {
+	point
+	growths []float64
+}
+
+func newScratch(dimension int) *scratch {
+	return &scratch{newPoint(dimension), make([]float64, dimension)}
+}
+
+// unwarp leaves a point in work as it is before the warps.
+func (m *metric) unwarp(at *point, work *scratch) {
+	work.set(at)
+	for i := range m.Warps {
+		m.Warps[i].undo(&work.point, work.growths)
+	}
+}
+
+// place writes the point at z.
+func (m *metric) place(x, z []float64, work *scratch) {
+	m.restore(x, z)
+	for i := len(m.Warps) - 1; i >= 0; i-- {
+		m.Warps[i].apply(x, work.growths)
+	}
 }
 
 // diagonalMetric has independent coordinates of one sd.
@@ -25,7 +52,7 @@ func diagonalMetric(mean []float64, sd float64) metric {
 	return m
 }
 
-// restore writes the point at z as it is before the warp.
+// restore writes the point at z as it is before the warps.
 func (m *metric) restore(x, z []float64) {
 	d := len(x)
 	for j := range x {
@@ -34,9 +61,9 @@ func (m *metric) restore(x, z []float64) {
 }
 
 // standardise writes a point's z and gradient by z, and returns its log density in z.
-// Given a nil z, it skips that. work is a workspace.
-func (m *metric) standardise(z, slope []float64, at, work *point) float64 {
-	m.Warp.undo(work, at)
+// Given a nil z, it skips that.
+func (m *metric) standardise(z, slope []float64, at *point, work *scratch) float64 {
+	m.unwarp(at, work)
 	m.standardiseGradient(slope, work.Gradient)
 	if z != nil {
 		vec.AddScaled(work.X, -1, m.Mean)
@@ -47,7 +74,7 @@ func (m *metric) standardise(z, slope []float64, at, work *point) float64 {
 	return work.LogDensity
 }
 
-// standardiseGradient takes a gradient from before the warp.
+// standardiseGradient takes a gradient from before the warps.
 func (m *metric) standardiseGradient(slope, gradient []float64) {
 	d := len(slope)
 	clear(slope)

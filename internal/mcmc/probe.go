@@ -9,9 +9,11 @@ func (c *Chain[State]) Probes(nodes int) []Move {
 	p, marginal := &c.progress, c.moves.Marginal
 	d := marginal.Dimension()
 	p.Plan = plan{Nodes: nodes, Period: 2, Path: path{Angle: 0.35, Steps: 2.5}, Metric: diagonalMetric(make([]float64, d), 0.6)}
-	all := func(value float64) []float64 { return append([]float64{0}, slices.Repeat([]float64{value}, d-1)...) }
-	p.Plan.Metric.Warp = warp{Centre: all(0.1), Slope: all(0.1), Bend: all(0.1), Rate: all(-0.2)}
-	p.Plan.Metric.Warp.Slope[0] = 1
+	all := func(value float64, driver int) []float64 {
+		return slices.Insert(slices.Repeat([]float64{value}, d-1), driver, 0)
+	}
+	p.Plan.Metric.Warps = []warp{{Centre: all(0, 0), Slope: all(0.1, 0), Bend: all(0.1, 0), Rate: all(-0.35, 0)}, {1, all(0, 1), all(0.1, 1), all(-0.05, 1), all(0.1, 1)}}
+	p.Plan.Metric.Warps[0].Slope[0], p.Plan.Metric.Warps[1].Slope[1] = 0.5, 1
 	enter := func() {
 		p.Point.LogDensity = marginal.Enter(p.Point.X, p.Point.Gradient, nodes)
 		p.Entered = p.Point.finite()
@@ -24,19 +26,22 @@ func (c *Chain[State]) Probes(nodes int) []Move {
 	}
 	return append(probes,
 		Move{"refresh", func() {
-			enter()
-			marginal.Refresh()
-			marginal.Refresh()
+			// One node is as far from the integral as a sum can be.
+			marginal.Enter(p.Point.X, p.Point.Gradient, 1)
+			for range 3 {
+				marginal.Refresh()
+			}
 		}},
 		Move{"hamiltonian", func() {
 			enter()
-			c.hamiltonian.move(&p.Point, &p.Plan.Metric, p.Plan.Path)
-			c.hamiltonian.move(&p.Point, &p.Plan.Metric, p.Plan.Path)
+			for i := range 12 {
+				c.hamiltonian.move(&p.Point, &p.Plan.Metric, path{Angle: 0.3 * float64(1+i%3), Steps: 2})
+			}
 		}},
 		// Whatever one move leaves stale for the next shows here.
 		Move{"sweeps", func() {
 			enter()
-			for p.Sweeps = 1; p.Sweeps <= 3; {
+			for p.Sweeps = 1; p.Sweeps <= 5; {
 				c.Sweep()
 			}
 		}},

@@ -49,9 +49,7 @@ func (h *hamiltonian) tune(p *progress, warmup int, outcome transition) {
 	}
 	// A long warm-up keeps no more draws than one of the default length.
 	if p.Entered && p.Sweeps%((warmup+999)/1000) == 0 {
-		kept := newPoint(len(h.z))
-		kept.set(&p.Point)
-		p.Tuning.Window = append(p.Tuning.Window, kept)
+		p.Tuning.Window = append(p.Tuning.Window, p.Point.clone())
 	}
 	for _, share := range windowEnds {
 		if p.Sweeps == int(share*float64(warmup)) && p.Entered && len(p.Tuning.Window) >= 20 {
@@ -106,7 +104,7 @@ func (h *hamiltonian) chooseNodes(p *progress, points []point) {
 				h.target.Scatter(p.Plan.Nodes)
 				h.proposal.set(&points[i])
 				h.target.Evaluate(h.proposal.X, h.proposal.Gradient, false)
-				p.Plan.Metric.standardise(nil, slope, &h.proposal, &h.work)
+				p.Plan.Metric.standardise(nil, slope, &h.proposal, h.work)
 			}
 			vec.AddScaled(h.z, -1, h.slope)
 			// One far point among many must not set the price of all.

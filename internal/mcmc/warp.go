@@ -17,7 +17,7 @@ import (
 //	x = Centre + Slope t + Bend (s^2 - 1) + exp(Rate s) (y - Centre - Slope t)
 //
 // takes a point y, where the posterior is nearer normal, to the model's x. The
-// driver's own Bend and Rate are zero. The zero warp changes nothing.
+// driver's own Bend and Rate are zero.
 type warp struct {
 	Driver                    int
 	Centre, Slope, Bend, Rate []float64
@@ -32,9 +32,6 @@ func (w *warp) drive(x []float64) (t, s, rise float64) {
 
 // apply turns y into x, in place. growth is a workspace.
 func (w *warp) apply(x, growth []float64) {
-	if w.Rate == nil {
-		return
-	}
 	t, s, _ := w.drive(x)
 	vec.Affine(growth, s, w.Rate, 0)
 	vec.Exp(growth, growth)
@@ -43,25 +40,21 @@ func (w *warp) apply(x, growth []float64) {
 	}
 }
 
-// undo writes a point as it is in y, with the Jacobian in its density.
-func (w *warp) undo(dst, at *point) {
-	if w.Rate == nil {
-		dst.set(at)
-		return
-	}
+// undo turns a point into y, in place, with the Jacobian in its density.
+func (w *warp) undo(at *point, growths []float64) {
 	t, s, rise := w.drive(at.X)
-	vec.Affine(dst.Gradient, s, w.Rate, 0)
-	vec.Exp(dst.Gradient, dst.Gradient)
+	vec.Affine(growths, s, w.Rate, 0)
+	vec.Exp(growths, growths)
 	rates := vec.Sum(w.Rate)
 	byT := rates * rise
-	for j, growth := range dst.Gradient {
+	for j, growth := range growths {
 		line := w.Centre[j] + w.Slope[j]*t
 		departure := at.X[j] - line - w.Bend[j]*(s*s-1)
-		dst.X[j], dst.Gradient[j] = line+departure/growth, at.Gradient[j]*growth
 		byT += at.Gradient[j] * (rise*(2*w.Bend[j]*s+w.Rate[j]*departure) - (growth-1)*w.Slope[j])
+		at.X[j], at.Gradient[j] = line+departure/growth, at.Gradient[j]*growth
 	}
-	dst.Gradient[w.Driver] += byT / w.Slope[w.Driver]
-	dst.LogDensity = at.LogDensity + rates*s
+	at.Gradient[w.Driver] += byT / w.Slope[w.Driver]
+	at.LogDensity += rates * s
 }
 
 // likelyWarps fits a warp for each driver, and returns the few that do the most.

@@ -2,6 +2,7 @@ package mcmc
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
@@ -20,18 +21,23 @@ type fit struct {
 	excess float64
 }
 
-// fitWindow returns the best metric for the points, with or without a warp.
+// fitWindow returns the best metric for the points, adding warps while they help.
 func fitWindow(last metric, points []point) fit {
-	const warpsTried, leastPoints = 2, 100
-	best := fitNormal(last, warp{}, points)
-	if len(points) < leastPoints {
-		return best
-	}
-	// A warp has to do clearly better, since it is judged on the draws that it was fitted to.
-	toBeat := 0.9*best.misfit - 0.1
-	for _, w := range likelyWarps(points, warpsTried) {
-		if warped := fitNormal(last, w, points); warped.misfit < toBeat {
-			best, toBeat = warped, warped.misfit
+	const layers, leastPoints = 3, 100
+	best := fitNormal(last, nil, points)
+	d := len(last.Mean)
+	work, unwarped := newScratch(d), make([]point, len(points))
+	for layer := 0; layer < layers && len(best.metric.Warps) == layer && len(points) >= leastPoints; layer++ {
+		for i := range points {
+			best.metric.unwarp(&points[i], work)
+			unwarped[i] = work.clone()
+		}
+		// A warp has to do clearly better, since it is judged on the draws that it was fitted to.
+		earlier, toBeat := slices.Clip(best.metric.Warps), 0.93*best.misfit-0.15
+		for _, w := range likelyWarps(unwarped, 2) {
+			if warped := fitNormal(last, append(earlier, w), points); warped.misfit < toBeat {
+				best, toBeat = warped, warped.misfit
+			}
 		}
 	}
 	return best
@@ -40,14 +46,14 @@ func fitWindow(last metric, points []point) fit {
 // fitNormal finds the normal whose gradients best match those seen. Its covariance
 // S solves S cov(gradients) S = cov(draws). For a normal posterior that is exact,
 // however few and however correlated the draws.
-func fitNormal(last metric, w warp, points []point) fit {
+func fitNormal(last metric, warps []warp, points []point) fit {
 	d := len(last.Mean)
 	m := last
-	m.Warp = w
+	m.Warps = warps
 	zs, slopes := mat.NewDense(len(points), d, nil), mat.NewDense(len(points), d, nil)
-	work := newPoint(d)
+	work := newScratch(d)
 	for i := range points {
-		m.standardise(zs.RawRowView(i), slopes.RawRowView(i), &points[i], &work)
+		m.standardise(zs.RawRowView(i), slopes.RawRowView(i), &points[i], work)
 	}
 	mean, ofDraws := shrunkMoments(zs)
 	meanSlope, ofSlopes := shrunkMoments(slopes)
@@ -68,7 +74,7 @@ func fitNormal(last metric, w warp, points []point) fit {
 	// In the new standard coordinates, a normal posterior has slope = -z.
 	z, slope := make([]float64, d), make([]float64, d)
 	for i := range points {
-		result.metric.standardise(z, slope, &points[i], &work)
+		result.metric.standardise(z, slope, &points[i], work)
 		vec.AddScaled(z, 1, slope)
 		result.misfit += vec.Dot(z, z) / float64(len(points))
 	}

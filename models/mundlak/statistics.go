@@ -22,10 +22,7 @@ type statistics struct {
 
 func reduce(m *panel.Model) *statistics {
 	terms := len(m.Frontier.Columns)
-	s := &statistics{rows: float64(m.Sample().Rows()), within: basis.Square(terms + 1), unitRows: m.Rows}
-	for _, rows := range m.Rows {
-		s.counts = append(s.counts, float64(len(rows)))
-	}
+	s := &statistics{rows: float64(m.Sample().Rows()), within: basis.Square(terms + 1), unitRows: m.Rows, counts: m.Counts}
 	var means [][]float64
 	for _, column := range append(m.Frontier.Columns[:terms:terms], m.Frontier.Residuals[0]) {
 		mean, departure := make([]float64, len(m.Rows)), make([]float64, len(column))

@@ -29,7 +29,7 @@ type block struct {
 type run struct{ from, to int }
 
 func arrange(m *panel.Model) *rows {
-	r := &rows{}
+	r := &rows{counts: m.Counts}
 	for first := 0; first < len(m.Rows); first += grid.BlockSize {
 		units := m.Rows[first:min(first+grid.BlockSize, len(m.Rows))]
 		b := block{from: len(r.original)}
@@ -44,9 +44,6 @@ func arrange(m *panel.Model) *rows {
 		}
 		b.to = len(r.original)
 		r.blocks, r.largest = append(r.blocks, b), max(r.largest, b.to-b.from)
-	}
-	for _, unit := range m.Rows {
-		r.counts = append(r.counts, float64(len(unit)))
 	}
 	r.outcome = r.reorder(m.Frontier.Residuals[0])
 	for _, column := range m.Frontier.Columns {

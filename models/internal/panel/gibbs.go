@@ -90,7 +90,7 @@ func (c *Chain) sliceUnits(first, stride int) {
 	c.likelihood.Implied(c.scratch)
 	law := grid.Law{Transform: m.settings.Transform, Lambda: s.Lambda}
 	for i := first; i < len(m.Rows); i += stride {
-		unit := grid.Unit{Location: c.location[i], Implied: c.scratch[i], Precision: s.NoisePrecision * float64(len(m.Rows[i]))}
+		unit := grid.Unit{Location: c.location[i], Implied: c.scratch[i], Precision: s.NoisePrecision * m.Counts[i]}
 		s.Latents.Set(i, law.Slice(c.RNG, unit, s.Latents.LogU[i]))
 	}
 }

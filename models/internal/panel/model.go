@@ -29,6 +29,8 @@ type Model struct {
 	// units in that order, and Rows holds each unit's rows.
 	Firms []int
 	Rows  [][]int
+	// Counts is each unit's number of rows.
+	Counts []float64
 	// NewLikelihood returns a chain's own Likelihood. It is set before any use.
 	NewLikelihood func(*Chain) Likelihood
 
@@ -60,7 +62,7 @@ func New(sample *models.Sample, options models.Options, transient bool) (*Model,
 	}
 	slices.SortStableFunc(m.Firms, func(a, b int) int { return len(byFirm[b]) - len(byFirm[a]) })
 	for _, firm := range m.Firms {
-		m.Rows = append(m.Rows, byFirm[firm])
+		m.Rows, m.Counts = append(m.Rows, byFirm[firm]), append(m.Counts, float64(len(byFirm[firm])))
 	}
 
 	design := determinants.Design(sample)
