@@ -36,12 +36,14 @@ type Marginal interface {
 	// and evaluates there.
 	Enter(x, gradient []float64, nodes int) (logDensity float64)
 	// Evaluate holds the offsets and changes no state. The gradient need only be
-	// near the true one. With propose, it also draws latent variables for Accept.
+	// near the true one, and may be nil. With propose, it also draws latent variables for Accept.
 	Evaluate(x, gradient []float64, propose bool) (logDensity float64)
 	// Accept moves the chain to the last proposal.
 	Accept()
 	// Refresh is a move of the offsets and latent variables after Enter or Accept.
 	Refresh()
+	// Complete draws the latent variables that have no grid, which Accept and Refresh leave stale.
+	Complete()
 	// Scatter draws new offsets with no regard for the posterior. Only warm-up may.
 	Scatter(nodes int)
 }
@@ -76,6 +78,8 @@ type plan struct {
 	Period int
 	Path   path
 	Metric metric
+	// With Leaps, a trajectory too is taken only once in a Period.
+	Leaps leaping
 }
 
 // Begin gives the chain its random stream. Use must follow.
@@ -103,10 +107,7 @@ func (c *Chain[State]) Sweep() {
 	if p.Plan.Nodes == 0 {
 		run(c.moves.Plain)
 	} else {
-		if !p.Entered || p.Sweeps%p.Plan.Period == 0 {
-			c.interleave()
-		}
-		outcome = c.hamiltonian.move(&p.Point, &p.Plan.Metric, p.Plan.Path)
+		outcome = c.sweepMarginally()
 	}
 	if c.hamiltonian != nil && c.WarmingUp() {
 		c.hamiltonian.tune(p, c.warmup, outcome)
@@ -114,11 +115,31 @@ func (c *Chain[State]) Sweep() {
 	p.Sweeps++
 }
 
+func (c *Chain[State]) sweepMarginally() (outcome transition) {
+	p, leaping := &c.progress, c.progress.Plan.Leaps.Count > 0
+	due := !p.Entered || p.Sweeps%p.Plan.Period == 0
+	if due {
+		c.interleave()
+	}
+	if due || !leaping {
+		outcome = c.hamiltonian.move(&p.Point, &p.Plan.Metric, p.Plan.Path)
+	}
+	if leaping && p.Entered {
+		if due {
+			p.Point.LogDensity = c.moves.Marginal.Enter(p.Point.X, nil, p.Plan.Leaps.Nodes)
+		}
+		c.hamiltonian.leapAll(&p.Point, &p.Plan.Leaps)
+	}
+	c.moves.Marginal.Complete()
+	return outcome
+}
+
 // interleave runs the moves that the marginal one leaves out.
 func (c *Chain[State]) interleave() {
 	p := &c.progress
 	if p.Entered {
 		c.moves.Marginal.Refresh()
+		c.moves.Marginal.Complete()
 		run(c.moves.Quick)
 	} else {
 		run(c.moves.Plain)
@@ -139,8 +160,8 @@ func (c *Chain[State]) Describe() string {
 	if plan.Nodes == 0 {
 		return "plain Gibbs sweeps"
 	}
-	return fmt.Sprintf("%d nodes, %.1f steps over %.1f radians, Gibbs steps every %d sweeps, %d warps",
-		plan.Nodes, plan.Path.Steps, plan.Path.Angle, plan.Period, len(plan.Metric.Warps))
+	return fmt.Sprintf("%d nodes, %.1f steps over %.1f radians, Gibbs steps every %d sweeps, %d warps, %d leaps",
+		plan.Nodes, plan.Path.Steps, plan.Path.Angle, plan.Period, len(plan.Metric.Warps), plan.Leaps.Count)
 }
 
 type checkpoint[State any] struct {

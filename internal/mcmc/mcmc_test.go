@@ -18,6 +18,7 @@ type funnel struct {
 
 func (f *funnel) Dimension() int { return len(f.state) }
 func (f *funnel) Accept()        { copy(f.state, f.last) }
+func (f *funnel) Complete()      {}
 func (f *funnel) Refresh()       {}
 func (f *funnel) Scatter(int)    {}
 
@@ -27,7 +28,9 @@ func (f *funnel) Enter(x, gradient []float64, _ int) float64 {
 }
 
 func (f *funnel) Evaluate(x, gradient []float64, _ bool) float64 {
-	copy(f.last, x)
+	if copy(f.last, x); gradient == nil {
+		gradient = make([]float64, len(x))
+	}
 	logDensity, sd := -x[0]*x[0]/2, math.Exp(f.rate*x[0])
 	gradient[0] = -x[0]
 	for j := 1; j < len(x); j++ {

@@ -34,12 +34,13 @@ func (m *metric) unwarp(at *point, work *scratch) {
 	}
 }
 
-// place writes the point at z.
-func (m *metric) place(x, z []float64, work *scratch) {
+// place writes the point at z, and returns the warps' log Jacobian.
+func (m *metric) place(x, z []float64, work *scratch) (logJacobian float64) {
 	m.restore(x, z)
 	for i := len(m.Warps) - 1; i >= 0; i-- {
-		m.Warps[i].apply(x, work.growths)
+		logJacobian += m.Warps[i].apply(x, work.growths)
 	}
+	return logJacobian
 }
 
 // diagonalMetric has independent coordinates of one sd.
@@ -61,10 +62,12 @@ func (m *metric) restore(x, z []float64) {
 }
 
 // standardise writes a point's z and gradient by z, and returns its log density in z.
-// Given a nil z, it skips that.
+// It skips whichever is nil.
 func (m *metric) standardise(z, slope []float64, at *point, work *scratch) float64 {
 	m.unwarp(at, work)
-	m.standardiseGradient(slope, work.Gradient)
+	if slope != nil {
+		m.standardiseGradient(slope, work.Gradient)
+	}
 	if z != nil {
 		vec.AddScaled(work.X, -1, m.Mean)
 		for j := range z {

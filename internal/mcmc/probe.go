@@ -31,17 +31,27 @@ func (c *Chain[State]) Probes(nodes int) []Move {
 			for range 3 {
 				marginal.Refresh()
 			}
+			marginal.Complete()
 		}},
 		Move{"hamiltonian", func() {
 			enter()
 			for i := range 12 {
 				c.hamiltonian.move(&p.Point, &p.Plan.Metric, path{Angle: 0.3 * float64(1+i%3), Steps: 2})
 			}
+			marginal.Complete()
+		}},
+		Move{"leap", func() {
+			enter()
+			c.hamiltonian.leapAll(&p.Point, &leaping{Count: 30, Close: p.Plan.Metric, Wide: p.Plan.Metric})
+			marginal.Complete()
 		}},
 		// Whatever one move leaves stale for the next shows here.
 		Move{"sweeps", func() {
 			enter()
-			for p.Sweeps = 1; p.Sweeps <= 5; {
+			for p.Sweeps = 1; p.Sweeps <= 6; {
+				if p.Sweeps == 4 {
+					p.Plan.Leaps = leaping{2, nodes + 1, p.Plan.Metric, p.Plan.Metric}
+				}
 				c.Sweep()
 			}
 		}},

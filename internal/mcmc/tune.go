@@ -54,7 +54,17 @@ func (h *hamiltonian) tune(p *progress, warmup int, outcome transition) {
 	for _, share := range windowEnds {
 		if p.Sweeps == int(share*float64(warmup)) && p.Entered && len(p.Tuning.Window) >= 20 {
 			h.endWindow(p)
+			// The last window's draws go on to serve the leaps.
+			if share != windowEnds[len(windowEnds)-1] {
+				p.Tuning.Window = nil
+			}
 		}
+	}
+	if p.Sweeps == warmup-1 {
+		if p.Entered {
+			h.considerLeaping(p)
+		}
+		p.Tuning = tuning{}
 	}
 }
 
@@ -70,7 +80,7 @@ func (h *hamiltonian) endWindow(p *progress) {
 		some = append(some, window[i])
 	}
 	h.chooseNodes(p, some)
-	p.Tuning = tuning{}
+	p.Tuning.Tuned = 0
 }
 
 func (p *plan) setSteps(steps float64) {
@@ -117,5 +127,6 @@ func (h *hamiltonian) chooseNodes(p *progress, points []point) {
 	at.LogDensity = h.target.Evaluate(at.X, at.Gradient, true)
 	if p.Entered = at.finite(); p.Entered {
 		h.target.Accept()
+		h.target.Complete()
 	}
 }

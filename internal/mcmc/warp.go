@@ -30,14 +30,15 @@ func (w *warp) drive(x []float64) (t, s, rise float64) {
 	return t, t * damping, damping * damping * damping
 }
 
-// apply turns y into x, in place. growth is a workspace.
-func (w *warp) apply(x, growth []float64) {
+// apply turns y into x, in place, and returns the log Jacobian. growth is a workspace.
+func (w *warp) apply(x, growth []float64) float64 {
 	t, s, _ := w.drive(x)
 	vec.Affine(growth, s, w.Rate, 0)
 	vec.Exp(growth, growth)
 	for j, y := range x {
 		x[j] += w.Bend[j]*(s*s-1) + (growth[j]-1)*(y-w.Centre[j]-w.Slope[j]*t)
 	}
+	return s * vec.Sum(w.Rate)
 }
 
 // undo turns a point into y, in place, with the Jacobian in its density.

@@ -106,7 +106,7 @@ func (t *marginal) evaluate(x, gradient []float64, task grid.Task) float64 {
 	copy(p.Pi, x[m.piAt:])
 	copy(p.Phi, x[m.covAt:])
 
-	logLikelihood, sums := t.chain.grid.Pass(task, t.begin())
+	logLikelihood, sums := t.chain.grid.Pass(task, gradient != nil, t.begin())
 	products, truncation := m.splitSums(sums)
 	errors, rows := m.structure.Errors, float64(m.sample.Rows())
 	// The pass has u's constant. What is left is the noise's, and equation 4.4.
@@ -120,9 +120,12 @@ func (t *marginal) evaluate(x, gradient []float64, task grid.Task) float64 {
 		}
 	}
 
+	logDensity += m.frontier.LogPrior(p.Theta, sums) + m.equation.LogPrior(p.G, sums[m.gammaAt:]) +
+		m.reduced.LogPrior(p.Pi, sums[m.piAt:]) + at.LogPrior(p.Phi, &m.covPrior)
+	if gradient == nil {
+		return logDensity
+	}
 	copy(gradient[:m.covAt], sums)
-	logDensity += m.frontier.LogPrior(p.Theta, gradient) + m.equation.LogPrior(p.G, gradient[m.gammaAt:]) +
-		m.reduced.LogPrior(p.Pi, gradient[m.piAt:]) + at.LogPrior(p.Phi, &m.covPrior)
 	t.gamma.PullBack(gradient[m.gammaAt:], gradient[0]*level)
 	at.AddByConditionalU(t.byPrecision, truncation, truncation[uError])
 	at.Gradient(gradient[m.covAt:], t.byPrecision, rows, &m.covPrior)
@@ -145,7 +148,8 @@ func (t *marginal) integrateBlock(b *grid.Block) {
 	m.equation.Locate(b.Location, b.From, t.at.G)
 	condition(&t.chain.grid.Law, t.matrices, errors, b.Location, b.Shift, b.Implied)
 	vec.Affine(b.Precision, 0, b.Implied, t.matrices.Precision[noiseError][noiseError])
-	if b.IntegrateNormal(); b.Refreshing() {
+	if b.IntegrateNormal(); !b.WantsGradient() {
+		t.addProducts(b, errors, firstReduced)
 		return
 	}
 	b.TakeMoments()
@@ -153,18 +157,23 @@ func (t *marginal) integrateBlock(b *grid.Block) {
 	vec.AddScaled(errors[uError], 1, b.MeanDeviation)
 	combine(errors[noiseError], t.matrices.OnNoise, errors, uError)
 	vec.AddScaled(errors[noiseError], 1, b.MeanResidual)
-	t.addProducts(b, errors)
+	t.addProducts(b, errors, 0)
+	t.addSpread(b)
 	t.addCoefficients(b, errors)
 }
 
-// addProducts sums the lower triangle of the errors' expected cross-products.
-func (t *marginal) addProducts(b *grid.Block, errors [][]float64) {
+// addProducts sums the lower triangle of the cross-products of the errors from the given one on.
+func (t *marginal) addProducts(b *grid.Block, errors [][]float64, first int) {
 	products, _ := t.chain.model.splitSums(b.Sums)
-	d := len(errors)
-	for a, column := range errors {
-		basis.Project(products[a*d:], errors[:a+1], 0, column)
+	for a := first; a < len(errors); a++ {
+		basis.Project(products[a*len(errors)+first:], errors[first:a+1], 0, errors[a])
 	}
-	// What the expected errors miss is the spread over the nodes.
+}
+
+// addSpread adds what the products of expected errors miss: their spread over the nodes.
+func (t *marginal) addSpread(b *grid.Block) {
+	products, _ := t.chain.model.splitSums(b.Sums)
+	d := t.chain.model.structure.Errors
 	deviations := b.Deviations - vec.Dot(b.MeanDeviation, b.MeanDeviation)
 	residuals := b.Residuals/b.Precision[0] - vec.Dot(b.MeanResidual, b.MeanResidual)
 	cross := b.Products - vec.Dot(b.MeanResidual, b.MeanDeviation)
@@ -217,6 +226,9 @@ func (t *marginal) Refresh() {
 	t.at.set(&t.chain.State.Parameters)
 	t.chain.grid.Refresh(t.begin())
 }
+
+// Complete has nothing to draw: every latent variable has a grid.
+func (t *marginal) Complete() {}
 
 func (t *marginal) Scatter(nodes int) { t.chain.grid.Scatter(nodes) }
 

@@ -61,7 +61,7 @@ func (l *likelihood) Integrate(b *grid.Block, p *panel.Parameters, sums panel.Su
 	for k := range b.Nodes {
 		w.addRows(&b.Nodes[k], w.mills[k])
 	}
-	if b.Weigh(); b.Refreshing() {
+	if b.Weigh(); !b.WantsGradient() {
 		return
 	}
 	b.TakeMoments()

@@ -81,8 +81,8 @@ func (b *Block) resize(units, nodes int) {
 	}
 }
 
-// Refreshing reports whether the pass has no use for a gradient.
-func (b *Block) Refreshing() bool { return b.grid.task == refresh }
+// WantsGradient reports whether the pass has a use for one.
+func (b *Block) WantsGradient() bool { return b.grid.gradient }
 
 // Lay places the nodes, and gives each its prior density.
 func (b *Block) Lay() {

@@ -68,6 +68,7 @@ type Grid struct {
 	proposed Latents
 	rng      *rand.Rand
 	task     Task
+	gradient bool
 	work     func(*Block)
 	pool     *pool
 	// Each block has its own seed and sums.
@@ -102,8 +103,8 @@ func (g *Grid) Close() { g.pool.close() }
 
 // Pass calls integrate on every block. It returns the units' total log
 // likelihood, and the totals of Block.Sums, which last until the next pass.
-func (g *Grid) Pass(task Task, integrate func(*Block)) (logLikelihood float64, sums []float64) {
-	g.task, g.work = task, integrate
+func (g *Grid) Pass(task Task, gradient bool, integrate func(*Block)) (logLikelihood float64, sums []float64) {
+	g.task, g.gradient, g.work = task, gradient, integrate
 	g.Law.prepare()
 	if task == Propose || task == refresh {
 		g.seed()
@@ -143,7 +144,7 @@ func (g *Grid) Accept() {
 
 // Refresh is a Metropolis move of each unit's offset, proposed uniformly. The
 // parameters must be those of the last Enter pass or accepted Propose pass.
-func (g *Grid) Refresh(integrate func(*Block)) { g.Pass(refresh, integrate) }
+func (g *Grid) Refresh(integrate func(*Block)) { g.Pass(refresh, false, integrate) }
 
 // Scatter sets the number of nodes, and draws offsets uniformly.
 func (g *Grid) Scatter(nodes int) {
@@ -163,7 +164,7 @@ func (g *Grid) LogLikelihoods(integrate func(*Block)) []float64 {
 	for unit := range g.latents.Offset {
 		g.latents.Offset[unit] = 0.5
 	}
-	g.Pass(Explore, integrate)
+	g.Pass(Explore, false, integrate)
 	values := make([]float64, len(g.latents.U))
 	vec.Affine(values, 1, g.proposed.LogLikelihood, g.logConstant())
 	return values

@@ -66,7 +66,7 @@ func newChain(t *testing.T, model models.Bayesian, warmup, threads int) models.C
 // warm-up too, gives the draws of an unbroken one. It then checks that sweeps
 // allocate nothing.
 func Resumes(t *testing.T, cases []Case) {
-	const warmup, stint, stints = 100, 7, 19
+	const warmup, stint, stints = 330, 23, 16
 	for _, c := range cases {
 		model := c.onSimulatedData(t)
 		unbroken := newChain(t, model, warmup, 1)

@@ -25,7 +25,7 @@ type Likelihood interface {
 	Implied(dst []float64)
 
 	// Integrate does a block's pass at p, with any latent variable of the rows
-	// integrated out. Unless the block is Refreshing it also takes the block's
+	// integrated out. If the block WantsGradient it also takes the block's
 	// moments, and adds its part of the gradient to sums.
 	Integrate(b *grid.Block, p *Parameters, sums Sums)
 	// Rest returns the part of the log likelihood that the pass left out, and

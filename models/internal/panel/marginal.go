@@ -100,7 +100,10 @@ func (t *marginal) evaluate(x, gradient []float64, task grid.Task) float64 {
 	permanent, transient := t.levels(p)
 	p.Theta[0] += permanent + transient
 
-	logLikelihood, sums := c.Grid.Pass(task, t.begin())
+	logLikelihood, sums := c.Grid.Pass(task, gradient != nil, t.begin())
+	if gradient == nil {
+		gradient = sums
+	}
 	copy(gradient, sums)
 	logDensity += logLikelihood + c.likelihood.Rest(p, Sums{gradient, at}, nil)
 
@@ -142,7 +145,7 @@ func (t *marginal) integrateBlock(b *grid.Block) {
 	m := t.chain.model
 	m.equation.Locate(b.Location, b.From, t.at.G)
 	t.chain.likelihood.Integrate(b, &t.at, Sums{b.Sums, &m.layout})
-	if b.Refreshing() {
+	if !b.WantsGradient() {
 		return
 	}
 	byLocation := b.MeanDeviation
@@ -160,14 +163,14 @@ func (t *marginal) Accept() {
 	c := t.chain
 	c.State.set(&t.at)
 	c.Grid.Accept()
-	c.likelihood.DrawRows()
 }
 
 func (t *marginal) Refresh() {
 	c := t.chain
 	t.at.set(&c.State.Parameters)
 	c.Grid.Refresh(t.begin())
-	c.likelihood.DrawRows()
 }
+
+func (t *marginal) Complete() { t.chain.likelihood.DrawRows() }
 
 func (t *marginal) Scatter(nodes int) { t.chain.Grid.Scatter(nodes) }
