@@ -13,6 +13,7 @@ import (
 	"github.com/bsfa-go/bsfa/internal/prepare"
 	"github.com/bsfa-go/bsfa/internal/table"
 	"github.com/bsfa-go/bsfa/models"
+	"github.com/bsfa-go/bsfa/models/internal/modeltest"
 	"github.com/bsfa-go/bsfa/priors"
 )
 
@@ -115,7 +116,7 @@ func TestHardDataNeitherHangsNorGivesNaN(t *testing.T) {
 func hardSpecs() (specs []config.Model) {
 	for _, kind := range bayesianKinds {
 		specs = append(specs, config.Model{Kind: kind}, config.Model{Kind: kind, Sampler: "paper"})
-		if referenceLength > 1 {
+		if modeltest.Effort > 1 {
 			specs = append(specs, config.Model{Kind: kind, Transform: "box-cox", Power: 0.5},
 				config.Model{Kind: kind, Transform: "exponential"}, config.Model{Kind: kind, Transform: "half-normal"})
 		}

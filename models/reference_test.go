@@ -12,6 +12,7 @@ import (
 	"github.com/bsfa-go/bsfa/internal/prepare"
 	"github.com/bsfa-go/bsfa/internal/testkit"
 	"github.com/bsfa-go/bsfa/models"
+	"github.com/bsfa-go/bsfa/models/internal/modeltest"
 	"github.com/bsfa-go/bsfa/posterior"
 )
 
@@ -88,7 +89,7 @@ func TestPosteriorsAgreeWithStan(t *testing.T) {
 	} {
 		t.Run(problem, func(t *testing.T) {
 			t.Parallel()
-			agreesWithStan(t, problem, fit(t, load(t, problem), 500, draws*referenceLength))
+			agreesWithStan(t, problem, fit(t, load(t, problem), 1000, draws*modeltest.Effort))
 		})
 	}
 }

@@ -79,7 +79,7 @@ func (h *hamiltonian) considerLeaping(p *progress) {
 	// Work counts nodes. Placing a frame costs about two, and a gradient half as much again.
 	leapWork, stepWork := float64(nodes+2), 1.5*float64(plan.Nodes+2)
 	trajectoryWork := stepWork * plan.Path.Steps
-	if len(p.Tuning.Window) < 200 || trajectoryWork < 3*leapWork {
+	if len(p.Tuning.Window) < 200 || trajectoryWork < 4*leapWork {
 		return
 	}
 	unwarped := plan.Metric

@@ -40,11 +40,6 @@ func (c *Chain[State]) Probes(nodes int) []Move {
 			}
 			marginal.Complete()
 		}},
-		Move{"leap", func() {
-			enter()
-			c.hamiltonian.leapAll(&p.Point, &leaping{Count: 30, Close: p.Plan.Metric, Wide: p.Plan.Metric})
-			marginal.Complete()
-		}},
 		// Whatever one move leaves stale for the next shows here.
 		Move{"sweeps", func() {
 			enter()
@@ -60,3 +55,25 @@ func (c *Chain[State]) Probes(nodes int) []Move {
 
 // Marginal returns the model's marginal posterior, for tests of its gradient.
 func (c *Chain[State]) Marginal() Marginal { return c.moves.Marginal }
+
+// LeapProbe returns a run of leaps. Their proposal is fitted by climbing from the
+// origin, so that it suits the data and still owes nothing to the state.
+func (c *Chain[State]) LeapProbe(nodes int) Move {
+	return Move{"leap", func() {
+		h, marginal := c.hamiltonian, c.moves.Marginal
+		at := newPoint(marginal.Dimension())
+		marginal.Scatter(8)
+		at.LogDensity = marginal.Evaluate(at.X, at.Gradient, false)
+		leaps := leaping{Count: 60, Wide: h.climb(&at)}
+		leaps.Close = leaps.Wide
+		d := len(at.X)
+		w := warp{0, at.X, make([]float64, d), make([]float64, d), slices.Repeat([]float64{0.1}, d)}
+		w.Slope[0], w.Rate[0] = 0.2, 0
+		leaps.Close.Warps = []warp{w}
+
+		at = newPoint(d)
+		at.LogDensity = marginal.Enter(at.X, nil, nodes)
+		h.leapAll(&at, &leaps)
+		marginal.Complete()
+	}}
+}

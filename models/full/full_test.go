@@ -86,7 +86,7 @@ func cases() (all []modeltest.Case) {
 	return append(all, constant, newCase("nothing endogenous", full.Options{}, 0, false))
 }
 
-func TestEveryMoveKeepsTheJointDistribution(t *testing.T) { modeltest.Joint(t, cases()) }
+func TestEveryMoveKeepsTheJointDistribution(t *testing.T) { modeltest.Joint(t, cases(), 160) }
 func TestGradient(t *testing.T)                           { modeltest.Gradient(t, cases()) }
 
 func TestResumesAndDoesNotAllocate(t *testing.T) {

@@ -20,7 +20,7 @@ func cases() []modeltest.Case { return modeltest.PanelCases(mundlak.New, nil) }
 func TestEveryMoveKeepsTheJointDistribution(t *testing.T) {
 	crossSection := cases()[0]
 	crossSection.Name, crossSection.Sample = "cross-section", modeltest.Panel(1, 1, 1, 1, 1, 1, 1)
-	modeltest.Joint(t, append(cases(), crossSection))
+	modeltest.Joint(t, append(cases(), crossSection), 400)
 }
 
 func TestTheJointTestCatchesAWrongConditional(t *testing.T) {

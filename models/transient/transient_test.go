@@ -24,7 +24,7 @@ func withLongFirm() []modeltest.Case {
 	return append(cases(), long)
 }
 
-func TestEveryMoveKeepsTheJointDistribution(t *testing.T) { modeltest.Joint(t, cases()) }
+func TestEveryMoveKeepsTheJointDistribution(t *testing.T) { modeltest.Joint(t, cases(), 300) }
 func TestResumesAndDoesNotAllocate(t *testing.T)          { modeltest.Resumes(t, cases()) }
 
 func TestGradient(t *testing.T) {

@@ -32,6 +32,7 @@ type placer interface {
 type probed interface {
 	models.Chain
 	Probes(nodes int) []mcmc.Move
+	LeapProbe(nodes int) mcmc.Move
 	Marginal() mcmc.Marginal
 }
 

@@ -13,13 +13,15 @@ const (
 	criticalZ = 6
 	// steps is the length of each run of Geweke's successive-conditional sampler.
 	steps = 2
+	// Fitting the leaps' proposal costs more than all the other moves, so only some runs do.
+	leapEvery = 4
 )
 
 // A tally sums, over independent runs, how much one move changed each statistic.
 type tally struct {
 	name              string
 	run, sum, squares []float64
-	moved             int
+	tried, moved      int
 }
 
 func (a *tally) add(before, after []float64) {
@@ -28,7 +30,7 @@ func (a *tally) add(before, after []float64) {
 	}
 	vec.AddScaled(before, -1, after)
 	vec.AddScaled(a.run, 1, before)
-	if vec.Dot(before, before) > 1e-12 {
+	if a.tried++; vec.Dot(before, before) > 1e-12 {
 		a.moved++
 	}
 }
@@ -70,7 +72,11 @@ func JointFailures(t testing.TB, c, simulator Case, runs int) (failures []string
 			model, chain, latent := c.simulate(t, truth, draw, rng)
 			before := squash.products(features(model.Sample(), draw, latent))
 			// With so few nodes the sums are far from the integrals, and must be exact all the same.
-			for i, move := range chain.Probes(2 + run%3) {
+			probes := chain.Probes(2 + run%3)
+			if run%leapEvery == 0 {
+				probes = append(probes, chain.LeapProbe(2+run%3))
+			}
+			for i, move := range probes {
 				if i == len(tallies) {
 					tallies = append(tallies, tally{name: move.Name})
 				}
@@ -89,19 +95,19 @@ func JointFailures(t testing.TB, c, simulator Case, runs int) (failures []string
 		if z := a.worst(); z > criticalZ || math.IsNaN(z) {
 			failures = append(failures, fmt.Sprintf("%s changes the joint distribution: z = %.1f", a.name, z))
 		}
-		if a.moved < runs*steps/5 {
-			failures = append(failures, fmt.Sprintf("%s moved only %d times in %d, which proves little", a.name, a.moved, runs*steps))
+		if a.moved < a.tried/5 {
+			failures = append(failures, fmt.Sprintf("%s moved only %d times in %d, which proves little", a.name, a.moved, a.tried))
 		}
 	}
 	return failures
 }
 
-// Joint runs JointFailures on each case.
-func Joint(t *testing.T, cases []Case) {
+// Joint runs JointFailures on each case. The long tests make more runs.
+func Joint(t *testing.T, cases []Case, runs int) {
 	for _, c := range cases {
 		t.Run(c.Name, func(t *testing.T) {
 			t.Parallel()
-			for _, failure := range JointFailures(t, c, c, jointRuns) {
+			for _, failure := range JointFailures(t, c, c, runs*Effort) {
 				t.Error(failure)
 			}
 		})

@@ -2,5 +2,5 @@
 
 package modeltest
 
-// Ten times the runs find a fault a third of the size.
-const jointRuns = 3000
+// Effort multiplies the length of the statistical tests.
+const Effort = 6

@@ -19,7 +19,9 @@ func Gradient(t *testing.T, cases []Case) {
 			marginal := chain.Marginal()
 			d := marginal.Dimension()
 			x, gradient, unused := make([]float64, d), make([]float64, d), make([]float64, d)
-			marginal.Enter(x, gradient, 400)
+			if with, without := marginal.Enter(x, gradient, 400), marginal.Evaluate(x, nil, false); with != without {
+				t.Errorf("%s: the log density is %v with a gradient and %v without", c.Name, with, without)
+			}
 			for j, centre := range x {
 				const step = 1e-5
 				x[j] = centre + step

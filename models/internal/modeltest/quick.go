@@ -2,4 +2,5 @@
 
 package modeltest
 
-const jointRuns = 300
+// Effort multiplies the length of the statistical tests.
+const Effort = 1

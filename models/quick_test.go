@@ -1,5 +1,0 @@
-//go:build !long
-
-package models_test
-
-const referenceLength = 1
