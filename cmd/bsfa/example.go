@@ -8,6 +8,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -59,9 +60,12 @@ func writeExample(examples []configs.Example, name, dir string) error {
 			return err
 		}
 		path := filepath.Join(dir, example.Files[0].Path)
-		if len(example.Files) == 1 {
+		switch {
+		case strings.HasPrefix(name, "simulate-"):
+			fmt.Printf("Wrote %s. Next: bsfa simulate %s\n", path, path)
+		case len(example.Files) == 1:
 			fmt.Printf("Wrote %s. Its data is not part of bsfa: the file says how to get it.\n", path)
-		} else {
+		default:
 			fmt.Printf("Wrote %s and its data. Next: bsfa run %s\n", path, path)
 		}
 		return nil
