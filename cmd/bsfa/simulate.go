@@ -20,7 +20,7 @@ import (
 	"github.com/bsfa-go/bsfa/internal/progress"
 	"github.com/bsfa-go/bsfa/internal/report"
 	"github.com/bsfa-go/bsfa/internal/simulate"
-	"github.com/bsfa-go/bsfa/internal/simulate/process"
+	"github.com/bsfa-go/bsfa/internal/simulate/generate"
 	"github.com/bsfa-go/bsfa/internal/slurm"
 	"github.com/bsfa-go/bsfa/internal/store"
 )
@@ -109,7 +109,7 @@ func (f *simulateFlags) run(cmd *cobra.Command, configPath string, sbatchOptions
 	return f.runStudy(study)
 }
 
-func noteDataFile(settings *config.Study, source *process.Process) {
+func noteDataFile(settings *config.Study, source *generate.Process) {
 	for _, note := range source.Notes {
 		fmt.Fprintf(os.Stderr, "%s: %s\n", settings.Data.File, report.OneLine(note))
 	}
@@ -125,7 +125,7 @@ func (f *simulateFlags) writeData(settings *config.Study) error {
 			return problem.At(f.data, "this file is there already; give another name, or replace it with --fresh")
 		}
 	}
-	source, err := process.New(settings)
+	source, err := generate.New(settings)
 	if err != nil {
 		return err
 	}
@@ -135,9 +135,9 @@ func (f *simulateFlags) writeData(settings *config.Study) error {
 		return err
 	}
 	if f.data == "-" {
-		return process.WriteCSV(os.Stdout, data)
+		return generate.WriteCSV(os.Stdout, data)
 	}
-	if err := store.WriteFile(f.data, func(w io.Writer) error { return process.WriteCSV(w, data) }); err != nil {
+	if err := store.WriteFile(f.data, func(w io.Writer) error { return generate.WriteCSV(w, data) }); err != nil {
 		return err
 	}
 	fmt.Fprintf(os.Stderr, "Wrote %s to %s. To fit them: bsfa run %s --set data.file=%s\n", report.Plural(data.Rows, "row"), f.data, settings.Path, f.data)

@@ -11,7 +11,7 @@ import (
 	"github.com/bsfa-go/bsfa/internal/config"
 	"github.com/bsfa-go/bsfa/internal/kinds"
 	"github.com/bsfa-go/bsfa/internal/prepare"
-	"github.com/bsfa-go/bsfa/internal/simulate/process"
+	"github.com/bsfa-go/bsfa/internal/simulate/generate"
 	"github.com/bsfa-go/bsfa/sampler"
 )
 
@@ -22,7 +22,7 @@ const format = 1
 // no path, and nothing that only extends the study or changes how it is summed up.
 type design map[string]string
 
-func designOf(settings *config.Study, source *process.Process, spec config.Model) (design, error) {
+func designOf(settings *config.Study, source *generate.Process, spec config.Model) (design, error) {
 	simulation, data := *settings.Simulation, settings.Data
 	d := design{
 		"format": fmt.Sprint(format), "simulation.seed": fmt.Sprint(simulation.Seed),

@@ -8,17 +8,17 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/bsfa-go/bsfa/internal/report/compare"
-	"github.com/bsfa-go/bsfa/internal/simulate/process"
+	"github.com/bsfa-go/bsfa/internal/simulate/generate"
 	"github.com/bsfa-go/bsfa/internal/table"
 	"github.com/bsfa-go/bsfa/models"
 )
 
 // predictors are the further columns of efficiency.csv that have a truth, and the u whose exp(-u) it is.
 var predictors = []struct{ column, truth string }{
-	{"efficiency_jlms", process.TrueInefficiency},
-	{"efficiency_reciprocal", process.TrueInefficiency},
-	{"efficiency_permanent", process.TruePermanent},
-	{"efficiency_transient", process.TrueTransient},
+	{"efficiency_jlms", generate.TrueInefficiency},
+	{"efficiency_reciprocal", generate.TrueInefficiency},
+	{"efficiency_permanent", generate.TruePermanent},
+	{"efficiency_transient", generate.TrueTransient},
 }
 
 // judgeEfficiency compares a fit's columns, which have the rows listed, with the truth in the data.
@@ -37,7 +37,7 @@ func judgeEfficiency(columns []models.Column, rows []int, data *table.Table) []m
 		}
 		return estimated, u
 	}
-	efficiency, u := pair("efficiency", process.TrueInefficiency)
+	efficiency, u := pair("efficiency", generate.TrueInefficiency)
 	if u == nil {
 		return nil
 	}
@@ -49,14 +49,14 @@ func judgeEfficiency(columns []models.Column, rows []int, data *table.Table) []m
 	add("mse_efficiency", mse)
 	add("pearson", stat.Correlation(efficiency, truth, nil))
 	add("spearman", compare.Spearman(efficiency, truth))
-	lower, _ := pair("lower", process.TrueInefficiency)
-	upper, _ := pair("upper", process.TrueInefficiency)
+	lower, _ := pair("lower", generate.TrueInefficiency)
+	upper, _ := pair("upper", generate.TrueInefficiency)
 	covered := make([]float64, len(lower))
 	for i := range covered {
 		covered[i] = covers(lower[i], upper[i], truth[i])
 	}
 	add("coverage", stat.Mean(covered, nil))
-	if expected, _ := pair("inefficiency", process.TrueInefficiency); expected != nil {
+	if expected, _ := pair("inefficiency", generate.TrueInefficiency); expected != nil {
 		bias, mse = errorsOf(expected, u)
 		add("bias_u", bias)
 		add("mse_u", mse)

@@ -15,13 +15,13 @@ import (
 	"github.com/bsfa-go/bsfa/internal/prepare"
 	"github.com/bsfa-go/bsfa/internal/progress"
 	"github.com/bsfa-go/bsfa/internal/report"
-	"github.com/bsfa-go/bsfa/internal/simulate/process"
+	"github.com/bsfa-go/bsfa/internal/simulate/generate"
 )
 
 // A Study is a checked config with the fits that its folder holds.
 type Study struct {
 	Config  *config.Study
-	Process *process.Process
+	Process *generate.Process
 
 	dir     string
 	display *progress.Display
@@ -53,7 +53,7 @@ type Options struct {
 
 // Open makes every check, and reads what is saved. It writes nothing.
 func Open(settings *config.Study, options Options) (*Study, error) {
-	source, err := process.New(settings)
+	source, err := generate.New(settings)
 	if err != nil {
 		return nil, err
 	}

@@ -1,6 +1,6 @@
-// Package process draws the data sets of a config's [simulation]: the rows of a
+// Package generate draws the data sets of a config's [simulation]: the rows of a
 // file or of a layout, then the generated columns, then what the model explains.
-package process
+package generate
 
 import (
 	"math/rand/v2"
