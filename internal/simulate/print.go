@@ -38,8 +38,8 @@ func (s Summary) fitsTable() report.Table {
 	t := report.Table{
 		Title:   "Monte Carlo study of " + report.Plural(wanted, "replication"),
 		Columns: columns([]string{"model"}, "replications", "converged", "boundary", "unconverged", "failed"),
-		Notes: []string{"Boundary and unconverged fits are IN the means, with the estimates where they stopped; failed fits have none. " +
-			`Standard errors, intervals and tests are over the fits that have them. Set simulation.include = "converged" to see the others alone.`},
+		Notes: []string{"Boundary and unconverged fits are IN the means, with the estimates where they stopped, so see the medians in parameters.csv too. " +
+			`Failed fits are in none. Standard errors, intervals and tests are over the fits that have them. simulation.include = "converged" keeps only converged fits.`},
 	}
 	if s.Simulation.Include == "converged" {
 		t.Notes[0] = "Only converged fits are in the figures. Leaving the others out selects on the outcome, and can flatter an estimator."
