@@ -45,11 +45,11 @@ func (f *Fit) loo(ctx context.Context, threads, budget int) (*LOO, error) {
 	}
 	score := &LOO{Points: make([]diagnostics.Point, units), Draws: len(draws), KLimit: diagnostics.ParetoKLimit(len(draws))}
 	batch := min(max(budget/len(draws), 1), units)
-	table := make([]float64, batch*len(draws))
+	table, logLikelihood := make([]float64, batch*len(draws)), f.jointLikelihood()
 	for first := 0; first < units; first += batch {
 		count := min(batch, units-first)
 		err := inParallel(ctx, threads, len(draws), func(s int) {
-			for i, value := range f.Model.LogLikelihood(draws[s])[first : first+count] {
+			for i, value := range logLikelihood(draws[s])[first : first+count] {
 				table[i*len(draws)+s] = value
 			}
 		})

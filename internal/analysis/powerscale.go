@@ -38,8 +38,8 @@ func (f *Fit) PowerScale(ctx context.Context, threads int) ([]Scaling, error) {
 	if err != nil {
 		return nil, err
 	}
-	logLikelihood := make([]float64, len(draws))
-	if err := inParallel(ctx, threads, len(draws), func(s int) { logLikelihood[s] = floats.Sum(f.Model.LogLikelihood(draws[s])) }); err != nil {
+	logLikelihood, joint := make([]float64, len(draws)), f.jointLikelihood()
+	if err := inParallel(ctx, threads, len(draws), func(s int) { logLikelihood[s] = floats.Sum(joint(draws[s])) }); err != nil {
 		return nil, err
 	}
 	likelihood := f.respond(draws, []string{"likelihood"}, [][]float64{logLikelihood})
