@@ -47,6 +47,7 @@ func (f *Fit) Technology(scale ...string) (*Technology, error) {
 		return nil, err
 	}
 	frontier, outcome := newEquation(f.Sample, f.Sample.Frontier), newEquation(f.Sample, models.Design{f.Sample.Outcome})
+	products := frontier.findProducts()
 	variables := slices.DeleteFunc(frontier.variables(), frontier.isIndicator)
 	for _, variable := range outcome.variables() {
 		if divides := floats.Max(outcome.slope(0, variable)) < 0; divides && !slices.Contains(variables, variable) && len(outcome.variables()) > 1 {
@@ -99,6 +100,9 @@ func (f *Fit) Technology(scale ...string) (*Technology, error) {
 		}
 	}
 	t.Notes = f.technologyNotes(t.Scale, variables)
+	if products != nil {
+		t.Notes = append(t.Notes, "The slopes take in the columns that are squares or products of others: "+strings.Join(products, ", ")+".")
+	}
 	return t, nil
 }
 

@@ -107,6 +107,8 @@ func TestReturnsToScaleAreNotGuessed(t *testing.T) {
 		{"production", "Y ~ log(K) + log(L)", "", ""},
 		{"production", "Y ~ K + L + M", "constant-returns(K, L)", "K L"},
 		{"cost", "log(Y) ~ log(K) + log(L)", "", ""},
+		{"cost", "I(log(Y) - log(K)) ~ log(K) + log(L)", "", ""},
+		{"cost", "log(Y/K) ~ log(L)", "", ""},
 		{"cost", "log(Y/M) ~ log(K) + log(L/M)", "", "log(K)"},
 		{"cost", "log(Y) ~ log(K) + log(L)", "constant-returns(log(L))", "log(L)"},
 	} {

@@ -49,7 +49,7 @@ func (f *Fit) scaleVariables(named, variables, inOutcome []string) ([]string, er
 	switch {
 	case list != "":
 		return chosen, nil
-	case f.Sample.Cost && len(chosen) > 1, nested(variables) != "", !slices.ContainsFunc(inOutcome, looksLogged.MatchString):
+	case f.Sample.Cost && (len(chosen) > 1 || f.mayBeAverageCost()), nested(variables) != "", !slices.ContainsFunc(inOutcome, looksLogged.MatchString):
 		return nil, nil
 	case !f.Sample.Cost && slices.ContainsFunc(slices.Concat(chosen, inOutcome), isRatio):
 		return nil, nil
@@ -67,6 +67,15 @@ func (f *Fit) isRelativePrice(variable string) bool {
 		}
 	}
 	return false
+}
+
+// mayBeAverageCost reports whether the outcome is divided by something that divides
+// no term. That may be the output, and the one logged variable left a price.
+func (f *Fit) mayBeAverageCost() bool {
+	divided := func(term models.Term) bool {
+		return strings.Contains(term.Name, "/") || slices.ContainsFunc(term.Factors, func(factor models.Factor) bool { return len(factor.Parts) > 1 })
+	}
+	return divided(f.Sample.Outcome) && !slices.ContainsFunc(f.Sample.Frontier, divided)
 }
 
 // nested describes a variable that is a function of another in a way that the
