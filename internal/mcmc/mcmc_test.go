@@ -2,6 +2,7 @@ package mcmc
 
 import (
 	"math"
+	"math/rand/v2"
 	"reflect"
 	"testing"
 
@@ -112,6 +113,48 @@ func TestIntervalsInvertAndDifferentiate(t *testing.T) {
 				if !(math.Abs(gap) < 1e-6) {
 					t.Errorf("%v at %v: the %s is off by %v", interval, x, name, gap)
 				}
+			}
+		}
+	}
+}
+
+// A metric that fits badly must cost only speed. Exact draws stay exact under it.
+func TestMovesAreExactUnderTheWrongWarps(t *testing.T) {
+	const draws = 8000
+	m := diagonalMetric([]float64{0.3, -0.2}, 1.2)
+	m.Warps = []warp{
+		{0, []float64{0, 0.1}, []float64{1, 0.2}, []float64{0, 0.1}, []float64{0, -0.5}},
+		{1, []float64{0.1, 0}, []float64{0.1, 1.5}, []float64{-0.1, 0}, []float64{0.4, 0}},
+	}
+	for name, move := range map[string]func(*hamiltonian, *point){
+		"leap":       func(h *hamiltonian, at *point) { h.leap(at, &m) },
+		"trajectory": func(h *hamiltonian, at *point) { h.move(at, &m, path{Angle: 1.5, Steps: 3}) },
+	} {
+		f := &funnel{bend: 0.3, rate: 0.4, state: make([]float64, 2), last: make([]float64, 2)}
+		rng := rand.New(rand.NewPCG(1, 2))
+		h, at := newHamiltonian(f, rng), newPoint(2)
+		// Each is the mean of a standard normal.
+		var means [4]float64
+		moved := 0
+		for range draws {
+			start := rng.NormFloat64()
+			f.state[0], f.state[1] = start, f.bend*start*start+math.Exp(f.rate*start)*rng.NormFloat64()
+			at.LogDensity = f.Enter(at.X, at.Gradient, 0)
+			for range 5 {
+				move(h, &at)
+			}
+			x := f.state
+			z := (x[1] - f.bend*x[0]*x[0]) / math.Exp(f.rate*x[0])
+			for j, value := range []float64{x[0], (x[0]*x[0] - 1) / math.Sqrt2, z, (z*z - 1) / math.Sqrt2} {
+				means[j] += value / draws
+			}
+			if x[0] != start {
+				moved++
+			}
+		}
+		for j, mean := range means {
+			if math.Abs(mean)*math.Sqrt(draws) > 4 || moved < draws/2 {
+				t.Errorf("%s: statistic %d has z = %.1f, after %d of %d draws moved", name, j, mean*math.Sqrt(draws), moved, draws)
 			}
 		}
 	}

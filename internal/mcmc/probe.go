@@ -77,3 +77,13 @@ func (c *Chain[State]) LeapProbe(nodes int) Move {
 		marginal.Complete()
 	}}
 }
+
+// Staleness returns how far the log density that the chain carries from one sweep
+// to the next is from a fresh one. It should be zero.
+func (c *Chain[State]) Staleness() float64 {
+	if !c.progress.Entered {
+		return 0
+	}
+	at := c.progress.Point.clone()
+	return c.moves.Marginal.Evaluate(at.X, nil, false) - at.LogDensity
+}

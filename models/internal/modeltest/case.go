@@ -33,6 +33,7 @@ type probed interface {
 	models.Chain
 	Probes(nodes int) []mcmc.Move
 	LeapProbe(nodes int) mcmc.Move
+	Staleness() float64
 	Marginal() mcmc.Marginal
 }
 

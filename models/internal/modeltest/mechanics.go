@@ -66,7 +66,7 @@ func newChain(t *testing.T, model models.Bayesian, warmup, threads int) models.C
 
 // Resumes checks that a chain that is saved and restored again and again, in
 // warm-up too, gives the draws of an unbroken one. It then checks that sweeps
-// allocate nothing.
+// leave nothing stale and allocate nothing.
 func Resumes(t *testing.T, cases []Case) {
 	const warmup, stint, stints = 330, 23, 16
 	for _, c := range cases {
@@ -90,6 +90,12 @@ func Resumes(t *testing.T, cases []Case) {
 		}
 		if !slices.Equal(got, want) {
 			t.Errorf("%s: the resumed chain gave other draws", c.Name)
+		}
+
+		for range 40 {
+			if unbroken.Sweep(); unbroken.(probed).Staleness() != 0 {
+				t.Fatalf("%s: a sweep left the log density stale", c.Name)
+			}
 		}
 
 		draw := make([]float64, len(model.Parameters()))
