@@ -217,3 +217,23 @@ func TestBadInputIsRefused(t *testing.T) {
 		t.Errorf("too few instruments gave the error %v", err)
 	}
 }
+
+func TestSimulationKeepsACentredTermCentred(t *testing.T) {
+	c := cases()[0]
+	centred := &c.Sample.Frontier[2]
+	centred.Scale, centred.Factors = 1, []models.Factor{{Offset: -3, Parts: []models.Part{{Input: centred.Name, Weight: 1}}}}
+	model, err := c.New(c.Sample)
+	if err != nil {
+		t.Fatal(err)
+	}
+	rng := rand.New(rand.NewPCG(1, 1))
+	s, _, err := model.Simulate(model.DrawPrior(rng), rng)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for row, q := range s.Endogenous[0].Values {
+		if s.Frontier[2].Values[row] != q-3 || s.Frontier[1].Values[row] != q*q/2 {
+			t.Errorf("row %d: q1 is %v, its centred term %v and half its square %v", row, q, s.Frontier[2].Values[row], s.Frontier[1].Values[row])
+		}
+	}
+}

@@ -84,14 +84,15 @@ func withInputs(original *models.Sample, redrawn []models.Input) (*models.Sample
 	for _, design := range []*models.Design{&sample.Frontier, &sample.Inefficiency, &sample.Endogenous} {
 		*design = slices.Clone(*design)
 		for j, term := range *design {
-			values := find(redrawn, term.Name)
-			if values == nil && term.Endogenous {
-				if values = rebuild(term, sample.Inputs, redrawn); values == nil {
-					return nil, problem.At("", "%s cannot be simulated, since it is not a product of endogenous variables and other terms", term.Name)
-				}
+			// Factors come first: a centred translog term keeps its variable's name.
+			values := rebuild(term, sample.Inputs, redrawn)
+			if values == nil {
+				values = find(redrawn, term.Name)
 			}
 			if values != nil {
 				(*design)[j].Values = values
+			} else if term.Endogenous {
+				return nil, problem.At("", "%s cannot be simulated, since it is not a product of endogenous variables and other terms", term.Name)
 			}
 		}
 	}
