@@ -117,9 +117,10 @@ func (f *runFlags) run(configPath string) error {
 	} else if err != nil {
 		return err
 	}
+	printHeadline(ending.fitted)
 	if ending.stopped != nil {
 		fmt.Fprintf(os.Stderr, "bsfa: %v. The work so far is in %s, and %s goes on from there.\n", ending.stopped, options.Dir, ending.again)
-	} else if ending.fitted {
+	} else if len(ending.fitted) > 0 {
 		fmt.Fprintln(os.Stderr, "Results are in", options.Dir)
 	}
 	// A task that made no headway within its limit would come back for ever.
@@ -135,22 +136,24 @@ func (f *runFlags) run(configPath string) error {
 // A runEnding prints each model as it ends, and gathers how the run did.
 type runEnding struct {
 	// again names the command that would resume the run.
-	again           string
-	status          exitStatus
-	stopped         error
-	fitted, sampled bool
+	again   string
+	status  exitStatus
+	stopped error
+	fitted  []report.Model
+	sampled bool
 }
 
 func (e *runEnding) add(outcome study.Outcome) {
 	name, err := outcome.Model.Spec.Name, outcome.Err
 	e.sampled = e.sampled || outcome.Sampled
 	if err == nil {
-		e.fitted = true
+		shown := shownModel(outcome.Model, outcome.Sample, outcome.Fit)
+		e.fitted = append(e.fitted, shown)
 		if !outcome.Fit.Converged {
 			e.status.worsen(statusNotConverged)
 		}
 		// A reader that wants no more, as head does, is no failure.
-		if err = printFit(outcome.Model, outcome.Sample, outcome.Fit); errors.Is(err, syscall.EPIPE) {
+		if err = printFit(shown); errors.Is(err, syscall.EPIPE) {
 			return
 		}
 	}

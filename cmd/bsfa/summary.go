@@ -48,14 +48,16 @@ func summariseFolder(ctx context.Context, dir string, names []string, save bool)
 		return err
 	}
 	var status exitStatus
+	var printed []report.Model
 	for _, model := range chosen {
-		ended, err := summariseModel(ctx, model, save)
+		ended, err := summariseModel(ctx, model, save, &printed)
 		if err != nil {
 			fmt.Fprintf(os.Stderr, "bsfa: model %s cannot be summarised: %v\n", model.Spec.Name, err)
 			ended = statusFailed
 		}
 		status.worsen(ended)
 	}
+	printHeadline(printed)
 	return status.orNil()
 }
 
@@ -77,7 +79,7 @@ func namedModels(folder *store.Folder, names []string) ([]*store.Model, error) {
 	return slices.DeleteFunc(all, func(m *store.Model) bool { return names != nil && !slices.Contains(names, m.Spec.Name) }), nil
 }
 
-func summariseModel(ctx context.Context, model *store.Model, save bool) (exitStatus, error) {
+func summariseModel(ctx context.Context, model *store.Model, save bool, printed *[]report.Model) (exitStatus, error) {
 	if save {
 		if err := study.SaveResult(ctx, model); err != nil {
 			return statusFailed, err
@@ -93,7 +95,9 @@ func summariseModel(ctx context.Context, model *store.Model, save bool) (exitSta
 	if err != nil {
 		return statusFailed, err
 	}
-	switch err := printFit(model, sample, fit); {
+	shown := shownModel(model, sample, fit)
+	*printed = append(*printed, shown)
+	switch err := printFit(shown); {
 	case err != nil:
 		return statusFailed, err
 	case study.Provisional(fit):
@@ -104,8 +108,8 @@ func summariseModel(ctx context.Context, model *store.Model, save bool) (exitSta
 	return statusDone, nil
 }
 
-// printFit prints a model's tables as results, and its warnings beside them.
-func printFit(model *store.Model, sample *models.Sample, fit *store.Fit) error {
+// shownModel gathers what the tables say of a model.
+func shownModel(model *store.Model, sample *models.Sample, fit *store.Fit) report.Model {
 	shown := report.Model{
 		Name: model.Spec.Name, Title: model.Spec.Kind, Bayesian: model.Chains != nil, Spec: model.Spec, Sample: sample, Result: fit.Result,
 	}
@@ -119,11 +123,24 @@ func printFit(model *store.Model, sample *models.Sample, fit *store.Fit) error {
 			shown.Detail += fmt.Sprintf(", thinned by %d", chains.Thin)
 		}
 	}
+	return shown
+}
+
+// printFit prints a model's tables as results, and its warnings beside them.
+func printFit(shown report.Model) error {
 	if err := report.Summary(os.Stdout, shown); err != nil {
 		return fmt.Errorf("its results are saved, but cannot be printed: %w", err)
 	}
-	_ = report.Warnings(os.Stderr, shown.Name, fit.Warnings)
+	_ = report.Warnings(os.Stderr, shown.Name, shown.Result.Warnings)
 	return nil
+}
+
+// printHeadline ends the tables of several models, where they share a frontier.
+func printHeadline(shown []report.Model) {
+	if table, comparable := report.Headline(shown); comparable {
+		// Whatever stops this has already stopped the models' own tables, and been reported.
+		_ = report.WriteText(os.Stdout, table)
+	}
 }
 
 // printUnfinished says how far a model has come.

@@ -1,0 +1,43 @@
+package report
+
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+)
+
+// Headline sets side by side the frontiers and mean efficiencies of a run's
+// models. It reports false unless there are several, with one frontier between them.
+func Headline(fitted []Model) (Table, bool) {
+	differs := func(m Model) bool {
+		_, spatial := m.Estimate("rho")
+		return spatial || m.Spec.Frontier != fitted[0].Spec.Frontier || m.Spec.Type != fitted[0].Spec.Type
+	}
+	if len(fitted) < 2 || slices.ContainsFunc(fitted, differs) {
+		return Table{}, false
+	}
+	table := Table{Title: "Side by side, with 95% intervals (bsfa compare says more)", Columns: []Column{TextColumn("")}}
+	efficiencies := []Cell{Text("mean efficiency")}
+	for _, m := range fitted {
+		table.Columns = append(table.Columns, EstimateColumn(m.Label()))
+		cell := Text("")
+		if values := m.Column("efficiency"); len(values) > 0 {
+			cell = Fixed(stat.Mean(values, nil), 3)
+		}
+		efficiencies = append(efficiencies, cell)
+	}
+	for _, term := range fitted[0].Sample.Frontier {
+		name := "beta[" + term.Name + "]"
+		row := []Cell{Text(name)}
+		for _, m := range fitted {
+			cell := Text("")
+			if e, has := m.Estimate(name); has {
+				cell = Estimate(e.Estimate, e.Lower, e.Upper)
+			}
+			row = append(row, cell)
+		}
+		table.Add(row...)
+	}
+	table.Add(efficiencies...)
+	return table, true
+}
