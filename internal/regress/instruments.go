@@ -2,6 +2,7 @@ package regress
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -50,7 +51,8 @@ func refuseUnidentified(sample *models.Sample, c *Compressed) error {
 
 // strength gives each endogenous variable's first-stage F and, when there are
 // several, the conditional F of Sanderson and Windmeijer (2016), which also
-// falls when the instruments cannot move the variables separately.
+// falls when the instruments cannot move the variables separately. In a panel each
+// is given clustered too, since alike rows overstate the instruments' strength.
 func strength(sample *models.Sample, c *Compressed) models.Findings {
 	var findings models.Findings
 	included, excluded := split(sample.Exogenous)
@@ -65,29 +67,46 @@ func strength(sample *models.Sample, c *Compressed) models.Findings {
 		explained, errors = append(explained, net), append(errors, left)
 	}
 
-	df := c.Count - float64(len(sample.Exogenous))
+	df, stage, p := c.Count-float64(len(sample.Exogenous)), newFirstStage(sample, c), len(sample.Endogenous)
 	for k, term := range sample.Endogenous {
-		test := fTest(explained[k], errors[k], float64(len(excluded)), df)
-		test.Name, test.Null = "first_stage_f["+term.Name+"]", "the instruments do not move "+term.Name
-		findings.Tests = append(findings.Tests, test)
-		label := "first-stage F"
-
-		if p := len(sample.Endogenous); p > 1 {
-			twoStage := NewBasis(without(explained, k)).Regress(explained[k])
-			left := slices.Clone(errors[k])
-			for j, other := range without(errors, k) {
-				floats.AddScaled(left, -twoStage.Coefficients[j], other)
-			}
-			test = fTest(twoStage.residual, left, float64(len(excluded)-p+1), df)
-			test.Name = "conditional_f[" + term.Name + "]"
-			test.Null = "the instruments do not move " + term.Name + " apart from the other endogenous variables"
+		// add records a test and its clustered twin, and returns the lower. mix is the sum of variables that is tested.
+		add := func(name, null string, explained, left, mix []float64, df1 int) (statistic float64, how string) {
+			test := fDistributed(floats.Dot(explained, explained)/float64(df1)/(floats.Dot(left, left)/df), float64(df1), df)
+			test.Name, test.Null = name+"["+term.Name+"]", null
 			findings.Tests = append(findings.Tests, test)
+			if stage == nil {
+				return test.Statistic, ""
+			}
+			clustered := stage.test(mix, df1)
+			if math.IsNaN(clustered.Statistic) {
+				return test.Statistic, ""
+			}
+			clustered.Name, clustered.Null = name+"_clustered["+term.Name+"]", null+" (clustered)"
+			findings.Tests = append(findings.Tests, clustered)
+			if clustered.Statistic < test.Statistic {
+				return clustered.Statistic, "clustered "
+			}
+			return test.Statistic, ""
+		}
+		mix, null, label := make([]float64, p), "the instruments do not move "+term.Name, "first-stage F"
+		mix[k] = 1
+		statistic, how := add("first_stage_f", null, explained[k], errors[k], mix, len(excluded))
+
+		if p > 1 {
+			twoStage := NewBasis(without(explained, k)).Regress(explained[k])
+			floats.Scale(-1, twoStage.Coefficients)
+			mix = slices.Insert(twoStage.Coefficients, k, 1)
+			left := make([]float64, len(errors[k]))
+			for j, weight := range mix {
+				floats.AddScaled(left, weight, errors[j])
+			}
+			statistic, how = add("conditional_f", null+" apart from the other endogenous variables", twoStage.residual, left, mix, len(excluded)-p+1)
 			label = "Sanderson-Windmeijer F"
 		}
-		if !(test.Statistic >= weakF) {
+		if !(statistic >= weakF) {
 			findings.Warnings = append(findings.Warnings, models.Warning{Code: "weak_instruments", Message: fmt.Sprintf(
 				"the instruments are weak for %s (%s %.2f, under %d), so the estimates may be biased and their "+
-					"intervals too narrow; look for stronger instruments", term.Name, label, test.Statistic, weakF)})
+					"intervals too narrow; look for stronger instruments", term.Name, how+label, statistic, weakF)})
 		}
 	}
 	return findings
@@ -97,8 +116,7 @@ func without(columns [][]float64, k int) [][]float64 {
 	return slices.Concat(columns[:k], columns[k+1:])
 }
 
-func fTest(explained, left []float64, df1, df2 float64) models.Test {
-	f := floats.Dot(explained, explained) / df1 / (floats.Dot(left, left) / df2)
+func fDistributed(f, df1, df2 float64) models.Test {
 	test := models.Test{Distribution: "F", Statistic: f, DF: []float64{df1, df2}, P: 1}
 	if df2 > 0 && f > 0 {
 		test.P = mathext.RegIncBeta(df2/2, df1/2, df2/(df2+df1*f))
