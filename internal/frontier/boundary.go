@@ -48,9 +48,12 @@ func (s *search) atBoundary(theta []float64) bool {
 }
 
 const (
-	noInefficiency = "no_inefficiency"
-	noNoise        = "no_noise"
-	noErrors       = " The estimates are where the search stopped, and have no standard errors."
+	noInefficiency       = "no_inefficiency"
+	noNoise              = "no_noise"
+	partlyNoInefficiency = "partly_no_inefficiency"
+	partlyNoNoise        = "partly_no_noise"
+	decayRunaway         = "time_decay_runaway"
+	noErrors             = " The estimates are where the search stopped, and have no standard errors."
 )
 
 // diagnose says why a search ended with no verified maximum.
@@ -62,7 +65,7 @@ func (m *Model) diagnose(s *search, point *optimise.Point) models.Warning {
 		return warn("no_start", "the likelihood has no finite value at any start; check the terms of the variances for extreme values.")
 	}
 	s.Evaluate(point.X, nil, nil)
-	e := s.total.extremes
+	e, decay := s.total.extremes, m.decay(s.data, point.X)
 	// A few steps from the start, an extreme value says nothing of where the search was going.
 	isEarly := point.Status == optimise.IterationLimit && point.Iterations < 30
 	switch {
@@ -73,6 +76,13 @@ func (m *Model) diagnose(s *search, point *optimise.Point) models.Warning {
 	case e.mostRatio < 1e-3 && e.mostK < 3:
 		return warn(noInefficiency, "the likelihood is highest with no inefficiency (sigma_u runs to 0), where the frontier is "+
 			"the least squares fit; this follows from residuals skewed the wrong way or not at all, so check that type is right.")
+	case math.Abs(decay) > runawayDecay:
+		end := "first"
+		if decay < 0 {
+			end = "last"
+		}
+		return warn(decayRunaway, "time_decay runs to infinity, which leaves inefficiency in the %s period alone; "+
+			"leave time_decay out, or give the frontier a trend or a dummy for that period.", end)
 	case e.leastRatio > 1e4:
 		return warn(noNoise, "the likelihood is highest with no noise (sigma_v runs to 0), so the frontier is deterministic; "+
 			"this is common in small samples, so try more rows or another distribution.")
@@ -83,10 +93,10 @@ func (m *Model) diagnose(s *search, point *optimise.Point) models.Warning {
 		return warn("mu_unidentified", "mu is so many times sigma_u that the truncation at 0 has no effect, and mu cannot be told "+
 			`from the frontier; set distribution = "half-normal", with any terms of inefficiency_mean moved to inefficiency.`)
 	case e.leastRatio < 1e-6 && e.leastRatio*e.mostRatio < 1:
-		return warn("partly_no_inefficiency", "inefficiency runs to 0 in some rows, so a coefficient of its variance runs to "+
+		return warn(partlyNoInefficiency, "inefficiency runs to 0 in some rows, so a coefficient of its variance runs to "+
 			"infinity (%s); remove or merge the terms that single those rows out.", m.loosest(point))
 	case e.mostRatio > 1e5:
-		return warn("partly_no_noise", "the noise runs to 0 in some rows, so a coefficient of its variance runs to "+
+		return warn(partlyNoNoise, "the noise runs to 0 in some rows, so a coefficient of its variance runs to "+
 			"infinity (%s); remove or merge the terms that single those rows out.", m.loosest(point))
 	}
 	if point.Status == optimise.IterationLimit {
@@ -95,6 +105,21 @@ func (m *Model) diagnose(s *search, point *optimise.Point) models.Warning {
 	}
 	return warn("flat_likelihood", "the likelihood is flat along %s, so the data do not pin the model down; "+
 		"remove terms, or find stronger instruments.", m.loosest(point))
+}
+
+// runawayDecay makes u 150 times what it is a period away.
+const runawayDecay = 5
+
+// decay returns the fall in ln u between the two periods that time_decay favours, or 0 without it.
+func (m *Model) decay(d *data, theta []float64) float64 {
+	if !m.spec.TimeDecay {
+		return 0
+	}
+	rate, periods := d.estimates(theta)[d.inefficiency.end()-1], m.sample.Periods
+	if rate < 0 {
+		periods = periods[len(periods)-2:]
+	}
+	return rate * (periods[1].Time - periods[0].Time)
 }
 
 // loosest names the parameters that the flattest direction moves most.

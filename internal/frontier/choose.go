@@ -10,6 +10,15 @@ import (
 
 const localMaximum = "local_maximum"
 
+// degenerate describes the boundaries that rest on a few rows or one period. In
+// a small sample they can beat the consistent maximum, which is then preferred.
+var degenerate = map[string]string{
+	noNoise:              "the noise runs to 0",
+	partlyNoNoise:        "the noise runs to 0 in some rows",
+	partlyNoInefficiency: "inefficiency runs to 0 in some rows",
+	decayRunaway:         "time_decay runs to infinity",
+}
+
 // choose picks among the ends of the searches, and says what the others showed.
 func (m *Model) choose(s *search, points []*optimise.Point) (*optimise.Point, []models.Warning) {
 	var warnings []models.Warning
@@ -29,15 +38,17 @@ func (m *Model) choose(s *search, points []*optimise.Point) (*optimise.Point, []
 		return best, warnings
 	}
 
-	second := optimise.Best(lower)
+	second, boundary := optimise.Best(lower), ""
+	if best.Status != optimise.Converged {
+		boundary = degenerate[m.diagnose(s, best).Code]
+	}
 	switch {
 	case best.Status == optimise.Converged:
 		warn(localMaximum, "the likelihood also has a lower local maximum (log likelihood %.4f against %.4f), "+
 			"which other programs may report", loglik(second), loglik(best))
-	case m.diagnose(s, best).Code == noNoise:
-		// In a small sample a frontier laid on the outermost rows can beat the consistent maximum.
-		warn(localMaximum, "this is a local maximum: the log likelihood is higher (%.4f against %.4f) as the noise runs to 0, "+
-			"so the data say little about how much is noise and how much inefficiency", loglik(best), loglik(second))
+	case boundary != "":
+		warn(localMaximum, "this is a local maximum: the log likelihood is higher (%.4f against %.4f) as %s, "+
+			"so the data say little about how much is noise and how much inefficiency", loglik(best), loglik(second), boundary)
 		best = second
 	case isGiven && points[0].Status == optimise.Converged:
 		warn(localMaximum, "this is the local maximum that the start values lead to; the log likelihood is higher "+

@@ -43,6 +43,9 @@ func (f *Fit) noteErrors(se SE) {
 	if f.Result.Covariance != nil {
 		f.note("Standard errors are " + how + ".")
 	}
+	if m.hasFirms() && !m.spec.Panel && !m.isClustered() {
+		f.note("The standard errors and tests take a firm's rows to be independent, so they overstate the precision if its inefficiency lasts.")
+	}
 	if se != Hessian && se != MurphyTopelHessian && clusters < fewClusters {
 		f.warn("few_clusters", fmt.Sprintf("the standard errors rest on only %.0f %s, so they are likely to be too small, "+
 			"and a joint test of as many restrictions cannot be made", clusters, unit))
@@ -84,6 +87,9 @@ func (f *Fit) noteSearch(point *optimise.Point, points []*optimise.Point) {
 	}
 	if f.search.endogenous() > 0 {
 		f.note("loglik, aic and bic include the reduced forms: compare them with their _naive twins, not with an exogenous model's.")
+	}
+	if m.isSampled() {
+		f.note("With sampling weights loglik is a pseudo-likelihood, so aic and bic are no sound guide to choosing a model.")
 	}
 	isRatio := func(test models.Test) bool {
 		return test.Name == noInefficiency || test.Name == inference.EndogeneityRatio

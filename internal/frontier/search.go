@@ -69,15 +69,28 @@ func (s *search) explore(ctx context.Context, own [][]float64, given []float64) 
 	}
 	// Terms in both the mean and the variance of u often leave several maxima, in any sample.
 	isRugged := len(s.mean.varying().columns) > 0 && len(s.inefficiency.varying().columns) > 0
-	if s.rows() <= smallSample && s.size() <= smallModel || isRugged {
+	isSmall := s.rows() <= smallSample && s.size() <= smallModel
+	if isSmall || isRugged {
 		atLeast = len(own)
 	}
 	points, err := s.climb(ctx, own, atLeast)
-	if err != nil || !isRugged && len(lowerMaxima(points, optimise.Best(points))) == 0 {
-		return points, err
+	if err != nil {
+		return nil, err
 	}
-	more, err := s.climb(ctx, s.scatter(likeliest), scatteredStarts)
-	return append(points, more...), err
+	if isRugged || len(lowerMaxima(points, optimise.Best(points))) > 0 {
+		more, err := s.climb(ctx, s.scatter(likeliest), scatteredStarts)
+		if err != nil {
+			return nil, err
+		}
+		points = append(points, more...)
+	}
+	best := optimise.Best(points)
+	if best.Status != optimise.Converged {
+		return points, nil
+	}
+	more, err := s.probe(ctx, best, isSmall)
+	// A boundary that turns out lower says nothing of the fit.
+	return append(points, slices.DeleteFunc(more, func(p *optimise.Point) bool { return !p.Above(best) })...), err
 }
 
 // lowerMaxima returns the verified maxima that lie below best.
@@ -110,6 +123,10 @@ func (d *data) starts() [][]float64 {
 	if d.distribution == TruncatedNormal {
 		guesses = append(guesses, guess{0.6, 1.5}, guess{0.6, -2})
 	}
+	return d.startsAt(guesses...)
+}
+
+func (d *data) startsAt(guesses ...guess) [][]float64 {
 	base, variance := d.leastSquares()
 	frontier := d.frontier
 	frontier.columns = frontier.columns[:len(d.outcomeFit)]

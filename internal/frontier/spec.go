@@ -71,6 +71,8 @@ type Spec struct {
 	Scaling   bool
 	TimeDecay bool
 	Lag       *Lag
+	// NoNaive leaves the fit that ignores endogeneity to the caller, and Fit.AddNaive.
+	NoNaive bool
 
 	Method     Method
 	SE         SE

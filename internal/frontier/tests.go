@@ -9,7 +9,6 @@ import (
 	"github.com/bsfa-go/bsfa/internal/optimise"
 	"github.com/bsfa-go/bsfa/internal/regress"
 	"github.com/bsfa-go/bsfa/internal/vec"
-	"github.com/bsfa-go/bsfa/models"
 )
 
 // testEndogeneity tests eta = 0, and sets the fit that assumes it beside this one.
@@ -20,36 +19,10 @@ func (f *Fit) testEndogeneity(ctx context.Context, threads int) error {
 		result.Tests = append(result.Tests, inference.Endogeneity(m.sample.Endogenous.Names(), ties, f.estimates, result.Covariance)...)
 	}
 
-	naive := m.newSearch(d.naive(), threads)
-	points, err := naive.explore(ctx, slices.Insert(naive.starts(), 0, f.theta[:naive.size()]), nil)
-	if err != nil {
-		return err
-	}
-	point := optimise.Best(points)
-	if lower := lowerMaxima(points, point); len(lower) > 0 && point.Status != optimise.Converged && m.diagnose(naive, point).Code == noNoise {
-		point = optimise.Best(lower) // as choose does for the model itself
-	}
-	if point.Status != optimise.Converged {
-		f.note(fmt.Sprintf("The fit that ignores endogeneity has no verified maximum (%s), so it is not shown, nor the likelihood ratio test.",
-			m.diagnose(naive, point).Code))
+	if m.spec.NoNaive {
 		return nil
 	}
-	covariance, _ := m.covariance(naive, point)
-	result.Tables = append(result.Tables, inference.Table("naive", "The fit that ignores endogeneity", "parameter",
-		m.Parameters()[:naive.size()], naive.estimates(point.X), inference.SDs(naive.inUnits(point.X, covariance), naive.size())))
-	result.Efficiency = append(result.Efficiency, models.Column{Name: "efficiency_naive", Values: naive.expectedEfficiency(point.X)})
-
-	// With eta = 0 the reduced forms stand apart, and least squares maximises them.
-	theta := slices.Concat(point.X, make([]float64, d.endogenous()), d.firstStep())
-	value := point.Value + d.addReducedForms(theta, nil, nil)
-	loglik, _ := d.logLikelihoods(theta, value)
-	result.Statistics = append(result.Statistics, models.Statistic{Name: "loglik_naive", Value: loglik})
-	result.Statistics = append(result.Statistics, inference.Criteria("_naive", loglik, d.size()-d.endogenous(), d.count)...)
-	f.checkNested(value, "ignores endogeneity")
-	if !m.isSampled() {
-		result.Tests = append(result.Tests, inference.Exogeneity(f.value, value, d.endogenous()))
-	}
-	return nil
+	return f.fitNaive(ctx, threads)
 }
 
 // checkNested warns when a special case of the model fits better than the model.

@@ -119,7 +119,7 @@ func (f *fitter) addSpillovers(fitted *variant) error {
 // verify holds the interpolated determinant and its slope to the exact factor at the estimate.
 func verify(result *models.Result, s *spillover, gap, traceGap, nearby float64) {
 	result.Notes = append(result.Notes, fmt.Sprintf(
-		"ln|I - rho W| is interpolated between exact sparse factorisations. Its error is %.0e at the estimate, and about %.0e at most near it. Spillovers are exact but for rounding.", gap, nearby))
+		"ln|I - rho W| is interpolated between exact sparse factorisations. Its error is %.0e at the estimate, and near it about %.0e, judged from the last terms of the series. Spillovers are exact but for rounding.", gap, nearby))
 	if gap <= logDetTolerance*float64(len(s.total)) && traceGap <= traceTolerance && s.residual <= residualTolerance {
 		return
 	}

@@ -96,6 +96,10 @@ func (m *Model) Findings() (findings models.Findings) {
 	return findings
 }
 
+// Sample returns the sample that is fitted, which has the spatial lags of
+// LagRegressors among its terms. It must not be changed.
+func (m *Model) Sample() *models.Sample { return m.sample }
+
 func lagName(term string) string { return "W(" + term + ")" }
 
 // lagRegressors adds the lags to a copy of the sample. The lag of an endogenous

@@ -15,6 +15,7 @@ import (
 // and with or without endogeneity.
 type variant struct {
 	label  string
+	fit    *frontier.Fit
 	result *models.Result
 	rho    float64
 	// u is the law of each row's own inefficiency.
@@ -36,7 +37,23 @@ func (f *fitter) fitVariants() ([]*variant, error) {
 	naive := *f.sample
 	naive.Endogenous, naive.Exogenous = nil, nil
 	others, err := f.fitPair(&naive, "exogenous", false)
+	if err == nil && f.options.NonnegativeRho {
+		addNaive(variants[0].fit, others[0].result)
+	}
 	return append(variants, others...), err
+}
+
+// addNaive sets beside a fit the exogenous variant, whose rho has the same bound.
+func addNaive(fit *frontier.Fit, result *models.Result) {
+	if !result.Converged {
+		fit.NoteNoNaive(result.Warnings[0].Code)
+		return
+	}
+	naive := frontier.Naive{Estimates: estimatesOf(result), Efficiency: result.Efficiency[0].Values, LogLikelihood: logLikelihood(result)}
+	for _, e := range result.Estimates {
+		naive.Parameters, naive.SDs = append(naive.Parameters, e.Parameter), append(naive.SDs, e.SD)
+	}
+	fit.AddNaive(naive)
 }
 
 // fitPair fits a sample with the spatial lag, if the model has one, and without.
@@ -44,6 +61,8 @@ func (f *fitter) fitVariants() ([]*variant, error) {
 func (f *fitter) fitPair(sample *models.Sample, label string, asked bool) ([]*variant, error) {
 	fit := func(lag *frontier.Lag, label string, asked bool) (*variant, error) {
 		spec := f.spec(lag)
+		// Only the fit asked for shows a naive one, and under a bound that is the exogenous variant.
+		spec.NoNaive = !asked || f.options.NonnegativeRho
 		if !asked {
 			spec.Restrictions, spec.Start = nil, nil
 		}
@@ -55,7 +74,7 @@ func (f *fitter) fitPair(sample *models.Sample, label string, asked bool) ([]*va
 		if err != nil {
 			return nil, err
 		}
-		return &variant{label: label, result: fit.Result, u: fit.Conditionals()}, nil
+		return &variant{label: label, fit: fit, result: fit.Result, u: fit.Conditionals()}, nil
 	}
 	plain, err := fit(nil, "non-spatial "+label, asked && f.curve == nil)
 	if err != nil || f.curve == nil {
@@ -74,8 +93,9 @@ func (f *fitter) fitPair(sample *models.Sample, label string, asked bool) ([]*va
 		if err != nil {
 			return nil, err
 		}
+		holdAtZero(held.result, lagged, f.sample.Rows())
 		if asked {
-			err = f.holdAtZero(held.result, lagged)
+			err = f.testRestrictions(held.result)
 		}
 		return []*variant{held, plain}, err
 	}
@@ -84,7 +104,7 @@ func (f *fitter) fitPair(sample *models.Sample, label string, asked bool) ([]*va
 
 // holdAtZero makes the fit without a lag into that with rho on its bound, which
 // is the maximum over [0, upper) when the free one lies below 0.
-func (f *fitter) holdAtZero(result *models.Result, free *variant) error {
+func holdAtZero(result *models.Result, free *variant, rows int) {
 	at := parameterIndex(free.result, rhoName)
 	result.Estimates = slices.Insert(result.Estimates, at, inference.Estimates([]string{rhoName}, []float64{0}, []float64{math.NaN()})...)
 	if result.Covariance != nil {
@@ -98,8 +118,16 @@ func (f *fitter) holdAtZero(result *models.Result, free *variant) error {
 		case "aic":
 			result.Statistics[i].Value += 2
 		case "bic":
-			result.Statistics[i].Value += math.Log(float64(f.sample.Rows()))
+			result.Statistics[i].Value += math.Log(float64(rows))
 		}
+	}
+	result.Warnings = append(result.Warnings, models.Warning{Code: "rho_at_zero", Message: fmt.Sprintf(
+		"Rho is held at its bound of 0, since left free it goes to %.4g. It has no standard error, and the others treat it as known. Leave out nonnegative_rho to see the free fit.", free.rho)})
+}
+
+func (f *fitter) testRestrictions(result *models.Result) error {
+	if result.Covariance == nil {
+		return nil
 	}
 	names := make([]string, len(result.Estimates))
 	for i, e := range result.Estimates {
@@ -110,8 +138,6 @@ func (f *fitter) holdAtZero(result *models.Result, free *variant) error {
 		return err
 	}
 	result.Tests = append(result.Tests, inference.Restrictions(hypotheses, estimatesOf(result), result.Covariance)...)
-	result.Warnings = append(result.Warnings, models.Warning{Code: "rho_at_zero", Message: fmt.Sprintf(
-		"Rho is held at its bound of 0, since left free it goes to %.4g. It has no standard error, and the others treat it as known. Leave out nonnegative_rho to see the free fit.", free.rho)})
 	return nil
 }
 
