@@ -131,3 +131,18 @@ func (a *assembly) classOf(term formula.Term) Class {
 func (a *assembly) list(term formula.Term, equation string) {
 	a.Terms = append(a.Terms, Term{term.Term, equation, a.classOf(term)})
 }
+
+// listAdded records the terms that a model has put in an equation, each after the one that it follows.
+func (m *Model) listAdded(equation string, fitted, given models.Design) {
+	for j, term := range fitted {
+		if slices.Contains(given.Names(), term.Name) {
+			continue
+		}
+		class := Exogenous
+		if term.Endogenous {
+			class = Built
+		}
+		before := slices.IndexFunc(m.Terms, func(t Term) bool { return t.Equation == equation && t.Name == fitted[j-1].Name })
+		m.Terms = slices.Insert(m.Terms, before+1, Term{term, equation, class})
+	}
+}

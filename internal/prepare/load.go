@@ -114,7 +114,6 @@ func (m *Model) build() error {
 	if err != nil {
 		return err
 	}
-	m.Findings.Add(findings)
 	m.Kind, _ = kinds.Find(m.Spec.Kind)
 	if m.Kind.Bayesian == nil {
 		m.Estimator, err = m.Kind.Estimator(m.Spec, m.Sample)
@@ -124,6 +123,16 @@ func (m *Model) build() error {
 	if err != nil {
 		return err
 	}
+	// A model may add terms of its own, and the tests must allow for them.
+	type widener interface{ Sample() *models.Sample }
+	if model, ok := m.Estimator.(widener); ok && model.Sample() != m.Sample {
+		m.listAdded("frontier", model.Sample().Frontier, m.Sample.Frontier)
+		m.listAdded(ReducedForms, model.Sample().Exogenous, m.Sample.Exogenous)
+		if findings, err = regress.Check(model.Sample()); err != nil {
+			return err
+		}
+	}
+	m.Findings.Add(findings)
 	type previewer interface{ Findings() models.Findings }
 	if model, ok := m.Estimator.(previewer); ok {
 		m.Preview = model.Findings()
@@ -142,6 +151,10 @@ func (m *Model) countedSample() *models.Sample {
 	counted := *m.Sample
 	counted.Weights = slices.Clone(counted.Weights)
 	floats.Scale(float64(counted.Rows())/floats.Sum(counted.Weights), counted.Weights)
+	// Only a sandwich is right under sampling weights, so a firm of one row is a cluster too.
+	if counted.Cluster == nil {
+		counted.Cluster = counted.Firm
+	}
 	return &counted
 }
 
