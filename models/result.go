@@ -79,7 +79,7 @@ type Table struct {
 
 // A Warning says what may be wrong, and what to do about it.
 type Warning struct {
-	// Code is stable, for scripts.
+	// Code is in snake_case, and stable, for scripts.
 	Code    string
 	Message string
 }

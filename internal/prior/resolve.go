@@ -84,7 +84,7 @@ func (r *Resolved) warnOfUnused(given priors.Set, m Model) {
 	used := present(r.Set)
 	for i, prior := range present(given) {
 		if prior.given && !used[i].given {
-			r.Warnings = append(r.Warnings, models.Warning{Code: "unused-prior", Message: fmt.Sprintf(
+			r.Warnings = append(r.Warnings, models.Warning{Code: "unused_prior", Message: fmt.Sprintf(
 				"the prior %s is not used: it applies to no parameter of this model, whose transform is %v", prior.name, m.Transform)})
 		}
 	}

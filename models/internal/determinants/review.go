@@ -51,7 +51,7 @@ func AgainstBounds(name, priorName string, draws []float64, lower, upper float64
 		bound, gap float64
 	}{{"lower", lower, q[0] - lower}, {"upper", upper, upper - q[3]}} {
 		if tail/side.gap >= piled*middle {
-			warnings = append(warnings, models.Warning{Code: "prior-bound", Message: fmt.Sprintf(
+			warnings = append(warnings, models.Warning{Code: "prior_bound", Message: fmt.Sprintf(
 				"the posterior of %s piles up against its prior's %s bound, %.4g, so the bound shapes the result. "+
 					"Move priors.%s.%s outwards, unless you mean to rule those values out", name, side.name, side.bound, priorName, side.name)})
 		}

@@ -98,7 +98,7 @@ func (m *Model) Review(draws func(parameter int) ([]float64, error)) (models.Fin
 	var found models.Findings
 	found.Warnings = append(found.Warnings, m.priors.Warnings...)
 	if !m.sample.IsPanel() {
-		found.Warnings = append(found.Warnings, models.Warning{Code: "cross-section", Message: "each firm has one row, so only " +
+		found.Warnings = append(found.Warnings, models.Warning{Code: "cross_section", Message: "each firm has one row, so only " +
 			"functional form separates beta from gamma, and noise from inefficiency. Use a panel, or instruments with kind = \"full\""})
 	}
 	piled, err := m.equation.Review(func(j int) ([]float64, error) { return draws(at.gamma + j) })

@@ -62,7 +62,7 @@ func NoisePrior(share float64, key, remedy string) []models.Warning {
 	if share < 0.2 {
 		return nil
 	}
-	return []models.Warning{{Code: "noise-prior", Message: fmt.Sprintf(
+	return []models.Warning{{Code: "noise_prior", Message: fmt.Sprintf(
 		"about %.0f%% of the noise variance comes from priors.%s and not from the data, which have little noise on this scale. Lower its %s",
 		100*min(share, 1), key, remedy)}}
 }
