@@ -79,8 +79,8 @@ func (f *simulateFlags) run(cmd *cobra.Command, configPath string, sbatchOptions
 		return problem.At("--replication", "chooses the data set that --data writes, and counts from 1")
 	case f.dryRun && !given("submit"), given("submit") && f.submit < 1:
 		return problem.At("--submit", "give the number of Slurm tasks, such as --submit 20")
-	case given("data") && f.data == "":
-		return problem.At("--data", "give the file to write, such as --data drawn.csv")
+	case given("data") && f.data != "-" && !strings.EqualFold(filepath.Ext(f.data), ".csv"):
+		return problem.At("--data", "the data set is written as CSV, so give a name such as drawn.csv")
 	}
 	settings, err := prepare.ReadConfig(configPath, f.overrides)
 	if err != nil {
