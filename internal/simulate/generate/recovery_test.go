@@ -81,7 +81,7 @@ func TestEveryKindRecoversWhatItDrew(t *testing.T) {
 		"gmm":        {``},
 		"mundlak":    {`inefficiency = "~ mean(x)"; frontier = "log(y) ~ x"; type = "cost"`},
 		"transient":  {`inefficiency = "~ size"; frontier = "y ~ x"`},
-		"full":       {`transform = "half-normal"; uncorrelated = ["noise:u"]; frontier = "log(y) ~ translog(x, log(q))"`},
+		"full":       {`transform = "half-normal"; uncorrelated = ["noise:u"]; frontier = "log(y) ~ translog(x, log(q), centre = true)"`},
 		"ml-full":    {`uncorrelated = ["noise:u"]`},
 	}
 	for _, kind := range kinds.All() {
