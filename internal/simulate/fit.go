@@ -27,8 +27,10 @@ const (
 	Failed      Status = "failed"
 )
 
+// boundaryWarnings tell a Boundary from any other fit that did not converge.
 var boundaryWarnings = []string{
-	"no_inefficiency", "partly_no_inefficiency", "no_noise", "partly_no_noise", "mu_runaway", "mu_unidentified", "rho_boundary",
+	"no_inefficiency", "partly_no_inefficiency", "exact_inefficiency", "no_noise", "partly_no_noise",
+	"mu_runaway", "mu_unidentified", "gamma_runaway", "time_decay_runaway", "rho_boundary", "correlation_boundary",
 }
 
 // A Fit is what is kept of one model on one data set.
