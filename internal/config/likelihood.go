@@ -14,4 +14,7 @@ type Likelihood struct {
 	// Start gives start values by parameter name.
 	Start         map[string]float64 `toml:"start"`
 	MaxIterations int                `min:"1"      toml:"max_iterations"`
+
+	// SimulationDraws, when given, makes ml-full simulate its likelihood.
+	SimulationDraws int `max:"100000" min:"10" toml:"simulation_draws"`
 }

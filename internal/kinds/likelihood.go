@@ -25,6 +25,7 @@ var likelihoodKinds = []Kind{
 		Keys: slices.Concat(frontierKeys, []string{"time_decay"}), Estimator: withLikelihoodOptions(ml.Panel),
 	},
 	{Name: "gmm", Title: "Tran-Tsionas frontier by GMM", Keys: estimatorKeys, Estimator: withLikelihoodOptions(ml.GMM)},
+	fullLikelihoodKind,
 }
 
 func withLikelihoodOptions(

@@ -1,0 +1,144 @@
+package fullml
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/bsfa-go/bsfa/internal/inference"
+	"github.com/bsfa-go/bsfa/internal/prior"
+	"github.com/bsfa-go/bsfa/internal/regress"
+	"github.com/bsfa-go/bsfa/internal/transform"
+	"github.com/bsfa-go/bsfa/internal/vec"
+	"github.com/bsfa-go/bsfa/models"
+	"github.com/bsfa-go/bsfa/models/internal/basis"
+	"github.com/bsfa-go/bsfa/models/internal/covariance"
+)
+
+const (
+	noiseError = covariance.Noise
+	uError     = covariance.U
+	// The reduced forms' errors follow from here on.
+	firstReduced = covariance.Endogenous
+)
+
+// data is a sample in which the search is the same whatever the user's units
+// and order of rows: every least squares residual has variance 1, and a cost
+// frontier has become a production frontier.
+type data struct {
+	sample    *models.Sample
+	transform transform.Transform
+	structure *covariance.Structure
+
+	// The location of u is determinants' Columns times theta, less its Residuals.
+	// reduced has no equations when nothing is endogenous.
+	frontier, determinants, reduced *basis.Basis
+	gammaAt, piAt, phiAt            int
+	// factors takes each error to its internal units, in which u is 1 at unit.
+	factors []float64
+	unit    float64
+
+	// order gives each row's place in the sample, and rank its residual's among all.
+	order, rank []int
+	clusters    inference.Clusters
+	// weights is nil but in a bootstrap replicate.
+	weights []float64
+}
+
+func (m *model) newData() (d *data, err error) {
+	s, flat := m.sample, &prior.Normal{Flat: true}
+	spread := func(outcome models.Term, design models.Design) float64 {
+		return math.Sqrt(regress.LeastSquares(outcome.Values, design.Columns(), nil).SumOfSquares / float64(s.Rows()))
+	}
+	d = &data{sample: s, transform: m.transform, structure: m.structure, unit: spread(s.Outcome, s.Frontier), reduced: &basis.Basis{}}
+	d.factors = []float64{noiseError: s.Sign() / d.unit, uError: math.Pow(d.unit, -m.transform.Power)}
+	if d.frontier, err = basis.New(s.Frontier, [][]float64{s.Outcome.Values}, d.factors[:uError], flat, "frontier", ""); err != nil {
+		return nil, err
+	}
+	// Under every transform, H(u/unit) is u's factor times H(u) - H(unit).
+	origin := slices.Repeat([]float64{m.transform.H(d.unit)}, s.Rows())
+	if d.determinants, err = basis.New(s.Inefficiency, [][]float64{origin}, d.factors[uError:], flat, "inefficiency", ""); err != nil {
+		return nil, err
+	}
+	if len(s.Endogenous) > 0 {
+		for _, term := range s.Endogenous {
+			d.factors = append(d.factors, 1/spread(term, s.Exogenous))
+		}
+		if d.reduced, err = basis.New(s.Exogenous, s.Endogenous.Columns(), d.factors[firstReduced:], flat, "instruments", ""); err != nil {
+			return nil, err
+		}
+	}
+	d.gammaAt = d.frontier.Size()
+	d.piAt = d.gammaAt + d.determinants.Size()
+	d.phiAt = d.piAt + d.reduced.Size()
+	key, _ := m.clusterKey()
+	d.arrange(key)
+	return d, nil
+}
+
+// arrange sorts the rows by cluster and then by residual, so that neither a
+// row's draws nor its turn in the bootstrap depends on its place in the file.
+func (d *data) arrange(clusterKey []int) {
+	residuals := d.frontier.Residuals[0]
+	d.order, d.rank = make([]int, len(residuals)), make([]int, len(residuals))
+	for row := range d.order {
+		d.order[row] = row
+	}
+	slices.SortStableFunc(d.order, func(a, b int) int { return cmp.Compare(residuals[a], residuals[b]) })
+	for rank, row := range d.order {
+		d.rank[row] = rank
+	}
+	d.clusters = inference.Clusters{Rows: len(residuals)}
+	if clusterKey != nil {
+		d.order = inference.Arrange(clusterKey, d.rank)
+		d.clusters.Starts = inference.Runs(d.order, clusterKey)
+	}
+	for _, b := range []*basis.Basis{d.frontier, d.determinants, d.reduced} {
+		for _, column := range slices.Concat(b.Columns, b.Residuals) {
+			copy(column, inference.Pick(column, d.order))
+		}
+	}
+}
+
+func (d *data) rows() int { return len(d.order) }
+
+// count is the number of rows, with their repeats in a bootstrap replicate.
+func (d *data) count() float64 {
+	if d.weights != nil {
+		return vec.Sum(d.weights)
+	}
+	return float64(d.rows())
+}
+
+func (d *data) endogenous() int { return len(d.reduced.Residuals) }
+
+func (d *data) size() int { return d.phiAt + d.structure.Size }
+
+// pi returns the coefficients of reduced form k, and their place in theta.
+func (d *data) pi(theta []float64, k int) (coefficients []float64, at int) {
+	at = d.piAt + k*len(d.reduced.Columns)
+	return theta[at : at+len(d.reduced.Columns)], at
+}
+
+// locate writes the locations of u, from the given row on, to dst.
+func (d *data) locate(dst []float64, from int, theta []float64) {
+	copy(dst, d.determinants.Residuals[0][from:])
+	basis.Subtract(dst, d.determinants.Columns, from, theta[d.gammaAt:])
+	vec.Affine(dst, -1, dst, 0)
+}
+
+// isCopula reports an exponential or half-normal u that is correlated with some other error.
+func (d *data) isCopula() bool {
+	alone := d.structure.Uncorrelated(uError, noiseError) && (d.endogenous() == 0 || d.structure.Uncorrelated(uError, firstReduced))
+	return d.structure.UnitU && !alone
+}
+
+func (d data) withStructure(structure *covariance.Structure) *data {
+	d.structure = structure
+	return &d
+}
+
+func (d data) withWeights(weights []float64) *data {
+	d.weights = weights
+	return &d
+}

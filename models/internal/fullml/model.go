@@ -1,0 +1,157 @@
+// Package fullml maximises the likelihood of section 4.2 of Griffiths and
+// Hajargasht (2016), which is that of package full:
+//
+//	y = x'beta - u + v1
+//	H(u) = z'gamma + v2
+//	q = Pi'w + v                 (v1, v2, v) ~ N(0, cov)
+//
+// The search works on theta: beta, gamma and pi in orthonormal bases, and then
+// phi, the covariance as a chain of regressions.
+package fullml
+
+import (
+	"cmp"
+	"maps"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/bsfa-go/bsfa/internal/problem"
+	"github.com/bsfa-go/bsfa/internal/regress"
+	"github.com/bsfa-go/bsfa/internal/restriction"
+	"github.com/bsfa-go/bsfa/internal/suggest"
+	"github.com/bsfa-go/bsfa/internal/transform"
+	"github.com/bsfa-go/bsfa/models"
+	"github.com/bsfa-go/bsfa/models/internal/covariance"
+	"github.com/bsfa-go/bsfa/models/internal/determinants"
+)
+
+// Options are those of ml.FullOptions.
+type Options struct {
+	Transform       string
+	Power           float64
+	Uncorrelated    []string
+	SimulationDraws int
+
+	SE         string
+	Replicates int
+	Seed       int64
+	Name       string
+
+	Restrictions  []string
+	Start         map[string]float64
+	MaxIterations int
+}
+
+// The kinds of standard error.
+const (
+	hessianSE   = "hessian"
+	robustSE    = "robust"
+	clusterSE   = "cluster"
+	bootstrapSE = "bootstrap"
+)
+
+type model struct {
+	options Options
+	// sample is the caller's, with its inefficiency equation filled in.
+	sample     *models.Sample
+	transform  transform.Transform
+	structure  *covariance.Structure
+	hypotheses []restriction.Hypothesis
+}
+
+// New checks the options against the sample, and fits nothing.
+func New(sample *models.Sample, options Options) (models.Estimator, error) {
+	if err := sample.Validate(); err != nil {
+		return nil, err
+	}
+	if len(sample.Frontier) == 0 {
+		return nil, problem.InKey("frontier", "needs an outcome and at least one term")
+	}
+	own := *sample
+	own.Inefficiency = determinants.Design(sample)
+	m := &model{options: options, sample: &own}
+	var err error
+	if m.transform, err = transform.Parse(options.Transform, options.Power); err != nil {
+		return nil, err
+	}
+	if m.structure, err = covariance.New(len(own.Endogenous), options.Uncorrelated, !m.transform.HasLambda()); err != nil {
+		return nil, err
+	}
+	if err := cmp.Or(m.checkOptions(), m.checkErrors(), m.checkStart()); err != nil {
+		return nil, err
+	}
+	if size := len(own.Frontier) + len(own.Inefficiency) + m.structure.Size; own.Rows() <= size {
+		return nil, problem.InKey("frontier", "%d rows are too few for %d parameters; use more rows or fewer terms", own.Rows(), size)
+	}
+	if _, err := regress.Identify(m.sample); err != nil {
+		return nil, err
+	}
+	if m.hypotheses, err = restriction.ParseAll(options.Restrictions, parameterNames(m.sample, m.structure), m.sample); err != nil {
+		return nil, err
+	}
+	return m, nil
+}
+
+func (m *model) checkOptions() error {
+	o := &m.options
+	o.Replicates = cmp.Or(o.Replicates, 500)
+	switch {
+	case m.sample.Weights != nil:
+		return problem.InKey("weights", "ml-full takes no weights; remove the key")
+	case o.Replicates < 20 || o.Replicates > 100_000:
+		return problem.InKey("replicates", "%d is out of range; use from 20 to 100000, such as 500", o.Replicates)
+	case o.SimulationDraws != 0 && (o.SimulationDraws < 10 || o.SimulationDraws > 100_000):
+		return problem.InKey("simulation_draws", "%d is out of range; use from 10 to 100000, or remove the key for quadrature", o.SimulationDraws)
+	case o.MaxIterations < 0:
+		return problem.InKey("max_iterations", "%d is negative; use 1 or more", o.MaxIterations)
+	}
+	return nil
+}
+
+func (m *model) checkErrors() error {
+	s, se := m.sample, &m.options.SE
+	if *se == "" && s.Cluster != nil {
+		*se = clusterSE
+	}
+	choices := []string{hessianSE, robustSE, clusterSE, bootstrapSE}
+	if *se = cmp.Or(*se, hessianSE); !slices.Contains(choices, *se) {
+		return problem.InKey("se", "ml-full has no %q errors; choose one of %s", *se, strings.Join(choices, ", "))
+	}
+	switch key, _ := m.clusterKey(); {
+	case s.Cluster != nil && (len(s.Cluster) != s.Rows() || slices.Min(s.Cluster) < 0):
+		return problem.At("Sample.Cluster", "needs one index in range for each of the %d rows", s.Rows())
+	case key == nil && *se == clusterSE:
+		return problem.InKey("se", `"cluster" needs something to cluster by; set id in [data] or cluster = "COLUMN", or use "robust"`)
+	case len(key) > 0 && slices.Min(key) == slices.Max(key):
+		return problem.InKey("se", `every row is in one cluster, and clustered errors need many; use "robust"`)
+	}
+	return nil
+}
+
+// clusterKey gives each row's cluster, or nil when each row is one, and what they are called.
+func (m *model) clusterKey() (key []int, unit string) {
+	switch s := m.sample; {
+	case m.options.SE != clusterSE && m.options.SE != bootstrapSE:
+	case s.Cluster != nil:
+		return s.Cluster, "clusters"
+	case s.HasID || s.IsPanel():
+		return s.Firm, "firms"
+	}
+	return nil, "rows"
+}
+
+func (m *model) checkStart() error {
+	names := parameterNames(m.sample, m.structure)
+	for _, name := range slices.Sorted(maps.Keys(m.options.Start)) {
+		switch value := m.options.Start[name]; {
+		case !slices.Contains(names, name):
+			return problem.InKey("start", "the model has no parameter %s; %s", name, suggest.Hint(name, names))
+		case strings.HasPrefix(name, "cor["):
+			return problem.InKey("start", "%s follows from the covariances; give cov%s instead", name, name[len("cor"):])
+		case math.IsNaN(value - value):
+			return problem.InKey("start", "%s is %v; give a finite number", name, value)
+		}
+	}
+	return nil
+}
