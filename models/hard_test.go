@@ -162,7 +162,8 @@ func TestReviewWarnsWhenAPriorShapesTheResult(t *testing.T) {
 		{usual, config.Model{Kind: "mundlak"}, ""},
 		{usual, config.Model{Kind: "mundlak", Priors: priors.Set{Lambda: &priors.Uniform{Lower: 1.5, Upper: 3}}}, "lambda piles up against its prior's lower bound, 1.5"},
 		{usual, config.Model{Kind: "full", Priors: priors.Set{Gamma: &priors.Normal{Variance: []float64{4}, Upper: []float64{-3, 2}}}}, "gamma[const] piles up against its prior's upper bound, -3"},
-		{quiet, config.Model{Kind: "mundlak"}, "comes from priors.noise_precision"},
+		{quiet, config.Model{Kind: "mundlak"}, "Lower priors.noise_precision.rate"},
+		{quiet, config.Model{Kind: "transient"}, "Lower priors.delta.rate"},
 	} {
 		var messages string
 		for _, warning := range fit(t, c.design.model(t, c.spec), 300, 500).Warnings {

@@ -9,10 +9,12 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/bsfa-go/bsfa/internal/config"
 	"github.com/bsfa-go/bsfa/internal/prepare"
 	"github.com/bsfa-go/bsfa/internal/testkit"
 	"github.com/bsfa-go/bsfa/models"
 	"github.com/bsfa-go/bsfa/models/internal/modeltest"
+	"github.com/bsfa-go/bsfa/models/mundlak"
 	"github.com/bsfa-go/bsfa/posterior"
 )
 
@@ -100,5 +102,29 @@ func TestThePapersSweepAgreesWithStan(t *testing.T) {
 			t.Parallel()
 			agreesWithStan(t, problem, fit(t, load(t, problem, "models.m.sampler=paper"), 2000, 50000))
 		})
+	}
+}
+
+// With z in the frontier too, the reverse sign of its slope is a mode of negligible mass.
+func TestWarmupLeavesAWorthlessMode(t *testing.T) {
+	spec := config.Model{
+		Type: "cost", Frontier: "log(cost/fprice) ~ log(output) + log(lprice/fprice) + log(cprice/fprice)", Inefficiency: "~ log(output)",
+	}
+	sample, err := prepare.Sample(config.Data{File: testkit.Shared(t, "data", "electricity.csv")}, spec)
+	if err != nil {
+		t.Fatal(err)
+	}
+	model, err := mundlak.New(sample, models.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	fit, err := posterior.Sample(t.Context(), model, posterior.Settings{Chains: 40, Warmup: 50, Draws: 20})
+	if err != nil {
+		t.Fatal(err)
+	}
+	for chain, draws := range fit.Draws[1] {
+		if elasticity := stat.Mean(draws, nil); elasticity < 0.9 {
+			t.Errorf("chain %d has an output elasticity of %.2f, where the main mode's is 1.03", chain+1, elasticity)
+		}
 	}
 }

@@ -34,6 +34,14 @@ func TestEveryExampleConvergesWithDefaultChains(t *testing.T) {
 	}
 }
 
+// Freeing that correlation gives the posterior a long, narrow neck.
+func TestTheFullExampleConvergesWithoutItsRestriction(t *testing.T) {
+	p := startProcess(t, "run", testkit.Root("configs", "full.toml"), "--out", filepath.Join(t.TempDir(), "run"), "--set", "models.endogenous.uncorrelated=[]")
+	if !strings.Contains(p.expect(t, statusDone).output.String(), "only functional form") {
+		t.Errorf("it gave no warning of functional form:\n%s", &p.output)
+	}
+}
+
 // The tutorial's config and commands are run as they stand in it.
 func TestTutorial(t *testing.T) {
 	rice := testkit.Shared(t, "data", "rice.csv")

@@ -23,6 +23,8 @@ type Moves struct {
 	Plain []Move
 	// Quick is the part of it that is cheap enough to run between marginal moves.
 	Quick []Move
+	// Disperse moves the state to a new random start.
+	Disperse func()
 	// Marginal is nil for a chain that runs Plain alone.
 	Marginal Marginal
 }
@@ -103,26 +105,30 @@ func (c *Chain[State]) WarmingUp() bool { return c.progress.Sweeps < c.warmup }
 // Sweep moves to the next draw.
 func (c *Chain[State]) Sweep() {
 	p := &c.progress
-	var outcome transition
+	smoothness := 0.0
 	if p.Plan.Nodes == 0 {
 		run(c.moves.Plain)
 	} else {
-		outcome = c.sweepMarginally()
+		smoothness = c.sweepMarginally()
 	}
 	if c.hamiltonian != nil && c.WarmingUp() {
-		c.hamiltonian.tune(p, c.warmup, outcome)
+		if p.Plan.Nodes > 0 {
+			c.hamiltonian.tune(p, c.warmup, smoothness)
+		} else if done := p.Sweeps + 1; done%settling == 0 && done < c.warmup/2 {
+			c.hamiltonian.makeFirstPlan(p, &c.moves)
+		}
 	}
 	p.Sweeps++
 }
 
-func (c *Chain[State]) sweepMarginally() (outcome transition) {
+func (c *Chain[State]) sweepMarginally() (smoothness float64) {
 	p, leaping := &c.progress, c.progress.Plan.Leaps.Count > 0
 	due := !p.Entered || p.Sweeps%p.Plan.Period == 0
 	if due {
 		c.interleave()
 	}
 	if due || !leaping {
-		outcome = c.hamiltonian.move(&p.Point, &p.Plan.Metric, p.Plan.Path)
+		smoothness = c.hamiltonian.move(&p.Point, &p.Plan.Metric, p.Plan.Path)
 	}
 	if leaping && p.Entered {
 		if due {
@@ -131,7 +137,7 @@ func (c *Chain[State]) sweepMarginally() (outcome transition) {
 		c.hamiltonian.leapAll(&p.Point, &p.Plan.Leaps)
 	}
 	c.moves.Marginal.Complete()
-	return outcome
+	return smoothness
 }
 
 // interleave runs the moves that the marginal one leaves out.

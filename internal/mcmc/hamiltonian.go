@@ -3,53 +3,17 @@ package mcmc
 import (
 	"math"
 	"math/rand/v2"
-	"slices"
 
 	"github.com/bsfa-go/bsfa/internal/vec"
 )
-
-// A point is a position with its log density and gradient.
-type point struct {
-	X, Gradient []float64
-	LogDensity  float64
-}
-
-func newPoint(dimension int) point {
-	return point{X: make([]float64, dimension), Gradient: make([]float64, dimension)}
-}
-
-func (p *point) set(from *point) {
-	copy(p.X, from.X)
-	copy(p.Gradient, from.Gradient)
-	p.LogDensity = from.LogDensity
-}
-
-func (p *point) clone() point {
-	return point{slices.Clone(p.X), slices.Clone(p.Gradient), p.LogDensity}
-}
-
-func (p *point) finite() bool {
-	sum := p.LogDensity
-	for _, g := range p.Gradient {
-		sum += g
-	}
-	return !math.IsNaN(sum - sum)
-}
 
 // A path is the average trajectory: its length as an angle of the fitted
 // normal's own orbits, and how many steps it is cut into.
 type path struct{ Angle, Steps float64 }
 
-// A transition is what tuning needs to know about one move.
-type transition struct {
-	acceptance float64
-	// careful marks a trajectory that took shorter steps than the path's.
-	careful bool
-}
-
-// One trajectory in carefulOdds goes half as far in twice the steps, so that a
-// corner too tight for the tuned step cannot hold the chain for long.
-const carefulOdds = 8
+// A step that changes the energy by more than energyLimit is taken again in two
+// parts, then four, and so on up to mostParts.
+const energyLimit, mostParts = 2, 16
 
 // hamiltonian is split Hamiltonian Monte Carlo (Shahbaba, Lan, Johnson and Neal
 // 2014). It follows the fitted normal exactly, as a rotation, and takes steps
@@ -58,56 +22,107 @@ const carefulOdds = 8
 type hamiltonian struct {
 	target Marginal
 	rng    *rand.Rand
-	// z, momentum and slope are in the metric's standard coordinates.
+	// at is the end of the trajectory so far, and serves the other moves as a workspace.
+	at, next, back *phase
+	proposal       point
+	work           *scratch
+}
+
+// A phase is a place on a trajectory, in the metric's standard coordinates.
+type phase struct {
 	z, momentum, slope []float64
-	proposal           point
-	work               *scratch
+	energy             float64
 }
 
 func newHamiltonian(target Marginal, rng *rand.Rand) *hamiltonian {
 	d := target.Dimension()
-	return &hamiltonian{
-		target: target, rng: rng, proposal: newPoint(d), work: newScratch(d),
-		z: make([]float64, d), momentum: make([]float64, d), slope: make([]float64, d),
+	newPhase := func() *phase {
+		return &phase{z: make([]float64, d), momentum: make([]float64, d), slope: make([]float64, d)}
 	}
+	return &hamiltonian{target, rng, newPhase(), newPhase(), newPhase(), newPoint(d), newScratch(d)}
 }
 
-func (h *hamiltonian) move(current *point, metric *metric, path path) transition {
-	var outcome transition
+// move follows one trajectory. For tuning it returns the chance of acceptance,
+// or zero if a step had to be divided.
+func (h *hamiltonian) move(current *point, m *metric, path path) (smoothness float64) {
 	if !current.finite() {
-		return outcome
+		return 0
 	}
-	steps, angle := int(path.Steps+h.rng.Float64()), path.Angle*(0.8+0.4*h.rng.Float64())
-	if outcome.careful = h.rng.IntN(carefulOdds) == 0; outcome.careful {
-		steps, angle = 2*steps, angle/2
+	steps := int(path.Steps + h.rng.Float64())
+	angle := path.Angle * (0.8 + 0.4*h.rng.Float64()) / float64(steps)
+	for j := range h.at.momentum {
+		h.at.momentum[j] = h.rng.NormFloat64()
 	}
-	angle /= float64(steps)
-	sin, cos := math.Sincos(angle)
+	startEnergy := vec.Dot(h.at.momentum, h.at.momentum)/2 - m.standardise(h.at.z, h.at.slope, current, h.work)
+	h.at.energy = startEnergy
 
-	logDensity := metric.standardise(h.z, h.slope, current, h.work)
-	for j := range h.momentum {
-		h.momentum[j] = h.rng.NormFloat64()
-	}
-	startEnergy := vec.Dot(h.momentum, h.momentum)/2 - logDensity
+	divided, proposed := false, false
 	for step := 1; step <= steps; step++ {
-		for j, z := range h.z {
-			momentum := h.momentum[j] + angle/2*(h.slope[j]+z)
-			h.z[j], h.momentum[j] = cos*z+sin*momentum, cos*momentum-sin*z
+		if proposed = h.advance(h.next, h.at, m, angle, 1, step == steps); !proposed {
+			if divided = true; !h.divide(m, angle) {
+				return 0
+			}
 		}
-		metric.place(h.proposal.X, h.z, h.work)
-		h.proposal.LogDensity = h.target.Evaluate(h.proposal.X, h.proposal.Gradient, step == steps)
-		if !h.proposal.finite() {
-			return outcome
-		}
-		logDensity = metric.standardise(nil, h.slope, &h.proposal, h.work)
-		for j, z := range h.z {
-			h.momentum[j] += angle / 2 * (h.slope[j] + z)
-		}
+		h.at, h.next = h.next, h.at
 	}
-	outcome.acceptance = math.Exp(min(startEnergy-vec.Dot(h.momentum, h.momentum)/2+logDensity, 0))
-	if h.rng.Float64() < outcome.acceptance {
+	acceptance := math.Exp(min(startEnergy-h.at.energy, 0))
+	if h.rng.Float64() < acceptance {
+		if !proposed {
+			h.evaluate(h.at, m, true)
+		}
 		current.set(&h.proposal)
 		h.target.Accept()
 	}
-	return outcome
+	if divided {
+		return 0
+	}
+	return acceptance
+}
+
+// divide takes a step that was too long in the fewest parts that hold the energy,
+// so that a funnel's neck can be entered and left at the step that suits its mouth.
+// The step counts only if the same rule would retrace it from its end, which keeps
+// the trajectory reversible (as in Bou-Rabee, Carpenter, Kleppe and Liu's WALNUTS).
+func (h *hamiltonian) divide(m *metric, angle float64) bool {
+	for parts := 2; parts <= mostParts; parts *= 2 {
+		if !h.advance(h.next, h.at, m, angle, parts, false) {
+			continue
+		}
+		for fewer := 1; fewer < parts; fewer *= 2 {
+			if h.advance(h.back, h.next, m, -angle, fewer, false) {
+				return false
+			}
+		}
+		return true
+	}
+	return false
+}
+
+// advance takes one step in equal parts, and reports whether it held the energy.
+func (h *hamiltonian) advance(to, from *phase, m *metric, angle float64, parts int, propose bool) bool {
+	angle /= float64(parts)
+	sin, cos := math.Sincos(angle)
+	startEnergy := from.energy
+	for range parts {
+		for j, z := range from.z {
+			momentum := from.momentum[j] + angle/2*(from.slope[j]+z)
+			to.z[j], to.momentum[j] = cos*z+sin*momentum, cos*momentum-sin*z
+		}
+		logDensity := h.evaluate(to, m, propose)
+		if !h.proposal.finite() {
+			return false
+		}
+		for j, z := range to.z {
+			to.momentum[j] += angle / 2 * (to.slope[j] + z)
+		}
+		from, to.energy = to, vec.Dot(to.momentum, to.momentum)/2-logDensity
+	}
+	return math.Abs(to.energy-startEnergy) < energyLimit
+}
+
+// evaluate leaves the phase's point in h.proposal, sets its slope, and returns its log density in z.
+func (h *hamiltonian) evaluate(p *phase, m *metric, propose bool) float64 {
+	m.place(h.proposal.X, p.z, h.work)
+	h.proposal.LogDensity = h.target.Evaluate(h.proposal.X, h.proposal.Gradient, propose)
+	return m.standardise(nil, p.slope, &h.proposal, h.work)
 }

@@ -39,14 +39,14 @@ func (h *hamiltonian) leapAll(current *point, plan *leaping) (acceptance float64
 // leap is an independence Metropolis step from a Student t in the metric.
 func (h *hamiltonian) leap(current *point, m *metric) (acceptance float64) {
 	logWeight := func(logDensity float64) float64 {
-		return logDensity + (leapDF+float64(len(h.z)))/2*math.Log(1+vec.Dot(h.z, h.z)/(leapDF*leapScale))
+		return logDensity + (leapDF+float64(len(h.at.z)))/2*math.Log(1+vec.Dot(h.at.z, h.at.z)/(leapDF*leapScale))
 	}
-	from := logWeight(m.standardise(h.z, nil, current, h.work))
+	from := logWeight(m.standardise(h.at.z, nil, current, h.work))
 	scale := math.Sqrt(leapScale / variate.Gamma(h.rng, leapDF/2, leapDF/2))
-	for j := range h.z {
-		h.z[j] = scale * h.rng.NormFloat64()
+	for j := range h.at.z {
+		h.at.z[j] = scale * h.rng.NormFloat64()
 	}
-	logJacobian := m.place(h.proposal.X, h.z, h.work)
+	logJacobian := m.place(h.proposal.X, h.at.z, h.work)
 	logDensity := h.target.Evaluate(h.proposal.X, nil, true)
 	if math.IsNaN(logDensity - logDensity) {
 		return 0

@@ -47,7 +47,7 @@ func warmedUp(f *funnel, number int) *Chain[struct{}] {
 	f.state, f.last = []float64{3, -2, 5, 1}, make([]float64, 4)
 	c := new(Chain[struct{}])
 	c.Begin(sampler.Start{Stream: sampler.Stream{Number: number}, Warmup: 1000})
-	c.Use(Moves{Marginal: f})
+	c.Use(Moves{Marginal: f, Disperse: func() {}})
 	for c.WarmingUp() {
 		c.Sweep()
 	}

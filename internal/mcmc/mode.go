@@ -30,21 +30,21 @@ func (h *hamiltonian) fitCurvature(m *metric, at *point) bool {
 	base := make([]float64, d)
 	m.standardiseGradient(base, at.Gradient)
 	curvature := mat.NewDense(d, d, nil)
-	clear(h.z)
+	clear(h.at.z)
 	for j := range d {
-		h.z[j] = step
-		m.restore(h.proposal.X, h.z)
-		h.z[j] = 0
+		h.at.z[j] = step
+		m.restore(h.proposal.X, h.at.z)
+		h.at.z[j] = 0
 		h.proposal.LogDensity = h.target.Evaluate(h.proposal.X, h.proposal.Gradient, false)
 		if !h.proposal.finite() {
 			return false
 		}
-		m.standardiseGradient(h.slope, h.proposal.Gradient)
+		m.standardiseGradient(h.at.slope, h.proposal.Gradient)
 		for k := range d {
-			curvature.Set(j, k, (base[k]-h.slope[k])/step)
+			curvature.Set(j, k, (base[k]-h.at.slope[k])/step)
 		}
 	}
-	return m.reshape(h.z, power(curvature, -1))
+	return m.reshape(h.at.z, power(curvature, -1))
 }
 
 // ascend takes BFGS steps (Nocedal and Wright, equation 6.17) in the metric's

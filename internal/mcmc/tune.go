@@ -8,7 +8,7 @@ import (
 
 // These were chosen on the benchmark problems, where speed is flat near each.
 const (
-	targetAcceptance = 0.78
+	targetSmoothness = 0.78
 	maxSteps         = 64
 	// A little over a quarter turn makes draws slightly antithetic. Further round,
 	// the tails would pay for what the means gain.
@@ -31,22 +31,11 @@ type tuning struct {
 	Tuned float64
 }
 
-// tune follows each sweep of warm-up. A few plain sweeps settle the dispersed
-// start. The chain then climbs to its nearest mode, since Gibbs sweeps would take
-// thousands of sweeps to get there on large data, and refines its plan from there.
-func (h *hamiltonian) tune(p *progress, warmup int, outcome transition) {
-	const settling = 10
-	if p.Plan.Nodes == 0 {
-		if done := p.Sweeps + 1; done%settling == 0 && done < warmup/2 {
-			h.makeFirstPlan(p)
-		}
-		return
-	}
-	if !outcome.careful {
-		p.Tuning.Tuned++
-		gain := 2 / (p.Tuning.Tuned + 8)
-		p.Plan.setSteps(p.Plan.Path.Steps * math.Exp(gain*(targetAcceptance-outcome.acceptance)))
-	}
+// tune follows each sweep of warm-up once there is a first plan.
+func (h *hamiltonian) tune(p *progress, warmup int, smoothness float64) {
+	p.Tuning.Tuned++
+	gain := 2 / (p.Tuning.Tuned + 8)
+	p.Plan.setSteps(p.Plan.Path.Steps * math.Exp(gain*(targetSmoothness-smoothness)))
 	// A long warm-up keeps no more draws than one of the default length.
 	if p.Entered && p.Sweeps%((warmup+999)/1000) == 0 {
 		p.Tuning.Window = append(p.Tuning.Window, p.Point.clone())
@@ -88,21 +77,6 @@ func (p *plan) setSteps(steps float64) {
 	p.Period = int(math.Ceil(stepsPerPeriod / p.Path.Steps))
 }
 
-// makeFirstPlan leaves the plan plain if the posterior cannot be evaluated here.
-func (h *hamiltonian) makeFirstPlan(p *progress) {
-	const nodes = 12
-	at := &p.Point
-	h.target.Enter(at.X, at.Gradient, nodes)
-	h.target.Scatter(nodes)
-	at.LogDensity = h.target.Evaluate(at.X, at.Gradient, false)
-	if !at.finite() {
-		return
-	}
-	p.Plan = plan{Metric: h.climb(at), Path: path{Angle: firstAngle}}
-	p.Plan.setSteps(2)
-	h.chooseNodes(p, []point{*at, *at, *at})
-}
-
 // chooseNodes takes the fewest nodes at which the offsets barely sway the
 // gradient, on average over some points of the posterior.
 func (h *hamiltonian) chooseNodes(p *progress, points []point) {
@@ -110,15 +84,15 @@ func (h *hamiltonian) chooseNodes(p *progress, points []point) {
 	for _, p.Plan.Nodes = range nodeChoices {
 		noise := 0.0
 		for i := 0; i < len(points) && noise <= gradientNoise; i++ {
-			for _, slope := range [][]float64{h.z, h.slope} {
+			for _, slope := range [][]float64{h.at.z, h.at.slope} {
 				h.target.Scatter(p.Plan.Nodes)
 				h.proposal.set(&points[i])
 				h.target.Evaluate(h.proposal.X, h.proposal.Gradient, false)
 				p.Plan.Metric.standardise(nil, slope, &h.proposal, h.work)
 			}
-			vec.AddScaled(h.z, -1, h.slope)
+			vec.AddScaled(h.at.z, -1, h.at.slope)
 			// One far point among many must not set the price of all.
-			noise += min(vec.Dot(h.z, h.z)/2, 6*gradientNoise) / float64(len(points))
+			noise += min(vec.Dot(h.at.z, h.at.z)/2, 6*gradientNoise) / float64(len(points))
 		}
 		if noise <= gradientNoise {
 			break

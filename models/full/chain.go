@@ -66,8 +66,8 @@ func (m *model) newChain(start sampler.Start) *chain {
 	return c
 }
 
-// disperse starts with uncorrelated errors, and shares the least squares
-// residuals between noise and inefficiency at random.
+// disperse shares the least squares residuals between noise and inefficiency at
+// random. It correlates those two at random too, since each sign can have a mode.
 func (c *chain) disperse() {
 	m, p := c.model, &c.State.Parameters
 	spread := setup.Spread(m.frontier.Residuals[0])
@@ -81,6 +81,13 @@ func (c *chain) disperse() {
 		}
 	}
 	variances[noiseError][noiseError] *= spread * spread
+	if !m.structure.Uncorrelated(noiseError, uError) {
+		correlation := 1.8*c.RNG.Float64() - 0.9
+		// A positive correlation cancels part of the noise against u.
+		variances[noiseError][noiseError] *= math.Exp(2 * max(correlation, 0))
+		covariance := correlation * math.Sqrt(variances[noiseError][noiseError]*variances[uError][uError])
+		variances[noiseError][uError], variances[uError][noiseError] = covariance, covariance
+	}
 	p.Phi = m.structure.Phi(variances)
 	m.equation.Locate(c.location, 0, p.G)
 	for row, location := range c.location {

@@ -23,7 +23,9 @@ func (m *model) LogPrior(draw []float64) []models.Statistic {
 	if pi := m.priors.Pi; pi != nil && !pi.Flat {
 		parts = append(parts, models.Statistic{Name: "pi", Value: pi.LogDensity(draw[m.piAt:m.covAt])})
 	}
-	return append(parts, models.Statistic{Name: "cov", Value: m.priors.Cov.LogDensity(m.readCovariance(draw))})
+	phi, at := m.fromDraw(draw).Phi, m.structure.NewMatrices()
+	at.Set(phi)
+	return append(parts, models.Statistic{Name: "cov", Value: at.LogPrior(phi, &m.covPrior) - at.LogJacobian(phi)})
 }
 
 // DrawPrior takes mean_efficiency at the sample's own z, since the prior of pi may be flat.

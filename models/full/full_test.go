@@ -237,3 +237,40 @@ func TestSimulationKeepsACentredTermCentred(t *testing.T) {
 		}
 	}
 }
+
+func TestLogPriorIsADensityOfTheFreeCovariances(t *testing.T) {
+	for name, want := range map[string]func(*priors.InverseWishart, *mat.SymDense) float64{
+		"": func(p *priors.InverseWishart, cov *mat.SymDense) float64 {
+			rows := make([][]float64, 4)
+			for a := range rows {
+				rows[a] = mat.Row(nil, a, cov)
+			}
+			return (&prior.InverseWishart{DF: p.DF, Scale: p.Scale}).LogDensity(rows)
+		},
+		// Each group alone has its own margin of the inverse-Wishart.
+		"noise:u u:endogenous noise:endogenous": func(p *priors.InverseWishart, cov *mat.SymDense) float64 {
+			total := (&prior.InverseWishart{DF: p.DF - 2, Scale: [][]float64{p.Scale[2][2:], p.Scale[3][2:]}}).
+				LogDensity([][]float64{mat.Row(nil, 2, cov)[2:], mat.Row(nil, 3, cov)[2:]})
+			for a := range 2 {
+				total += distuv.InverseGamma{Alpha: (p.DF - 3) / 2, Beta: p.Scale[a][a] / 2}.LogProb(cov.At(a, a))
+			}
+			return total
+		},
+	} {
+		c := newCase(name, full.Options{Uncorrelated: strings.Fields(name)}, 2, true)
+		model, err := c.New(c.Sample)
+		if err != nil {
+			t.Fatal(err)
+		}
+		rng := rand.New(rand.NewPCG(1, 1))
+		var gaps []float64
+		for range 5 {
+			draw := model.DrawPrior(rng)
+			parts := model.LogPrior(draw)
+			gaps = append(gaps, parts[len(parts)-1].Value-want(model.Priors().Cov, covariance(c.Sample, draw)))
+		}
+		if constant := slices.Max(gaps)-slices.Min(gaps) < 1e-9; !constant {
+			t.Errorf("uncorrelated %q: LogPrior is off by %v, which is no constant", name, gaps)
+		}
+	}
+}

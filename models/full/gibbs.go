@@ -33,7 +33,7 @@ func (c *chain) moves() mcmc.Moves {
 	}
 	add("cov", !m.is(transform.BoxCox) && !m.structure.Rescaled(), c.drawCov, c.sliceCov)
 	if !m.settings.Paper {
-		moves.Marginal = &c.marginal
+		moves.Marginal, moves.Disperse = &c.marginal, c.disperse
 	}
 	return moves
 }

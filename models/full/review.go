@@ -7,6 +7,7 @@ import (
 	"github.com/bsfa-go/bsfa/internal/vec"
 	"github.com/bsfa-go/bsfa/models"
 	"github.com/bsfa-go/bsfa/models/internal/setup"
+	"github.com/bsfa-go/bsfa/priors"
 )
 
 func (m *model) Review(draws func(parameter int) ([]float64, error)) (models.Findings, error) {
@@ -20,10 +21,17 @@ func (m *model) Review(draws func(parameter int) ([]float64, error)) (models.Fin
 	if err != nil {
 		return found, err
 	}
-	// The posterior mean is about (scale + the sum of squares)/(df + rows).
-	mean := vec.Sum(variance) / float64(len(variance))
-	share := m.priors.Cov.Scale[noiseError][noiseError] / (mean * (m.priors.Cov.DF + float64(m.sample.Rows())))
-	found.Warnings = slices.Concat(found.Warnings, m.priors.Warnings, piled, setup.NoisePrior(share, "cov", "first scale"))
+	for i, value := range variance {
+		variance[i] = 1 / value
+	}
+	// The inverse-Wishart's scale is twice the rate of a gamma prior on the precision.
+	held := setup.HeldDown("the noise's precision", variance, priors.Gamma{Rate: m.priors.Cov.Scale[noiseError][noiseError] / 2}, "the first of priors.cov.scale")
+	found.Warnings = slices.Concat(found.Warnings, m.priors.Warnings, piled, held)
+	if !m.structure.Uncorrelated(noiseError, uError) {
+		found.Warnings = append(found.Warnings, models.Warning{Code: "functional_form", Message: "only functional form tells a correlation " +
+			"of the noise with u from a higher or lower level of efficiency, and a far different pair may fit as well. " +
+			`Before you rely on the level or on cor[noise:u], compare a fit with uncorrelated = ["noise:u"]`})
+	}
 
 	table, err := m.correlations(draws)
 	if len(table.Labels) > 0 {

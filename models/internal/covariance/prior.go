@@ -32,6 +32,20 @@ func (m *Matrices) LogPrior(phi []float64, prior *Prior) (logDensity float64) {
 	return logDensity
 }
 
+// LogJacobian returns that of the map from phi, which must be that of the last
+// Set, to the covariance's free elements. It ignores the rescaling of u's error.
+func (m *Matrices) LogJacobian(phi []float64) (total float64) {
+	for i := range m.structure.links {
+		l := &m.structure.links[i]
+		total += 2 * l.logSD(phi)
+		l.regress(m.normal, m.Covariance)
+		for j := range l.parents {
+			total += 2 * math.Log(m.normal.Precision[j][j])
+		}
+	}
+	return total
+}
+
 // Draw draws phi given the cross-products of rows errors: the Wishart step of
 // section 4.3. With nil products it draws from the prior, which it alone can do
 // for a Rescaled structure.

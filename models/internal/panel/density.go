@@ -5,9 +5,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/bsfa-go/bsfa/internal/prior"
-	"github.com/bsfa-go/bsfa/internal/vec"
 	"github.com/bsfa-go/bsfa/models"
-	"github.com/bsfa-go/bsfa/models/internal/determinants"
 	"github.com/bsfa-go/bsfa/models/internal/setup"
 	"github.com/bsfa-go/bsfa/sampler"
 )
@@ -90,35 +88,4 @@ func (m *Model) Simulate(draw []float64, rng *rand.Rand) (*models.Sample, models
 	}
 	sample.Outcome.Values = outcome
 	return &sample, latent, nil
-}
-
-// Review warns where a prior shapes the posterior more than it was likely meant to.
-func (m *Model) Review(draws func(parameter int) ([]float64, error)) (models.Findings, error) {
-	at, set := m.layout, &m.priors.Set
-	var found models.Findings
-	found.Warnings = append(found.Warnings, m.priors.Warnings...)
-	if !m.sample.IsPanel() {
-		found.Warnings = append(found.Warnings, models.Warning{Code: "cross_section", Message: "each firm has one row, so only " +
-			"functional form separates beta from gamma, and noise from inefficiency. Use a panel, or instruments with kind = \"full\""})
-	}
-	piled, err := m.equation.Review(func(j int) ([]float64, error) { return draws(at.gamma + j) })
-	if err != nil {
-		return found, err
-	}
-	found.Warnings = append(found.Warnings, piled...)
-	if set.Lambda != nil {
-		lambda, err := draws(at.lambda)
-		if err != nil {
-			return found, err
-		}
-		found.Warnings = append(found.Warnings, determinants.AgainstBounds("lambda", "lambda", lambda, set.Lambda.Lower, set.Lambda.Upper)...)
-	}
-	precision, err := draws(at.noisePrecision)
-	if err != nil {
-		return found, err
-	}
-	// The posterior mean is about (shape + rows/2)/(rate + half the sum of squares).
-	share := set.NoisePrecision.Rate * vec.Sum(precision) / float64(len(precision)) / (set.NoisePrecision.Shape + float64(m.sample.Rows())/2)
-	found.Warnings = append(found.Warnings, setup.NoisePrior(share, "noise_precision", "rate")...)
-	return found, nil
 }

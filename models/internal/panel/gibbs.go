@@ -33,7 +33,7 @@ func (c *Chain) Moves() mcmc.Moves {
 		moves.Plain = append(moves.Plain, mcmc.Move{Name: "transient", Do: c.likelihood.DrawRows})
 	}
 	if !m.settings.Paper {
-		moves.Marginal = &c.marginal
+		moves.Marginal, moves.Disperse = &c.marginal, c.disperse
 	}
 	return moves
 }

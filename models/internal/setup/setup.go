@@ -2,7 +2,6 @@
 package setup
 
 import (
-	"fmt"
 	"math"
 	"math/rand/v2"
 
@@ -54,17 +53,6 @@ func StartTheta(rng *rand.Rand, theta, residuals []float64) {
 // StartLogU draws a start for ln u, away from where the likelihood overflows.
 func StartLogU(rng *rand.Rand, t transform.Transform, location, lambda float64) float64 {
 	return math.Log(min(max(t.Quantile(rng.NormFloat64(), location, lambda), 1e-12), 1e3))
-}
-
-// NoisePrior warns when the prior supplies much of the noise's sum of squares,
-// as the usual vague priors do where there is almost no noise.
-func NoisePrior(share float64, key, remedy string) []models.Warning {
-	if share < 0.2 {
-		return nil
-	}
-	return []models.Warning{{Code: "noise_prior", Message: fmt.Sprintf(
-		"about %.0f%% of the noise variance comes from priors.%s and not from the data, which have little noise on this scale. Lower its %s",
-		100*min(share, 1), key, remedy)}}
 }
 
 // LogPriors returns the log densities of the priors on beta and gamma that are proper.
