@@ -11,6 +11,7 @@ import (
 	"github.com/bsfa-go/bsfa/internal/report"
 	"github.com/bsfa-go/bsfa/internal/report/compare"
 	"github.com/bsfa-go/bsfa/internal/report/page"
+	"github.com/bsfa-go/bsfa/internal/store"
 )
 
 type reportFlags struct {
@@ -71,4 +72,10 @@ func (f reportFlags) report(ctx context.Context, dir string) (err error) {
 	_ = report.Warnings(os.Stderr, "", made.Warnings)
 	fmt.Println(path)
 	return status.orNil()
+}
+
+func noteOutdatedReport(dir string) {
+	if store.ReportIsOutdated(dir) {
+		fmt.Fprintf(os.Stderr, "warning: the report in %s is out of date; `bsfa report` writes it again\n", dir)
+	}
 }

@@ -123,6 +123,7 @@ func (f *runFlags) run(configPath string) error {
 	} else if len(ending.fitted) > 0 {
 		fmt.Fprintln(os.Stderr, "Results are in", options.Dir)
 	}
+	noteOutdatedReport(options.Dir)
 	// A task that made no headway within its limit would come back for ever.
 	if ending.stopped != nil && ending.sampled && errors.Is(context.Cause(ctx), slurm.ErrTimeLimit) {
 		fmt.Fprintln(os.Stderr, "bsfa: requeueing the job")

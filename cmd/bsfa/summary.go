@@ -58,6 +58,7 @@ func summariseFolder(ctx context.Context, dir string, names []string, save bool)
 		status.worsen(ended)
 	}
 	printHeadline(printed)
+	noteOutdatedReport(dir)
 	return status.orNil()
 }
 

@@ -82,6 +82,11 @@ func (f *Folder) register(ctx context.Context, run Run, entries []Entry, claims 
 			return err
 		}
 	}
+	if slices.ContainsFunc(entries, f.changesResults) {
+		if err := f.outdateReport(); err != nil {
+			return err
+		}
+	}
 	for i, claim := range claims {
 		if err := claim.clearFor(ctx, entries[i]); err != nil {
 			return err
@@ -98,6 +103,12 @@ func (f *Folder) register(ctx context.Context, run Run, entries []Entry, claims 
 		return nil
 	}
 	return f.disk.commit(f.Path(runFile), text)
+}
+
+func (f *Folder) changesResults(entry Entry) bool {
+	model := f.ModelFor(entry.Record)
+	fit, err := model.readFitRecord()
+	return entry.Fresh || err != nil || fit.Goal != model.goal()
 }
 
 func (c *Claim) takeFor(entry Entry) error {

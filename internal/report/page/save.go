@@ -14,11 +14,10 @@ import (
 	"github.com/bsfa-go/bsfa/internal/store"
 )
 
-// Names at the top of a run folder hold a dot, which a model's name cannot.
 const (
-	pageFile  = "report.html"
-	tablesDir = "report.tables"
-	plotsDir  = "report.plots"
+	pageFile  = store.ReportFile
+	tablesDir = store.ReportTablesDir
+	plotsDir  = store.ReportPlotsDir
 	// listFile names the files that the last report wrote in its folder.
 	listFile = ".written"
 )
@@ -66,7 +65,7 @@ func replaceFiles(dir string, files []report.File) error {
 	for _, file := range files {
 		names = append(names, file.Name)
 	}
-	for name := range strings.SplitSeq(string(earlier), "\n") {
+	for _, name := range append(strings.Split(string(earlier), "\n"), store.OutdatedFile) {
 		if !filepath.IsLocal(name) || slices.Contains(names, name) {
 			continue
 		}
