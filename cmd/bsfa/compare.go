@@ -32,7 +32,7 @@ func init() {
 		Short: "Set models side by side: coefficients, efficiencies, ranks and fit",
 		Long: `Set the models of one or more run folders side by side.
 
-The exit status is 3 if a model did not converge, and 4 if one has not finished.`,
+The exit status is 3 if a model did not converge, 4 if one has not finished, and 1 if one failed.`,
 		Example: "  bsfa compare runs/study\n  bsfa compare runs/study runs/trial --table coefficients --out estimates.tex",
 		Args:    cobra.MinimumNArgs(1),
 		RunE:    func(cmd *cobra.Command, dirs []string) error { return flags.compare(cmd.Context(), dirs) },
@@ -131,7 +131,9 @@ func printStates(run *compare.Run) exitStatus {
 			fmt.Fprintln(os.Stderr, "warning:", entry.Alert())
 			status.worsen(statusNotConverged)
 		}
-		if entry.Provisional() {
+		if entry.Failure != "" {
+			status.worsen(statusFailed)
+		} else if entry.Provisional() {
 			status.worsen(statusStopped)
 		}
 		_ = report.Warnings(os.Stderr, entry.Name, entry.Result.Warnings)

@@ -29,7 +29,7 @@ func init() {
 the tables and plots. The tables are also saved in report.tables as CSV, Markdown, LaTeX
 and .xlsx, and the plots in report.plots as SVG and PDF.
 
-The exit status is 3 if a model did not converge, and 4 if one has not finished.`,
+The exit status is 3 if a model did not converge, 4 if one has not finished, and 1 if one failed.`,
 		Example: "  bsfa report runs/study\n  bsfa report runs/study --by REGION --no-refit",
 		Args:    cobra.ExactArgs(1),
 		RunE:    func(cmd *cobra.Command, args []string) error { return flags.report(cmd.Context(), args[0]) },

@@ -27,7 +27,7 @@ func init() {
 		Long: `Print the tables and diagnostics of a finished, stopped or running folder.
 
 Chains that have not finished are summarised as of their last checkpoints. The exit
-status is 3 if a model did not converge, and 4 if one has not finished.`,
+status is 3 if a model did not converge, 4 if one has not finished, and 1 if one failed.`,
 		Args: cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			return summariseFolder(cmd.Context(), args[0], names, save)
@@ -88,7 +88,7 @@ func summariseModel(ctx context.Context, model *store.Model, save bool, printed 
 	}
 	fit, err := study.Result(ctx, model)
 	if errors.Is(err, store.ErrUnfinished) {
-		return statusStopped, printUnfinished(model)
+		return printUnfinished(model)
 	} else if err != nil {
 		return statusFailed, err
 	}
@@ -102,7 +102,7 @@ func summariseModel(ctx context.Context, model *store.Model, save bool, printed 
 	case err != nil:
 		return statusFailed, err
 	case study.Provisional(fit):
-		return statusStopped, printUnfinished(model)
+		return printUnfinished(model)
 	case !fit.Converged:
 		return statusNotConverged, nil
 	}
@@ -144,10 +144,12 @@ func printHeadline(shown []report.Model) {
 	}
 }
 
-// printUnfinished says how far a model has come.
-func printUnfinished(model *store.Model) error {
-	state := "NOT FINISHED, and stopped: the same `bsfa run` goes on from here"
-	if model.Running() {
+// printUnfinished says how far a model has come, and why no further.
+func printUnfinished(model *store.Model) (exitStatus, error) {
+	ended, state := statusStopped, "NOT FINISHED, and stopped: the same `bsfa run` goes on from here"
+	if failure := model.Failure(); failure != "" {
+		ended, state = statusFailed, "FAILED: "+report.OneLine(failure)+"\n  The same `bsfa run` tries again."
+	} else if model.Running() {
 		state = "NOT FINISHED, and running"
 	}
 	fmt.Printf("%s: %s\n", model.Spec.Name, state)
@@ -163,5 +165,5 @@ func printUnfinished(model *store.Model) error {
 		}
 	}
 	fmt.Println()
-	return err
+	return ended, err
 }

@@ -183,7 +183,7 @@ func (m *Model) removeFit() error {
 	if err != nil && !errors.Is(err, ErrUnfinished) && !IsDamage(err) {
 		return err
 	}
-	paths := []string{m.Path(estimatesFile), m.Path(efficiencyFile), m.Path(covarianceFile)}
+	paths := []string{m.Path(failureFile), m.Path(estimatesFile), m.Path(efficiencyFile), m.Path(covarianceFile)}
 	for _, file := range record.Files {
 		paths = append(paths, m.Path(file.Name))
 	}

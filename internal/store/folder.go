@@ -30,6 +30,7 @@ const (
 
 	sampleFile     = "sample.bin"
 	fitFile        = "fit.json"
+	failureFile    = "failure.txt"
 	fitLockFile    = ".fit.lock"
 	estimatesFile  = "estimates.csv"
 	efficiencyFile = "efficiency.csv"

@@ -150,6 +150,11 @@ func (c *Claim) clearFor(ctx context.Context, entry Entry) error {
 			return err
 		}
 	}
+	if entry.Fit || len(entry.Chains) > 0 {
+		if err := c.disk.remove(c.Path(failureFile)); err != nil {
+			return err
+		}
+	}
 	err := c.SampleFile.check(c.Path(sampleFile))
 	if !IsDamage(err) {
 		return err

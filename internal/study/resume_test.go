@@ -208,11 +208,17 @@ func TestOneModelsFailureDoesNotStopTheOthers(t *testing.T) {
 	if failed := outcomes[0].Err; failed == nil || errors.Is(failed, ErrStopped) || !strings.Contains(failed.Error(), "a bug in a sweep") {
 		t.Errorf("the first model ended with %v", failed)
 	}
+	if failure := outcomes[0].Model.Failure(); failure != "internal error: a bug in a sweep" {
+		t.Errorf("the folder gives the failure as %q", failure)
+	}
 	check(t, outcomes[1].Err)
 	if warnings := outcomes[1].Fit.Warnings; len(warnings) != 2 || warnings[1].Code != "weak" {
 		t.Errorf("the checks should be added once each: %v", warnings)
 	}
-	b.toy.onSweep = nil
+	b.stopAfter(10)
+	if failure := outcomes[0].Model.Failure(); failure != "" {
+		t.Errorf("a stop passes for the failure %q", failure)
+	}
 	b.finish()
 	b.expectFiles(unbroken(t, small), "after a panic")
 }

@@ -80,10 +80,14 @@ func Run(ctx context.Context, study *prepare.Study, options Options, report func
 		outcome := Outcome{Model: claim.Model, Sample: run.model.Sample}
 		run.cpu.take()
 		err := crash.Guard(func() (err error) { outcome.Fit, err = run.fit(ctx, inTime); return err })
-		claim.Release()
 		if err != nil {
 			outcome.Fit, outcome.Err = nil, stoppedBy(inTime, err)
+			if !errors.Is(outcome.Err, ErrStopped) && !errors.Is(err, ErrElsewhere) {
+				// A full disk may refuse this too. The outcome still reports the failure.
+				_ = claim.RecordFailure(err)
+			}
 		}
+		claim.Release()
 		outcome.Sampled = run.sampled.Load()
 		worked = worked || outcome.Sampled || run.computed
 		report(outcome)

@@ -18,6 +18,8 @@ type Entry struct {
 	Stored   *store.Model
 	Fit      *store.Fit
 	Analysis *analysis.Fit
+	// Failure says what ended the chains early, if it was no mere stop.
+	Failure string
 	// LOO is nil until Score, and for a model that is not Bayesian.
 	LOO *analysis.LOO
 }
@@ -26,15 +28,20 @@ type Entry struct {
 type Absence struct {
 	Name string
 	Err  error
+	// Failure says what ended the last attempt to fit it, if that was no mere stop.
+	Failure string
 }
 
-// Unfinished tells a model that has no results from one whose results cannot be read.
-func (a Absence) Unfinished() bool { return errors.Is(a.Err, store.ErrUnfinished) }
+// Unfinished tells a model that has no results yet from one that failed or cannot be read.
+func (a Absence) Unfinished() bool { return errors.Is(a.Err, store.ErrUnfinished) && a.Failure == "" }
 
 func (a Absence) String() string {
 	if a.Unfinished() {
-		return a.Name + " has NO RESULTS, and is left out: it failed, was stopped or is still running. " +
-			"The same `bsfa run` goes on with it, or says what is wrong."
+		return a.Name + " has NO RESULTS, and is left out: it was stopped, has not begun or is still running. " +
+			"The same `bsfa run` goes on with it."
+	}
+	if errors.Is(a.Err, store.ErrUnfinished) {
+		return a.Name + " FAILED, and is left out: " + a.Failure
 	}
 	return fmt.Sprintf("%s CANNOT BE READ, and is left out: %v", a.Name, a.Err)
 }
@@ -53,6 +60,9 @@ func load(ctx context.Context, stored *store.Model, name string) (Entry, error) 
 		Model: report.Model{Name: name, Title: stored.Spec.Kind, Bayesian: stored.Chains != nil, Spec: stored.Spec, Sample: sample, Result: fit.Result}}
 	if kind, known := kinds.Find(stored.Spec.Kind); known {
 		entry.Title = kind.Title
+	}
+	if entry.Provisional() {
+		entry.Failure = stored.Failure()
 	}
 	return entry, nil
 }
@@ -94,6 +104,8 @@ func (e Entry) Alert() string {
 	switch {
 	case e.Result.Converged:
 		return ""
+	case e.Failure != "":
+		return e.Name + " FAILED and so is " + report.NotConverged + ", with figures from the draws before the failure: " + e.Failure
 	case e.Provisional():
 		return e.Name + " is NOT FINISHED and so " + report.NotConverged + ": its figures come from the draws so far. " +
 			"The same `bsfa run` goes on with it."

@@ -47,7 +47,7 @@ func Open(ctx context.Context, dirs, names []string) (*Run, error) {
 				continue
 			}
 			if entry, err := load(ctx, stored, name); err != nil {
-				run.Absent = append(run.Absent, Absence{name, err})
+				run.Absent = append(run.Absent, Absence{name, err, stored.Failure()})
 			} else {
 				run.Entries = append(run.Entries, entry)
 			}
