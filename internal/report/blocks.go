@@ -80,7 +80,7 @@ type ParameterBlock struct {
 }
 
 // Blocks sorts the estimates by the equation that they belong to. Parameters of
-// no known family come last.
+// no known family come last, and those that are held are left out.
 func (m Model) Blocks() []ParameterBlock {
 	families := m.families()
 	var blocks []ParameterBlock
@@ -92,7 +92,7 @@ func (m Model) Blocks() []ParameterBlock {
 			if at := slices.IndexFunc(families, func(f family) bool { return f.name == Family(estimate.Parameter) }); at >= 0 {
 				found = families[at]
 			}
-			if found.block != name {
+			if found.block != name || isHeld(estimate) {
 				continue
 			}
 			block.Estimates = append(block.Estimates, i)

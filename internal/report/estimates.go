@@ -24,6 +24,9 @@ func (m Model) Estimates() Table {
 			table.Add(m.estimateRow(m.Result.Estimates[i])...)
 		}
 	}
+	if held := m.Held(); held != "" {
+		table.Notes = []string{"The model holds " + held + "."}
+	}
 	return table
 }
 

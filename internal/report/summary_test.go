@@ -121,3 +121,13 @@ func TestThousands(t *testing.T) {
 		}
 	}
 }
+
+func TestHeldParametersTakeOneLineAndStuckOnesKeepTheirRows(t *testing.T) {
+	m := panelModel()
+	m.Result.Estimates = []models.Estimate{{Parameter: "cov[noise:u]"}, {Parameter: "cor[noise:u]"}, {Parameter: "cov[u:u]", Estimate: 1},
+		{Parameter: "cov[noise:noise]", Estimate: 0.3}, {Parameter: "lambda", Estimate: 1}}
+	wantAll(t, summaryOf(t, m), "The model holds cov[noise:u] = 0 and cov[u:u] = 1.", "  cov[noise:noise] ", "  lambda ")
+	if rows := m.Estimates().Rows(); rows != 2 {
+		t.Errorf("the table has %d rows, want 2", rows)
+	}
+}

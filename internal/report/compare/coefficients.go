@@ -16,6 +16,9 @@ func (c *Comparison) Coefficients() report.Table {
 	for k, entry := range c.Entries {
 		table.Columns = append(table.Columns, report.EstimateColumn(entry.Label()))
 		byModel[k] = entry.quantities()
+		if held := entry.Held(); held != "" {
+			table.Notes = append(table.Notes, entry.Name+" holds "+held+".")
+		}
 		for _, q := range byModel[k] {
 			if !slices.ContainsFunc(rows, q.sharesRow) && report.Family(q.name) != "pi" {
 				rows = append(rows, q)

@@ -174,3 +174,14 @@ func TestOnlyCriteriaOfTheSameRowsAndOutcomesAreRanked(t *testing.T) {
 	wantLines(t, c.Criteria(), "q|1||4.00||0.00", "p|2||10.00||6.00",
 		"fewer|||1.00||", "logged|||1.00||", "joint|||1.00||", "weighted|||1.00||")
 }
+
+func TestAHeldParameterIsNotedInPlaceOfItsCell(t *testing.T) {
+	free, held := entry("free", "a"), entry("held", "a")
+	free.Result.Estimates = []models.Estimate{{Parameter: "cov[noise:u]", Estimate: 0.5, SD: 0.5, Lower: -0.5, Upper: 1.5}}
+	held.Result.Estimates = []models.Estimate{{Parameter: "cov[noise:u]"}, {Parameter: "cor[noise:u]"}}
+	table := compared(free, held).Coefficients()
+	wantLines(t, table, "cov[noise:u]|0.500|")
+	if !slices.Equal(table.Notes, []string{"held holds cov[noise:u] = 0."}) {
+		t.Errorf("the notes are %q", table.Notes)
+	}
+}
