@@ -9,6 +9,7 @@ import (
 	"syscall"
 	"time"
 
+	"github.com/bsfa-go/bsfa/internal/crash"
 	"github.com/bsfa-go/bsfa/internal/slurm"
 )
 
@@ -32,19 +33,21 @@ func untilSignalled(timeLimit bool) context.Context {
 	signal.Ignore(syscall.SIGPIPE)
 
 	ctx, cancel := context.WithCancelCause(context.Background())
-	go func() {
-		first := <-signals
-		if slices.Contains(slurm.TimeLimitSignals, first) {
-			cancel(slurm.ErrTimeLimit)
-		} else {
-			cancel(errors.New("signal: " + first.String()))
-		}
-		stopping := time.Now()
-		for next := range signals {
-			if next == os.Interrupt && time.Since(stopping) > impatience {
-				os.Exit(int(statusStopped))
-			}
-		}
-	}()
+	go func() { cancel(crash.Guard(func() error { obey(signals, cancel); return nil })) }()
 	return ctx
+}
+
+func obey(signals <-chan os.Signal, cancel context.CancelCauseFunc) {
+	first := <-signals
+	if slices.Contains(slurm.TimeLimitSignals, first) {
+		cancel(slurm.ErrTimeLimit)
+	} else {
+		cancel(errors.New("signal: " + first.String()))
+	}
+	stopping := time.Now()
+	for next := range signals {
+		if next == os.Interrupt && time.Since(stopping) > impatience {
+			os.Exit(int(statusStopped))
+		}
+	}
 }

@@ -2,10 +2,12 @@ package sparse
 
 import (
 	"context"
+	"errors"
 	"math"
 	"sync"
 
-	"golang.org/x/sync/errgroup"
+	"github.com/bsfa-go/bsfa/internal/crash"
+	"github.com/bsfa-go/bsfa/internal/parallel"
 )
 
 // The curve is cut into pieces along t = ln((1 - rho/lower)/(1 - rho/upper)).
@@ -113,37 +115,29 @@ func (c *Curve) interpolate(index int) *piece {
 // half the degree, where known, are every other one. It returns nil on a failure.
 func (c *Curve) refine(index, degree int, known []float64) []float64 {
 	values := make([]float64, degree+1)
-	wanted := make(chan int, degree+1)
-	for k := range values {
+	err := parallel.Each(c.ctx, len(c.workspaces), len(values), func(worker, k int) (err error) {
 		if known != nil && k%2 == 0 {
 			values[k] = known[k/2]
-		} else {
-			wanted <- k
+			return nil
 		}
+		ratio := math.Exp(firstPiece + pieceWidth*(float64(index)+(1+chebyshevPoint(k, degree))/2))
+		values[k], err = c.exact((ratio-1)/(ratio/c.upper-1/c.lower), &c.workspaces[worker])
+		return err
+	})
+	if errors.Is(err, crash.ErrPanic) {
+		// A fault of ours must not pass for a value of rho that is out of range.
+		panic(err)
 	}
-	close(wanted)
-	group, ctx := errgroup.WithContext(c.ctx)
-	for worker := range c.workspaces {
-		group.Go(func() (err error) {
-			for k := range wanted {
-				ratio := math.Exp(firstPiece + pieceWidth*(float64(index)+(1+chebyshevPoint(k, degree))/2))
-				if values[k], err = c.exact(ctx, (ratio-1)/(ratio/c.upper-1/c.lower), &c.workspaces[worker]); err != nil {
-					break
-				}
-			}
-			return err
-		})
-	}
-	if group.Wait() != nil {
+	if err != nil {
 		return nil
 	}
 	return values
 }
 
-func (c *Curve) exact(ctx context.Context, rho float64, ws *Workspace) (float64, error) {
+func (c *Curve) exact(rho float64, ws *Workspace) (float64, error) {
 	sum := 0.0
 	for _, block := range c.blocks {
-		if err := ctx.Err(); err != nil {
+		if err := c.ctx.Err(); err != nil {
 			return 0, err
 		}
 		logDet, err := block.Plan.LogDet(rho, ws)
