@@ -12,6 +12,8 @@ import (
 	"runtime"
 	"syscall"
 	"time"
+
+	"github.com/bsfa-go/bsfa/internal/problem"
 )
 
 // A Disk makes every change to a run folder. Its zero value is ready to use.
@@ -23,6 +25,11 @@ type Disk struct {
 
 // WriteFile writes a file whole or not at all, and makes its folder if need be.
 func WriteFile(path string, write func(w io.Writer) error) error {
+	if info, err := os.Stat(path); err == nil && info.IsDir() {
+		return problem.At(path, "this is a folder, where a file is to be written; give a file's name")
+	} else if errors.Is(err, syscall.ENOTDIR) {
+		return problem.At(filepath.Dir(path), "this is a file, or is under one, where a folder is needed; give another path")
+	}
 	var disk Disk
 	if err := disk.makeDir(filepath.Dir(path)); err != nil {
 		return err
