@@ -8,11 +8,10 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"strings"
 
 	"github.com/spf13/cobra"
 
-	"github.com/bsfa-go/bsfa/configs"
+	"github.com/bsfa-go/bsfa/internal/examples"
 	"github.com/bsfa-go/bsfa/internal/problem"
 	"github.com/bsfa-go/bsfa/internal/store"
 	"github.com/bsfa-go/bsfa/internal/suggest"
@@ -26,32 +25,39 @@ func init() {
 		Example: "  bsfa example quickstart && bsfa run quickstart.toml",
 		Args:    cobra.MaximumNArgs(2),
 		RunE: func(_ *cobra.Command, args []string) error {
-			examples, err := configs.Examples()
+			all, err := examples.All()
 			switch {
 			case err != nil:
 				return err
 			case len(args) == 0:
-				listExamples(examples)
+				listExamples(all)
 				return nil
 			}
-			return writeExample(examples, args[0], append(args, ".")[1])
+			return writeExample(all, args[0], append(args, ".")[1])
 		},
 	})
 }
 
-func listExamples(examples []configs.Example) {
+func listExamples(all []examples.Example) {
 	width := 0
-	for _, example := range examples {
+	for _, example := range all {
 		width = max(width, len(example.Name))
 	}
-	for _, example := range examples {
-		fmt.Printf("%-*s  %s\n", width, example.Name, example.Description)
+	list := func(simulations bool) {
+		for _, example := range all {
+			if example.IsSimulation() == simulations {
+				fmt.Printf("%-*s  %s\n", width, example.Name, example.Description)
+			}
+		}
 	}
+	list(false)
+	fmt.Println("\nMonte Carlo studies, for bsfa simulate:")
+	list(true)
 }
 
-func writeExample(examples []configs.Example, name, dir string) error {
+func writeExample(all []examples.Example, name, dir string) error {
 	var names []string
-	for _, example := range examples {
+	for _, example := range all {
 		if example.Name != name {
 			names = append(names, example.Name)
 			continue
@@ -61,7 +67,7 @@ func writeExample(examples []configs.Example, name, dir string) error {
 		}
 		path := filepath.Join(dir, example.Files[0].Path)
 		switch {
-		case strings.HasPrefix(name, "simulate-"):
+		case example.IsSimulation():
 			fmt.Printf("Wrote %s. Next: bsfa simulate %s\n", path, path)
 		case len(example.Files) == 1:
 			fmt.Printf("Wrote %s. Its data is not part of bsfa: the file says how to get it.\n", path)
@@ -74,8 +80,8 @@ func writeExample(examples []configs.Example, name, dir string) error {
 }
 
 // writeNewFiles writes nothing if any of the files is there with other contents.
-func writeNewFiles(files []configs.File, dir string) error {
-	var missing []configs.File
+func writeNewFiles(files []examples.File, dir string) error {
+	var missing []examples.File
 	for _, file := range files {
 		file.Path = filepath.Join(dir, filepath.FromSlash(file.Path))
 		switch found, err := os.ReadFile(file.Path); {

@@ -1,22 +1,27 @@
-package configs
+package examples
 
 import (
 	"io/fs"
 	"slices"
+	"strings"
 	"testing"
+
+	"github.com/bsfa-go/bsfa/configs"
 )
 
 func TestEveryExampleIsDescribedAndEveryDataFileUsed(t *testing.T) {
-	examples, err := Examples()
+	examples, err := All()
 	if err != nil {
 		t.Fatal(err)
 	}
-	unused, err := fs.Glob(files, "data/*")
+	unused, err := fs.Glob(configs.Files, "data/*")
 	if err != nil {
 		t.Fatal(err)
 	}
 	for i, example := range examples {
-		if example.Description == "" || example.Name == "quickstart" && i != 0 {
+		// A description must fit on its line of the list, and reads as a title.
+		if example.Description == "" || len(example.Description) > 80 || strings.HasSuffix(example.Description, ".") ||
+			example.Name == "quickstart" && i != 0 {
 			t.Errorf("example %d is %s: %q", i, example.Name, example.Description)
 		}
 		for _, file := range example.Files {
