@@ -106,21 +106,39 @@ func distance(hessian mat.Symmetric, a, b []float64) float64 {
 // it has tried atLeast of them and the best is a verified maximum.
 func (s *search) explore(starts [][]float64, atLeast int) (ends []*end, err error) {
 	for _, start := range starts {
-		e, err := s.climb(quadrature(firstNodes), start, 0)
+		e, isHopeless, err := s.challenge(start, ends)
 		if err != nil {
 			return nil, err
 		}
 		known := slices.IndexFunc(ends, func(other *end) bool { return other.verified() && distance(other.Hessian, other.X, e.X) < 0.05 })
 		if known >= 0 {
 			e = ends[known]
-		} else if e, err = s.refine(e); err != nil {
-			return nil, err
+		} else if !isHopeless {
+			if e, err = s.refine(e); err != nil {
+				return nil, err
+			}
 		}
 		if ends = append(ends, e); s.rows() > smallSample && len(ends) >= atLeast && highest(ends).verified() {
 			break
 		}
 	}
 	return ends, nil
+}
+
+// challenge climbs from a start. It gives up on one that, after many more steps
+// than a maximum takes, is still creeping along a ridge far below a verified end.
+func (s *search) challenge(start []float64, ends []*end) (e *end, isHopeless bool, err error) {
+	const steps, gap = 30, 25
+	brief := *s
+	brief.maxIterations = min(steps, s.maxIterations)
+	if e, err = brief.climb(quadrature(firstNodes), start, 0); err != nil || e.Status != optimise.IterationLimit {
+		return e, false, err
+	}
+	isHopeless = slices.ContainsFunc(ends, func(other *end) bool { return other.verified() && other.Value > e.Value+gap })
+	if !isHopeless && e.Iterations < s.maxIterations {
+		e, err = s.climb(e.rule, e.X, e.Iterations)
+	}
+	return e, isHopeless, err
 }
 
 // highest is optimise.Best for ends.
