@@ -148,7 +148,7 @@ func (e *runEnding) add(outcome study.Outcome) {
 	name, err := outcome.Model.Spec.Name, outcome.Err
 	e.sampled = e.sampled || outcome.Sampled
 	if err == nil {
-		shown := shownModel(outcome.Model, outcome.Sample, outcome.Fit)
+		shown := study.Shown(outcome.Model, outcome.Sample, outcome.Fit)
 		e.fitted = append(e.fitted, shown)
 		if !outcome.Fit.Converged {
 			e.status.worsen(statusNotConverged)

@@ -9,13 +9,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/bsfa-go/bsfa/internal/kinds"
 	"github.com/bsfa-go/bsfa/internal/problem"
 	"github.com/bsfa-go/bsfa/internal/report"
 	"github.com/bsfa-go/bsfa/internal/store"
 	"github.com/bsfa-go/bsfa/internal/study"
 	"github.com/bsfa-go/bsfa/internal/suggest"
-	"github.com/bsfa-go/bsfa/models"
 )
 
 func init() {
@@ -96,7 +94,7 @@ func summariseModel(ctx context.Context, model *store.Model, save bool, printed 
 	if err != nil {
 		return statusFailed, err
 	}
-	shown := shownModel(model, sample, fit)
+	shown := study.Shown(model, sample, fit)
 	*printed = append(*printed, shown)
 	switch err := printFit(shown); {
 	case err != nil:
@@ -107,24 +105,6 @@ func summariseModel(ctx context.Context, model *store.Model, save bool, printed 
 		return statusNotConverged, nil
 	}
 	return statusDone, nil
-}
-
-// shownModel gathers what the tables say of a model.
-func shownModel(model *store.Model, sample *models.Sample, fit *store.Fit) report.Model {
-	shown := report.Model{
-		Name: model.Spec.Name, Title: model.Spec.Kind, Bayesian: model.Chains != nil, Spec: model.Spec, Sample: sample, Result: fit.Result,
-	}
-	if kind, known := kinds.Find(model.Spec.Kind); known {
-		shown.Title = kind.Title
-	}
-	if chains := model.Chains; chains != nil {
-		shown.Detail = fmt.Sprintf("%s of %s, after a warm-up of %s",
-			report.Plural(fit.Chains, "chain"), report.Plural(fit.Draws, "draw"), report.Thousands(chains.Warmup))
-		if chains.Thin > 1 {
-			shown.Detail += fmt.Sprintf(", thinned by %d", chains.Thin)
-		}
-	}
-	return shown
 }
 
 // printFit prints a model's tables as results, and its warnings beside them.

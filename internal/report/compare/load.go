@@ -6,7 +6,6 @@ import (
 	"fmt"
 
 	"github.com/bsfa-go/bsfa/internal/analysis"
-	"github.com/bsfa-go/bsfa/internal/kinds"
 	"github.com/bsfa-go/bsfa/internal/report"
 	"github.com/bsfa-go/bsfa/internal/store"
 	"github.com/bsfa-go/bsfa/internal/study"
@@ -57,10 +56,8 @@ func load(ctx context.Context, stored *store.Model, name string) (Entry, error) 
 		return Entry{}, err
 	}
 	entry := Entry{Stored: stored, Fit: fit, Analysis: &analysis.Fit{Spec: stored.Spec, Sample: sample, Result: fit.Result},
-		Model: report.Model{Name: name, Title: stored.Spec.Kind, Bayesian: stored.Chains != nil, Spec: stored.Spec, Sample: sample, Result: fit.Result}}
-	if kind, known := kinds.Find(stored.Spec.Kind); known {
-		entry.Title = kind.Title
-	}
+		Model: study.Shown(stored, sample, fit)}
+	entry.Name = name
 	if entry.Provisional() {
 		entry.Failure = stored.Failure()
 	}
