@@ -4,9 +4,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io/fs"
 	"math"
 	"slices"
 	"strings"
+	"syscall"
 
 	"github.com/bsfa-go/bsfa/internal/prepare"
 	"github.com/bsfa-go/bsfa/internal/problem"
@@ -20,10 +22,14 @@ func claim(ctx context.Context, study *prepare.Study, options Options) ([]*store
 	if err != nil {
 		return nil, err
 	}
-	return store.Register(ctx, options.Dir, options.Disk, func(folder *store.Folder) (store.Run, []store.Entry, error) {
+	claims, err := store.Register(ctx, options.Dir, options.Disk, func(folder *store.Folder) (store.Run, []store.Entry, error) {
 		run, err := plan(folder, study, entries, options)
 		return run, entries, err
 	})
+	if errors.Is(err, fs.ErrPermission) || errors.Is(err, syscall.EROFS) {
+		err = fmt.Errorf("%w; give a folder that you can write to with --out", err)
+	}
+	return claims, err
 }
 
 // Preview returns the models that Reserve would write, and writes nothing.

@@ -153,3 +153,11 @@ func TestImpossibleOptionsWriteNothing(t *testing.T) {
 		}
 	}
 }
+
+func TestAReadOnlyFolderNamesTheFix(t *testing.T) {
+	b := newBench(t, tiny)
+	b.options.Disk.Fault = func(string, string) error { return os.ErrPermission }
+	if _, err := b.try(t.Context()); err == nil || !strings.Contains(err.Error(), "a folder that you can write to with --out") {
+		t.Errorf("the run ended with %v", err)
+	}
+}
