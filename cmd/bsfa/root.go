@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"runtime"
 	"runtime/debug"
@@ -38,6 +39,10 @@ func executeRoot() error {
 		}
 		if err := cmd.ValidateFlagGroups(); err != nil {
 			return err
+		}
+		// An unset shell variable must not send --fresh to the default folder.
+		if out := cmd.Flags().Lookup("out"); out != nil && out.Changed && out.Value.String() == "" {
+			return errors.New("--out is empty; give a path, or leave it out")
 		}
 		started = true
 		return nil

@@ -5,10 +5,8 @@ import (
 	"fmt"
 	"slices"
 
-	"golang.org/x/sync/errgroup"
-
 	"github.com/bsfa-go/bsfa/diagnostics"
-	"github.com/bsfa-go/bsfa/internal/crash"
+	"github.com/bsfa-go/bsfa/internal/parallel"
 )
 
 // LOO is a model's leave-one-out score, with inefficiency integrated out.
@@ -88,20 +86,10 @@ func (f *Fit) likelihoodDraws() (draws [][]float64, units int, err error) {
 	return draws, units, err
 }
 
-// inParallel does work(0) to work(count-1), in runs of neighbours.
+// inParallel is parallel.Each for work that cannot fail.
 func inParallel(ctx context.Context, threads, count int, work func(i int)) error {
-	const run = 16
-	group, ctx := errgroup.WithContext(ctx)
-	group.SetLimit(max(threads, 1))
-	for first := 0; first < count; first += run {
-		group.Go(func() error {
-			return crash.Guard(func() error {
-				for i := first; i < min(first+run, count) && ctx.Err() == nil; i++ {
-					work(i)
-				}
-				return ctx.Err()
-			})
-		})
-	}
-	return group.Wait()
+	return parallel.Each(ctx, threads, count, func(_, i int) error {
+		work(i)
+		return nil
+	})
 }

@@ -107,6 +107,15 @@ func (m *Model) diagnose(s *search, point *optimise.Point) models.Warning {
 		"remove terms, or find stronger instruments.", m.loosest(point))
 }
 
+// checkExtremes warns of a verified maximum that is a boundary in all but name.
+func (f *Fit) checkExtremes() {
+	f.search.Evaluate(f.theta, nil, nil)
+	if e := f.search.total.extremes; len(f.search.inefficiency.columns) > 0 && e.mostRatio > 1e12*e.leastRatio {
+		f.warn("extreme_variance", "at this maximum, inefficiency's scale against the noise differs more than a million-fold between rows, "+
+			"so a few rows decide the variances' coefficients; try fewer terms in them, or check those terms for outliers")
+	}
+}
+
 // runawayDecay makes u 150 times what it is a period away.
 const runawayDecay = 5
 

@@ -70,6 +70,7 @@ func (f *Fit) infer(ctx context.Context, threads int, point *optimise.Point) err
 	}
 	f.noteErrors(se)
 	f.checkLogs()
+	f.checkExtremes()
 	f.addVariances()
 	f.addMarginalEffects()
 	if f.search.endogenous() > 0 {

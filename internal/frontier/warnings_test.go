@@ -134,3 +134,18 @@ func TestAHigherLikelihoodWithNoNoiseIsAlwaysReported(t *testing.T) {
 		t.Error("no sample has a verified maximum below the boundary")
 	}
 }
+
+func TestAMaximumThatRestsOnAFewRows(t *testing.T) {
+	for slope, isExtreme := range map[float64]bool{1: false, 30: true} {
+		s, noise := design{rows: 400, sigmaU: 2}.sample(1), design{rows: 400}.sample(1)
+		z := models.Term{Name: "z", Values: make([]float64, 400)}
+		for row, y := range noise.Outcome.Values {
+			z.Values[row] = float64(row) / 400
+			s.Outcome.Values[row] = y + (s.Outcome.Values[row]-y)*math.Exp(2-slope*z.Values[row])
+		}
+		s.Inefficiency = models.Design{models.Constant(400), z}
+		if f := mustFit(t, s, Spec{}); !f.Result.Converged || (f.warning("extreme_variance") != "") != isExtreme {
+			t.Errorf("a slope of %v gives converged %v with %v", slope, f.Result.Converged, f.Result.Warnings)
+		}
+	}
+}

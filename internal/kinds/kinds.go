@@ -1,5 +1,5 @@
 // Package kinds is the table from a config's kind to its model. Nothing else
-// switches on the kind.
+// that fits or reports a model switches on the kind.
 package kinds
 
 import (

@@ -63,9 +63,6 @@ func (b *Basis) Regress(y []float64) Fit {
 	return fit
 }
 
-// Residual returns the short column that stands for the residuals.
-func (f Fit) Residual() []float64 { return f.residual }
-
 // LeastSquares regresses y on the columns x. Weights may be nil.
 func LeastSquares(y []float64, x [][]float64, weights []float64) Fit {
 	c := Compress(append(slices.Clip(x), y), weights)

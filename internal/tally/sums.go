@@ -35,9 +35,6 @@ type part struct {
 // NewSums returns empty sums for a model of that sample.
 func NewSums(sample *models.Sample) *Sums { return &Sums{sample: sample} }
 
-// Count returns the number of draws added.
-func (s *Sums) Count() int { return s.count }
-
 // allocate makes room for parts of those lengths, either of which may be 0.
 func (s *Sums) allocate(firms, rows int) {
 	units, apart := firms, 0

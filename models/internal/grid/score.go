@@ -11,9 +11,9 @@ import (
 // is slow. Where nodes usually fall it is interpolated to rounding error, by a
 // Chebyshev series on each of many short pieces.
 const (
-	scoreFrom, scoreTo = -24, 4
-	piecesPerUnit      = 8
-	scoreTerms         = 9
+	scoreFrom, scoreTo = -100, 8
+	piecesPerUnit      = 4
+	scoreTerms         = 10
 )
 
 type scoreTable [(scoreTo - scoreFrom) * piecesPerUnit][scoreTerms]float64
