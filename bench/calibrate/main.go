@@ -2,19 +2,21 @@
 // Bayesian models, warm-up and all. For data simulated from the prior, the truth's
 // rank among the posterior's draws is uniform. Run it from the repository's root:
 //
-//	go run ./bench/calibrate [-sets N] [KEY=VALUE]...
+//	go run ./bench/calibrate [-sets N] [-model NAME] [-seed N] [KEY=VALUE]...
 package main
 
 import (
+	"context"
 	"flag"
 	"fmt"
 	"math/rand/v2"
 	"os"
 	"runtime"
+	"strings"
 
-	"golang.org/x/sync/errgroup"
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/bsfa-go/bsfa/internal/parallel"
 	"github.com/bsfa-go/bsfa/internal/prepare"
 	"github.com/bsfa-go/bsfa/models"
 	"github.com/bsfa-go/bsfa/sampler"
@@ -29,32 +31,32 @@ const (
 	level = 0.01
 )
 
+var seed int64
+
 func main() {
 	sets := flag.Int("sets", 200, "simulated data sets for each model")
+	flag.Int64Var(&seed, "seed", 1, "chooses the data sets and the chains")
+	model := flag.String("model", "", "check only this model of models.toml")
 	flag.Parse()
-	if err := run(*sets, flag.Args()); err != nil {
+	if err := run(*sets, strings.Fields(*model), flag.Args()); err != nil {
 		fmt.Fprintln(os.Stderr, "calibrate:", err)
 		os.Exit(1)
 	}
 }
 
-func run(sets int, overrides []string) error {
-	study, err := prepare.Load("bench/calibrate/models.toml", overrides, nil)
+func run(sets int, names, overrides []string) error {
+	study, err := prepare.Load("bench/calibrate/models.toml", overrides, names)
 	if err != nil {
 		return err
 	}
 	failed := 0
 	for _, model := range study.Models {
 		ranks := make([][]int, sets)
-		var group errgroup.Group
-		group.SetLimit(runtime.GOMAXPROCS(0))
-		for set := range ranks {
-			group.Go(func() (err error) {
-				ranks[set], err = rankTruth(model, set+1)
-				return err
-			})
-		}
-		if err := group.Wait(); err != nil {
+		err := parallel.Each(context.Background(), runtime.GOMAXPROCS(0), sets, func(_, set int) (err error) {
+			ranks[set], err = rankTruth(model, set+1)
+			return err
+		})
+		if err != nil {
 			return err
 		}
 		if !report(model, ranks) {
@@ -81,7 +83,7 @@ func quantities(draw []float64, latent models.Latent, firm int) []float64 {
 }
 
 func rankTruth(m *prepare.Model, set int) ([]int, error) {
-	stream := sampler.Stream{Seed: 1, Name: m.Spec.Name + " data", Number: set}
+	stream := sampler.Stream{Seed: seed, Name: m.Spec.Name + " data", Number: set}
 	rng := rand.New(stream.Source())
 	truth := m.Bayesian.DrawPrior(rng)
 	sample, latent, err := m.Bayesian.Simulate(truth, rng)
