@@ -40,14 +40,17 @@ func ImpliedEfficiency(spec config.Model, model models.Bayesian, draws int) ([]I
 		return nil, err
 	}
 	rng := rand.New(sampler.Stream{Seed: spec.Seed, Name: "prior"}.Source())
-	drawLambda := func() float64 { return resolved.DrawLambda(rng) }
-	if len(spec.Uncorrelated) > 0 && u.transform.HasLambda() {
+	drawSpreads := func() (within, between float64) { return resolved.DrawLambda(rng), 0 }
+	if len(spec.Uncorrelated) > 0 && u.transform.HasLambda() || u.truncated != nil {
 		// Only the model knows what its restrictions make of the prior on cov.
-		pool := make([]float64, min(max(50_000_000/u.sample.Rows(), 2000), draws/4+1))
+		pool := make([][2]float64, min(max(50_000_000/u.sample.Rows(), 2000), draws/4+1))
 		for s := range pool {
-			pool[s] = u.spread(model.DrawPrior(rng))
+			pool[s][0], pool[s][1] = u.spreads(model.DrawPrior(rng))
 		}
-		drawLambda = func() float64 { return pool[rng.IntN(len(pool))] }
+		drawSpreads = func() (within, between float64) {
+			drawn := pool[rng.IntN(len(pool))]
+			return drawn[0], drawn[1]
+		}
 	}
 	gamma, permanent, transient := make([]float64, len(u.z)), make([]float64, draws), make([]float64, draws)
 	for s := range draws {
@@ -58,7 +61,11 @@ func ImpliedEfficiency(spec config.Model, model models.Bayesian, draws int) ([]I
 		}
 		// One score from each of equally likely strata lowers the Monte Carlo error.
 		score := special.NormalQuantile((float64(s) + 0.5) / float64(draws))
-		permanent[s] = u.transform.Quantile(score, location, drawLambda())
+		within, between := drawSpreads()
+		if between > 0 {
+			location += between * rng.NormFloat64()
+		}
+		permanent[s] = u.transform.Quantile(score, location, within)
 		if u.delta >= 0 {
 			transient[s] = rng.ExpFloat64() / prior.DrawGamma(rng, resolved.Set.Delta)
 		}

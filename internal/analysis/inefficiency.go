@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/bsfa-go/bsfa/internal/special"
 	"github.com/bsfa-go/bsfa/internal/transform"
@@ -18,6 +19,9 @@ type inefficiency struct {
 	// These are places among the parameters, and negative where there is none.
 	gamma                   []int
 	lambda, variance, delta int
+	// truncated lists the places of the covariances of u's and the reduced forms'
+	// errors, by rows, where Box-Cox truncates the first given the others.
+	truncated []int
 	// z has the inefficiency equation's columns, with an element for each u.
 	z [][]float64
 }
@@ -37,6 +41,14 @@ func newInefficiency(model models.Bayesian, name string, power float64) (*ineffi
 	}
 	for _, term := range u.sample.Inefficiency {
 		u.z = append(u.z, u.perUnit(term.Values))
+	}
+	if t.Kind == transform.BoxCox && u.variance >= 0 && len(u.sample.Endogenous) > 0 {
+		errors := append([]string{"u"}, u.sample.Endogenous.Names()...)
+		for a := range errors {
+			for b := range errors {
+				u.truncated = append(u.truncated, slices.Index(names, "cov["+errors[min(a, b)]+":"+errors[max(a, b)]+"]"))
+			}
+		}
 	}
 	u.gamma, err = coefficients(names, "gamma", u.sample.Inefficiency)
 	return u, err
@@ -70,14 +82,43 @@ func (u *inefficiency) combine(dst, draw []float64, columns [][]float64) {
 	}
 }
 
-// expectedEfficiency returns E[exp(-u)] at a location, by the trapezoid rule in
-// the normal score, times the transient part's where there is one.
-func (u *inefficiency) expectedEfficiency(draw []float64, location float64) float64 {
-	const step = 0.25
-	lambda, sum := u.spread(draw), 0.0
-	for e := -5.5; e <= 5.5; e += step {
-		sum += step * math.Exp(special.LogNormalPDF(e)-u.transform.Quantile(e, location, lambda))
+// spreads splits the sd of u's error into the part that is truncated, and the
+// part that the reduced forms' errors explain and that only moves the location.
+func (u *inefficiency) spreads(draw []float64) (within, between float64) {
+	total := u.spread(draw)
+	if u.truncated == nil {
+		return total, 0
 	}
+	size := 1 + len(u.sample.Endogenous)
+	whole := mat.NewSymDense(size, nil)
+	for at, place := range u.truncated {
+		whole.SetSym(at/size, at%size, draw[place])
+	}
+	logWhole, _ := mat.LogDet(whole)
+	logReduced, _ := mat.LogDet(whole.SliceSym(1, size))
+	within = math.Exp((logWhole - logReduced) / 2)
+	return within, math.Sqrt(max(total*total-within*within, 0))
+}
+
+// overNormal returns the mean of f over a standard normal, by the trapezoid rule.
+func overNormal(step float64, f func(e float64) float64) (sum float64) {
+	for e := -5.5; e <= 5.5; e += step {
+		sum += step * special.NormalPDF(e) * f(e)
+	}
+	return sum
+}
+
+// expectedEfficiency returns E[exp(-u)] at a location, times the transient part's
+// where there is one.
+func (u *inefficiency) expectedEfficiency(draw []float64, location float64) float64 {
+	at := func(step, location, lambda float64) float64 {
+		return overNormal(step, func(e float64) float64 { return math.Exp(-u.transform.Quantile(e, location, lambda)) })
+	}
+	within, between := u.spreads(draw)
+	if between > 0 {
+		return overNormal(1, func(e float64) float64 { return at(0.5, location+between*e, within) })
+	}
+	sum := at(0.25, location, within)
 	if u.delta >= 0 {
 		sum *= draw[u.delta] / (1 + draw[u.delta])
 	}
