@@ -27,15 +27,7 @@ func (f *Fit) bootstrap(ctx context.Context, threads int) error {
 	if err != nil {
 		return err
 	}
-	estimates := make([][]float64, len(thetas))
-	for i, theta := range thetas {
-		estimates[i] = d.estimates(theta)
-	}
-	covariance, statistics, warnings := plan.Summarise(estimates)
-	f.Result.Covariance = inference.Rows(covariance)
-	f.Result.Statistics = append(f.Result.Statistics, statistics...)
-	f.Result.Warnings = append(f.Result.Warnings, warnings...)
-	if covariance == nil {
+	if !plan.Record(f.Result, thetas, d.estimates) {
 		return nil
 	}
 	return f.widenIntervals(ctx, threads, thetas)

@@ -56,3 +56,17 @@ func (b Bootstrap) Summarise(kept [][]float64) (*mat.SymDense, []models.Statisti
 	stat.CovarianceMatrix(&covariance, mat.NewDense(len(kept), len(kept[0]), slices.Concat(kept...)), nil)
 	return &covariance, statistics, warnings
 }
+
+// Record puts the summary of the replicates that Run kept in a result, after
+// inUnits has turned each into the user's estimates. It reports whether they gave a covariance.
+func (b Bootstrap) Record(result *models.Result, kept [][]float64, inUnits func(theta []float64) []float64) bool {
+	estimates := make([][]float64, len(kept))
+	for i, theta := range kept {
+		estimates[i] = inUnits(theta)
+	}
+	covariance, statistics, warnings := b.Summarise(estimates)
+	result.Covariance = Rows(covariance)
+	result.Statistics = append(result.Statistics, statistics...)
+	result.Warnings = append(result.Warnings, warnings...)
+	return covariance != nil
+}

@@ -82,15 +82,7 @@ func (f *fit) bootstrap() error {
 	if err != nil {
 		return err
 	}
-	estimates := make([][]float64, len(thetas))
-	for i, theta := range thetas {
-		estimates[i] = f.estimates(theta)
-	}
-	covariance, statistics, warnings := plan.Summarise(estimates)
-	f.result.Covariance = inference.Rows(covariance)
-	f.result.Statistics = append(f.result.Statistics, statistics...)
-	f.result.Warnings = append(f.result.Warnings, warnings...)
-	if covariance == nil {
+	if !plan.Record(f.result, thetas, f.estimates) {
 		return nil
 	}
 	mixed, err := f.predict(f.end.rule.atLeast(mixtureNodes), thetas...)
