@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/bsfa-go/bsfa/internal/testkit"
+	"github.com/bsfa-go/bsfa/internal/base/testkit"
 )
 
 func TestEveryConfigIsAProblem(t *testing.T) {

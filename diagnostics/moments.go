@@ -3,7 +3,7 @@ package diagnostics
 import (
 	"math"
 
-	"github.com/bsfa-go/bsfa/internal/vec"
+	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 )
 
 // standardise returns the mean and sd of x, whose range is given, and leaves x

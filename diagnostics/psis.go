@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/bsfa-go/bsfa/internal/vec"
+	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 )
 
 // shortestTail is the fewest ratios that a Pareto distribution is fitted to.

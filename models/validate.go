@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/bsfa-go/bsfa/internal/problem"
+	"github.com/bsfa-go/bsfa/internal/base/problem"
 )
 
 // Validate reports a Sample that was put together wrongly: a term of another

@@ -3,8 +3,8 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/bsfa-go/bsfa/internal/check"
-	"github.com/bsfa-go/bsfa/internal/prepare"
+	"github.com/bsfa-go/bsfa/internal/input/prepare"
+	"github.com/bsfa-go/bsfa/internal/output/check"
 )
 
 func init() {

@@ -15,7 +15,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/bsfa-go/bsfa/internal/testkit"
+	"github.com/bsfa-go/bsfa/internal/base/testkit"
 )
 
 // downstreamStudy has names that need quoting, and chains of several part files.

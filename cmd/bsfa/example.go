@@ -11,10 +11,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/bsfa-go/bsfa/internal/examples"
-	"github.com/bsfa-go/bsfa/internal/problem"
-	"github.com/bsfa-go/bsfa/internal/store"
-	"github.com/bsfa-go/bsfa/internal/suggest"
+	"github.com/bsfa-go/bsfa/internal/base/problem"
+	"github.com/bsfa-go/bsfa/internal/base/suggest"
+	"github.com/bsfa-go/bsfa/internal/output/examples"
+	"github.com/bsfa-go/bsfa/internal/run/store"
 )
 
 func init() {

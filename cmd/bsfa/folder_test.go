@@ -11,7 +11,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/bsfa-go/bsfa/internal/testkit"
+	"github.com/bsfa-go/bsfa/internal/base/testkit"
 )
 
 func TestTheMeanEfficiencyPrintedIsThatOfTheExportedColumn(t *testing.T) {

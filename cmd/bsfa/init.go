@@ -8,9 +8,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/bsfa-go/bsfa/internal/problem"
-	"github.com/bsfa-go/bsfa/internal/starter"
-	"github.com/bsfa-go/bsfa/internal/table"
+	"github.com/bsfa-go/bsfa/internal/base/problem"
+	"github.com/bsfa-go/bsfa/internal/input/table"
+	"github.com/bsfa-go/bsfa/internal/output/starter"
 )
 
 func init() {

@@ -4,7 +4,7 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/bsfa-go/bsfa/internal/testkit"
+	"github.com/bsfa-go/bsfa/internal/base/testkit"
 )
 
 // BenchmarkTenMillionDraws reports the peak memory of sampling and summarising them.

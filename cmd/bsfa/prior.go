@@ -10,12 +10,12 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/bsfa-go/bsfa/internal/analysis"
-	"github.com/bsfa-go/bsfa/internal/config"
-	"github.com/bsfa-go/bsfa/internal/prepare"
-	"github.com/bsfa-go/bsfa/internal/problem"
-	"github.com/bsfa-go/bsfa/internal/report"
-	"github.com/bsfa-go/bsfa/internal/report/plot"
-	"github.com/bsfa-go/bsfa/internal/store"
+	"github.com/bsfa-go/bsfa/internal/base/problem"
+	"github.com/bsfa-go/bsfa/internal/input/config"
+	"github.com/bsfa-go/bsfa/internal/input/prepare"
+	"github.com/bsfa-go/bsfa/internal/output/plot"
+	"github.com/bsfa-go/bsfa/internal/output/report"
+	"github.com/bsfa-go/bsfa/internal/run/store"
 )
 
 // priorDraws keeps the Monte Carlo error of each printed figure near 0.001 or under.

@@ -18,8 +18,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/bsfa-go/bsfa/internal/store"
-	"github.com/bsfa-go/bsfa/internal/testkit"
+	"github.com/bsfa-go/bsfa/internal/base/testkit"
+	"github.com/bsfa-go/bsfa/internal/run/store"
 )
 
 // smallStudy has one Bayesian and one ML model, on a few simulated firms.

@@ -13,12 +13,12 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/bsfa-go/bsfa/internal/prepare"
-	"github.com/bsfa-go/bsfa/internal/problem"
-	"github.com/bsfa-go/bsfa/internal/progress"
-	"github.com/bsfa-go/bsfa/internal/report"
-	"github.com/bsfa-go/bsfa/internal/slurm"
-	"github.com/bsfa-go/bsfa/internal/study"
+	"github.com/bsfa-go/bsfa/internal/base/problem"
+	"github.com/bsfa-go/bsfa/internal/input/prepare"
+	"github.com/bsfa-go/bsfa/internal/output/report"
+	"github.com/bsfa-go/bsfa/internal/run/progress"
+	"github.com/bsfa-go/bsfa/internal/run/slurm"
+	"github.com/bsfa-go/bsfa/internal/run/study"
 )
 
 // studyFlags are those that run and submit share.

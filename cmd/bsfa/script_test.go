@@ -10,7 +10,7 @@ import (
 
 	"github.com/rogpeppe/go-internal/testscript"
 
-	"github.com/bsfa-go/bsfa/internal/testkit"
+	"github.com/bsfa-go/bsfa/internal/base/testkit"
 )
 
 func TestMain(m *testing.M) {

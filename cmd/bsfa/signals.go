@@ -9,8 +9,8 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/bsfa-go/bsfa/internal/crash"
-	"github.com/bsfa-go/bsfa/internal/slurm"
+	"github.com/bsfa-go/bsfa/internal/base/crash"
+	"github.com/bsfa-go/bsfa/internal/run/slurm"
 )
 
 // A signal can come twice over, from a shell and from its process group. Only a

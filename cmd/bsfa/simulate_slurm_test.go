@@ -10,7 +10,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/bsfa-go/bsfa/internal/store"
+	"github.com/bsfa-go/bsfa/internal/run/store"
 )
 
 // The first array has no end in sight, so that its tasks are sure to be running when they

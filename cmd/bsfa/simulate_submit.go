@@ -7,10 +7,10 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/bsfa-go/bsfa/internal/report"
+	"github.com/bsfa-go/bsfa/internal/output/report"
+	"github.com/bsfa-go/bsfa/internal/run/slurm"
+	"github.com/bsfa-go/bsfa/internal/run/store"
 	"github.com/bsfa-go/bsfa/internal/simulate"
-	"github.com/bsfa-go/bsfa/internal/slurm"
-	"github.com/bsfa-go/bsfa/internal/store"
 )
 
 func (f *simulateFlags) submitStudy(study *simulate.Study, sbatchOptions []string) error {

@@ -12,8 +12,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/bsfa-go/bsfa/internal/store"
-	"github.com/bsfa-go/bsfa/internal/testkit"
+	"github.com/bsfa-go/bsfa/internal/base/testkit"
+	"github.com/bsfa-go/bsfa/internal/run/store"
 )
 
 func output(t *testing.T, program string, args ...string) string {

@@ -10,11 +10,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/bsfa-go/bsfa/internal/progress"
-	"github.com/bsfa-go/bsfa/internal/report"
-	"github.com/bsfa-go/bsfa/internal/slurm"
-	"github.com/bsfa-go/bsfa/internal/store"
-	"github.com/bsfa-go/bsfa/internal/study"
+	"github.com/bsfa-go/bsfa/internal/output/report"
+	"github.com/bsfa-go/bsfa/internal/run/progress"
+	"github.com/bsfa-go/bsfa/internal/run/slurm"
+	"github.com/bsfa-go/bsfa/internal/run/store"
+	"github.com/bsfa-go/bsfa/internal/run/study"
 )
 
 type submitFlags struct {

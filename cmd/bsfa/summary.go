@@ -9,11 +9,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/bsfa-go/bsfa/internal/problem"
-	"github.com/bsfa-go/bsfa/internal/report"
-	"github.com/bsfa-go/bsfa/internal/store"
-	"github.com/bsfa-go/bsfa/internal/study"
-	"github.com/bsfa-go/bsfa/internal/suggest"
+	"github.com/bsfa-go/bsfa/internal/base/problem"
+	"github.com/bsfa-go/bsfa/internal/base/suggest"
+	"github.com/bsfa-go/bsfa/internal/output/report"
+	"github.com/bsfa-go/bsfa/internal/run/store"
+	"github.com/bsfa-go/bsfa/internal/run/study"
 )
 
 func init() {

@@ -7,8 +7,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/integrate/quad"
 
-	"github.com/bsfa-go/bsfa/internal/config"
-	"github.com/bsfa-go/bsfa/internal/transform"
+	"github.com/bsfa-go/bsfa/internal/input/config"
+	"github.com/bsfa-go/bsfa/internal/numeric/transform"
 )
 
 var quadratic = config.Model{Frontier: "log(Y) ~ log(K)", Inefficiency: "~ mean(log(K)) + mean(log(K))^2"}

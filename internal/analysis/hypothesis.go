@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/bsfa-go/bsfa/internal/restriction"
+	"github.com/bsfa-go/bsfa/internal/inference/restriction"
 )
 
 // A Hypothesis is what a fit says about one or more linear equations together.

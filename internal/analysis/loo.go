@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/bsfa-go/bsfa/diagnostics"
-	"github.com/bsfa-go/bsfa/internal/parallel"
+	"github.com/bsfa-go/bsfa/internal/base/parallel"
 )
 
 // LOO is a model's leave-one-out score, with inefficiency integrated out.

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/bsfa-go/bsfa/internal/config"
+	"github.com/bsfa-go/bsfa/internal/input/config"
 )
 
 func TestATranslogMadeOutsideTheFormulaHasTheSameElasticities(t *testing.T) {

@@ -7,7 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/bsfa-go/bsfa/internal/special"
+	"github.com/bsfa-go/bsfa/internal/numeric/special"
 )
 
 // jointLikelihood returns the log density of each unit's outcome and endogenous

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/bsfa-go/bsfa/internal/problem"
-	"github.com/bsfa-go/bsfa/internal/suggest"
+	"github.com/bsfa-go/bsfa/internal/base/problem"
+	"github.com/bsfa-go/bsfa/internal/base/suggest"
 	"github.com/bsfa-go/bsfa/models"
 )
 

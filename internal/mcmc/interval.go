@@ -3,7 +3,7 @@ package mcmc
 import (
 	"math"
 
-	"github.com/bsfa-go/bsfa/internal/special"
+	"github.com/bsfa-go/bsfa/internal/numeric/special"
 )
 
 // An Interval maps an unbounded coordinate to a parameter between two bounds,

@@ -5,8 +5,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/bsfa-go/bsfa/internal/variate"
-	"github.com/bsfa-go/bsfa/internal/vec"
+	"github.com/bsfa-go/bsfa/internal/numeric/variate"
+	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 )
 
 // The proposal is a Student t with leapDF degrees of freedom, and leapScale times the fit's covariance.

@@ -3,7 +3,7 @@ package mcmc
 import (
 	"math"
 
-	"github.com/bsfa-go/bsfa/internal/vec"
+	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 )
 
 // These were chosen on the benchmark problems, where speed is flat near each.

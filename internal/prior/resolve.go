@@ -8,8 +8,8 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"github.com/bsfa-go/bsfa/internal/transform"
-	"github.com/bsfa-go/bsfa/internal/variate"
+	"github.com/bsfa-go/bsfa/internal/numeric/transform"
+	"github.com/bsfa-go/bsfa/internal/numeric/variate"
 	"github.com/bsfa-go/bsfa/models"
 	"github.com/bsfa-go/bsfa/priors"
 )

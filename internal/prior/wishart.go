@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/bsfa-go/bsfa/internal/variate"
+	"github.com/bsfa-go/bsfa/internal/numeric/variate"
 )
 
 // InverseWishart is priors.InverseWishart with its scale as a full matrix.

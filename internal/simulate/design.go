@@ -8,9 +8,9 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/bsfa-go/bsfa/internal/config"
-	"github.com/bsfa-go/bsfa/internal/kinds"
-	"github.com/bsfa-go/bsfa/internal/prepare"
+	"github.com/bsfa-go/bsfa/internal/input/config"
+	"github.com/bsfa-go/bsfa/internal/input/kinds"
+	"github.com/bsfa-go/bsfa/internal/input/prepare"
 	"github.com/bsfa-go/bsfa/internal/simulate/generate"
 	"github.com/bsfa-go/bsfa/sampler"
 )

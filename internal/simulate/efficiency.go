@@ -7,9 +7,9 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/bsfa-go/bsfa/internal/report/compare"
+	"github.com/bsfa-go/bsfa/internal/input/table"
+	"github.com/bsfa-go/bsfa/internal/output/compare"
 	"github.com/bsfa-go/bsfa/internal/simulate/generate"
-	"github.com/bsfa-go/bsfa/internal/table"
 	"github.com/bsfa-go/bsfa/models"
 )
 

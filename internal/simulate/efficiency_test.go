@@ -4,8 +4,8 @@ import (
 	"math"
 	"testing"
 
+	"github.com/bsfa-go/bsfa/internal/input/table"
 	"github.com/bsfa-go/bsfa/internal/simulate/generate"
-	"github.com/bsfa-go/bsfa/internal/table"
 	"github.com/bsfa-go/bsfa/models"
 )
 

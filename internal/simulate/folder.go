@@ -15,8 +15,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/bsfa-go/bsfa/internal/problem"
-	"github.com/bsfa-go/bsfa/internal/store"
+	"github.com/bsfa-go/bsfa/internal/base/problem"
+	"github.com/bsfa-go/bsfa/internal/run/store"
 )
 
 // DIR/saved/MODEL holds the design, and files of fits. No process needs a lock:

@@ -5,9 +5,9 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/bsfa-go/bsfa/internal/prepare"
-	"github.com/bsfa-go/bsfa/internal/progress"
-	"github.com/bsfa-go/bsfa/internal/testkit"
+	"github.com/bsfa-go/bsfa/internal/base/testkit"
+	"github.com/bsfa-go/bsfa/internal/input/prepare"
+	"github.com/bsfa-go/bsfa/internal/run/progress"
 )
 
 // open reserves a folder for one of the shipped studies.

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/bsfa-go/bsfa/internal/report"
+	"github.com/bsfa-go/bsfa/internal/output/report"
 )
 
 var statuses = []Status{Converged, Boundary, Unconverged, Failed}

@@ -10,11 +10,11 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/bsfa-go/bsfa/internal/config"
-	"github.com/bsfa-go/bsfa/internal/parallel"
-	"github.com/bsfa-go/bsfa/internal/prepare"
-	"github.com/bsfa-go/bsfa/internal/progress"
-	"github.com/bsfa-go/bsfa/internal/report"
+	"github.com/bsfa-go/bsfa/internal/base/parallel"
+	"github.com/bsfa-go/bsfa/internal/input/config"
+	"github.com/bsfa-go/bsfa/internal/input/prepare"
+	"github.com/bsfa-go/bsfa/internal/output/report"
+	"github.com/bsfa-go/bsfa/internal/run/progress"
 	"github.com/bsfa-go/bsfa/internal/simulate/generate"
 )
 

@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/bsfa-go/bsfa/internal/config"
+	"github.com/bsfa-go/bsfa/internal/input/config"
 )
 
 // A Summary is a study as far as it has come.

@@ -10,7 +10,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/bsfa-go/bsfa/diagnostics"
-	"github.com/bsfa-go/bsfa/internal/crash"
+	"github.com/bsfa-go/bsfa/internal/base/crash"
 	"github.com/bsfa-go/bsfa/models"
 )
 

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"sort"
 
-	"github.com/bsfa-go/bsfa/internal/vec"
+	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 	"github.com/bsfa-go/bsfa/models"
 )
 

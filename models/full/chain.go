@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/bsfa-go/bsfa/internal/mcmc"
-	"github.com/bsfa-go/bsfa/internal/vec"
+	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 	"github.com/bsfa-go/bsfa/models"
 	"github.com/bsfa-go/bsfa/models/internal/basis"
 	"github.com/bsfa-go/bsfa/models/internal/covariance"

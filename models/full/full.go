@@ -12,9 +12,10 @@ import (
 	"math"
 	"sync"
 
+	"github.com/bsfa-go/bsfa/internal/inference/checks"
+	"github.com/bsfa-go/bsfa/internal/numeric/regress"
+	"github.com/bsfa-go/bsfa/internal/numeric/transform"
 	"github.com/bsfa-go/bsfa/internal/prior"
-	"github.com/bsfa-go/bsfa/internal/regress"
-	"github.com/bsfa-go/bsfa/internal/transform"
 	"github.com/bsfa-go/bsfa/models"
 	"github.com/bsfa-go/bsfa/models/internal/basis"
 	"github.com/bsfa-go/bsfa/models/internal/covariance"
@@ -68,7 +69,7 @@ func New(sample *models.Sample, options Options) (models.Bayesian, error) {
 	withDesign := *sample
 	withDesign.Inefficiency = determinants.Design(sample)
 	m := &model{sample: &withDesign, settings: settings}
-	if m.findings, err = regress.Check(sample); err != nil {
+	if m.findings, err = checks.Sample(sample); err != nil {
 		return nil, err
 	}
 	m.structure, err = covariance.New(len(sample.Endogenous), options.Uncorrelated, !settings.Transform.HasLambda())

@@ -3,9 +3,9 @@ package full
 import (
 	"math"
 
-	"github.com/bsfa-go/bsfa/internal/special"
-	"github.com/bsfa-go/bsfa/internal/transform"
-	"github.com/bsfa-go/bsfa/internal/vec"
+	"github.com/bsfa-go/bsfa/internal/numeric/special"
+	"github.com/bsfa-go/bsfa/internal/numeric/transform"
+	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 	"github.com/bsfa-go/bsfa/models/internal/basis"
 	"github.com/bsfa-go/bsfa/models/internal/covariance"
 	"github.com/bsfa-go/bsfa/models/internal/determinants"

@@ -5,9 +5,9 @@ package ml
 import (
 	"context"
 
-	"github.com/bsfa-go/bsfa/internal/frontier"
-	"github.com/bsfa-go/bsfa/internal/regress"
+	"github.com/bsfa-go/bsfa/internal/inference/checks"
 	"github.com/bsfa-go/bsfa/models"
+	"github.com/bsfa-go/bsfa/models/internal/frontier"
 )
 
 // Options are the config keys of the same names. A zero field takes its default.
@@ -62,7 +62,7 @@ func GMM(sample *models.Sample, options Options) (models.Estimator, error) {
 // Diagnose gives the tests that need no fit, and that a Result therefore leaves
 // out: the residuals' skewness and the instruments' strength. The sample must be
 // one that Pooled, Panel or GMM accepts.
-func Diagnose(sample *models.Sample) (models.Findings, error) { return regress.Check(sample) }
+func Diagnose(sample *models.Sample) (models.Findings, error) { return checks.Sample(sample) }
 
 func (o Options) spec() frontier.Spec {
 	return frontier.Spec{

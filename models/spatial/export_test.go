@@ -4,8 +4,8 @@ import (
 	"context"
 	"math"
 
-	"github.com/bsfa-go/bsfa/internal/frontier"
 	"github.com/bsfa-go/bsfa/models"
+	"github.com/bsfa-go/bsfa/models/internal/frontier"
 )
 
 // KolmogorovSurvival is open to the tests.

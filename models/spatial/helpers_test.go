@@ -6,11 +6,11 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/bsfa-go/bsfa/internal/config"
-	"github.com/bsfa-go/bsfa/internal/kinds"
-	"github.com/bsfa-go/bsfa/internal/neighbours"
-	"github.com/bsfa-go/bsfa/internal/prepare"
-	"github.com/bsfa-go/bsfa/internal/testkit"
+	"github.com/bsfa-go/bsfa/internal/base/testkit"
+	"github.com/bsfa-go/bsfa/internal/input/config"
+	"github.com/bsfa-go/bsfa/internal/input/kinds"
+	"github.com/bsfa-go/bsfa/internal/input/neighbours"
+	"github.com/bsfa-go/bsfa/internal/input/prepare"
 	"github.com/bsfa-go/bsfa/models"
 )
 

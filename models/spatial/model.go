@@ -10,13 +10,14 @@ package spatial
 import (
 	"slices"
 
-	"github.com/bsfa-go/bsfa/internal/config"
-	"github.com/bsfa-go/bsfa/internal/frontier"
-	"github.com/bsfa-go/bsfa/internal/neighbours"
-	"github.com/bsfa-go/bsfa/internal/problem"
-	"github.com/bsfa-go/bsfa/internal/regress"
-	"github.com/bsfa-go/bsfa/internal/suggest"
+	"github.com/bsfa-go/bsfa/internal/base/problem"
+	"github.com/bsfa-go/bsfa/internal/base/suggest"
+	"github.com/bsfa-go/bsfa/internal/inference/checks"
+	"github.com/bsfa-go/bsfa/internal/input/config"
+	"github.com/bsfa-go/bsfa/internal/input/neighbours"
+	"github.com/bsfa-go/bsfa/internal/numeric/regress"
 	"github.com/bsfa-go/bsfa/models"
+	"github.com/bsfa-go/bsfa/models/internal/frontier"
 )
 
 // A Model is a sample with its weight matrix. It is a models.Estimator.
@@ -126,7 +127,7 @@ func (m *Model) lagRegressors() error {
 		}
 	}
 	m.sample = &sample
-	if _, err := regress.Check(m.sample); err != nil {
+	if _, err := checks.Sample(m.sample); err != nil {
 		return problem.InKey("lag_regressors", "with these lags, %v", err)
 	}
 	return nil

@@ -9,10 +9,10 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/bsfa-go/bsfa/diagnostics"
-	"github.com/bsfa-go/bsfa/internal/frontier"
-	"github.com/bsfa-go/bsfa/internal/neighbours"
-	"github.com/bsfa-go/bsfa/internal/sparse"
+	"github.com/bsfa-go/bsfa/internal/input/neighbours"
+	"github.com/bsfa-go/bsfa/internal/numeric/sparse"
 	"github.com/bsfa-go/bsfa/models"
+	"github.com/bsfa-go/bsfa/models/internal/frontier"
 )
 
 // expectedPairs limits the pairs of rows for which the expectation of total

@@ -5,10 +5,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/bsfa-go/bsfa/internal/frontier"
 	"github.com/bsfa-go/bsfa/internal/inference"
-	"github.com/bsfa-go/bsfa/internal/restriction"
+	"github.com/bsfa-go/bsfa/internal/inference/restriction"
 	"github.com/bsfa-go/bsfa/models"
+	"github.com/bsfa-go/bsfa/models/internal/frontier"
 )
 
 // A variant is one of the paper's four models: with or without the spatial lag,

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/bsfa-go/bsfa/internal/prepare"
-	"github.com/bsfa-go/bsfa/internal/problem"
+	"github.com/bsfa-go/bsfa/internal/base/problem"
+	"github.com/bsfa-go/bsfa/internal/input/prepare"
 	"github.com/bsfa-go/bsfa/models"
 )
 

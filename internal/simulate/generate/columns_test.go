@@ -9,9 +9,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/bsfa-go/bsfa/internal/config"
-	"github.com/bsfa-go/bsfa/internal/prepare"
-	"github.com/bsfa-go/bsfa/internal/problem"
+	"github.com/bsfa-go/bsfa/internal/base/problem"
+	"github.com/bsfa-go/bsfa/internal/input/config"
+	"github.com/bsfa-go/bsfa/internal/input/prepare"
 )
 
 const anyModel = "\n[models.m]\nkind = \"ml-pooled\"\nfrontier = \"y ~ x\"\n"

@@ -5,9 +5,9 @@ import (
 	"path/filepath"
 	"testing"
 
-	"github.com/bsfa-go/bsfa/internal/config"
-	"github.com/bsfa-go/bsfa/internal/prepare"
-	"github.com/bsfa-go/bsfa/internal/table"
+	"github.com/bsfa-go/bsfa/internal/input/config"
+	"github.com/bsfa-go/bsfa/internal/input/prepare"
+	"github.com/bsfa-go/bsfa/internal/input/table"
 )
 
 func write(t *testing.T, name, text string) string {

@@ -7,15 +7,15 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/bsfa-go/bsfa/internal/neighbours"
-	"github.com/bsfa-go/bsfa/internal/prepare"
-	"github.com/bsfa-go/bsfa/internal/problem"
-	"github.com/bsfa-go/bsfa/internal/variate"
-	"github.com/bsfa-go/bsfa/internal/vec"
+	"github.com/bsfa-go/bsfa/internal/base/problem"
+	"github.com/bsfa-go/bsfa/internal/input/neighbours"
+	"github.com/bsfa-go/bsfa/internal/input/prepare"
+	"github.com/bsfa-go/bsfa/internal/numeric/variate"
+	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 	"github.com/bsfa-go/bsfa/models"
 )
 
-// A frontier is the family that internal/frontier fits, at its true values:
+// A frontier is the family that models/internal/frontier fits, at its true values:
 //
 //	y = rho W y + x'beta + c eta'eps + w - s sigma_u t
 //	q = pi'z + eps

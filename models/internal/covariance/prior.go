@@ -4,8 +4,8 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"github.com/bsfa-go/bsfa/internal/variate"
-	"github.com/bsfa-go/bsfa/internal/vec"
+	"github.com/bsfa-go/bsfa/internal/numeric/variate"
+	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 )
 
 // A Prior gives each link the normal-gamma prior that an inverse-Wishart implies

@@ -4,8 +4,8 @@ import (
 	"math"
 
 	"github.com/bsfa-go/bsfa/internal/mcmc"
-	"github.com/bsfa-go/bsfa/internal/transform"
-	"github.com/bsfa-go/bsfa/internal/vec"
+	"github.com/bsfa-go/bsfa/internal/numeric/transform"
+	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 )
 
 // Coordinates is a chain's map from unbounded coordinates to g.

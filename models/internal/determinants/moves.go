@@ -5,8 +5,8 @@ import (
 	"math/rand/v2"
 
 	"github.com/bsfa-go/bsfa/internal/mcmc"
-	"github.com/bsfa-go/bsfa/internal/variate"
-	"github.com/bsfa-go/bsfa/internal/vec"
+	"github.com/bsfa-go/bsfa/internal/numeric/variate"
+	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 	"github.com/bsfa-go/bsfa/models/internal/basis"
 )
 

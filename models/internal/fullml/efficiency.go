@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/bsfa-go/bsfa/internal/parallel"
+	"github.com/bsfa-go/bsfa/internal/base/parallel"
 	"github.com/bsfa-go/bsfa/models"
 	"github.com/bsfa-go/bsfa/models/internal/grid"
 )

@@ -16,11 +16,11 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/bsfa-go/bsfa/internal/problem"
-	"github.com/bsfa-go/bsfa/internal/regress"
-	"github.com/bsfa-go/bsfa/internal/restriction"
-	"github.com/bsfa-go/bsfa/internal/suggest"
-	"github.com/bsfa-go/bsfa/internal/transform"
+	"github.com/bsfa-go/bsfa/internal/base/problem"
+	"github.com/bsfa-go/bsfa/internal/base/suggest"
+	"github.com/bsfa-go/bsfa/internal/inference/checks"
+	"github.com/bsfa-go/bsfa/internal/inference/restriction"
+	"github.com/bsfa-go/bsfa/internal/numeric/transform"
 	"github.com/bsfa-go/bsfa/models"
 	"github.com/bsfa-go/bsfa/models/internal/covariance"
 	"github.com/bsfa-go/bsfa/models/internal/determinants"
@@ -84,7 +84,7 @@ func New(sample *models.Sample, options Options) (models.Estimator, error) {
 	if size := len(own.Frontier) + len(own.Inefficiency) + m.structure.Size; own.Rows() <= size {
 		return nil, problem.InKey("frontier", "%d rows are too few for %d parameters; use more rows or fewer terms", own.Rows(), size)
 	}
-	if _, err := regress.Identify(m.sample); err != nil {
+	if _, err := checks.Identify(m.sample); err != nil {
 		return nil, err
 	}
 	if m.hypotheses, err = restriction.ParseAll(options.Restrictions, parameterNames(m.sample, m.structure), m.sample); err != nil {

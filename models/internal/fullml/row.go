@@ -3,8 +3,8 @@ package fullml
 import (
 	"math"
 
-	"github.com/bsfa-go/bsfa/internal/special"
-	"github.com/bsfa-go/bsfa/internal/transform"
+	"github.com/bsfa-go/bsfa/internal/numeric/special"
+	"github.com/bsfa-go/bsfa/internal/numeric/transform"
 )
 
 // derivatives are those of one row's log likelihood by the integrated indices.

@@ -6,9 +6,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/bsfa-go/bsfa/internal/special"
-	"github.com/bsfa-go/bsfa/internal/transform"
-	"github.com/bsfa-go/bsfa/internal/vec"
+	"github.com/bsfa-go/bsfa/internal/numeric/special"
+	"github.com/bsfa-go/bsfa/internal/numeric/transform"
+	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 	"github.com/bsfa-go/bsfa/models/internal/grid"
 	"github.com/bsfa-go/bsfa/sampler"
 )

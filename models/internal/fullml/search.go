@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/bsfa-go/bsfa/internal/optimise"
+	"github.com/bsfa-go/bsfa/internal/numeric/optimise"
 )
 
 const (

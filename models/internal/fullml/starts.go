@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/bsfa-go/bsfa/internal/regress"
-	"github.com/bsfa-go/bsfa/internal/vec"
+	"github.com/bsfa-go/bsfa/internal/numeric/regress"
+	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 	"github.com/bsfa-go/bsfa/models/internal/basis"
 )
 

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/bsfa-go/bsfa/internal/special"
+	"github.com/bsfa-go/bsfa/internal/numeric/special"
 	"github.com/bsfa-go/bsfa/models"
 	"github.com/bsfa-go/bsfa/models/internal/basis"
 	"github.com/bsfa-go/bsfa/models/internal/covariance"

@@ -3,8 +3,8 @@ package grid
 import (
 	"math"
 
-	"github.com/bsfa-go/bsfa/internal/transform"
-	"github.com/bsfa-go/bsfa/internal/vec"
+	"github.com/bsfa-go/bsfa/internal/numeric/transform"
+	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 )
 
 // Centre puts each unit's frame at the mode of its conditional. Warm-up asks for

@@ -4,9 +4,9 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"github.com/bsfa-go/bsfa/internal/special"
-	"github.com/bsfa-go/bsfa/internal/transform"
-	"github.com/bsfa-go/bsfa/internal/vec"
+	"github.com/bsfa-go/bsfa/internal/numeric/special"
+	"github.com/bsfa-go/bsfa/internal/numeric/transform"
+	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 	"github.com/bsfa-go/bsfa/sampler"
 )
 

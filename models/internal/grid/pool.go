@@ -3,7 +3,7 @@ package grid
 import (
 	"sync/atomic"
 
-	"github.com/bsfa-go/bsfa/internal/crash"
+	"github.com/bsfa-go/bsfa/internal/base/crash"
 )
 
 // A pool shares a grid's blocks among the calling goroutine and its helpers.

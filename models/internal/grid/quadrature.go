@@ -1,6 +1,6 @@
 package grid
 
-import "github.com/bsfa-go/bsfa/internal/vec"
+import "github.com/bsfa-go/bsfa/internal/numeric/vec"
 
 // A Quadrature is the grid with no randomness: the midpoint rule in x, for at
 // most BlockSize units at a time. It serves one goroutine.

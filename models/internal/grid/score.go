@@ -4,7 +4,7 @@ import (
 	"math"
 	"sync"
 
-	"github.com/bsfa-go/bsfa/internal/transform"
+	"github.com/bsfa-go/bsfa/internal/numeric/transform"
 )
 
 // The normal score of an exponential or half-normal u is a normal quantile, which

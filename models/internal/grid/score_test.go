@@ -4,7 +4,7 @@ import (
 	"math"
 	"testing"
 
-	"github.com/bsfa-go/bsfa/internal/transform"
+	"github.com/bsfa-go/bsfa/internal/numeric/transform"
 )
 
 func TestTabulatedScoresAreRightToRounding(t *testing.T) {

@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/bsfa-go/bsfa/internal/mcmc"
-	"github.com/bsfa-go/bsfa/internal/transform"
+	"github.com/bsfa-go/bsfa/internal/numeric/transform"
 	"github.com/bsfa-go/bsfa/models"
 	"github.com/bsfa-go/bsfa/priors"
 	"github.com/bsfa-go/bsfa/sampler"

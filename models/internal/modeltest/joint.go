@@ -5,7 +5,7 @@ import (
 	"math"
 	"testing"
 
-	"github.com/bsfa-go/bsfa/internal/vec"
+	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 )
 
 const (

@@ -4,8 +4,8 @@ import (
 	"math"
 
 	"github.com/bsfa-go/bsfa/internal/mcmc"
-	"github.com/bsfa-go/bsfa/internal/variate"
-	"github.com/bsfa-go/bsfa/internal/vec"
+	"github.com/bsfa-go/bsfa/internal/numeric/variate"
+	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 	"github.com/bsfa-go/bsfa/models"
 	"github.com/bsfa-go/bsfa/models/internal/basis"
 	"github.com/bsfa-go/bsfa/models/internal/determinants"

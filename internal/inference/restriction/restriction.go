@@ -1,0 +1,141 @@
+// Package restriction reads linear hypotheses about a model's parameters, such
+// as "beta[log(K)] + beta[log(L)] = 1" or "constant-returns".
+package restriction
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/bsfa-go/bsfa/internal/base/problem"
+	"github.com/bsfa-go/bsfa/internal/numeric/regress"
+	"github.com/bsfa-go/bsfa/models"
+)
+
+// A Hypothesis is one or more independent equations that are tested jointly.
+type Hypothesis struct {
+	// Text is as the user typed it.
+	Text      string
+	Equations []Equation
+}
+
+// An Equation says that a weighted sum of the parameters equals Value.
+type Equation struct {
+	// Text spells the equation out, as in "beta[x] + 2*beta[z] = 1".
+	Text string
+	// Weights has one element for each parameter given to Parse.
+	Weights []float64
+	Value   float64
+}
+
+// Gap returns the left side less the right at those values of the parameters.
+func (e Equation) Gap(values []float64) float64 {
+	gap := -e.Value
+	for j, weight := range e.Weights {
+		if weight != 0 {
+			gap += weight * values[j]
+		}
+	}
+	return gap
+}
+
+// String spells out every equation.
+func (h Hypothesis) String() string {
+	texts := make([]string, len(h.Equations))
+	for i, equation := range h.Equations {
+		texts[i] = equation.Text
+	}
+	return strings.Join(texts, ", ")
+}
+
+// ParseAll is Parse for each text.
+func ParseAll(texts, parameters []string, sample *models.Sample) ([]Hypothesis, error) {
+	hypotheses := make([]Hypothesis, len(texts))
+	for i, text := range texts {
+		var err error
+		if hypotheses[i], err = Parse(text, parameters, sample); err != nil {
+			return nil, err
+		}
+	}
+	return hypotheses, nil
+}
+
+// Parse reads equations separated by commas, or a shorthand that is worked out
+// from the sample's frontier. An equation that the earlier ones imply is left out.
+func Parse(text string, parameters []string, sample *models.Sample) (Hypothesis, error) {
+	equations, isShorthand, err := expandShorthand(text, parameters, sample)
+	if !isShorthand {
+		equations, err = parseEquations(text, parameters)
+	}
+	if err == nil {
+		equations, err = independent(equations)
+	}
+	if err != nil {
+		return Hypothesis{}, problem.InKey("restrictions", "in %q: %v", text, err)
+	}
+	for i := range equations {
+		equations[i].Text = spell(equations[i], parameters)
+	}
+	return Hypothesis{Text: strings.TrimSpace(text), Equations: equations}, nil
+}
+
+func independent(equations []Equation) ([]Equation, error) {
+	var kept []Equation
+	var rows [][]float64
+	var values []float64
+	for _, equation := range equations {
+		fit := regress.NewBasis(rows).Regress(equation.Weights)
+		switch {
+		case fit.SumOfSquares > 1e-18*floats.Dot(equation.Weights, equation.Weights):
+			kept, rows, values = append(kept, equation), append(rows, equation.Weights), append(values, equation.Value)
+		case math.Abs(floats.Dot(fit.Coefficients, values)-equation.Value) > 1e-9*(1+math.Abs(equation.Value)):
+			return nil, errors.New("no values of the parameters can satisfy this; remove the equation that contradicts the rest")
+		}
+	}
+	if len(kept) == 0 {
+		return nil, errors.New("this restricts no parameter; write an equation such as beta[x1] + beta[x2] = 1")
+	}
+	return kept, nil
+}
+
+func spell(equation Equation, parameters []string) string {
+	var text strings.Builder
+	for j, weight := range equation.Weights {
+		switch {
+		case weight == 0:
+			continue
+		case weight < 0 && text.Len() == 0:
+			text.WriteString("-")
+		case weight < 0:
+			text.WriteString(" - ")
+		case text.Len() > 0:
+			text.WriteString(" + ")
+		}
+		if size := number(math.Abs(weight)); size != "1" {
+			text.WriteString(size + "*")
+		}
+		text.WriteString(parameters[j])
+	}
+	return text.String() + " = " + number(equation.Value)
+}
+
+func number(x float64) string {
+	if x == 0 {
+		return "0"
+	}
+	return strconv.FormatFloat(x, 'g', 8, 64)
+}
+
+// coefficient returns the place of a frontier term's coefficient among the parameters.
+func coefficient(term models.Term, parameters []string) (int, error) {
+	j := slices.Index(parameters, "beta["+term.Name+"]")
+	if j < 0 {
+		return 0, fmt.Errorf("the model has no parameter beta[%s]", term.Name)
+	}
+	return j, nil
+}

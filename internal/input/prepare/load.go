@@ -1,0 +1,190 @@
+// Package prepare takes a config to models that are ready to fit. It reads the
+// data, chooses each model's rows, builds and classes its terms, and makes
+// every check that needs no fitting.
+package prepare
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/bsfa-go/bsfa/internal/base/problem"
+	"github.com/bsfa-go/bsfa/internal/inference/checks"
+	"github.com/bsfa-go/bsfa/internal/inference/restriction"
+	"github.com/bsfa-go/bsfa/internal/input/config"
+	"github.com/bsfa-go/bsfa/internal/input/kinds"
+	"github.com/bsfa-go/bsfa/models"
+)
+
+// A Study is a config whose models have passed every check.
+type Study struct {
+	// Config has all the file's models, and Models only those asked for.
+	Config *config.Study
+	Models []*Model
+	// DataHash is the SHA-256 of the data file, in hexadecimal.
+	DataHash string
+	FileRows int
+	// TimeStep says what one period is, where the data has time.
+	TimeStep string
+	// Notes say how the file was read. Warnings concern the models together.
+	Notes    []string
+	Warnings []models.Warning
+}
+
+// A Model is ready to fit.
+type Model struct {
+	Spec    config.Model
+	Kind    kinds.Kind
+	Sample  *models.Sample
+	Dropped []Drop
+	Terms   []Term
+	// Findings belong with the fit's own. Preview holds what the model itself
+	// has to say before a fit, which its Result will say again.
+	Findings, Preview models.Findings
+
+	// Exactly one of these is set.
+	Bayesian  models.Bayesian
+	Estimator models.Estimator
+}
+
+// ReadConfig reads a config, with each KEY=VALUE of overrides applied, and no data.
+func ReadConfig(path string, overrides []string) (*config.Study, error) {
+	var schemas []config.Schema
+	for _, kind := range kinds.All() {
+		schemas = append(schemas, schemaOf(kind))
+	}
+	return config.Read(path, overrides, schemas)
+}
+
+func schemaOf(kind kinds.Kind) config.Schema {
+	return config.Schema{Kind: kind.Name, Keys: kind.Keys, Priors: kind.Priors}
+}
+
+// Load reads a config and its data, and builds the named models, or all of them.
+func Load(configPath string, overrides, modelNames []string) (*Study, error) {
+	settings, err := ReadConfig(configPath, overrides)
+	if err != nil {
+		return nil, err
+	}
+	specs, err := settings.Select(modelNames)
+	if err != nil {
+		return nil, err
+	}
+	if settings.Data.File == "" && settings.Simulation != nil {
+		return nil, problem.At(configPath, "has no data file, but a [simulation]; run its study with `bsfa simulate`, "+
+			"or write a data set with `bsfa simulate --data FILE` and pass --set data.file=FILE")
+	}
+	file, err := openFile(settings.Data)
+	if err != nil {
+		return nil, settings.Locate("", err)
+	}
+	plans := make([]*plan, len(specs))
+	for i, spec := range specs {
+		if plans[i], err = planOfKind(spec, file.column); err != nil {
+			return nil, settings.Locate(spec.Name, err)
+		}
+	}
+	data, hash, err := file.readAndHash(plans)
+	if err != nil {
+		return nil, settings.Locate("", err)
+	}
+	study := &Study{Config: settings, DataHash: hash, FileRows: data.Table.Rows, Notes: data.Table.Notes}
+	if data.Timeline != nil {
+		study.TimeStep = data.Timeline.Step
+	}
+	for _, p := range plans {
+		model, err := data.model(p)
+		if err == nil {
+			err = model.build()
+		}
+		if err != nil {
+			return nil, settings.Locate(p.spec.Name, err)
+		}
+		study.Models = append(study.Models, model)
+	}
+	study.Warnings = differentRows(study.Models)
+	return study, nil
+}
+
+// build checks the sample and makes the kind's model of it.
+func (m *Model) build() error {
+	findings, err := checks.Sample(m.countedSample())
+	if err != nil {
+		return err
+	}
+	m.Kind, _ = kinds.Find(m.Spec.Kind)
+	if m.Kind.Bayesian == nil {
+		m.Estimator, err = m.Kind.Estimator(m.Spec, m.Sample)
+	} else if m.Bayesian, err = m.Kind.Bayesian(m.Spec, m.Sample); err == nil {
+		err = checkRestrictions(m.Spec.Restrictions, m.Bayesian)
+	}
+	if err != nil {
+		return err
+	}
+	// A model may add terms of its own, and the tests must allow for them.
+	type widener interface{ Sample() *models.Sample }
+	if model, ok := m.Estimator.(widener); ok && model.Sample() != m.Sample {
+		m.listAdded("frontier", model.Sample().Frontier, m.Sample.Frontier)
+		m.listAdded(ReducedForms, model.Sample().Exogenous, m.Sample.Exogenous)
+		if findings, err = checks.Sample(model.Sample()); err != nil {
+			return err
+		}
+	}
+	m.Findings.Add(findings)
+	type previewer interface{ Findings() models.Findings }
+	if model, ok := m.Estimator.(previewer); ok {
+		m.Preview = model.Findings()
+	} else if model, ok := m.Bayesian.(previewer); ok {
+		m.Preview = model.Findings()
+	}
+	return nil
+}
+
+// countedSample has weights that add up to the number of observations, since
+// the tests count them as copies of rows and sampling weights have any scale.
+func (m *Model) countedSample() *models.Sample {
+	if m.Spec.WeightType != "sampling" || m.Sample.Weights == nil {
+		return m.Sample
+	}
+	counted := *m.Sample
+	counted.Weights = slices.Clone(counted.Weights)
+	floats.Scale(float64(counted.Rows())/floats.Sum(counted.Weights), counted.Weights)
+	// Only a sandwich is right under sampling weights, so a firm of one row is a cluster too.
+	if counted.Cluster == nil {
+		counted.Cluster = counted.Firm
+	}
+	return &counted
+}
+
+// checkRestrictions finds a misspelt parameter before the chains run, and not after.
+func checkRestrictions(restrictions []string, model models.Bayesian) error {
+	var names []string
+	for _, parameter := range model.Parameters() {
+		names = append(names, parameter.Name)
+	}
+	_, err := restriction.ParseAll(restrictions, names, model.Sample())
+	return err
+}
+
+func differentRows(fitted []*Model) []models.Warning {
+	var rows [][]int
+	var names [][]string
+	for _, model := range fitted {
+		i := slices.IndexFunc(rows, func(other []int) bool { return slices.Equal(other, model.Sample.Row) })
+		if i < 0 {
+			i, rows, names = len(rows), append(rows, model.Sample.Row), append(names, nil)
+		}
+		names[i] = append(names[i], model.Spec.Name)
+	}
+	if len(rows) < 2 {
+		return nil
+	}
+	groups := make([]string, len(rows))
+	for i := range rows {
+		groups[i] = fmt.Sprintf("%d for %s", len(rows[i]), strings.Join(names[i], ", "))
+	}
+	return []models.Warning{{Code: "different_rows", Message: "the models use different rows (" + strings.Join(groups, "; ") +
+		"), so their estimates and fit do not compare directly; `bsfa check` shows what each drops, and where = \"!is.na(COLUMN)\" under [data] puts them on the same rows"}}
+}

@@ -1,0 +1,108 @@
+package prepare
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/bsfa-go/bsfa/internal/base/labels"
+	"github.com/bsfa-go/bsfa/internal/base/problem"
+	"github.com/bsfa-go/bsfa/internal/input/formula"
+	"github.com/bsfa-go/bsfa/models"
+)
+
+// An assembly is a model whose terms are being built and classed.
+type assembly struct {
+	*Model
+	plan    *plan
+	builder *formula.Builder
+
+	endogenous []variable
+	// structural has each term of the equations once, by its key.
+	structural []formula.Term
+}
+
+// model returns a plan's sample, and what became of its rows and terms.
+func (d *dataset) model(p *plan) (*Model, error) {
+	set, err := d.rowsFor(p)
+	if err != nil {
+		return nil, err
+	}
+	chosen := d.selection(set.rows, p.weights)
+	sample := chosen.layout
+	sample.Cost = p.spec.Type == "cost"
+	if p.cluster != "" {
+		names, index := labels.Index(d.Table.Text(p.cluster))
+		_, sample.Cluster = labels.Subset(names, index, set.rows)
+	}
+	a := &assembly{
+		Model: &Model{Spec: p.spec, Sample: &sample, Dropped: set.dropped},
+		plan:  p, builder: formula.NewBuilder(chosen.frame),
+	}
+	for _, step := range []func() error{a.buildEndogenous, a.buildEquations, a.buildReducedForms} {
+		if err := step(); err != nil {
+			return nil, err
+		}
+	}
+	sample.Inputs = a.builder.Inputs
+	for i, name := range p.inputNames {
+		if !slices.ContainsFunc(sample.Inputs, func(input models.Input) bool { return input.Name == name }) {
+			sample.Inputs = append(sample.Inputs, models.Input{Name: name, Values: d.gather(p.inputs[i], set.rows)})
+		}
+	}
+	a.Findings.Notes = append(a.Findings.Notes, a.builder.Notes...)
+	a.warnOfLikelySlips()
+	return a.Model, nil
+}
+
+func (a *assembly) buildEquations() error {
+	sample := a.Sample
+	outcome, err := a.builder.Outcome(a.plan.equations[0].Formula)
+	if err != nil {
+		return inKey("frontier", err)
+	}
+	sample.Outcome = outcome.Term
+	sample.Outcome.Endogenous = a.parentOf(outcome.Uses) != nil
+	designs := map[string]*models.Design{
+		"frontier": &sample.Frontier, "inefficiency": &sample.Inefficiency,
+		"inefficiency_mean": &sample.InefficiencyMean, "noise": &sample.Noise,
+	}
+	for _, e := range a.plan.equations {
+		terms, err := a.builder.Design(e.Formula)
+		if err != nil {
+			return inKey(e.key, err)
+		}
+		if len(terms) == 0 {
+			return problem.InKey(e.key, `has no terms; a constant alone is "~ 1"`)
+		}
+		for _, term := range terms {
+			if e.key != "frontier" && a.revealsOutcome(term.Uses) {
+				a.warn("outcome_as_term", "%s in %s is built from the outcome, so it depends on the very errors that it is meant to explain; remove it", term.Name, e.key)
+			}
+			term.Endogenous = a.parentOf(term.Uses) != nil
+			*designs[e.key] = append(*designs[e.key], term.Term)
+			if !holdsKey(a.structural, term) {
+				a.structural = append(a.structural, term)
+			}
+			a.list(term, e.key)
+		}
+	}
+	return nil
+}
+
+func (a *assembly) warn(code, format string, args ...any) {
+	a.Findings.Warnings = append(a.Findings.Warnings, models.Warning{Code: code, Message: fmt.Sprintf(format, args...)})
+}
+
+func (a *assembly) warnOfLikelySlips() {
+	spec := a.plan.spec
+	if spec.Endogenous == nil && len(spec.Instruments) > 0 {
+		a.warn("unused_instruments", "instruments are listed but nothing is endogenous, so they only decide which rows are used; "+
+			"list the variables under endogenous, or write endogenous = [] for the naive fit")
+	}
+	if !a.Sample.IsPanel() && slices.ContainsFunc(a.plan.uses, func(use formula.Use) bool { return use.Averaged }) {
+		a.warn("mean_of_one_row", "mean() is a firm's mean, and every firm has one row, so mean(x) is just x; for a panel, give id under [data]")
+	}
+	if !a.Sample.Cost && a.plan.equations[0].Prices() != nil {
+		a.warn("numeraire_without_cost", `the translog imposes homogeneity in prices, but type is "production"; a cost frontier needs type = "cost"`)
+	}
+}

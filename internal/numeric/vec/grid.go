@@ -1,0 +1,230 @@
+package vec
+
+import (
+	"math"
+
+	"github.com/bsfa-go/bsfa/internal/numeric/special"
+)
+
+// These kernels integrate inefficiency out of many units at once, one element to
+// a unit. models/internal/grid explains the method.
+
+// A Conditional is the density of h = ln u, for each unit, with the logarithm
+//
+//	-Kappa/2 (h - Location)^2 - Precision/2 (u - Implied - Tilt (h - Location))^2.
+//
+// The first bracket is the deviation and the second the residual. It is equation
+// 2.8 of Griffiths and Hajargasht, and with a Tilt the last equation of their 4.3.
+type Conditional struct {
+	Location, Implied, Precision []float64
+	Kappa, Tilt                  float64
+}
+
+// A Frame says where each unit's nodes lie in h.
+type Frame struct{ Centre, Scale, Skew []float64 }
+
+// A Node is one point of every unit's grid.
+type Node struct {
+	LogU, U             []float64
+	Deviation, Residual []float64
+	LogDensity          []float64
+	// Weight starts as the width of the node's cell, and takes in the density later.
+	Weight []float64
+}
+
+func clamp(x, low, high float64) float64 { return min(max(x, low), high) }
+
+// GuessMode sets u near the conditional's mode, and logU to its logarithm. It is
+// the exact mode when a gamma density stands in for the lognormal and Tilt is 0.
+func (c *Conditional) GuessMode(logU, u []float64) {
+	n := len(logU)
+	u, location, implied, precision := fit(u, n), fit(c.Location, n), fit(c.Implied, n), fit(c.Precision, n)
+	if useAVX2 {
+		modeGuessAVX2(logU, u, location, implied, precision, c.Kappa)
+		return
+	}
+	for i, a := range precision {
+		u[i] = GuessMode(implied[i], a, c.Kappa*math.Exp(clamp(-location[i], -200, 200)), c.Kappa)
+		logU[i] = math.Log(u[i])
+	}
+}
+
+// GuessMode is the mode, in ln u, of a normal likelihood times a gamma density.
+func GuessMode(implied, precision, rate, shape float64) float64 {
+	// The positive root of precision u^2 - b u - shape, without cancellation.
+	b := precision*implied - rate
+	root := math.Abs(b) + math.Sqrt(b*b+4*precision*shape)
+	if b > 0 {
+		return clamp(root/(2*precision), 1e-100, 1e100)
+	}
+	return clamp(2*shape/root, 1e-100, 1e100)
+}
+
+// StepToMode moves f.Centre, whose exponential is u, one Gauss-Newton step, and
+// sets the scale and skew from the second and third derivatives where it began.
+func (c *Conditional) StepToMode(f *Frame, u []float64) {
+	n := len(f.Centre)
+	u, location, implied, precision := fit(u, n), fit(c.Location, n), fit(c.Implied, n), fit(c.Precision, n)
+	if useAVX2 {
+		modeStepAVX2(f.Centre, fit(f.Scale, n), fit(f.Skew, n), u, location, implied, precision, c.Kappa, c.Tilt)
+		return
+	}
+	for i, a := range precision {
+		deviation := f.Centre[i] - location[i]
+		f.Step(i, u[i], a, u[i]-implied[i]-c.Tilt*deviation, u[i]-c.Tilt, c.Kappa*deviation, c.Kappa, 0)
+	}
+}
+
+// Step is StepToMode for one unit and any prior. slope is the residual's
+// derivative, and the last three are those of minus the log prior.
+func (f *Frame) Step(i int, u, precision, residual, slope, first, second, third float64) {
+	descent := first + precision*slope*residual
+	scale := 1 / math.Sqrt(second+precision*(slope*slope+u*max(residual, 0)))
+	f.Centre[i] -= clamp(descent*scale*scale, -1, 1)
+	f.Scale[i] = scale
+	f.Skew[i] = clamp(0.8*(third+precision*u*(3*slope+residual))*scale*scale*scale, -0.3, 0.7)
+}
+
+// Lay puts the node at x = first + spacing*offset, which lies in [-1, 1]:
+//
+//	h = Centre + Scale ((x - Skew)/sqrt(1 - x^2) + Skew)
+//
+// covers the whole line. It sets LogU, U, and Weight to dh/dx.
+func (f *Frame) Lay(node *Node, offset []float64, first, spacing float64) {
+	n := len(node.LogU)
+	if useAVX2 {
+		gridNodeAVX2(node.LogU, fit(node.U, n), fit(node.Weight, n), fit(offset, n),
+			fit(f.Centre, n), fit(f.Scale, n), fit(f.Skew, n), first, spacing)
+		return
+	}
+	for i := range n {
+		x := first + spacing*offset[i]
+		stretch := 1 / math.Sqrt(max(1-x*x, 1e-30))
+		node.LogU[i] = f.Centre[i] + f.Scale[i]*((x-f.Skew[i])*stretch+f.Skew[i])
+		node.Weight[i] = f.Scale[i] * stretch * stretch * stretch * (1 - f.Skew[i]*x)
+		// The cap keeps u^2 finite, far beyond where any density has vanished.
+		node.U[i] = math.Exp(clamp(node.LogU[i], -708, 300))
+	}
+}
+
+// SetLognormalPrior sets Deviation, and LogDensity to the conditional's first term.
+func (c *Conditional) SetLognormalPrior(node *Node) {
+	n := len(node.LogDensity)
+	if useAVX2 {
+		lognormalPriorAVX2(node.LogDensity, fit(node.Deviation, n), fit(node.LogU, n), fit(c.Location, n), c.Kappa)
+		return
+	}
+	for i := range n {
+		deviation := node.LogU[i] - c.Location[i]
+		node.Deviation[i], node.LogDensity[i] = deviation, -c.Kappa/2*deviation*deviation
+	}
+}
+
+// AddNormalNoise sets Residual, and adds the conditional's second term to LogDensity.
+func (c *Conditional) AddNormalNoise(node *Node) {
+	n := len(node.LogDensity)
+	if useAVX2 {
+		addNormalNoiseAVX2(node.LogDensity, fit(node.Residual, n), fit(node.U, n), fit(node.Deviation, n),
+			fit(c.Implied, n), fit(c.Precision, n), c.Tilt)
+		return
+	}
+	for i := range n {
+		residual := node.U[i] - c.Implied[i] - c.Tilt*node.Deviation[i]
+		node.Residual[i] = residual
+		node.LogDensity[i] -= c.Precision[i] / 2 * residual * residual
+	}
+}
+
+// AddSkewedNoise multiplies the first len(base) units' density by Phi(z), with
+// z = base + slope*U, and sets mills to phi(z)/Phi(z). To save a logarithm, only
+// the part of Phi that could underflow goes to LogDensity. Weight takes the rest,
+// which is about 0.4/|z| at the least.
+func (node *Node) AddSkewedNoise(mills, base []float64, slope float64) {
+	n := len(base)
+	if useAVX2 {
+		addSkewedNoiseAVX2(fit(node.LogDensity, n), fit(node.Weight, n), fit(mills, n), fit(node.U, n), base, slope)
+		return
+	}
+	for i := range n {
+		z := base[i] + slope*node.U[i]
+		if z < 0 {
+			factor := special.Erfcx(-z/math.Sqrt2) / 2
+			node.LogDensity[i] -= z * z / 2
+			node.Weight[i] *= factor
+			mills[i] = 1 / (math.Sqrt2 * math.SqrtPi * factor)
+		} else {
+			factor := special.NormalCDF(z)
+			node.Weight[i] *= factor
+			mills[i] = special.NormalPDF(z) / factor
+		}
+	}
+}
+
+// Weigh multiplies Weight by exp(LogDensity - peak), and adds it to total. peak
+// is at least LogDensity. A density that is NaN gets no weight.
+func (node *Node) Weigh(total, peak []float64) {
+	n := len(node.Weight)
+	if useAVX2 {
+		weighAVX2(node.Weight, fit(total, n), fit(node.LogDensity, n), fit(peak, n))
+		return
+	}
+	for i := range n {
+		density := 0.0
+		if gap := node.LogDensity[i] - peak[i]; gap > -708 {
+			density = math.Exp(gap)
+		}
+		node.Weight[i] *= density
+		total[i] += node.Weight[i]
+	}
+}
+
+// LogTotal sets logLikelihood to peak + ln(total) and returns its sum. It leaves
+// the reciprocal in total, to normalise the weights.
+func LogTotal(logLikelihood, total, peak []float64) (sum float64) {
+	total, peak = fit(total, len(logLikelihood)), fit(peak, len(logLikelihood))
+	if useAVX2 {
+		return logTotalAVX2(logLikelihood, total, peak)
+	}
+	for i := range logLikelihood {
+		logLikelihood[i] = peak[i] + special.Log(total[i])
+		total[i] = 1 / total[i]
+		sum += logLikelihood[i]
+	}
+	return sum
+}
+
+// Pick is one step of drawing a node by its weight. remaining starts as a uniform
+// on (0, 1], and the last node to find it positive is the one drawn.
+func (node *Node) Pick(logU, u, remaining []float64) {
+	n := len(logU)
+	if useAVX2 {
+		pickAVX2(logU, fit(u, n), fit(remaining, n), fit(node.Weight, n), fit(node.LogU, n), fit(node.U, n))
+		return
+	}
+	for i := range n {
+		if remaining[i] > 0 && node.Weight[i] > 0 {
+			logU[i], u[i] = node.LogU[i], node.U[i]
+		}
+		remaining[i] -= node.Weight[i]
+	}
+}
+
+// AddMoments adds the node's share to each unit's mean deviation and mean
+// residual. It returns its share of three sums over units: of the squared
+// deviation, the squared residual times precision, and their product.
+func (node *Node) AddMoments(meanDeviation, meanResidual, precision []float64) (deviations, residuals, products float64) {
+	n := len(meanDeviation)
+	if useAVX2 {
+		return addMomentsAVX2(meanDeviation, fit(meanResidual, n), fit(node.Weight, n),
+			fit(node.Deviation, n), fit(node.Residual, n), fit(precision, n))
+	}
+	for i := range n {
+		deviation, residual := node.Weight[i]*node.Deviation[i], node.Weight[i]*node.Residual[i]
+		meanDeviation[i] += deviation
+		meanResidual[i] += residual
+		deviations += deviation * node.Deviation[i]
+		residuals += residual * node.Residual[i] * precision[i]
+		products += residual * node.Deviation[i]
+	}
+	return deviations, residuals, products
+}

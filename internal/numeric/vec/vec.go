@@ -1,0 +1,147 @@
+// Package vec holds the vector kernels of the hot loops. Each has an AVX2 form,
+// chosen at run time, and a plain Go twin that says what it computes. The two
+// agree to rounding, but not to the last bit.
+//
+// A kernel works on as many elements as its first slice has, and panics if
+// another is shorter. An output may be the very slice of an input.
+package vec
+
+//go:generate go run -C generate . -out ../kernels_amd64.s -stubs ../kernels_amd64.go -pkg vec
+
+import (
+	"math"
+
+	"github.com/bsfa-go/bsfa/internal/numeric/special"
+)
+
+// Kernels names the kernels in use: "avx2" or "go".
+func Kernels() string {
+	if useAVX2 {
+		return "avx2"
+	}
+	return "go"
+}
+
+// fit returns x cut to n elements. Unlike x[:n], it does not reach into spare capacity.
+func fit(x []float64, n int) []float64 { return x[:len(x):len(x)][:n] }
+
+// Exp sets dst to exp(x).
+func Exp(dst, x []float64) {
+	x = fit(x, len(dst))
+	if useAVX2 {
+		expAVX2(dst, x)
+		return
+	}
+	for i := range dst {
+		dst[i] = math.Exp(x[i])
+	}
+}
+
+// Log sets dst to log(x).
+func Log(dst, x []float64) {
+	x = fit(x, len(dst))
+	if useAVX2 {
+		logAVX2(dst, x)
+		return
+	}
+	for i := range dst {
+		dst[i] = special.Log(x[i])
+	}
+}
+
+// LogNormalCDF sets logCDF to ln Phi(x), and mills to its derivative phi(x)/Phi(x).
+func LogNormalCDF(logCDF, mills, x []float64) {
+	mills, x = fit(mills, len(logCDF)), fit(x, len(logCDF))
+	if useAVX2 {
+		logNormalCDFAVX2(logCDF, mills, x)
+		return
+	}
+	for i, z := range x {
+		logCDF[i], mills[i] = special.LogNormalCDF(z), special.InverseMills(z)
+	}
+}
+
+// Sum returns the sum of x.
+func Sum(x []float64) (total float64) {
+	if useAVX2 {
+		return sumAVX2(x)
+	}
+	for _, v := range x {
+		total += v
+	}
+	return total
+}
+
+// Dot returns the sum of x*y.
+func Dot(x, y []float64) (total float64) {
+	y = fit(y, len(x))
+	if useAVX2 {
+		return dotAVX2(x, y)
+	}
+	for i := range x {
+		total += x[i] * y[i]
+	}
+	return total
+}
+
+// AddScaled adds alpha*x to dst.
+func AddScaled(dst []float64, alpha float64, x []float64) {
+	x = fit(x, len(dst))
+	if useAVX2 {
+		addScaledAVX2(dst, x, alpha)
+		return
+	}
+	for i := range dst {
+		dst[i] += alpha * x[i]
+	}
+}
+
+// Affine sets dst to slope*x + intercept.
+func Affine(dst []float64, slope float64, x []float64, intercept float64) {
+	x = fit(x, len(dst))
+	if useAVX2 {
+		affineAVX2(dst, x, slope, intercept)
+		return
+	}
+	for i := range dst {
+		dst[i] = slope*x[i] + intercept
+	}
+}
+
+// Mul sets dst to x*y.
+func Mul(dst, x, y []float64) {
+	x, y = fit(x, len(dst)), fit(y, len(dst))
+	if useAVX2 {
+		mulAVX2(dst, x, y)
+		return
+	}
+	for i := range dst {
+		dst[i] = x[i] * y[i]
+	}
+}
+
+// AddProduct adds x*y to dst.
+func AddProduct(dst, x, y []float64) {
+	x, y = fit(x, len(dst)), fit(y, len(dst))
+	if useAVX2 {
+		addProductAVX2(dst, x, y)
+		return
+	}
+	for i := range dst {
+		dst[i] += x[i] * y[i]
+	}
+}
+
+// Raise sets dst to x wherever x is the larger.
+func Raise(dst, x []float64) {
+	x = fit(x, len(dst))
+	if useAVX2 {
+		raiseAVX2(dst, x)
+		return
+	}
+	for i := range dst {
+		if x[i] > dst[i] {
+			dst[i] = x[i]
+		}
+	}
+}

@@ -1,0 +1,156 @@
+package compare
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/bsfa-go/bsfa/internal/analysis"
+	"github.com/bsfa-go/bsfa/internal/output/report"
+	"github.com/bsfa-go/bsfa/models"
+)
+
+// A Score is one model's standing in a Contest.
+type Score struct {
+	Entry
+	// Value is elpd_loo, or minus half of AIC, which is on the same scale.
+	Value float64
+	// Difference is from the best converged model, and SE is its standard error, which only LOO has.
+	Difference, SE float64
+	// Rank is 0 for a model that is not ranked: one unconverged, or with no rival.
+	Rank int
+}
+
+// A Contest is the models whose scores are of the same rows and outcomes.
+type Contest struct {
+	Bayesian bool
+	// Of says what was scored.
+	Of string
+	// Scores has the ranked models first, from the best.
+	Scores []Score
+}
+
+func (c *Comparison) rankLOO() {
+	var scored []Entry
+	var scores []*analysis.LOO
+	for _, entry := range c.Entries {
+		if entry.LOO != nil {
+			scored, scores = append(scored, entry), append(scores, entry.LOO)
+			c.checkPareto(entry)
+		}
+	}
+	for _, league := range analysis.RankLOO(scores) {
+		first := scored[league.Standings[0].Index]
+		contest := Contest{Bayesian: true, Of: explains(first.Sample) + ", leaving out a " + first.LOO.Unit + " at a time"}
+		for _, standing := range league.Standings {
+			contest.Scores = append(contest.Scores, Score{Entry: scored[standing.Index], Value: scores[standing.Index].ELPD})
+		}
+		contest.rank()
+		c.Contests = append(c.Contests, contest)
+	}
+}
+
+func (c *Comparison) checkPareto(entry Entry) {
+	const mostNamed = 5
+	loo := entry.LOO
+	if len(loo.Unreliable) == 0 {
+		return
+	}
+	var names []string
+	for _, point := range loo.Unreliable[:min(mostNamed, len(loo.Unreliable))] {
+		names = append(names, loo.Labels[point])
+	}
+	if len(loo.Unreliable) > mostNamed {
+		names = append(names, "others")
+	}
+	c.warn("pareto_k", "%s: Pareto k is above %.2f for %s (%s), so its LOO score may be too high. The fit leans heavily on each: check their data.",
+		entry.Name, loo.KLimit, report.Plural(len(loo.Unreliable), loo.Unit), report.List(names))
+}
+
+func (c *Comparison) rankCriteria() {
+	var contests []Contest
+	for _, entry := range c.Entries {
+		score := Score{Entry: entry, Value: -entry.Statistic("aic") / 2}
+		if entry.Bayesian || math.IsNaN(score.Value) {
+			continue
+		}
+		at := slices.IndexFunc(contests, func(k Contest) bool { return sameOutcomes(k.Scores[0].Entry, entry) })
+		if at < 0 {
+			at, contests = len(contests), append(contests, Contest{Of: explains(entry.Sample)})
+		}
+		contests[at].Scores = append(contests[at].Scores, score)
+	}
+	for _, contest := range contests {
+		contest.rank()
+	}
+	c.Contests = append(c.Contests, contests...)
+}
+
+// SameRows reports whether two models explain the same values of the outcome, with the same weights.
+func SameRows(a, b Entry) bool {
+	return sameColumns(a, b, func(s *models.Sample) [][]float64 { return [][]float64{s.Outcome.Values, weights(s)} })
+}
+
+// sameOutcomes adds the endogenous variables, which a joint likelihood explains too.
+func sameOutcomes(a, b Entry) bool {
+	return SameRows(a, b) && sameColumns(a, b, func(s *models.Sample) [][]float64 {
+		byName := func(p, q models.Term) int { return cmp.Compare(p.Name, q.Name) }
+		return models.Design(slices.SortedFunc(slices.Values(s.Endogenous), byName)).Columns()
+	})
+}
+
+func sameColumns(a, b Entry, columns func(*models.Sample) [][]float64) bool {
+	rows := matchingOf([]Entry{a, b}).common(a, b)
+	if len(rows[0]) != a.Sample.Rows() || len(rows[0]) != b.Sample.Rows() {
+		return false
+	}
+	return slices.EqualFunc(columns(a.Sample), columns(b.Sample), func(p, q []float64) bool {
+		return floats.EqualApprox(pick(p, rows[0]), pick(q, rows[1]), 1e-10)
+	})
+}
+
+func weights(sample *models.Sample) []float64 {
+	if sample.Weights == nil {
+		return slices.Repeat([]float64{1}, sample.Rows())
+	}
+	return sample.Weights
+}
+
+// explains says in words what a sample's likelihood is of.
+func explains(sample *models.Sample) string {
+	text := strings.Join(append([]string{sample.Outcome.Name}, sample.Endogenous.Names()...), ", ")
+	if len(sample.Endogenous) > 0 {
+		text += " jointly"
+	}
+	text += " over " + report.Plural(sample.Rows(), "row")
+	if sample.Weights != nil {
+		text += ", weighted"
+	}
+	return text
+}
+
+func (k Contest) rank() {
+	standing := func(s Score) float64 {
+		if !s.Result.Converged {
+			return math.NaN()
+		}
+		return s.Value
+	}
+	slices.SortStableFunc(k.Scores, func(a, b Score) int { return cmp.Compare(standing(b), standing(a)) })
+	rivals := len(k.Scores) > 1 && !math.IsNaN(standing(k.Scores[1]))
+	for i := range k.Scores {
+		score := &k.Scores[i]
+		score.Difference, score.SE = math.NaN(), math.NaN()
+		if !rivals || math.IsNaN(standing(*score)) {
+			continue
+		}
+		score.Rank, score.Difference = i+1, score.Value-k.Scores[0].Value
+		if k.Bayesian && i > 0 {
+			// Scores of one league can always be compared.
+			_, score.SE, _ = analysis.CompareLOO(score.LOO, k.Scores[0].LOO)
+		}
+	}
+}

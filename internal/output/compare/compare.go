@@ -1,0 +1,54 @@
+// Package compare sets fitted models side by side: their coefficients, their
+// efficiencies and ranks, and how well they fit.
+package compare
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/bsfa-go/bsfa/internal/output/report"
+	"github.com/bsfa-go/bsfa/models"
+)
+
+// A Comparison is what can be said of several models together.
+type Comparison struct {
+	Entries     []Entry
+	Predictions []Prediction
+	Pairs       []Pair
+	Contests    []Contest
+	Warnings    []models.Warning
+
+	predictor string
+	matching  matching
+}
+
+// New compares models on a predictor, which is a column of efficiency.csv.
+func New(entries []Entry, predictor string) *Comparison {
+	c := &Comparison{Entries: entries, predictor: predictor, matching: matchingOf(entries)}
+	if slices.ContainsFunc(entries, func(e Entry) bool { return e.Stored.DataHash != entries[0].Stored.DataHash }) {
+		c.warn("different_data", "The models were fitted to different data files, whose rows are matched by %s. "+
+			"Make sure that those mean the same in each.", c.matching)
+	}
+	c.predict(predictor)
+	c.pair()
+	c.rankLOO()
+	c.rankCriteria()
+	return c
+}
+
+// TableNames lists the tables that a Comparison may give, in order.
+func TableNames() []string {
+	return []string{"coefficients", "efficiency", "correlations", "rank-moves", "loo", "criteria"}
+}
+
+// Tables returns the named tables, or all of them, less those with nothing to show.
+func (c *Comparison) Tables(names []string) []report.Table {
+	tables := []report.Table{c.Coefficients(), c.Distribution(), c.Correlations(), c.Moves(), c.LOO(), c.Criteria()}
+	return slices.DeleteFunc(tables, func(t report.Table) bool {
+		return t.Rows() == 0 || names != nil && !slices.Contains(names, t.Name)
+	})
+}
+
+func (c *Comparison) warn(code, format string, args ...any) {
+	c.Warnings = append(c.Warnings, models.Warning{Code: code, Message: fmt.Sprintf(format, args...)})
+}

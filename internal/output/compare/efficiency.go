@@ -1,0 +1,121 @@
+package compare
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/bsfa-go/bsfa/diagnostics"
+	"github.com/bsfa-go/bsfa/internal/output/report"
+)
+
+// DefaultPredictor is the column of efficiency.csv that every model has.
+const DefaultPredictor = "efficiency"
+
+// A Prediction is a model's efficiency by row, under the predictor chosen.
+type Prediction struct {
+	Entry
+	// Heading is the model's label, with the predictor if it is not the one asked for.
+	Heading string
+	Values  []float64
+}
+
+// A Pair is how two models' efficiencies agree on the rows that both used.
+type Pair struct {
+	First, Second     Prediction
+	X, Y              []float64
+	Pearson, Spearman float64
+}
+
+// predict takes each model's column of that name, or its default where it has none.
+func (c *Comparison) predict(predictor string) {
+	for _, entry := range c.Entries {
+		prediction := Prediction{entry, entry.Label(), entry.Column(predictor)}
+		if prediction.Values == nil && predictor != DefaultPredictor {
+			prediction.Values = entry.Column(DefaultPredictor)
+			prediction.Heading += " [" + DefaultPredictor + "]"
+			c.warn("other_predictor", "%s has no column %s, so its %s is compared.", entry.Name, predictor, DefaultPredictor)
+		}
+		if prediction.Values == nil || slices.ContainsFunc(prediction.Values, math.IsNaN) {
+			c.warn("no_efficiency", "%s lacks the efficiency of some or all rows, and is left out of those tables.", entry.Name)
+			continue
+		}
+		c.Predictions = append(c.Predictions, prediction)
+	}
+}
+
+func (c *Comparison) pair() {
+	for i, first := range c.Predictions {
+		for _, second := range c.Predictions[i+1:] {
+			rows := c.matching.common(first.Entry, second.Entry)
+			pair := Pair{first, second, pick(first.Values, rows[0]), pick(second.Values, rows[1]), math.NaN(), math.NaN()}
+			if len(pair.X) > 2 && varies(pair.X) && varies(pair.Y) {
+				pair.Pearson = stat.Correlation(pair.X, pair.Y, nil)
+				pair.Spearman = stat.Correlation(ranks(pair.X), ranks(pair.Y), nil)
+			}
+			c.Pairs = append(c.Pairs, pair)
+		}
+	}
+}
+
+// Efficiencies that differ by less than this are tied: it is rounding.
+const tie = 1e-12
+
+func varies(values []float64) bool { return slices.Max(values)-slices.Min(values) > tie }
+
+// ranks counts from 1 for the largest value. Tied values share their mean rank.
+func ranks(values []float64) []float64 {
+	order := make([]int, len(values))
+	for i := range order {
+		order[i] = i
+	}
+	slices.SortFunc(order, func(a, b int) int { return cmp.Compare(values[b], values[a]) })
+	ranked := make([]float64, len(values))
+	for start, end := 0, 1; start < len(order); start, end = end, end+1 {
+		for end < len(order) && values[order[start]]-values[order[end]] <= tie {
+			end++
+		}
+		for _, i := range order[start:end] {
+			ranked[i] = float64(start+1+end) / 2
+		}
+	}
+	return ranked
+}
+
+// Distribution describes each model's efficiency over its own rows.
+func (c *Comparison) Distribution() report.Table {
+	table := report.Table{Name: "efficiency", Title: "Distribution of " + c.predictor + " over rows",
+		Columns: []report.Column{report.TextColumn("model"), report.NumberColumn("rows")}}
+	for _, heading := range []string{"mean", "sd", "min", "25%", "median", "75%", "max"} {
+		table.Columns = append(table.Columns, report.NumberColumn(heading))
+	}
+	for _, p := range c.Predictions {
+		mean, sd := stat.MeanStdDev(p.Values, nil)
+		row := []report.Cell{report.Text(p.Heading), report.Count(len(p.Values)), report.Fixed(mean, 4), report.Fixed(sd, 3)}
+		for _, quantile := range diagnostics.Quantiles(slices.Clone(p.Values), 0, 0.25, 0.5, 0.75, 1) {
+			row = append(row, report.Fixed(quantile, 3))
+		}
+		table.Add(row...)
+		if c.predictor == DefaultPredictor && !slices.Contains(table.Notes, p.Definition()) {
+			table.Notes = append(table.Notes, p.Definition())
+		}
+	}
+	return table
+}
+
+// Correlations sets each pair of models' efficiencies against each other.
+func (c *Comparison) Correlations() report.Table {
+	table := report.Table{Name: "correlations", Title: "Agreement on " + c.predictor + " between models",
+		Columns: []report.Column{report.TextColumn("model"), report.TextColumn("against"), report.NumberColumn("rows"),
+			report.NumberColumn("Pearson"), report.NumberColumn("Spearman"), report.NumberColumn("mean difference")},
+		Notes: []string{fmt.Sprintf("Each pair is compared on the rows that both models used, matched by %s.", c.matching)}}
+	for _, pair := range c.Pairs {
+		table.Add(report.Text(pair.First.Heading), report.Text(pair.Second.Heading), report.Count(len(pair.X)),
+			report.Fixed(pair.Pearson, 3), report.Fixed(pair.Spearman, 3),
+			report.Fixed(stat.Mean(pair.X, nil)-stat.Mean(pair.Y, nil), 3))
+	}
+	return table
+}

@@ -1,0 +1,82 @@
+package compare
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/bsfa-go/bsfa/internal/output/report"
+)
+
+const mostMoves = 10
+
+// Moves lists the firms whose rank differs most between the models.
+func (c *Comparison) Moves() report.Table {
+	// A model that gives every firm one efficiency ranks nobody.
+	predictions := slices.DeleteFunc(slices.Clone(c.Predictions), func(p Prediction) bool { return !varies(p.Values) })
+	if len(predictions) < 2 {
+		return report.Table{}
+	}
+	entries := make([]Entry, len(predictions))
+	for k, prediction := range predictions {
+		entries[k] = prediction.Entry
+	}
+	rows := c.matching.common(entries...)
+
+	named := max(0, slices.IndexFunc(entries, func(e Entry) bool { return e.Sample.HasID }))
+	sample, unit := entries[named].Sample, entries[named].Unit()
+	members := make([][]int, sample.Firms())
+	for i, row := range rows[named] {
+		members[sample.Firm[row]] = append(members[sample.Firm[row]], i)
+	}
+	var firms []int
+	means := make([][]float64, len(entries))
+	for firm, places := range members {
+		if len(places) == 0 {
+			continue
+		}
+		firms = append(firms, firm)
+		for k, prediction := range predictions {
+			sum := 0.0
+			for _, i := range places {
+				sum += prediction.Values[rows[k][i]]
+			}
+			means[k] = append(means[k], sum/float64(len(places)))
+		}
+	}
+
+	table := report.Table{Name: "rank-moves", Title: fmt.Sprintf("The %ss whose rank moves most", unit),
+		Columns: []report.Column{report.TextColumn(unit), report.NumberColumn("move")},
+		Notes: []string{fmt.Sprintf("Rank 1 is the most efficient of %s, by mean %s over the %s that all these models used.",
+			report.Plural(len(firms), unit), c.predictor, report.Plural(len(rows[0]), "row"))}}
+	byFirm := make([][]float64, len(firms))
+	for k, prediction := range predictions {
+		table.Columns = append(table.Columns, report.NumberColumn(prediction.Heading))
+		for i, rank := range ranks(means[k]) {
+			byFirm[i] = append(byFirm[i], rank)
+		}
+	}
+	move := func(i int) float64 { return slices.Max(byFirm[i]) - slices.Min(byFirm[i]) }
+	order := make([]int, len(firms))
+	for i := range order {
+		order[i] = i
+	}
+	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(move(b), move(a)) })
+	for _, i := range order[:min(mostMoves, len(order))] {
+		row := []report.Cell{report.Text(sample.FirmIDs[firms[i]]), rankCell(move(i))}
+		for _, rank := range byFirm[i] {
+			row = append(row, rankCell(rank))
+		}
+		table.Add(row...)
+	}
+	return table
+}
+
+// rankCell shows the half that a tie gives.
+func rankCell(rank float64) report.Cell {
+	if rank == math.Trunc(rank) {
+		return report.Fixed(rank, 0)
+	}
+	return report.Fixed(rank, 1)
+}

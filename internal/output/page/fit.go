@@ -1,0 +1,181 @@
+package page
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/bsfa-go/bsfa/internal/analysis"
+	"github.com/bsfa-go/bsfa/internal/output/compare"
+	"github.com/bsfa-go/bsfa/internal/output/plot"
+	"github.com/bsfa-go/bsfa/internal/output/report"
+	"github.com/bsfa-go/bsfa/models"
+)
+
+const impliedDraws = 2000
+
+// A fit is a model with all that the report derives from it. What does not
+// apply, or could not be found, is nil.
+type fit struct {
+	*compare.Entry
+	technology   *analysis.Technology
+	effects      []analysis.Effect
+	curves       []analysis.Curve
+	firms        []analysis.Firm
+	restrictions []analysis.Hypothesis
+	mundlak      *analysis.Hypothesis
+	// implied is what the priors alone say of a row's efficiency.
+	implied  *analysis.Implied
+	scalings []analysis.Scaling
+	check    *analysis.PredictiveCheck
+	refits   []*analysis.Refit
+	// unrefitted names the priors that no refit widened.
+	unrefitted []string
+}
+
+func analyse(ctx context.Context, run *compare.Run, entry *compare.Entry, threads int) *fit {
+	f, a := &fit{Entry: entry}, entry.Analysis
+	try := func(what string, step func() error) { run.Try(f.Name, what, step) }
+	if len(f.Result.Estimates) == 0 {
+		return f
+	}
+	hasDraws := f.Bayesian && run.Try(f.Name, "analysis of the draws", f.OpenDraws)
+	if f.Column(compare.DefaultPredictor) != nil {
+		try("ranking of firms", func() (err error) { f.firms, err = a.Firms(); return err })
+		f.borrowIntervals()
+	}
+	if f.Bayesian && !hasDraws {
+		return f
+	}
+	try("elasticities", func() (err error) { f.technology, err = a.Technology(); return err })
+	try("plot of the inefficiency equation", func() (err error) { f.curves, err = a.InefficiencyCurves(); return err })
+	try("summary of the restrictions", func() (err error) { f.restrictions, err = a.Restrictions(); return err })
+	try("summary of the Mundlak slopes", func() (err error) { f.mundlak, err = a.MundlakSlopes(); return err })
+	if !hasDraws {
+		return f
+	}
+	try("LOO score", func() error { return f.Score(ctx, threads) })
+	try("marginal effects", func() (err error) { f.effects, err = a.MarginalEffects(); return err })
+	try("power-scaling", func() (err error) { f.scalings, err = a.PowerScale(ctx, threads); return err })
+	try("predictive check", func() (err error) { f.check, err = a.PredictiveCheck(ctx); return err })
+	try("prior efficiency", func() error {
+		parts, err := analysis.ImpliedEfficiency(f.Spec, a.Model, impliedDraws)
+		if err == nil {
+			f.implied = &parts[len(parts)-1]
+		}
+		return err
+	})
+	return f
+}
+
+// borrowIntervals gives each firm its rows' interval, where it has none from
+// draws and one efficiency stands for all its rows.
+func (f *fit) borrowIntervals() {
+	ranked, varies := f.RankedFirms()
+	if f.firms == nil || f.Analysis.Draws != nil || varies {
+		return
+	}
+	for _, firm := range ranked {
+		efficiency := &f.firms[firm.Index].Efficiency
+		efficiency.Lower, efficiency.Upper = f.Interval(firm.Row)
+	}
+}
+
+// quoted sets a model's name off in a sentence, where it may read as a plain word.
+func quoted(name string) string { return "“" + name + "”" }
+
+func (f *fit) hasWarning(code string) bool {
+	return slices.ContainsFunc(f.Result.Warnings, func(w models.Warning) bool { return w.Code == code })
+}
+
+// warnings are what the analyses found wrong.
+func (f *fit) warnings() []models.Warning {
+	var found []models.Warning
+	warn := func(code, format string, args ...any) {
+		found = append(found, models.Warning{Code: code, Message: f.Name + ": " + fmt.Sprintf(format, args...)})
+	}
+	if t := f.technology; t != nil && t.NotMonotone > 0 {
+		var inputs []string
+		for _, e := range t.Elasticities {
+			if e.Negative > 0 {
+				inputs = append(inputs, e.Variable)
+			}
+		}
+		warn("not_monotone", "The estimated elasticity of %s is negative in %s of the rows, which breaks monotonicity.",
+			strings.Join(inputs, " or "), report.Percent(t.NotMonotone).Text)
+	}
+	if missed := f.missedFeatures(); missed != nil {
+		warn("predictive_check", "Data simulated from the model do not reproduce the residuals' %s.", report.List(missed))
+	}
+	for _, refit := range f.refits {
+		if leansOn(refit) {
+			warn("prior_sensitive", "Mean efficiency moves from %.3f to %.3f with a wider prior %s. Report the prior with the result.",
+				refit.Before, refit.After, refitLabel(refit))
+		}
+	}
+	return found
+}
+
+func (f *fit) section(run *compare.Run, panels int) *section {
+	s := &section{ID: "model-" + report.FileName(f.Name), Title: f.Name}
+	if !f.Result.Converged {
+		s.Flag = report.NotConverged
+	}
+	s.text(f.Title+". "+f.Data()+". "+f.Verdict(), f.Statistics())
+	s.table(f.Estimates())
+	s.table(f.Own(report.Tests(f.Result.Tests)))
+	hypotheses, notes := f.hypothesisTable(), slices.Clone(f.Result.Notes)
+	s.table(hypotheses)
+	for _, extra := range f.Result.Tables {
+		// A Bayesian model's results hold the same hypotheses, in two tables.
+		if hypotheses.Rows() > 0 && (extra.Name == "hypotheses" || extra.Name == "restrictions") {
+			notes = slices.DeleteFunc(notes, func(note string) bool { return strings.Contains(note, extra.Title) })
+		} else {
+			s.table(f.Own(report.FromFindings(extra)))
+		}
+	}
+	s.text(strings.Join(notes, " "))
+
+	s.heading("Technology and the determinants of inefficiency")
+	s.table(f.elasticityTable())
+	s.table(f.effectTable())
+	s.figure(f.curveFigure())
+
+	s.heading("Who is efficient")
+	for _, ranking := range f.rankingFigures() {
+		s.figure(ranking)
+	}
+	s.foldedTable(f.firmTable())
+
+	var chains chainFigures
+	if f.Analysis.Draws != nil {
+		run.Try(f.Name, "plots of the chains", func() (err error) { chains, err = f.chainFigures(panels); return err })
+	}
+	s.heading("Dependence on the priors")
+	s.table(f.refitTable())
+	s.foldedTable(f.refitChangeTable())
+	s.foldedTable(f.scalingTable())
+	s.figure(chains.priors)
+
+	s.heading("Checks of the fit")
+	s.table(f.checkTable())
+	s.figure(f.checkFigure())
+	s.figure(chains.traces)
+	s.figure(chains.ranks)
+	s.dropEmptyHeadings()
+	return s
+}
+
+// own names a figure as this model's.
+func (f *fit) own(name, title, caption string, columns int) figure {
+	return figure{Name: f.Name + "-" + name, Caption: caption, Figure: plot.Figure{Title: f.Label() + ": " + title, Columns: columns}}
+}
+
+func intervalCell(i analysis.Interval) report.Cell {
+	return report.Estimate(i.Estimate, i.Lower, i.Upper)
+}
+
+func efficiencyCell(i analysis.Interval) report.Cell {
+	return report.FixedEstimate(i.Estimate, i.Lower, i.Upper, 3)
+}

@@ -1,0 +1,165 @@
+package page
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/bsfa-go/bsfa/internal/analysis"
+	"github.com/bsfa-go/bsfa/internal/output/compare"
+	"github.com/bsfa-go/bsfa/internal/output/report"
+	"github.com/bsfa-go/bsfa/posterior"
+)
+
+// A shift in mean efficiency of this much is worth a warning.
+const notableShift = 0.01
+
+// refitOrder starts with the priors that efficiency leans on most.
+var refitOrder = []string{"gamma", "rate", "lambda", "lambda_precision", "cov", "delta", "noise_precision", "beta", "pi"}
+
+func leansOn(refit *analysis.Refit) bool { return math.Abs(refit.After-refit.Before) >= notableShift }
+
+// refit widens one prior after another, of all the models in turn, while the budget lasts.
+func refit(ctx context.Context, run *compare.Run, fits []*fit, options Options) {
+	type task struct {
+		*fit
+		prior string
+	}
+	var tasks []task
+	for _, f := range fits {
+		for _, prior := range f.Analysis.ProperPriors() {
+			tasks = append(tasks, task{f, prior})
+		}
+	}
+	slices.SortStableFunc(tasks, func(a, b task) int {
+		return cmp.Compare(slices.Index(refitOrder, a.prior), slices.Index(refitOrder, b.prior))
+	})
+	left := options.RefitSeconds
+	for _, t := range tasks {
+		settings, seconds := t.refitSettings(options.Threads)
+		if !t.Result.Converged || seconds >= left {
+			t.unrefitted = append(t.unrefitted, t.prior)
+			continue
+		}
+		left -= seconds
+		options.Progress(fmt.Sprintf("refitting %s with a wider prior %s", t.Name, t.prior))
+		run.Try(t.Name, "refit with a wider prior "+t.prior, func() error {
+			refit, err := t.Analysis.Refit(ctx, t.prior, settings)
+			if err == nil {
+				t.refits = append(t.refits, refit)
+			}
+			return err
+		})
+	}
+}
+
+// refitSettings asks for the draws that gave the run about 4,000 effective ones, since
+// a wider prior mixes more slowly, and tells their cost from the run's own. So a
+// folder always gets the same refits.
+func (f *fit) refitSettings(threads int) (settings posterior.Settings, seconds float64) {
+	chains := f.Stored.Chains
+	settings = posterior.Settings{Chains: f.Fit.Chains, Warmup: chains.Warmup, Draws: f.Fit.Draws, Thin: chains.Thin, Seed: chains.Seed, Threads: threads}
+	if share := 4000 / min(f.Statistic("min_ess_bulk"), f.Statistic("min_ess_tail")); share < 1 {
+		settings.Draws = min(f.Fit.Draws, max(2000, int(share*float64(f.Fit.Draws))))
+	}
+	sweeps := func(draws int) float64 { return float64(chains.Warmup + draws*chains.Thin) }
+	return settings, f.Fit.CPUSeconds * sweeps(settings.Draws) / sweeps(f.Fit.Draws)
+}
+
+// unrefittedNote says which priors were not widened, and what to do about it.
+func (f *fit) unrefittedNote() string {
+	switch _, seconds := f.refitSettings(1); {
+	case f.unrefitted == nil:
+		return ""
+	case !f.Result.Converged:
+		return "It was not refitted, since it has not converged."
+	default:
+		return fmt.Sprintf("It was not refitted with a wider %s: each refit takes about %s CPU-seconds, which --refit-seconds must allow.",
+			strings.Join(f.unrefitted, " or "), report.Digits(seconds, 2))
+	}
+}
+
+func (f *fit) refitTable() report.Table {
+	table := report.Table{Name: "refits", Title: fmt.Sprintf("Refits with one prior, and its bounds, wider by a factor of %d", analysis.Widening),
+		Columns: []report.Column{report.TextColumn("wider prior"), report.NumberColumn("mean efficiency"), report.NumberColumn("change"),
+			report.NumberColumn("rank correlation"), report.TextColumn("parameter moved most"), report.NumberColumn("by, in sds"), report.NumberColumn("Monte Carlo error")},
+		Notes: []string{fmt.Sprintf("Mean efficiency under the run's own priors is %.4f. The rank correlation is with the run's firms.", f.MeanEfficiency())}}
+	for _, refit := range f.refits {
+		most := slices.MaxFunc(refit.Changes, func(a, b analysis.Change) int { return cmp.Compare(math.Abs(a.ShiftSDs), math.Abs(b.ShiftSDs)) })
+		table.Add(report.Text(refitLabel(refit)), report.Fixed(refit.After, 4), report.Fixed(refit.After-refit.Before, 4),
+			report.Fixed(refit.Correlation, 3), report.Text(most.Parameter), report.Fixed(most.ShiftSDs, 2), report.Fixed(most.ErrorSDs, 2))
+	}
+	if f.unrefitted != nil {
+		table.Notes = append(table.Notes, f.unrefittedNote())
+	}
+	return f.Own(table)
+}
+
+func refitLabel(refit *analysis.Refit) string {
+	if refit.Converged {
+		return refit.Prior
+	}
+	return refit.Prior + " (refit " + report.NotConverged + ")"
+}
+
+func (f *fit) refitChangeTable() report.Table {
+	if f.refits == nil {
+		return report.Table{}
+	}
+	table := report.Table{Name: "refit-estimates", Title: "Every estimate under each wider prior",
+		Columns: []report.Column{report.TextColumn("parameter"), report.EstimateColumn("the run")}}
+	for _, refit := range f.refits {
+		table.Columns = append(table.Columns, report.EstimateColumn("wider "+refitLabel(refit)))
+	}
+	for j, change := range f.refits[0].Changes {
+		row := []report.Cell{report.Text(change.Parameter), intervalCell(change.Before)}
+		for _, refit := range f.refits {
+			row = append(row, intervalCell(refit.Changes[j].After))
+		}
+		table.Add(row...)
+	}
+	return f.Own(table)
+}
+
+// priorScalings splits the priors' scalings from the likelihood's, which comes last.
+func (f *fit) priorScalings() (priors []analysis.Scaling, likelihood analysis.Scaling) {
+	if len(f.scalings) == 0 {
+		return nil, analysis.Scaling{}
+	}
+	return f.scalings[:len(f.scalings)-1], f.scalings[len(f.scalings)-1]
+}
+
+func (f *fit) scalingTable() report.Table {
+	table := report.Table{Name: "power-scaling", Title: "Sensitivity to each prior, by power-scaling",
+		Columns: []report.Column{report.TextColumn("parameter")},
+		Notes: []string{fmt.Sprintf("How far each posterior moves when a prior or the likelihood is raised to a power (Kallioinen and others, 2023). "+
+			"From %.2f it is worth a look.", analysis.SensitiveFrom)}}
+	seen := slices.DeleteFunc(slices.Clone(f.scalings), func(s analysis.Scaling) bool { return s.Blind })
+	for _, scaling := range f.scalings {
+		if scaling.Blind {
+			table.Notes = append(table.Notes, "The prior "+scaling.Factor+" is uniform, which no power changes: only a refit can judge it.")
+		} else {
+			table.Columns = append(table.Columns, report.NumberColumn(scaling.Factor))
+		}
+	}
+	table.Columns = append(table.Columns, report.TextColumn("reading"))
+	priors, likelihood := f.priorScalings()
+	for j, response := range likelihood.Responses {
+		row := []report.Cell{report.Text(response.Parameter)}
+		for _, scaling := range seen {
+			row = append(row, report.Fixed(scaling.Responses[j].Sensitivity, 3))
+		}
+		var reading string
+		if slices.ContainsFunc(priors, func(s analysis.Scaling) bool { return s.Responses[j].Sensitivity >= analysis.SensitiveFrom }) {
+			reading = "prior and data may conflict"
+			if response.Sensitivity < analysis.SensitiveFrom {
+				reading = "rests on the prior"
+			}
+		}
+		table.Add(append(row, report.Text(reading))...)
+	}
+	return f.Own(table)
+}

@@ -1,0 +1,106 @@
+package page
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/bsfa-go/bsfa/internal/analysis"
+	"github.com/bsfa-go/bsfa/internal/output/plot"
+	"github.com/bsfa-go/bsfa/internal/output/report"
+)
+
+const mostCurves = 8
+
+func (f *fit) elasticityTable() report.Table {
+	t := f.technology
+	if t == nil {
+		return report.Table{}
+	}
+	table := report.Table{Name: "elasticities", Title: "Elasticities and returns to scale", Notes: t.Notes,
+		Columns: []report.Column{report.TextColumn("variable"), report.EstimateColumn("estimate")}}
+	if slices.ContainsFunc(t.Elasticities, func(e analysis.Elasticity) bool { return e.Max-e.Min > 1e-12 }) {
+		table.Columns = append(table.Columns, report.NumberColumn("lowest row"), report.NumberColumn("highest row"), report.NumberColumn("rows negative"))
+	}
+	for _, e := range t.Elasticities {
+		name := e.Variable
+		if !e.Logged {
+			name += " (a slope: not known to be a log)"
+		}
+		table.Add(report.Text(name), intervalCell(e.Interval), report.Number(e.Min), report.Number(e.Max), report.Percent(e.Negative))
+	}
+	if t.Returns != nil {
+		table.Add(report.Text("returns to scale"), intervalCell(*t.Returns))
+	}
+	if !math.IsNaN(t.NotMonotone) {
+		table.Notes = append(slices.Clone(t.Notes), report.Percent(t.NotMonotone).Text+" of the rows break monotonicity.")
+	}
+	return f.Own(table)
+}
+
+func (f *fit) effectTable() report.Table {
+	table := report.Table{Name: "marginal-effects", Title: "Marginal effects on efficiency",
+		Columns: []report.Column{report.TextColumn("determinant"), report.EstimateColumn("effect"), report.NumberColumn("P(raises efficiency)")},
+		Notes:   []string{"The change in expected efficiency for a unit of the determinant, averaged over the sample, with the frontier held fixed."}}
+	for _, effect := range f.effects {
+		table.Add(report.Text(effect.Determinant), intervalCell(effect.Interval), report.Fixed(effect.Positive, 3))
+	}
+	return f.Own(table)
+}
+
+// curveFigure is Griffiths and Hajargasht's Figures 2 and 3.
+func (f *fit) curveFigure() figure {
+	figure := f.own("inefficiency", "The inefficiency equation",
+		"Each determinant over its range, with any others at their means, and a pointwise 95% band. Higher is less efficient.", 2)
+	for _, curve := range f.curves[:min(len(f.curves), mostCurves)] {
+		series := plot.Series{X: curve.X}
+		for _, y := range curve.Y {
+			series.Y, series.Lower, series.Upper = append(series.Y, y.Estimate), append(series.Lower, y.Lower), append(series.Upper, y.Upper)
+		}
+		figure.Panels = append(figure.Panels,
+			plot.Panel{X: plot.Axis{Label: curve.Determinant}, Y: plot.Axis{Label: f.curveLabel(curve.Family)}, Series: []plot.Series{series}})
+	}
+	if len(f.curves) > mostCurves {
+		figure.Caption += " Only the first " + report.Plural(mostCurves, "determinant") + " are drawn."
+	}
+	return figure
+}
+
+func (f *fit) curveLabel(family string) string {
+	switch transform := cmp.Or(f.Spec.Transform, "log"); {
+	case family == "mu":
+		return "mean of u before truncation"
+	case family != "gamma":
+		return family
+	case transform == "log":
+		return "mean of ln u"
+	case transform == "box-cox":
+		return "mean of u's Box-Cox transform"
+	}
+	return "log of the scale of u"
+}
+
+func (f *fit) hypothesisTable() report.Table {
+	table := report.Table{Name: "hypotheses", Title: "Restrictions and Mundlak slopes", Columns: []report.Column{
+		report.TextColumn("equation"), report.EstimateColumn("left side"), report.NumberColumn("right side"), report.NumberColumn("joint p")},
+		Notes: []string{"Joint p is the Wald test's, of all the equations in the block."}}
+	if f.Bayesian {
+		table.Columns[3] = report.NumberColumn("joint tail")
+		table.Columns = append(table.Columns, report.NumberColumn("P(left > right)"))
+		table.Notes = []string{"Joint tail is the share of the posterior that lies further from its mean than the whole hypothesis does. " +
+			"Under 0.05, the hypothesis is outside the 95% credible region. It is not the probability of the hypothesis."}
+	}
+	hypotheses := slices.Clone(f.restrictions)
+	if f.mundlak != nil {
+		hypotheses = append(hypotheses, *f.mundlak)
+	}
+	for _, hypothesis := range hypotheses {
+		table.Begin("Hypothesis: " + hypothesis.Text)
+		joint := report.PValue(hypothesis.Tail)
+		for _, equation := range hypothesis.Equations {
+			table.Add(report.Text(equation.Text), intervalCell(equation.Left), report.Number(equation.Value), joint, report.Fixed(equation.Above, 3))
+			joint = report.Text("")
+		}
+	}
+	return f.Own(table)
+}

@@ -1,0 +1,97 @@
+package report
+
+import (
+	"math"
+	"strings"
+
+	"github.com/bsfa-go/bsfa/internal/input/config"
+	"github.com/bsfa-go/bsfa/models"
+)
+
+// NotConverged marks a model, in every format, whose figures cannot be trusted.
+const NotConverged = "NOT CONVERGED"
+
+// A Model is what the tables of one fit are made from.
+type Model struct {
+	Name string
+	// Title is the kind's.
+	Title    string
+	Bayesian bool
+	// Detail is an optional line under the title, such as the number of draws.
+	Detail string
+	Spec   config.Model
+	Sample *models.Sample
+	Result *models.Result
+}
+
+// Label is the model's name, marked if it did not converge.
+func (m Model) Label() string {
+	if m.Result.Converged {
+		return m.Name
+	}
+	return m.Name + " (" + NotConverged + ")"
+}
+
+// Own names a table as this model's, and marks it if the model did not converge.
+func (m Model) Own(table Table) Table {
+	table.Name, table.Title = m.Name+"-"+table.Name, m.Label()+": "+table.Title
+	table.Unconverged = !m.Result.Converged
+	return table
+}
+
+// Data says what the model was fitted to.
+func (m Model) Data() string {
+	kind := "Production"
+	if m.Sample.Cost {
+		kind = "Cost"
+	}
+	text := kind + " frontier for " + m.Sample.Outcome.Name + ": " + Plural(m.Sample.Rows(), "row")
+	if m.Sample.HasID {
+		text += ", " + Plural(m.Sample.Firms(), "firm")
+	}
+	if len(m.Sample.Periods) > 0 {
+		text += ", " + Plural(len(m.Sample.Periods), "period")
+	}
+	if len(m.Sample.Endogenous) > 0 {
+		text += "; endogenous: " + strings.Join(m.Sample.Endogenous.Names(), ", ")
+	}
+	return text
+}
+
+// Definition says what efficiency is.
+func (m Model) Definition() string {
+	if m.Sample.Cost {
+		return "Efficiency is E[exp(-u) | data], in (0, 1]: minimum cost over actual cost."
+	}
+	return "Efficiency is E[exp(-u) | data], in (0, 1]: actual output over maximum output."
+}
+
+// Column returns a column of efficiency.csv, or nil if the model has none of that name.
+func (m Model) Column(name string) []float64 {
+	for _, column := range m.Result.Efficiency {
+		if column.Name == name && len(column.Values) == m.Sample.Rows() {
+			return column.Values
+		}
+	}
+	return nil
+}
+
+// Statistic returns one of the model's single figures, or NaN.
+func (m Model) Statistic(name string) float64 {
+	for _, statistic := range m.Result.Statistics {
+		if statistic.Name == name {
+			return statistic.Value
+		}
+	}
+	return math.NaN()
+}
+
+// Estimate returns the estimate of a parameter.
+func (m Model) Estimate(parameter string) (models.Estimate, bool) {
+	for _, estimate := range m.Result.Estimates {
+		if estimate.Parameter == parameter {
+			return estimate, true
+		}
+	}
+	return models.Estimate{}, false
+}

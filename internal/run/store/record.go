@@ -1,0 +1,90 @@
+package store
+
+import (
+	"crypto/sha256"
+	"encoding/hex"
+	"fmt"
+	"path/filepath"
+	"strings"
+
+	"github.com/bsfa-go/bsfa/internal/input/config"
+)
+
+// A Record is what run.json says of one model. Models can be added to a folder
+// at different times, so each has its own data and chains.
+type Record struct {
+	// Spec has the priors that were really used.
+	Spec config.Model `json:"config"`
+	Data config.Data  `json:"data"`
+	// DataHash is the data file's.
+	DataHash string `json:"data_hash"`
+	FileRows int    `json:"file_rows"`
+	Rows     int    `json:"rows"`
+	Firms    int    `json:"firms"`
+	Dropped  []Drop `json:"dropped"`
+	// Chains and Parameters are nil unless the model is Bayesian.
+	Chains     *Chains  `json:"chains,omitempty"`
+	Parameters []string `json:"parameters,omitempty"`
+	// Checks is what was found before fitting, and belongs in the results.
+	Checks      Findings    `json:"checks"`
+	Version     string      `json:"program_version"`
+	Fingerprint Fingerprint `json:"fingerprint"`
+	SampleFile  checksum    `json:"sample_file"`
+}
+
+// A Drop is the rows that were left out for one reason.
+type Drop struct {
+	Reason string `json:"reason"`
+	Count  int    `json:"count"`
+	// Rows holds the first of them.
+	Rows []int `json:"rows"`
+}
+
+// Chains is what a Bayesian model's chains are to do.
+type Chains struct {
+	Count  int   `json:"count"`
+	Warmup int   `json:"warmup"`
+	Draws  int   `json:"draws"`
+	Thin   int   `json:"thin"`
+	Seed   int64 `json:"seed"`
+	// TargetESS and LatentThin are 0 when the config leaves them out.
+	TargetESS  float64 `json:"target_ess,omitempty"`
+	LatentThin int     `json:"latent_thin,omitempty"`
+}
+
+// A Fingerprint lists all that a model's draws or optimum depend on, in parts,
+// so that a change can be named. Work is resumed only under an equal one.
+type Fingerprint []Trait
+
+// A Trait is one part of a Fingerprint.
+type Trait struct {
+	Name  string `json:"name"`
+	Value string `json:"value"`
+}
+
+func (f Fingerprint) hash() string { return hashText(fmt.Sprintf("%q", f)) }
+
+// goal tells results that answer this record from those of an earlier one,
+// which may have had the same fingerprint and fewer draws.
+func (r Record) goal() string {
+	text := fmt.Sprintf("%s %q", r.Fingerprint.hash(), r.Spec.Restrictions)
+	if r.Chains != nil {
+		text += fmt.Sprintf(" %d %d %v", r.Chains.Count, r.Chains.Draws, r.Chains.TargetESS)
+	}
+	return hashText(text)
+}
+
+func hashText(text string) string {
+	sum := sha256.Sum256([]byte(text))
+	return hex.EncodeToString(sum[:16])
+}
+
+func (r Record) malformed() bool {
+	c := r.Chains
+	return !isPlainName(r.Spec.Name) || c != nil && (c.Count < 1 || c.Draws < 1 || c.Thin < 1 || len(r.Parameters) == 0)
+}
+
+// isPlainName reports whether a name read from a file stays inside its folder.
+func isPlainName(name string) bool {
+	return filepath.IsLocal(name) && name != "." && !strings.ContainsAny(name, `/\`)
+}

@@ -1,0 +1,179 @@
+package store
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"encoding/binary"
+	"encoding/hex"
+	"encoding/json"
+	"hash/crc32"
+	"io"
+	"slices"
+
+	"github.com/bsfa-go/bsfa/internal/run/store/internal/raw"
+	"github.com/bsfa-go/bsfa/models"
+)
+
+// A saved sample's first section is its outline, and its second the firms' ids.
+// The rest are its long lists, each distinct one once.
+type sampleOutline struct {
+	// Sample has no long lists.
+	Sample models.Sample
+	// Floats and Integers give the section of each of floatLists and
+	// integerLists, and 0 for a list that is nil.
+	Floats, Integers []int
+}
+
+// An EncodedSample is a Sample ready to save. It shares the Sample's memory.
+type EncodedSample struct {
+	sections [][]byte
+	sum      checksum
+	// Hash covers every number and name that a model sees, and no path.
+	Hash string
+}
+
+// EncodeSample prepares a Sample for saving.
+func EncodeSample(sample *models.Sample) (*EncodedSample, error) {
+	outline := sampleOutline{Sample: *sample}
+	bare := &outline.Sample
+	for _, design := range designs(bare) {
+		*design = slices.Clone(*design)
+	}
+	bare.Inputs, bare.FirmIDs = slices.Clone(bare.Inputs), nil
+
+	encoded := &EncodedSample{sections: [][]byte{nil, encodeIDs(sample.FirmIDs)}}
+	byCRC := map[uint32]int{}
+	add := func(list []byte) int {
+		if len(list) == 0 {
+			return 0
+		}
+		crc := crc32.Checksum(list, castagnoli)
+		if section, seen := byCRC[crc]; !seen || !bytes.Equal(encoded.sections[section], list) {
+			byCRC[crc] = len(encoded.sections)
+			encoded.sections = append(encoded.sections, list)
+		}
+		return byCRC[crc]
+	}
+	for _, list := range floatLists(bare) {
+		outline.Floats = append(outline.Floats, add(raw.Bytes(*list)))
+		*list = nil
+	}
+	for _, list := range integerLists(bare) {
+		outline.Integers = append(outline.Integers, add(raw.Bytes(convert[int32](*list))))
+		*list = nil
+	}
+
+	var err error
+	if encoded.sections[0], err = json.Marshal(outline); err != nil {
+		return nil, err
+	}
+	hash := sha256.New()
+	err = encoded.write(io.MultiWriter(hash, &encoded.sum))
+	encoded.Hash = hex.EncodeToString(hash.Sum(nil))
+	return encoded, err
+}
+
+func (e *EncodedSample) write(w io.Writer) error { return writeSections(w, e.sections) }
+
+// Sample returns the data that the model was fitted to.
+func (m *Model) Sample() (sample *models.Sample, err error) {
+	path := m.Path(sampleFile)
+	err = m.SampleFile.read(path, func(r io.Reader) error {
+		data := make([]byte, m.SampleFile.Size)
+		if _, err := io.ReadFull(r, data); err != nil {
+			return err
+		}
+		if sample = decodeSample(splitSections(data)); sample == nil {
+			return &Damage{Path: path}
+		}
+		return nil
+	})
+	return sample, err
+}
+
+// decodeSample returns nil if the sections are not a sample.
+func decodeSample(sections [][]byte) *models.Sample {
+	var outline sampleOutline
+	if len(sections) < 2 || json.Unmarshal(sections[0], &outline) != nil {
+		return nil
+	}
+	sample := &outline.Sample
+	floats, integers := floatLists(sample), integerLists(sample)
+	if len(floats) != len(outline.Floats) || len(integers) != len(outline.Integers) {
+		return nil
+	}
+	if used := slices.Concat(outline.Floats, outline.Integers); slices.Min(used) < 0 || slices.Max(used) >= len(sections) {
+		return nil
+	}
+	decoded := make([][]float64, len(sections))
+	for i, section := range outline.Floats {
+		if section != 0 && decoded[section] == nil {
+			decoded[section] = make([]float64, len(sections[section])/8)
+			copy(raw.Bytes(decoded[section]), sections[section])
+		}
+		*floats[i] = decoded[section]
+	}
+	for i, section := range outline.Integers {
+		if section != 0 {
+			narrow := make([]int32, len(sections[section])/4)
+			copy(raw.Bytes(narrow), sections[section])
+			*integers[i] = convert[int](narrow)
+		}
+	}
+	sample.FirmIDs = decodeIDs(sections[1])
+	return sample
+}
+
+// The order of these three lists is part of the folder's format.
+
+func designs(s *models.Sample) []*models.Design {
+	return []*models.Design{&s.Frontier, &s.Inefficiency, &s.InefficiencyMean, &s.Noise, &s.Endogenous, &s.Exogenous}
+}
+
+func floatLists(s *models.Sample) []*[]float64 {
+	lists := []*[]float64{&s.Outcome.Values, &s.Weights}
+	for _, design := range designs(s) {
+		for j := range *design {
+			lists = append(lists, &(*design)[j].Values)
+		}
+	}
+	for j := range s.Inputs {
+		lists = append(lists, &s.Inputs[j].Values)
+	}
+	return lists
+}
+
+func integerLists(s *models.Sample) []*[]int { return []*[]int{&s.Firm, &s.Period, &s.Row, &s.Cluster} }
+
+func convert[To, From int | int32](values []From) []To {
+	converted := make([]To, len(values))
+	for i, value := range values {
+		converted[i] = To(value)
+	}
+	return converted
+}
+
+func encodeIDs(ids []string) []byte {
+	size := 0
+	for _, id := range ids {
+		size += 1 + len(id)
+	}
+	data := make([]byte, 0, size)
+	for _, id := range ids {
+		data = append(binary.AppendUvarint(data, uint64(len(id))), id...)
+	}
+	return data
+}
+
+func decodeIDs(data []byte) (ids []string) {
+	text := string(data)
+	for at := 0; at < len(data); {
+		length, size := binary.Uvarint(data[at:])
+		if size <= 0 || length > uint64(len(data)-at-size) {
+			return nil
+		}
+		at += size + int(length)
+		ids = append(ids, text[at-int(length):at])
+	}
+	return ids
+}

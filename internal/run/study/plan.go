@@ -1,0 +1,243 @@
+package study
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"math"
+	"slices"
+	"strings"
+	"syscall"
+
+	"github.com/bsfa-go/bsfa/internal/base/problem"
+	"github.com/bsfa-go/bsfa/internal/input/prepare"
+	"github.com/bsfa-go/bsfa/internal/output/report"
+	"github.com/bsfa-go/bsfa/internal/run/store"
+)
+
+// claim writes a study's models to its folder, and locks this process's share of them.
+func claim(ctx context.Context, study *prepare.Study, options Options) ([]*store.Claim, error) {
+	entries, err := entriesOf(study, options)
+	if err != nil {
+		return nil, err
+	}
+	claims, err := store.Register(ctx, options.Dir, options.Disk, func(folder *store.Folder) (store.Run, []store.Entry, error) {
+		run, err := plan(folder, study, entries, options)
+		return run, entries, err
+	})
+	if errors.Is(err, fs.ErrPermission) || errors.Is(err, syscall.EROFS) {
+		err = fmt.Errorf("%w; give a folder that you can write to with --out", err)
+	}
+	return claims, err
+}
+
+// Preview returns the models that Reserve would write, and writes nothing.
+func Preview(study *prepare.Study, options Options) ([]store.Record, error) {
+	entries, err := entriesOf(study, options)
+	if err != nil {
+		return nil, err
+	}
+	folder, err := store.Peek(options.Dir)
+	if err != nil {
+		return nil, err
+	}
+	if _, err := plan(folder, study, entries, options); err != nil {
+		return nil, err
+	}
+	var records []store.Record
+	for _, entry := range entries {
+		records = append(records, entry.Record)
+	}
+	return records, nil
+}
+
+// CheckSplit refuses a study whose chains cannot run in separate processes. How
+// names what would separate them.
+func CheckSplit(study *prepare.Study, how string) error {
+	if study.Config.Chains.TargetESS > 0 && hasChains(study) {
+		return problem.At(study.Config.Path, "chains.target_ess needs all chains in one process, so it cannot go with %s. "+
+			"Remove it and set chains.draws; if the ESS falls short, raise chains.draws and repeat the command, which extends the run", how)
+	}
+	return nil
+}
+
+func hasChains(study *prepare.Study) bool {
+	return slices.ContainsFunc(study.Models, func(m *prepare.Model) bool { return m.Bayesian != nil })
+}
+
+func checkOptions(study *prepare.Study, options Options) error {
+	chains := study.Config.Chains
+	if chains.Draws > math.MaxInt32 {
+		return problem.At(study.Config.Path, "chains.draws can be at most %d; use chains.thin for a longer chain", math.MaxInt32)
+	}
+	if options.Chains == nil {
+		return nil
+	}
+	if options.Fresh {
+		return problem.At("--fresh", "with --chain, each process would discard the others' work; delete the folder %s, and then start the chains", options.Dir)
+	}
+	for _, chain := range options.Chains {
+		if chain < 1 || chain > chains.Count && chain > mostChains(options.Dir) {
+			return problem.At(fmt.Sprint("--chain ", chain), "the chains are 1 to %d; raise chains.count for more", chains.Count)
+		}
+	}
+	return CheckSplit(study, "--chain")
+}
+
+// mostChains is the largest count in a folder, which a config's may have been lowered from.
+func mostChains(dir string) (most int) {
+	if folder, err := store.Open(dir); err == nil {
+		for _, model := range folder.Models() {
+			if model.Chains != nil {
+				most = max(most, model.Chains.Count)
+			}
+		}
+	}
+	return most
+}
+
+func entriesOf(study *prepare.Study, options Options) ([]store.Entry, error) {
+	if err := checkOptions(study, options); err != nil {
+		return nil, err
+	}
+	entries := make([]store.Entry, len(study.Models))
+	for i, model := range study.Models {
+		encoded, err := store.EncodeSample(model.Sample)
+		if err != nil {
+			return nil, err
+		}
+		record := recordOf(study, model, options.Version)
+		if record.Fingerprint, err = fingerprint(record, model.Kind, encoded.Hash); err != nil {
+			return nil, err
+		}
+		entries[i] = store.Entry{Record: record, Sample: model.Sample, Encoded: encoded, Fresh: options.Fresh}
+	}
+	return entries, nil
+}
+
+func recordOf(study *prepare.Study, model *prepare.Model, version string) store.Record {
+	record := store.Record{
+		Spec: model.Spec, Data: study.Config.Data, DataHash: study.DataHash, FileRows: study.FileRows,
+		Rows: model.Sample.Rows(), Firms: model.Sample.Firms(), Dropped: []store.Drop{},
+		Checks: store.RecordFindings(model.Findings), Version: version,
+	}
+	for _, drop := range model.Dropped {
+		record.Dropped = append(record.Dropped, store.Drop{Reason: drop.Reason, Count: drop.Count, Rows: drop.Rows})
+	}
+	if model.Bayesian != nil {
+		c := study.Config.Chains
+		record.Spec.Priors = model.Bayesian.Priors()
+		record.Chains = &store.Chains{
+			Count: c.Count, Warmup: c.Warmup, Draws: c.Draws, Thin: c.Thin, Seed: c.Seed, TargetESS: c.TargetESS, LatentThin: c.LatentThin,
+		}
+		for _, parameter := range model.Bayesian.Parameters() {
+			record.Parameters = append(record.Parameters, parameter.Name)
+		}
+	}
+	return record
+}
+
+// plan fits the entries to what a folder already holds, and returns its new run.json.
+func plan(folder *store.Folder, study *prepare.Study, entries []store.Entry, options Options) (store.Run, error) {
+	var refusals []error
+	for i := range entries {
+		entry := &entries[i]
+		if err := reconcile(folder, entry, options); problem.IsInput(err) {
+			refusals = append(refusals, err)
+		} else if err != nil {
+			return store.Run{}, err
+		}
+		if chains := entry.Record.Chains; chains != nil {
+			entry.Chains = chainNumbers(options.Chains, chains.Count)
+		} else {
+			entry.Fit = takesChain(options.Chains, 1)
+		}
+	}
+	if refusals != nil {
+		return store.Run{}, errors.Join(refusals...)
+	}
+
+	run := store.Run{Version: options.Version, ConfigFile: study.Config.Path}
+	for _, entry := range entries {
+		run.Models = append(run.Models, entry.Record)
+	}
+	// A model that the config no longer has goes last.
+	place := func(record store.Record) int {
+		for i, spec := range study.Config.Models {
+			if spec.Name == record.Spec.Name {
+				return i
+			}
+		}
+		return math.MaxInt
+	}
+	for _, kept := range folder.Models() {
+		name := kept.Spec.Name
+		if slices.ContainsFunc(entries, func(e store.Entry) bool { return e.Record.Spec.Name == name }) {
+			continue
+		}
+		if slices.ContainsFunc(entries, func(e store.Entry) bool { return strings.EqualFold(e.Record.Spec.Name, name) }) {
+			return run, problem.At(kept.Path(), "a model's name differs from this one's only in letter case, "+
+				"and some disks would give them one folder; rename the model, or delete this folder")
+		}
+		if run.Models = append(run.Models, kept.Record); place(kept.Record) == math.MaxInt {
+			options.Display.Notef("%s: not in the config, and kept as it was; delete %s to drop it", name, kept.Path())
+		}
+	}
+	slices.SortStableFunc(run.Models, func(a, b store.Record) int { return place(a) - place(b) })
+	return run, nil
+}
+
+// reconcile refuses to mix a model with other work under its name.
+func reconcile(folder *store.Folder, entry *store.Entry, options Options) error {
+	name := entry.Record.Spec.Name
+	work, err := folder.WorkFor(entry.Record)
+	if err != nil || entry.Fresh {
+		return err
+	}
+	old, listed := folder.Model(name)
+	switch remedy := fmt.Sprintf("Nothing was changed. Give another folder with --out, or discard this model's results "+
+		"and draws with --fresh --model %s.", name); {
+	case listed && slices.Equal(old.Fingerprint, entry.Record.Fingerprint):
+		// A model is credited to the version that began it.
+		entry.Record.Version = old.Version
+	case work == store.NoWork:
+		entry.Fresh = true
+		return nil
+	case listed:
+		return problem.At(old.Path(), "model %s is not the one that was fitted here:\n  %s\n%s",
+			name, strings.Join(changes(old.Record, entry.Record), "\n  "), remedy)
+	case work == store.OtherWork:
+		return problem.At(folder.Path(name), "this folder holds files that are not from this config's model %s.\n%s", name, remedy)
+	}
+	return keepLongerChains(folder.ModelFor(entry.Record), options)
+}
+
+// keepLongerChains raises a model's count and draws to what its folder has. The
+// running sums cannot be taken back to an earlier draw.
+func keepLongerChains(model *store.Model, options Options) error {
+	statuses, err := model.Status()
+	if err != nil || model.Chains == nil {
+		return err
+	}
+	chains := model.Chains
+	count, draws := len(statuses), max(chains.Draws, mostDraws(statuses))
+	if count > chains.Count || draws > chains.Draws {
+		options.Display.Notef("%s: the folder has more than the config asks for, and all is kept: %s of %s. Use --fresh for a smaller run.",
+			model.Spec.Name, report.Plural(count, "chain"), report.Plural(draws, "draw"))
+		chains.Count, chains.Draws = count, draws
+	}
+	return nil
+}
+
+func takesChain(chosen []int, chain int) bool { return chosen == nil || slices.Contains(chosen, chain) }
+
+// chainNumbers lists the chosen chains in order, each once.
+func chainNumbers(chosen []int, count int) (numbers []int) {
+	for chain := 1; chain <= count; chain++ {
+		if takesChain(chosen, chain) {
+			numbers = append(numbers, chain)
+		}
+	}
+	return numbers
+}

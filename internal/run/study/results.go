@@ -1,0 +1,172 @@
+package study
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"runtime"
+	"slices"
+
+	"github.com/bsfa-go/bsfa/internal/analysis"
+	"github.com/bsfa-go/bsfa/internal/base/problem"
+	"github.com/bsfa-go/bsfa/internal/input/kinds"
+	"github.com/bsfa-go/bsfa/internal/output/report"
+	"github.com/bsfa-go/bsfa/internal/run/store"
+	"github.com/bsfa-go/bsfa/internal/tally"
+	"github.com/bsfa-go/bsfa/models"
+)
+
+// unfinishedCode is that of the warning on results from chains that have not ended.
+const unfinishedCode = "unfinished"
+
+// Rebuild makes a folder's Bayesian model again, with no config or data file.
+func Rebuild(stored *store.Model) (models.Bayesian, error) {
+	kind, known := kinds.Find(stored.Spec.Kind)
+	if !known || kind.Bayesian == nil {
+		return nil, problem.At(stored.Path(), "this bsfa has no Bayesian kind %q; the model was fitted by version %s", stored.Spec.Kind, stored.Version)
+	}
+	sample, err := stored.Sample()
+	if err != nil {
+		return nil, err
+	}
+	return kind.Bayesian(stored.Spec, sample)
+}
+
+// Result returns a model's results. For chains that have not ended it summarises
+// the draws so far, which never count as converged. It writes nothing, and
+// returns store.ErrUnfinished if there is nothing to show.
+func Result(ctx context.Context, stored *store.Model) (*store.Fit, error) {
+	fit, err := stored.Fit()
+	if !errors.Is(err, store.ErrUnfinished) || stored.Chains == nil {
+		return fit, err
+	}
+	model, err := Rebuild(stored)
+	if err != nil {
+		return nil, err
+	}
+	return resultSoFar(ctx, stored, model)
+}
+
+func resultSoFar(ctx context.Context, stored *store.Model, model models.Bayesian) (*store.Fit, error) {
+	fit, err := summarise(ctx, stored, model, runtime.GOMAXPROCS(0))
+	if store.IsDamage(err) && stored.Running() {
+		// A running chain may just have replaced its latent files with thinner ones.
+		fit, err = summarise(ctx, stored, model, runtime.GOMAXPROCS(0))
+	}
+	if err != nil || fit.Chains == stored.Chains.Count && fit.Draws == stored.Chains.Draws {
+		return fit, err
+	}
+	fit.Converged = false
+	fit.Warnings = slices.Insert(fit.Warnings, 0, models.Warning{Code: unfinishedCode, Message: fmt.Sprintf(
+		"The chains have not finished. These figures rest on the first %s of %s, and will change.",
+		report.Plural(fit.Draws, "draw"), report.Plural(fit.Chains, "chain"))})
+	return fit, nil
+}
+
+// Provisional reports whether results are from chains that have not ended.
+func Provisional(fit *store.Fit) bool {
+	return slices.ContainsFunc(fit.Warnings, func(w models.Warning) bool { return w.Code == unfinishedCode })
+}
+
+// SaveResult saves the results of a model whose chains have all ended, if the
+// last of their processes did not. It does nothing to any other model.
+func SaveResult(ctx context.Context, stored *store.Model) error {
+	if stored.Chains == nil {
+		return nil
+	}
+	if done, err := chainsDone(stored); err != nil || !done {
+		return err
+	}
+	model, err := Rebuild(stored)
+	if err != nil {
+		return err
+	}
+	var cpu cpuMeter
+	cpu.take()
+	_, err = stored.ClaimResults(model.Sample()).EnsureFit(ctx, func(*store.Damage) (*store.Fit, error) {
+		fit, err := summarise(ctx, stored, model, runtime.GOMAXPROCS(0))
+		if err == nil {
+			fit.CPUSeconds += cpu.take()
+		}
+		return fit, err
+	})
+	return err
+}
+
+// summarise makes results from the draws in the folder.
+func summarise(ctx context.Context, stored *store.Model, model models.Bayesian, threads int) (*store.Fit, error) {
+	draws, err := stored.Draws()
+	if err != nil {
+		return nil, err
+	}
+	defer collectEagerly(draws)()
+	fit := &store.Fit{Chains: draws.Chains, Draws: draws.PerChain, LatentThin: draws.LatentThin, Kernels: draws.Kernels}
+	run := tally.Run{Model: model, Draws: columns{draws, 0}, Latents: latents{draws}, Threads: threads}
+	for _, checkpoint := range draws.Checkpoints {
+		sums := tally.NewSums(model.Sample())
+		if err := sums.UnmarshalBinary(checkpoint.Sums); err != nil {
+			return nil, err
+		}
+		run.Sums, fit.CPUSeconds = append(run.Sums, sums), fit.CPUSeconds+checkpoint.CPUSeconds
+	}
+	if fit.Result, err = tally.Summarise(ctx, run); err != nil {
+		return nil, err
+	}
+	hypotheses, err := (&analysis.Fit{
+		Spec: stored.Spec, Sample: model.Sample(), Result: fit.Result, Model: model, Draws: draws, Chains: draws.Chains,
+	}).HypothesisFindings()
+	if err != nil {
+		return nil, err
+	}
+	fit.Add(hypotheses)
+	fit.Warnings = append(fit.Warnings, missedTarget(stored.Chains, fit, model.Parameters())...)
+	addChecks(fit.Result, stored.Checks.Restore())
+	return fit, nil
+}
+
+func missedTarget(chains *store.Chains, fit *store.Fit, parameters []models.Parameter) []models.Warning {
+	least := chains.TargetESS
+	for j, parameter := range parameters {
+		if ess := leastESS(fit.Estimates[j]); !parameter.Fixed && ess < least {
+			least = ess
+		}
+	}
+	if least == chains.TargetESS || fit.Draws < chains.Draws {
+		return nil
+	}
+	return []models.Warning{{Code: "target_ess_missed", Message: fmt.Sprintf(
+		"The chains reached their cap of %s with an ESS of %s, short of chains.target_ess = %v. Raise chains.draws and run again.",
+		report.Plural(chains.Draws, "draw"), report.Thousands(int(least)), chains.TargetESS)}}
+}
+
+// addChecks adds what was found before fitting, less what the fit found again.
+func addChecks(result *models.Result, checks models.Findings) {
+	result.Tests = addNew(result.Tests, checks.Tests, func(t models.Test) string { return t.Name })
+	result.Tables = addNew(result.Tables, checks.Tables, func(t models.Table) string { return t.Name })
+	result.Warnings = addNew(result.Warnings, checks.Warnings, func(w models.Warning) string { return w.Code + " " + w.Message })
+	result.Notes = addNew(result.Notes, checks.Notes, func(note string) string { return note })
+}
+
+func addNew[T any](own, more []T, key func(T) string) []T {
+	all := own
+	for _, candidate := range more {
+		if !slices.ContainsFunc(own, func(item T) bool { return key(item) == key(candidate) }) {
+			all = append(all, candidate)
+		}
+	}
+	return all
+}
+
+// columns gives tally the parameters from the first on.
+type columns struct {
+	draws *store.Draws
+	first int
+}
+
+func (c columns) Column(parameter int, reuse [][]float64) ([][]float64, error) {
+	return c.draws.ByChain(c.first+parameter, reuse)
+}
+
+type latents struct{ *store.Draws }
+
+func (l latents) Count() int { return l.LatentDraws() }

@@ -1,0 +1,112 @@
+package frontier
+
+import (
+	"context"
+	"math"
+
+	"github.com/bsfa-go/bsfa/internal/base/parallel"
+	"github.com/bsfa-go/bsfa/internal/inference"
+	"github.com/bsfa-go/bsfa/internal/numeric/optimise"
+	"github.com/bsfa-go/bsfa/internal/numeric/special"
+	"github.com/bsfa-go/bsfa/internal/numeric/vec"
+)
+
+// bootstrap replaces the covariance, and the efficiencies' sd and intervals, by
+// ones from refitting the model to resampled clusters.
+func (f *Fit) bootstrap(ctx context.Context, threads int) error {
+	d, spec := f.search.data, f.model.spec
+	plan := inference.Bootstrap{Clusters: d.clusters, Replicates: spec.Replicates, Seed: spec.Seed, Name: spec.Name}
+	fallback := d.starts()[0]
+	thetas, err := plan.Run(ctx, threads, func(weights []float64) ([]float64, error) {
+		point, err := f.model.newSearch(d.reweighted(weights), 1).best(ctx, f.theta, fallback)
+		if err != nil || point.Status != optimise.Converged {
+			return nil, err
+		}
+		return point.X, nil
+	})
+	if err != nil {
+		return err
+	}
+	if !plan.Record(f.Result, thetas, d.estimates) {
+		return nil
+	}
+	return f.widenIntervals(ctx, threads, thetas)
+}
+
+// widenIntervals mixes each row's law of u over the replicates' parameters.
+func (f *Fit) widenIntervals(ctx context.Context, threads int, thetas [][]float64) error {
+	d, columns := f.search.data, f.Result.Efficiency
+	coefficients := make([][]float64, len(thetas))
+	for i, theta := range thetas {
+		coefficients[i] = d.coefficients(theta)
+	}
+	spans, buffers := d.spans(), make([][]mixture, max(1, threads))
+	return parallel.Each(ctx, threads, len(spans), func(worker, job int) error {
+		b, rows := newBlock(d), spans[job].end-spans[job].first
+		for len(buffers[worker]) < rows {
+			buffers[worker] = append(buffers[worker], newMixture(len(thetas)))
+		}
+		first, second := make([]float64, rows), make([]float64, rows)
+		for replicate := range thetas {
+			b.load(spans[job], coefficients[replicate])
+			vec.AddScaled(first, 1/float64(len(thetas)), b.exp(1, b.logExpectations(1)))
+			vec.AddScaled(second, 1/float64(len(thetas)), b.exp(1, b.logExpectations(2)))
+			z, logCDF := b.byRow(b.z), b.byRow(b.logCDF)
+			for i, spread := range b.spread() {
+				buffers[worker][i].set(replicate, z[i], logCDF[i], spread)
+			}
+		}
+		scratch := newMixture(len(thetas))
+		for i, m := range buffers[worker][:rows] {
+			row := d.sampleRow(b.first + i)
+			columns[sdAt].Values[row] = math.Sqrt(max(0, second[i]-first[i]*first[i]))
+			lower, upper := &columns[lowerAt].Values[row], &columns[upperAt].Values[row]
+			*lower = math.Exp(-m.quantile(aboveHigh, -math.Log(*lower), scratch))
+			*upper = math.Exp(-m.quantile(aboveLow, -math.Log(*upper), scratch))
+		}
+		return nil
+	})
+}
+
+// A mixture is an even mix of normals cut below at 0: N(z, 1)/rate for each.
+type mixture struct{ z, logCDF, rate []float64 }
+
+func newMixture(size int) mixture {
+	return mixture{make([]float64, size), make([]float64, size), make([]float64, size)}
+}
+
+func (m mixture) set(i int, z, logCDF, spread float64) {
+	if z < exponentialBelow {
+		// Any such law is an exponential, and this one has the same mean with less cancellation.
+		spread, z, logCDF = spread*exponentialBelow/z, exponentialBelow, special.LogNormalCDF(exponentialBelow)
+	}
+	m.z[i], m.logCDF[i], m.rate[i] = z, logCDF, 1/max(spread, 1e-100)
+}
+
+// quantile returns the point with that probability above it, by Newton's method inside a bracket.
+func (m mixture) quantile(above, guess float64, scratch mixture) float64 {
+	points, tails, hazards := scratch.z, scratch.logCDF, scratch.rate
+	low, high, u := 0.0, math.Inf(1), min(max(guess, 1e-12), 700)
+	for range 200 {
+		vec.Affine(points, -u, m.rate, 0)
+		vec.AddScaled(points, 1, m.z)
+		vec.LogNormalCDF(tails, hazards, points)
+		vec.AddScaled(tails, -1, m.logCDF)
+		vec.Exp(tails, tails)
+		vec.Mul(hazards, hazards, m.rate)
+		excess := vec.Sum(tails) - above*float64(len(tails))
+		if excess > 0 {
+			low = u
+		} else {
+			high = u
+		}
+		next := u + excess/vec.Dot(tails, hazards)
+		if math.Abs(next-u) < 1e-8*u || high-low < 1e-13 {
+			return u
+		}
+		if u = next; !(u > low && u < min(high, 4*low+1)) {
+			u = min((low+high)/2, 2*low+0.1)
+		}
+	}
+	return u
+}

@@ -1,0 +1,143 @@
+package frontier
+
+import (
+	"fmt"
+	"math"
+	"strings"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/bsfa-go/bsfa/internal/numeric/optimise"
+	"github.com/bsfa-go/bsfa/models"
+)
+
+// extremes holds the ranges, over groups, that show a boundary. A group's ratio
+// is the variance of its inefficiency over that of its mean noise.
+type extremes struct {
+	leastRatio, mostRatio, leastK, mostK float64
+}
+
+func noExtremes() extremes { return extremes{math.Inf(1), math.Inf(-1), math.Inf(1), math.Inf(-1)} }
+
+func (e *extremes) add(other extremes) {
+	e.leastRatio, e.mostRatio = min(e.leastRatio, other.leastRatio), max(e.mostRatio, other.mostRatio)
+	e.leastK, e.mostK = min(e.leastK, other.leastK), max(e.mostK, other.mostK)
+}
+
+func (b *block) extremes() extremes {
+	if b.distribution != TruncatedNormal {
+		_, variance := b.prior(0)
+		return extremes{leastRatio: variance * floats.Min(b.signal), mostRatio: variance * floats.Max(b.signal)}
+	}
+	ratios := b.take(len(b.signal))
+	for g, signal := range b.signal {
+		_, variance := b.prior(g)
+		ratios[g] = signal * variance
+	}
+	return extremes{floats.Min(ratios), floats.Max(ratios), floats.Min(b.k), floats.Max(b.k)}
+}
+
+// atBoundary ends a search that has gone further than any estimate could. With
+// k at -40 the truncated normal is an exponential to three decimals.
+func (s *search) atBoundary(theta []float64) bool {
+	e := s.total.extremes
+	if s.lag != nil && math.Abs(theta[s.rhoAt()]) > 18 {
+		return true
+	}
+	return len(s.inefficiency.columns) > 0 && (e.mostRatio < 1e-6 || e.leastRatio > 1e7 || e.mostK < -40)
+}
+
+const (
+	noInefficiency       = "no_inefficiency"
+	noNoise              = "no_noise"
+	partlyNoInefficiency = "partly_no_inefficiency"
+	partlyNoNoise        = "partly_no_noise"
+	decayRunaway         = "time_decay_runaway"
+	noErrors             = " The estimates are where the search stopped, and have no standard errors."
+)
+
+// diagnose says why a search ended with no verified maximum.
+func (m *Model) diagnose(s *search, point *optimise.Point) models.Warning {
+	warn := func(code, format string, args ...any) models.Warning {
+		return models.Warning{Code: code, Message: "not converged: " + fmt.Sprintf(format, args...) + noErrors}
+	}
+	if point.Status == optimise.NoStart {
+		return warn("no_start", "the likelihood has no finite value at any start; check the terms of the variances for extreme values.")
+	}
+	s.Evaluate(point.X, nil, nil)
+	e, decay := s.total.extremes, m.decay(s.data, point.X)
+	// A few steps from the start, an extreme value says nothing of where the search was going.
+	isEarly := point.Status == optimise.IterationLimit && point.Iterations < 30
+	switch {
+	case isEarly:
+	case s.lag != nil && math.Abs(point.X[s.rhoAt()]) > 10:
+		return warn("rho_boundary", "rho runs to the end of its range (%.4g to %.4g); check the neighbours and their normalisation.",
+			s.lag.Lower, s.lag.Upper)
+	case e.mostRatio < 1e-3 && e.mostK < 3:
+		return warn(noInefficiency, "the likelihood is highest with no inefficiency (sigma_u runs to 0), where the frontier is "+
+			"the least squares fit; this follows from residuals skewed the wrong way or not at all, so check that type is right.")
+	case math.Abs(decay) > runawayDecay:
+		end := "first"
+		if decay < 0 {
+			end = "last"
+		}
+		return warn(decayRunaway, "time_decay runs to infinity, which leaves inefficiency in the %s period alone; "+
+			"leave time_decay out, or give the frontier a trend or a dummy for that period.", end)
+	case e.leastRatio > 1e4:
+		return warn(noNoise, "the likelihood is highest with no noise (sigma_v runs to 0), so the frontier is deterministic; "+
+			"this is common in small samples, so try more rows or another distribution.")
+	case e.mostK < -5 || e.leastK < -100 && e.mostK < 3:
+		return warn("mu_runaway", "mu runs to minus infinity, where the truncated normal becomes the exponential; "+
+			`set distribution = "exponential", with any terms of inefficiency_mean moved to inefficiency.`)
+	case e.leastK > 3 || e.mostK > 100:
+		return warn("mu_unidentified", "mu is so many times sigma_u that the truncation at 0 has no effect, and mu cannot be told "+
+			`from the frontier; set distribution = "half-normal", with any terms of inefficiency_mean moved to inefficiency.`)
+	case e.leastRatio < 1e-6 && e.leastRatio*e.mostRatio < 1:
+		return warn(partlyNoInefficiency, "inefficiency runs to 0 in some rows, so a coefficient of its variance runs to "+
+			"infinity (%s); remove or merge the terms that single those rows out.", m.loosest(point))
+	case e.mostRatio > 1e5:
+		return warn(partlyNoNoise, "the noise runs to 0 in some rows, so a coefficient of its variance runs to "+
+			"infinity (%s); remove or merge the terms that single those rows out.", m.loosest(point))
+	}
+	if point.Status == optimise.IterationLimit {
+		return warn("iteration_limit", "the search stopped at its iteration limit of %d; raise max_iterations or give start values.",
+			point.Iterations)
+	}
+	return warn("flat_likelihood", "the likelihood is flat along %s, so the data do not pin the model down; "+
+		"remove terms, or find stronger instruments.", m.loosest(point))
+}
+
+// checkExtremes warns of a verified maximum that is a boundary in all but name.
+func (f *Fit) checkExtremes() {
+	f.search.Evaluate(f.theta, nil, nil)
+	if e := f.search.total.extremes; len(f.search.inefficiency.columns) > 0 && e.mostRatio > 1e12*e.leastRatio {
+		f.warn("extreme_variance", "at this maximum, inefficiency's scale against the noise differs more than a million-fold between rows, "+
+			"so a few rows decide the variances' coefficients; try fewer terms in them, or check those terms for outliers")
+	}
+}
+
+// runawayDecay makes u 150 times what it is a period away.
+const runawayDecay = 5
+
+// decay returns the fall in ln u between the two periods that time_decay favours, or 0 without it.
+func (m *Model) decay(d *data, theta []float64) float64 {
+	if !m.spec.TimeDecay {
+		return 0
+	}
+	rate, periods := d.estimates(theta)[d.inefficiency.end()-1], m.sample.Periods
+	if rate < 0 {
+		periods = periods[len(periods)-2:]
+	}
+	return rate * (periods[1].Time - periods[0].Time)
+}
+
+// loosest names the parameters that the flattest direction moves most.
+func (m *Model) loosest(point *optimise.Point) string {
+	var names []string
+	for at, share := range point.Loosest {
+		if math.Abs(share) > floats.Norm(point.Loosest, math.Inf(1))/3 {
+			names = append(names, m.parameters[at])
+		}
+	}
+	return strings.Join(names, ", ")
+}

@@ -1,0 +1,225 @@
+package frontier
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/bsfa-go/bsfa/internal/base/problem"
+	"github.com/bsfa-go/bsfa/internal/inference"
+	"github.com/bsfa-go/bsfa/internal/inference/checks"
+	"github.com/bsfa-go/bsfa/internal/numeric/regress"
+	"github.com/bsfa-go/bsfa/internal/numeric/vec"
+	"github.com/bsfa-go/bsfa/models"
+)
+
+// data is a sample in internal units, in which the search is the same whatever
+// the user's units: each design is orthonormal, the outcome is its standardised
+// least squares residual, and a cost frontier has become a production frontier.
+type data struct {
+	distribution Distribution
+	scaling      bool
+	lag          *Lag
+
+	outcome []float64
+	// The lag, if any, is the frontier's last column.
+	frontier, inefficiency, mean, noise equation
+	// residuals are the reduced forms' least squares residuals, and their coefficients eta.
+	residuals, exogenous equation
+	weights              []float64
+	count                float64
+	// moments are the weighted inner products of exogenous and residuals.
+	moments [][]float64
+
+	// order gives each row's place in the sample, or is nil for the sample's order.
+	order []int
+	// groups gives each firm's first row and then the end, or is nil for one t a row.
+	groups   []int
+	clusters inference.Clusters
+
+	// scale is the outcome's unit, negative for a cost frontier.
+	scale float64
+	// outcomeFit and lagFit are the least squares coefficients that were taken out.
+	outcomeFit, lagFit []float64
+}
+
+// An equation is a linear index: offset plus its columns times their coefficients.
+type equation struct {
+	columns [][]float64
+	// recipes gives each column as a weighted sum of the sample's terms.
+	recipes  [][]float64
+	hasConst bool
+	offset   float64
+	// first is the place of its first coefficient among the parameters.
+	first int
+}
+
+func (e equation) end() int { return e.first + len(e.columns) }
+
+func (e equation) of(parameters []float64) []float64 { return parameters[e.first:e.end()] }
+
+// varying returns the equation without its constant and offset.
+func (e equation) varying() equation {
+	if e.hasConst {
+		return equation{columns: e.columns[1:], first: e.first + 1}
+	}
+	return equation{columns: e.columns, first: e.first}
+}
+
+// placed numbers the parameters: the frontier's own in the order of the
+// equations, then each reduced form's, then the upper triangle of Omega^-1.
+func (d data) placed() *data {
+	next := 0
+	for _, e := range []*equation{&d.frontier, &d.inefficiency, &d.mean, &d.noise, &d.residuals, &d.exogenous} {
+		e.first = next
+		next = e.end()
+	}
+	return &d
+}
+
+func (d *data) rows() int { return len(d.outcome) }
+
+func (d *data) endogenous() int { return len(d.residuals.columns) }
+
+// own counts the parameters that are not the reduced forms'.
+func (d *data) own() int { return d.residuals.end() }
+
+// shiftAt is the place of an exogenous column's coefficient in reduced form k.
+func (d *data) shiftAt(k, column int) int { return d.own() + k*len(d.exogenous.columns) + column }
+
+func (d *data) precisionAt() int { return d.shiftAt(d.endogenous(), 0) }
+
+func (d *data) size() int { return d.precisionAt() + d.endogenous()*(d.endogenous()+1)/2 }
+
+func (d *data) rhoAt() int { return d.frontier.end() - 1 }
+
+func (m *Model) newData() (*data, error) {
+	s := m.sample
+	var lagged [][]float64
+	if m.spec.Lag != nil {
+		lagged = append(lagged, m.spec.Lag.Values)
+	}
+	c, err := checks.Identify(s, lagged...)
+	if err != nil {
+		return nil, err
+	}
+	d := &data{distribution: m.spec.Distribution, scaling: m.spec.Scaling, lag: m.spec.Lag, count: c.Count}
+	m.arrange(d)
+	d.frontier, d.mean = d.whiten(s.Frontier, c), d.whiten(s.InefficiencyMean, c)
+	d.inefficiency, d.noise = d.whiten(s.Inefficiency, c), d.whiten(s.Noise, c)
+
+	basis := regress.NewBasis(c.Shorts(s.Frontier.Columns()))
+	fit := basis.Regress(c.Short(s.Outcome.Values))
+	d.scale, d.outcomeFit = s.Sign()*math.Sqrt(fit.SumOfSquares/d.count), fit.Coefficients
+	d.outcome = d.residual(s.Outcome.Values, s.Frontier, d.outcomeFit)
+	if d.lag != nil {
+		design := append(slices.Clip(s.Frontier), models.Term{Name: "the neighbours' outcome", Values: d.lag.Values})
+		if message := checks.Collinear(design, c); message != "" {
+			return nil, problem.InKey("neighbours", "%s", message)
+		}
+		d.lagFit = basis.Regress(c.Short(d.lag.Values)).Coefficients
+		d.frontier.columns = append(d.frontier.columns, d.residual(d.lag.Values, s.Frontier, d.lagFit))
+	}
+	for _, e := range []*equation{&d.inefficiency, &d.noise} {
+		if !e.hasConst {
+			e.offset = -d.logScale2()
+		}
+	}
+
+	both, split := d.whiten(slices.Concat(s.Exogenous, s.Endogenous), c), len(s.Exogenous)
+	d.exogenous = equation{columns: both.columns[:split], recipes: both.recipes[:split]}
+	d.residuals = equation{columns: both.columns[split:], recipes: both.recipes[split:]}
+	for j := range both.columns {
+		d.moments = append(d.moments, make([]float64, len(both.columns)))
+		d.moments[j][j] = d.count
+	}
+	return d.placed(), nil
+}
+
+func (d *data) logScale2() float64 { return 2 * math.Log(math.Abs(d.scale)) }
+
+// arrange brings the rows of each group, and of each cluster, together.
+func (m *Model) arrange(d *data) {
+	s, key := m.sample, m.clusterKey()
+	var keys [][]int
+	if key != nil {
+		keys = append(keys, key)
+	}
+	if m.spec.Panel {
+		keys = append(keys, s.Firm)
+	}
+	if keys != nil {
+		d.order = inference.Arrange(keys...)
+	}
+	if m.spec.Panel {
+		d.groups = inference.Runs(d.order, s.Firm)
+	}
+	if s.Weights != nil {
+		d.weights = d.combine([][]float64{s.Weights}, [][]float64{{1}})[0]
+	}
+	d.clusters = inference.Clusters{Rows: s.Rows(), Starts: d.groups, Weights: d.weights, Repeated: !m.isSampled()}
+	if key != nil {
+		d.clusters.Starts, d.clusters.Repeated = inference.Runs(d.order, key), false
+	}
+}
+
+// whiten replaces a design by orthogonal columns whose mean squares are 1.
+func (d *data) whiten(design models.Design, c *regress.Compressed) equation {
+	e := equation{hasConst: design.HasConst(), recipes: regress.NewBasis(c.Shorts(design.Columns())).Recipes}
+	for _, recipe := range e.recipes {
+		floats.Scale(math.Sqrt(d.count), recipe)
+	}
+	if !e.hasConst {
+		e.columns = d.combine(design.Columns(), e.recipes)
+		return e
+	}
+	e.recipes[0][0] = 1
+	e.columns = append([][]float64{design[0].Values}, d.combine(design.Columns(), e.recipes[1:])...)
+	return e
+}
+
+// residual returns y less its fit, in the outcome's unit.
+func (d *data) residual(y []float64, x models.Design, fit []float64) []float64 {
+	recipe := append(slices.Clone(fit), -1)
+	floats.Scale(-1/d.scale, recipe)
+	return d.combine(append(x.Columns(), y), [][]float64{recipe})[0]
+}
+
+// combine returns weighted sums of the sample's columns, in the data's order.
+func (d *data) combine(sources, recipes [][]float64) [][]float64 {
+	if len(recipes) == 0 {
+		return nil
+	}
+	rows, columns := len(sources[0]), make([][]float64, len(recipes))
+	for j := range columns {
+		columns[j] = make([]float64, rows)
+	}
+	gathered := make([]float64, blockRows)
+	for first := 0; first < rows; first += blockRows {
+		end := min(first+blockRows, rows)
+		for l, source := range sources {
+			values := source[first:end]
+			if d.order != nil {
+				values = gathered[:end-first]
+				for i, row := range d.order[first:end] {
+					values[i] = source[row]
+				}
+			}
+			for j, recipe := range recipes {
+				if l < len(recipe) {
+					vec.AddScaled(columns[j][first:end], recipe[l], values)
+				}
+			}
+		}
+	}
+	return columns
+}
+
+// sampleRow returns a row's place in the sample.
+func (d *data) sampleRow(row int) int {
+	if d.order == nil {
+		return row
+	}
+	return d.order[row]
+}

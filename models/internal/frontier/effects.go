@@ -1,0 +1,139 @@
+package frontier
+
+import (
+	"math"
+	"slices"
+
+	"github.com/bsfa-go/bsfa/internal/inference"
+	"github.com/bsfa-go/bsfa/internal/numeric/vec"
+	"github.com/bsfa-go/bsfa/models"
+)
+
+// addVariances gives the forms in which the literature reports two constant variances.
+func (f *Fit) addVariances() {
+	d, s := f.search.data, f.model.sample
+	// With time decay they are those of the last period.
+	if !s.Inefficiency.HasConst() || len(f.determinants(s.Inefficiency)) > 0 || !isConstant(s.Noise) {
+		return
+	}
+	at := []int{d.inefficiency.first, d.noise.first}
+	values, sds := inference.Delta(func(logs []float64) []float64 {
+		u, v := math.Exp(logs[0]), math.Exp(logs[1])
+		return []float64{u, v, u + v, math.Sqrt(u / v), u / (u + v)}
+	}, inference.Pick(f.estimates, at), inference.Select(f.Result.Covariance, at))
+	f.Result.Tables = append(f.Result.Tables, models.Table{
+		Name: "variances", Title: "Variances: sigma_s2 is their sum, lambda is sigma_u/sigma_v, gamma is sigma_u2/sigma_s2",
+		LabelName: "parameter", Labels: []string{"sigma_u2", "sigma_v2", "sigma_s2", "lambda", "gamma"},
+		Columns: []models.Column{{Name: "estimate", Values: values}, {Name: "sd", Values: sds}},
+	})
+}
+
+// determinants lists the variables that the terms are built from.
+func (f *Fit) determinants(design models.Design) []string {
+	var names []string
+	for _, term := range design {
+		if term.Name == models.Const || f.model.spec.TimeDecay && term.Name == timeDecay {
+			continue
+		}
+		for _, name := range expand(term, f.model.sample).variables() {
+			if !slices.Contains(names, name) {
+				names = append(names, name)
+			}
+		}
+	}
+	return names
+}
+
+// effects works out dE[u]/dx from the sample's own columns, where E[u] is the mean before the data.
+type effects struct {
+	model     *Model
+	variables []string
+	// terms are those of ln sigma_u^2 and then of mu.
+	terms []expression
+}
+
+// addMarginalEffects gives each determinant's effect on E[u], by row and on average.
+func (f *Fit) addMarginalEffects() {
+	d, s := f.search.data, f.model.sample
+	design := slices.Concat(s.Inefficiency, s.InefficiencyMean)
+	e := effects{model: f.model, variables: f.determinants(design)}
+	if len(e.variables) == 0 {
+		return
+	}
+	for _, term := range design {
+		e.terms = append(e.terms, expand(term, s))
+	}
+	at := places(d.inefficiency, d.mean)
+	values, sds := inference.Delta(func(coefficients []float64) []float64 {
+		means := make([]float64, len(e.variables))
+		e.each(coefficients, func(variable, first int, values []float64) {
+			if s.Weights == nil {
+				means[variable] += vec.Sum(values) / d.count
+			} else {
+				means[variable] += vec.Dot(values, s.Weights[first:]) / d.count
+			}
+		})
+		return means
+	}, inference.Pick(f.estimates, at), inference.Select(f.Result.Covariance, at))
+	f.Result.Tables = append(f.Result.Tables,
+		inference.Table("marginal_effects", "Mean marginal effects on expected inefficiency E[u]", "variable", e.variables, values, sds))
+
+	columns := make([]models.Column, len(e.variables))
+	for j, name := range e.variables {
+		columns[j] = models.Column{Name: "marginal_effect[" + name + "]", Values: make([]float64, s.Rows())}
+	}
+	e.each(inference.Pick(f.estimates, at), func(variable, first int, values []float64) { copy(columns[variable].Values[first:], values) })
+	f.Result.Efficiency = append(f.Result.Efficiency, columns...)
+}
+
+// each gives visit every variable's effects, a block of rows at a time.
+func (e *effects) each(coefficients []float64, visit func(variable, first int, values []float64)) {
+	s := e.model.sample
+	b := &block{data: &data{distribution: e.model.spec.Distribution}}
+	for b.first = 0; b.first < s.Rows(); b.first = b.end {
+		b.end, b.used = min(b.first+blockRows, s.Rows()), 0
+		byVariance, byMean := e.sensitivities(b, coefficients)
+		for j, variable := range e.variables {
+			values, by := b.zeroRows(), byVariance
+			for at, term := range e.terms {
+				if at == len(s.Inefficiency) {
+					by = byMean
+				}
+				if by != nil {
+					term.addSlope(values, variable, coefficients[at], by, b)
+				}
+			}
+			visit(j, b.first, values)
+		}
+	}
+}
+
+// sensitivities returns the derivatives of E[u] = sigma_u E[t] by ln sigma_u^2 and by mu (Wang 2002).
+func (e *effects) sensitivities(b *block, coefficients []float64) (byVariance, byMean []float64) {
+	s := e.model.sample
+	sigmaU := b.exp(0.5, b.index(equation{columns: s.Inefficiency.Columns()}, coefficients))
+	if b.distribution != TruncatedNormal {
+		mean, _ := b.prior(0)
+		vec.Affine(sigmaU, mean/2, sigmaU, 0)
+		return sigmaU, nil
+	}
+	b.k, b.priorMills = b.index(equation{columns: s.InefficiencyMean.Columns(), first: len(s.Inefficiency)}, coefficients), b.takeRows()
+	switch {
+	case !e.model.spec.Scaling:
+		for i := range b.k {
+			b.k[i] /= sigmaU[i]
+		}
+	case s.Inefficiency.HasConst():
+		vec.Affine(b.k, math.Exp(-coefficients[0]/2), b.k, 0)
+	}
+	vec.LogNormalCDF(b.takeRows(), b.priorMills, b.k)
+	byVariance, byMean = b.takeRows(), b.takeRows()
+	for i, k := range b.k {
+		mean, variance := b.prior(i)
+		if !e.model.spec.Scaling {
+			mean -= k * variance
+		}
+		byVariance[i], byMean[i] = sigmaU[i]*mean/2, variance
+	}
+	return byVariance, byMean
+}

@@ -1,0 +1,158 @@
+package frontier
+
+import (
+	"cmp"
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/bsfa-go/bsfa/internal/base/problem"
+	"github.com/bsfa-go/bsfa/internal/base/suggest"
+	"github.com/bsfa-go/bsfa/internal/inference/restriction"
+	"github.com/bsfa-go/bsfa/models"
+)
+
+const timeDecay = "time_decay"
+
+// A Model is a checked Spec with its Sample.
+type Model struct {
+	spec Spec
+	// sample is the caller's, with every equation that the model has filled in.
+	sample     *models.Sample
+	parameters []string
+	hypotheses []restriction.Hypothesis
+}
+
+// New checks the spec against the sample, and fits nothing.
+func New(sample *models.Sample, spec Spec) (*Model, error) {
+	if spec.SE == "" && sample.Cluster != nil && spec.Lag == nil {
+		spec.SE = Cluster
+	}
+	if err := spec.resolve(); err != nil {
+		return nil, err
+	}
+	own := *sample
+	m := &Model{spec: spec, sample: &own}
+	m.chooseSE()
+	for _, step := range []func() error{m.checkShapes, m.checkGroups, m.completeEquations, m.checkWeights, m.checkClusters} {
+		if err := step(); err != nil {
+			return nil, err
+		}
+	}
+	m.nameParameters()
+	if own.Rows() <= len(m.parameters)-len(own.Endogenous)*len(own.Exogenous) {
+		return nil, problem.InKey("frontier", "%d rows are too few for %d parameters; use more rows or fewer terms",
+			own.Rows(), len(m.parameters))
+	}
+	var err error
+	m.hypotheses, err = restriction.ParseAll(spec.Restrictions, m.parameters, m.sample)
+	return m, cmp.Or(err, m.checkStart())
+}
+
+// Parameters names the estimates, in their order.
+func (m *Model) Parameters() []string { return slices.Clone(m.parameters) }
+
+// chooseSE replaces the default errors where the method or the weights call for a sandwich.
+func (m *Model) chooseSE() {
+	if m.spec.SE != Hessian && m.spec.SE != MurphyTopelHessian {
+		return
+	}
+	switch {
+	case m.spec.Method == GMM:
+		m.spec.SE = Cluster
+	case m.isSampled():
+		m.spec.SE = Robust
+	}
+}
+
+func (m *Model) isSampled() bool { return m.spec.WeightType == Sampling && m.sample.Weights != nil }
+
+func (m *Model) isTwoStep() bool { return m.spec.Method != Joint && len(m.sample.Endogenous) > 0 }
+
+func (m *Model) completeEquations() error {
+	s := m.sample
+	var constant models.Design
+	orConstant := func(design models.Design) models.Design {
+		if len(design) > 0 {
+			return design
+		}
+		if constant == nil {
+			constant = models.Design{models.Constant(s.Rows())}
+		}
+		return constant
+	}
+	s.Inefficiency, s.Noise = orConstant(s.Inefficiency), orConstant(s.Noise)
+
+	hasDeterminants := len(s.InefficiencyMean) > 0 && !isConstant(s.InefficiencyMean)
+	switch {
+	case hasDeterminants && m.spec.Distribution != TruncatedNormal:
+		return problem.InKey("inefficiency_mean", `only the truncated normal has a mean of its own; `+
+			`set distribution = "truncated-normal", or move the terms to inefficiency`)
+	case hasDeterminants && m.spec.Scaling:
+		return problem.InKey("inefficiency_mean", "with scaling the mean moves with sigma_u and has no terms of its own; "+
+			"move the terms to inefficiency, or fit ml-pooled without scaling")
+	case m.spec.Distribution == TruncatedNormal:
+		s.InefficiencyMean = orConstant(s.InefficiencyMean)
+	default:
+		s.InefficiencyMean = nil
+	}
+
+	if !m.spec.TimeDecay {
+		return nil
+	}
+	if !m.spec.Panel || len(s.Periods) < 2 {
+		return problem.InKey("time_decay", "needs a panel of two periods or more; set id and time in [data], and use ml-panel")
+	}
+	// Battese and Coelli's (1992) factor exp(-time_decay (t - T)) is one more term of ln sigma_u^2.
+	last, decay := s.Periods[slices.Max(s.Period)].Time, models.Term{Name: timeDecay, Values: make([]float64, s.Rows())}
+	for row, period := range s.Period {
+		decay.Values[row] = 2 * (last - s.Periods[period].Time)
+	}
+	s.Inefficiency = append(slices.Clip(s.Inefficiency), decay)
+	return nil
+}
+
+func isConstant(design models.Design) bool { return len(design) == 1 && design.HasConst() }
+
+func (m *Model) nameParameters() {
+	s := m.sample
+	add := func(prefix string, design models.Design) {
+		for _, term := range design {
+			m.parameters = append(m.parameters, prefix+term.Name+"]")
+		}
+	}
+	add("beta[", s.Frontier)
+	if m.spec.Lag != nil {
+		m.parameters = append(m.parameters, "rho")
+	}
+	add("ln_sigma_u2[", s.Inefficiency)
+	if m.spec.TimeDecay {
+		m.parameters[len(m.parameters)-1] = timeDecay
+	}
+	add("mu[", s.InefficiencyMean)
+	add("ln_sigma_v2[", s.Noise)
+	add("eta[", s.Endogenous)
+	for _, term := range s.Endogenous {
+		add("pi["+term.Name+":", s.Exogenous)
+	}
+	for k, term := range s.Endogenous {
+		add("cov["+term.Name+":", s.Endogenous[k:])
+	}
+}
+
+func (m *Model) checkStart() error {
+	for _, name := range slices.Sorted(maps.Keys(m.spec.Start)) {
+		value := m.spec.Start[name]
+		switch {
+		case !slices.Contains(m.parameters, name):
+			return problem.InKey("start", "the model has no parameter %s; %s", name, suggest.Hint(name, m.parameters))
+		case !isFinite(value):
+			return problem.InKey("start", "%s is %v; give a finite number", name, value)
+		case name == "rho" && !(value > m.spec.Lag.Lower && value < m.spec.Lag.Upper):
+			return problem.InKey("start", "rho must lie between %g and %g", m.spec.Lag.Lower, m.spec.Lag.Upper)
+		}
+	}
+	return nil
+}
+
+func isFinite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }

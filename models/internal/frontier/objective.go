@@ -1,0 +1,157 @@
+package frontier
+
+import (
+	"context"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/bsfa-go/bsfa/internal/base/parallel"
+	"github.com/bsfa-go/bsfa/internal/inference"
+)
+
+// chunkSpans fixes which spans are summed together, so that threads change no number.
+const chunkSpans = 64
+
+// An objective is the whole log likelihood, as a function of theta.
+type objective struct {
+	*data
+	chunks [][]span
+	// blocks has a working space for each thread, and partial the sums of each chunk.
+	blocks  []*block
+	partial []*sums
+	// total holds the sums of the last evaluation.
+	total *sums
+}
+
+func newObjective(d *data, threads int) *objective {
+	o := &objective{data: d, chunks: slices.Collect(slices.Chunk(d.spans(), chunkSpans)), total: newSums(d.exogenous.end())}
+	for range o.chunks {
+		o.partial = append(o.partial, newSums(d.exogenous.end()))
+	}
+	for range max(1, min(threads, len(o.chunks))) {
+		o.blocks = append(o.blocks, newBlock(d))
+	}
+	return o
+}
+
+// eachChunk shares the chunks among the threads.
+func (o *objective) eachChunk(do func(b *block, chunk int)) {
+	if len(o.blocks) == 1 {
+		for chunk := range o.chunks {
+			do(o.blocks[0], chunk)
+		}
+		return
+	}
+	err := parallel.Each(context.Background(), len(o.blocks), len(o.chunks), func(worker, chunk int) error {
+		do(o.blocks[worker], chunk)
+		return nil
+	})
+	if err != nil {
+		panic(err) // only a worker's panic gets here, and the caller's guard reports it
+	}
+}
+
+// coefficients returns what a block takes at theta.
+func (d *data) coefficients(theta []float64) []float64 {
+	coefficients := make([]float64, d.exogenous.end())
+	copy(coefficients, theta[:d.own()])
+	if d.lag != nil {
+		coefficients[d.rhoAt()], _, _ = d.lag.rho(theta[d.rhoAt()])
+	}
+	for k, eta := range d.residuals.of(theta) {
+		for i := range d.exogenous.columns {
+			coefficients[d.own()+i] -= eta * theta[d.shiftAt(k, i)]
+		}
+	}
+	return coefficients
+}
+
+// chain is the derivative of the coefficients by theta.
+func (d *data) chain(theta []float64) *mat.Dense {
+	chain := mat.NewDense(d.exogenous.end(), len(theta), nil)
+	for at := range d.own() {
+		chain.Set(at, at, 1)
+	}
+	if d.lag != nil {
+		_, first, _ := d.lag.rho(theta[d.rhoAt()])
+		chain.Set(d.rhoAt(), d.rhoAt(), first)
+	}
+	for k, eta := range d.residuals.of(theta) {
+		for i := range d.exogenous.columns {
+			chain.Set(d.own()+i, d.residuals.first+k, -theta[d.shiftAt(k, i)])
+			chain.Set(d.own()+i, d.shiftAt(k, i), -eta)
+		}
+	}
+	return chain
+}
+
+// Evaluate implements optimise.Objective.
+func (o *objective) Evaluate(theta, gradient []float64, hessian *mat.SymDense) float64 {
+	coefficients := o.coefficients(theta)
+	o.eachChunk(func(b *block, chunk int) {
+		s := o.partial[chunk]
+		s.reset()
+		for _, span := range o.chunks[chunk] {
+			b.load(span, coefficients)
+			s.value += b.value()
+			s.extremes.add(b.extremes())
+			if gradient != nil {
+				b.addDerivatives(s)
+			}
+		}
+	})
+	o.total.reset()
+	for _, s := range o.partial {
+		o.total.add(s)
+	}
+	if o.lag != nil {
+		value, first, second := o.lag.LogDeterminant(coefficients[o.rhoAt()])
+		o.total.value += value
+		o.total.gradient[o.rhoAt()] += first
+		o.total.half[o.rhoAt()*(len(coefficients)+1)] += second / 2
+	}
+	if gradient != nil {
+		o.toTheta(theta, gradient, hessian)
+	}
+	return o.total.value + o.addReducedForms(theta, gradient, hessian)
+}
+
+// toTheta carries the frontier's derivatives from the coefficients to theta.
+func (o *objective) toTheta(theta, gradient []float64, hessian *mat.SymDense) {
+	by, size := o.total.gradient, len(o.total.gradient)
+	curvature := mat.NewSymDense(size, nil)
+	for i := range size {
+		for j := i; j < size; j++ {
+			curvature.SetSym(i, j, o.total.half[i*size+j]+o.total.half[j*size+i])
+		}
+	}
+	if o.lag == nil && o.endogenous() == 0 {
+		copy(gradient, by)
+		hessian.CopySym(curvature)
+		return
+	}
+	chain := o.chain(theta)
+	mat.NewVecDense(len(gradient), gradient).MulVec(chain.T(), mat.NewVecDense(size, by))
+	hessian.CopySym(inference.Sandwich(chain.T(), curvature))
+	if o.lag != nil {
+		_, _, second := o.lag.rho(theta[o.rhoAt()])
+		addSym(hessian, o.rhoAt(), o.rhoAt(), by[o.rhoAt()]*second)
+	}
+	for k := range o.endogenous() {
+		for i := range o.exogenous.columns {
+			addSym(hessian, o.residuals.first+k, o.shiftAt(k, i), -by[o.own()+i])
+		}
+	}
+}
+
+func addSym(matrix *mat.SymDense, i, j int, value float64) {
+	matrix.SetSym(i, j, matrix.At(i, j)+value)
+}
+
+// logLikelihoods turns an objective's value into the user's units, with and without the reduced forms.
+func (d *data) logLikelihoods(theta []float64, value float64) (whole, frontier float64) {
+	reduced := d.addReducedForms(theta, nil, nil)
+	frontier = value - reduced - d.count*d.logScale2()/2
+	return frontier + reduced + d.count*d.logMixing(), frontier
+}
