@@ -1,0 +1,107 @@
+package models
+
+// A Layout lists a model's parameters by blocks, in the order of Result.Estimates.
+type Layout []Block
+
+// A Block is the parameters that share a name, such as beta.
+type Block struct {
+	Name string
+	// Meaning is the rest of a sentence that starts with the name.
+	Meaning string
+	Role    Role
+	Support Support
+	// Elements has one member, with no label, in a block that is a single number.
+	Elements []Element
+	// Terms has a term for each element where the block is an equation's
+	// coefficients, and is otherwise nil.
+	Terms Design
+	// Derived marks a block that follows from the others, such as a correlation.
+	Derived bool
+}
+
+// An Element is one parameter of a Block.
+type Element struct {
+	// Label is what stands between the brackets of its name.
+	Label string
+	// Held marks a parameter that the model fixes at Value.
+	Held  bool
+	Value float64
+	// Quantity is what the parameter measures, in terms that other models share.
+	Quantity Quantity
+}
+
+// A Quantity lets two models' parameters be compared. They measure the same
+// thing only when both Name and Scale are the same.
+type Quantity struct {
+	// Name is the parameter's own when it is empty.
+	Name string
+	// Scale is whatever else must agree, in words, such as the law of inefficiency.
+	Scale string
+	// Convert is a monotone function from the parameter to the quantity, which
+	// Note explains. It is nil where they are the same.
+	Convert func(float64) float64
+	Note    string
+}
+
+// A Role is the part of a model that a block belongs to.
+type Role int
+
+// The roles.
+const (
+	// Frontier is the coefficients of the frontier's terms.
+	Frontier Role = iota
+	// Spillover is the weight of the neighbours' outcome.
+	Spillover
+	// Inefficiency sets the law of any component of inefficiency.
+	Inefficiency
+	Noise
+	// Endogeneity ties the noise to the reduced forms' errors.
+	Endogeneity
+	ReducedForm
+	// Errors is the covariance of the equations' errors.
+	Errors
+	// Efficiency is a summary of the efficiencies.
+	Efficiency
+)
+
+// A Support is the values that a block's parameters can take.
+type Support int
+
+// The supports.
+const (
+	Real Support = iota
+	Positive
+	// Correlation lies between -1 and 1.
+	Correlation
+	// Covariance is the upper triangle, by rows, of a positive definite matrix.
+	Covariance
+)
+
+// Parameter returns the full name of an element, such as beta[const].
+func (b Block) Parameter(element int) string {
+	if label := b.Elements[element].Label; label != "" {
+		return b.Name + "[" + label + "]"
+	}
+	return b.Name
+}
+
+// Names returns the full name of every parameter.
+func (l Layout) Names() []string {
+	var names []string
+	for _, block := range l {
+		for j := range block.Elements {
+			names = append(names, block.Parameter(j))
+		}
+	}
+	return names
+}
+
+// Start returns the place among the parameters of a block's first element.
+// Start(len(l)) is the number of parameters.
+func (l Layout) Start(block int) int {
+	place := 0
+	for _, earlier := range l[:block] {
+		place += len(earlier.Elements)
+	}
+	return place
+}

@@ -1,0 +1,59 @@
+package models
+
+import "math/rand/v2"
+
+// A Model is a frontier that describes itself, whichever way it is fitted. Every
+// Bayesian and every Estimator of this module is also a Model, and tables,
+// comparisons, derived figures and simulation know a model by nothing else.
+//
+// Parameters, wherever they are passed, are in the order of the Layout and on the
+// scale that is printed. The methods are safe for concurrent use.
+type Model interface {
+	// Sample returns the data, with every equation that the model has filled in.
+	Sample() *Sample
+	Layout() Layout
+	Components() []Component
+	// Likelihood binds the model to its own sample, or to any other with the same
+	// terms, however few its rows.
+	Likelihood(sample *Sample) (Likelihood, error)
+	// Simulate returns a copy of the Sample with its outcome and endogenous
+	// variables drawn from the model, and the inefficiency that was drawn.
+	Simulate(parameters []float64, rng *rand.Rand) (*Sample, Latent, error)
+}
+
+// A Unit is what something has one value for.
+type Unit int
+
+// The units. Firms are in the order of Sample.FirmIDs.
+const (
+	ByRow Unit = iota
+	ByFirm
+)
+
+// A Likelihood is a model's density of one sample.
+type Likelihood interface {
+	// Unit is that of LogDensities. Units are independent given the parameters.
+	Unit() Unit
+	// LogDensities returns the log density of each unit's outcomes and endogenous
+	// variables, with inefficiency integrated out and no weight applied.
+	LogDensities(parameters []float64) []float64
+	// Given returns the law of inefficiency given the data and the parameters.
+	Given(parameters []float64) Conditional
+}
+
+// A Conditional is the law of inefficiency given the data and the parameters.
+type Conditional interface {
+	// Means returns each row's E[exp(-u)] and E[u], where u is all its inefficiency.
+	Means() (efficiency, inefficiency []float64)
+	// Draw returns one joint draw.
+	Draw(rng *rand.Rand) Latent
+}
+
+// A Component is one part of inefficiency. A row's own is the sum of its parts.
+type Component struct {
+	// Name is "permanent" or "transient", and "" in a model that has one part.
+	Name string
+	Unit Unit
+	// Law says in words how it is distributed, such as "half-normal".
+	Law string
+}
