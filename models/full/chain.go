@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/bsfa-go/bsfa/internal/mcmc"
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 	"github.com/bsfa-go/bsfa/models"
 	"github.com/bsfa-go/bsfa/models/internal/basis"
@@ -19,11 +18,11 @@ type state struct {
 	Parameters parameters
 	Latents    grid.Latents
 	// The slice widths of the blocks that a transform may leave unconjugate.
-	GammaWidths, PiWidths, PhiWidths []mcmc.Width
+	GammaWidths, PiWidths, PhiWidths []sampler.Width
 }
 
 type chain struct {
-	mcmc.Chain[state]
+	sampler.Engine[state]
 	model    *model
 	grid     *grid.Grid
 	marginal marginal
@@ -54,7 +53,7 @@ func (m *model) newChain(start sampler.Start) *chain {
 		c.errors = append(c.errors, make([]float64, rows))
 	}
 	c.Begin(start)
-	width := []mcmc.Width{mcmc.Width(3 / math.Sqrt(float64(rows)))}
+	width := []sampler.Width{sampler.Width(3 / math.Sqrt(float64(rows)))}
 	c.State = state{
 		Parameters: m.newParameters(), Latents: grid.NewLatents(rows), GammaWidths: m.equation.Widths(),
 		PiWidths: slices.Repeat(width, m.reduced.Size()), PhiWidths: slices.Repeat(width, m.structure.Size),

@@ -3,28 +3,28 @@ package full
 import (
 	"math"
 
-	"github.com/bsfa-go/bsfa/internal/mcmc"
 	"github.com/bsfa-go/bsfa/internal/numeric/transform"
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 	"github.com/bsfa-go/bsfa/models/internal/basis"
 	"github.com/bsfa-go/bsfa/models/internal/grid"
+	"github.com/bsfa-go/bsfa/sampler"
 )
 
 // moves are the conditionals of section 4.3, with the corrections that docs/models.md
 // lists. A block that the transform leaves unconjugate takes slice steps.
-func (c *chain) moves() mcmc.Moves {
+func (c *chain) moves() sampler.Moves {
 	m := c.model
-	moves := mcmc.Moves{
-		Plain: []mcmc.Move{{Name: "u", Do: func() { c.sliceRows(0, 1) }}},
-		Quick: []mcmc.Move{{Name: "some u", Do: func() { c.sliceRows(c.RNG.IntN(grid.SliceStride), grid.SliceStride) }}},
+	moves := sampler.Moves{
+		Plain: []sampler.Move{{Name: "u", Do: func() { c.sliceRows(0, 1) }}},
+		Quick: []sampler.Move{{Name: "some u", Do: func() { c.sliceRows(c.RNG.IntN(grid.SliceStride), grid.SliceStride) }}},
 	}
 	add := func(name string, conjugate bool, draw, slice func()) {
 		if !conjugate {
-			moves.Plain = append(moves.Plain, mcmc.Move{Name: name, Do: slice})
+			moves.Plain = append(moves.Plain, sampler.Move{Name: name, Do: slice})
 			return
 		}
-		moves.Plain = append(moves.Plain, mcmc.Move{Name: name, Do: draw})
-		moves.Quick = append(moves.Quick, mcmc.Move{Name: name, Do: draw})
+		moves.Plain = append(moves.Plain, sampler.Move{Name: name, Do: draw})
+		moves.Quick = append(moves.Quick, sampler.Move{Name: name, Do: draw})
 	}
 	add("beta", true, c.drawBeta, nil)
 	add("gamma", m.is(transform.Log), c.drawGamma, c.sliceGamma)
@@ -183,7 +183,7 @@ func (c *chain) sliceCov() {
 }
 
 // sliceEach takes a slice step in each element of x. logDensity reads x as it stands.
-func (c *chain) sliceEach(x []float64, widths []mcmc.Width, logDensity func() float64) {
+func (c *chain) sliceEach(x []float64, widths []sampler.Width, logDensity func() float64) {
 	for j := range x {
 		x[j] = widths[j].Slice(c.RNG, func(value float64) float64 {
 			x[j] = value

@@ -3,20 +3,20 @@ package determinants
 import (
 	"math"
 
-	"github.com/bsfa-go/bsfa/internal/mcmc"
 	"github.com/bsfa-go/bsfa/internal/numeric/transform"
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
+	"github.com/bsfa-go/bsfa/sampler"
 )
 
 // Coordinates is a chain's map from unbounded coordinates to g.
 type Coordinates struct {
 	equation *Equation
-	mapped   []mcmc.Mapped
+	mapped   []sampler.Mapped
 }
 
 // NewCoordinates returns a workspace for the equation.
 func (e *Equation) NewCoordinates() *Coordinates {
-	return &Coordinates{equation: e, mapped: make([]mcmc.Mapped, e.Size())}
+	return &Coordinates{equation: e, mapped: make([]sampler.Mapped, e.Size())}
 }
 
 // Pack writes the coordinates of g to x.

@@ -7,13 +7,13 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/bsfa-go/bsfa/internal/mcmc"
 	"github.com/bsfa-go/bsfa/internal/numeric/transform"
 	"github.com/bsfa-go/bsfa/internal/numeric/variate"
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 	"github.com/bsfa-go/bsfa/internal/prior"
 	"github.com/bsfa-go/bsfa/models"
 	"github.com/bsfa-go/bsfa/models/internal/basis"
+	"github.com/bsfa-go/bsfa/sampler"
 )
 
 // An Equation keeps gamma in its prior's coordinates, called g, in which the
@@ -25,7 +25,7 @@ type Equation struct {
 	Columns [][]float64
 
 	priors *prior.Resolved
-	bounds []mcmc.Interval
+	bounds []sampler.Interval
 	means  []float64
 	gram   [][]float64
 }
@@ -51,7 +51,7 @@ func New(names []string, columns [][]float64, t transform.Transform, priors *pri
 		e.Columns = append(e.Columns, column)
 		e.means = append(e.means, vec.Sum(column)/units)
 		unit := 1 / math.Sqrt(max(vec.Dot(column, column)/units, 1e-300))
-		e.bounds = append(e.bounds, mcmc.Interval{Lower: priors.Gamma.Lower[j], Upper: priors.Gamma.Upper[j], Unit: unit})
+		e.bounds = append(e.bounds, sampler.Interval{Lower: priors.Gamma.Lower[j], Upper: priors.Gamma.Upper[j], Unit: unit})
 	}
 	for j, column := range e.Columns {
 		basis.Project(e.gram[j], e.Columns, 0, column)

@@ -4,10 +4,10 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"github.com/bsfa-go/bsfa/internal/mcmc"
 	"github.com/bsfa-go/bsfa/internal/numeric/variate"
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 	"github.com/bsfa-go/bsfa/models/internal/basis"
+	"github.com/bsfa-go/bsfa/sampler"
 )
 
 // Moves is a chain's workspace for drawing g given the units' inefficiency.
@@ -58,17 +58,17 @@ func (e *Equation) inside(g []float64) bool {
 }
 
 // Widths returns the starting widths for Slice.
-func (e *Equation) Widths() []mcmc.Width {
-	widths := make([]mcmc.Width, e.Size())
+func (e *Equation) Widths() []sampler.Width {
+	widths := make([]sampler.Width, e.Size())
 	for j, bounds := range e.bounds {
-		widths[j] = mcmc.Width(3 * bounds.Unit / math.Sqrt(float64(len(e.Columns[j]))))
+		widths[j] = sampler.Width(3 * bounds.Unit / math.Sqrt(float64(len(e.Columns[j]))))
 	}
 	return widths
 }
 
 // Slice takes a slice step in each element of g, where no transform but the log
 // leaves it conjugate. logLikelihood reads g as it stands.
-func (m *Moves) Slice(g []float64, widths []mcmc.Width, tune bool, logLikelihood func() float64) {
+func (m *Moves) Slice(g []float64, widths []sampler.Width, tune bool, logLikelihood func() float64) {
 	for j := range g {
 		g[j] = widths[j].Slice(m.rng, func(value float64) float64 {
 			if g[j] = value; !m.equation.inside(g) {

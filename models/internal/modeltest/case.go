@@ -7,7 +7,6 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"github.com/bsfa-go/bsfa/internal/mcmc"
 	"github.com/bsfa-go/bsfa/internal/numeric/transform"
 	"github.com/bsfa-go/bsfa/models"
 	"github.com/bsfa-go/bsfa/priors"
@@ -31,10 +30,10 @@ type placer interface {
 // A probed chain shows its moves.
 type probed interface {
 	models.Chain
-	Probes(nodes int) []mcmc.Move
-	LeapProbe(nodes int) mcmc.Move
+	Probes(nodes int) []sampler.Move
+	LeapProbe(nodes int) sampler.Move
 	Staleness() float64
-	Marginal() mcmc.Marginal
+	Marginal() sampler.Marginal
 }
 
 func (c Case) build(t testing.TB, sample *models.Sample) models.Bayesian {

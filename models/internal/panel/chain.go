@@ -3,7 +3,6 @@ package panel
 import (
 	"math"
 
-	"github.com/bsfa-go/bsfa/internal/mcmc"
 	"github.com/bsfa-go/bsfa/internal/numeric/variate"
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 	"github.com/bsfa-go/bsfa/models"
@@ -44,13 +43,13 @@ type State struct {
 	// Transient is in the Likelihood's own order of rows.
 	Transient []float64
 	// The slice widths of g and ln lambda, where they are not conjugate.
-	GammaWidths []mcmc.Width
-	LambdaWidth mcmc.Width
+	GammaWidths []sampler.Width
+	LambdaWidth sampler.Width
 }
 
 // A Chain is one Markov chain of a panel model.
 type Chain struct {
-	mcmc.Chain[State]
+	sampler.Engine[State]
 	Grid *grid.Grid
 
 	model      *Model

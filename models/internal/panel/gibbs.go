@@ -3,34 +3,34 @@ package panel
 import (
 	"math"
 
-	"github.com/bsfa-go/bsfa/internal/mcmc"
 	"github.com/bsfa-go/bsfa/internal/numeric/variate"
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 	"github.com/bsfa-go/bsfa/models/internal/grid"
+	"github.com/bsfa-go/bsfa/sampler"
 )
 
 // Moves lists the chain's moves.
-func (c *Chain) Moves() mcmc.Moves {
+func (c *Chain) Moves() sampler.Moves {
 	m := c.model
-	parameters := []mcmc.Move{{Name: "beta", Do: c.drawBeta}, {Name: "noise_precision", Do: c.drawNoisePrecision}}
+	parameters := []sampler.Move{{Name: "beta", Do: c.drawBeta}, {Name: "noise_precision", Do: c.drawNoisePrecision}}
 	if m.transient {
-		parameters = append(parameters, mcmc.Move{Name: "delta", Do: c.drawDelta})
+		parameters = append(parameters, sampler.Move{Name: "delta", Do: c.drawDelta})
 	}
 	if m.isLog() {
-		parameters = append(parameters, mcmc.Move{Name: "gamma", Do: c.drawGamma}, mcmc.Move{Name: "lambda", Do: c.drawLambda})
+		parameters = append(parameters, sampler.Move{Name: "gamma", Do: c.drawGamma}, sampler.Move{Name: "lambda", Do: c.drawLambda})
 	}
-	moves := mcmc.Moves{
-		Plain: append([]mcmc.Move{{Name: "u", Do: func() { c.sliceUnits(0, 1) }}}, parameters...),
-		Quick: append([]mcmc.Move{{Name: "some u", Do: func() { c.sliceUnits(c.RNG.IntN(grid.SliceStride), grid.SliceStride) }}}, parameters...),
+	moves := sampler.Moves{
+		Plain: append([]sampler.Move{{Name: "u", Do: func() { c.sliceUnits(0, 1) }}}, parameters...),
+		Quick: append([]sampler.Move{{Name: "some u", Do: func() { c.sliceUnits(c.RNG.IntN(grid.SliceStride), grid.SliceStride) }}}, parameters...),
 	}
 	if !m.isLog() {
-		moves.Plain = append(moves.Plain, mcmc.Move{Name: "gamma", Do: c.sliceGamma})
+		moves.Plain = append(moves.Plain, sampler.Move{Name: "gamma", Do: c.sliceGamma})
 		if m.layout.lambda >= 0 {
-			moves.Plain = append(moves.Plain, mcmc.Move{Name: "lambda", Do: c.sliceLambda})
+			moves.Plain = append(moves.Plain, sampler.Move{Name: "lambda", Do: c.sliceLambda})
 		}
 	}
 	if m.transient {
-		moves.Plain = append(moves.Plain, mcmc.Move{Name: "transient", Do: c.likelihood.DrawRows})
+		moves.Plain = append(moves.Plain, sampler.Move{Name: "transient", Do: c.likelihood.DrawRows})
 	}
 	if !m.settings.Paper {
 		moves.Marginal, moves.Disperse = &c.marginal, c.disperse

@@ -3,12 +3,12 @@ package panel
 import (
 	"math"
 
-	"github.com/bsfa-go/bsfa/internal/mcmc"
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 	"github.com/bsfa-go/bsfa/models/internal/basis"
 	"github.com/bsfa-go/bsfa/models/internal/determinants"
 	"github.com/bsfa-go/bsfa/models/internal/grid"
 	"github.com/bsfa-go/bsfa/priors"
+	"github.com/bsfa-go/bsfa/sampler"
 )
 
 // Sums is the part of a gradient that a Likelihood adds to.
@@ -89,7 +89,7 @@ func (t *marginal) evaluate(x, gradient []float64, task grid.Task) float64 {
 	copy(p.Theta, x)
 	logDensity := t.gamma.Unpack(p.G, x[at.gamma:])
 	p.NoisePrecision = math.Exp(x[at.noisePrecision])
-	var logLambda mcmc.Mapped
+	var logLambda sampler.Mapped
 	if at.lambda >= 0 {
 		logLambda = m.logLambda.Map(x[at.lambda])
 		p.Lambda = math.Exp(logLambda.Value)

@@ -12,7 +12,6 @@ import (
 	"sync"
 
 	"github.com/bsfa-go/bsfa/internal/base/problem"
-	"github.com/bsfa-go/bsfa/internal/mcmc"
 	"github.com/bsfa-go/bsfa/internal/numeric/transform"
 	"github.com/bsfa-go/bsfa/internal/prior"
 	"github.com/bsfa-go/bsfa/models"
@@ -20,6 +19,7 @@ import (
 	"github.com/bsfa-go/bsfa/models/internal/determinants"
 	"github.com/bsfa-go/bsfa/models/internal/setup"
 	"github.com/bsfa-go/bsfa/priors"
+	"github.com/bsfa-go/bsfa/sampler"
 )
 
 // A Model is a panel frontier with its priors.
@@ -39,7 +39,7 @@ type Model struct {
 	transient bool
 	priors    *prior.Resolved
 	equation  *determinants.Equation
-	logLambda mcmc.Interval
+	logLambda sampler.Interval
 	layout    layout
 	// spare holds chains that serve LogLikelihood as workspaces.
 	spare sync.Pool
@@ -81,7 +81,7 @@ func New(sample *models.Sample, options models.Options, transient bool) (*Model,
 	if err != nil {
 		return nil, err
 	}
-	m.logLambda = mcmc.Interval{Lower: math.Inf(-1), Upper: math.Inf(1), Unit: 1}
+	m.logLambda = sampler.Interval{Lower: math.Inf(-1), Upper: math.Inf(1), Unit: 1}
 	if uniform := m.priors.Set.Lambda; uniform != nil {
 		m.logLambda.Lower, m.logLambda.Upper = math.Log(uniform.Lower), math.Log(uniform.Upper)
 	}

@@ -1,4 +1,4 @@
-package mcmc
+package sampler
 
 import (
 	"math"
@@ -7,7 +7,6 @@ import (
 	"testing"
 
 	"github.com/bsfa-go/bsfa/diagnostics"
-	"github.com/bsfa-go/bsfa/sampler"
 )
 
 // funnel has x0 standard normal and, given that, the rest normal about bend x0^2
@@ -43,10 +42,10 @@ func (f *funnel) Evaluate(x, gradient []float64, _ bool) float64 {
 	return logDensity
 }
 
-func warmedUp(f *funnel, number int) *Chain[struct{}] {
+func warmedUp(f *funnel, number int) *Engine[struct{}] {
 	f.state, f.last = []float64{3, -2, 5, 1}, make([]float64, 4)
-	c := new(Chain[struct{}])
-	c.Begin(sampler.Start{Stream: sampler.Stream{Number: number}, Warmup: 1000})
+	c := new(Engine[struct{}])
+	c.Begin(Start{Stream: Stream{Number: number}, Warmup: 1000})
 	c.Use(Moves{Marginal: f, Disperse: func() {}})
 	for c.WarmingUp() {
 		c.Sweep()

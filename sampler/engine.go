@@ -1,14 +1,10 @@
-// Package mcmc composes a model's moves into sweeps, and tunes them in warm-up.
-// Tuning counts work done and never reads the clock, so that runs repeat.
-package mcmc
+package sampler
 
 import (
 	"bytes"
 	"encoding/gob"
 	"fmt"
 	"math/rand/v2"
-
-	"github.com/bsfa-go/bsfa/sampler"
 )
 
 // A Move is one step that leaves the posterior invariant.
@@ -50,9 +46,9 @@ type Marginal interface {
 	Scatter(nodes int)
 }
 
-// A Chain runs a model's moves. The model keeps its parameters and latent
+// An Engine runs a model's moves. The model keeps its parameters and latent
 // variables in a value of type State, which must have only exported fields.
-type Chain[State any] struct {
+type Engine[State any] struct {
 	State State
 	RNG   *rand.Rand
 
@@ -85,13 +81,13 @@ type plan struct {
 }
 
 // Begin gives the chain its random stream. Use must follow.
-func (c *Chain[State]) Begin(start sampler.Start) {
+func (c *Engine[State]) Begin(start Start) {
 	c.source, c.warmup = start.Stream.Source(), start.Warmup
 	c.RNG = rand.New(c.source)
 }
 
 // Use gives the chain its moves.
-func (c *Chain[State]) Use(moves Moves) {
+func (c *Engine[State]) Use(moves Moves) {
 	c.moves = moves
 	if moves.Marginal != nil {
 		c.hamiltonian = newHamiltonian(moves.Marginal, c.RNG)
@@ -100,10 +96,10 @@ func (c *Chain[State]) Use(moves Moves) {
 }
 
 // WarmingUp reports whether the current sweep may tune a move.
-func (c *Chain[State]) WarmingUp() bool { return c.progress.Sweeps < c.warmup }
+func (c *Engine[State]) WarmingUp() bool { return c.progress.Sweeps < c.warmup }
 
 // Sweep moves to the next draw.
-func (c *Chain[State]) Sweep() {
+func (c *Engine[State]) Sweep() {
 	p := &c.progress
 	smoothness := 0.0
 	if p.Plan.Nodes == 0 {
@@ -121,7 +117,7 @@ func (c *Chain[State]) Sweep() {
 	p.Sweeps++
 }
 
-func (c *Chain[State]) sweepMarginally() (smoothness float64) {
+func (c *Engine[State]) sweepMarginally() (smoothness float64) {
 	p, leaping := &c.progress, c.progress.Plan.Leaps.Count > 0
 	due := !p.Entered || p.Sweeps%p.Plan.Period == 0
 	if due {
@@ -141,7 +137,7 @@ func (c *Chain[State]) sweepMarginally() (smoothness float64) {
 }
 
 // interleave runs the moves that the marginal one leaves out.
-func (c *Chain[State]) interleave() {
+func (c *Engine[State]) interleave() {
 	p := &c.progress
 	if p.Entered {
 		c.moves.Marginal.Refresh()
@@ -161,7 +157,7 @@ func run(moves []Move) {
 }
 
 // Describe says what warm-up chose, for benchmarks and profiles.
-func (c *Chain[State]) Describe() string {
+func (c *Engine[State]) Describe() string {
 	plan := c.progress.Plan
 	if plan.Nodes == 0 {
 		return "plain Gibbs sweeps"
@@ -177,7 +173,7 @@ type checkpoint[State any] struct {
 }
 
 // MarshalBinary saves the whole state.
-func (c *Chain[State]) MarshalBinary() ([]byte, error) {
+func (c *Engine[State]) MarshalBinary() ([]byte, error) {
 	source, err := c.source.MarshalBinary()
 	if err != nil {
 		return nil, err
@@ -188,7 +184,7 @@ func (c *Chain[State]) MarshalBinary() ([]byte, error) {
 }
 
 // UnmarshalBinary restores what MarshalBinary saved from a chain of the same model.
-func (c *Chain[State]) UnmarshalBinary(data []byte) error {
+func (c *Engine[State]) UnmarshalBinary(data []byte) error {
 	var saved checkpoint[State]
 	if err := gob.NewDecoder(bytes.NewReader(data)).Decode(&saved); err != nil {
 		return fmt.Errorf("reading a chain's state: %w", err)

@@ -1,11 +1,11 @@
-package mcmc
+package sampler
 
 import "slices"
 
 // Probes returns each move on its own, and then whole sweeps, for tests of
 // invariance. It gives the chain a crude plan with that many nodes, which suits
 // coordinates of order one and owes nothing to the state.
-func (c *Chain[State]) Probes(nodes int) []Move {
+func (c *Engine[State]) Probes(nodes int) []Move {
 	p, marginal := &c.progress, c.moves.Marginal
 	d := marginal.Dimension()
 	p.Plan = plan{Nodes: nodes, Period: 2, Path: path{Angle: 0.35, Steps: 2.5}, Metric: diagonalMetric(make([]float64, d), 0.6)}
@@ -54,11 +54,11 @@ func (c *Chain[State]) Probes(nodes int) []Move {
 }
 
 // Marginal returns the model's marginal posterior, for tests of its gradient.
-func (c *Chain[State]) Marginal() Marginal { return c.moves.Marginal }
+func (c *Engine[State]) Marginal() Marginal { return c.moves.Marginal }
 
 // LeapProbe returns a run of leaps. Their proposal is fitted by climbing from the
 // origin, so that it suits the data and still owes nothing to the state.
-func (c *Chain[State]) LeapProbe(nodes int) Move {
+func (c *Engine[State]) LeapProbe(nodes int) Move {
 	return Move{"leap", func() {
 		h, marginal := c.hamiltonian, c.moves.Marginal
 		at := newPoint(marginal.Dimension())
@@ -80,7 +80,7 @@ func (c *Chain[State]) LeapProbe(nodes int) Move {
 
 // Staleness returns how far the log density that the chain carries from one sweep
 // to the next is from a fresh one. It should be zero.
-func (c *Chain[State]) Staleness() float64 {
+func (c *Engine[State]) Staleness() float64 {
 	if !c.progress.Entered {
 		return 0
 	}

@@ -1,10 +1,8 @@
-package mcmc
+package sampler
 
 import (
 	"math"
 	"math/rand/v2"
-
-	"github.com/bsfa-go/bsfa/sampler"
 )
 
 // A Width is the tuned width of one coordinate's slice sampler.
@@ -13,7 +11,7 @@ type Width float64
 // Slice takes a slice step from x. With tune, which only warm-up may pass, the
 // width drifts towards three times the usual jump.
 func (w *Width) Slice(rng *rand.Rand, logDensity func(float64) float64, x float64, tune bool) float64 {
-	next := sampler.Slice(rng, logDensity, x, float64(*w))
+	next := Slice(rng, logDensity, x, float64(*w))
 	if tune {
 		*w += (Width(3*math.Abs(next-x)) - *w) / 10
 	}
