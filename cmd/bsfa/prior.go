@@ -11,6 +11,7 @@ import (
 
 	"github.com/bsfa-go/bsfa/internal/analysis"
 	"github.com/bsfa-go/bsfa/internal/base/problem"
+	"github.com/bsfa-go/bsfa/internal/base/wording"
 	"github.com/bsfa-go/bsfa/internal/input/config"
 	"github.com/bsfa-go/bsfa/internal/input/prepare"
 	"github.com/bsfa-go/bsfa/internal/output/plot"
@@ -64,7 +65,7 @@ func printPriors(stdout, stderr io.Writer, bayesian []*prepare.Model) (plot.Figu
 			report.TextColumn("model"), report.NumberColumn("25%"), report.NumberColumn("median"), report.NumberColumn("75%"),
 			report.NumberColumn("mean"), report.NumberColumn("variance"),
 		},
-		Notes: []string{fmt.Sprintf("Efficiency is exp(-u), for a firm picked at random from the sample, over %s draws from the priors.", report.Thousands(priorDraws))},
+		Notes: []string{fmt.Sprintf("Efficiency is exp(-u), for a firm picked at random from the sample, over %s draws from the priors.", wording.Thousands(priorDraws))},
 	}
 	figure := plot.Figure{Title: "Densities implied by the priors", Columns: 2, Panels: []plot.Panel{
 		{X: plot.Axis{Label: "efficiency", Max: 1}, Y: plot.Axis{Label: "density"}},

@@ -14,6 +14,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/bsfa-go/bsfa/internal/base/problem"
+	"github.com/bsfa-go/bsfa/internal/base/wording"
 	"github.com/bsfa-go/bsfa/internal/input/prepare"
 	"github.com/bsfa-go/bsfa/internal/output/report"
 	"github.com/bsfa-go/bsfa/internal/run/progress"
@@ -51,7 +52,7 @@ func (f *studyFlags) load(configPath string) (*prepare.Study, study.Options, err
 	}
 	for _, model := range loaded.Models {
 		for _, drop := range model.Dropped {
-			options.Display.Notef("%s: %s dropped: %s", model.Spec.Name, report.Plural(drop.Count, "row"), report.OneLine(drop.Reason))
+			options.Display.Notef("%s: %s dropped: %s", model.Spec.Name, wording.Plural(drop.Count, "row"), report.OneLine(drop.Reason))
 		}
 	}
 	_ = report.Warnings(os.Stderr, "", loaded.Warnings)
@@ -148,7 +149,7 @@ func (e *runEnding) add(outcome study.Outcome) {
 	name, err := outcome.Model.Spec.Name, outcome.Err
 	e.sampled = e.sampled || outcome.Sampled
 	if err == nil {
-		shown := study.Shown(outcome.Model, outcome.Sample, outcome.Fit)
+		shown := report.ModelOf(outcome.Model, outcome.Sample, outcome.Fit)
 		e.fitted = append(e.fitted, shown)
 		if !outcome.Fit.Converged {
 			e.status.worsen(statusNotConverged)

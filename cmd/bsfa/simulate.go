@@ -15,6 +15,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/bsfa-go/bsfa/internal/base/problem"
+	"github.com/bsfa-go/bsfa/internal/base/wording"
 	"github.com/bsfa-go/bsfa/internal/input/config"
 	"github.com/bsfa-go/bsfa/internal/input/prepare"
 	"github.com/bsfa-go/bsfa/internal/output/report"
@@ -140,7 +141,7 @@ func (f *simulateFlags) writeData(settings *config.Study) error {
 	if err := store.WriteFile(f.data, func(w io.Writer) error { return generate.WriteCSV(w, data) }); err != nil {
 		return err
 	}
-	fmt.Fprintf(os.Stderr, "Wrote %s to %s. To fit them: bsfa run %s --set data.file=%s\n", report.Plural(data.Rows, "row"), f.data, settings.Path, f.data)
+	fmt.Fprintf(os.Stderr, "Wrote %s to %s. To fit them: bsfa run %s --set data.file=%s\n", wording.Plural(data.Rows, "row"), f.data, settings.Path, f.data)
 	return nil
 }
 
@@ -210,10 +211,10 @@ func (f *simulateFlags) sumUp(study *simulate.Study) error {
 		return err
 	}
 	if len(summary.Unused) > 0 {
-		fmt.Fprintf(os.Stderr, "warning: simulation.truth gives %s, which no model has; check the spelling\n", report.List(summary.Unused))
+		fmt.Fprintf(os.Stderr, "warning: simulation.truth gives %s, which no model has; check the spelling\n", wording.List(summary.Unused))
 	}
 	if left := len(study.Left(simulate.Whole)); left > 0 {
-		fmt.Fprintf(os.Stderr, "bsfa: the study lacks %s; run or submit it again to go on.\n", report.Plural(left, "replication"))
+		fmt.Fprintf(os.Stderr, "bsfa: the study lacks %s; run or submit it again to go on.\n", wording.Plural(left, "replication"))
 		status.worsen(statusStopped)
 	}
 	fmt.Fprintln(os.Stderr, "Results are in", f.out)

@@ -1,18 +1,13 @@
 package main
 
 import (
-	"errors"
 	"fmt"
 	"io"
-	"os"
-	"path/filepath"
 	"slices"
 
 	"github.com/spf13/cobra"
 
-	"github.com/bsfa-go/bsfa/internal/output/report"
 	"github.com/bsfa-go/bsfa/internal/run/progress"
-	"github.com/bsfa-go/bsfa/internal/run/slurm"
 	"github.com/bsfa-go/bsfa/internal/run/store"
 	"github.com/bsfa-go/bsfa/internal/run/study"
 )
@@ -63,58 +58,29 @@ func (f *submitFlags) submit(cmd *cobra.Command, configPath string, sbatchOption
 	}
 	// What the preview had to say has been said.
 	options.Display = progress.New(io.Discard)
-	array, err := f.array(configPath, options.Dir, records)
-	if err != nil {
-		return err
-	}
-	array.Options = sbatchOptions
-	if err := array.Check(); err != nil {
-		return err
-	}
-	if f.dryRun {
-		return array.Print(os.Stdout)
-	}
-	if err := slurm.Available(); err != nil {
-		return err
-	}
-	if err := study.Reserve(cmd.Context(), loaded, options); err != nil {
-		return err
-	}
-	arrayID, finalID, err := array.Submit()
-	if err != nil {
-		return err
-	}
-	fmt.Printf("Submitted job %s, an array of %s, and job %s to summarise it.\nLogs are in %s. See how far it has come with: bsfa summary %s\n",
-		arrayID, report.Plural(len(array.Tasks), "task"), finalID, store.SlurmDir(options.Dir), options.Dir)
-	return nil
+	job := submission{dir: options.Dir, options: sbatchOptions, dryRun: f.dryRun, howFar: "See how far it has come with: bsfa summary " + options.Dir}
+	job.tasks, job.final = f.commands(configPath, options.Dir, records)
+	return job.submit(func() error { return study.Reserve(cmd.Context(), loaded, options) })
 }
 
-// array has a task for each chain. Paths stay as the user gave them, since the
+// commands has a task for each chain. Paths stay as the user gave them, since the
 // tasks run in the same working folder.
-func (f *submitFlags) array(configPath, dir string, records []store.Record) (slurm.Array, error) {
-	program, errProgram := os.Executable()
-	workDir, errWorkDir := os.Getwd()
-	absolute, errAbsolute := filepath.Abs(dir)
-	if err := errors.Join(errProgram, errWorkDir, errAbsolute); err != nil {
-		return slurm.Array{}, err
-	}
-	array := slurm.Array{Name: "bsfa-" + filepath.Base(absolute), WorkDir: workDir, Dir: store.SlurmDir(absolute)}
-	run := []string{program, "run", "--out=" + dir}
+func (f *submitFlags) commands(configPath, dir string, records []store.Record) (tasks [][]string, final []string) {
+	run := []string{"run", "--out=" + dir}
 	for _, override := range f.overrides {
 		run = append(run, "--set="+override)
 	}
-	array.Final = []string{program, "summary", "--save"}
+	final = []string{"summary", "--save"}
 	for _, record := range records {
 		model := "--model=" + record.Spec.Name
-		array.Final = append(array.Final, model)
+		final = append(final, model)
 		if record.Chains == nil {
-			array.Tasks = append(array.Tasks, slices.Concat(run, []string{model, "--", configPath}))
+			tasks = append(tasks, slices.Concat(run, []string{model, "--", configPath}))
 			continue
 		}
 		for chain := 1; chain <= record.Chains.Count; chain++ {
-			array.Tasks = append(array.Tasks, slices.Concat(run, []string{model, fmt.Sprint("--chain=", chain), "--requeue", "--", configPath}))
+			tasks = append(tasks, slices.Concat(run, []string{model, fmt.Sprint("--chain=", chain), "--requeue", "--", configPath}))
 		}
 	}
-	array.Final = append(array.Final, "--", dir)
-	return array, nil
+	return tasks, append(final, "--", dir)
 }

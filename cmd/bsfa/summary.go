@@ -11,6 +11,7 @@ import (
 
 	"github.com/bsfa-go/bsfa/internal/base/problem"
 	"github.com/bsfa-go/bsfa/internal/base/suggest"
+	"github.com/bsfa-go/bsfa/internal/base/wording"
 	"github.com/bsfa-go/bsfa/internal/output/report"
 	"github.com/bsfa-go/bsfa/internal/run/store"
 	"github.com/bsfa-go/bsfa/internal/run/study"
@@ -94,7 +95,7 @@ func summariseModel(ctx context.Context, model *store.Model, save bool, printed 
 	if err != nil {
 		return statusFailed, err
 	}
-	shown := study.Shown(model, sample, fit)
+	shown := report.ModelOf(model, sample, fit)
 	*printed = append(*printed, shown)
 	switch err := printFit(shown); {
 	case err != nil:
@@ -139,9 +140,9 @@ func printUnfinished(model *store.Model) (exitStatus, error) {
 		case status.Sweeps == 0:
 			fmt.Printf("  chain %d: no checkpoint yet\n", i+1)
 		case status.Sweeps < chains.Warmup:
-			fmt.Printf("  chain %d: warming up, %s of %s\n", i+1, report.Thousands(status.Sweeps), report.Plural(chains.Warmup, "sweep"))
+			fmt.Printf("  chain %d: warming up, %s of %s\n", i+1, wording.Thousands(status.Sweeps), wording.Plural(chains.Warmup, "sweep"))
 		default:
-			fmt.Printf("  chain %d: %s of %s\n", i+1, report.Thousands(status.Draws), report.Plural(chains.Draws, "draw"))
+			fmt.Printf("  chain %d: %s of %s\n", i+1, wording.Thousands(status.Draws), wording.Plural(chains.Draws, "draw"))
 		}
 	}
 	fmt.Println()

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/bsfa-go/bsfa/internal/base/wording"
 	"github.com/bsfa-go/bsfa/internal/output/report"
 )
 
@@ -36,7 +37,7 @@ func columns(texts []string, numbers ...string) []report.Column {
 func (s Summary) fitsTable() report.Table {
 	wanted := s.Simulation.Replications
 	t := report.Table{
-		Title:   "Monte Carlo study of " + report.Plural(wanted, "replication"),
+		Title:   "Monte Carlo study of " + wording.Plural(wanted, "replication"),
 		Columns: columns([]string{"model"}, "replications", "converged", "boundary", "unconverged", "failed"),
 		Notes: []string{"Boundary and unconverged fits are IN the means, with the estimates where they stopped, so see the medians in parameters.csv too. " +
 			`Failed fits are in none. Standard errors, intervals and tests are over the fits that have them. simulation.include = "converged" keeps only converged fits.`},
@@ -75,7 +76,7 @@ func (s Summary) parametersTable(model ModelSummary) report.Table {
 		Columns: columns([]string{"parameter"}, "true", "mean", "bias", "MC error", "RMSE", "sd", "mean se", "coverage"),
 	}
 	if others := len(model.Fits) - model.Count(Converged); others > 0 {
-		t.Title += fmt.Sprintf(" (%d of %s %s)", others, report.Plural(len(model.Fits), "fit"), report.NotConverged)
+		t.Title += fmt.Sprintf(" (%d of %s %s)", others, wording.Plural(len(model.Fits), "fit"), report.NotConverged)
 	}
 	intervals := 0
 	for _, p := range model.Parameters {
@@ -93,7 +94,7 @@ func (s Summary) parametersTable(model ModelSummary) report.Table {
 	}
 	if intervals > 0 {
 		t.Notes = []string{fmt.Sprintf("MC error is that of the mean and the bias. Coverage is of 95%% intervals, in the %s with one; at 95%% its MC error is %.1f points.",
-			report.Plural(intervals, "fit"), 100*math.Sqrt(0.95*0.05/float64(intervals)))}
+			wording.Plural(intervals, "fit"), 100*math.Sqrt(0.95*0.05/float64(intervals)))}
 	}
 	return t
 }

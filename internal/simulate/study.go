@@ -11,9 +11,9 @@ import (
 	"sync"
 
 	"github.com/bsfa-go/bsfa/internal/base/parallel"
+	"github.com/bsfa-go/bsfa/internal/base/wording"
 	"github.com/bsfa-go/bsfa/internal/input/config"
 	"github.com/bsfa-go/bsfa/internal/input/prepare"
-	"github.com/bsfa-go/bsfa/internal/output/report"
 	"github.com/bsfa-go/bsfa/internal/run/progress"
 	"github.com/bsfa-go/bsfa/internal/simulate/generate"
 )
@@ -124,9 +124,9 @@ func (s *Study) Run(ctx context.Context, task Task, threads int) (int, error) {
 	}
 	total := (s.Config.Simulation.Replications-task.Number)/task.Count + 1
 	bar, done := &progress.Task{Label: "replications", Total: total}, total-len(left)
-	title := report.Plural(total, "replication")
+	title := wording.Plural(total, "replication")
 	if done > 0 {
-		title += fmt.Sprintf(", of which %s done before", report.Thousands(done))
+		title += fmt.Sprintf(", of which %s done before", wording.Thousands(done))
 	}
 	bar.Begin(done)
 	defer s.display.Show(progress.Job{Title: title, Tasks: []*progress.Task{bar}})()

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/bsfa-go/bsfa/internal/base/labels"
+	"github.com/bsfa-go/bsfa/internal/base/wording"
 	"github.com/bsfa-go/bsfa/internal/input/config"
 	"github.com/bsfa-go/bsfa/internal/input/prepare"
 	"github.com/bsfa-go/bsfa/internal/output/report"
@@ -16,7 +17,7 @@ import (
 
 // Write prints the description to out, and the warnings to warn.
 func Write(out, warn io.Writer, loaded *prepare.Study) error {
-	text := paragraph("Data: %s, %s.", loaded.Config.Data.File, report.Plural(loaded.FileRows, "row"))
+	text := paragraph("Data: %s, %s.", loaded.Config.Data.File, wording.Plural(loaded.FileRows, "row"))
 	for _, note := range loaded.Notes {
 		text += report.Wrap(note, "  ", "    ")
 	}
@@ -40,7 +41,7 @@ func Write(out, warn io.Writer, loaded *prepare.Study) error {
 		return err
 	}
 	_, err := fmt.Fprintf(out, "\n%s ready to run, with %s. Nothing was fitted.\n",
-		report.Plural(len(loaded.Models), "model"), report.Plural(warnings, "warning"))
+		wording.Plural(len(loaded.Models), "model"), wording.Plural(warnings, "warning"))
 	return err
 }
 
@@ -85,11 +86,11 @@ func paragraph(format string, args ...any) string {
 func rows(model *prepare.Model, fileRows int) string {
 	used := model.Sample.Rows()
 	if used == fileRows {
-		return paragraph("Rows: all %s used.", report.Thousands(used))
+		return paragraph("Rows: all %s used.", wording.Thousands(used))
 	}
-	text := paragraph("Rows: %s used, %s dropped.", report.Thousands(used), report.Thousands(fileRows-used))
+	text := paragraph("Rows: %s used, %s dropped.", wording.Thousands(used), wording.Thousands(fileRows-used))
 	for _, drop := range model.Dropped {
-		text += report.Wrap(fmt.Sprintf("%s dropped, %s: %s", report.Thousands(drop.Count), drop.Reason, labels.Numbered(drop.Rows, drop.Count)), "  ", "    ")
+		text += report.Wrap(fmt.Sprintf("%s dropped, %s: %s", wording.Thousands(drop.Count), drop.Reason, labels.Numbered(drop.Rows, drop.Count)), "  ", "    ")
 	}
 	return text
 }
@@ -100,13 +101,13 @@ func sampling(model *prepare.Model, chains config.Chains) string {
 	for _, line := range config.Priors(model.Bayesian.Priors()).Lines() {
 		text += "  " + line + "\n"
 	}
-	draws := report.Plural(chains.Draws, "draw")
+	draws := wording.Plural(chains.Draws, "draw")
 	if chains.TargetESS > 0 {
 		draws = fmt.Sprintf("at most %s (stopping at an ESS of %g)", draws, chains.TargetESS)
 	}
 	return text + "\n" + paragraph("Sampling: %s of %s after %s of warm-up, thinned by %d, with seed %d; %s.",
-		report.Plural(chains.Count, "chain"), draws, report.Thousands(chains.Warmup), chains.Thin, chains.Seed,
-		report.Plural(len(model.Bayesian.Parameters()), "parameter"))
+		wording.Plural(chains.Count, "chain"), draws, wording.Thousands(chains.Warmup), chains.Thin, chains.Seed,
+		wording.Plural(len(model.Bayesian.Parameters()), "parameter"))
 }
 
 func size(bytes int64) string {

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/bsfa-go/bsfa/internal/output/report"
+	"github.com/bsfa-go/bsfa/internal/base/wording"
 	"github.com/bsfa-go/bsfa/models"
 )
 
@@ -42,10 +42,10 @@ func shape(sample *models.Sample, step string) string {
 		}
 	}
 	if single > 0 {
-		text += "; " + report.Plural(single, "firm") + " with one row"
+		text += "; " + wording.Plural(single, "firm") + " with one row"
 	}
 	if gapped := firmsWithGaps(sample, counts); gapped > 0 {
-		text += "; " + report.Plural(gapped, "firm") + " with a gap in time"
+		text += "; " + wording.Plural(gapped, "firm") + " with a gap in time"
 	}
 	return paragraph("Shape: %s.%s", text, span)
 }

@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/bsfa-go/bsfa/internal/base/wording"
 	"github.com/bsfa-go/bsfa/internal/input/prepare"
 	"github.com/bsfa-go/bsfa/internal/output/report"
 	"github.com/bsfa-go/bsfa/models"
@@ -45,7 +46,7 @@ func termsTable(model *prepare.Model) report.Table {
 
 func heading(equation string, sample *models.Sample) string {
 	if equation == prepare.ReducedForms {
-		return equation + " of " + report.List(sample.Endogenous.Names())
+		return equation + " of " + wording.List(sample.Endogenous.Names())
 	}
 	return equation
 }

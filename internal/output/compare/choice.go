@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/bsfa-go/bsfa/internal/analysis"
-	"github.com/bsfa-go/bsfa/internal/output/report"
+	"github.com/bsfa-go/bsfa/internal/base/wording"
 	"github.com/bsfa-go/bsfa/models"
 )
 
@@ -67,7 +67,7 @@ func (c *Comparison) checkPareto(entry Entry) {
 		names = append(names, "others")
 	}
 	c.warn("pareto_k", "%s: Pareto k is above %.2f for %s (%s), so its LOO score may be too high. The fit leans heavily on each: check their data.",
-		entry.Name, loo.KLimit, report.Plural(len(loo.Unreliable), loo.Unit), report.List(names))
+		entry.Name, loo.KLimit, wording.Plural(len(loo.Unreliable), loo.Unit), wording.List(names))
 }
 
 func (c *Comparison) rankCriteria() {
@@ -125,7 +125,7 @@ func explains(sample *models.Sample) string {
 	if len(sample.Endogenous) > 0 {
 		text += " jointly"
 	}
-	text += " over " + report.Plural(sample.Rows(), "row")
+	text += " over " + wording.Plural(sample.Rows(), "row")
 	if sample.Weights != nil {
 		text += ", weighted"
 	}

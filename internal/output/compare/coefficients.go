@@ -3,6 +3,7 @@ package compare
 import (
 	"slices"
 
+	"github.com/bsfa-go/bsfa/internal/base/wording"
 	"github.com/bsfa-go/bsfa/internal/output/report"
 )
 
@@ -78,7 +79,7 @@ func (c *Comparison) frontierNotes() []string {
 		}
 	}
 	if len(spatial) > 0 {
-		notes = append(notes, "In "+report.List(spatial)+", beta leaves out the feedback through neighbours: see the marginal effects.")
+		notes = append(notes, "In "+wording.List(spatial)+", beta leaves out the feedback through neighbours: see the marginal effects.")
 	}
 	return notes
 }

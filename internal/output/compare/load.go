@@ -56,7 +56,7 @@ func load(ctx context.Context, stored *store.Model, name string) (Entry, error) 
 		return Entry{}, err
 	}
 	entry := Entry{Stored: stored, Fit: fit, Analysis: &analysis.Fit{Spec: stored.Spec, Sample: sample, Result: fit.Result},
-		Model: study.Shown(stored, sample, fit)}
+		Model: report.ModelOf(stored, sample, fit)}
 	entry.Name = name
 	if entry.Provisional() {
 		entry.Failure = stored.Failure()

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/bsfa-go/bsfa/internal/base/wording"
 	"github.com/bsfa-go/bsfa/internal/output/report"
 )
 
@@ -49,7 +50,7 @@ func (c *Comparison) Moves() report.Table {
 	table := report.Table{Name: "rank-moves", Title: fmt.Sprintf("The %ss whose rank moves most", unit),
 		Columns: []report.Column{report.TextColumn(unit), report.NumberColumn("move")},
 		Notes: []string{fmt.Sprintf("Rank 1 is the most efficient of %s, by mean %s over the %s that all these models used.",
-			report.Plural(len(firms), unit), c.predictor, report.Plural(len(rows[0]), "row"))}}
+			wording.Plural(len(firms), unit), c.predictor, wording.Plural(len(rows[0]), "row"))}}
 	byFirm := make([][]float64, len(firms))
 	for k, prediction := range predictions {
 		table.Columns = append(table.Columns, report.NumberColumn(prediction.Heading))

@@ -8,8 +8,8 @@ import (
 	"strings"
 
 	"github.com/bsfa-go/bsfa/diagnostics"
+	"github.com/bsfa-go/bsfa/internal/base/wording"
 	"github.com/bsfa-go/bsfa/internal/output/compare"
-	"github.com/bsfa-go/bsfa/internal/output/report"
 )
 
 // answers draws only on the models that converged.
@@ -70,7 +70,7 @@ func choiceAnswer(sound []*fit, c *compare.Comparison, sources []string) answer 
 	case len(sound) == 1:
 		a.Lead = quoted(sound[0].Name) + " is the only converged model here, so it has no rival."
 	case naive != nil:
-		a.Lead = "Prefer " + report.List(aware) + " to " + report.List(naive) + "."
+		a.Lead = "Prefer " + wording.List(aware) + " to " + wording.List(naive) + "."
 		if aware == nil {
 			a.Lead = "None fully: no model allows for all the endogeneity that was found."
 		}
@@ -84,7 +84,7 @@ func choiceAnswer(sound []*fit, c *compare.Comparison, sources []string) answer 
 		a.Paragraphs = append(a.Paragraphs, "Scores are never ranked across different rows or outcomes, nor between Bayesian and ML models.")
 	}
 	if missing != nil {
-		a.Paragraphs = append(a.Paragraphs, "The predictive check finds features of the data that "+report.List(missing)+" cannot reproduce: see the warnings.")
+		a.Paragraphs = append(a.Paragraphs, "The predictive check finds features of the data that "+wording.List(missing)+" cannot reproduce: see the warnings.")
 	}
 	return a
 }
@@ -94,7 +94,7 @@ func describeSources(sources []string) string {
 	if len(variables) == 0 {
 		return firmMeans
 	}
-	return "the endogeneity of " + report.List(variables) + choose(len(variables) < len(sources), ", and "+firmMeans, "")
+	return "the endogeneity of " + wording.List(variables) + choose(len(variables) < len(sources), ", and "+firmMeans, "")
 }
 
 func contestVerdict(contest compare.Contest) string {
@@ -124,10 +124,10 @@ func contestVerdict(contest compare.Contest) string {
 	}
 	text := quoted(best.Name) + choose(contest.Bayesian, " predicts left-out data best.", " has the lowest AIC.")
 	if beaten != nil {
-		text += " It is clearly ahead of " + report.List(beaten) + "."
+		text += " It is clearly ahead of " + wording.List(beaten) + "."
 	}
 	if level != nil {
-		text += " Its lead over " + report.List(level) + " is too small to choose by."
+		text += " Its lead over " + wording.List(level) + " is too small to choose by."
 	}
 	return text + choose(unreliable, " Some Pareto k are high, so these scores are rough.", "")
 }
@@ -147,20 +147,20 @@ func efficiencyAnswer(f *fit, sound []*fit, c *compare.Comparison) answer {
 		for _, i := range firms {
 			names = append(names, fmt.Sprintf("%s (%.2f)", f.Sample.FirmIDs[i], f.firms[i].Efficiency.Estimate))
 		}
-		return report.List(names)
+		return wording.List(names)
 	}
 	each := min(3, len(order)/2)
 	worst := slices.Clone(order[len(order)-each:])
 	slices.Reverse(worst)
 	a.Lead = fmt.Sprintf("In %s, mean efficiency is %.3f. Of %s, the most efficient: %s. The least: %s.",
-		quoted(f.Name), f.MeanEfficiency(), report.Plural(len(order), f.Unit()), name(order[:each]), name(worst))
+		quoted(f.Name), f.MeanEfficiency(), wording.Plural(len(order), f.Unit()), name(order[:each]), name(worst))
 	if f.hasRankIntervals() {
 		widths := make([]float64, len(order))
 		for k, i := range order {
 			widths[k] = f.firms[i].RankUpper - f.firms[i].RankLower + 1
 		}
 		a.Paragraphs = append(a.Paragraphs, fmt.Sprintf("A typical %s's rank interval spans %s of the %s places. The leader is among the best tenth with probability %.2f.",
-			f.Unit(), report.Thousands(int(diagnostics.Quantiles(widths, 0.5)[0])), report.Thousands(len(order)), f.firms[order[0]].BestTenth))
+			f.Unit(), wording.Thousands(int(diagnostics.Quantiles(widths, 0.5)[0])), wording.Thousands(len(order)), f.firms[order[0]].BestTenth))
 	}
 	if text := agreement(f, sound, c); text != "" {
 		a.Paragraphs = append(a.Paragraphs, text)

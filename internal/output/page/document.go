@@ -6,6 +6,7 @@ import (
 	"io"
 	"slices"
 
+	"github.com/bsfa-go/bsfa/internal/base/wording"
 	"github.com/bsfa-go/bsfa/internal/output/plot"
 	"github.com/bsfa-go/bsfa/internal/output/report"
 )
@@ -118,7 +119,7 @@ func (d *document) write(w io.Writer) error {
 		"style": func() template.CSS { return template.CSS(styleSheet) },
 		// The plot package has escaped every name in its images.
 		"svg":      func(image []byte) template.HTML { return template.HTML(image) },
-		"list":     report.List,
+		"list":     wording.List,
 		"fileName": report.FileName,
 		"shown":    shown,
 		"crowded":  crowded,
@@ -142,7 +143,7 @@ func shown(table report.Table) report.Table {
 	rows, each := table.Blocks[0].Rows, mostPageRows/3
 	table.Blocks = []report.Block{
 		{Heading: table.Blocks[0].Heading, Rows: rows[:each]},
-		{Heading: "… " + report.Plural(len(rows)-2*each, "more row") + " in the saved table …", Rows: rows[len(rows)-each:]},
+		{Heading: "… " + wording.Plural(len(rows)-2*each, "more row") + " in the saved table …", Rows: rows[len(rows)-each:]},
 	}
 	return table
 }

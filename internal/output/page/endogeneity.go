@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/bsfa-go/bsfa/internal/base/wording"
 	"github.com/bsfa-go/bsfa/internal/output/report"
 )
 
@@ -46,7 +47,7 @@ func isFirmMean(term string) bool { return strings.Contains(term, "mean(") }
 
 func (f *fit) signs() []sign {
 	var signs []sign
-	variables := report.List(f.Sample.Endogenous.Names())
+	variables := wording.List(f.Sample.Endogenous.Names())
 	for _, test := range f.Result.Tests {
 		if test.Name == "endogeneity" && !math.IsNaN(test.P) {
 			verb := choose(test.P < 0.05, "rejects", "does not reject")
@@ -85,7 +86,7 @@ func (f *fit) correlationSigns() []sign {
 		}
 	}
 	if looked && signs == nil {
-		signs = []sign{{sentence: "the correlations of " + report.List(f.Sample.Endogenous.Names()) + " with the errors all have intervals that hold zero"}}
+		signs = []sign{{sentence: "the correlations of " + wording.List(f.Sample.Endogenous.Names()) + " with the errors all have intervals that hold zero"}}
 	}
 	return signs
 }

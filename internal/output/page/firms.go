@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/bsfa-go/bsfa/internal/analysis"
+	"github.com/bsfa-go/bsfa/internal/base/wording"
 	"github.com/bsfa-go/bsfa/internal/output/plot"
 	"github.com/bsfa-go/bsfa/internal/output/report"
 )
@@ -79,10 +80,10 @@ func (f *fit) rankingFigures() []figure {
 	named.Panels = []plot.Panel{f.namedPanel("most efficient", order[:namedAtEachEnd], scale),
 		f.namedPanel("least efficient", order[len(order)-namedAtEachEnd:], scale)}
 
-	all := f.own("ranking-all", "All "+report.Plural(len(order), f.Unit())+" by rank", "The band joins their intervals.", 1)
+	all := f.own("ranking-all", "All "+wording.Plural(len(order), f.Unit())+" by rank", "The band joins their intervals.", 1)
 	points := min(len(order), mostRankPoints)
 	if points < len(order) {
-		all.Caption += " It is drawn through " + report.Plural(points, "evenly spaced rank") + "."
+		all.Caption += " It is drawn through " + wording.Plural(points, "evenly spaced rank") + "."
 	}
 	var series plot.Series
 	for k := range points {

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/bsfa-go/bsfa/internal/analysis"
+	"github.com/bsfa-go/bsfa/internal/base/wording"
 	"github.com/bsfa-go/bsfa/internal/output/compare"
 	"github.com/bsfa-go/bsfa/internal/output/plot"
 	"github.com/bsfa-go/bsfa/internal/output/report"
@@ -106,7 +107,7 @@ func (f *fit) warnings() []models.Warning {
 			strings.Join(inputs, " or "), report.Percent(t.NotMonotone).Text)
 	}
 	if missed := f.missedFeatures(); missed != nil {
-		warn("predictive_check", "Data simulated from the model do not reproduce the residuals' %s.", report.List(missed))
+		warn("predictive_check", "Data simulated from the model do not reproduce the residuals' %s.", wording.List(missed))
 	}
 	for _, refit := range f.refits {
 		if leansOn(refit) {

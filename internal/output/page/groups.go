@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/bsfa-go/bsfa/internal/analysis"
+	"github.com/bsfa-go/bsfa/internal/base/wording"
 	"github.com/bsfa-go/bsfa/internal/output/compare"
 	"github.com/bsfa-go/bsfa/internal/output/plot"
 	"github.com/bsfa-go/bsfa/internal/output/report"
@@ -92,7 +93,7 @@ func (g grouping) addTo(s *section, run *compare.Run, fits []*fit) {
 		return
 	}
 	if most := slices.Max(missing); most > 0 {
-		table.Notes = append(table.Notes, fmt.Sprintf("Left out for having no %s: %s%s.", g.by, choose(slices.Min(missing) < most, "up to ", ""), report.Plural(most, "row")))
+		table.Notes = append(table.Notes, fmt.Sprintf("Left out for having no %s: %s%s.", g.by, choose(slices.Min(missing) < most, "up to ", ""), wording.Plural(most, "row")))
 	}
 	for i, label := range g.labels {
 		row := []report.Cell{report.Text(label)}

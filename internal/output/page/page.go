@@ -9,8 +9,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/bsfa-go/bsfa/internal/base/wording"
 	"github.com/bsfa-go/bsfa/internal/output/compare"
-	"github.com/bsfa-go/bsfa/internal/output/report"
 	"github.com/bsfa-go/bsfa/internal/run/store"
 	"github.com/bsfa-go/bsfa/models"
 )
@@ -62,7 +62,7 @@ func New(ctx context.Context, run *compare.Run, options Options) (*Page, error) 
 	d := &p.document
 	name, _ := filepath.Abs(p.folder.Dir)
 	d.Title = "Frontier report: " + filepath.Base(name)
-	d.Subtitle = fmt.Sprintf("%s, reported by bsfa %s. Intervals are 95%%.", report.Plural(len(fits)+len(run.Absent), "model"), options.Version)
+	d.Subtitle = fmt.Sprintf("%s, reported by bsfa %s. Intervals are 95%%.", wording.Plural(len(fits)+len(run.Absent), "model"), options.Version)
 	if len(fits) > 0 {
 		comparison := compare.New(run.Entries, options.Predictor)
 		p.Warnings = comparison.Warnings

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/bsfa-go/bsfa/internal/analysis"
+	"github.com/bsfa-go/bsfa/internal/base/wording"
 	"github.com/bsfa-go/bsfa/internal/output/plot"
 	"github.com/bsfa-go/bsfa/internal/output/report"
 )
@@ -32,7 +33,7 @@ func (f *fit) checkTable() report.Table {
 		Columns: []report.Column{report.TextColumn("feature"), report.NumberColumn("data"), report.EstimateColumn("simulated"),
 			report.NumberColumn("P(simulated > data)"), report.TextColumn("reading")},
 		Notes: []string{"A residual is the outcome less the frontier, so it holds noise and inefficiency. A probability under 0.01 or over 0.99, in " +
-			report.Plural(f.check.Replications, "simulation") + ", marks a feature that the model misses."}}
+			wording.Plural(f.check.Replications, "simulation") + ", marks a feature that the model misses."}}
 	for _, feature := range f.check.Features {
 		var reading string
 		if missed(feature) {

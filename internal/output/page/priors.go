@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/bsfa-go/bsfa/internal/analysis"
-	"github.com/bsfa-go/bsfa/internal/output/report"
+	"github.com/bsfa-go/bsfa/internal/base/wording"
 )
 
 func priorAnswer(sound []*fit) answer {
@@ -63,5 +63,5 @@ func (f *fit) scalingSentence() string {
 	if sensitive == nil {
 		return " Power-scaling flags no prior for " + likelihood.Responses[j].Parameter + "."
 	}
-	return " Power-scaling finds " + likelihood.Responses[j].Parameter + " sensitive to the prior " + report.List(sensitive) + "."
+	return " Power-scaling finds " + likelihood.Responses[j].Parameter + " sensitive to the prior " + wording.List(sensitive) + "."
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/bsfa-go/bsfa/internal/base/wording"
 	"github.com/bsfa-go/bsfa/internal/input/config"
 	"github.com/bsfa-go/bsfa/internal/output/report"
 	"github.com/bsfa-go/bsfa/internal/run/store"
@@ -17,12 +18,12 @@ func reproductionSection(folder *store.Folder, fits []*fit) (*section, error) {
 	for _, f := range fits {
 		var draws string
 		if f.Bayesian {
-			draws = fmt.Sprintf("%d × %s", f.Fit.Chains, report.Thousands(f.Fit.Draws))
+			draws = fmt.Sprintf("%d × %s", f.Fit.Chains, wording.Thousands(f.Fit.Draws))
 		}
 		table.Add(report.Text(f.Label()), report.Count(f.Stored.Rows), report.Count(f.Stored.FileRows), report.Text(draws),
 			report.Fixed(f.Fit.CPUSeconds, 2), report.Text(f.Stored.Version), report.Text(strings.Join(f.Fit.Kernels, ", ")))
 		for _, drop := range f.Stored.Dropped {
-			table.Notes = append(table.Notes, fmt.Sprintf("%s dropped %s: %s.", f.Name, report.Plural(drop.Count, "row"), drop.Reason))
+			table.Notes = append(table.Notes, fmt.Sprintf("%s dropped %s: %s.", f.Name, wording.Plural(drop.Count, "row"), drop.Reason))
 		}
 	}
 	s.table(table)

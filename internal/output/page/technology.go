@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/bsfa-go/bsfa/internal/analysis"
+	"github.com/bsfa-go/bsfa/internal/base/wording"
 	"github.com/bsfa-go/bsfa/internal/output/plot"
 	"github.com/bsfa-go/bsfa/internal/output/report"
 )
@@ -61,7 +62,7 @@ func (f *fit) curveFigure() figure {
 			plot.Panel{X: plot.Axis{Label: curve.Determinant}, Y: plot.Axis{Label: f.curveLabel(curve.Family)}, Series: []plot.Series{series}})
 	}
 	if len(f.curves) > mostCurves {
-		figure.Caption += " Only the first " + report.Plural(mostCurves, "determinant") + " are drawn."
+		figure.Caption += " Only the first " + wording.Plural(mostCurves, "determinant") + " are drawn."
 	}
 	return figure
 }

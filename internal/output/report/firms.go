@@ -6,6 +6,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/stat"
+
+	"github.com/bsfa-go/bsfa/internal/base/wording"
 )
 
 // A Firm is one firm's efficiency.
@@ -89,7 +91,7 @@ func (m Model) extremes(each int) Table {
 		}
 		row := []Cell{Text(end), Count(i + 1), Text(m.Sample.FirmIDs[firm.Index])}
 		if varies {
-			seen := "row " + Thousands(m.Sample.Row[firm.Row])
+			seen := "row " + wording.Thousands(m.Sample.Row[firm.Row])
 			if m.Sample.Period != nil {
 				seen = m.Sample.Periods[m.Sample.Period[firm.Row]].Label
 			}

@@ -1,6 +1,9 @@
 package report
 
-import "github.com/bsfa-go/bsfa/models"
+import (
+	"github.com/bsfa-go/bsfa/internal/base/wording"
+	"github.com/bsfa-go/bsfa/models"
+)
 
 // isHeld finds the covariances and correlations that a model fixes at 0 or 1. Any
 // other parameter with no spread is a stuck chain's, and must stay in view.
@@ -21,5 +24,5 @@ func (m Model) Held() string {
 	if held == nil {
 		return ""
 	}
-	return List(held)
+	return wording.List(held)
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 	"strings"
 
+	"github.com/bsfa-go/bsfa/internal/base/wording"
 	"github.com/bsfa-go/bsfa/internal/input/config"
 	"github.com/bsfa-go/bsfa/models"
 )
@@ -45,12 +46,12 @@ func (m Model) Data() string {
 	if m.Sample.Cost {
 		kind = "Cost"
 	}
-	text := kind + " frontier for " + m.Sample.Outcome.Name + ": " + Plural(m.Sample.Rows(), "row")
+	text := kind + " frontier for " + m.Sample.Outcome.Name + ": " + wording.Plural(m.Sample.Rows(), "row")
 	if m.Sample.HasID {
-		text += ", " + Plural(m.Sample.Firms(), "firm")
+		text += ", " + wording.Plural(m.Sample.Firms(), "firm")
 	}
 	if len(m.Sample.Periods) > 0 {
-		text += ", " + Plural(len(m.Sample.Periods), "period")
+		text += ", " + wording.Plural(len(m.Sample.Periods), "period")
 	}
 	if len(m.Sample.Endogenous) > 0 {
 		text += "; endogenous: " + strings.Join(m.Sample.Endogenous.Names(), ", ")

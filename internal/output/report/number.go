@@ -3,7 +3,6 @@ package report
 import (
 	"math"
 	"strconv"
-	"strings"
 )
 
 // Plain notation is used for magnitudes in this range, and scientific outside it.
@@ -24,32 +23,6 @@ func Digits(x float64, digits int) string {
 		return strconv.FormatFloat(x, 'e', digits-1, 64)
 	}
 	return fixed(x, max(0, digits-1-exponent(x)))
-}
-
-// Thousands prints n with commas.
-func Thousands(n int) string {
-	text := strconv.Itoa(n)
-	for at := len(text) - 3; at > 0 && text[at-1] != '-'; at -= 3 {
-		text = text[:at] + "," + text[at:]
-	}
-	return text
-}
-
-// Plural prints a count with its noun, which takes an s unless n is 1.
-func Plural(n int, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return Thousands(n) + " " + noun
-}
-
-// List joins names as a sentence does.
-func List(names []string) string {
-	last := len(names) - 1
-	if last < 1 {
-		return strings.Join(names, "")
-	}
-	return strings.Join(names[:last], ", ") + " and " + names[last]
 }
 
 func fixed(x float64, decimals int) string {

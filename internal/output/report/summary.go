@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/bsfa-go/bsfa/internal/base/wording"
 	"github.com/bsfa-go/bsfa/models"
 )
 
@@ -33,7 +34,7 @@ func Summary(w io.Writer, m Model) error {
 		efficiency := m.Column("efficiency")
 		extremes := m.extremes(3)
 		extremes.Title = fmt.Sprintf("Mean efficiency %.4f over %s, from %.3f to %.3f",
-			mean, Plural(len(efficiency), "row"), slices.Min(efficiency), slices.Max(efficiency))
+			mean, wording.Plural(len(efficiency), "row"), slices.Min(efficiency), slices.Max(efficiency))
 		extremes.Notes = []string{m.Definition()}
 		out.WriteString("\n" + extremes.text())
 	}
@@ -61,7 +62,7 @@ func (m Model) Verdict() string {
 			}
 		}
 		if !math.IsInf(ess, 0) {
-			evidence = fmt.Sprintf(" (largest R-hat %.4f, smallest ESS %s)", rhat, Thousands(int(ess)))
+			evidence = fmt.Sprintf(" (largest R-hat %.4f, smallest ESS %s)", rhat, wording.Thousands(int(ess)))
 		}
 	}
 	if m.Result.Converged {
@@ -90,7 +91,7 @@ func findingsText(found models.Findings) string {
 		extra.Labels = extra.Labels[:min(rows, mostTerminalRows)]
 		table := FromFindings(extra)
 		if rows > mostTerminalRows {
-			table.Notes = []string{fmt.Sprintf("%s in all: see %s.csv.", Plural(rows, "row"), extra.Name)}
+			table.Notes = []string{fmt.Sprintf("%s in all: see %s.csv.", wording.Plural(rows, "row"), extra.Name)}
 		}
 		text += "\n" + table.text()
 	}

@@ -114,14 +114,6 @@ func TestEstimatesResolveTheirSDAtAnyScale(t *testing.T) {
 	}
 }
 
-func TestThousands(t *testing.T) {
-	for n, want := range map[int]string{0: "0", 999: "999", 1000: "1,000", -100: "-100", -123456: "-123,456"} {
-		if got := Thousands(n); got != want {
-			t.Errorf("%d prints as %q", n, got)
-		}
-	}
-}
-
 func TestHeldParametersTakeOneLineAndStuckOnesKeepTheirRows(t *testing.T) {
 	m := panelModel()
 	m.Result.Estimates = []models.Estimate{{Parameter: "cov[noise:u]"}, {Parameter: "cor[noise:u]"}, {Parameter: "cov[u:u]", Estimate: 1},

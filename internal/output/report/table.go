@@ -6,6 +6,8 @@ import (
 	"math"
 	"strings"
 	"unicode"
+
+	"github.com/bsfa-go/bsfa/internal/base/wording"
 )
 
 // A Table is figures ready for any format. It holds each number twice: rounded
@@ -77,7 +79,7 @@ func Fixed(value float64, decimals int) Cell {
 }
 
 // Count returns a cell of a whole number.
-func Count(n int) Cell { return Cell{Text: Thousands(n), Values: []float64{float64(n)}} }
+func Count(n int) Cell { return Cell{Text: wording.Thousands(n), Values: []float64{float64(n)}} }
 
 // Percent returns a cell that prints a share as a percentage.
 func Percent(share float64) Cell {

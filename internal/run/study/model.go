@@ -9,8 +9,8 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/bsfa-go/bsfa/internal/base/crash"
+	"github.com/bsfa-go/bsfa/internal/base/wording"
 	"github.com/bsfa-go/bsfa/internal/input/prepare"
-	"github.com/bsfa-go/bsfa/internal/output/report"
 	"github.com/bsfa-go/bsfa/internal/run/progress"
 	"github.com/bsfa-go/bsfa/internal/run/store"
 )
@@ -74,7 +74,7 @@ func (r *modelRun) optimise(ctx, inTime context.Context) (*store.Fit, error) {
 		if err := r.lateness(inTime); err != nil {
 			return nil, err
 		}
-		r.notef("fitting %s", report.Plural(r.claim.Rows, "row"))
+		r.notef("fitting %s", wording.Plural(r.claim.Rows, "row"))
 		result, err := r.model.Estimator.Fit(ctx, r.Threads)
 		if err = errors.Join(err, ctx.Err()); err != nil {
 			return nil, err
@@ -125,17 +125,17 @@ func (r *modelRun) announce() error {
 	for _, number := range numbers {
 		done += statuses[number-1].Sweeps
 	}
-	what := report.Plural(len(numbers), "chain")
+	what := wording.Plural(len(numbers), "chain")
 	if r.Chains != nil {
-		what += " of " + report.Thousands(chains.Count)
+		what += " of " + wording.Thousands(chains.Count)
 	}
 	switch total := len(numbers) * sweepsFor(chains, chains.Draws); {
 	case chains.TargetESS > 0:
-		r.notef("%s, until every ESS is %s, to at most %s each", what, report.Thousands(int(targetESS(chains))), report.Plural(chains.Draws, "draw"))
+		r.notef("%s, until every ESS is %s, to at most %s each", what, wording.Thousands(int(targetESS(chains))), wording.Plural(chains.Draws, "draw"))
 	case done == 0:
-		r.notef("%s, with %s each after a warm-up of %s", what, report.Plural(chains.Draws, "draw"), report.Thousands(chains.Warmup))
+		r.notef("%s, with %s each after a warm-up of %s", what, wording.Plural(chains.Draws, "draw"), wording.Thousands(chains.Warmup))
 	case done < total:
-		r.notef("%s, going on from %d%% to %s each", what, 100*done/total, report.Plural(chains.Draws, "draw"))
+		r.notef("%s, going on from %d%% to %s each", what, 100*done/total, wording.Plural(chains.Draws, "draw"))
 	}
 	return nil
 }

@@ -11,8 +11,8 @@ import (
 	"syscall"
 
 	"github.com/bsfa-go/bsfa/internal/base/problem"
+	"github.com/bsfa-go/bsfa/internal/base/wording"
 	"github.com/bsfa-go/bsfa/internal/input/prepare"
-	"github.com/bsfa-go/bsfa/internal/output/report"
 	"github.com/bsfa-go/bsfa/internal/run/store"
 )
 
@@ -224,7 +224,7 @@ func keepLongerChains(model *store.Model, options Options) error {
 	count, draws := len(statuses), max(chains.Draws, mostDraws(statuses))
 	if count > chains.Count || draws > chains.Draws {
 		options.Display.Notef("%s: the folder has more than the config asks for, and all is kept: %s of %s. Use --fresh for a smaller run.",
-			model.Spec.Name, report.Plural(count, "chain"), report.Plural(draws, "draw"))
+			model.Spec.Name, wording.Plural(count, "chain"), wording.Plural(draws, "draw"))
 		chains.Count, chains.Draws = count, draws
 	}
 	return nil

@@ -9,8 +9,8 @@ import (
 
 	"github.com/bsfa-go/bsfa/internal/analysis"
 	"github.com/bsfa-go/bsfa/internal/base/problem"
+	"github.com/bsfa-go/bsfa/internal/base/wording"
 	"github.com/bsfa-go/bsfa/internal/input/kinds"
-	"github.com/bsfa-go/bsfa/internal/output/report"
 	"github.com/bsfa-go/bsfa/internal/run/store"
 	"github.com/bsfa-go/bsfa/internal/tally"
 	"github.com/bsfa-go/bsfa/models"
@@ -59,7 +59,7 @@ func resultSoFar(ctx context.Context, stored *store.Model, model models.Bayesian
 	fit.Converged = false
 	fit.Warnings = slices.Insert(fit.Warnings, 0, models.Warning{Code: unfinishedCode, Message: fmt.Sprintf(
 		"The chains have not finished. These figures rest on the first %s of %s, and will change.",
-		report.Plural(fit.Draws, "draw"), report.Plural(fit.Chains, "chain"))})
+		wording.Plural(fit.Draws, "draw"), wording.Plural(fit.Chains, "chain"))})
 	return fit, nil
 }
 
@@ -136,7 +136,7 @@ func missedTarget(chains *store.Chains, fit *store.Fit, parameters []models.Para
 	}
 	return []models.Warning{{Code: "target_ess_missed", Message: fmt.Sprintf(
 		"The chains reached their cap of %s with an ESS of %s, short of chains.target_ess = %v. Raise chains.draws and run again.",
-		report.Plural(chains.Draws, "draw"), report.Thousands(int(least)), chains.TargetESS)}}
+		wording.Plural(chains.Draws, "draw"), wording.Thousands(int(least)), chains.TargetESS)}}
 }
 
 // addChecks adds what was found before fitting, less what the fit found again.

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/bsfa-go/bsfa/internal/output/report"
+	"github.com/bsfa-go/bsfa/internal/base/wording"
 	"github.com/bsfa-go/bsfa/internal/run/store"
 	"github.com/bsfa-go/bsfa/internal/tally"
 	"github.com/bsfa-go/bsfa/models"
@@ -50,10 +50,10 @@ func (r *modelRun) sampleToTarget(ctx, inTime context.Context) error {
 			return err
 		}
 		if laggard == nil {
-			r.notef("the target is met at %s a chain", report.Plural(draws, "draw"))
+			r.notef("the target is met at %s a chain", wording.Plural(draws, "draw"))
 			return nil
 		}
-		r.notef("at %s a chain, %s has ESS %.0f and R-hat %.3f", report.Plural(draws, "draw"), laggard.Parameter, leastESS(*laggard), laggard.RHat)
+		r.notef("at %s a chain, %s has ESS %.0f and R-hat %.3f", wording.Plural(draws, "draw"), laggard.Parameter, leastESS(*laggard), laggard.RHat)
 		reached, r.mayWait = draws+1, r.mayWait || r.sampled.Load()
 	}
 }

@@ -1,17 +1,17 @@
-package study
+package report
 
 import (
 	"fmt"
 
+	"github.com/bsfa-go/bsfa/internal/base/wording"
 	"github.com/bsfa-go/bsfa/internal/input/kinds"
-	"github.com/bsfa-go/bsfa/internal/output/report"
 	"github.com/bsfa-go/bsfa/internal/run/store"
 	"github.com/bsfa-go/bsfa/models"
 )
 
-// Shown gathers what the tables say of a model.
-func Shown(model *store.Model, sample *models.Sample, fit *store.Fit) report.Model {
-	shown := report.Model{
+// ModelOf gathers what the tables say of a stored model.
+func ModelOf(model *store.Model, sample *models.Sample, fit *store.Fit) Model {
+	shown := Model{
 		Name: model.Spec.Name, Title: model.Spec.Kind, Bayesian: model.Chains != nil, Spec: model.Spec, Sample: sample, Result: fit.Result,
 	}
 	if kind, known := kinds.Find(model.Spec.Kind); known {
@@ -19,7 +19,7 @@ func Shown(model *store.Model, sample *models.Sample, fit *store.Fit) report.Mod
 	}
 	if chains := model.Chains; chains != nil {
 		shown.Detail = fmt.Sprintf("%s of %s, after a warm-up of %s",
-			report.Plural(fit.Chains, "chain"), report.Plural(fit.Draws, "draw"), report.Thousands(chains.Warmup))
+			wording.Plural(fit.Chains, "chain"), wording.Plural(fit.Draws, "draw"), wording.Thousands(chains.Warmup))
 		if chains.Thin > 1 {
 			shown.Detail += fmt.Sprintf(", thinned by %d", chains.Thin)
 		}

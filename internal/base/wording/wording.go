@@ -1,0 +1,33 @@
+// Package wording puts counts and lists into words, for messages and tables.
+package wording
+
+import (
+	"strconv"
+	"strings"
+)
+
+// Thousands prints n with commas.
+func Thousands(n int) string {
+	text := strconv.Itoa(n)
+	for at := len(text) - 3; at > 0 && text[at-1] != '-'; at -= 3 {
+		text = text[:at] + "," + text[at:]
+	}
+	return text
+}
+
+// Plural prints a count with its noun, which takes an s unless n is 1.
+func Plural(n int, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return Thousands(n) + " " + noun
+}
+
+// List joins names as a sentence does.
+func List(names []string) string {
+	last := len(names) - 1
+	if last < 1 {
+		return strings.Join(names, "")
+	}
+	return strings.Join(names[:last], ", ") + " and " + names[last]
+}
