@@ -38,17 +38,34 @@ const (
 	firstReduced = covariance.Endogenous
 )
 
+// A description is the model, whichever way it is fitted.
+type description struct {
+	// sample is the caller's, with its inefficiency equation filled in.
+	sample    *models.Sample
+	transform transform.Transform
+	structure *covariance.Structure
+}
+
+func describe(sample *models.Sample, h transform.Transform, uncorrelated []string) (description, error) {
+	own := *sample
+	own.Inefficiency = determinants.Design(sample)
+	structure, err := covariance.New(len(sample.Endogenous), uncorrelated, !h.HasLambda())
+	return description{&own, h, structure}, err
+}
+
+func (d *description) Sample() *models.Sample { return d.sample }
+
+// A model is the description with priors.
 type model struct {
-	sample   *models.Sample
+	description
 	settings setup.Settings
 	priors   *prior.Resolved
 	findings models.Findings
 
 	frontier *basis.Basis
 	// reduced has no equations when nothing is endogenous.
-	reduced   *basis.Basis
-	equation  *determinants.Equation
-	structure *covariance.Structure
+	reduced  *basis.Basis
+	equation *determinants.Equation
 	// Chains work with each error times its factor, which turns a cost frontier's
 	// sign and takes the units out of the endogenous variables.
 	factors  []float64
@@ -66,13 +83,11 @@ func New(sample *models.Sample, options Options) (models.Bayesian, error) {
 	if err != nil {
 		return nil, err
 	}
-	withDesign := *sample
-	withDesign.Inefficiency = determinants.Design(sample)
-	m := &model{sample: &withDesign, settings: settings}
+	m := &model{settings: settings}
 	if m.findings, err = checks.Sample(sample); err != nil {
 		return nil, err
 	}
-	m.structure, err = covariance.New(len(sample.Endogenous), options.Uncorrelated, !settings.Transform.HasLambda())
+	m.description, err = describe(sample, settings.Transform, options.Uncorrelated)
 	if err != nil {
 		return nil, err
 	}
@@ -118,8 +133,7 @@ func (m *model) timesFactors(matrix [][]float64) [][]float64 {
 	return scaled
 }
 
-func (m *model) Sample() *models.Sample { return m.sample }
-func (m *model) Priors() priors.Set     { return m.priors.Set }
+func (m *model) Priors() priors.Set { return m.priors.Set }
 
 func (m *model) is(kind transform.Kind) bool { return m.settings.Transform.Kind == kind }
 

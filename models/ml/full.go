@@ -2,7 +2,7 @@ package ml
 
 import (
 	"github.com/bsfa-go/bsfa/models"
-	"github.com/bsfa-go/bsfa/models/internal/fullml"
+	"github.com/bsfa-go/bsfa/models/full"
 )
 
 // FullOptions are the config keys of the same names. A zero field takes its default.
@@ -33,5 +33,5 @@ type FullOptions struct {
 // Full returns the model of package full, fitted by maximum likelihood as in
 // section 4.2 of Griffiths and Hajargasht (2016). docs/ml-full.md describes it.
 func Full(sample *models.Sample, options FullOptions) (models.Estimator, error) {
-	return fullml.New(sample, fullml.Options(options))
+	return full.NewML(sample, full.MLOptions(options))
 }

@@ -1,4 +1,4 @@
-package fullml
+package full
 
 import (
 	"cmp"
@@ -13,13 +13,6 @@ import (
 	"github.com/bsfa-go/bsfa/models"
 	"github.com/bsfa-go/bsfa/models/internal/basis"
 	"github.com/bsfa-go/bsfa/models/internal/covariance"
-)
-
-const (
-	noiseError = covariance.Noise
-	uError     = covariance.U
-	// The reduced forms' errors follow from here on.
-	firstReduced = covariance.Endogenous
 )
 
 // data is a sample in which the search is the same whatever the user's units
@@ -45,7 +38,7 @@ type data struct {
 	weights []float64
 }
 
-func (m *model) newData() (d *data, err error) {
+func (m *mlModel) newData() (d *data, err error) {
 	s, flat := m.sample, &prior.Normal{Flat: true}
 	spread := func(outcome models.Term, design models.Design) float64 {
 		return math.Sqrt(regress.LeastSquares(outcome.Values, design.Columns(), nil).SumOfSquares / float64(s.Rows()))

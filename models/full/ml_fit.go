@@ -1,4 +1,4 @@
-package fullml
+package full
 
 import (
 	"context"
@@ -17,7 +17,7 @@ import (
 // A fit is a model at the end of its search.
 type fit struct {
 	*search
-	model  *model
+	model  *mlModel
 	result *models.Result
 	// end is the one reported, and exact the best by quadrature. They differ under simulation.
 	end, exact *end
@@ -26,7 +26,7 @@ type fit struct {
 
 // Fit uses up to threads goroutines, which changes no number. A search that
 // verifies no maximum gives a Result that is not Converged, and no error.
-func (m *model) Fit(ctx context.Context, threads int) (*models.Result, error) {
+func (m *mlModel) Fit(ctx context.Context, threads int) (*models.Result, error) {
 	d, err := m.newData()
 	if err != nil {
 		return nil, err
@@ -55,7 +55,7 @@ func (m *model) Fit(ctx context.Context, threads int) (*models.Result, error) {
 
 // simulated climbs the simulated likelihood, if that was asked for, from the
 // maximum that it approximates. Where there is none, one by simulation would be an artefact.
-func (m *model) simulated(s *search, exact *end) (*end, error) {
+func (m *mlModel) simulated(s *search, exact *end) (*end, error) {
 	if m.options.SimulationDraws == 0 || !exact.verified() {
 		return exact, nil
 	}

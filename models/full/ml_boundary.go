@@ -1,4 +1,4 @@
-package fullml
+package full
 
 import (
 	"fmt"

@@ -1,4 +1,4 @@
-package fullml
+package full
 
 import (
 	"fmt"
@@ -13,7 +13,7 @@ import (
 	"github.com/bsfa-go/bsfa/models"
 )
 
-var transforms = []Options{
+var transforms = []MLOptions{
 	{Transform: "log"}, {Transform: "exponential"}, {Transform: "half-normal"},
 	{Transform: "box-cox", Power: 0.5}, {Transform: "box-cox", Power: 1}, {Transform: "box-cox", Power: -0.3},
 }
@@ -26,7 +26,7 @@ var restrictions = [][]string{
 
 // A world is a true model. q1 is in the frontier and among u's terms, and q2 in the frontier.
 type world struct {
-	Options
+	MLOptions
 	rows, endogenous int
 	cost             bool
 	// noise is its sd, and tie its correlation with u's error.
@@ -157,13 +157,13 @@ func times(design models.Design, coefficients []float64, row int) (sum float64) 
 	return sum
 }
 
-func newSearch(t testing.TB, sample *models.Sample, options Options) *search {
+func newSearch(t testing.TB, sample *models.Sample, options MLOptions) *search {
 	t.Helper()
-	estimator, err := New(sample, options)
+	estimator, err := NewML(sample, options)
 	if err != nil {
 		t.Fatal(err)
 	}
-	m := estimator.(*model)
+	m := estimator.(*mlModel)
 	d, err := m.newData()
 	if err != nil {
 		t.Fatal(err)
@@ -171,9 +171,9 @@ func newSearch(t testing.TB, sample *models.Sample, options Options) *search {
 	return m.newSearch(t.Context(), d, 1)
 }
 
-func fitted(t testing.TB, sample *models.Sample, options Options, threads int) *models.Result {
+func fitted(t testing.TB, sample *models.Sample, options MLOptions, threads int) *models.Result {
 	t.Helper()
-	estimator, err := New(sample, options)
+	estimator, err := NewML(sample, options)
 	if err != nil {
 		t.Fatal(err)
 	}

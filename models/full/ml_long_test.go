@@ -1,6 +1,6 @@
 //go:build long
 
-package fullml
+package full
 
 import (
 	"math"
@@ -13,8 +13,8 @@ import (
 )
 
 func TestTheBootstrapResamplesFirms(t *testing.T) {
-	options := Options{Transform: "exponential", Uncorrelated: restrictions[4]}
-	single, _ := world{Options: options, rows: 250, noise: 0.2}.draw(1)
+	options := MLOptions{Transform: "exponential", Uncorrelated: restrictions[4]}
+	single, _ := world{MLOptions: options, rows: 250, noise: 0.2}.draw(1)
 	want := converged(t, single, options)
 	// A firm that is seen twice tells no more than one seen once.
 	twice := rewritten(single, func(term models.Term) []float64 { return slices.Repeat(term.Values, 2) })
@@ -45,12 +45,12 @@ func TestTheBootstrapResamplesFirms(t *testing.T) {
 func TestIntervalsCoverTheTruthAndTestsHoldTheirSize(t *testing.T) {
 	const samples = 100
 	// The fit frees the correlations that the world holds at zero.
-	w := world{Options: Options{Uncorrelated: restrictions[7]}, rows: 600, endogenous: 1, noise: 0.15}
+	w := world{MLOptions: MLOptions{Uncorrelated: restrictions[7]}, rows: 600, endogenous: 1, noise: 0.15}
 	covered, intervals, rejected := 0.0, 0.0, map[string]float64{"endogeneity": 0, "endogeneity_lr": 0}
 	for seed := range uint64(samples) {
 		sample, truth := w.draw(seed)
-		result := converged(t, sample, Options{Uncorrelated: restrictions[1]})
-		for j, name := range newSearch(t, sample, w.Options).names() {
+		result := converged(t, sample, MLOptions{Uncorrelated: restrictions[1]})
+		for j, name := range newSearch(t, sample, w.MLOptions).names() {
 			e := estimate(result, name)
 			if intervals++; e.Lower < truth[j] && truth[j] < e.Upper {
 				covered++

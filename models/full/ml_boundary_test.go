@@ -1,4 +1,4 @@
-package fullml
+package full
 
 import (
 	"math"
@@ -55,26 +55,26 @@ func TestBoundariesAreNamed(t *testing.T) {
 	for _, c := range []struct {
 		code    string
 		sample  *models.Sample
-		options Options
+		options MLOptions
 	}{
-		{noInefficiency, wrongSkew, Options{Uncorrelated: restrictions[1]}},
-		{noInefficiency, wrongSkew, Options{}},
-		{noInefficiency, wrongSkew, Options{Transform: "half-normal", Uncorrelated: restrictions[1], SimulationDraws: 100}},
-		{noInefficiency, wrongSkew, Options{Transform: "exponential"}},
-		{noInefficiency, wrongSkew, Options{Transform: "box-cox", Power: 0.5, Uncorrelated: restrictions[1]}},
-		{exactInefficiency, exact, Options{Uncorrelated: restrictions[1]}},
-		{noNoise, noiseless, Options{Transform: "exponential", Uncorrelated: restrictions[1]}},
-		{gammaRunaway, heavy, Options{Transform: "box-cox", Power: 1, Uncorrelated: restrictions[1]}},
-		{correlationBoundary, tied, Options{}},
-		{"iteration_limit", tied, Options{MaxIterations: 2}},
+		{noInefficiency, wrongSkew, MLOptions{Uncorrelated: restrictions[1]}},
+		{noInefficiency, wrongSkew, MLOptions{}},
+		{noInefficiency, wrongSkew, MLOptions{Transform: "half-normal", Uncorrelated: restrictions[1], SimulationDraws: 100}},
+		{noInefficiency, wrongSkew, MLOptions{Transform: "exponential"}},
+		{noInefficiency, wrongSkew, MLOptions{Transform: "box-cox", Power: 0.5, Uncorrelated: restrictions[1]}},
+		{exactInefficiency, exact, MLOptions{Uncorrelated: restrictions[1]}},
+		{noNoise, noiseless, MLOptions{Transform: "exponential", Uncorrelated: restrictions[1]}},
+		{gammaRunaway, heavy, MLOptions{Transform: "box-cox", Power: 1, Uncorrelated: restrictions[1]}},
+		{correlationBoundary, tied, MLOptions{}},
+		{"iteration_limit", tied, MLOptions{MaxIterations: 2}},
 	} {
 		t.Run(c.code+" "+c.options.Transform, func(t *testing.T) { wantNoMaximum(t, fitted(t, c.sample, c.options, 1), c.code) })
 	}
 }
 
 func TestStartValues(t *testing.T) {
-	options := Options{Uncorrelated: restrictions[1]}
-	sample, _ := world{Options: options, rows: 200, noise: 0.2}.draw(1)
+	options := MLOptions{Uncorrelated: restrictions[1]}
+	sample, _ := world{MLOptions: options, rows: 200, noise: 0.2}.draw(1)
 	want := converged(t, sample, options)
 	options.Start = map[string]float64{"cov[u:u]": -1}
 	if got := converged(t, sample, options); !slices.Equal(codes(got), []string{"start_ignored"}) {

@@ -1,4 +1,4 @@
-package fullml
+package full
 
 import (
 	"math"
@@ -27,11 +27,11 @@ func rewritten(s *models.Sample, change func(term models.Term) []float64) *model
 }
 
 func TestRowOrderAndThreadsChangeNothing(t *testing.T) {
-	for _, options := range []Options{
+	for _, options := range []MLOptions{
 		{SE: "robust"}, {SimulationDraws: 64, Uncorrelated: restrictions[1]},
 		{SE: "bootstrap", Replicates: 20, Uncorrelated: restrictions[7]},
 	} {
-		sample, _ := world{Options: options, rows: 500, endogenous: 1, noise: 0.2, tie: 0.3}.draw(1)
+		sample, _ := world{MLOptions: options, rows: 500, endogenous: 1, noise: 0.2, tie: 0.3}.draw(1)
 		order := rand.New(rand.NewPCG(1, 2)).Perm(sample.Rows())
 		want := converged(t, sample, options)
 		got := converged(t, rewritten(sample, func(term models.Term) []float64 { return inference.Pick(term.Values, order) }), options)
@@ -51,9 +51,9 @@ func TestRowOrderAndThreadsChangeNothing(t *testing.T) {
 
 func TestUnitsAndTypeChangeNothing(t *testing.T) {
 	units := map[string][2]float64{"y": {-1e-3, 5}, "x": {1e6, 1e8}, "z": {1e-5, 0}, "q1": {300, -2000}, "w1": {1e4, 1}, "w2": {1, 0}, "const": {1, 0}}
-	for _, options := range []Options{transforms[0], transforms[2], transforms[3]} {
+	for _, options := range []MLOptions{transforms[0], transforms[2], transforms[3]} {
 		options.Uncorrelated = restrictions[1]
-		sample, _ := world{Options: options, rows: 500, endogenous: 1, noise: 0.2}.draw(1)
+		sample, _ := world{MLOptions: options, rows: 500, endogenous: 1, noise: 0.2}.draw(1)
 		cost := rewritten(sample, func(term models.Term) []float64 {
 			values := floats.ScaleTo(make([]float64, len(term.Values)), units[term.Name][0], term.Values)
 			floats.AddConst(units[term.Name][1], values)

@@ -1,4 +1,4 @@
-package fullml
+package full
 
 import (
 	"flag"
@@ -86,7 +86,7 @@ func TestLikelihoodAndEfficiencyAgreeWithBruteForce(t *testing.T) {
 	for i, options := range transforms {
 		for j, uncorrelated := range restrictions {
 			options.Uncorrelated = uncorrelated
-			w := world{Options: options, rows: 18, endogenous: 2 - (i+j)%5/2, cost: (i+j/2)%2 == 1, noise: 0.15, tie: 0.5 - float64(i%2)}
+			w := world{MLOptions: options, rows: 18, endogenous: 2 - (i+j)%5/2, cost: (i+j/2)%2 == 1, noise: 0.15, tie: 0.5 - float64(i%2)}
 			t.Run(w.String(), func(t *testing.T) {
 				sample, truth := w.draw(uint64(8*i + j))
 				s := newSearch(t, sample, options)
@@ -125,7 +125,7 @@ func TestLikelihoodAndEfficiencyAgreeWithBruteForce(t *testing.T) {
 				got := s.logLikelihood(s.objective(quadrature(4*firstNodes)).Evaluate(theta, nil, nil))
 				near(t, "loglik", got, want, 1e-7)
 				worst[0] = max(worst[0], math.Abs(got-want))
-				simulated := s.objective(Options{SimulationDraws: 3000}.simulation()).Evaluate(theta, nil, nil)
+				simulated := s.objective(MLOptions{SimulationDraws: 3000}.simulation()).Evaluate(theta, nil, nil)
 				near(t, "the simulated loglik", s.logLikelihood(simulated), want, 0.05)
 			})
 		}
@@ -141,16 +141,16 @@ func TestDerivativesAgreeWithFiniteDifferences(t *testing.T) {
 	}
 	rapid.Check(t, func(r *rapid.T) {
 		w := world{
-			Options: rapid.SampledFrom(transforms).Draw(r, "transform"), rows: 24, noise: 0.2, tie: 0.3,
+			MLOptions: rapid.SampledFrom(transforms).Draw(r, "transform"), rows: 24, noise: 0.2, tie: 0.3,
 			endogenous: rapid.IntRange(0, 2).Draw(r, "endogenous"), cost: rapid.Bool().Draw(r, "cost"),
 		}
 		w.Uncorrelated = rapid.SampledFrom(restrictions).Draw(r, "uncorrelated")
 		sample, truth := w.draw(rapid.Uint64().Draw(r, "seed"))
-		s := newSearch(t, sample, w.Options)
+		s := newSearch(t, sample, w.MLOptions)
 		if rapid.Bool().Draw(r, "weighted") {
 			s.weights = slices.Repeat([]float64{0, 1, 3}, w.rows/3)
 		}
-		o := s.objective(rapid.SampledFrom([]rule{quadrature(384), Options{SimulationDraws: 40}.simulation()}).Draw(r, "rule"))
+		o := s.objective(rapid.SampledFrom([]rule{quadrature(384), MLOptions{SimulationDraws: 40}.simulation()}).Draw(r, "rule"))
 		theta, size := s.theta(truth), s.size()
 		floats.Add(theta, rapid.SliceOfN(rapid.Float64Range(-0.05, 0.05), size, size).Draw(r, "move"))
 		gradient, hessian := make([]float64, size), mat.NewSymDense(size, nil)

@@ -1,4 +1,4 @@
-package fullml
+package full
 
 import (
 	"cmp"
@@ -30,7 +30,7 @@ type search struct {
 	objectives map[rule]*objective
 }
 
-func (m *model) newSearch(ctx context.Context, d *data, threads int) *search {
+func (m *mlModel) newSearch(ctx context.Context, d *data, threads int) *search {
 	return &search{d, ctx, threads, cmp.Or(m.options.MaxIterations, optimise.DefaultIterations), map[rule]*objective{}}
 }
 

@@ -1,13 +1,4 @@
-// Package fullml maximises the likelihood of section 4.2 of Griffiths and
-// Hajargasht (2016), which is that of package full:
-//
-//	y = x'beta - u + v1
-//	H(u) = z'gamma + v2
-//	q = Pi'w + v                 (v1, v2, v) ~ N(0, cov)
-//
-// The search works on theta: beta, gamma and pi in orthonormal bases, and then
-// phi, the covariance as a chain of regressions.
-package fullml
+package full
 
 import (
 	"cmp"
@@ -22,12 +13,10 @@ import (
 	"github.com/bsfa-go/bsfa/internal/inference/restriction"
 	"github.com/bsfa-go/bsfa/internal/numeric/transform"
 	"github.com/bsfa-go/bsfa/models"
-	"github.com/bsfa-go/bsfa/models/internal/covariance"
-	"github.com/bsfa-go/bsfa/models/internal/determinants"
 )
 
-// Options are those of ml.FullOptions.
-type Options struct {
+// MLOptions are those of ml.FullOptions.
+type MLOptions struct {
 	Transform       string
 	Power           float64
 	Uncorrelated    []string
@@ -51,33 +40,29 @@ const (
 	bootstrapSE = "bootstrap"
 )
 
-type model struct {
-	options Options
-	// sample is the caller's, with its inefficiency equation filled in.
-	sample     *models.Sample
-	transform  transform.Transform
-	structure  *covariance.Structure
+type mlModel struct {
+	description
+	options    MLOptions
 	hypotheses []restriction.Hypothesis
 }
 
-// New checks the options against the sample, and fits nothing.
-func New(sample *models.Sample, options Options) (models.Estimator, error) {
+// NewML checks the options against the sample, and fits nothing.
+func NewML(sample *models.Sample, options MLOptions) (models.Estimator, error) {
 	if err := sample.Validate(); err != nil {
 		return nil, err
 	}
 	if len(sample.Frontier) == 0 {
 		return nil, problem.InKey("frontier", "needs an outcome and at least one term")
 	}
-	own := *sample
-	own.Inefficiency = determinants.Design(sample)
-	m := &model{options: options, sample: &own}
-	var err error
-	if m.transform, err = transform.Parse(options.Transform, options.Power); err != nil {
+	h, err := transform.Parse(options.Transform, options.Power)
+	if err != nil {
 		return nil, err
 	}
-	if m.structure, err = covariance.New(len(own.Endogenous), options.Uncorrelated, !m.transform.HasLambda()); err != nil {
+	m := &mlModel{options: options}
+	if m.description, err = describe(sample, h, options.Uncorrelated); err != nil {
 		return nil, err
 	}
+	own := m.sample
 	if err := cmp.Or(m.checkOptions(), m.checkErrors(), m.checkStart()); err != nil {
 		return nil, err
 	}
@@ -93,7 +78,7 @@ func New(sample *models.Sample, options Options) (models.Estimator, error) {
 	return m, nil
 }
 
-func (m *model) checkOptions() error {
+func (m *mlModel) checkOptions() error {
 	o := &m.options
 	o.Replicates = cmp.Or(o.Replicates, 500)
 	switch {
@@ -109,7 +94,7 @@ func (m *model) checkOptions() error {
 	return nil
 }
 
-func (m *model) checkErrors() error {
+func (m *mlModel) checkErrors() error {
 	s, se := m.sample, &m.options.SE
 	if *se == "" && s.Cluster != nil {
 		*se = clusterSE
@@ -130,7 +115,7 @@ func (m *model) checkErrors() error {
 }
 
 // clusterKey gives each row's cluster, or nil when each row is one, and what they are called.
-func (m *model) clusterKey() (key []int, unit string) {
+func (m *mlModel) clusterKey() (key []int, unit string) {
 	switch s := m.sample; {
 	case m.options.SE != clusterSE && m.options.SE != bootstrapSE:
 	case s.Cluster != nil:
@@ -141,7 +126,7 @@ func (m *model) clusterKey() (key []int, unit string) {
 	return nil, "rows"
 }
 
-func (m *model) checkStart() error {
+func (m *mlModel) checkStart() error {
 	names := parameterNames(m.sample, m.structure)
 	for _, name := range slices.Sorted(maps.Keys(m.options.Start)) {
 		switch value := m.options.Start[name]; {

@@ -1,4 +1,4 @@
-package fullml
+package full
 
 import (
 	"context"
@@ -11,10 +11,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/bsfa-go/bsfa/models"
-	"github.com/bsfa-go/bsfa/models/full"
 )
 
-func converged(t testing.TB, sample *models.Sample, options Options) *models.Result {
+func converged(t testing.TB, sample *models.Sample, options MLOptions) *models.Result {
 	t.Helper()
 	result := fitted(t, sample, options, 1)
 	if !result.Converged {
@@ -39,8 +38,8 @@ func estimate(result *models.Result, name string) models.Estimate {
 func TestItIsTheLikelihoodOfTheBayesianModel(t *testing.T) {
 	for i, options := range transforms {
 		options.Uncorrelated = restrictions[i]
-		sample, truth := world{Options: options, rows: 30, endogenous: 2, cost: i%2 == 0, noise: 0.15, tie: 0.3}.draw(1)
-		bayesian, err := full.New(sample, full.Options{
+		sample, truth := world{MLOptions: options, rows: 30, endogenous: 2, cost: i%2 == 0, noise: 0.15, tie: 0.3}.draw(1)
+		bayesian, err := New(sample, Options{
 			Options: models.Options{Transform: options.Transform, Power: options.Power}, Uncorrelated: options.Uncorrelated,
 		})
 		if err != nil {
@@ -69,8 +68,8 @@ func TestItIsTheLikelihoodOfTheBayesianModel(t *testing.T) {
 }
 
 func TestSimulationNearsQuadratureAndSaysHowFar(t *testing.T) {
-	options := Options{Uncorrelated: []string{"noise:u", "noise:endogenous"}}
-	sample, _ := world{Options: options, rows: 200, noise: 0.25}.draw(1)
+	options := MLOptions{Uncorrelated: []string{"noise:u", "noise:endogenous"}}
+	sample, _ := world{MLOptions: options, rows: 200, noise: 0.25}.draw(1)
 	exact := converged(t, sample, options)
 	for draws, isEnough := range map[int]bool{20: false, 8000: true} {
 		options.SimulationDraws = draws
@@ -92,10 +91,10 @@ func TestSimulationNearsQuadratureAndSaysHowFar(t *testing.T) {
 }
 
 func TestEndogeneityTestsCompareLikeWithLike(t *testing.T) {
-	options := Options{Uncorrelated: restrictions[1], Restrictions: []string{"cor[u:q1] = 0"}}
-	sample, _ := world{Options: options, rows: 300, endogenous: 2, noise: 0.2}.draw(1)
+	options := MLOptions{Uncorrelated: restrictions[1], Restrictions: []string{"cor[u:q1] = 0"}}
+	sample, _ := world{MLOptions: options, rows: 300, endogenous: 2, noise: 0.2}.draw(1)
 	result := converged(t, sample, options)
-	naive := converged(t, sample, Options{Uncorrelated: restrictions[7]})
+	naive := converged(t, sample, MLOptions{Uncorrelated: restrictions[7]})
 	for _, name := range []string{"loglik", "aic", "bic"} {
 		near(t, name+"_naive", statistic(result, name+"_naive"), statistic(naive, name), 1e-6)
 	}
@@ -113,12 +112,12 @@ func TestEndogeneityTestsCompareLikeWithLike(t *testing.T) {
 
 	// With the reduced forms apart, the frontier's part is the fit with nothing endogenous.
 	sample.Endogenous, sample.Exogenous = nil, nil
-	near(t, "loglik_frontier", statistic(naive, "loglik_frontier"), statistic(converged(t, sample, Options{Uncorrelated: restrictions[1]}), "loglik"), 1e-6)
+	near(t, "loglik_frontier", statistic(naive, "loglik_frontier"), statistic(converged(t, sample, MLOptions{Uncorrelated: restrictions[1]}), "loglik"), 1e-6)
 }
 
 func TestMarginalEffectsAreTheSlopesOfExpectedInefficiency(t *testing.T) {
 	for _, options := range transforms[:5] {
-		w := world{Options: options, rows: 20, endogenous: 1, noise: 0.2}
+		w := world{MLOptions: options, rows: 20, endogenous: 1, noise: 0.2}
 		sample, truth := w.draw(1)
 		matrix, gamma := w.covariance(), truth[3:6]
 		shiftSD := matrix.At(uError, firstReduced) / math.Sqrt(matrix.At(firstReduced, firstReduced))
@@ -152,14 +151,14 @@ func TestMarginalEffectsAreTheSlopesOfExpectedInefficiency(t *testing.T) {
 
 func TestBadOptionsNameTheirKey(t *testing.T) {
 	sample, _ := world{rows: 40, endogenous: 1, noise: 0.2}.draw(1)
-	for want, options := range map[string]Options{
+	for want, options := range map[string]MLOptions{
 		"transform": {Transform: "gamma"}, "power": {Power: 2}, "uncorrelated": {Uncorrelated: []string{"u:noise"}},
 		"simulation_draws": {SimulationDraws: 3}, "replicates": {Replicates: 5}, "max_iterations": {MaxIterations: -1},
 		"ml-full has no": {SE: "murphy-topel-hessian"}, "something to cluster by": {SE: "cluster"},
 		"no parameter lambda": {Start: map[string]float64{"lambda": 1}}, "finite": {Start: map[string]float64{"beta[x]": math.NaN()}},
 		"give cov[u:q1]": {Start: map[string]float64{"cor[u:q1]": 0.1}}, "restrictions": {Restrictions: []string{"eta[q1] = 0"}},
 	} {
-		if _, err := New(sample, options); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := NewML(sample, options); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("the error is %v, which should say %q", err, want)
 		}
 	}
@@ -167,7 +166,7 @@ func TestBadOptionsNameTheirKey(t *testing.T) {
 	weighted, unidentified := *sample, *sample
 	weighted.Weights, unidentified.Exogenous = sample.Frontier[0].Values, sample.Exogenous[:3]
 	for want, sample := range map[string]*models.Sample{"too few": few, "weights": &weighted, "instrument": &unidentified} {
-		if _, err := New(sample, Options{}); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := NewML(sample, MLOptions{}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("the error is %v, which should say %q", err, want)
 		}
 	}
@@ -175,7 +174,7 @@ func TestBadOptionsNameTheirKey(t *testing.T) {
 
 func TestACancelledFitStops(t *testing.T) {
 	sample, _ := world{rows: 40, noise: 0.2}.draw(1)
-	estimator, err := New(sample, Options{})
+	estimator, err := NewML(sample, MLOptions{})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -188,7 +187,7 @@ func TestACancelledFitStops(t *testing.T) {
 
 func BenchmarkFit(b *testing.B) {
 	for _, options := range transforms[:4] {
-		sample, _ := world{Options: options, rows: 10_000, endogenous: 2, noise: 0.15, tie: 0.3}.draw(1)
+		sample, _ := world{MLOptions: options, rows: 10_000, endogenous: 2, noise: 0.15, tie: 0.3}.draw(1)
 		b.Run(options.Transform, func(b *testing.B) {
 			for b.Loop() {
 				converged(b, sample, options)

@@ -1,4 +1,4 @@
-package fullml
+package full
 
 import (
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"

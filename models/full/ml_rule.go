@@ -1,4 +1,4 @@
-package fullml
+package full
 
 import (
 	"math"
@@ -31,7 +31,7 @@ func (r rule) atLeast(nodes int) rule {
 	return r
 }
 
-func (o Options) simulation() rule {
+func (o MLOptions) simulation() rule {
 	// The bootstrap's streams count from 1.
 	source := sampler.Stream{Seed: o.Seed, Name: o.Name}.Source()
 	return rule{o.SimulationDraws, true, rand.New(source).Float64()}
