@@ -1,5 +1,7 @@
 package models
 
+import "slices"
+
 // A Layout lists a model's parameters by blocks, in the order of Result.Estimates.
 type Layout []Block
 
@@ -15,6 +17,8 @@ type Block struct {
 	// Terms has a term for each element where the block is an equation's
 	// coefficients, and is otherwise nil.
 	Terms Design
+	// Index says what the Terms add up to, such as "mean of ln u". It may be empty.
+	Index string
 	// Derived marks a block that follows from the others, such as a correlation.
 	Derived bool
 }
@@ -28,13 +32,20 @@ type Element struct {
 	Value float64
 	// Quantity is what the parameter measures, in terms that other models share.
 	Quantity Quantity
+	// Tie is set on a correlation that is 0 unless a variable is endogenous.
+	Tie Tie
 }
+
+// A Tie is between a Variable's reduced-form error and what To names in words,
+// such as "the noise".
+type Tie struct{ Variable, To string }
 
 // A Quantity lets two models' parameters be compared. They measure the same
 // thing only when both Name and Scale are the same.
 type Quantity struct {
-	// Name is the parameter's own when it is empty.
+	// Name and Role are the parameter's own when Name is empty.
 	Name string
+	Role Role
 	// Scale is whatever else must agree, in words, such as the law of inefficiency.
 	Scale string
 	// Convert is a monotone function from the parameter to the quantity, which
@@ -74,6 +85,7 @@ const (
 	// Correlation lies between -1 and 1.
 	Correlation
 	// Covariance is the upper triangle, by rows, of a positive definite matrix.
+	// An Estimator may leave out the elements that it holds.
 	Covariance
 )
 
@@ -85,15 +97,37 @@ func (b Block) Parameter(element int) string {
 	return b.Name
 }
 
+// Parameters returns every parameter, with its full name.
+func (l Layout) Parameters() []Parameter {
+	var parameters []Parameter
+	for _, block := range l {
+		for j, element := range block.Elements {
+			parameters = append(parameters, Parameter{Name: block.Parameter(j), Fixed: element.Held})
+		}
+	}
+	return parameters
+}
+
 // Names returns the full name of every parameter.
 func (l Layout) Names() []string {
 	var names []string
-	for _, block := range l {
-		for j := range block.Elements {
-			names = append(names, block.Parameter(j))
-		}
+	for _, parameter := range l.Parameters() {
+		names = append(names, parameter.Name)
 	}
 	return names
+}
+
+// Find returns the first block that has a role, or -1.
+func (l Layout) Find(role Role) int {
+	return slices.IndexFunc(l, func(block Block) bool { return block.Role == role })
+}
+
+// At returns the block and the element of the parameter at a place.
+func (l Layout) At(place int) (Block, Element) {
+	for place >= len(l[0].Elements) {
+		place, l = place-len(l[0].Elements), l[1:]
+	}
+	return l[0], l[0].Elements[place]
 }
 
 // Start returns the place among the parameters of a block's first element.

@@ -5,6 +5,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
+
+	"github.com/bsfa-go/bsfa/internal/inference/terms"
 )
 
 // An Effect is the derivative of expected efficiency in one determinant.
@@ -21,8 +23,8 @@ func (f *Fit) MarginalEffects() ([]Effect, error) {
 	if f.Draws == nil {
 		return nil, ErrNotBayesian
 	}
-	e := newEquation(f.Sample, f.Sample.Inefficiency)
-	determinants := e.variables()
+	e := terms.New(f.Sample, f.Sample.Inefficiency)
+	determinants := e.Variables()
 	u, err := newInefficiency(f.Model, f.Spec.Transform, f.Spec.Power)
 	if err != nil || determinants == nil {
 		return nil, err
@@ -34,9 +36,9 @@ func (f *Fit) MarginalEffects() ([]Effect, error) {
 	}
 	slopes, values := make([][][]float64, len(determinants)), make([][]float64, len(determinants))
 	for k, determinant := range determinants {
-		slopes[k] = make([][]float64, len(e.terms))
-		for j := range e.terms {
-			if slope := e.slope(j, determinant); slope != nil {
+		slopes[k] = make([][]float64, len(e.Terms))
+		for j := range e.Terms {
+			if slope := e.Slope(j, determinant); slope != nil {
 				slopes[k][j] = u.perUnit(slope)
 			}
 		}
@@ -78,33 +80,33 @@ func (f *Fit) InefficiencyCurves() ([]Curve, error) {
 	if slices.ContainsFunc(f.Sample.Inefficiency.Names(), func(term string) bool { return slices.Contains(f.parameters(), "gamma["+term+"]") }) {
 		family = "gamma"
 	}
-	curves, err := f.curves(family, newEquation(f.Sample, f.Sample.Inefficiency))
+	curves, err := f.curves(family, terms.New(f.Sample, f.Sample.Inefficiency))
 	if err != nil {
 		return nil, err
 	}
-	more, err := f.curves("mu", newEquation(f.Sample, f.Sample.InefficiencyMean))
+	more, err := f.curves("mu", terms.New(f.Sample, f.Sample.InefficiencyMean))
 	return append(curves, more...), err
 }
 
-func (f *Fit) curves(family string, e equation) ([]Curve, error) {
+func (f *Fit) curves(family string, e terms.Equation) ([]Curve, error) {
 	const points = 41
 	var curves []Curve
-	for _, determinant := range slices.DeleteFunc(e.variables(), e.isIndicator) {
-		places, err := coefficients(f.parameters(), family, e.terms)
+	for _, determinant := range slices.DeleteFunc(e.Variables(), e.IsIndicator) {
+		places, err := coefficients(f.parameters(), family, e.Terms)
 		if err != nil {
 			return nil, err
 		}
 		at := map[string][]float64{}
-		for _, variable := range e.variables() {
-			at[variable] = slices.Repeat([]float64{stat.Mean(e.values[variable], f.Sample.Weights)}, points)
+		for _, variable := range e.Variables() {
+			at[variable] = slices.Repeat([]float64{stat.Mean(e.Values[variable], f.Sample.Weights)}, points)
 		}
-		x := floats.Span(at[determinant], floats.Min(e.values[determinant]), floats.Max(e.values[determinant]))
+		x := floats.Span(at[determinant], floats.Min(e.Values[determinant]), floats.Max(e.Values[determinant]))
 		forms := make([]form, points)
 		for point := range forms {
 			forms[point] = f.newForm(0, nil, nil)
 		}
-		for j, term := range e.terms {
-			for point, value := range product(term, -1, at, points) {
+		for j := range e.Terms {
+			for point, value := range (terms.Equation{Terms: e.Terms, Values: at}).Evaluate(j, points) {
 				forms[point].weights[places[j]] = value
 			}
 		}

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/bsfa-go/bsfa/internal/inference/terms"
 	"github.com/bsfa-go/bsfa/models"
 )
 
@@ -46,16 +47,16 @@ func (f *Fit) Technology(scale ...string) (*Technology, error) {
 	if err != nil {
 		return nil, err
 	}
-	frontier, outcome := newEquation(f.Sample, f.Sample.Frontier), newEquation(f.Sample, models.Design{f.Sample.Outcome})
-	products := frontier.findProducts()
-	variables := slices.DeleteFunc(frontier.variables(), frontier.isIndicator)
-	for _, variable := range outcome.variables() {
-		if divides := floats.Max(outcome.slope(0, variable)) < 0; divides && !slices.Contains(variables, variable) && len(outcome.variables()) > 1 {
+	frontier, outcome := terms.New(f.Sample, f.Sample.Frontier), terms.New(f.Sample, models.Design{f.Sample.Outcome})
+	products := findProducts(frontier)
+	variables := slices.DeleteFunc(frontier.Variables(), frontier.IsIndicator)
+	for _, variable := range outcome.Variables() {
+		if divides := floats.Max(outcome.Slope(0, variable)) < 0; divides && !slices.Contains(variables, variable) && len(outcome.Variables()) > 1 {
 			variables = append(variables, variable)
 		}
 	}
 	t := &Technology{NotMonotone: math.NaN()}
-	if t.Scale, err = f.scaleVariables(scale, variables, outcome.variables()); err != nil {
+	if t.Scale, err = f.scaleVariables(scale, variables, outcome.Variables()); err != nil {
 		return nil, err
 	}
 	estimates, broken := f.estimates(), make([]float64, f.Sample.Rows())
@@ -64,12 +65,12 @@ func (f *Fit) Technology(scale ...string) (*Technology, error) {
 	for _, variable := range variables {
 		// A numeraire that divides the outcome comes back to the frontier's side.
 		byRow, weights := make([]float64, f.Sample.Rows()), make([]float64, len(places))
-		if slope := outcome.slope(0, variable); slope != nil {
+		if slope := outcome.Slope(0, variable); slope != nil {
 			floats.Sub(byRow, slope)
 		}
 		offset := stat.Mean(byRow, f.Sample.Weights)
 		for j, place := range places {
-			if slope := frontier.slope(j, variable); slope != nil {
+			if slope := frontier.Slope(j, variable); slope != nil {
 				weights[j] = stat.Mean(slope, f.Sample.Weights)
 				floats.AddScaled(byRow, estimates[place], slope)
 			}

@@ -140,3 +140,23 @@ func (s *spreads) interval(i int, estimate float64) Interval {
 	}
 	return Interval{estimate, math.Sqrt(s.squares[i] / float64(s.seen-1)), bound(s.lows), -bound(s.highs)}
 }
+
+// groupMeans returns the mean of values in each of count groups, which is NaN
+// in an empty one. A negative group leaves its row out, and weights may be nil.
+func groupMeans(values, weights []float64, group []int, count int) []float64 {
+	means, sizes := make([]float64, count), make([]float64, count)
+	for row, g := range group {
+		weight := 1.0
+		if weights != nil {
+			weight = weights[row]
+		}
+		if g >= 0 {
+			means[g] += weight * values[row]
+			sizes[g] += weight
+		}
+	}
+	for g := range means {
+		means[g] /= sizes[g]
+	}
+	return means
+}

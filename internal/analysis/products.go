@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/bsfa-go/bsfa/internal/inference/terms"
 	"github.com/bsfa-go/bsfa/internal/numeric/regress"
 	"github.com/bsfa-go/bsfa/models"
 )
@@ -24,14 +25,14 @@ const (
 // findProducts rewrites each term that is a square or a product made outside the
 // formula, as a translog's often are, so that slopes take it in. It returns a
 // description of each.
-func (e equation) findProducts() (found []string) {
-	variables := slices.DeleteFunc(e.variables(), e.isIndicator)
+func findProducts(e terms.Equation) (found []string) {
+	variables := slices.DeleteFunc(e.Variables(), e.IsIndicator)
 	if len(variables) < 2 {
 		return nil
 	}
 	short := map[string][]float64{}
 	for _, name := range variables {
-		short[name] = everyNth(slices.Clone(e.values[name]), max(len(e.values[name])/screeningRows, 1))
+		short[name] = everyNth(slices.Clone(e.Values[name]), max(len(e.Values[name])/screeningRows, 1))
 	}
 	var products []string
 	for i, a := range variables {
@@ -39,7 +40,7 @@ func (e equation) findProducts() (found []string) {
 			screen := regress.NewBasis(bilinear(short[a], short[b]))
 			for _, name := range variables {
 				if name == a || name == b || slices.Contains(products, name) || slices.Contains(products, a) || slices.Contains(products, b) ||
-					!explains(screen.Regress(short[name]), short[name]) || !e.rewrite(name, a, b) {
+					!explains(screen.Regress(short[name]), short[name]) || !rewrite(e, name, a, b) {
 					continue
 				}
 				products, found = append(products, name), append(found, fmt.Sprintf("%s (of %s and %s)", name, b, a))
@@ -67,8 +68,8 @@ func explains(fit regress.Fit, column []float64) bool {
 
 // rewrite puts the product in place of the variable, if that is one on every row
 // and makes up a whole term. It drops a constant, which no slope sees.
-func (e equation) rewrite(name, a, b string) bool {
-	column, columns := e.values[name], bilinear(e.values[a], e.values[b])
+func rewrite(e terms.Equation, name, a, b string) bool {
+	column, columns := e.Values[name], bilinear(e.Values[a], e.Values[b])
 	fit := regress.LeastSquares(column, columns, nil)
 	// A ratio is near the product's partner, and a smooth function near a parabola,
 	// so the product itself must explain what a straight line leaves.
@@ -78,18 +79,18 @@ func (e equation) rewrite(name, a, b string) bool {
 		return false
 	}
 	var holders []int
-	for j := range e.terms {
-		if e.slope(j, name) != nil {
+	for j := range e.Terms {
+		if e.Slope(j, name) != nil {
 			holders = append(holders, j)
 		}
 	}
-	term := &e.terms[holders[0]]
+	term := &e.Terms[holders[0]]
 	if len(holders) > 1 || len(term.Factors) > 1 || len(term.Factors[0].Parts) > 1 {
 		return false
 	}
 	c := fit.Coefficients
 	factor := func(input string, shift float64) models.Factor {
-		return models.Factor{Offset: shift - stat.Mean(e.values[input], nil), Parts: []models.Part{{Input: input, Weight: 1}}}
+		return models.Factor{Offset: shift - stat.Mean(e.Values[input], nil), Parts: []models.Part{{Input: input, Weight: 1}}}
 	}
 	term.Scale *= term.Factors[0].Parts[0].Weight * c[3]
 	term.Factors = []models.Factor{factor(a, c[2]/c[3]), factor(b, c[1]/c[3])}

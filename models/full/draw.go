@@ -2,40 +2,12 @@ package full
 
 import (
 	"math"
-	"slices"
 
-	"github.com/bsfa-go/bsfa/models"
 	"github.com/bsfa-go/bsfa/models/internal/basis"
 )
 
 // A draw holds beta, gamma, pi, the upper triangle of cov by rows, the
 // correlations above the diagonal, and mean_efficiency.
-
-func (m *model) Parameters() []models.Parameter {
-	var list []models.Parameter
-	add := func(name string, fixed bool) { list = append(list, models.Parameter{Name: name, Fixed: fixed}) }
-	for _, term := range m.sample.Frontier {
-		add("beta["+term.Name+"]", false)
-	}
-	for _, name := range m.equation.Names {
-		add(name, false)
-	}
-	for _, variable := range m.sample.Endogenous {
-		for _, term := range m.sample.Exogenous {
-			add("pi["+variable.Name+":"+term.Name+"]", false)
-		}
-	}
-	errors := slices.Concat([]string{"noise", "u"}, m.sample.Endogenous.Names())
-	for gap, block := range []string{"cov[", "cor["} {
-		for a := range errors {
-			for b := a + gap; b < len(errors); b++ {
-				add(block+errors[a]+":"+errors[b]+"]", m.structure.Uncorrelated(a, b) || a == uError && b == uError && m.structure.UnitU)
-			}
-		}
-	}
-	add("mean_efficiency", false)
-	return list
-}
 
 func (m *model) corAt() int { return m.covAt + m.structure.Errors*(m.structure.Errors+1)/2 }
 

@@ -7,11 +7,11 @@ import (
 	"gonum.org/v1/gonum/interp"
 
 	"github.com/bsfa-go/bsfa/internal/inference"
+	"github.com/bsfa-go/bsfa/internal/inference/terms"
 	"github.com/bsfa-go/bsfa/internal/numeric/special"
 	"github.com/bsfa-go/bsfa/internal/numeric/transform"
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 	"github.com/bsfa-go/bsfa/models"
-	"github.com/bsfa-go/bsfa/models/internal/frontier"
 )
 
 // addMarginalEffects gives each determinant's effect on E[u], by row and on
@@ -56,7 +56,7 @@ func (f *fit) addMarginalEffects() {
 // effects returns the derivative of E[u] by each determinant, in the sample's order.
 func (d *data) effects(estimates []float64) []models.Column {
 	gamma := estimates[d.gammaAt:d.piAt]
-	columns := frontier.Slopes(d.sample, d.sample.Inefficiency, gamma)
+	columns := terms.New(d.sample, d.sample.Inefficiency).Slopes(gamma)
 	if len(columns) == 0 || d.transform.Power < 0 {
 		return columns
 	}

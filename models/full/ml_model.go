@@ -72,7 +72,7 @@ func NewML(sample *models.Sample, options MLOptions) (models.Estimator, error) {
 	if _, err := checks.Identify(m.sample); err != nil {
 		return nil, err
 	}
-	if m.hypotheses, err = restriction.ParseAll(options.Restrictions, parameterNames(m.sample, m.structure), m.sample); err != nil {
+	if m.hypotheses, err = restriction.ParseAll(options.Restrictions, m.Layout().Names(), m.sample); err != nil {
 		return nil, err
 	}
 	return m, nil
@@ -127,7 +127,7 @@ func (m *mlModel) clusterKey() (key []int, unit string) {
 }
 
 func (m *mlModel) checkStart() error {
-	names := parameterNames(m.sample, m.structure)
+	names := m.Layout().Names()
 	for _, name := range slices.Sorted(maps.Keys(m.options.Start)) {
 		switch value := m.options.Start[name]; {
 		case !slices.Contains(names, name):

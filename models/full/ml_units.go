@@ -40,28 +40,9 @@ func (p pair) correlation(matrix [][]float64) float64 {
 	return matrix[p.a][p.b] / math.Sqrt(matrix[p.a][p.a]) / math.Sqrt(matrix[p.b][p.b])
 }
 
-func parameterNames(sample *models.Sample, structure *covariance.Structure) (names []string) {
-	add := func(prefix string, design models.Design) {
-		for _, term := range design {
-			names = append(names, prefix+term.Name+"]")
-		}
-	}
-	add("beta[", sample.Frontier)
-	add("gamma[", sample.Inefficiency)
-	for _, variable := range sample.Endogenous {
-		add("pi["+variable.Name+":", sample.Exogenous)
-	}
-	covariances, correlations := freePairs(structure)
-	for _, p := range covariances {
-		names = append(names, p.name("cov", sample))
-	}
-	for _, p := range correlations {
-		names = append(names, p.name("cor", sample))
-	}
-	return names
+func (d *data) names() []string {
+	return (&description{d.sample, d.transform, d.structure}).layout(false).Names()
 }
-
-func (d *data) names() []string { return parameterNames(d.sample, d.structure) }
 
 func (d *data) matrices(theta []float64) *covariance.Matrices {
 	at := d.structure.NewMatrices()

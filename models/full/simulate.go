@@ -3,9 +3,8 @@ package full
 import (
 	"math"
 	"math/rand/v2"
-	"slices"
 
-	"github.com/bsfa-go/bsfa/internal/base/problem"
+	"github.com/bsfa-go/bsfa/internal/inference/terms"
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 	"github.com/bsfa-go/bsfa/models"
 	"github.com/bsfa-go/bsfa/models/internal/basis"
@@ -23,7 +22,7 @@ func (m *model) Simulate(draw []float64, rng *rand.Rand) (*models.Sample, models
 		vec.AddScaled(values, 1/m.factors[firstReduced+k], errors[firstReduced+k])
 		redrawn[k] = models.Input{Name: variable.Name, Values: values}
 	}
-	sample, err := withInputs(m.sample, redrawn)
+	sample, err := terms.WithInputs(m.sample, redrawn)
 	if err != nil {
 		return nil, models.Latent{}, err
 	}
@@ -72,58 +71,4 @@ func (m *model) drawU(rng *rand.Rand, location, mean, sd float64) (u, e float64)
 	}
 	u = t.Quantile(rng.NormFloat64(), location+mean, sd)
 	return u, t.H(u) - location
-}
-
-// withInputs returns a copy of the sample with new values of the endogenous
-// variables, and of every term that is built from them.
-func withInputs(original *models.Sample, redrawn []models.Input) (*models.Sample, error) {
-	sample := *original
-	sample.Inputs = slices.Concat(redrawn, slices.DeleteFunc(slices.Clone(original.Inputs), func(old models.Input) bool {
-		return find(redrawn, old.Name) != nil
-	}))
-	for _, design := range []*models.Design{&sample.Frontier, &sample.Inefficiency, &sample.Endogenous} {
-		*design = slices.Clone(*design)
-		for j, term := range *design {
-			// Factors come first: a centred translog term keeps its variable's name.
-			values := rebuild(term, sample.Inputs, redrawn)
-			if values == nil {
-				values = find(redrawn, term.Name)
-			}
-			if values != nil {
-				(*design)[j].Values = values
-			} else if term.Endogenous {
-				return nil, problem.At("", "%s cannot be simulated, since it is not a product of endogenous variables and other terms", term.Name)
-			}
-		}
-	}
-	return &sample, nil
-}
-
-func find(inputs []models.Input, name string) []float64 {
-	if at := slices.IndexFunc(inputs, func(input models.Input) bool { return input.Name == name }); at >= 0 {
-		return inputs[at].Values
-	}
-	return nil
-}
-
-// rebuild computes a term from its factors. It returns nil if they do not reach a redrawn input.
-func rebuild(term models.Term, inputs, redrawn []models.Input) []float64 {
-	values := slices.Repeat([]float64{term.Scale}, len(term.Values))
-	reached := false
-	for _, factor := range term.Factors {
-		sum := slices.Repeat([]float64{factor.Offset}, len(values))
-		for _, part := range factor.Parts {
-			input := find(inputs, part.Input)
-			if input == nil {
-				return nil
-			}
-			vec.AddScaled(sum, part.Weight, input)
-			reached = reached || find(redrawn, part.Input) != nil
-		}
-		vec.Mul(values, values, sum)
-	}
-	if !reached {
-		return nil
-	}
-	return values
 }

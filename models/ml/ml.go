@@ -73,7 +73,7 @@ func (o Options) spec() frontier.Spec {
 	}
 }
 
-type estimator struct{ model *frontier.Model }
+type estimator struct{ *frontier.Model }
 
 func newEstimator(sample *models.Sample, spec frontier.Spec) (models.Estimator, error) {
 	model, err := frontier.New(sample, spec)
@@ -84,7 +84,7 @@ func newEstimator(sample *models.Sample, spec frontier.Spec) (models.Estimator, 
 }
 
 func (e estimator) Fit(ctx context.Context, threads int) (*models.Result, error) {
-	fit, err := e.model.Fit(ctx, threads)
+	fit, err := e.Model.Fit(ctx, threads)
 	if err != nil {
 		return nil, err
 	}

@@ -103,30 +103,12 @@ func (m *Model) Sample() *models.Sample { return m.sample }
 
 func lagName(term string) string { return "W(" + term + ")" }
 
-// lagRegressors adds the lags to a copy of the sample. The lag of an endogenous
-// term is built from an endogenous variable, so it is no instrument. It needs no
-// reduced form of its own, since a firm's noise is tied to its own errors alone.
+// lagRegressors adds the lags to a copy of the sample.
 func (m *Model) lagRegressors() error {
 	if len(m.options.LagRegressors) == 0 {
 		return nil
 	}
-	sample := *m.sample
-	sample.Frontier, sample.Exogenous = slices.Clone(sample.Frontier), slices.Clone(sample.Exogenous)
-	for _, term := range m.sample.Frontier {
-		if !slices.Contains(m.options.LagRegressors, term.Name) {
-			continue
-		}
-		lag := models.Term{Name: lagName(term.Name), Values: m.weights.Lag(term.Values), Endogenous: term.Endogenous}
-		sample.Frontier = append(sample.Frontier, lag)
-		if slices.Contains(sample.Exogenous.Names(), term.Name) {
-			own := slices.IndexFunc(sample.Exogenous, func(t models.Term) bool { return t.Excluded })
-			if own < 0 {
-				own = len(sample.Exogenous)
-			}
-			sample.Exogenous = slices.Insert(sample.Exogenous, own, lag)
-		}
-	}
-	m.sample = &sample
+	m.sample = withLags(m.sample, m.options.LagRegressors, m.weights.Lag)
 	if _, err := checks.Sample(m.sample); err != nil {
 		return problem.InKey("lag_regressors", "with these lags, %v", err)
 	}

@@ -11,6 +11,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/bsfa-go/bsfa/internal/inference/terms"
 	"github.com/bsfa-go/bsfa/models"
 )
 
@@ -43,32 +44,9 @@ func expandShorthand(text string, parameters []string, sample *models.Sample) (_
 	return equations, true, err
 }
 
-// factors returns a term's expression; a term with none stands for itself.
-func factors(term models.Term) (scale float64, _ []models.Factor) {
-	if term.Scale == 0 {
-		return 1, []models.Factor{{Parts: []models.Part{{Input: term.Name, Weight: 1}}}}
-	}
-	return term.Scale, term.Factors
-}
-
-func inputsOf(terms ...models.Term) []string {
-	var names []string
-	for _, term := range terms {
-		_, all := factors(term)
-		for _, factor := range all {
-			for _, part := range factor.Parts {
-				if !slices.Contains(names, part.Input) {
-					names = append(names, part.Input)
-				}
-			}
-		}
-	}
-	return names
-}
-
 // namedInputs reads the list between a shorthand's brackets.
 func namedInputs(list string, frontier models.Design) ([]string, error) {
-	known := inputsOf(frontier...)
+	known := terms.Variables(frontier...)
 	var inputs []string
 	for list != "" {
 		j := slices.IndexFunc(known, func(name string) bool { return strings.HasPrefix(list+";", squeeze(name)+";") })
@@ -87,9 +65,9 @@ func loggedInputs(sample *models.Sample) ([]string, error) {
 	if sample.Cost {
 		return nil, fmt.Errorf("a cost frontier's returns rest on its outputs alone; name them, as in %s(log(Y))", constantReturns)
 	}
-	inputs := slices.DeleteFunc(inputsOf(sample.Frontier...), func(name string) bool { return !strings.HasPrefix(name, "log(") })
+	inputs := slices.DeleteFunc(terms.Variables(sample.Frontier...), func(name string) bool { return !strings.HasPrefix(name, "log(") })
 	isRatio := func(name string) bool { return strings.Contains(name, "/") }
-	if len(inputs) == 0 || slices.ContainsFunc(inputs, isRatio) || isRatio(sample.Outcome.Name) || len(inputsOf(sample.Outcome)) > 1 {
+	if len(inputs) == 0 || slices.ContainsFunc(inputs, isRatio) || isRatio(sample.Outcome.Name) || len(terms.Variables(sample.Outcome)) > 1 {
 		return nil, fmt.Errorf("it is not clear which terms are the logs of inputs; name them, as in %s(lnK, lnL), "+
 			"or write the equation out", constantReturns)
 	}
@@ -101,7 +79,7 @@ func noProducts(inputs, parameters []string, frontier models.Design) ([]Equation
 	isNamed := func(name string) bool { return inputs == nil || slices.Contains(inputs, name) }
 	var equations []Equation
 	for _, term := range frontier {
-		if _, all := factors(term); len(all) < 2 || !slices.ContainsFunc(inputsOf(term), isNamed) {
+		if len(terms.Expand(term).Factors) < 2 || !slices.ContainsFunc(terms.Variables(term), isNamed) {
 			continue
 		}
 		j, err := coefficient(term, parameters)
@@ -172,7 +150,8 @@ type monomial struct {
 
 // slope differentiates a term as all the inputs rise together.
 func slope(term models.Term, inputs []string) []monomial {
-	scale, all := factors(term)
+	term = terms.Expand(term)
+	scale, all := term.Scale, term.Factors
 	var sum []monomial
 	for f, factor := range all {
 		rate := 0.0

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/bsfa-go/bsfa/internal/inference"
+	"github.com/bsfa-go/bsfa/internal/inference/terms"
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 	"github.com/bsfa-go/bsfa/models"
 )
@@ -30,18 +31,9 @@ func (f *Fit) addVariances() {
 
 // determinants lists the variables that the terms are built from.
 func (f *Fit) determinants(design models.Design) []string {
-	var names []string
-	for _, term := range design {
-		if term.Name == models.Const || f.model.spec.TimeDecay && term.Name == timeDecay {
-			continue
-		}
-		for _, name := range expand(term, f.model.sample).variables() {
-			if !slices.Contains(names, name) {
-				names = append(names, name)
-			}
-		}
-	}
-	return names
+	return slices.DeleteFunc(terms.New(f.model.sample, design).Variables(), func(name string) bool {
+		return f.model.spec.TimeDecay && name == timeDecay
+	})
 }
 
 // effects works out dE[u]/dx from the sample's own columns, where E[u] is the mean before the data.
@@ -49,19 +41,16 @@ type effects struct {
 	model     *Model
 	variables []string
 	// terms are those of ln sigma_u^2 and then of mu.
-	terms []expression
+	terms terms.Equation
 }
 
 // addMarginalEffects gives each determinant's effect on E[u], by row and on average.
 func (f *Fit) addMarginalEffects() {
 	d, s := f.search.data, f.model.sample
 	design := slices.Concat(s.Inefficiency, s.InefficiencyMean)
-	e := effects{model: f.model, variables: f.determinants(design)}
+	e := effects{model: f.model, variables: f.determinants(design), terms: terms.New(s, design)}
 	if len(e.variables) == 0 {
 		return
-	}
-	for _, term := range design {
-		e.terms = append(e.terms, expand(term, s))
 	}
 	at := places(d.inefficiency, d.mean)
 	values, sds := inference.Delta(func(coefficients []float64) []float64 {
@@ -95,12 +84,12 @@ func (e *effects) each(coefficients []float64, visit func(variable, first int, v
 		byVariance, byMean := e.sensitivities(b, coefficients)
 		for j, variable := range e.variables {
 			values, by := b.zeroRows(), byVariance
-			for at, term := range e.terms {
+			for at := range e.terms.Terms {
 				if at == len(s.Inefficiency) {
 					by = byMean
 				}
 				if by != nil {
-					term.addSlope(values, variable, coefficients[at], by, b)
+					e.terms.AddSlope(values, b.first, at, variable, coefficients[at], by)
 				}
 			}
 			visit(j, b.first, values)

@@ -39,7 +39,7 @@ func New(sample *models.Sample, spec Spec) (*Model, error) {
 			return nil, err
 		}
 	}
-	m.nameParameters()
+	m.parameters = m.Layout().Names()
 	if own.Rows() <= len(m.parameters)-len(own.Endogenous)*len(own.Exogenous) {
 		return nil, problem.InKey("frontier", "%d rows are too few for %d parameters; use more rows or fewer terms",
 			own.Rows(), len(m.parameters))
@@ -113,32 +113,6 @@ func (m *Model) completeEquations() error {
 }
 
 func isConstant(design models.Design) bool { return len(design) == 1 && design.HasConst() }
-
-func (m *Model) nameParameters() {
-	s := m.sample
-	add := func(prefix string, design models.Design) {
-		for _, term := range design {
-			m.parameters = append(m.parameters, prefix+term.Name+"]")
-		}
-	}
-	add("beta[", s.Frontier)
-	if m.spec.Lag != nil {
-		m.parameters = append(m.parameters, "rho")
-	}
-	add("ln_sigma_u2[", s.Inefficiency)
-	if m.spec.TimeDecay {
-		m.parameters[len(m.parameters)-1] = timeDecay
-	}
-	add("mu[", s.InefficiencyMean)
-	add("ln_sigma_v2[", s.Noise)
-	add("eta[", s.Endogenous)
-	for _, term := range s.Endogenous {
-		add("pi["+term.Name+":", s.Exogenous)
-	}
-	for k, term := range s.Endogenous {
-		add("cov["+term.Name+":", s.Endogenous[k:])
-	}
-}
 
 func (m *Model) checkStart() error {
 	for _, name := range slices.Sorted(maps.Keys(m.spec.Start)) {

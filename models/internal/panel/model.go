@@ -127,26 +127,6 @@ func (m *Model) Sample() *models.Sample { return m.sample }
 // Priors returns the priors in use.
 func (m *Model) Priors() priors.Set { return m.priors.Set }
 
-// Parameters lists the columns of a draw.
-func (m *Model) Parameters() []models.Parameter {
-	var names []string
-	for _, term := range m.sample.Frontier {
-		names = append(names, "beta["+term.Name+"]")
-	}
-	names = append(append(names, m.equation.Names...), "noise_precision")
-	if m.layout.lambda >= 0 {
-		names = append(names, "lambda")
-	}
-	if m.transient {
-		names = append(names, "delta")
-	}
-	var parameters []models.Parameter
-	for _, name := range append(names, "mean_permanent_efficiency") {
-		parameters = append(parameters, models.Parameter{Name: name})
-	}
-	return parameters
-}
-
 // Parameters are a chain's, in the coordinates of the basis and of gamma's prior.
 type Parameters struct {
 	Theta, G []float64

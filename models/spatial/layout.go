@@ -1,0 +1,69 @@
+package spatial
+
+import (
+	"slices"
+
+	"github.com/bsfa-go/bsfa/models"
+	"github.com/bsfa-go/bsfa/models/internal/frontier"
+)
+
+// Layout describes the estimates.
+func (m *Model) Layout() models.Layout {
+	// The constructor has checked this sample.
+	outline, _ := newOutline(m.sample, m.options, nil)
+	return outline.Layout()
+}
+
+// An Outline is what can be said of a model without its weight matrix.
+type Outline struct {
+	sample *models.Sample
+	layout models.Layout
+}
+
+// NewOutline takes the arguments of New, and reads no neighbours. The lags of
+// the regressors are in its Layout, with no values, and are not in its Sample.
+func NewOutline(sample *models.Sample, options Options) (*Outline, error) {
+	return newOutline(sample, options, options.LagRegressors)
+}
+
+func newOutline(sample *models.Sample, options Options, lagged []string) (*Outline, error) {
+	spec := frontier.Spec{Distribution: frontier.Distribution(options.Distribution), Scaling: true}
+	plain, err := frontier.New(sample, spec)
+	if err != nil {
+		return nil, err
+	}
+	if !options.NoOutcomeLag {
+		spec.Lag = &frontier.Lag{}
+	}
+	widened := withLags(plain.Sample(), lagged, func([]float64) []float64 { return nil })
+	return &Outline{plain.Sample(), spec.Layout(widened)}, nil
+}
+
+// Sample returns the data, with every equation that the model has filled in.
+func (o *Outline) Sample() *models.Sample { return o.sample }
+
+// Layout describes the estimates.
+func (o *Outline) Layout() models.Layout { return o.layout }
+
+// withLags returns a copy of the sample with the lags of those terms. The lag of an
+// endogenous term is built from an endogenous variable, so it is no instrument. It needs
+// no reduced form of its own, since a firm's noise is tied to its own errors alone.
+func withLags(original *models.Sample, names []string, lagOf func([]float64) []float64) *models.Sample {
+	sample := *original
+	sample.Frontier, sample.Exogenous = slices.Clone(sample.Frontier), slices.Clone(sample.Exogenous)
+	for _, term := range original.Frontier {
+		if !slices.Contains(names, term.Name) {
+			continue
+		}
+		lag := models.Term{Name: lagName(term.Name), Values: lagOf(term.Values), Endogenous: term.Endogenous}
+		sample.Frontier = append(sample.Frontier, lag)
+		if slices.Contains(sample.Exogenous.Names(), term.Name) {
+			own := slices.IndexFunc(sample.Exogenous, func(t models.Term) bool { return t.Excluded })
+			if own < 0 {
+				own = len(sample.Exogenous)
+			}
+			sample.Exogenous = slices.Insert(sample.Exogenous, own, lag)
+		}
+	}
+	return &sample
+}
