@@ -13,9 +13,8 @@ import (
 	"github.com/bsfa-go/bsfa/internal/base/problem"
 	"github.com/bsfa-go/bsfa/internal/base/suggest"
 	"github.com/bsfa-go/bsfa/internal/inference/checks"
-	"github.com/bsfa-go/bsfa/internal/input/config"
-	"github.com/bsfa-go/bsfa/internal/input/neighbours"
 	"github.com/bsfa-go/bsfa/internal/numeric/regress"
+	"github.com/bsfa-go/bsfa/internal/numeric/sparse"
 	"github.com/bsfa-go/bsfa/models"
 	"github.com/bsfa-go/bsfa/models/internal/frontier"
 )
@@ -28,24 +27,24 @@ type Model struct {
 	// regressors are the frontier's own terms, less the constant.
 	regressors []string
 	// weights is nil for a model with no spatial lag of any kind.
-	weights *neighbours.Weights
+	weights *sparse.Weights
+	// origin says how the weights were made.
+	origin models.Findings
 }
 
-// New builds the weight matrix and checks the options. It fits nothing.
-func New(sample *models.Sample, options Options) (*Model, error) {
+// FromMatrix is New for a matrix that this module has already built, which origin
+// describes. It ignores options.Neighbours, and needs no matrix unless options.HasLag.
+func FromMatrix(sample *models.Sample, weights *sparse.Weights, origin models.Findings, options Options) (*Model, error) {
 	m := &Model{options: options, sample: sample}
 	m.regressors = slices.DeleteFunc(sample.Frontier.Names(), func(name string) bool { return name == models.Const })
 	if err := m.check(); err != nil {
 		return nil, err
 	}
-	if !options.NoOutcomeLag || len(options.LagRegressors) > 0 {
-		if options.Neighbours == nil {
+	if options.HasLag() {
+		if weights == nil {
 			return nil, problem.InKey("neighbours", `is missing; give a file, as in neighbours = { file = "w.csv" }, or coordinates, as in neighbours = { latitude = "lat", longitude = "lon", nearest = 10 }`)
 		}
-		var err error
-		if m.weights, err = neighbours.Build(config.Neighbours(*options.Neighbours), sample); err != nil {
-			return nil, err
-		}
+		m.weights, m.origin = weights, origin
 		if err := m.lagRegressors(); err != nil {
 			return nil, err
 		}
@@ -93,7 +92,7 @@ func (m *Model) Findings() (findings models.Findings) {
 		findings.Notes = []string{"Normalisation: does not apply. The model has no spatial lag, so no neighbours were used."}
 		return findings
 	}
-	findings.Add(m.weights.Findings)
+	findings.Add(m.origin)
 	return findings
 }
 

@@ -9,7 +9,6 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/bsfa-go/bsfa/diagnostics"
-	"github.com/bsfa-go/bsfa/internal/input/neighbours"
 	"github.com/bsfa-go/bsfa/internal/numeric/sparse"
 	"github.com/bsfa-go/bsfa/models"
 	"github.com/bsfa-go/bsfa/models/internal/frontier"
@@ -36,7 +35,7 @@ type spillover struct {
 type multiplier struct{ value, slope float64 }
 
 // spill factorises each layer once. It takes each row's inefficiency, given its residual.
-func spill(ctx context.Context, w *neighbours.Weights, rho float64, u []frontier.Conditional) (*spillover, error) {
+func spill(ctx context.Context, w *sparse.Weights, rho float64, u []frontier.Conditional) (*spillover, error) {
 	rows := len(u)
 	s := &spillover{total: make([]float64, rows), diagonal: make([]float64, rows)}
 	pairs := 0
@@ -58,11 +57,11 @@ func spill(ctx context.Context, w *neighbours.Weights, rho float64, u []frontier
 		s.logDet += float64(len(layer.Rows)) * factor.LogDet
 		diagonal := factor.InverseDiagonal()
 		for _, period := range layer.Rows {
-			own := neighbours.Gather(means, period)
+			own := sparse.Gather(means, period)
 			total := factor.Solve(own)
 			s.residual = max(s.residual, factor.Residual(total, own))
-			neighbours.Scatter(s.total, period, total)
-			neighbours.Scatter(s.diagonal, period, diagonal)
+			sparse.Scatter(s.total, period, total)
+			sparse.Scatter(s.diagonal, period, diagonal)
 		}
 		s.addMultipliers(layer, factor)
 		if s.logExpected != nil {
@@ -81,7 +80,7 @@ func meansOf(u []frontier.Conditional) []float64 {
 }
 
 // addMultipliers uses dS/drho = S W S, and that S and W commute.
-func (s *spillover) addMultipliers(layer neighbours.Layer, factor *sparse.Factor) {
+func (s *spillover) addMultipliers(layer sparse.Layer, factor *sparse.Factor) {
 	lag := func(x []float64) []float64 {
 		product := make([]float64, len(x))
 		layer.Matrix.Multiply(product, x)
@@ -98,7 +97,7 @@ func (s *spillover) addMultipliers(layer neighbours.Layer, factor *sparse.Factor
 
 // addExpected takes S a column at a time. The rows' inefficiencies are
 // independent given the residuals, so the expectation is a product over them.
-func (s *spillover) addExpected(layer neighbours.Layer, factor *sparse.Factor, u []frontier.Conditional) {
+func (s *spillover) addExpected(layer sparse.Layer, factor *sparse.Factor, u []frontier.Conditional) {
 	unit := make([]float64, layer.Matrix.Size())
 	for j := range unit {
 		clear(unit)
@@ -143,7 +142,7 @@ func exponentials(sign float64, values []float64) []float64 {
 }
 
 // neighbourCounts returns the number of neighbours of each row.
-func neighbourCounts(w *neighbours.Weights, rows int) models.Column {
+func neighbourCounts(w *sparse.Weights, rows int) models.Column {
 	counts := make([]float64, rows)
 	for _, layer := range w.Layers {
 		for _, period := range layer.Rows {

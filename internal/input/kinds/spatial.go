@@ -22,8 +22,7 @@ var spatialKinds = []Kind{{
 	},
 	Files: func(spec config.Model) []string { return spec.WeightFiles() },
 	Estimator: func(spec config.Model, sample *models.Sample) (models.Estimator, error) {
-		return spatial.New(sample, spatial.Options{
-			Neighbours:     (*spatial.Neighbours)(spec.Neighbours),
+		options := spatial.Options{
 			NoOutcomeLag:   spec.LagOutcome != nil && !*spec.LagOutcome,
 			LagRegressors:  spec.LagRegressors,
 			NonnegativeRho: spec.NonnegativeRho,
@@ -31,6 +30,14 @@ var spatialKinds = []Kind{{
 			Restrictions:   spec.Restrictions,
 			Start:          spec.Start,
 			MaxIterations:  spec.MaxIterations,
-		})
+		}
+		if spec.Neighbours == nil || !options.HasLag() {
+			return spatial.FromMatrix(sample, nil, models.Findings{}, options)
+		}
+		w, err := neighbours.Build(*spec.Neighbours, sample)
+		if err != nil {
+			return nil, err
+		}
+		return spatial.FromMatrix(sample, &w.Weights, w.Findings, options)
 	},
 }}

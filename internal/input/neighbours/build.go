@@ -25,7 +25,7 @@ type period struct {
 type builder struct {
 	recipe
 	sample   *models.Sample
-	layers   []Layer
+	layers   []sparse.Layer
 	findings models.Findings
 }
 
@@ -50,7 +50,7 @@ func Build(n config.Neighbours, sample *models.Sample) (*Weights, error) {
 	if err := b.describeLinks(); err != nil {
 		return nil, err
 	}
-	w := &Weights{Layers: b.layers}
+	w := &Weights{Weights: sparse.Weights{Layers: b.layers}}
 	if b.normalisation() == byRow {
 		b.normaliseRows()
 	}
@@ -100,7 +100,7 @@ func groupPeriods(periods []period, alike func(i, j int) bool) (groups [][]int) 
 }
 
 func (b *builder) addLayer(w *sparse.Matrix, periods []period, group []int) {
-	layer := Layer{Matrix: w}
+	layer := sparse.Layer{Matrix: w}
 	for _, i := range group {
 		layer.Rows = append(layer.Rows, periods[i].rows)
 	}
