@@ -67,7 +67,7 @@ func ImpliedEfficiency(spec config.Model, model models.Bayesian, draws int) ([]I
 		}
 		permanent[s] = u.transform.Quantile(score, location, within)
 		if u.delta >= 0 {
-			transient[s] = rng.ExpFloat64() / prior.DrawGamma(rng, resolved.Set.Delta)
+			transient[s] = rng.ExpFloat64() / resolved.Set.Delta.Draw(rng)
 		}
 	}
 	if u.delta < 0 {

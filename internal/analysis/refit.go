@@ -10,7 +10,6 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/bsfa-go/bsfa/internal/input/kinds"
-	"github.com/bsfa-go/bsfa/internal/prior"
 	"github.com/bsfa-go/bsfa/models"
 	"github.com/bsfa-go/bsfa/posterior"
 	"github.com/bsfa-go/bsfa/priors"
@@ -47,7 +46,7 @@ func (f *Fit) ProperPriors() []string {
 	if f.Model == nil {
 		return nil
 	}
-	return prior.Names(f.Model.Priors())
+	return f.Model.Priors().Proper()
 }
 
 // Refit runs new chains with one of ProperPriors widened. Unlike PowerScale it
@@ -62,7 +61,7 @@ func (f *Fit) Refit(ctx context.Context, name string, settings posterior.Setting
 		return nil, fmt.Errorf("the model has no proper prior %s to widen", name)
 	}
 	spec := f.Spec
-	spec.Priors = prior.Widen(f.Model.Priors(), name, Widening)
+	spec.Priors = f.Model.Priors().Widen(name, Widening)
 	model, err := kind.Bayesian(spec, f.Sample)
 	if err != nil {
 		return nil, fmt.Errorf("with a wider prior %s: %w", name, err)

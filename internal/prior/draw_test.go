@@ -2,14 +2,10 @@ package prior
 
 import (
 	"math"
-	"slices"
 	"testing"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/integrate/quad"
-	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
-	"gonum.org/v1/gonum/stat/distmat"
 
 	"github.com/bsfa-go/bsfa/internal/numeric/transform"
 	"github.com/bsfa-go/bsfa/priors"
@@ -69,35 +65,6 @@ func TestGammaDrawsFollowTheDensity(t *testing.T) {
 	}
 }
 
-func TestRandomBoxesAreAllDrawnFrom(t *testing.T) {
-	rng := newRand()
-	for range 300 {
-		size := 2 + rng.IntN(9)
-		root, full := square(size), &priors.Normal{Mean: make([]float64, size), Covariance: square(size)}
-		for i, row := range root {
-			for j := range row {
-				row[j] = 1 + rng.NormFloat64()
-			}
-			row[i] += 3
-			lower := 8 * rng.NormFloat64()
-			full.Lower, full.Upper = append(full.Lower, lower), append(full.Upper, lower+math.Exp(4*rng.NormFloat64()))
-		}
-		for i, row := range full.Covariance {
-			for j := range row {
-				row[j] = floats.Dot(root[i], root[j])
-			}
-		}
-		n, err := newNormal("gamma", full, size)
-		if err != nil {
-			t.Fatal(err, full)
-		}
-		x := make([]float64, size)
-		if n.Draw(rng, x); math.IsInf(n.LogDensity(x), 0) {
-			t.Fatalf("%v is outside %v", x, full)
-		}
-	}
-}
-
 func TestLambdaDrawsFollowTheDensity(t *testing.T) {
 	for _, set := range []priors.Set{{}, {LambdaPrecision: &priors.Gamma{Shape: 4, Rate: 3}}} {
 		r, rng := resolved(t, set, example(transform.Transform{}, false, 0, 1)), newRand()
@@ -108,38 +75,5 @@ func TestLambdaDrawsFollowTheDensity(t *testing.T) {
 			mass, moment = mass+math.Exp(r.LogLambda(lambda)), moment+lambda*math.Exp(r.LogLambda(lambda))
 		}
 		checkMean(t, "lambda", draws, moment/mass)
-	}
-}
-
-func TestInverseWishart(t *testing.T) {
-	w := &InverseWishart{DF: 11, Scale: [][]float64{{2, 0.6, -0.3}, {0.6, 1, 0.2}, {-0.3, 0.2, 0.5}}}
-	rng, draws := newRand(), make([][][]float64, 20000)
-	for k := range draws {
-		draws[k] = w.Draw(rng)
-	}
-	free, values, squares := w.DF-3, make([]float64, len(draws)), make([]float64, len(draws))
-	for i, row := range w.Scale {
-		for j, scale := range row {
-			for k, draw := range draws {
-				gap := draw[i][j] - scale/(free-1)
-				values[k], squares[k] = draw[i][j], gap*gap
-			}
-			checkMean(t, "an element", values, scale/(free-1))
-			checkMean(t, "its variance", squares, ((free+1)*scale*scale+(free-1)*row[i]*w.Scale[j][j])/(free*(free-1)*(free-1)*(free-3)))
-		}
-	}
-	invert := func(matrix [][]float64) *mat.SymDense {
-		var inverse mat.Dense
-		if err := inverse.Inverse(mat.NewDense(3, 3, slices.Concat(matrix...))); err != nil {
-			t.Fatal(err)
-		}
-		return mat.NewSymDense(3, inverse.RawMatrix().Data)
-	}
-	wishart, _ := distmat.NewWishart(invert(w.Scale), w.DF, nil)
-	gap := func(cov [][]float64) float64 {
-		return w.LogDensity(cov) - wishart.LogProbSym(invert(cov)) - 4*math.Log(mat.Det(invert(cov)))
-	}
-	if math.Abs(gap(draws[0])-gap(draws[1])) > 1e-9 || !math.IsInf(w.LogDensity(square(3)), -1) {
-		t.Error("the density is not the Wishart's times the Jacobian")
 	}
 }

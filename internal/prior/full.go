@@ -2,12 +2,10 @@ package prior
 
 import (
 	"math"
-	"strings"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/bsfa-go/bsfa/internal/base/problem"
 	"github.com/bsfa-go/bsfa/internal/numeric/regress"
 	"github.com/bsfa-go/bsfa/models"
 	"github.com/bsfa-go/bsfa/priors"
@@ -42,28 +40,15 @@ func (r *Resolved) resolveFull(given priors.Set, m Model, level level) (err erro
 	if given.Cov == nil {
 		given.Cov = defaultCov(m, level)
 	}
-	if err := r.resolveCov(*given.Cov, append([]string{"noise", "u"}, sample.Endogenous.Names()...)); err != nil {
-		return err
+	errors := append([]string{"noise", "u"}, sample.Endogenous.Names()...)
+	r.Set.Cov, err = given.Cov.Expand(errors)
+	if err != nil {
+		return inPrior("cov", err)
 	}
 	if m.Transform.HasLambda() {
-		r.lambdaPrecision = &priors.Gamma{Shape: (r.Cov.DF - float64(len(r.Cov.Scale)) + 1) / 2, Rate: r.Cov.Scale[1][1] / 2}
+		r.lambdaPrecision = &priors.Gamma{Shape: (r.Set.Cov.DF - float64(len(errors)) + 1) / 2, Rate: r.Set.Cov.Matrix()[1][1] / 2}
 	}
 	return nil
-}
-
-func (r *Resolved) resolveCov(cov priors.InverseWishart, errors []string) error {
-	size := len(errors)
-	if len(cov.Diagonal) == 1 {
-		cov.Diagonal = repeat(cov.Diagonal, size, 0)
-	}
-	if length := max(len(cov.Diagonal), len(cov.Scale)); length != size {
-		return problem.InKey("priors.cov", "the scale has size %d but must have size %d, for %s in that order", length, size, strings.Join(errors, ", "))
-	}
-	r.Set.Cov, r.Cov = &cov, &InverseWishart{DF: cov.DF, Scale: cov.Scale}
-	if len(cov.Scale) == 0 {
-		r.Cov.Scale = diagonalMatrix(cov.Diagonal)
-	}
-	return priors.Set{Cov: &cov}.Check()
 }
 
 // vagueCoefficients returns independent priors, one equation after another,

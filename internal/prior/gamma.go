@@ -23,7 +23,8 @@ func (r *Resolved) resolveGamma(given priors.Set, m Model, level level) (err err
 		return problem.InKey("inefficiency", "the equation has no term; keep its constant")
 	}
 	if m.Transform.Kind == transform.Exponential {
-		if r.Set.Rate = given.Rate; given.Rate == nil && given.Gamma == nil && design.HasConst() {
+		r.Set.Rate = given.Rate
+		if given.Rate == nil && given.Gamma == nil && design.HasConst() {
 			r.Set.Rate = &priors.Gamma{Shape: 1, Rate: -math.Log(cmp.Or(given.MedianEfficiency, koopSteelMedian))}
 		}
 	}
@@ -46,8 +47,9 @@ func (r *Resolved) resolveGamma(given priors.Set, m Model, level level) (err err
 	if err != nil {
 		return err
 	}
-	if r.Gamma, err = newNormal("gamma", full, len(design)); err != nil {
-		return err
+	r.Gamma, err = priors.NewNormalDensity(full, len(design))
+	if err != nil {
+		return inPrior("gamma", err)
 	}
 	if len(full.Mean) > 0 {
 		r.Set.Gamma = full
@@ -83,15 +85,16 @@ func slopesBesideRate(given *priors.Normal, design models.Design) (*priors.Norma
 	if len(design) == 1 {
 		return &priors.Normal{}, nil
 	}
-	return expand("gamma", given, design[1:].Names())
+	full, err := given.Expand(design[1:].Names())
+	return full, inPrior("gamma", err)
 }
 
 // givenGamma keeps the user's prior, but for the constant's mean where
 // median_efficiency sets it or no mean is given.
 func givenGamma(given priors.Set, design models.Design, level level, lambdas []float64) (*priors.Normal, error) {
-	full, err := expand("gamma", given.Gamma, design.Names())
+	full, err := given.Gamma.Expand(design.Names())
 	if err != nil || !design.HasConst() || (given.MedianEfficiency == 0 && len(given.Gamma.Mean) > 0) {
-		return full, err
+		return full, inPrior("gamma", err)
 	}
 	variance := full.Variance
 	if variance == nil {
@@ -139,7 +142,10 @@ func defaultWithoutConstant(m Model, level level, lambdas []float64) (*priors.No
 		return nil, redundant(m, basis.Dependent[0])
 	}
 	units, size, unit := len(m.Z[0]), len(m.Z), level.unit()
-	full := &priors.Normal{Mean: basis.Regress(models.Constant(units).Values).Coefficients, Covariance: square(size)}
+	full := &priors.Normal{Mean: basis.Regress(models.Constant(units).Values).Coefficients}
+	for range size {
+		full.Covariance = append(full.Covariance, make([]float64, size))
+	}
 	floats.Scale(level.priorMean(unbounded(unit*math.Sqrt(float64(size))), lambdas), full.Mean)
 	for _, recipe := range basis.Recipes {
 		for i := range recipe {

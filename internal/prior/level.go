@@ -54,7 +54,8 @@ func (l level) defaultShape(mean float64) (sd, lower, upper float64) {
 		other = l.transform.H(l.median)
 	}
 	// Rounding keeps a bound of zero from being printed as 1e-16.
-	if upper = max(mean, other) + reach; math.Abs(upper) < 1e-14*reach {
+	upper = max(mean, other) + reach
+	if math.Abs(upper) < 1e-14*reach {
 		upper = 0
 	}
 	return max(reach, math.Abs(mean-other)), min(mean, other) - reach, upper
@@ -88,7 +89,8 @@ func (l level) priorMean(shape shape, lambdas []float64) float64 {
 		reach *= 4
 	}
 	for reach > 1e-6*l.unit() {
-		if reach /= 2; tooLow(start) {
+		reach /= 2
+		if tooLow(start) {
 			start += reach
 		} else {
 			start -= reach

@@ -1,13 +1,15 @@
 // Package prior turns a priors.Set into the priors of one model: defaults
-// written out, every list at full length, with densities and exact draws.
+// written out, and every list at full length.
 package prior
 
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"math"
 	"math/rand/v2"
 
+	"github.com/bsfa-go/bsfa/internal/base/problem"
 	"github.com/bsfa-go/bsfa/internal/numeric/transform"
 	"github.com/bsfa-go/bsfa/internal/numeric/variate"
 	"github.com/bsfa-go/bsfa/models"
@@ -31,10 +33,9 @@ type Resolved struct {
 	// been worked into them, so resolving Set again changes nothing.
 	Set priors.Set
 	// Gamma covers every element. Where Set.Rate is given, the first is flat here.
-	Beta, Gamma *Normal
-	// Pi is nil when nothing is endogenous, and Cov outside Full.
-	Pi  *Normal
-	Cov *InverseWishart
+	Beta, Gamma *priors.NormalDensity
+	// Pi is nil when nothing is endogenous.
+	Pi *priors.NormalDensity
 	// Warnings names the priors that were given and that the model has no use for.
 	Warnings []models.Warning
 
@@ -71,7 +72,8 @@ func Resolve(given priors.Set, m Model) (*Resolved, error) {
 func (r *Resolved) resolvePanel(given priors.Set, m Model, level level) (err error) {
 	r.Set.NoisePrecision = cmp.Or(given.NoisePrecision, &priors.Gamma{Shape: 0.01, Rate: 0.01})
 	if m.Transform.HasLambda() {
-		if r.Set.LambdaPrecision = given.LambdaPrecision; given.LambdaPrecision == nil {
+		r.Set.LambdaPrecision = given.LambdaPrecision
+		if given.LambdaPrecision == nil {
 			r.Set.Lambda = cmp.Or(given.Lambda, level.lambda())
 		}
 		r.lambdaPrecision = given.LambdaPrecision
@@ -80,12 +82,30 @@ func (r *Resolved) resolvePanel(given priors.Set, m Model, level level) (err err
 	return err
 }
 
+// resolveNormal writes a prior out for the named terms.
+func resolveNormal(name string, given *priors.Normal, terms []string) (*priors.Normal, *priors.NormalDensity, error) {
+	full, err := given.Expand(terms)
+	if err != nil {
+		return nil, nil, inPrior(name, err)
+	}
+	density, err := priors.NewNormalDensity(full, len(terms))
+	return full, density, inPrior(name, err)
+}
+
+// inPrior gives an error of package priors, or nil, the key that it is about.
+func inPrior(name string, err error) error {
+	if err == nil {
+		return nil
+	}
+	return problem.InKey("priors."+name, "%v", err)
+}
+
 func (r *Resolved) warnOfUnused(given priors.Set, m Model) {
-	used := present(r.Set)
-	for i, prior := range present(given) {
-		if prior.given && !used[i].given {
+	used := maps.Collect(r.Set.All())
+	for name := range given.All() {
+		if used[name] == nil {
 			r.Warnings = append(r.Warnings, models.Warning{Code: "unused_prior", Message: fmt.Sprintf(
-				"the prior %s is not used: it applies to no parameter of this model, whose transform is %v", prior.name, m.Transform)})
+				"the prior %s is not used: it applies to no parameter of this model, whose transform is %v", name, m.Transform)})
 		}
 	}
 }
@@ -111,9 +131,10 @@ func (r *Resolved) DrawGamma(rng *rand.Rand, dst []float64) {
 		r.Gamma.Draw(rng, dst)
 		return
 	}
-	dst[0] = -variate.LogGamma(rng, r.Set.Rate.Shape, r.Set.Rate.Rate)
-	r.Gamma.drawProper(rng, dst[1:])
-	r.Gamma.uncentre(dst)
+	constant := -variate.LogGamma(rng, r.Set.Rate.Shape, r.Set.Rate.Rate)
+	r.Gamma.Draw(rng, dst)
+	dst[0] = constant
+	r.Gamma.Uncentre(dst)
 }
 
 // LogLambda returns the log prior density of lambda itself, up to a constant,
@@ -121,8 +142,10 @@ func (r *Resolved) DrawGamma(rng *rand.Rand, dst []float64) {
 func (r *Resolved) LogLambda(lambda float64) float64 {
 	uniform, gamma := r.Set.Lambda, r.Set.LambdaPrecision
 	switch {
-	case !(lambda > 0), uniform != nil && (lambda < uniform.Lower || lambda > uniform.Upper):
+	case !(lambda > 0):
 		return math.Inf(-1)
+	case uniform != nil:
+		return uniform.LogDensity(lambda)
 	case gamma != nil:
 		return -(2*gamma.Shape+1)*math.Log(lambda) - gamma.Rate/(lambda*lambda)
 	}
@@ -134,20 +157,9 @@ func (r *Resolved) LogLambda(lambda float64) float64 {
 func (r *Resolved) DrawLambda(rng *rand.Rand) float64 {
 	switch uniform, gamma := r.Set.Lambda, r.lambdaPrecision; {
 	case uniform != nil:
-		return uniform.Upper - (uniform.Upper-uniform.Lower)*rng.Float64()
+		return uniform.Draw(rng)
 	case gamma != nil:
-		return 1 / math.Sqrt(DrawGamma(rng, gamma))
+		return 1 / math.Sqrt(gamma.Draw(rng))
 	}
 	return 1
 }
-
-// LogGammaDensity returns the log density of a gamma prior, up to a constant.
-func LogGammaDensity(g *priors.Gamma, x float64) float64 {
-	if !(x > 0) {
-		return math.Inf(-1)
-	}
-	return (g.Shape-1)*math.Log(x) - g.Rate*x
-}
-
-// DrawGamma draws from a gamma prior.
-func DrawGamma(rng *rand.Rand, g *priors.Gamma) float64 { return variate.Gamma(rng, g.Shape, g.Rate) }

@@ -88,13 +88,13 @@ func TestResolvingTwiceChangesNothingAndWideningStaysValid(t *testing.T) {
 			for _, full := range []bool{false, true} {
 				m := keepTerms(example(tr, full, 5, 2), terms[0], terms[1])
 				first := resolved(t, priors.Set{MedianEfficiency: 0.8}, m)
-				for _, name := range Names(first.Set) {
-					if wide := resolved(t, Widen(first.Set, name, 2), m); cmp.Equal(wide.Set, first.Set) {
+				for _, name := range first.Set.Proper() {
+					if wide := resolved(t, first.Set.Widen(name, 2), m); cmp.Equal(wide.Set, first.Set) {
 						t.Errorf("%v: widening %s changed nothing", tr, name)
 					}
 				}
 				second := resolved(t, first.Set, m)
-				if diff := cmp.Diff(first, second, cmpopts.IgnoreUnexported(Normal{}, Resolved{})); diff != "" {
+				if diff := cmp.Diff(first, second, cmpopts.IgnoreUnexported(priors.NormalDensity{}, Resolved{})); diff != "" {
 					t.Errorf("%v, terms %v: %s", tr, terms, diff)
 				}
 			}
@@ -114,7 +114,7 @@ func TestMedianEfficiencyIsMetAtTheMeanOfZ(t *testing.T) {
 					r.DrawGamma(rng, gamma)
 					lambda := r.DrawLambda(rng)
 					if full && tr.Kind == transform.BoxCox {
-						lambda = math.Sqrt(r.Cov.Draw(rng)[1][1])
+						lambda = math.Sqrt(r.Set.Cov.Draw(rng)[1][1])
 					}
 					if math.Exp(-tr.Quantile(rng.NormFloat64(), floats.Dot(gamma, r.Gamma.Centre), lambda)) > 0.7 {
 						above++
@@ -138,7 +138,7 @@ func TestDefaultsIgnoreUnitsAndOrigin(t *testing.T) {
 		for j, column := range m.Z {
 			location += gamma[j] * column[0]
 		}
-		return list(location, r.Set.Beta.Variance[1], r.Set.Pi.Variance[2], r.Cov.Scale[0][0]/unit/unit, r.Cov.Scale[1][1], r.Cov.Scale[2][2]/unit/unit)
+		return list(location, r.Set.Beta.Variance[1], r.Set.Pi.Variance[2], r.Set.Cov.Diagonal[0]/unit/unit, r.Set.Cov.Diagonal[1], r.Set.Cov.Diagonal[2]/unit/unit)
 	}
 	for _, tr := range transforms {
 		if diff := cmp.Diff(summary(tr, 0, 0, 1), summary(tr, 0, 3e9, 1e8), cmpopts.EquateApprox(1e-8, 0)); diff != "" {

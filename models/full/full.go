@@ -100,7 +100,7 @@ func New(sample *models.Sample, options Options) (models.Bayesian, error) {
 	if err := m.setBases(); err != nil {
 		return nil, err
 	}
-	m.covPrior = covariance.Prior{DF: m.priors.Cov.DF, Scale: m.timesFactors(m.priors.Cov.Scale)}
+	m.covPrior = covariance.Prior{DF: m.priors.Set.Cov.DF, Scale: m.timesFactors(m.priors.Set.Cov.Matrix())}
 	m.gammaAt = m.frontier.Size()
 	m.piAt = m.gammaAt + m.equation.Size()
 	m.covAt = m.piAt + m.reduced.Size()

@@ -12,7 +12,6 @@ import (
 	"gonum.org/v1/gonum/stat/distmv"
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/bsfa-go/bsfa/internal/prior"
 	"github.com/bsfa-go/bsfa/models"
 	"github.com/bsfa-go/bsfa/models/full"
 	"github.com/bsfa-go/bsfa/models/internal/modeltest"
@@ -147,7 +146,7 @@ func TestWithoutRestrictionsThePriorIsTheInverseWishart(t *testing.T) {
 		t.Fatal(err)
 	}
 	const draws = 20000
-	rng, wishart := rand.New(rand.NewPCG(1, 1)), prior.InverseWishart{DF: model.Priors().Cov.DF, Scale: model.Priors().Cov.Scale}
+	rng, wishart := rand.New(rand.NewPCG(1, 1)), priors.InverseWishart{DF: model.Priors().Cov.DF, Scale: model.Priors().Cov.Scale}
 	var sums, squares [4][4][2]float64
 	for range draws {
 		ours, direct := covariance(c.Sample, model.DrawPrior(rng)), wishart.Draw(rng)
@@ -245,11 +244,11 @@ func TestLogPriorIsADensityOfTheFreeCovariances(t *testing.T) {
 			for a := range rows {
 				rows[a] = mat.Row(nil, a, cov)
 			}
-			return (&prior.InverseWishart{DF: p.DF, Scale: p.Scale}).LogDensity(rows)
+			return (&priors.InverseWishart{DF: p.DF, Scale: p.Scale}).LogDensity(rows)
 		},
 		// Each group alone has its own margin of the inverse-Wishart.
 		"noise:u u:endogenous noise:endogenous": func(p *priors.InverseWishart, cov *mat.SymDense) float64 {
-			total := (&prior.InverseWishart{DF: p.DF - 2, Scale: [][]float64{p.Scale[2][2:], p.Scale[3][2:]}}).
+			total := (&priors.InverseWishart{DF: p.DF - 2, Scale: [][]float64{p.Scale[2][2:], p.Scale[3][2:]}}).
 				LogDensity([][]float64{mat.Row(nil, 2, cov)[2:], mat.Row(nil, 3, cov)[2:]})
 			for a := range 2 {
 				total += distuv.InverseGamma{Alpha: (p.DF - 3) / 2, Beta: p.Scale[a][a] / 2}.LogProb(cov.At(a, a))

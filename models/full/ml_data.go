@@ -9,10 +9,10 @@ import (
 	"github.com/bsfa-go/bsfa/internal/numeric/regress"
 	"github.com/bsfa-go/bsfa/internal/numeric/transform"
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
-	"github.com/bsfa-go/bsfa/internal/prior"
 	"github.com/bsfa-go/bsfa/models"
 	"github.com/bsfa-go/bsfa/models/internal/basis"
 	"github.com/bsfa-go/bsfa/models/internal/covariance"
+	"github.com/bsfa-go/bsfa/priors"
 )
 
 // data is a sample in which the search is the same whatever the user's units
@@ -39,7 +39,7 @@ type data struct {
 }
 
 func (m *mlModel) newData() (d *data, err error) {
-	s, flat := m.sample, &prior.Normal{Flat: true}
+	s, flat := m.sample, &priors.NormalDensity{Flat: true}
 	spread := func(outcome models.Term, design models.Design) float64 {
 		return math.Sqrt(regress.LeastSquares(outcome.Values, design.Columns(), nil).SumOfSquares / float64(s.Rows()))
 	}

@@ -18,41 +18,39 @@ func decodePriors(table *entry, set *priors.Set) error {
 	if err := refuseRivals(table); err != nil {
 		return err
 	}
+	fields := reflect.ValueOf(set).Elem()
 	for _, e := range table.children {
-		var err error
-		switch e.name {
-		case "beta":
-			set.Beta, err = decodeNormal(e)
-		case "gamma":
-			set.Gamma, err = decodeNormal(e)
-		case "pi":
-			set.Pi, err = decodeNormal(e)
-		case "noise_precision":
-			set.NoisePrecision, err = decodeGamma(e)
-		case "lambda_precision":
-			set.LambdaPrecision, err = decodeGamma(e)
-		case "delta":
-			set.Delta, err = decodeGamma(e)
-		case "rate":
-			set.Rate, err = decodeGamma(e)
-		case "lambda":
-			set.Lambda = &priors.Uniform{}
-			err = decodeFamily(e, "uniform", set.Lambda, "lower", "upper")
-		case "cov":
-			set.Cov, err = decodeInverseWishart(e)
-		case "median_efficiency":
-			set.MedianEfficiency, err = numberIn(e, "")
-			if err == nil && (set.MedianEfficiency <= 0 || set.MedianEfficiency >= 1) {
-				err = e.fault("must lie strictly between 0 and 1, such as 0.875, not %v", e.value)
-			}
-		default:
-			err = unknownKey(e, keysOf(reflect.ValueOf(priors.Set{})))
+		at := slices.Index(keysOf(fields), e.name)
+		if at < 0 {
+			return unknownKey(e, keysOf(fields))
 		}
-		if err != nil {
+		if err := decodePrior(e, fields.Field(at)); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// decodePrior sets a field of a priors.Set, whose type gives the family.
+func decodePrior(e *entry, field reflect.Value) (err error) {
+	switch prior := field.Addr().Interface().(type) {
+	case **priors.Normal:
+		*prior, err = decodeNormal(e)
+	case **priors.Gamma:
+		*prior = &priors.Gamma{}
+		err = decodeFamily(e, "gamma", *prior, "shape", "rate")
+	case **priors.Uniform:
+		*prior = &priors.Uniform{}
+		err = decodeFamily(e, "uniform", *prior, "lower", "upper")
+	case **priors.InverseWishart:
+		*prior, err = decodeInverseWishart(e)
+	case *float64: // median_efficiency
+		*prior, err = numberIn(e, "")
+		if err == nil && (*prior <= 0 || *prior >= 1) {
+			err = e.fault("must lie strictly between 0 and 1, such as 0.875, not %v", e.value)
+		}
+	}
+	return err
 }
 
 // familyOf returns the family that a prior names, which must be among those given.
@@ -101,11 +99,6 @@ func decodeFamily[T any](prior *entry, family string, parameters *T, required ..
 		}
 	}
 	return decodeTable(given, target)
-}
-
-func decodeGamma(prior *entry) (*priors.Gamma, error) {
-	gamma := &priors.Gamma{}
-	return gamma, decodeFamily(prior, "gamma", gamma, "shape", "rate")
 }
 
 func decodeNormal(prior *entry) (*priors.Normal, error) {

@@ -12,21 +12,35 @@ import (
 type Priors priors.Set
 
 // Lines returns each prior as a line of a priors table, to six digits.
-func (p Priors) Lines() []string {
-	var median, lambda, cov string
+func (p Priors) Lines() (lines []string) {
+	for name, prior := range priors.Set(p).All() {
+		keys := assignments(append([]string{"family", strconv.Quote(prior.Family())}, keysAndValues(prior)...)...)
+		lines = append(lines, name+" = { "+strings.Join(keys, ", ")+" }")
+	}
 	if p.MedianEfficiency != 0 {
-		median = writeNumber(p.MedianEfficiency)
+		lines = append(lines, "median_efficiency = "+writeNumber(p.MedianEfficiency))
 	}
-	if p.Lambda != nil {
-		lambda = writePrior("uniform", "lower", writeNumber(p.Lambda.Lower), "upper", writeNumber(p.Lambda.Upper))
+	return lines
+}
+
+func keysAndValues(prior priors.Prior) (pairs []string) {
+	switch p := prior.(type) {
+	case *priors.Normal:
+		pairs = []string{
+			"mean", writeList(p.Mean), "variance", writeList(p.Variance), "covariance", bracketed(p.Covariance, writeList),
+			"lower", writeList(p.Lower), "upper", writeList(p.Upper),
+		}
+		if p.Centred {
+			pairs = append(pairs, "centred", "true")
+		}
+	case *priors.Gamma:
+		pairs = []string{"shape", writeNumber(p.Shape), "rate", writeNumber(p.Rate)}
+	case *priors.Uniform:
+		pairs = []string{"lower", writeNumber(p.Lower), "upper", writeNumber(p.Upper)}
+	case *priors.InverseWishart:
+		pairs = []string{"df", writeNumber(p.DF), "scale", writeList(p.Diagonal) + bracketed(p.Scale, writeList)}
 	}
-	if p.Cov != nil {
-		cov = writePrior("inverse-wishart", "df", writeNumber(p.Cov.DF), "scale", writeList(p.Cov.Diagonal)+bracketed(p.Cov.Scale, writeList))
-	}
-	return assignments(
-		"beta", writeNormal(p.Beta), "gamma", writeNormal(p.Gamma), "pi", writeNormal(p.Pi),
-		"noise_precision", writeGamma(p.NoisePrecision), "lambda", lambda, "lambda_precision", writeGamma(p.LambdaPrecision),
-		"delta", writeGamma(p.Delta), "rate", writeGamma(p.Rate), "cov", cov, "median_efficiency", median)
+	return pairs
 }
 
 // assignments takes keys and values in turn, and leaves out a key whose value is empty.
@@ -38,32 +52,6 @@ func assignments(pairs ...string) []string {
 		}
 	}
 	return written
-}
-
-func writePrior(family string, pairs ...string) string {
-	return "{ " + strings.Join(append(assignments("family", strconv.Quote(family)), assignments(pairs...)...), ", ") + " }"
-}
-
-func writeNormal(prior *priors.Normal) string {
-	if prior == nil {
-		return ""
-	}
-	if prior.Flat {
-		return writePrior("flat")
-	}
-	var centred string
-	if prior.Centred {
-		centred = "true"
-	}
-	return writePrior("normal", "mean", writeList(prior.Mean), "variance", writeList(prior.Variance),
-		"covariance", bracketed(prior.Covariance, writeList), "lower", writeList(prior.Lower), "upper", writeList(prior.Upper), "centred", centred)
-}
-
-func writeGamma(prior *priors.Gamma) string {
-	if prior == nil {
-		return ""
-	}
-	return writePrior("gamma", "shape", writeNumber(prior.Shape), "rate", writeNumber(prior.Rate))
 }
 
 // writeNumber is in lower case for TOML's inf.

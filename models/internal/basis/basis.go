@@ -9,8 +9,8 @@ import (
 	"github.com/bsfa-go/bsfa/internal/base/problem"
 	"github.com/bsfa-go/bsfa/internal/numeric/regress"
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
-	"github.com/bsfa-go/bsfa/internal/prior"
 	"github.com/bsfa-go/bsfa/models"
+	"github.com/bsfa-go/bsfa/priors"
 )
 
 // A Basis is one or more regressions on the same terms. Its coefficients, called
@@ -27,14 +27,13 @@ type Basis struct {
 	// Columns[j] is the terms times recipes[j], and term k is Columns times loadings[k].
 	recipes, loadings [][]float64
 	fitted            []float64
-	// The prior of theta. The precision is nil when it is flat.
-	priorMean      []float64
-	priorPrecision [][]float64
+	// prior is theta's. Its precision is nil when it is flat.
+	prior priors.NormalDensity
 }
 
 // New returns the basis for each outcome times its factor. key names the design,
 // and priorKey the prior of its coefficients, in errors.
-func New(design models.Design, outcomes [][]float64, factors []float64, p *prior.Normal, key, priorKey string) (*Basis, error) {
+func New(design models.Design, outcomes [][]float64, factors []float64, p *priors.NormalDensity, key, priorKey string) (*Basis, error) {
 	if p.Bounded {
 		return nil, problem.InKey(priorKey, "this prior cannot have bounds; remove lower and upper")
 	}

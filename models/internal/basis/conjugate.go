@@ -5,36 +5,28 @@ import (
 	"math/rand/v2"
 
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
-	"github.com/bsfa-go/bsfa/internal/prior"
+	"github.com/bsfa-go/bsfa/priors"
 )
 
-func (b *Basis) setPrior(p *prior.Normal) {
+func (b *Basis) setPrior(p *priors.NormalDensity) {
 	size, terms := b.Size(), len(b.Columns)
-	b.priorMean = b.Theta(p.Mean)
+	b.prior.Mean = b.Theta(p.Mean)
 	// Each pass multiplies by the recipes on the right and transposes.
-	b.priorPrecision = p.Precision
+	b.prior.Precision = p.Precision
 	for range 2 {
 		next := Square(size)
 		for j := range size {
-			for k, row := range b.priorPrecision {
+			for k, row := range b.prior.Precision {
 				next[j][k] = vec.Dot(b.recipes[j%terms][:j%terms+1], row[j-j%terms:]) / b.factor(j)
 			}
 		}
-		b.priorPrecision = next
+		b.prior.Precision = next
 	}
 }
 
 // LogPrior returns the log prior density of theta, and adds its gradient to gradient.
-func (b *Basis) LogPrior(theta, gradient []float64) (logDensity float64) {
-	for j, row := range b.priorPrecision {
-		pull := 0.0
-		for k, precision := range row {
-			pull += precision * (b.priorMean[k] - theta[k])
-		}
-		gradient[j] += pull
-		logDensity += pull * (theta[j] - b.priorMean[j]) / 2
-	}
-	return logDensity
+func (b *Basis) LogPrior(theta, gradient []float64) float64 {
+	return b.prior.Quadratic(theta, gradient)
 }
 
 // A Normal is the workspace of a normal distribution given by its precision and
@@ -64,9 +56,10 @@ func Square(size int) [][]float64 {
 func (b *Basis) SetConditional(n *Normal, errors func(a, b int) float64) {
 	terms, rows := len(b.Columns), float64(len(b.Residuals[0]))
 	for j, row := range n.Precision {
-		if clear(row); b.priorPrecision != nil {
-			copy(row, b.priorPrecision[j])
-			n.Shift[j] += vec.Dot(row, b.priorMean)
+		clear(row)
+		if b.prior.Precision != nil {
+			copy(row, b.prior.Precision[j])
+			n.Shift[j] += vec.Dot(row, b.prior.Mean)
 		}
 		for k := j % terms; k < len(row); k += terms {
 			row[k] += rows * errors(j/terms, k/terms)

@@ -88,17 +88,7 @@ func (e *Equation) Locate(dst []float64, from int, g []float64) {
 // LogPrior returns the log prior density inside the box, and adds its gradient
 // to gradient unless that is nil.
 func (e *Equation) LogPrior(g, gradient []float64) (logDensity float64) {
-	p := e.priors.Gamma
-	for j, row := range p.Precision {
-		pull := 0.0
-		for k, precision := range row {
-			pull += precision * (p.Mean[k] - g[k])
-		}
-		logDensity += pull * (g[j] - p.Mean[j]) / 2
-		if gradient != nil {
-			gradient[j] += pull
-		}
-	}
+	logDensity = e.priors.Gamma.Quadratic(g, gradient)
 	if rate := e.priors.Set.Rate; rate != nil {
 		scaled := rate.Rate * math.Exp(-g[0])
 		logDensity -= rate.Shape*g[0] + scaled

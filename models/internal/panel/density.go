@@ -4,7 +4,6 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"github.com/bsfa-go/bsfa/internal/prior"
 	"github.com/bsfa-go/bsfa/models"
 	"github.com/bsfa-go/bsfa/models/internal/setup"
 	"github.com/bsfa-go/bsfa/sampler"
@@ -31,7 +30,7 @@ func (m *Model) LogLikelihood(draw []float64) []float64 {
 func (m *Model) LogPrior(draw []float64) []models.Statistic {
 	at, set := m.layout, &m.priors.Set
 	parts := setup.LogPriors(m.priors, draw[:at.gamma], draw[at.gamma:at.noisePrecision])
-	parts = append(parts, models.Statistic{Name: "noise_precision", Value: prior.LogGammaDensity(set.NoisePrecision, draw[at.noisePrecision])})
+	parts = append(parts, models.Statistic{Name: "noise_precision", Value: set.NoisePrecision.LogDensity(draw[at.noisePrecision])})
 	if set.Lambda != nil {
 		parts = append(parts, models.Statistic{Name: "lambda", Value: m.priors.LogLambda(draw[at.lambda])})
 	}
@@ -39,7 +38,7 @@ func (m *Model) LogPrior(draw []float64) []models.Statistic {
 		parts = append(parts, models.Statistic{Name: "lambda_precision", Value: m.priors.LogLambda(draw[at.lambda])})
 	}
 	if m.transient {
-		parts = append(parts, models.Statistic{Name: "delta", Value: prior.LogGammaDensity(set.Delta, draw[at.delta])})
+		parts = append(parts, models.Statistic{Name: "delta", Value: set.Delta.LogDensity(draw[at.delta])})
 	}
 	return parts
 }
@@ -50,13 +49,13 @@ func (m *Model) DrawPrior(rng *rand.Rand) []float64 {
 	draw := make([]float64, at.meanEfficiency+1)
 	m.priors.Beta.Draw(rng, draw[:at.gamma])
 	m.priors.DrawGamma(rng, draw[at.gamma:at.noisePrecision])
-	draw[at.noisePrecision] = prior.DrawGamma(rng, m.priors.Set.NoisePrecision)
+	draw[at.noisePrecision] = m.priors.Set.NoisePrecision.Draw(rng)
 	lambda := m.priors.DrawLambda(rng)
 	if at.lambda >= 0 {
 		draw[at.lambda] = lambda
 	}
 	if m.transient {
-		draw[at.delta] = prior.DrawGamma(rng, m.priors.Set.Delta)
+		draw[at.delta] = m.priors.Set.Delta.Draw(rng)
 	}
 	for _, u := range m.drawPermanent(rng, m.equation.G(draw[at.gamma:]), lambda) {
 		draw[at.meanEfficiency] += math.Exp(-u) / float64(len(m.Firms))
