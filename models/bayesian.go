@@ -35,6 +35,22 @@ type Bayesian interface {
 	Simulate(draw []float64, rng *rand.Rand) (*Sample, Latent, error)
 }
 
+// A Restarter is a Bayesian model that can begin a chain at a stored draw, which is
+// how one version of the sampler continues the work of another.
+type Restarter interface {
+	// ChainAt returns an untuned chain at a draw's parameters, with inefficiency drawn
+	// given them. Like any new chain, it warms up for start.Warmup sweeps.
+	ChainAt(start sampler.Start, draw []float64) (Chain, error)
+}
+
+// A PriorPredictor is a Bayesian model that can say what its priors imply.
+type PriorPredictor interface {
+	// PriorInefficiency returns the inefficiency of so many units, each picked at
+	// random from the sample and given its own draw from the priors. Both parts have
+	// an element for each, in no random order.
+	PriorInefficiency(rng *rand.Rand, draws int) Latent
+}
+
 // A Parameter is one column of the draws.
 type Parameter struct {
 	Name string

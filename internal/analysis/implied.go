@@ -1,15 +1,15 @@
 package analysis
 
 import (
+	"errors"
 	"math"
 	"math/rand/v2"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/bsfa-go/bsfa/diagnostics"
 	"github.com/bsfa-go/bsfa/internal/input/config"
-	"github.com/bsfa-go/bsfa/internal/numeric/special"
-	"github.com/bsfa-go/bsfa/internal/prior"
 	"github.com/bsfa-go/bsfa/models"
 	"github.com/bsfa-go/bsfa/sampler"
 )
@@ -30,54 +30,16 @@ type Implied struct {
 // ImpliedEfficiency draws from a model's priors, with a stream that depends on
 // the model's seed alone, so that models with the same priors get the same figures.
 func ImpliedEfficiency(spec config.Model, model models.Bayesian, draws int) ([]Implied, error) {
-	u, err := newInefficiency(model, spec.Transform, spec.Power)
-	if err != nil {
-		return nil, err
+	predictor, ok := model.(models.PriorPredictor)
+	if !ok {
+		return nil, errors.New("the model cannot draw inefficiency from its priors")
 	}
-	// The model's own DrawPrior goes through every firm for each draw, which is too slow here.
-	resolved, err := prior.Resolve(model.Priors(), prior.Model{Sample: u.sample, Transform: u.transform, Z: u.z, Transient: u.delta >= 0, Full: u.variance >= 0})
-	if err != nil {
-		return nil, err
+	u := predictor.PriorInefficiency(rand.New(sampler.Stream{Seed: spec.Seed, Name: "prior"}.Source()), draws)
+	if u.Permanent == nil || u.Transient == nil {
+		return []Implied{describeImplied("", append(u.Permanent, u.Transient...))}, nil
 	}
-	rng := rand.New(sampler.Stream{Seed: spec.Seed, Name: "prior"}.Source())
-	drawSpreads := func() (within, between float64) { return resolved.DrawLambda(rng), 0 }
-	if len(spec.Uncorrelated) > 0 && u.transform.HasLambda() || u.truncated != nil {
-		// Only the model knows what its restrictions make of the prior on cov.
-		pool := make([][2]float64, min(max(50_000_000/u.sample.Rows(), 2000), draws/4+1))
-		for s := range pool {
-			pool[s][0], pool[s][1] = u.spreads(model.DrawPrior(rng))
-		}
-		drawSpreads = func() (within, between float64) {
-			drawn := pool[rng.IntN(len(pool))]
-			return drawn[0], drawn[1]
-		}
-	}
-	gamma, permanent, transient := make([]float64, len(u.z)), make([]float64, draws), make([]float64, draws)
-	for s := range draws {
-		resolved.DrawGamma(rng, gamma)
-		unit, location := rng.IntN(len(u.z[0])), 0.0
-		for j, column := range u.z {
-			location += gamma[j] * column[unit]
-		}
-		// One score from each of equally likely strata lowers the Monte Carlo error.
-		score := special.NormalQuantile((float64(s) + 0.5) / float64(draws))
-		within, between := drawSpreads()
-		if between > 0 {
-			location += between * rng.NormFloat64()
-		}
-		permanent[s] = u.transform.Quantile(score, location, within)
-		if u.delta >= 0 {
-			transient[s] = rng.ExpFloat64() / resolved.Set.Delta.Draw(rng)
-		}
-	}
-	if u.delta < 0 {
-		return []Implied{describeImplied("", permanent)}, nil
-	}
-	found := []Implied{describeImplied("permanent", permanent), describeImplied("transient", transient)}
-	for s := range draws {
-		permanent[s] += transient[s]
-	}
-	return append(found, describeImplied("overall", permanent)), nil
+	overall := floats.AddTo(make([]float64, draws), u.Permanent, u.Transient)
+	return []Implied{describeImplied("permanent", u.Permanent), describeImplied("transient", u.Transient), describeImplied("overall", overall)}, nil
 }
 
 func describeImplied(part string, inefficiency []float64) Implied {

@@ -42,6 +42,19 @@ func (m *model) NewChain(start sampler.Start) (models.Chain, error) {
 	return c, nil
 }
 
+func (m *model) ChainAt(start sampler.Start, draw []float64) (models.Chain, error) {
+	if err := setup.CheckDraw(m, draw); err != nil {
+		return nil, err
+	}
+	c := m.newChain(start)
+	c.State.Parameters = m.fromDraw(draw)
+	c.startRows(math.Sqrt(m.readCovariance(draw)[uError][uError]))
+	for range setup.SettlingSteps {
+		c.sliceRows(0, 1)
+	}
+	return c, nil
+}
+
 func (m *model) newChain(start sampler.Start) *chain {
 	rows, errors := m.sample.Rows(), m.structure.Errors
 	c := &chain{
@@ -88,12 +101,17 @@ func (c *chain) disperse() {
 		variances[noiseError][uError], variances[uError][noiseError] = covariance, covariance
 	}
 	p.Phi = m.structure.Phi(variances)
-	m.equation.Locate(c.location, 0, p.G)
-	for row, location := range c.location {
-		c.State.Latents.Set(row, setup.StartLogU(c.RNG, m.settings.Transform, location, math.Sqrt(variances[uError][uError])))
-	}
+	c.startRows(math.Sqrt(variances[uError][uError]))
 	if m.sample.Frontier.HasConst() {
 		p.Theta[0] += vec.Sum(c.State.Latents.U) / float64(len(c.location))
+	}
+}
+
+// startRows draws each u from its law, with no regard for the outcomes.
+func (c *chain) startRows(sd float64) {
+	c.model.equation.Locate(c.location, 0, c.State.Parameters.G)
+	for row, location := range c.location {
+		c.State.Latents.Set(row, setup.StartLogU(c.RNG, c.model.settings.Transform, location, sd))
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/rand/v2"
 
+	"github.com/bsfa-go/bsfa/internal/numeric/transform"
 	"github.com/bsfa-go/bsfa/models"
 	"github.com/bsfa-go/bsfa/models/internal/setup"
 	"github.com/bsfa-go/bsfa/sampler"
@@ -48,4 +49,22 @@ func (m *model) DrawPrior(rng *rand.Rand) []float64 {
 		draw[len(draw)-1] += math.Exp(-u) / float64(len(locations))
 	}
 	return draw
+}
+
+func (m *model) PriorInefficiency(rng *rand.Rand, draws int) (u models.Latent) {
+	at, phi := m.structure.NewMatrices(), make([]float64, m.structure.Size)
+	for s := range draws {
+		location, sd := m.equation.PriorLocation(rng), 1.0
+		if m.transform.HasLambda() {
+			at.Draw(rng, phi, nil, 0, &m.covPrior)
+			sd = math.Sqrt(at.Covariance[uError][uError])
+		}
+		if m.is(transform.BoxCox) {
+			// Only the part of u's error that the reduced forms' leave unexplained is truncated.
+			location += math.Sqrt(max(sd*sd-1/at.Kappa, 0)) * rng.NormFloat64()
+			sd = 1 / math.Sqrt(at.Kappa)
+		}
+		u.Transient = append(u.Transient, m.transform.Quantile(setup.Score(s, draws), location, sd))
+	}
+	return u
 }

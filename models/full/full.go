@@ -15,11 +15,11 @@ import (
 	"github.com/bsfa-go/bsfa/internal/inference/checks"
 	"github.com/bsfa-go/bsfa/internal/numeric/regress"
 	"github.com/bsfa-go/bsfa/internal/numeric/transform"
-	"github.com/bsfa-go/bsfa/internal/prior"
 	"github.com/bsfa-go/bsfa/models"
 	"github.com/bsfa-go/bsfa/models/internal/basis"
 	"github.com/bsfa-go/bsfa/models/internal/covariance"
 	"github.com/bsfa-go/bsfa/models/internal/determinants"
+	"github.com/bsfa-go/bsfa/models/internal/prior"
 	"github.com/bsfa-go/bsfa/models/internal/setup"
 	"github.com/bsfa-go/bsfa/priors"
 )

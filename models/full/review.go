@@ -25,7 +25,7 @@ func (m *model) Review(draws func(parameter int) ([]float64, error)) (models.Fin
 		variance[i] = 1 / value
 	}
 	// The inverse-Wishart's scale is twice the rate of a gamma prior on the precision.
-	held := setup.HeldDown("the noise's precision", variance, priors.Gamma{Rate: m.priors.Cov.Scale[noiseError][noiseError] / 2}, "the first of priors.cov.scale")
+	held := setup.HeldDown("the noise's precision", variance, priors.Gamma{Rate: m.priors.Set.Cov.Matrix()[noiseError][noiseError] / 2}, "the first of priors.cov.scale")
 	found.Warnings = slices.Concat(found.Warnings, m.priors.Warnings, piled, held)
 	if !m.structure.Uncorrelated(noiseError, uError) {
 		found.Warnings = append(found.Warnings, models.Warning{Code: "functional_form", Message: "only functional form tells a correlation " +

@@ -10,9 +10,9 @@ import (
 	"github.com/bsfa-go/bsfa/internal/numeric/transform"
 	"github.com/bsfa-go/bsfa/internal/numeric/variate"
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
-	"github.com/bsfa-go/bsfa/internal/prior"
 	"github.com/bsfa-go/bsfa/models"
 	"github.com/bsfa-go/bsfa/models/internal/basis"
+	"github.com/bsfa-go/bsfa/models/internal/prior"
 	"github.com/bsfa-go/bsfa/sampler"
 )
 
@@ -97,6 +97,14 @@ func (e *Equation) LogPrior(g, gradient []float64) (logDensity float64) {
 		}
 	}
 	return logDensity
+}
+
+// PriorLocation returns the location of a unit picked at random, under a draw of gamma from its prior.
+func (e *Equation) PriorLocation(rng *rand.Rand) float64 {
+	gamma, location := make([]float64, e.Size()), make([]float64, 1)
+	e.priors.DrawGamma(rng, gamma)
+	e.Locate(location, rng.IntN(len(e.Columns[0])), e.G(gamma))
+	return location[0]
 }
 
 // Start returns a dispersed g within the bounds, at which u is of about that size.

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/bsfa-go/bsfa/models"
 	"github.com/bsfa-go/bsfa/sampler"
 )
@@ -92,6 +94,8 @@ func Resumes(t *testing.T, cases []Case) {
 			t.Errorf("%s: the resumed chain gave other draws", c.Name)
 		}
 
+		c.restarts(t, model, unbroken)
+
 		for range 40 {
 			if unbroken.Sweep(); unbroken.(probed).Staleness() != 0 {
 				t.Fatalf("%s: a sweep left the log density stale", c.Name)
@@ -107,6 +111,32 @@ func Resumes(t *testing.T, cases []Case) {
 			}
 		}); allocations > 0 {
 			t.Errorf("%s: 40 sweeps made %v allocations", c.Name, allocations)
+		}
+	}
+}
+
+// restarts checks that a chain begun at another's draw stands there, and moves on.
+func (c Case) restarts(t *testing.T, model models.Bayesian, from models.Chain) {
+	parameters := model.Parameters()
+	want, got := make([]float64, len(parameters)), make([]float64, len(parameters))
+	from.Parameters(want)
+	chain, err := model.(models.Restarter).ChainAt(sampler.Start{Warmup: 30}, want)
+	if err != nil {
+		t.Fatalf("%s: %v", c.Name, err)
+	}
+	defer chain.Close()
+	chain.Parameters(got)
+	// The last is the mean efficiency, which is drawn anew.
+	if last := len(want) - 1; !floats.EqualApprox(got[:last], want[:last], 1e-8) {
+		t.Errorf("%s: a chain begun at %v is at %v", c.Name, want, got)
+	}
+	if after := trace(model, chain, 30); floats.HasNaN(after) || after[0] == want[0] {
+		t.Errorf("%s: a chain begun at a draw did not move on", c.Name)
+	}
+	want[0] = math.NaN()
+	for _, bad := range [][]float64{want, want[1:]} {
+		if _, err := model.(models.Restarter).ChainAt(sampler.Start{}, bad); err == nil {
+			t.Errorf("%s: a chain began at %v", c.Name, bad)
 		}
 	}
 }

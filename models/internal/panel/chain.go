@@ -68,6 +68,21 @@ func (m *Model) NewChain(start sampler.Start) (models.Chain, error) {
 	return c, nil
 }
 
+// ChainAt implements models.Restarter.
+func (m *Model) ChainAt(start sampler.Start, draw []float64) (models.Chain, error) {
+	if err := setup.CheckDraw(m, draw); err != nil {
+		return nil, err
+	}
+	c := m.newChain(start)
+	c.State.Parameters = m.fromDraw(draw)
+	c.startUnits()
+	for range setup.SettlingSteps {
+		c.sliceUnits(0, 1)
+		c.likelihood.DrawRows()
+	}
+	return c, nil
+}
+
 func (m *Model) newChain(start sampler.Start) *Chain {
 	units := len(m.Firms)
 	c := &Chain{
@@ -102,14 +117,20 @@ func (c *Chain) disperse() {
 	if m.layout.lambda >= 0 {
 		s.Lambda = math.Exp(variate.TruncatedNormal(c.RNG, -0.3, 0.5, m.logLambda.Lower, m.logLambda.Upper))
 	}
-	m.equation.Locate(c.location, 0, s.G)
-	for unit, location := range c.location {
-		s.Latents.Set(unit, setup.StartLogU(c.RNG, m.settings.Transform, location, s.Lambda))
-	}
+	c.startUnits()
 	if m.sample.Frontier.HasConst() {
 		s.Theta[0] += vec.Sum(s.Latents.U) / float64(len(m.Firms))
 	}
 	c.likelihood.DrawRows()
+}
+
+// startUnits draws each u from its law, with no regard for the outcomes.
+func (c *Chain) startUnits() {
+	m, s := c.model, &c.State
+	m.equation.Locate(c.location, 0, s.G)
+	for unit, location := range c.location {
+		s.Latents.Set(unit, setup.StartLogU(c.RNG, m.settings.Transform, location, s.Lambda))
+	}
 }
 
 // Parameters writes the current draw to dst.

@@ -63,6 +63,18 @@ func (m *Model) DrawPrior(rng *rand.Rand) []float64 {
 	return draw
 }
 
+// PriorInefficiency implements models.PriorPredictor.
+func (m *Model) PriorInefficiency(rng *rand.Rand, draws int) (u models.Latent) {
+	for s := range draws {
+		location := m.equation.PriorLocation(rng)
+		u.Permanent = append(u.Permanent, m.settings.Transform.Quantile(setup.Score(s, draws), location, m.priors.DrawLambda(rng)))
+		if m.transient {
+			u.Transient = append(u.Transient, rng.ExpFloat64()/m.priors.Set.Delta.Draw(rng))
+		}
+	}
+	return u
+}
+
 func (m *Model) drawPermanent(rng *rand.Rand, g []float64, lambda float64) []float64 {
 	locations, u := make([]float64, len(m.Firms)), make([]float64, len(m.Firms))
 	m.equation.Locate(locations, 0, g)

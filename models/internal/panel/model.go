@@ -13,10 +13,10 @@ import (
 
 	"github.com/bsfa-go/bsfa/internal/base/problem"
 	"github.com/bsfa-go/bsfa/internal/numeric/transform"
-	"github.com/bsfa-go/bsfa/internal/prior"
 	"github.com/bsfa-go/bsfa/models"
 	"github.com/bsfa-go/bsfa/models/internal/basis"
 	"github.com/bsfa-go/bsfa/models/internal/determinants"
+	"github.com/bsfa-go/bsfa/models/internal/prior"
 	"github.com/bsfa-go/bsfa/models/internal/setup"
 	"github.com/bsfa-go/bsfa/priors"
 	"github.com/bsfa-go/bsfa/sampler"

@@ -2,14 +2,16 @@
 package setup
 
 import (
+	"fmt"
 	"math"
 	"math/rand/v2"
 
 	"github.com/bsfa-go/bsfa/internal/base/problem"
+	"github.com/bsfa-go/bsfa/internal/numeric/special"
 	"github.com/bsfa-go/bsfa/internal/numeric/transform"
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
-	"github.com/bsfa-go/bsfa/internal/prior"
 	"github.com/bsfa-go/bsfa/models"
+	"github.com/bsfa-go/bsfa/models/internal/prior"
 )
 
 // Settings are checked Options.
@@ -53,6 +55,34 @@ func StartTheta(rng *rand.Rand, theta, residuals []float64) {
 // StartLogU draws a start for ln u, away from where the likelihood overflows.
 func StartLogU(rng *rand.Rand, t transform.Transform, location, lambda float64) float64 {
 	return math.Log(min(max(t.Quantile(rng.NormFloat64(), location, lambda), 1e-12), 1e3))
+}
+
+// SettlingSteps is how many slice steps bring each u from StartLogU to its conditional.
+const SettlingSteps = 20
+
+// CheckDraw refuses a draw at which the model cannot start a chain.
+func CheckDraw(model models.Bayesian, draw []float64) error {
+	parameters := model.Parameters()
+	if len(draw) != len(parameters) {
+		return fmt.Errorf("the draw has %d values, but the model has %d parameters", len(draw), len(parameters))
+	}
+	for j, value := range draw {
+		if math.IsNaN(value) || math.IsInf(value, 0) {
+			return fmt.Errorf("the draw has %v for %s", value, parameters[j].Name)
+		}
+	}
+	for _, prior := range model.LogPrior(draw) {
+		if !(prior.Value > math.Inf(-1)) {
+			return fmt.Errorf("the prior %s rules the draw out", prior.Name)
+		}
+	}
+	return nil
+}
+
+// Score returns the middle of one of n equally likely strata of the standard normal.
+// A score from each has less Monte Carlo error than n draws.
+func Score(stratum, n int) float64 {
+	return special.NormalQuantile((float64(stratum) + 0.5) / float64(n))
 }
 
 // LogPriors returns the log densities of the priors on beta and gamma that are proper.
