@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/bsfa-go/bsfa/internal/base/problem"
+	"github.com/bsfa-go/bsfa/internal/base/shell"
 	"github.com/bsfa-go/bsfa/internal/base/suggest"
 	"github.com/bsfa-go/bsfa/internal/output/examples"
 	"github.com/bsfa-go/bsfa/internal/run/store"
@@ -22,7 +23,7 @@ func init() {
 		Use:     "example [NAME] [DIR]",
 		Short:   "List the examples, or write one out with its data",
 		Long:    "List the examples, or write one out as DIR/NAME.toml with its data. DIR is the working folder unless given.",
-		Example: "  bsfa example quickstart && bsfa run quickstart.toml",
+		Example: "  bsfa example quickstart\n  bsfa run quickstart.toml",
 		Args:    cobra.MaximumNArgs(2),
 		RunE: func(_ *cobra.Command, args []string) error {
 			all, err := examples.All()
@@ -68,11 +69,11 @@ func writeExample(all []examples.Example, name, dir string) error {
 		path := filepath.Join(dir, example.Files[0].Path)
 		switch {
 		case example.IsSimulation():
-			fmt.Printf("Wrote %s. Next: bsfa simulate %s\n", path, path)
+			fmt.Printf("Wrote %s. Next: bsfa simulate %s\n", path, shell.Command(path))
 		case len(example.Files) == 1:
 			fmt.Printf("Wrote %s. Its data is not part of bsfa: the file says how to get it.\n", path)
 		default:
-			fmt.Printf("Wrote %s and its data. Next: bsfa run %s\n", path, path)
+			fmt.Printf("Wrote %s and its data. Next: bsfa run %s\n", path, shell.Command(path))
 		}
 		return nil
 	}

@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/bsfa-go/bsfa/internal/base/crash"
+	"github.com/bsfa-go/bsfa/internal/base/filesys"
 	"github.com/bsfa-go/bsfa/internal/base/problem"
 )
 
@@ -53,7 +54,10 @@ func execute() exitStatus {
 	if err == nil || errors.As(err, &status) {
 		return status
 	}
-	fmt.Fprintln(os.Stderr, "bsfa:", err)
+	// Where there is no SIGPIPE to end it, a command whose reader has gone ends as quietly.
+	if !filesys.IsClosedPipe(err) {
+		fmt.Fprintln(os.Stderr, "bsfa:", err)
+	}
 	if problem.IsInput(err) {
 		return statusBadInput
 	}

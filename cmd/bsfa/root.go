@@ -20,7 +20,9 @@ var root = &cobra.Command{
 	Short: "Stochastic frontier analysis with endogenous inputs",
 	Long: `bsfa fits Bayesian and maximum likelihood stochastic frontiers with endogenous inputs.
 
-To see it work:  bsfa example quickstart && bsfa run quickstart.toml
+To see it work:
+  bsfa example quickstart
+  bsfa run quickstart.toml
 
 Exit status: 0 done; 1 failed; 2 bad input, nothing written; 3 written, but a model
 did not converge; 4 stopped early, and the same command goes on from there.`,

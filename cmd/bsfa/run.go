@@ -8,11 +8,11 @@ import (
 	"path/filepath"
 	"runtime"
 	"strings"
-	"syscall"
 	"time"
 
 	"github.com/spf13/cobra"
 
+	"github.com/bsfa-go/bsfa/internal/base/filesys"
 	"github.com/bsfa-go/bsfa/internal/base/problem"
 	"github.com/bsfa-go/bsfa/internal/base/wording"
 	"github.com/bsfa-go/bsfa/internal/input/prepare"
@@ -155,7 +155,7 @@ func (e *runEnding) add(outcome study.Outcome) {
 			e.status.worsen(statusNotConverged)
 		}
 		// A reader that wants no more, as head does, is no failure.
-		if err = printFit(shown); errors.Is(err, syscall.EPIPE) {
+		if err = printFit(shown); filesys.IsClosedPipe(err) {
 			return
 		}
 	}

@@ -10,11 +10,12 @@ import (
 	"runtime"
 	"slices"
 	"strings"
-	"syscall"
 
 	"github.com/spf13/cobra"
 
+	"github.com/bsfa-go/bsfa/internal/base/filesys"
 	"github.com/bsfa-go/bsfa/internal/base/problem"
+	"github.com/bsfa-go/bsfa/internal/base/shell"
 	"github.com/bsfa-go/bsfa/internal/base/wording"
 	"github.com/bsfa-go/bsfa/internal/input/config"
 	"github.com/bsfa-go/bsfa/internal/input/prepare"
@@ -42,7 +43,8 @@ func init() {
 bias, RMSE, coverage, rejection rates and efficiencies against the truth. With --data, write one data set.
 
 Run again, a study goes on from where it stopped. Raise simulation.replications to extend it.`,
-		Example: `  bsfa example simulate-kk-1 && bsfa simulate simulate-kk-1.toml
+		Example: `  bsfa example simulate-kk-1
+  bsfa simulate simulate-kk-1.toml
   bsfa simulate study.toml --data drawn.csv
   bsfa simulate study.toml --set simulation.replications=25000 --submit 50 -- --time=1:00:00`,
 		Args: func(cmd *cobra.Command, args []string) error {
@@ -141,7 +143,8 @@ func (f *simulateFlags) writeData(settings *config.Study) error {
 	if err := store.WriteFile(f.data, func(w io.Writer) error { return generate.WriteCSV(w, data) }); err != nil {
 		return err
 	}
-	fmt.Fprintf(os.Stderr, "Wrote %s to %s. To fit them: bsfa run %s --set data.file=%s\n", wording.Plural(data.Rows, "row"), f.data, settings.Path, f.data)
+	fmt.Fprintf(os.Stderr, "Wrote %s to %s. To fit them: %s\n", wording.Plural(data.Rows, "row"), f.data,
+		shell.Command("bsfa", "run", settings.Path, "--set", "data.file="+f.data))
 	return nil
 }
 
@@ -207,7 +210,7 @@ func (f *simulateFlags) sumUp(study *simulate.Study) error {
 	if err := summary.Save(f.out); err != nil {
 		return err
 	}
-	if err := summary.Print(os.Stdout); err != nil && !errors.Is(err, syscall.EPIPE) {
+	if err := summary.Print(os.Stdout); err != nil && !filesys.IsClosedPipe(err) {
 		return err
 	}
 	if len(summary.Unused) > 0 {

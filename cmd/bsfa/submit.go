@@ -7,6 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/bsfa-go/bsfa/internal/base/shell"
 	"github.com/bsfa-go/bsfa/internal/run/progress"
 	"github.com/bsfa-go/bsfa/internal/run/store"
 	"github.com/bsfa-go/bsfa/internal/run/study"
@@ -58,7 +59,7 @@ func (f *submitFlags) submit(cmd *cobra.Command, configPath string, sbatchOption
 	}
 	// What the preview had to say has been said.
 	options.Display = progress.New(io.Discard)
-	job := submission{dir: options.Dir, options: sbatchOptions, dryRun: f.dryRun, howFar: "See how far it has come with: bsfa summary " + options.Dir}
+	job := submission{dir: options.Dir, options: sbatchOptions, dryRun: f.dryRun, howFar: "See how far it has come with: bsfa summary " + shell.Command(options.Dir)}
 	job.tasks, job.final = f.commands(configPath, options.Dir, records)
 	return job.submit(func() error { return study.Reserve(cmd.Context(), loaded, options) })
 }

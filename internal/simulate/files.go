@@ -4,11 +4,11 @@ import (
 	"errors"
 	"io"
 	"io/fs"
-	"os"
 	"path/filepath"
 	"strconv"
 	"strings"
 
+	"github.com/bsfa-go/bsfa/internal/base/filesys"
 	"github.com/bsfa-go/bsfa/internal/output/report"
 	"github.com/bsfa-go/bsfa/internal/run/store"
 )
@@ -120,7 +120,7 @@ func (s Summary) Save(dir string) error {
 
 func removeTables(dir string) error {
 	for _, file := range files {
-		if err := os.Remove(filepath.Join(dir, file.path)); err != nil && !errors.Is(err, fs.ErrNotExist) {
+		if err := filesys.Remove(filepath.Join(dir, file.path)); err != nil && !errors.Is(err, fs.ErrNotExist) {
 			return err
 		}
 	}

@@ -15,6 +15,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/bsfa-go/bsfa/internal/base/filesys"
 	"github.com/bsfa-go/bsfa/internal/base/problem"
 	"github.com/bsfa-go/bsfa/internal/run/store"
 )
@@ -34,6 +35,8 @@ func savedDir(dir, model string) string { return filepath.Join(dir, savedName, m
 func checkFolder(dir string) error {
 	entries, err := os.ReadDir(dir)
 	switch {
+	case filesys.BlockedByFile(dir):
+		return problem.At(dir, "the study cannot go here, as this is a file or is under one; give another folder with --out")
 	case errors.Is(err, fs.ErrNotExist):
 	case err != nil:
 		return problem.At(dir, "the study cannot go here (%v); give another folder with --out", errors.Unwrap(err))
@@ -53,7 +56,7 @@ type saver struct {
 
 func (s *Study) load(model *series) error {
 	dir := model.saver.dir
-	text, err := os.ReadFile(filepath.Join(dir, designName))
+	text, err := filesys.ReadFile(filepath.Join(dir, designName))
 	if model.saver.fresh || errors.Is(err, fs.ErrNotExist) {
 		return nil
 	} else if err != nil {
@@ -86,7 +89,7 @@ func (s *Study) load(model *series) error {
 }
 
 func readFits(path string) ([]Fit, error) {
-	file, err := os.Open(path)
+	file, err := filesys.Open(path)
 	if err != nil {
 		return nil, err
 	}
@@ -114,7 +117,7 @@ func (s *Study) Reserve() error {
 			continue
 		}
 		if model.saver.fresh {
-			if err := errors.Join(removeTables(s.dir), os.RemoveAll(model.saver.dir)); err != nil {
+			if err := errors.Join(removeTables(s.dir), filesys.RemoveAll(model.saver.dir)); err != nil {
 				return err
 			}
 			model.saver.fresh = false

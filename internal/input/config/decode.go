@@ -3,7 +3,6 @@ package config
 import (
 	"fmt"
 	"math"
-	"path/filepath"
 	"reflect"
 	"regexp"
 	"slices"
@@ -12,6 +11,7 @@ import (
 	"time"
 	"unicode"
 
+	"github.com/bsfa-go/bsfa/internal/base/filesys"
 	"github.com/bsfa-go/bsfa/internal/base/suggest"
 	"github.com/bsfa-go/bsfa/priors"
 )
@@ -156,9 +156,7 @@ func decodeText(e *entry, target reflect.Value, tag reflect.StructTag) error {
 		if strings.ContainsFunc(text, unicode.IsControl) {
 			return e.fault("the path %q holds a control character; %s", text, backslashAdvice)
 		}
-		if !filepath.IsAbs(text) {
-			text = filepath.Join(e.folder, text)
-		}
+		text = filesys.Resolve(e.folder, text)
 	}
 	target.SetString(text)
 	return nil

@@ -52,6 +52,7 @@ func TestFaultsHaveTheirLineAndRemedy(t *testing.T) {
 		"[chains]\ncount = 1e12":                  {":5:", "at most 1000"},
 		"[chains]\nseed = 1e30":                   {":5:", "whole number"},
 		"[chains]\ntarget_ess = nan":              {":5:", "finite"},
+		"[chains]\ntarget_ess = 1e300":            {":5:", "at most"},
 		"[chains]\nmax_time = 8":                  {":5:", `"8h"`},
 		"[chains]\nmax_time = '08:00:00'":         {":5:", `"8h"`},
 		"[chains]\nlatent_thin = 6000":            {":5:", "none would be kept"},
@@ -86,11 +87,14 @@ func TestFaultsHaveTheirLineAndRemedy(t *testing.T) {
 
 func TestFaultsOfTheWholeFile(t *testing.T) {
 	for text, want := range map[string]string{
-		"":                           "has no model",
-		"[models]\nkind = 'mundlak'": "each model is a table",
-		"farm,year\n1,2\n":           "bsfa init",
-		"\xff\xfe[\x00":              "not UTF-8",
-		strings.Repeat("#", 1<<20+1): "limit of 1 MiB",
+		"":                                   "has no model",
+		"[models]\nkind = 'mundlak'":         "each model is a table",
+		"farm,year\n1,2\n":                   "bsfa init",
+		"\xff\xfe[\x00m":                     "not UTF-8",
+		"[\x00m\x00":                         "not UTF-8",
+		"# caf\xe9":                          "not UTF-8",
+		"a b\n" + strings.Repeat("0.5 ", 40): "bsfa init",
+		strings.Repeat("#", 1<<20+1):         "limit of 1 MiB",
 	} {
 		_, err := read(t, text)
 		wantFault(t, err, want)

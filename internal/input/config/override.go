@@ -40,6 +40,9 @@ func applyOverrides(root *entry, overrides []string) error {
 func parseOverride(override string) ([]string, *entry, error) {
 	place := func(int) string { return "--set " + override }
 	key, typed, hasValue := strings.Cut(override, "=")
+	if err := checkNesting(key, place); err != nil {
+		return nil, nil, err
+	}
 	meta, err := toml.Decode(key+" = 0", &struct{}{})
 	if !hasValue || err != nil || len(meta.Keys()) != 1 {
 		return nil, nil, problem.At(place(0), "write --set KEY=VALUE, such as --set chains.draws=20000")

@@ -47,7 +47,7 @@ type Chains struct {
 	// LatentThin keeps the inefficiency of every so many draws; 0 chooses it.
 	LatentThin int `max:"1000000000" min:"1"`
 	// TargetESS and MaxTime are 0 when not given.
-	TargetESS float64 `min:"1" toml:"target_ess"`
+	TargetESS float64 `max:"1000000000000" min:"1" toml:"target_ess"`
 	MaxTime   time.Duration
 }
 

@@ -1,49 +1,17 @@
 package config
 
 import (
-	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
-	"io"
-	"io/fs"
 	"maps"
-	"os"
 	"slices"
 	"strings"
-	"unicode/utf8"
 
 	"github.com/BurntSushi/toml"
 
 	"github.com/bsfa-go/bsfa/internal/base/problem"
 )
-
-const (
-	// maxFileBytes leaves room for a prior's covariance over 200 terms.
-	maxFileBytes = 1 << 20
-	maxNesting   = 16
-)
-
-func readFile(path string) (string, error) {
-	file, err := os.Open(path)
-	if errors.Is(err, fs.ErrNotExist) {
-		return "", problem.At(path, "there is no such config file; `bsfa init DATAFILE` prints one to start from")
-	}
-	var content []byte
-	if err == nil {
-		content, err = io.ReadAll(io.LimitReader(file, maxFileBytes+1))
-		_ = file.Close() // only read
-	}
-	switch {
-	case err != nil:
-		return "", problem.At(path, "cannot read the config: %v", cmp.Or(errors.Unwrap(err), err))
-	case len(content) > maxFileBytes:
-		return "", problem.At(path, "is over the limit of 1 MiB for a config; a data file goes under [data], as file = \"...\"")
-	case !utf8.Valid(content) || bytes.IndexByte(content, 0) >= 0:
-		return "", problem.At(path, "is not UTF-8 text; a config is a TOML file, saved as UTF-8")
-	}
-	return strings.TrimPrefix(string(content), "\ufeff"), nil
-}
 
 // A document is parsed TOML. Its library matches keys in any letter case and
 // converts numbers silently, so it is asked only for raw values and lines.
@@ -57,6 +25,9 @@ type document struct {
 
 // parseTOML returns the entries of text, as if it stood under the given key.
 func parseTOML(text, under, folder string, place func(line int) string) (*entry, error) {
+	if err := checkNesting(text, place); err != nil {
+		return nil, err
+	}
 	var top map[string]toml.Primitive
 	meta, err := toml.Decode(text, &top)
 	if err != nil {
@@ -64,7 +35,7 @@ func parseTOML(text, under, folder string, place func(line int) string) (*entry,
 	}
 	d := &document{text: text, meta: meta, order: map[string]int{}, folder: folder, place: place}
 	for i, key := range slices.Backward(meta.Keys()) {
-		for depth := range min(len(key), maxNesting) {
+		for depth := range len(key) {
 			d.order[key[:depth+1].String()] = i
 		}
 	}
@@ -74,9 +45,6 @@ func parseTOML(text, under, folder string, place func(line int) string) (*entry,
 
 // fill gives a table its children, in the order of the file.
 func (d *document) fill(parent *entry, path toml.Key, children map[string]toml.Primitive) error {
-	if len(path) >= maxNesting {
-		return parent.fault("tables are nested more than %d deep", maxNesting)
-	}
 	pathTo := func(name string) toml.Key { return append(slices.Clip(path), name) }
 	for _, name := range slices.SortedFunc(maps.Keys(children), func(a, b string) int {
 		return cmp.Or(d.order[pathTo(a).String()]-d.order[pathTo(b).String()], strings.Compare(a, b))

@@ -5,11 +5,11 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 
+	"github.com/bsfa-go/bsfa/internal/base/filesys"
 	"github.com/bsfa-go/bsfa/internal/output/report"
 	"github.com/bsfa-go/bsfa/internal/run/store"
 )
@@ -57,7 +57,7 @@ func fileOf(name string, content []byte) report.File {
 // replaceFiles also removes what an earlier report wrote and this one does not,
 // lest it pass for this one's. It leaves the user's own files alone.
 func replaceFiles(dir string, files []report.File) error {
-	earlier, err := os.ReadFile(filepath.Join(dir, listFile))
+	earlier, err := filesys.ReadFile(filepath.Join(dir, listFile))
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return err
 	}
@@ -69,7 +69,7 @@ func replaceFiles(dir string, files []report.File) error {
 		if !filepath.IsLocal(name) || slices.Contains(names, name) {
 			continue
 		}
-		if err := os.Remove(filepath.Join(dir, name)); err != nil && !errors.Is(err, fs.ErrNotExist) {
+		if err := filesys.Remove(filepath.Join(dir, name)); err != nil && !errors.Is(err, fs.ErrNotExist) {
 			return err
 		}
 	}

@@ -8,9 +8,10 @@ import (
 	"fmt"
 	"hash/crc32"
 	"io/fs"
-	"os"
 	"strconv"
 	"strings"
+
+	"github.com/bsfa-go/bsfa/internal/base/filesys"
 )
 
 // A Checkpoint is all that a chain needs to go on.
@@ -65,7 +66,7 @@ func (m *Model) writeCheckpoint(record *chainRecord) error {
 // of another chain or fingerprint counts as damaged, so that draws never mix.
 func (m *Model) readCheckpoint(chain int) (*chainRecord, error) {
 	path := m.checkpointPath(chain)
-	data, err := os.ReadFile(path)
+	data, err := filesys.ReadFile(path)
 	if errors.Is(err, fs.ErrNotExist) {
 		return &chainRecord{Chain: chain, Fingerprint: m.Fingerprint.hash()}, nil
 	} else if err != nil {

@@ -6,6 +6,8 @@ import (
 	"io"
 	"io/fs"
 	"os"
+
+	"github.com/bsfa-go/bsfa/internal/base/filesys"
 )
 
 var castagnoli = crc32.MakeTable(crc32.Castagnoli)
@@ -49,7 +51,7 @@ func IsDamage(err error) bool {
 
 // openExpected opens a file that the folder should have.
 func openExpected(path string) (*os.File, error) {
-	file, err := os.Open(path)
+	file, err := filesys.Open(path)
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, &Damage{Path: path, Missing: true}
 	}

@@ -9,10 +9,8 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
-	"runtime"
-	"syscall"
-	"time"
 
+	"github.com/bsfa-go/bsfa/internal/base/filesys"
 	"github.com/bsfa-go/bsfa/internal/base/problem"
 )
 
@@ -27,7 +25,7 @@ type Disk struct {
 func WriteFile(path string, write func(w io.Writer) error) error {
 	if info, err := os.Stat(path); err == nil && info.IsDir() {
 		return problem.At(path, "this is a folder, where a file is to be written; give a file's name")
-	} else if errors.Is(err, syscall.ENOTDIR) {
+	} else if filesys.BlockedByFile(filepath.Dir(path)) {
 		return problem.At(filepath.Dir(path), "this is a file, or is under one, where a folder is needed; give another path")
 	}
 	var disk Disk
@@ -64,7 +62,7 @@ func (d Disk) commit(path string, data []byte) error {
 func (d Disk) replaceFrom(temporary, path string, write func(w io.Writer) error) (checksum, error) {
 	sum, err := d.create(temporary, write)
 	if err == nil {
-		err = d.do("rename", path, func() error { return rename(temporary, path) })
+		err = d.do("rename", path, func() error { return filesys.Rename(temporary, path) })
 	}
 	if err != nil {
 		// On a full disk the space matters. If this fails, the next write reuses the name.
@@ -109,17 +107,6 @@ func (w diskWriter) Write(data []byte) (int, error) {
 	return w.file.Write(data)
 }
 
-// rename waits on Windows, where a file cannot be replaced while another
-// program is reading it.
-func rename(from, to string) error {
-	err := os.Rename(from, to)
-	for try := 0; err != nil && runtime.GOOS == "windows" && try < 300; try++ {
-		time.Sleep(100 * time.Millisecond)
-		err = os.Rename(from, to)
-	}
-	return err
-}
-
 func (d Disk) makeDir(dir string) error {
 	if err := d.do("mkdir", dir, func() error { return os.MkdirAll(dir, 0o777) }); err != nil {
 		return fmt.Errorf("cannot make the folder %s: %w", dir, cause(err))
@@ -133,7 +120,7 @@ func (d Disk) remove(paths ...string) error {
 		if _, err := os.Lstat(path); errors.Is(err, fs.ErrNotExist) {
 			continue
 		}
-		if err := d.do("remove", path, func() error { return os.Remove(path) }); err != nil {
+		if err := d.do("remove", path, func() error { return filesys.Remove(path) }); err != nil {
 			return fmt.Errorf("cannot remove %s: %w", path, cause(err))
 		}
 	}
@@ -141,21 +128,10 @@ func (d Disk) remove(paths ...string) error {
 }
 
 func (d Disk) syncDir(dir string) error {
-	if runtime.GOOS == "windows" {
-		return nil
+	if err := d.do("sync", dir, func() error { return filesys.SyncDir(dir) }); err != nil {
+		return fmt.Errorf("cannot sync the folder %s: %w", dir, cause(err))
 	}
-	err := d.do("sync", dir, func() error {
-		folder, err := os.Open(dir)
-		if err != nil {
-			return err
-		}
-		return errors.Join(folder.Sync(), folder.Close())
-	})
-	// Some network file systems cannot sync a folder.
-	if err == nil || errors.Is(err, syscall.EINVAL) || errors.Is(err, errors.ErrUnsupported) {
-		return nil
-	}
-	return fmt.Errorf("cannot sync the folder %s: %w", dir, cause(err))
+	return nil
 }
 
 func (d Disk) do(operation, path string, work func() error) error {

@@ -9,9 +9,9 @@ import (
 	"io"
 	"io/fs"
 	"math"
-	"os"
 	"slices"
 
+	"github.com/bsfa-go/bsfa/internal/base/filesys"
 	"github.com/bsfa-go/bsfa/models"
 )
 
@@ -119,7 +119,7 @@ func (r fitRecord) has(file string) bool {
 }
 
 func (m *Model) readFitRecord() (record fitRecord, err error) {
-	data, err := os.ReadFile(m.Path(fitFile))
+	data, err := filesys.ReadFile(m.Path(fitFile))
 	if errors.Is(err, fs.ErrNotExist) {
 		return record, ErrUnfinished
 	} else if err != nil {

@@ -13,8 +13,8 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"syscall"
 
+	"github.com/bsfa-go/bsfa/internal/base/filesys"
 	"github.com/bsfa-go/bsfa/internal/base/problem"
 )
 
@@ -69,7 +69,7 @@ type Model struct {
 func Open(dir string) (*Folder, error) {
 	folder := &Folder{Dir: dir}
 	err := folder.readRun()
-	if errors.Is(err, fs.ErrNotExist) || errors.Is(err, syscall.ENOTDIR) {
+	if errors.Is(err, fs.ErrNotExist) || filesys.BlockedByFile(dir) {
 		if _, err := os.Stat(filepath.Join(dir, "..", runFile)); err == nil && isDir(dir) {
 			return nil, problem.At(dir, "this is inside a run folder; give the folder above it, which holds %s", runFile)
 		}
@@ -83,7 +83,7 @@ func Open(dir string) (*Folder, error) {
 
 func (f *Folder) readRun() error {
 	path := f.Path(runFile)
-	data, err := os.ReadFile(path)
+	data, err := filesys.ReadFile(path)
 	if err != nil {
 		return err
 	}

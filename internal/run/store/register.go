@@ -8,8 +8,8 @@ import (
 	"os"
 	"slices"
 	"strings"
-	"syscall"
 
+	"github.com/bsfa-go/bsfa/internal/base/filesys"
 	"github.com/bsfa-go/bsfa/internal/base/problem"
 	"github.com/bsfa-go/bsfa/models"
 )
@@ -30,7 +30,7 @@ type Entry struct {
 // Peek reads a folder if there is one, and otherwise returns an empty one.
 func Peek(dir string) (*Folder, error) {
 	folder := &Folder{Dir: dir}
-	if _, err := os.Stat(dir); err == nil && !isDir(dir) || errors.Is(err, syscall.ENOTDIR) {
+	if filesys.BlockedByFile(dir) {
 		return nil, problem.At(dir, "this is a file, or is under one; give a folder for the results with --out")
 	}
 	if err := folder.readRun(); err != nil && !errors.Is(err, fs.ErrNotExist) {
@@ -99,7 +99,7 @@ func (f *Folder) register(ctx context.Context, run Run, entries []Entry, claims 
 	if err != nil {
 		return err
 	}
-	if old, err := os.ReadFile(f.Path(runFile)); err == nil && bytes.Equal(old, text) {
+	if old, err := filesys.ReadFile(f.Path(runFile)); err == nil && bytes.Equal(old, text) {
 		return nil
 	}
 	return f.disk.commit(f.Path(runFile), text)

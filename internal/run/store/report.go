@@ -4,8 +4,9 @@ import (
 	"bytes"
 	"errors"
 	"io/fs"
-	"os"
 	"path/filepath"
+
+	"github.com/bsfa-go/bsfa/internal/base/filesys"
 )
 
 // What `bsfa report` writes at the top of a folder.
@@ -34,7 +35,7 @@ func (f *Folder) outdateReport() error {
 			return err
 		}
 	}
-	page, err := os.ReadFile(f.Path(ReportFile))
+	page, err := filesys.ReadFile(f.Path(ReportFile))
 	if errors.Is(err, fs.ErrNotExist) || bytes.Contains(page, []byte(outdatedBanner)) {
 		return nil
 	} else if err != nil {
@@ -45,6 +46,6 @@ func (f *Folder) outdateReport() error {
 
 // ReportIsOutdated reports whether a folder's report is older than its results.
 func ReportIsOutdated(dir string) bool {
-	page, err := os.ReadFile(filepath.Join(dir, ReportFile))
+	page, err := filesys.ReadFile(filepath.Join(dir, ReportFile))
 	return err == nil && bytes.Contains(page, []byte(outdatedBanner))
 }

@@ -4,12 +4,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io/fs"
 	"math"
 	"slices"
 	"strings"
-	"syscall"
 
+	"github.com/bsfa-go/bsfa/internal/base/filesys"
 	"github.com/bsfa-go/bsfa/internal/base/problem"
 	"github.com/bsfa-go/bsfa/internal/base/wording"
 	"github.com/bsfa-go/bsfa/internal/input/prepare"
@@ -26,7 +25,7 @@ func claim(ctx context.Context, study *prepare.Study, options Options) ([]*store
 		run, err := plan(folder, study, entries, options)
 		return run, entries, err
 	})
-	if errors.Is(err, fs.ErrPermission) || errors.Is(err, syscall.EROFS) {
+	if filesys.IsReadOnly(err) {
 		err = fmt.Errorf("%w; give a folder that you can write to with --out", err)
 	}
 	return claims, err
