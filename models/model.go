@@ -2,6 +2,13 @@ package models
 
 import "math/rand/v2"
 
+// A Description is what can be said of a model without computing anything.
+type Description interface {
+	// Sample returns the data, with every equation that the model has filled in.
+	Sample() *Sample
+	Layout() Layout
+}
+
 // A Model is a frontier that describes itself, whichever way it is fitted. Every
 // Bayesian and every Estimator of this module is also a Model, and tables,
 // comparisons, derived figures and simulation know a model by nothing else.
@@ -9,9 +16,7 @@ import "math/rand/v2"
 // Parameters, wherever they are passed, are in the order of the Layout and on the
 // scale that is printed. The methods are safe for concurrent use.
 type Model interface {
-	// Sample returns the data, with every equation that the model has filled in.
-	Sample() *Sample
-	Layout() Layout
+	Description
 	Components() []Component
 	// Likelihood binds the model to its own sample, or to any other with the same
 	// terms, however few its rows.

@@ -20,6 +20,8 @@ import (
 type Fit struct {
 	Spec   config.Model
 	Sample *models.Sample
+	// Layout describes Result.Estimates.
+	Layout models.Layout
 	Result *models.Result
 
 	// The rest is for Bayesian models, and zero for the others.

@@ -126,7 +126,7 @@ func sample(ctx context.Context, model *prepare.Model, chains config.Chains) (*m
 	if err != nil {
 		return nil, err
 	}
-	judge := analysis.Fit{Spec: model.Spec, Sample: model.Bayesian.Sample(), Result: fit.Result, Draws: inMemory{draws: fit.Draws}}
+	judge := analysis.Fit{Spec: model.Spec, Sample: model.Bayesian.Sample(), Layout: model.Description.Layout(), Result: fit.Result, Draws: inMemory{draws: fit.Draws}}
 	add := func(name string, h analysis.Hypothesis) {
 		fit.Result.Tests = append(fit.Result.Tests, models.Test{Name: name, Null: h.Text, Statistic: h.Distance, P: h.Tail})
 	}

@@ -4,6 +4,7 @@ package kinds
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/bsfa-go/bsfa/internal/input/config"
 	"github.com/bsfa-go/bsfa/models"
@@ -12,31 +13,62 @@ import (
 // A Kind is one value of a model's kind key.
 type Kind struct {
 	Name string
+	// Twin names the kind that fits the same model the other way, if there is one.
+	Twin string
 	// Title names the model in printed tables.
 	Title string
-	// Keys lists what it takes beyond kind, type, frontier and restrictions.
-	// Priors lists the priors that it takes.
-	Keys, Priors []string
+	// keys lists what it takes beyond kind, type, frontier and restrictions, and
+	// priors the priors that it takes, with spaces between.
+	keys, priors string
 	// Inputs lists further numeric columns that the model needs in
 	// Sample.Inputs, such as coordinates. It may be nil.
 	Inputs func(spec config.Model) []string
 	// Files lists further files whose contents define the model. It may be nil.
 	Files func(spec config.Model) []string
 
-	// Exactly one of these is set. Each checks all that it can and fits nothing.
-	Bayesian  func(spec config.Model, sample *models.Sample) (models.Bayesian, error)
-	Estimator func(spec config.Model, sample *models.Sample) (models.Estimator, error)
+	// Exactly one of these is set. Each checks all that it can and fits nothing,
+	// and what it returns is also a models.Description.
+	Bayesian  builder[models.Bayesian]
+	Estimator builder[models.Estimator]
+	// outline stands in for a model that cannot be built without its Files.
+	outline builder[models.Description]
 }
 
+type builder[T any] = func(spec config.Model, sample *models.Sample) (T, error)
+
 // All returns every kind.
-func All() []Kind { return slices.Concat(bayesianKinds, likelihoodKinds, spatialKinds) }
+func All() []Kind { return slices.Clone(table) }
 
 // Find returns the kind of that name.
 func Find(name string) (Kind, bool) {
-	for _, kind := range All() {
+	for _, kind := range table {
 		if kind.Name == name {
 			return kind, true
 		}
 	}
 	return Kind{}, false
+}
+
+// Schema says what a config may set for the kind.
+func (k Kind) Schema() config.Schema {
+	return config.Schema{Kind: k.Name, Keys: strings.Fields(k.keys), Priors: strings.Fields(k.priors)}
+}
+
+// Describe builds a model from its spec and sample alone, and reads no file. The
+// answer is the whole model, unless the kind has Files.
+func (k Kind) Describe(spec config.Model, sample *models.Sample) (models.Description, error) {
+	switch {
+	case k.outline != nil:
+		return k.outline(spec, sample)
+	case k.Bayesian != nil:
+		return described(k.Bayesian(spec, sample))
+	}
+	return described(k.Estimator(spec, sample))
+}
+
+func described[T any](model T, err error) (models.Description, error) {
+	if err != nil {
+		return nil, err
+	}
+	return any(model).(models.Description), nil
 }

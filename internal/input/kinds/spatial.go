@@ -7,37 +7,34 @@ import (
 	"github.com/bsfa-go/bsfa/models/spatial"
 )
 
-var spatialKinds = []Kind{{
-	Name:  "ml-spatial",
-	Title: "Spatial frontier by maximum likelihood",
-	Keys: []string{
-		"inefficiency", "noise", "endogenous", "instruments", "distribution", "start", "max_iterations",
-		"neighbours", "lag_outcome", "lag_regressors", "nonnegative_rho",
-	},
-	Inputs: func(spec config.Model) []string {
-		if spec.Neighbours == nil {
-			return nil
-		}
-		return neighbours.Inputs(*spec.Neighbours)
-	},
-	Files: func(spec config.Model) []string { return spec.WeightFiles() },
-	Estimator: func(spec config.Model, sample *models.Sample) (models.Estimator, error) {
-		options := spatial.Options{
-			NoOutcomeLag:   spec.LagOutcome != nil && !*spec.LagOutcome,
-			LagRegressors:  spec.LagRegressors,
-			NonnegativeRho: spec.NonnegativeRho,
-			Distribution:   spec.Distribution,
-			Restrictions:   spec.Restrictions,
-			Start:          spec.Start,
-			MaxIterations:  spec.MaxIterations,
-		}
-		if spec.Neighbours == nil || !options.HasLag() {
-			return spatial.FromMatrix(sample, nil, models.Findings{}, options)
-		}
-		w, err := neighbours.Build(*spec.Neighbours, sample)
-		if err != nil {
-			return nil, err
-		}
-		return spatial.FromMatrix(sample, &w.Weights, w.Findings, options)
-	},
-}}
+func coordinates(spec config.Model) []string {
+	if spec.Neighbours == nil {
+		return nil
+	}
+	return neighbours.Inputs(*spec.Neighbours)
+}
+
+func weightFiles(spec config.Model) []string { return spec.WeightFiles() }
+
+func spatialOptions(spec config.Model) spatial.Options {
+	return spatial.Options{
+		NoOutcomeLag: spec.LagOutcome != nil && !*spec.LagOutcome, LagRegressors: spec.LagRegressors, NonnegativeRho: spec.NonnegativeRho,
+		Distribution: spec.Distribution, Restrictions: spec.Restrictions, Start: spec.Start, MaxIterations: spec.MaxIterations,
+	}
+}
+
+func newSpatialML(spec config.Model, sample *models.Sample) (models.Estimator, error) {
+	options := spatialOptions(spec)
+	if spec.Neighbours == nil || !options.HasLag() {
+		return spatial.FromMatrix(sample, nil, models.Findings{}, options)
+	}
+	w, err := neighbours.Build(*spec.Neighbours, sample)
+	if err != nil {
+		return nil, err
+	}
+	return spatial.FromMatrix(sample, &w.Weights, w.Findings, options)
+}
+
+func spatialOutline(spec config.Model, sample *models.Sample) (models.Description, error) {
+	return spatial.NewOutline(sample, spatialOptions(spec))
+}

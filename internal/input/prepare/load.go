@@ -47,19 +47,17 @@ type Model struct {
 	// Exactly one of these is set.
 	Bayesian  models.Bayesian
 	Estimator models.Estimator
+	// Description is whichever of them is set.
+	Description models.Description
 }
 
 // ReadConfig reads a config, with each KEY=VALUE of overrides applied, and no data.
 func ReadConfig(path string, overrides []string) (*config.Study, error) {
 	var schemas []config.Schema
 	for _, kind := range kinds.All() {
-		schemas = append(schemas, schemaOf(kind))
+		schemas = append(schemas, kind.Schema())
 	}
 	return config.Read(path, overrides, schemas)
-}
-
-func schemaOf(kind kinds.Kind) config.Schema {
-	return config.Schema{Kind: kind.Name, Keys: kind.Keys, Priors: kind.Priors}
 }
 
 // Load reads a config and its data, and builds the named models, or all of them.
@@ -115,28 +113,31 @@ func (m *Model) build() error {
 		return err
 	}
 	m.Kind, _ = kinds.Find(m.Spec.Kind)
-	if m.Kind.Bayesian == nil {
+	if m.Kind.Bayesian != nil {
+		m.Bayesian, err = m.Kind.Bayesian(m.Spec, m.Sample)
+		m.Description, _ = m.Bayesian.(models.Description)
+	} else {
 		m.Estimator, err = m.Kind.Estimator(m.Spec, m.Sample)
-	} else if m.Bayesian, err = m.Kind.Bayesian(m.Spec, m.Sample); err == nil {
-		err = checkRestrictions(m.Spec.Restrictions, m.Bayesian)
+		m.Description, _ = m.Estimator.(models.Description)
 	}
 	if err != nil {
 		return err
 	}
+	// A misspelt parameter is found before the chains run, and not after.
+	fitted := m.Description.Sample()
+	if _, err := restriction.ParseAll(m.Spec.Restrictions, m.Description.Layout().Names(), fitted); err != nil {
+		return err
+	}
 	// A model may add terms of its own, and the tests must allow for them.
-	type widener interface{ Sample() *models.Sample }
-	if model, ok := m.Estimator.(widener); ok && model.Sample() != m.Sample {
-		m.listAdded("frontier", model.Sample().Frontier, m.Sample.Frontier)
-		m.listAdded(ReducedForms, model.Sample().Exogenous, m.Sample.Exogenous)
-		if findings, err = checks.Sample(model.Sample()); err != nil {
+	if len(fitted.Frontier) > len(m.Sample.Frontier) {
+		m.listAdded("frontier", fitted.Frontier, m.Sample.Frontier)
+		m.listAdded(ReducedForms, fitted.Exogenous, m.Sample.Exogenous)
+		if findings, err = checks.Sample(fitted); err != nil {
 			return err
 		}
 	}
 	m.Findings.Add(findings)
-	type previewer interface{ Findings() models.Findings }
-	if model, ok := m.Estimator.(previewer); ok {
-		m.Preview = model.Findings()
-	} else if model, ok := m.Bayesian.(previewer); ok {
+	if model, ok := m.Description.(interface{ Findings() models.Findings }); ok {
 		m.Preview = model.Findings()
 	}
 	return nil
@@ -156,16 +157,6 @@ func (m *Model) countedSample() *models.Sample {
 		counted.Cluster = counted.Firm
 	}
 	return &counted
-}
-
-// checkRestrictions finds a misspelt parameter before the chains run, and not after.
-func checkRestrictions(restrictions []string, model models.Bayesian) error {
-	var names []string
-	for _, parameter := range model.Parameters() {
-		names = append(names, parameter.Name)
-	}
-	_, err := restriction.ParseAll(restrictions, names, model.Sample())
-	return err
 }
 
 func differentRows(fitted []*Model) []models.Warning {

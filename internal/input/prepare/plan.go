@@ -36,7 +36,7 @@ func planOfKind(spec config.Model, columns formula.Columns) (*plan, error) {
 	if kind.Inputs != nil {
 		inputs = kind.Inputs(spec)
 	}
-	return newPlan(spec, schemaOf(kind), inputs, columns)
+	return newPlan(spec, kind.Schema(), inputs, columns)
 }
 
 func newPlan(spec config.Model, schema config.Schema, inputs []string, columns formula.Columns) (*plan, error) {

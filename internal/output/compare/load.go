@@ -9,6 +9,7 @@ import (
 	"github.com/bsfa-go/bsfa/internal/output/report"
 	"github.com/bsfa-go/bsfa/internal/run/store"
 	"github.com/bsfa-go/bsfa/internal/run/study"
+	"github.com/bsfa-go/bsfa/models"
 )
 
 // An Entry is one of the models compared.
@@ -21,6 +22,8 @@ type Entry struct {
 	Failure string
 	// LOO is nil until Score, and for a model that is not Bayesian.
 	LOO *analysis.LOO
+
+	described models.Description
 }
 
 // An Absence is a model of a folder that has no figures to show.
@@ -51,12 +54,12 @@ func load(ctx context.Context, stored *store.Model, name string) (Entry, error) 
 	if err != nil {
 		return Entry{}, err
 	}
-	sample, err := stored.Sample()
+	described, err := study.Describe(stored)
 	if err != nil {
 		return Entry{}, err
 	}
-	entry := Entry{Stored: stored, Fit: fit, Analysis: &analysis.Fit{Spec: stored.Spec, Sample: sample, Result: fit.Result},
-		Model: report.ModelOf(stored, sample, fit)}
+	entry := Entry{Stored: stored, Fit: fit, Model: report.ModelOf(stored, described.Sample(), fit), described: described,
+		Analysis: &analysis.Fit{Spec: stored.Spec, Sample: described.Sample(), Layout: described.Layout(), Result: fit.Result}}
 	entry.Name = name
 	if entry.Provisional() {
 		entry.Failure = stored.Failure()
@@ -70,17 +73,13 @@ func (e *Entry) OpenDraws() error {
 	if !e.Bayesian || e.Analysis.Draws != nil {
 		return nil
 	}
-	model, err := study.Rebuild(e.Stored)
-	if err != nil {
-		return err
-	}
 	draws, err := e.Stored.Draws()
 	if errors.Is(err, store.ErrUnfinished) {
 		return errors.New("the folder does not hold its draws")
 	} else if err != nil {
 		return err
 	}
-	e.Analysis.Model, e.Analysis.Draws, e.Analysis.Chains = model, draws, draws.Chains
+	e.Analysis.Model, e.Analysis.Draws, e.Analysis.Chains = e.described.(models.Bayesian), draws, draws.Chains
 	return nil
 }
 

@@ -8,9 +8,7 @@ import (
 	"slices"
 
 	"github.com/bsfa-go/bsfa/internal/analysis"
-	"github.com/bsfa-go/bsfa/internal/base/problem"
 	"github.com/bsfa-go/bsfa/internal/base/wording"
-	"github.com/bsfa-go/bsfa/internal/input/kinds"
 	"github.com/bsfa-go/bsfa/internal/run/store"
 	"github.com/bsfa-go/bsfa/internal/tally"
 	"github.com/bsfa-go/bsfa/models"
@@ -18,19 +16,6 @@ import (
 
 // unfinishedCode is that of the warning on results from chains that have not ended.
 const unfinishedCode = "unfinished"
-
-// Rebuild makes a folder's Bayesian model again, with no config or data file.
-func Rebuild(stored *store.Model) (models.Bayesian, error) {
-	kind, known := kinds.Find(stored.Spec.Kind)
-	if !known || kind.Bayesian == nil {
-		return nil, problem.At(stored.Path(), "this bsfa has no Bayesian kind %q; the model was fitted by version %s", stored.Spec.Kind, stored.Version)
-	}
-	sample, err := stored.Sample()
-	if err != nil {
-		return nil, err
-	}
-	return kind.Bayesian(stored.Spec, sample)
-}
 
 // Result returns a model's results. For chains that have not ended it summarises
 // the draws so far, which never count as converged. It writes nothing, and
@@ -113,7 +98,7 @@ func summarise(ctx context.Context, stored *store.Model, model models.Bayesian, 
 		return nil, err
 	}
 	hypotheses, err := (&analysis.Fit{
-		Spec: stored.Spec, Sample: model.Sample(), Result: fit.Result, Model: model, Draws: draws, Chains: draws.Chains,
+		Spec: stored.Spec, Sample: model.Sample(), Layout: model.(models.Description).Layout(), Result: fit.Result, Model: model, Draws: draws, Chains: draws.Chains,
 	}).HypothesisFindings()
 	if err != nil {
 		return nil, err

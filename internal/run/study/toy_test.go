@@ -44,10 +44,12 @@ type toy struct {
 	onSweep func(sweeps int64)
 }
 
-func (m *toy) Sample() *models.Sample { return m.sample }
-func (m *toy) Priors() priors.Set     { return priors.Set{Lambda: &priors.Uniform{Lower: 0.1, Upper: 2}} }
-func (m *toy) Parameters() []models.Parameter {
-	return []models.Parameter{{Name: "quick"}, {Name: "slow"}, {Name: "held", Fixed: true}}
+func (m *toy) Sample() *models.Sample         { return m.sample }
+func (m *toy) Priors() priors.Set             { return priors.Set{Lambda: &priors.Uniform{Lower: 0.1, Upper: 2}} }
+func (m *toy) Parameters() []models.Parameter { return m.Layout().Parameters() }
+func (m *toy) Layout() models.Layout {
+	free := make([]models.Element, 1)
+	return models.Layout{{Name: "quick", Elements: free}, {Name: "slow", Elements: free}, {Name: "held", Elements: []models.Element{{Held: true, Value: 1}}}}
 }
 
 func (m *toy) Review(func(int) ([]float64, error)) (models.Findings, error) {

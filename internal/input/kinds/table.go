@@ -1,0 +1,51 @@
+package kinds
+
+import (
+	"github.com/bsfa-go/bsfa/models/ml"
+	"github.com/bsfa-go/bsfa/models/mundlak"
+	"github.com/bsfa-go/bsfa/models/transient"
+)
+
+// Keys and priors that several kinds take.
+const (
+	transformed = "inefficiency transform power "
+	classical   = "inefficiency noise distribution "
+	reduced     = "endogenous instruments "
+
+	sampled  = "sampler "
+	searched = "start max_iterations "
+	inferred = "se replicates "
+	weighted = "weights weight_type "
+
+	sharedPriors = "beta gamma rate median_efficiency "
+	panelPriors  = sharedPriors + "noise_precision lambda lambda_precision "
+)
+
+var table = []Kind{
+	{
+		Name: "mundlak", Title: "Bayesian frontier with permanent inefficiency (Chamberlain-Mundlak)",
+		keys: transformed + sampled, priors: panelPriors, Bayesian: bayesian(mundlak.New),
+	}, {
+		Name: "transient", Title: "Bayesian frontier with permanent and transient inefficiency",
+		keys: transformed + sampled, priors: panelPriors + "delta", Bayesian: bayesian(transient.New),
+	}, {
+		Name: "full", Twin: "ml-full", Title: "Bayesian frontier with full endogeneity",
+		keys: transformed + reduced + sampled + "exogenous uncorrelated", priors: sharedPriors + "pi cov", Bayesian: newFull,
+	}, {
+		Name: "ml-pooled", Title: "Pooled frontier by maximum likelihood",
+		keys: classical + reduced + searched + inferred + weighted + "scaling method inefficiency_mean", Estimator: estimator(ml.Pooled),
+	}, {
+		Name: "ml-panel", Title: "Panel frontier by maximum likelihood",
+		keys: classical + reduced + searched + inferred + weighted + "scaling method time_decay", Estimator: estimator(ml.Panel),
+	}, {
+		Name: "gmm", Title: "Tran-Tsionas frontier by GMM",
+		keys: reduced + searched + inferred + weighted + "inefficiency", Estimator: estimator(ml.GMM),
+	}, {
+		Name: "ml-full", Twin: "full", Title: "Frontier with full endogeneity by maximum likelihood",
+		keys: transformed + reduced + searched + inferred + "uncorrelated simulation_draws", Estimator: newFullML,
+	}, {
+		Name: "ml-spatial", Title: "Spatial frontier by maximum likelihood",
+		keys:   classical + reduced + searched + "neighbours lag_outcome lag_regressors nonnegative_rho",
+		Inputs: coordinates, Files: weightFiles, Estimator: newSpatialML, outline: spatialOutline,
+	},
+}

@@ -1,0 +1,34 @@
+package study
+
+import (
+	"fmt"
+
+	"github.com/bsfa-go/bsfa/internal/base/problem"
+	"github.com/bsfa-go/bsfa/internal/input/kinds"
+	"github.com/bsfa-go/bsfa/internal/run/store"
+	"github.com/bsfa-go/bsfa/models"
+)
+
+// Describe makes a folder's model again, with no config, data or weight file. A
+// model that needs a weight file gives its Sample and Layout, and nothing more.
+func Describe(stored *store.Model) (models.Description, error) {
+	kind, known := kinds.Find(stored.Spec.Kind)
+	if !known {
+		return nil, problem.At(stored.Path(), "this bsfa has no kind %q; install version %s, which fitted the model, or a later one", stored.Spec.Kind, stored.Version)
+	}
+	sample, err := stored.Sample()
+	if err != nil {
+		return nil, err
+	}
+	return kind.Describe(stored.Spec, sample)
+}
+
+// Rebuild is Describe for a model that has chains.
+func Rebuild(stored *store.Model) (models.Bayesian, error) {
+	described, err := Describe(stored)
+	model, isBayesian := described.(models.Bayesian)
+	if err == nil && !isBayesian {
+		err = fmt.Errorf("the kind %s has no chains", stored.Spec.Kind)
+	}
+	return model, err
+}
