@@ -39,8 +39,8 @@ func clamp(x, low, high float64) float64 { return min(max(x, low), high) }
 func (c *Conditional) GuessMode(logU, u []float64) {
 	n := len(logU)
 	u, location, implied, precision := fit(u, n), fit(c.Location, n), fit(c.Implied, n), fit(c.Precision, n)
-	if useAVX2 {
-		modeGuessAVX2(logU, u, location, implied, precision, c.Kappa)
+	if useVector {
+		modeGuessVector(logU, u, location, implied, precision, c.Kappa)
 		return
 	}
 	for i, a := range precision {
@@ -65,8 +65,8 @@ func GuessMode(implied, precision, rate, shape float64) float64 {
 func (c *Conditional) StepToMode(f *Frame, u []float64) {
 	n := len(f.Centre)
 	u, location, implied, precision := fit(u, n), fit(c.Location, n), fit(c.Implied, n), fit(c.Precision, n)
-	if useAVX2 {
-		modeStepAVX2(f.Centre, fit(f.Scale, n), fit(f.Skew, n), u, location, implied, precision, c.Kappa, c.Tilt)
+	if useVector {
+		modeStepVector(f.Centre, fit(f.Scale, n), fit(f.Skew, n), u, location, implied, precision, c.Kappa, c.Tilt)
 		return
 	}
 	for i, a := range precision {
@@ -92,8 +92,8 @@ func (f *Frame) Step(i int, u, precision, residual, slope, first, second, third 
 // covers the whole line. It sets LogU, U, and Weight to dh/dx.
 func (f *Frame) Lay(node *Node, offset []float64, first, spacing float64) {
 	n := len(node.LogU)
-	if useAVX2 {
-		gridNodeAVX2(node.LogU, fit(node.U, n), fit(node.Weight, n), fit(offset, n),
+	if useVector {
+		gridNodeVector(node.LogU, fit(node.U, n), fit(node.Weight, n), fit(offset, n),
 			fit(f.Centre, n), fit(f.Scale, n), fit(f.Skew, n), first, spacing)
 		return
 	}
@@ -110,8 +110,8 @@ func (f *Frame) Lay(node *Node, offset []float64, first, spacing float64) {
 // SetLognormalPrior sets Deviation, and LogDensity to the conditional's first term.
 func (c *Conditional) SetLognormalPrior(node *Node) {
 	n := len(node.LogDensity)
-	if useAVX2 {
-		lognormalPriorAVX2(node.LogDensity, fit(node.Deviation, n), fit(node.LogU, n), fit(c.Location, n), c.Kappa)
+	if useVector {
+		lognormalPriorVector(node.LogDensity, fit(node.Deviation, n), fit(node.LogU, n), fit(c.Location, n), c.Kappa)
 		return
 	}
 	for i := range n {
@@ -123,8 +123,8 @@ func (c *Conditional) SetLognormalPrior(node *Node) {
 // AddNormalNoise sets Residual, and adds the conditional's second term to LogDensity.
 func (c *Conditional) AddNormalNoise(node *Node) {
 	n := len(node.LogDensity)
-	if useAVX2 {
-		addNormalNoiseAVX2(node.LogDensity, fit(node.Residual, n), fit(node.U, n), fit(node.Deviation, n),
+	if useVector {
+		addNormalNoiseVector(node.LogDensity, fit(node.Residual, n), fit(node.U, n), fit(node.Deviation, n),
 			fit(c.Implied, n), fit(c.Precision, n), c.Tilt)
 		return
 	}
@@ -141,8 +141,8 @@ func (c *Conditional) AddNormalNoise(node *Node) {
 // which is about 0.4/|z| at the least.
 func (node *Node) AddSkewedNoise(mills, base []float64, slope float64) {
 	n := len(base)
-	if useAVX2 {
-		addSkewedNoiseAVX2(fit(node.LogDensity, n), fit(node.Weight, n), fit(mills, n), fit(node.U, n), base, slope)
+	if useVector {
+		addSkewedNoiseVector(fit(node.LogDensity, n), fit(node.Weight, n), fit(mills, n), fit(node.U, n), base, slope)
 		return
 	}
 	for i := range n {
@@ -164,8 +164,8 @@ func (node *Node) AddSkewedNoise(mills, base []float64, slope float64) {
 // is at least LogDensity. A density that is NaN gets no weight.
 func (node *Node) Weigh(total, peak []float64) {
 	n := len(node.Weight)
-	if useAVX2 {
-		weighAVX2(node.Weight, fit(total, n), fit(node.LogDensity, n), fit(peak, n))
+	if useVector {
+		weighVector(node.Weight, fit(total, n), fit(node.LogDensity, n), fit(peak, n))
 		return
 	}
 	for i := range n {
@@ -182,8 +182,8 @@ func (node *Node) Weigh(total, peak []float64) {
 // the reciprocal in total, to normalise the weights.
 func LogTotal(logLikelihood, total, peak []float64) (sum float64) {
 	total, peak = fit(total, len(logLikelihood)), fit(peak, len(logLikelihood))
-	if useAVX2 {
-		return logTotalAVX2(logLikelihood, total, peak)
+	if useVector {
+		return logTotalVector(logLikelihood, total, peak)
 	}
 	for i := range logLikelihood {
 		logLikelihood[i] = peak[i] + special.Log(total[i])
@@ -197,8 +197,8 @@ func LogTotal(logLikelihood, total, peak []float64) (sum float64) {
 // on (0, 1], and the last node to find it positive is the one drawn.
 func (node *Node) Pick(logU, u, remaining []float64) {
 	n := len(logU)
-	if useAVX2 {
-		pickAVX2(logU, fit(u, n), fit(remaining, n), fit(node.Weight, n), fit(node.LogU, n), fit(node.U, n))
+	if useVector {
+		pickVector(logU, fit(u, n), fit(remaining, n), fit(node.Weight, n), fit(node.LogU, n), fit(node.U, n))
 		return
 	}
 	for i := range n {
@@ -214,8 +214,8 @@ func (node *Node) Pick(logU, u, remaining []float64) {
 // deviation, the squared residual times precision, and their product.
 func (node *Node) AddMoments(meanDeviation, meanResidual, precision []float64) (deviations, residuals, products float64) {
 	n := len(meanDeviation)
-	if useAVX2 {
-		return addMomentsAVX2(meanDeviation, fit(meanResidual, n), fit(node.Weight, n),
+	if useVector {
+		return addMomentsVector(meanDeviation, fit(meanResidual, n), fit(node.Weight, n),
 			fit(node.Deviation, n), fit(node.Residual, n), fit(precision, n))
 	}
 	for i := range n {

@@ -6,7 +6,7 @@
 // another is shorter. An output may be the very slice of an input.
 package vec
 
-//go:generate go run -C generate . -out ../kernels_amd64.s -stubs ../kernels_amd64.go -pkg vec
+//go:generate go run ./generate
 
 import (
 	"math"
@@ -14,10 +14,10 @@ import (
 	"github.com/bsfa-go/bsfa/internal/numeric/special"
 )
 
-// Kernels names the kernels in use: "avx2" or "go".
+// Kernels names the kernels in use: "avx2", "neon" or "go". AVX-512 gives the bits of AVX2.
 func Kernels() string {
-	if useAVX2 {
-		return "avx2"
+	if useVector {
+		return vectorKernels
 	}
 	return "go"
 }
@@ -28,8 +28,8 @@ func fit(x []float64, n int) []float64 { return x[:len(x):len(x)][:n] }
 // Exp sets dst to exp(x).
 func Exp(dst, x []float64) {
 	x = fit(x, len(dst))
-	if useAVX2 {
-		expAVX2(dst, x)
+	if useVector {
+		expVector(dst, x)
 		return
 	}
 	for i := range dst {
@@ -40,8 +40,8 @@ func Exp(dst, x []float64) {
 // Log sets dst to log(x).
 func Log(dst, x []float64) {
 	x = fit(x, len(dst))
-	if useAVX2 {
-		logAVX2(dst, x)
+	if useVector {
+		logVector(dst, x)
 		return
 	}
 	for i := range dst {
@@ -52,8 +52,8 @@ func Log(dst, x []float64) {
 // LogNormalCDF sets logCDF to ln Phi(x), and mills to its derivative phi(x)/Phi(x).
 func LogNormalCDF(logCDF, mills, x []float64) {
 	mills, x = fit(mills, len(logCDF)), fit(x, len(logCDF))
-	if useAVX2 {
-		logNormalCDFAVX2(logCDF, mills, x)
+	if useVector {
+		logNormalCDFVector(logCDF, mills, x)
 		return
 	}
 	for i, z := range x {
@@ -63,8 +63,8 @@ func LogNormalCDF(logCDF, mills, x []float64) {
 
 // Sum returns the sum of x.
 func Sum(x []float64) (total float64) {
-	if useAVX2 {
-		return sumAVX2(x)
+	if useVector {
+		return sumVector(x)
 	}
 	for _, v := range x {
 		total += v
@@ -75,8 +75,8 @@ func Sum(x []float64) (total float64) {
 // Dot returns the sum of x*y.
 func Dot(x, y []float64) (total float64) {
 	y = fit(y, len(x))
-	if useAVX2 {
-		return dotAVX2(x, y)
+	if useVector {
+		return dotVector(x, y)
 	}
 	for i := range x {
 		total += x[i] * y[i]
@@ -87,8 +87,8 @@ func Dot(x, y []float64) (total float64) {
 // AddScaled adds alpha*x to dst.
 func AddScaled(dst []float64, alpha float64, x []float64) {
 	x = fit(x, len(dst))
-	if useAVX2 {
-		addScaledAVX2(dst, x, alpha)
+	if useVector {
+		addScaledVector(dst, x, alpha)
 		return
 	}
 	for i := range dst {
@@ -99,8 +99,8 @@ func AddScaled(dst []float64, alpha float64, x []float64) {
 // Affine sets dst to slope*x + intercept.
 func Affine(dst []float64, slope float64, x []float64, intercept float64) {
 	x = fit(x, len(dst))
-	if useAVX2 {
-		affineAVX2(dst, x, slope, intercept)
+	if useVector {
+		affineVector(dst, x, slope, intercept)
 		return
 	}
 	for i := range dst {
@@ -111,8 +111,8 @@ func Affine(dst []float64, slope float64, x []float64, intercept float64) {
 // Mul sets dst to x*y.
 func Mul(dst, x, y []float64) {
 	x, y = fit(x, len(dst)), fit(y, len(dst))
-	if useAVX2 {
-		mulAVX2(dst, x, y)
+	if useVector {
+		mulVector(dst, x, y)
 		return
 	}
 	for i := range dst {
@@ -123,8 +123,8 @@ func Mul(dst, x, y []float64) {
 // AddProduct adds x*y to dst.
 func AddProduct(dst, x, y []float64) {
 	x, y = fit(x, len(dst)), fit(y, len(dst))
-	if useAVX2 {
-		addProductAVX2(dst, x, y)
+	if useVector {
+		addProductVector(dst, x, y)
 		return
 	}
 	for i := range dst {
@@ -135,8 +135,8 @@ func AddProduct(dst, x, y []float64) {
 // Raise sets dst to x wherever x is the larger.
 func Raise(dst, x []float64) {
 	x = fit(x, len(dst))
-	if useAVX2 {
-		raiseAVX2(dst, x)
+	if useVector {
+		raiseVector(dst, x)
 		return
 	}
 	for i := range dst {

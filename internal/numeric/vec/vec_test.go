@@ -3,19 +3,17 @@ package vec
 import (
 	"math"
 	"math/rand/v2"
-	"os"
-	"regexp"
 	"slices"
 	"testing"
 
 	"github.com/bsfa-go/bsfa/internal/numeric/special"
 )
 
-// onEachPath runs test with the plain kernels, and with AVX2 where the CPU has it.
+// onEachPath runs test with the plain kernels, and with the assembly where there is any.
 func onEachPath(t *testing.T, test func(t *testing.T)) {
-	had := useAVX2
-	defer func() { useAVX2 = had }()
-	for _, useAVX2 = range slices.Compact([]bool{false, had}) {
+	had := useVector
+	defer func() { useVector = had }()
+	for _, useVector = range slices.Compact([]bool{false, had}) {
 		t.Run(Kernels(), test)
 	}
 }
@@ -112,17 +110,17 @@ func everyKernel(n int) (results []float64) {
 }
 
 func TestKernelsMatchTheirTwinsAtEveryLength(t *testing.T) {
-	if !useAVX2 {
-		t.Skip("this CPU or build has no AVX2 kernels to compare")
+	if !useVector {
+		t.Skip("this CPU or build has no assembly to compare")
 	}
 	for n := range 70 {
 		fast := everyKernel(n)
-		useAVX2 = false
+		useVector = false
 		plain := everyKernel(n)
-		useAVX2 = true
+		useVector = true
 		for i := range plain {
 			if math.Abs(fast[i]-plain[i]) > 1e-11*(1e-2+math.Abs(plain[i])) || math.IsNaN(fast[i]-plain[i]) {
-				t.Fatalf("length %d, result %d: AVX2 gives %v, plain Go %v", n, i, fast[i], plain[i])
+				t.Fatalf("length %d, result %d: the assembly gives %v, plain Go %v", n, i, fast[i], plain[i])
 			}
 		}
 	}
@@ -137,17 +135,6 @@ func TestAShortSliceIsRefused(t *testing.T) {
 		}()
 		Exp(make([]float64, 8), make([]float64, 4, 8))
 	})
-}
-
-// avo turns to registers 16 to 31 when it runs short, and those need AVX-512.
-func TestAssemblyNeedsNoMoreThanAVX2(t *testing.T) {
-	assembly, err := os.ReadFile("kernels_amd64.s")
-	if err != nil {
-		t.Fatal(err)
-	}
-	if found := regexp.MustCompile(`AVX512|\b[XY](1[6-9]|[23]\d)\b`).Find(assembly); found != nil {
-		t.Errorf("the assembly uses %s", found)
-	}
 }
 
 func BenchmarkFunctions(b *testing.B) {

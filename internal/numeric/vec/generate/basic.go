@@ -1,34 +1,33 @@
 package main
 
-func basicKernels() {
-	kernel{name: "exp", slices: "dst x", unroll: 2}.emit(func(l *loop) { l.set("dst", exp(l.get("x"))) })
-	kernel{name: "log", slices: "dst x", unroll: 2}.emit(func(l *loop) { l.set("dst", log(l.get("x"))) })
-	kernel{name: "sum", slices: "x", totals: 1, unroll: 4}.emit(func(l *loop) { l.addToTotal(0, l.get("x")) })
-	kernel{name: "dot", slices: "x y", totals: 1, unroll: 4}.emit(func(l *loop) {
-		l.addToTotal(0, mul(l.get("x"), l.get("y")))
-	})
-	kernel{name: "addScaled", slices: "dst x", scalars: "alpha", unroll: 4}.emit(func(l *loop) {
-		l.set("dst", mulAdd(l.get("x"), l.get("alpha"), l.get("dst")))
-	})
-	kernel{name: "affine", slices: "dst x", scalars: "slope intercept", unroll: 4}.emit(func(l *loop) {
-		l.set("dst", mulAdd(l.get("x"), l.get("slope"), l.get("intercept")))
-	})
-	kernel{name: "mul", slices: "dst x y", unroll: 4}.emit(func(l *loop) {
-		l.set("dst", mul(l.get("x"), l.get("y")))
-	})
-	kernel{name: "addProduct", slices: "dst x y", unroll: 4}.emit(func(l *loop) {
-		l.set("dst", mulAdd(l.get("x"), l.get("y"), l.get("dst")))
-	})
-	kernel{name: "raise", slices: "dst x", unroll: 4}.emit(func(l *loop) {
-		l.set("dst", larger(l.get("x"), l.get("dst")))
-	})
-	kernel{name: "logNormalCDF", slices: "logCDF mills x"}.emit(func(l *loop) {
-		z := l.get("x")
-		cdf := splitNormalCDF(z)
-		l.set("mills", cdf.mills)
-		// Above zero, put back what rounding 1 - upper lost.
-		lost := sub(sub(number(1), cdf.factor), cdf.upper)
-		y := add(logOfNormal(cdf.factor), choose(less(z, number(0)), cdf.exponent, div(lost, cdf.factor)))
-		l.set("logCDF", y)
-	})
+func basicKernels() []kernel {
+	return []kernel{
+		{name: "exp", slices: "dst x", unroll: 2, body: func(l *loop) { l.set("dst", exp(l.get("x"))) }},
+		{name: "log", slices: "dst x", unroll: 2, body: func(l *loop) { l.set("dst", ln(l.get("x"))) }},
+		{name: "sum", slices: "x", totals: 1, unroll: 4, body: func(l *loop) { l.addToTotal(0, l.get("x")) }},
+		{name: "dot", slices: "x y", totals: 1, unroll: 4, body: func(l *loop) {
+			l.addToTotal(0, mul(l.get("x"), l.get("y")))
+		}},
+		{name: "addScaled", slices: "dst x", scalars: "alpha", unroll: 4, body: func(l *loop) {
+			l.set("dst", mulAdd(l.get("x"), l.get("alpha"), l.get("dst")))
+		}},
+		{name: "affine", slices: "dst x", scalars: "slope intercept", unroll: 4, body: func(l *loop) {
+			l.set("dst", mulAdd(l.get("x"), l.get("slope"), l.get("intercept")))
+		}},
+		{name: "mul", slices: "dst x y", unroll: 4, body: func(l *loop) { l.set("dst", mul(l.get("x"), l.get("y"))) }},
+		{name: "addProduct", slices: "dst x y", unroll: 4, body: func(l *loop) {
+			l.set("dst", mulAdd(l.get("x"), l.get("y"), l.get("dst")))
+		}},
+		{name: "raise", slices: "dst x", unroll: 4, body: func(l *loop) { l.set("dst", larger(l.get("x"), l.get("dst"))) }},
+		{name: "logNormalCDF", slices: "logCDF mills x", body: logNormalCDF},
+	}
+}
+
+func logNormalCDF(l *loop) {
+	z := l.get("x")
+	cdf := splitNormalCDF(z)
+	l.set("mills", cdf.mills)
+	// Above zero, put back what rounding 1 - upper lost.
+	lost := sub(sub(number(1), cdf.factor), cdf.upper)
+	l.set("logCDF", add(logOfNormal(cdf.factor), choose(less(z, number(0)), cdf.exponent, div(lost, cdf.factor))))
 }

@@ -1,10 +1,6 @@
 package main
 
-import (
-	"math"
-
-	"github.com/mmcloughlin/avo/build"
-)
+import "math"
 
 const (
 	// ln 2 in two parts, the first short enough for an exact product with an exponent.
@@ -29,7 +25,7 @@ func expParts(x value) (p, n value) {
 	return mulAdd(r, polynomial(r, series), number(1)), n
 }
 
-func timesPowerOfTwo(p, n value) value { return addIntegers(p, shift(build.VPSLLQ, n, 52)) }
+func timesPowerOfTwo(p, n value) value { return addIntegers(p, shiftLeft(n, 52)) }
 
 // expInRange is exp(x) for |x| <= expRange.
 func expInRange(x value) value { return timesPowerOfTwo(expParts(x)) }
@@ -53,7 +49,7 @@ func logOfNormal(x value) value {
 	// x = m 2^n with m in [1/sqrt 2, sqrt 2).
 	low := math.Float64bits(math.Sqrt2 / 2)
 	moved := addIntegers(x, bits(math.Float64bits(1)-low))
-	n := sub(or(shift(build.VPSRLQ, moved, 52), number(1<<52)), number(1<<52+1023))
+	n := sub(or(shiftRight(moved, 52), number(1<<52)), number(1<<52+1023))
 	m := addIntegers(and(moved, bits(1<<52-1)), bits(low))
 	// log m = 2 atanh s = 2(s + s^3/3 + ...).
 	s := div(sub(m, number(1)), add(m, number(1)))
@@ -64,8 +60,8 @@ func logOfNormal(x value) value {
 	return mulAdd(n, number(ln2High), mulAdd(s, polynomial(mul(s, s), series), mul(n, number(ln2Low))))
 }
 
-// log is right for every x.
-func log(x value) value {
+// ln is right for every x.
+func ln(x value) value {
 	subnormal := less(x, number(0x1p-1022))
 	y := logOfNormal(choose(subnormal, mul(x, number(0x1p54)), x))
 	y = sub(y, and(subnormal, number(54*math.Ln2)))

@@ -1,16 +1,18 @@
 package main
 
-func gridKernels() {
-	kernel{name: "modeGuess", slices: "logU u location implied precision", scalars: "kappa", unroll: 2}.emit(modeGuess)
-	kernel{name: "modeStep", slices: "centre scale skew u location implied precision", scalars: "kappa tilt"}.emit(modeStep)
-	kernel{name: "gridNode", slices: "logU u width offset centre scale skew", scalars: "first spacing", unroll: 2}.emit(gridNode)
-	kernel{name: "lognormalPrior", slices: "logDensity deviation logU location", scalars: "kappa"}.emit(lognormalPrior)
-	kernel{name: "addNormalNoise", slices: "logDensity residual u deviation implied precision", scalars: "tilt"}.emit(addNormalNoise)
-	kernel{name: "addSkewedNoise", slices: "logDensity width mills u base", scalars: "slope"}.emit(addSkewedNoise)
-	kernel{name: "weigh", slices: "weight total logDensity peak", unroll: 2}.emit(weigh)
-	kernel{name: "logTotal", slices: "logLikelihood total peak", totals: 1}.emit(logTotal)
-	kernel{name: "pick", slices: "pickedLogU pickedU remaining weight logU u"}.emit(pick)
-	kernel{name: "addMoments", slices: "meanDeviation meanResidual weight deviation residual precision", totals: 3}.emit(addMoments)
+func gridKernels() []kernel {
+	return []kernel{
+		{name: "modeGuess", slices: "logU u location implied precision", scalars: "kappa", unroll: 2, body: modeGuess},
+		{name: "modeStep", slices: "centre scale skew u location implied precision", scalars: "kappa tilt", body: modeStep},
+		{name: "gridNode", slices: "logU u width offset centre scale skew", scalars: "first spacing", unroll: 2, body: gridNode},
+		{name: "lognormalPrior", slices: "logDensity deviation logU location", scalars: "kappa", body: lognormalPrior},
+		{name: "addNormalNoise", slices: "logDensity residual u deviation implied precision", scalars: "tilt", body: addNormalNoise},
+		{name: "addSkewedNoise", slices: "logDensity width mills u base", scalars: "slope", body: addSkewedNoise},
+		{name: "weigh", slices: "weight total logDensity peak", unroll: 2, body: weigh},
+		{name: "logTotal", slices: "logLikelihood total peak", totals: 1, body: logTotal},
+		{name: "pick", slices: "pickedLogU pickedU remaining weight logU u", body: pick},
+		{name: "addMoments", slices: "meanDeviation meanResidual weight deviation residual precision", totals: 3, body: addMoments},
+	}
 }
 
 func modeGuess(l *loop) {
@@ -79,7 +81,7 @@ func weigh(l *loop) {
 
 func logTotal(l *loop) {
 	total := l.get("total")
-	logLikelihood := add(log(total), l.get("peak"))
+	logLikelihood := add(ln(total), l.get("peak"))
 	l.set("logLikelihood", logLikelihood)
 	l.set("total", div(number(1), total))
 	l.addToTotal(0, logLikelihood)

@@ -1,0 +1,7 @@
+//go:build !purego
+
+package vec
+
+const vectorKernels = "neon"
+
+var useVector = true
