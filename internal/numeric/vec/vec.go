@@ -1,6 +1,6 @@
-// Package vec holds the vector kernels of the hot loops. Each has an AVX2 form,
-// chosen at run time, and a plain Go twin that says what it computes. The two
-// agree to rounding, but not to the last bit.
+// Package vec holds the vector kernels of the hot loops. Each is written once in
+// ./generate, which makes its AVX2, AVX-512 and NEON forms, and has a plain Go twin
+// here that says what it computes. They agree to rounding, but not to the last bit.
 //
 // A kernel works on as many elements as its first slice has, and panics if
 // another is shorter. An output may be the very slice of an input.
