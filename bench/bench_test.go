@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"os"
 	"path/filepath"
 	"strings"
@@ -40,5 +41,26 @@ func TestOnlyAndAllTheProblemsParametersCount(t *testing.T) {
 	delete(m.estimates, "a")
 	if _, _, err := m.slowest(p); err == nil || !strings.Contains(m.agreement(p), "ANOTHER POSTERIOR") {
 		t.Error("a missing parameter went unnoticed")
+	}
+}
+
+func TestASeriesSumsEachParameterBeforeTakingTheSlowest(t *testing.T) {
+	runs := series{
+		{cpuSeconds: 1, estimates: map[string]estimate{"a": {ESS: 100}, "b": {ESS: 400}}},
+		{cpuSeconds: 3, estimates: map[string]estimate{"a": {ESS: 300}, "b": {ESS: 100}}},
+	}
+	if cost, err := runs.cost(problem{}); cost != 4.0/400 || err != nil {
+		t.Errorf("cost = %v, %v", cost, err)
+	}
+}
+
+func TestStansSavedFiguresAreMarked(t *testing.T) {
+	p := problem{reference: map[string]estimate{"a": {Mean: 1, MCSE: 0.03}}}
+	for _, reused := range []bool{false, true} {
+		output := fmt.Sprintf(`{"cpu_seconds": 2, "estimates": {"a": {"mean": 1.1, "mcse": 0.04, "ess": 700}}, "reused": %t}`, reused)
+		m, err := readOutcome([]byte(output), p, 1000)
+		if err != nil || m.cpuSeconds != 2 || !strings.Contains(m.remark, "within 2.0") || strings.Contains(m.remark, "NOT THIS RUN") != reused {
+			t.Errorf("reused %t: %+v, %v", reused, m, err)
+		}
 	}
 }

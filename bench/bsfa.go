@@ -17,7 +17,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/bsfa-go/bsfa/bench/internal/memory"
+	"github.com/bsfa-go/bsfa/bench/internal/timing"
 )
 
 const (
@@ -26,18 +26,10 @@ const (
 	statusNotConverged = 3
 )
 
-// A program is bsfa, built from this clone.
+// A program is one build of bsfa.
 type program struct {
 	path, out string
 	options
-}
-
-func build(ctx context.Context, root, scratch string, o options) (program, error) {
-	p := program{path: filepath.Join(scratch, "bsfa.exe"), out: filepath.Join(scratch, "run"), options: o}
-	if output, err := exec.CommandContext(ctx, "go", "build", "-C", root, "-o", p.path, "./cmd/bsfa").CombinedOutput(); err != nil {
-		return p, fmt.Errorf("building bsfa: %w\n%s", err, output)
-	}
-	return p, nil
 }
 
 // measure times a run of enough draws.
@@ -54,7 +46,7 @@ func (b program) measure(ctx context.Context, p problem, flags ...string) (measu
 		}
 		times = append(times, again.cpuSeconds)
 	}
-	m.cpuSeconds, m.remark = median(times), strings.TrimSuffix(m.remark+m.agreement(p), "; ")
+	m.cpuSeconds, m.remark = timing.Median(times), strings.TrimSuffix(m.remark+m.agreement(p), "; ")
 	return m, nil
 }
 
@@ -104,26 +96,22 @@ func (b program) walls(ctx context.Context, p problem, draws, chains, rounds int
 		}
 		times[turn%2], before = append(times[turn%2], m.wallSeconds), m
 	}
-	return median(times[0]), median(times[1]), nil
+	return timing.Median(times[0]), timing.Median(times[1]), nil
 }
 
 // run times one whole process, in a new run folder.
 func (b program) run(ctx context.Context, p problem, draws int, flags ...string) (measurement, error) {
-	if err := os.RemoveAll(b.out); err != nil {
-		return measurement{}, err
-	}
-	command := exec.CommandContext(ctx, b.path, slices.Concat([]string{
-		"run", p.config, "--out", b.out, "--set", "data.file=" + p.data,
-		"--set", fmt.Sprint("chains.draws=", draws), "--set", fmt.Sprint("chains.seed=", b.seed),
-	}, flags)...)
 	start := time.Now()
-	output, err := command.CombinedOutput()
-	m := measurement{draws: draws, wallSeconds: time.Since(start).Seconds(), converged: err == nil}
-	if err != nil && command.ProcessState.ExitCode() != statusNotConverged {
-		return m, fmt.Errorf("%s: %w\n%s", command, err, output)
+	cost, err := timing.Run(ctx, b.path, p.config, b.out, slices.Concat([]string{
+		"--set", "data.file=" + p.data, "--set", fmt.Sprint("chains.draws=", draws), "--set", fmt.Sprint("chains.seed=", b.seed),
+	}, flags)...)
+	m := measurement{
+		draws: draws, cpuSeconds: cost.Seconds, megabytes: cost.Megabytes, wallSeconds: time.Since(start).Seconds(), converged: err == nil,
 	}
-	m.cpuSeconds = (command.ProcessState.UserTime() + command.ProcessState.SystemTime()).Seconds()
-	m.megabytes = memory.PeakMegabytes(command.ProcessState)
+	var exit *exec.ExitError
+	if err != nil && (!errors.As(err, &exit) || exit.ExitCode() != statusNotConverged) {
+		return m, err
+	}
 	m.estimates, err = readEstimates(filepath.Join(b.out, "m", "estimates.csv"), p)
 	return m, err
 }

@@ -2,27 +2,35 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"flag"
 	"fmt"
 	"os"
 	"os/signal"
+	"path/filepath"
 	"runtime"
+
+	"github.com/bsfa-go/bsfa/bench/internal/timing"
 )
 
 type options struct {
-	data, peers                    string
-	noStan, paper, scaling, growth bool
-	ess, mostCPU                   float64
-	draws, stanDraws, firms, seed  int
+	programs                                  timing.Programs
+	data, peers                               string
+	noStan, reuseStan, paper, scaling, growth bool
+	ess, mostCPU                              float64
+	draws, stanDraws, firms, seed, seeds      int
 }
 
 func main() {
 	var o options
 	flag.StringVar(&o.data, "data", os.Getenv("BSFA_DATA"), "the `folder` of the real data, which is not shipped (default $BSFA_DATA)")
-	flag.StringVar(&o.peers, "peers", os.Getenv("BSFA_PEERS"), "the conda environment's `folder`, for Stan (default $BSFA_PEERS)")
+	flag.StringVar(&o.peers, "peers", cmp.Or(os.Getenv("BSFA_PEERS"), defaultPeers()), "the conda environment's `folder`, for Stan; or set $BSFA_PEERS")
 	flag.BoolVar(&o.noStan, "no-stan", false, "skip Stan")
+	flag.BoolVar(&o.reuseStan, "reuse-stan", false, "take Stan's figures from its last run of the same problem, if there was one")
+	o.programs.AddFlags()
+	flag.IntVar(&o.seeds, "seeds", 5, "the seeds that each program runs under -against")
 	flag.BoolVar(&o.paper, "paper", false, `also measure sampler = "paper"`)
 	flag.BoolVar(&o.scaling, "scaling", false, "measure only the wall time of two chains on two threads against one")
 	flag.BoolVar(&o.growth, "growth", false, "measure only how the cost grows with ten times the firms")
@@ -41,7 +49,7 @@ func main() {
 	for flag.Parse(); flag.NArg() > 0; _ = flag.CommandLine.Parse(flag.Args()[1:]) {
 		names = append(names, flag.Arg(0))
 	}
-	if len(names) == 0 {
+	if len(names) == 0 || o.seeds < 1 {
 		flag.Usage()
 		os.Exit(2)
 	}
@@ -63,7 +71,7 @@ func run(names []string, o options) (err error) {
 		if problems[i], err = loadProblem(root, name, o); err != nil {
 			return err
 		}
-		if problems[i].reference != nil && o.peers == "" && !o.noStan && !o.scaling && !o.growth {
+		if problems[i].reference != nil && o.peers == "" && !o.noStan && !o.scaling && !o.growth && o.programs.Other == "" {
 			return errors.New("give the conda environment that has Stan with -peers (bench/README.md says how to make it), or skip Stan with -no-stan")
 		}
 	}
@@ -73,11 +81,14 @@ func run(names []string, o options) (err error) {
 		return err
 	}
 	defer func() { err = errors.Join(err, os.RemoveAll(scratch)) }()
-	bsfa, err := build(ctx, root, scratch, o)
-	if err != nil {
+	if err := o.programs.Build(ctx, scratch); err != nil {
 		return err
 	}
+	bsfa := program{path: o.programs.Own, out: filepath.Join(scratch, "run"), options: o}
 	fmt.Printf("%s/%s, %d CPUs, %s\n", runtime.GOOS, runtime.GOARCH, runtime.NumCPU(), runtime.Version())
+	if o.programs.Other != "" {
+		return printAgainst(ctx, bsfa, problems)
+	}
 	if o.growth {
 		return printGrowth(ctx, bsfa, problems, o.firms)
 	}

@@ -19,6 +19,8 @@ type measurement struct {
 	megabytes               float64
 	estimates               map[string]estimate
 	converged               bool
+	// reused marks figures that were saved by an earlier run.
+	reused bool
 	// remark qualifies the figures.
 	remark string
 }
@@ -64,6 +66,7 @@ func printSpeeds(ctx context.Context, bsfa program, peer stan, problems []proble
 	fmt.Printf(layout, "problem", "program", "draws", "CPU s", "ESS", "ESS/CPU s", "/ Stan", "slowest", "remarks")
 	for _, p := range problems {
 		var stanSpeed float64
+		var caveat string
 		type entrant struct {
 			name    string
 			measure func() (measurement, error)
@@ -89,9 +92,11 @@ func printSpeeds(ctx context.Context, bsfa program, peer stan, problems []proble
 			}
 			speed, ratio := ess/m.cpuSeconds, ""
 			if e.name == "Stan" {
-				stanSpeed = speed
+				if stanSpeed = speed; m.reused {
+					caveat = "; the ratio is not from one run"
+				}
 			} else if stanSpeed > 0 {
-				ratio = fmt.Sprintf("%.1f", speed/stanSpeed)
+				ratio, m.remark = fmt.Sprintf("%.3g", speed/stanSpeed), m.remark+caveat
 			}
 			fmt.Printf(layout, p.name, e.name, fmt.Sprint("4x", m.draws), fmt.Sprintf("%.2f", m.cpuSeconds), fmt.Sprintf("%.0f", ess),
 				fmt.Sprintf("%.1f", speed), ratio, slowest, m.remark)
@@ -115,6 +120,3 @@ func printScaling(ctx context.Context, bsfa program, problems []problem) error {
 	}
 	return nil
 }
-
-// median takes an odd number of values.
-func median(x []float64) float64 { return slices.Sorted(slices.Values(x))[len(x)/2] }

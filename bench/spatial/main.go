@@ -3,10 +3,11 @@
 // Command spatial measures whole fits of ml-spatial on simulated firms. It builds
 // bsfa, and prints the CPU time and peak memory of each `bsfa run`.
 //
-//	go run ./bench/spatial [-dir FOLDER] [CASE]...
+//	go run ./bench/spatial [-dir FOLDER] [-against BSFA] [CASE]...
 package main
 
 import (
+	"context"
 	"encoding/csv"
 	"errors"
 	"flag"
@@ -16,20 +17,22 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/bsfa-go/bsfa/bench/internal/memory"
+	"github.com/bsfa-go/bsfa/bench/internal/timing"
 )
 
 func main() {
 	dir := flag.String("dir", "", "keep the data, configs and run folders here")
 	write := flag.Bool("write", false, "only write each case's data and config into -dir")
+	var programs timing.Programs
+	programs.AddFlags()
 	flag.Parse()
-	if err := run(*dir, *write, flag.Args()); err != nil {
+	if err := run(context.Background(), programs, *dir, *write, flag.Args()); err != nil {
 		fmt.Fprintln(os.Stderr, "bench/spatial:", err)
 		os.Exit(1)
 	}
 }
 
-func run(dir string, onlyWrite bool, names []string) (err error) {
+func run(ctx context.Context, programs timing.Programs, dir string, onlyWrite bool, names []string) (err error) {
 	chosen, err := choose(names)
 	if err != nil {
 		return err
@@ -49,12 +52,12 @@ func run(dir string, onlyWrite bool, names []string) (err error) {
 		}
 		return err
 	}
-	if _, err := execute("go", "build", "-o", filepath.Join(dir, "bsfa"), "github.com/bsfa-go/bsfa/cmd/bsfa"); err != nil {
+	if err := programs.Build(ctx, dir); err != nil {
 		return err
 	}
 	fmt.Printf("%-14s %8s %12s %8s  rho (true value %g)\n", "case", "firms", "CPU-seconds", "peak MB", trueRho)
 	for _, d := range chosen {
-		if err := measure(d, dir); err != nil {
+		if err := measure(ctx, programs, d, dir); err != nil {
 			return err
 		}
 	}
@@ -76,35 +79,26 @@ func choose(names []string) ([]design, error) {
 	return chosen, nil
 }
 
-func measure(d design, dir string) error {
+func measure(ctx context.Context, programs timing.Programs, d design, dir string) error {
 	self, err := os.Executable()
 	if err != nil {
 		return err
 	}
 	// A child's peak memory counts its parent's, so this process must stay small.
-	if _, err := execute(self, "-write", "-dir", dir, d.name); err != nil {
-		return err
+	if output, err := exec.CommandContext(ctx, self, "-write", "-dir", dir, d.name).CombinedOutput(); err != nil {
+		return fmt.Errorf("writing %s: %w\n%s", d.name, err, output)
 	}
-	// A folder left by an earlier measurement would be resumed, at no cost.
-	out, err := os.MkdirTemp(dir, d.name+"-")
+	base, rounds := filepath.Join(dir, d.name), 1
+	if programs.Other != "" {
+		rounds = 3
+	}
+	cost, remark, err := programs.Repeat(ctx, rounds, base+".toml", base+"-run", "--threads", "1")
 	if err != nil {
 		return err
 	}
-	state, err := execute(filepath.Join(dir, "bsfa"), "run", filepath.Join(dir, d.name+".toml"), "--out", out, "--threads", "1")
-	if err != nil {
-		return err
-	}
-	rho, err := readRho(filepath.Join(out, "spatial", "estimates.csv"))
-	fmt.Printf("%-14s %8d %12.1f %8.0f  %s\n", d.name, d.firms, (state.UserTime() + state.SystemTime()).Seconds(), memory.PeakMegabytes(state), rho)
+	rho, err := readRho(filepath.Join(base+"-run", "spatial", "estimates.csv"))
+	fmt.Printf("%-14s %8d %12.1f %8.0f  %s  %s\n", d.name, d.firms, cost.Seconds, cost.Megabytes, rho, remark)
 	return err
-}
-
-func execute(program string, args ...string) (*os.ProcessState, error) {
-	command := exec.Command(program, args...)
-	if output, err := command.CombinedOutput(); err != nil {
-		return nil, fmt.Errorf("%s: %w\n%s", command, err, output)
-	}
-	return command.ProcessState, nil
 }
 
 func readRho(path string) (string, error) {

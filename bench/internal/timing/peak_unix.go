@@ -1,7 +1,6 @@
 //go:build unix
 
-// Package memory reads how much memory a finished process used.
-package memory
+package timing
 
 import (
 	"os"
@@ -9,8 +8,8 @@ import (
 	"syscall"
 )
 
-// PeakMegabytes returns the process's largest resident set.
-func PeakMegabytes(state *os.ProcessState) float64 {
+// peakMegabytes returns the process's largest resident set.
+func peakMegabytes(state *os.ProcessState) float64 {
 	peak := float64(state.SysUsage().(*syscall.Rusage).Maxrss) / 1e6
 	if runtime.GOOS == "darwin" {
 		return peak
