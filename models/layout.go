@@ -14,6 +14,8 @@ type Block struct {
 	Support Support
 	// Elements has one member, with no label, in a block that is a single number.
 	Elements []Element
+	// Omitted has the held elements of a Covariance or Correlation that are no parameters.
+	Omitted []Element
 	// Terms has a term for each element where the block is an equation's
 	// coefficients, and is otherwise nil.
 	Terms Design
@@ -27,6 +29,8 @@ type Block struct {
 type Element struct {
 	// Label is what stands between the brackets of its name.
 	Label string
+	// Row and Column place it in the matrix of a Covariance or Correlation.
+	Row, Column int
 	// Held marks a parameter that the model fixes at Value.
 	Held  bool
 	Value float64
@@ -97,6 +101,26 @@ func (b Block) Parameter(element int) string {
 	return b.Name
 }
 
+// Matrix returns the whole of a Covariance, from values that start with the block's.
+func (b Block) Matrix(values []float64) [][]float64 {
+	all, size := slices.Concat(b.Elements, b.Omitted), 0
+	for _, element := range all {
+		size = max(size, element.Column+1)
+	}
+	matrix := make([][]float64, size)
+	for row := range matrix {
+		matrix[row] = make([]float64, size)
+	}
+	for j, element := range all {
+		value := element.Value
+		if !element.Held {
+			value = values[j]
+		}
+		matrix[element.Row][element.Column], matrix[element.Column][element.Row] = value, value
+	}
+	return matrix
+}
+
 // Parameters returns every parameter, with its full name.
 func (l Layout) Parameters() []Parameter {
 	var parameters []Parameter
@@ -120,6 +144,11 @@ func (l Layout) Names() []string {
 // Find returns the first block that has a role, or -1.
 func (l Layout) Find(role Role) int {
 	return slices.IndexFunc(l, func(block Block) bool { return block.Role == role })
+}
+
+// Named returns the block of that name, or -1.
+func (l Layout) Named(name string) int {
+	return slices.IndexFunc(l, func(block Block) bool { return block.Name == name })
 }
 
 // At returns the block and the element of the parameter at a place.

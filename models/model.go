@@ -19,20 +19,33 @@ type Model interface {
 	Description
 	Components() []Component
 	// Likelihood binds the model to its own sample, or to any other with the same
-	// terms, however few its rows.
+	// terms, however few its rows. Its periods' Time must count as the model's own does.
 	Likelihood(sample *Sample) (Likelihood, error)
 	// Simulate returns a copy of the Sample with its outcome and endogenous
 	// variables drawn from the model, and the inefficiency that was drawn.
 	Simulate(parameters []float64, rng *rand.Rand) (*Sample, Latent, error)
 }
 
+// An Instrumented Model has reduced forms. Its Simulate can follow a term only
+// where that is a product of the endogenous variables and other terms.
+type Instrumented interface {
+	// SimulateWith is Simulate for a caller that can build any term.
+	SimulateWith(parameters []float64, rng *rand.Rand, rebuild Rebuild) (*Sample, Latent, error)
+}
+
+// A Rebuild returns a model's sample with new values of the endogenous
+// variables, and of every term that is built from them.
+type Rebuild func(endogenous []Input) (*Sample, error)
+
 // A Unit is what something has one value for.
 type Unit int
 
-// The units. Firms are in the order of Sample.FirmIDs.
+// The units. Firms are in the order of Sample.FirmIDs, and periods in that of
+// Sample.Periods. Data with no time are one period.
 const (
 	ByRow Unit = iota
 	ByFirm
+	ByPeriod
 )
 
 // A Likelihood is a model's density of one sample.
@@ -54,11 +67,37 @@ type Conditional interface {
 	Draw(rng *rand.Rand) Latent
 }
 
-// A Component is one part of inefficiency. A row's own is the sum of its parts.
+// A Spreading Conditional is that of a model in which a firm bears part of its
+// neighbours' inefficiency. Its Means and draws are of each row's own.
+type Spreading interface {
+	// Total returns each row's inefficiency with its neighbours' share.
+	Total(own []float64) ([]float64, error)
+}
+
+// A Component is one part of inefficiency. A row's own is the sum of its parts,
+// which are independent given the parameters. In a Latent, the part ByFirm is
+// Permanent and the part ByRow is Transient.
 type Component struct {
 	// Name is "permanent" or "transient", and "" in a model that has one part.
 	Name string
 	Unit Unit
 	// Law says in words how it is distributed, such as "half-normal".
 	Law string
+	// Equation names the Block whose Terms add up to the index that sets its size.
+	// It is empty for a part with no such equation.
+	Equation string
+	// Efficiency returns its E[exp(-u)] before any outcome is seen, as a function of
+	// that index. It is nil where the Result has the marginal effects already.
+	Efficiency func(parameters []float64) func(index float64) float64
+}
+
+// ByRow writes each row's whole inefficiency to dst. firm is the sample's Firm.
+func (l Latent) ByRow(dst []float64, firm []int) {
+	clear(dst)
+	copy(dst, l.Transient)
+	if len(l.Permanent) > 0 {
+		for row, i := range firm {
+			dst[row] += l.Permanent[i]
+		}
+	}
 }

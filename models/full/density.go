@@ -7,17 +7,9 @@ import (
 	"github.com/bsfa-go/bsfa/internal/numeric/transform"
 	"github.com/bsfa-go/bsfa/models"
 	"github.com/bsfa-go/bsfa/models/internal/setup"
-	"github.com/bsfa-go/bsfa/sampler"
 )
 
-func (m *model) LogLikelihood(draw []float64) []float64 {
-	c, pooled := m.spare.Get().(*chain)
-	if !pooled {
-		c = m.newChain(sampler.Start{})
-	}
-	defer m.spare.Put(c)
-	return c.marginal.logLikelihoods(m.fromDraw(draw))
-}
+func (m *model) LogLikelihood(draw []float64) []float64 { return m.own.given(draw).logDensities() }
 
 func (m *model) LogPrior(draw []float64) []models.Statistic {
 	parts := setup.LogPriors(m.priors, draw[:m.gammaAt], draw[m.gammaAt:m.piAt])

@@ -10,7 +10,6 @@ package full
 
 import (
 	"math"
-	"sync"
 
 	"github.com/bsfa-go/bsfa/internal/inference/checks"
 	"github.com/bsfa-go/bsfa/internal/numeric/regress"
@@ -44,13 +43,15 @@ type description struct {
 	sample    *models.Sample
 	transform transform.Transform
 	structure *covariance.Structure
+	// keepsHeld gives the held covariances places among the parameters.
+	keepsHeld bool
 }
 
 func describe(sample *models.Sample, h transform.Transform, uncorrelated []string) (description, error) {
 	own := *sample
 	own.Inefficiency = determinants.Design(sample)
 	structure, err := covariance.New(len(sample.Endogenous), uncorrelated, !h.HasLambda())
-	return description{&own, h, structure}, err
+	return description{sample: &own, transform: h, structure: structure}, err
 }
 
 func (d *description) Sample() *models.Sample { return d.sample }
@@ -73,8 +74,8 @@ type model struct {
 	// Where each block starts in a draw. The marginal move's coordinates are the
 	// same, but end with phi at covAt.
 	gammaAt, piAt, covAt int
-	// spare holds chains that serve LogLikelihood as workspaces.
-	spare sync.Pool
+	// own serves LogLikelihood.
+	own *likelihood
 }
 
 // New returns the model of a sample.
@@ -91,6 +92,8 @@ func New(sample *models.Sample, options Options) (models.Bayesian, error) {
 	if err != nil {
 		return nil, err
 	}
+	m.keepsHeld = true
+	m.own = m.bind(m.sample)
 	z := m.sample.Inefficiency
 	m.priors, err = prior.Resolve(options.Priors, prior.Model{Sample: m.sample, Transform: settings.Transform, Z: z.Columns(), Full: true})
 	if err != nil {

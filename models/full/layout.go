@@ -10,26 +10,23 @@ import (
 
 // Layout describes the columns of a draw, in which held covariances keep their places.
 func (m *model) Layout() models.Layout {
-	return append(m.layout(true), blocks.MeanEfficiency("mean_efficiency", "rows"))
+	return append(m.layout(), blocks.MeanEfficiency("mean_efficiency", "rows"))
 }
 
 func (m *model) Parameters() []models.Parameter { return m.Layout().Parameters() }
 
 // Layout describes the estimates, which leave out the held covariances.
-func (m *mlModel) Layout() models.Layout { return m.layout(false) }
+func (m *mlModel) Layout() models.Layout { return m.layout() }
 
-func (d *description) layout(withHeld bool) models.Layout {
+func (d *description) layout() models.Layout {
 	errors := slices.Concat([]string{noiseError: "noise", uError: "u"}, d.sample.Endogenous.Names())
 	cov := blocks.Covariance(nil)
 	cor := models.Block{Name: "cor", Meaning: "is a correlation", Role: models.Errors, Support: models.Correlation, Derived: true}
 	for a := range errors {
 		for b := a; b < len(errors); b++ {
-			element := models.Element{Label: errors[a] + ":" + errors[b], Held: d.structure.Uncorrelated(a, b)}
+			element := models.Element{Label: errors[a] + ":" + errors[b], Row: a, Column: b, Held: d.structure.Uncorrelated(a, b)}
 			if a == uError && b == uError && d.structure.UnitU {
 				element.Held, element.Value = true, 1
-			}
-			if element.Held && !withHeld {
-				continue
 			}
 			correlation := element
 			if a < firstReduced && b >= firstReduced {
@@ -47,8 +44,17 @@ func (d *description) layout(withHeld bool) models.Layout {
 			cov.Elements = append(cov.Elements, element)
 		}
 	}
-	if withHeld || !d.structure.Uncorrelated(noiseError, uError) {
+	if !d.keepsHeld {
+		omitHeld(&cov)
+		omitHeld(&cor)
+	}
+	if d.keepsHeld || !d.structure.Uncorrelated(noiseError, uError) {
 		cov.Meaning += ", with u for the error of gamma's equation"
 	}
 	return blocks.Layout(blocks.Frontier(d.sample), blocks.Gamma(d.sample.Inefficiency, d.transform), blocks.ReducedForms(d.sample), cov, cor)
+}
+
+func omitHeld(block *models.Block) {
+	block.Omitted = slices.DeleteFunc(slices.Clone(block.Elements), func(e models.Element) bool { return !e.Held })
+	block.Elements = slices.DeleteFunc(block.Elements, func(e models.Element) bool { return e.Held })
 }

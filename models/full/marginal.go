@@ -3,7 +3,6 @@ package full
 import (
 	"math"
 
-	"github.com/bsfa-go/bsfa/internal/numeric/special"
 	"github.com/bsfa-go/bsfa/internal/numeric/transform"
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 	"github.com/bsfa-go/bsfa/models/internal/basis"
@@ -50,11 +49,11 @@ func (m *model) splitSums(sums []float64) (products, truncation []float64) {
 }
 
 // law is u's distribution given the reduced forms' errors.
-func (m *model) law(at *covariance.Matrices) grid.Law {
-	alone := m.structure.Uncorrelated(uError, noiseError) && (m.reduced.Size() == 0 || m.structure.Uncorrelated(uError, firstReduced))
+func (d *description) law(at *covariance.Matrices) grid.Law {
+	alone := d.structure.Uncorrelated(uError, noiseError) && (len(d.sample.Endogenous) == 0 || d.structure.Uncorrelated(uError, firstReduced))
 	return grid.Law{
-		Transform: m.settings.Transform, Lambda: 1 / math.Sqrt(at.Kappa), Tilt: at.OnNoise[uError],
-		Copula: m.structure.UnitU && !alone,
+		Transform: d.transform, Lambda: 1 / math.Sqrt(at.Kappa), Tilt: at.OnNoise[uError],
+		Copula: d.structure.UnitU && !alone,
 	}
 }
 
@@ -231,11 +230,3 @@ func (t *marginal) Refresh() {
 func (t *marginal) Complete() {}
 
 func (t *marginal) Scatter(nodes int) { t.chain.grid.Scatter(nodes) }
-
-// logLikelihoods returns the log density of each row's outcome given its endogenous variables.
-func (t *marginal) logLikelihoods(at parameters) []float64 {
-	t.at = at
-	rows := t.chain.grid.LogLikelihoods(t.begin())
-	vec.Affine(rows, 1, rows, math.Log(t.matrices.Precision[noiseError][noiseError])/2-special.LogSqrt2Pi)
-	return rows
-}

@@ -41,7 +41,7 @@ func (p pair) correlation(matrix [][]float64) float64 {
 }
 
 func (d *data) names() []string {
-	return (&description{d.sample, d.transform, d.structure}).layout(false).Names()
+	return (&description{sample: d.sample, transform: d.transform, structure: d.structure}).layout().Names()
 }
 
 func (d *data) matrices(theta []float64) *covariance.Matrices {

@@ -15,13 +15,16 @@ import (
 // New returns the model of a sample, whose Inefficiency terms must not change
 // within a firm.
 func New(sample *models.Sample, options models.Options) (models.Bayesian, error) {
-	m, err := panel.New(sample, options, false)
+	m, err := panel.New(sample, options, false, arrange)
 	if err != nil {
 		return nil, err
 	}
+	return m, nil
+}
+
+func arrange(m *panel.Model) func(*panel.Chain) panel.Likelihood {
 	data := reduce(m)
-	m.NewLikelihood = func(c *panel.Chain) panel.Likelihood {
+	return func(c *panel.Chain) panel.Likelihood {
 		return &likelihood{statistics: data, state: &c.State, scratch: make([]float64, len(data.counts))}
 	}
-	return m, nil
 }

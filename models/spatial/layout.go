@@ -8,11 +8,7 @@ import (
 )
 
 // Layout describes the estimates.
-func (m *Model) Layout() models.Layout {
-	// The constructor has checked this sample.
-	outline, _ := newOutline(m.sample, m.options, nil)
-	return outline.Layout()
-}
+func (m *Model) Layout() models.Layout { return m.described.Layout() }
 
 // An Outline is what can be said of a model without its weight matrix.
 type Outline struct {
@@ -23,10 +19,6 @@ type Outline struct {
 // NewOutline takes the arguments of New, and reads no neighbours. The lags of
 // the regressors are in its Layout, with no values, and are not in its Sample.
 func NewOutline(sample *models.Sample, options Options) (*Outline, error) {
-	return newOutline(sample, options, options.LagRegressors)
-}
-
-func newOutline(sample *models.Sample, options Options, lagged []string) (*Outline, error) {
 	spec := frontier.Spec{Distribution: frontier.Distribution(options.Distribution), Scaling: true}
 	plain, err := frontier.New(sample, spec)
 	if err != nil {
@@ -35,7 +27,7 @@ func newOutline(sample *models.Sample, options Options, lagged []string) (*Outli
 	if !options.NoOutcomeLag {
 		spec.Lag = &frontier.Lag{}
 	}
-	widened := withLags(plain.Sample(), lagged, func([]float64) []float64 { return nil })
+	widened := withLags(plain.Sample(), options.LagRegressors, func([]float64) []float64 { return nil })
 	return &Outline{plain.Sample(), spec.Layout(widened)}, nil
 }
 

@@ -30,6 +30,8 @@ type Model struct {
 	weights *sparse.Weights
 	// origin says how the weights were made.
 	origin models.Findings
+	// described is the frontier with these lags, and no determinant.
+	described *frontier.Model
 }
 
 // FromMatrix is New for a matrix that this module has already built, which origin
@@ -50,7 +52,8 @@ func FromMatrix(sample *models.Sample, weights *sparse.Weights, origin models.Fi
 		}
 	}
 	lag := m.lag(nil)
-	if _, err := frontier.New(m.sample, m.spec(lag)); err != nil {
+	var err error
+	if m.described, err = frontier.New(m.sample, m.spec(lag)); err != nil {
 		return nil, err
 	}
 	if lag != nil && m.givesAwayOutcome(lag.Values) {

@@ -14,7 +14,10 @@ import (
 // New returns the model of a panel, whose Inefficiency terms must not change
 // within a firm.
 func New(sample *models.Sample, options models.Options) (models.Bayesian, error) {
-	m, err := panel.New(sample, options, true)
+	m, err := panel.New(sample, options, true, func(m *panel.Model) func(*panel.Chain) panel.Likelihood {
+		data := arrange(m)
+		return func(c *panel.Chain) panel.Likelihood { return newLikelihood(data, c) }
+	})
 	if err != nil {
 		return nil, err
 	}
@@ -22,7 +25,5 @@ func New(sample *models.Sample, options models.Options) (models.Bayesian, error)
 		return nil, problem.InKey("kind", "transient needs a panel to tell permanent from transient inefficiency, "+
 			"but each firm has one row; set id and time under [data], or use kind = \"mundlak\"")
 	}
-	data := arrange(m)
-	m.NewLikelihood = func(c *panel.Chain) panel.Likelihood { return newLikelihood(data, c) }
 	return m, nil
 }

@@ -68,8 +68,8 @@ func ReducedForms(sample *models.Sample) models.Block {
 func Covariance(errors []string) models.Block {
 	block := models.Block{Name: "cov", Meaning: "is a covariance", Role: models.Errors, Support: models.Covariance}
 	for a, first := range errors {
-		for _, second := range errors[a:] {
-			block.Elements = append(block.Elements, models.Element{Label: first + ":" + second})
+		for b := a; b < len(errors); b++ {
+			block.Elements = append(block.Elements, models.Element{Label: first + ":" + errors[b], Row: a, Column: b})
 		}
 	}
 	return block

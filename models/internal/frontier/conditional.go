@@ -43,14 +43,16 @@ func cutQuantile(z, logCDF, logAbove float64) float64 {
 // Conditionals returns the law of each row's inefficiency, in the sample's order.
 func (f *Fit) Conditionals() []Conditional {
 	conditionals := make([]Conditional, f.search.rows())
-	f.search.eachSpan(f.theta, func(b *block) {
-		for g, d := range b.d {
-			for row, end := b.group(g); row < end; row++ {
-				conditionals[b.sampleRow(b.first+row)] = Conditional{SigmaU: math.Abs(b.scale) * b.sigmaU[row], M: b.z[g] * d, D: d}
-			}
-		}
-	})
+	f.search.eachSpan(f.theta, func(b *block) { b.storeConditionals(conditionals) })
 	return conditionals
+}
+
+func (b *block) storeConditionals(conditionals []Conditional) {
+	for g, d := range b.d {
+		for row, end := b.group(g); row < end; row++ {
+			conditionals[b.sampleRow(b.first+row)] = Conditional{SigmaU: math.Abs(b.scale) * b.sigmaU[row], M: b.z[g] * d, D: d}
+		}
+	}
 }
 
 // eachSpan calls do, from several goroutines, with every span loaded at theta.

@@ -103,12 +103,7 @@ func (m *Model) completeEquations() error {
 	if !m.spec.Panel || len(s.Periods) < 2 {
 		return problem.InKey("time_decay", "needs a panel of two periods or more; set id and time in [data], and use ml-panel")
 	}
-	// Battese and Coelli's (1992) factor exp(-time_decay (t - T)) is one more term of ln sigma_u^2.
-	last, decay := s.Periods[slices.Max(s.Period)].Time, models.Term{Name: timeDecay, Values: make([]float64, s.Rows())}
-	for row, period := range s.Period {
-		decay.Values[row] = 2 * (last - s.Periods[period].Time)
-	}
-	s.Inefficiency = append(slices.Clip(s.Inefficiency), decay)
+	m.addDecay(s)
 	return nil
 }
 

@@ -76,10 +76,11 @@ func (b *block) condition() {
 	vec.LogNormalCDF(b.logCDF, b.mills, b.z)
 }
 
-// value returns the span's log likelihood given the reduced-form errors. It is
-// Karakaplan's (2022) eq. 1, written as the joint density of the data and t at
-// t = m times that density's width, so that no two large squares are subtracted.
-func (b *block) value() float64 {
+// logDensities gives each group's log density given the reduced-form errors, as
+// its element of values less half the sum of its rows. It is Karakaplan's (2022)
+// eq. 1, written as the joint density of the data and t at t = m times that
+// density's width, so that no two large squares are subtracted.
+func (b *block) logDensities() (values, rows []float64) {
 	anchor, values := b.product(1, b.z, b.d), b.take(len(b.z))
 	vec.Log(values, b.d)
 	for g, z := range b.z {
@@ -113,9 +114,15 @@ func (b *block) value() float64 {
 	noise := b.product(1, b.byRow(anchor), b.sigmaU)
 	vec.AddScaled(noise, 1, b.residual)
 	vec.Mul(noise, noise, noise)
-	rows := b.takeRows()
+	rows = b.takeRows()
 	vec.Affine(rows, 1, b.logNoise, 2*special.LogSqrt2Pi)
 	vec.AddProduct(rows, noise, b.precision)
+	return values, rows
+}
+
+// value returns the span's log likelihood given the reduced-form errors.
+func (b *block) value() float64 {
+	values, rows := b.logDensities()
 	if b.weights == nil {
 		return vec.Sum(values) - vec.Sum(rows)/2
 	}

@@ -157,10 +157,7 @@ func (g *Grid) Scatter(nodes int) {
 // LogLikelihoods integrates each unit accurately, with no randomness. It
 // overwrites the offsets, so it is not for the grid of a running chain.
 func (g *Grid) LogLikelihoods(integrate func(*Block)) []float64 {
-	// With a tilt the conditional can have two modes far apart.
-	if g.latents.Nodes = 48; g.Law.Tilt != 0 {
-		g.latents.Nodes = 160
-	}
+	g.latents.Nodes = g.accurateNodes()
 	for unit := range g.latents.Offset {
 		g.latents.Offset[unit] = 0.5
 	}

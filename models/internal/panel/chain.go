@@ -97,7 +97,7 @@ func (m *Model) newChain(start sampler.Start) *Chain {
 	}
 	c.Grid = grid.New(&c.State.Latents, c.RNG, m.layout.meanEfficiency, passSize, start.Threads)
 	c.gammaMoves = m.equation.NewMoves(c.RNG)
-	c.likelihood = m.NewLikelihood(c)
+	c.likelihood = m.newLikelihood(c)
 	c.marginal.bind(c)
 	c.Use(c.Moves())
 	return c

@@ -6,25 +6,7 @@ import (
 
 	"github.com/bsfa-go/bsfa/models"
 	"github.com/bsfa-go/bsfa/models/internal/setup"
-	"github.com/bsfa-go/bsfa/sampler"
 )
-
-// LogLikelihood returns the log density of each firm's outcomes.
-func (m *Model) LogLikelihood(draw []float64) []float64 {
-	c, pooled := m.spare.Get().(*Chain)
-	if !pooled {
-		c = m.newChain(sampler.Start{})
-	}
-	defer m.spare.Put(c)
-	c.marginal.at = m.fromDraw(draw)
-	units := c.Grid.LogLikelihoods(c.marginal.begin())
-	c.likelihood.Rest(&c.marginal.at, Sums{make([]float64, len(draw)), &m.layout}, units)
-	firms := make([]float64, len(units))
-	for unit, firm := range m.Firms {
-		firms[firm] = units[unit]
-	}
-	return firms
-}
 
 // LogPrior returns the log density of each proper prior.
 func (m *Model) LogPrior(draw []float64) []models.Statistic {

@@ -31,8 +31,9 @@ type Model struct {
 	Rows  [][]int
 	// Counts is each unit's number of rows.
 	Counts []float64
-	// NewLikelihood returns a chain's own Likelihood. It is set before any use.
-	NewLikelihood func(*Chain) Likelihood
+
+	arrange       Arrange
+	newLikelihood func(*Chain) Likelihood
 
 	sample    *models.Sample
 	settings  setup.Settings
@@ -41,30 +42,25 @@ type Model struct {
 	equation  *determinants.Equation
 	logLambda sampler.Interval
 	layout    layout
-	// spare holds chains that serve LogLikelihood as workspaces.
+	// spare holds chains that serve the densities as workspaces.
 	spare sync.Pool
 }
+
+// An Arrange lays a model's data out once, and returns what gives each chain its Likelihood.
+type Arrange func(*Model) func(*Chain) Likelihood
 
 // A layout says where each block starts in a draw, and in the marginal move's
 // coordinates, which lack only the last. An absent parameter is at -1.
 type layout struct{ gamma, noisePrecision, lambda, delta, meanEfficiency int }
 
 // New checks the sample and resolves the priors.
-func New(sample *models.Sample, options models.Options, transient bool) (*Model, error) {
+func New(sample *models.Sample, options models.Options, transient bool, arrange Arrange) (*Model, error) {
 	settings, err := setup.Check(sample, options)
 	if err != nil {
 		return nil, err
 	}
-	m := &Model{sample: sample, settings: settings, transient: transient}
-	byFirm := sample.RowsByFirm()
-	for firm := range byFirm {
-		m.Firms = append(m.Firms, firm)
-	}
-	slices.SortStableFunc(m.Firms, func(a, b int) int { return len(byFirm[b]) - len(byFirm[a]) })
-	for _, firm := range m.Firms {
-		m.Rows, m.Counts = append(m.Rows, byFirm[firm]), append(m.Counts, float64(len(byFirm[firm])))
-	}
-
+	m := &Model{sample: sample, settings: settings, transient: transient, arrange: arrange}
+	m.orderFirms()
 	design := determinants.Design(sample)
 	z, err := m.firmColumns(design)
 	if err != nil {
@@ -86,7 +82,19 @@ func New(sample *models.Sample, options models.Options, transient bool) (*Model,
 		m.logLambda.Lower, m.logLambda.Upper = math.Log(uniform.Lower), math.Log(uniform.Upper)
 	}
 	m.layOut()
+	m.newLikelihood = arrange(m)
 	return m, nil
+}
+
+func (m *Model) orderFirms() {
+	byFirm := m.sample.RowsByFirm()
+	for firm := range byFirm {
+		m.Firms = append(m.Firms, firm)
+	}
+	slices.SortStableFunc(m.Firms, func(a, b int) int { return len(byFirm[b]) - len(byFirm[a]) })
+	for _, firm := range m.Firms {
+		m.Rows, m.Counts = append(m.Rows, byFirm[firm]), append(m.Counts, float64(len(byFirm[firm])))
+	}
 }
 
 func (m *Model) layOut() {

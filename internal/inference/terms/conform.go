@@ -1,0 +1,47 @@
+package terms
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/bsfa-go/bsfa/internal/base/problem"
+	"github.com/bsfa-go/bsfa/models"
+)
+
+// Conform returns a copy of other that has the equations of own, which is a
+// model's sample. It fills in a lone constant, and refuses any other difference.
+func Conform(own, other *models.Sample) (*models.Sample, error) {
+	s := *other
+	if s.Rows() == 0 {
+		return nil, problem.At("", "the sample has no rows; give it at least one")
+	}
+	if s.Cost != own.Cost {
+		return nil, problem.InKey("type", "one of the sample and the model is of cost and the other of production; give both the same type")
+	}
+	for _, e := range []struct {
+		key  string
+		want models.Design
+		have *models.Design
+	}{
+		{"frontier", own.Frontier, &s.Frontier}, {"inefficiency", own.Inefficiency, &s.Inefficiency},
+		{"inefficiency_mean", own.InefficiencyMean, &s.InefficiencyMean}, {"noise", own.Noise, &s.Noise},
+		{"endogenous", own.Endogenous, &s.Endogenous}, {"instruments", own.Exogenous, &s.Exogenous},
+	} {
+		switch want, have := e.want.Names(), e.have.Names(); {
+		case len(want) == 0:
+			*e.have = nil
+		case len(have) == 0 && slices.Equal(want, []string{models.Const}):
+			*e.have = models.Design{models.Constant(s.Rows())}
+		case !slices.Equal(want, have):
+			return nil, problem.InKey(e.key, "the sample has the terms (%s) and the model has (%s); give it the model's, in that order",
+				strings.Join(have, ", "), strings.Join(want, ", "))
+		}
+	}
+	if s.Firm == nil && s.FirmIDs == nil {
+		s.Firm, s.FirmIDs = make([]int, s.Rows()), make([]string, s.Rows())
+		for row := range s.Firm {
+			s.Firm[row] = row
+		}
+	}
+	return &s, s.Validate()
+}
