@@ -1,5 +1,34 @@
 package posterior
 
+import (
+	"cmp"
+
+	"github.com/bsfa-go/bsfa/models"
+)
+
+// A record is the Sink that keeps one chain in memory.
+type record struct {
+	settings          Settings
+	count, latentThin int
+	// draws is indexed by parameter, and permanent and transient by unit.
+	draws, permanent, transient [][]float64
+	sums                        *Sums
+}
+
+func (r *record) Append(draw []float64, latent models.Latent) error {
+	if s := &r.settings; r.count == 0 {
+		firms, rows := len(latent.Permanent), len(latent.Transient)
+		r.latentThin = cmp.Or(s.LatentThin, LatentThin(s.Chains, s.Draws, firms+rows))
+		r.draws, r.permanent, r.transient = columns(len(draw), s.Draws), columns(firms, s.Draws/r.latentThin), columns(rows, s.Draws/r.latentThin)
+	}
+	appendTo(r.draws, draw)
+	if r.count++; r.count%r.latentThin == 0 {
+		appendTo(r.permanent, latent.Permanent)
+		appendTo(r.transient, latent.Transient)
+	}
+	return nil
+}
+
 // columns returns count empty columns, each with room for length values.
 func columns(count, length int) [][]float64 {
 	var made [][]float64

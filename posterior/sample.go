@@ -1,4 +1,6 @@
-// Package posterior fits a Bayesian model in memory, with no file and no config.
+// Package posterior runs a Bayesian model's chains and summarises them. Sample does both
+// in memory. For draws that are kept elsewhere, run each Chain into a Sink, and
+// give them to Summarise, which reads a column or a few units at a time.
 package posterior
 
 import (
@@ -10,7 +12,6 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/bsfa-go/bsfa/internal/base/crash"
-	"github.com/bsfa-go/bsfa/internal/tally"
 	"github.com/bsfa-go/bsfa/models"
 	"github.com/bsfa-go/bsfa/sampler"
 )
@@ -71,11 +72,11 @@ func Sample(ctx context.Context, model models.Bayesian, settings Settings) (*Fit
 
 	fit := collect(records)
 	source := inMemory{fit}
-	run := tally.Run{Model: model, Draws: source, Latents: source, Threads: s.Threads}
+	run := Run{Model: model, Draws: source, Latents: source, Threads: s.Threads}
 	for _, r := range records {
 		run.Sums = append(run.Sums, r.sums)
 	}
-	if fit.Result, err = tally.Summarise(ctx, run); err != nil {
+	if fit.Result, err = Summarise(ctx, run); err != nil {
 		return nil, err
 	}
 	return fit, nil
@@ -91,15 +92,11 @@ func (s Settings) withDefaults() (Settings, error) {
 	return s, nil
 }
 
-// A record is what one chain produced.
-type record struct {
-	// draws is indexed by parameter, and permanent and transient by unit.
-	draws, permanent, transient [][]float64
-	sums                        *tally.Sums
-}
-
 func (r *record) run(ctx context.Context, model models.Bayesian, s Settings, number int) error {
-	chain, err := model.NewChain(sampler.Start{
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	state, err := model.NewChain(sampler.Start{
 		Stream:  sampler.Stream{Seed: s.Seed, Name: s.Name, Number: number},
 		Warmup:  s.Warmup,
 		Threads: max(s.Threads/s.Chains, 1),
@@ -107,38 +104,8 @@ func (r *record) run(ctx context.Context, model models.Bayesian, s Settings, num
 	if err != nil {
 		return fmt.Errorf("chain %d: %w", number, err)
 	}
-	defer chain.Close()
-	if err := sweep(ctx, chain, s.Warmup); err != nil {
-		return err
-	}
-
-	latent := chain.Latent()
-	latentThin := cmp.Or(s.LatentThin, tally.LatentThin(s.Chains, s.Draws, len(latent.Permanent)+len(latent.Transient)))
-	draw := make([]float64, len(model.Parameters()))
-	r.draws, r.sums = columns(len(draw), s.Draws), tally.NewSums(model.Sample())
-	r.permanent, r.transient = columns(len(latent.Permanent), s.Draws/latentThin), columns(len(latent.Transient), s.Draws/latentThin)
-	for iteration := 1; iteration <= s.Draws; iteration++ {
-		if err := sweep(ctx, chain, s.Thin); err != nil {
-			return err
-		}
-		chain.Parameters(draw)
-		appendTo(r.draws, draw)
-		latent = chain.Latent()
-		r.sums.Add(latent)
-		if iteration%latentThin == 0 {
-			appendTo(r.permanent, latent.Permanent)
-			appendTo(r.transient, latent.Transient)
-		}
-	}
-	return nil
-}
-
-func sweep(ctx context.Context, chain models.Chain, times int) error {
-	for range times {
-		if err := ctx.Err(); err != nil {
-			return err
-		}
-		chain.Sweep()
-	}
-	return nil
+	defer state.Close()
+	chain := NewChain(model, state, s.Warmup, s.Thin)
+	r.settings, r.sums = s, chain.Sums
+	return cmp.Or(chain.Run(s.Draws, r, func() bool { return ctx.Err() == nil }), ctx.Err())
 }

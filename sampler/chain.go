@@ -3,8 +3,8 @@ package sampler
 
 import "encoding"
 
-// Version changes whenever a seed would give other draws, so that a run is
-// never resumed by a sampler other than the one that began it.
+// Version changes whenever a seed would give other draws, or a chain's saved state
+// changes. A chain's state is restored only by the version that saved it.
 const Version = 1
 
 // A Chain is the state of one Markov chain, with its own random stream.

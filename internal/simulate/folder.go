@@ -17,6 +17,7 @@ import (
 
 	"github.com/bsfa-go/bsfa/internal/base/filesys"
 	"github.com/bsfa-go/bsfa/internal/base/problem"
+	"github.com/bsfa-go/bsfa/internal/run/fingerprint"
 	"github.com/bsfa-go/bsfa/internal/run/store"
 )
 
@@ -65,7 +66,16 @@ func (s *Study) load(model *series) error {
 	var old design
 	changes := []string{designName + " is damaged"}
 	if json.Unmarshal(text, &old) == nil {
-		changes = model.design.changes(old)
+		// Every sampler draws from the same posterior, so a newer one adds to an older one's fits.
+		if begun := old.traits().Sampler(); begun > 0 && begun < model.design.traits().Sampler() {
+			model.design[fingerprint.SamplerTrait] = old[fingerprint.SamplerTrait]
+			model.saver.mark = model.design.mark()
+			s.display.Notef("%s: version %d of the sampler began this study, and its fits are kept", model.spec.Name, begun)
+		}
+		changes = nil
+		for _, change := range model.design.traits().Changes(old.traits()) {
+			changes = append(changes, change.String())
+		}
 	}
 	if len(changes) > 0 && model.chosen {
 		return problem.At(s.dir, "holds fits of the model %s from another design:\n  %s\nGive another folder with --out, "+
@@ -82,13 +92,13 @@ func (s *Study) load(model *series) error {
 			s.display.Notef("warning: %s cannot be read (%v), so its fits count as not made", path, err)
 		}
 		for _, fit := range fits {
-			model.fits[fit.Replication] = fit
+			model.fits[fit.Replication] = fit.restore()
 		}
 	}
 	return err
 }
 
-func readFits(path string) ([]Fit, error) {
+func readFits(path string) ([]savedFit, error) {
 	file, err := filesys.Open(path)
 	if err != nil {
 		return nil, err
@@ -103,7 +113,7 @@ func readFits(path string) ([]Fit, error) {
 	if err != nil {
 		return nil, err
 	}
-	var fits []Fit
+	var fits []savedFit
 	if err := gob.NewDecoder(bytes.NewReader(text)).Decode(&fits); err != nil {
 		return nil, err
 	}
@@ -136,7 +146,7 @@ func (s *Study) Reserve() error {
 func (m *series) add(fit Fit) error {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	m.fits[fit.Replication], m.unsaved = fit, append(m.unsaved, fit)
+	m.fits[fit.Replication], m.unsaved = fit, append(m.unsaved, fit.saved())
 	if time.Since(m.saver.last) < saveEvery {
 		return nil
 	}

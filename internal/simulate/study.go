@@ -37,7 +37,7 @@ type series struct {
 	// fits is by replication, and mu guards it and unsaved.
 	mu      sync.Mutex
 	fits    map[int]Fit
-	unsaved []Fit
+	unsaved []savedFit
 	saver   saver
 }
 

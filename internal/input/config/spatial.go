@@ -1,10 +1,5 @@
 package config
 
-import (
-	"maps"
-	"slices"
-)
-
 // Spatial holds the keys of ml-spatial.
 type Spatial struct {
 	Neighbours *Neighbours `json:"neighbours,omitempty" toml:"neighbours"`
@@ -36,19 +31,4 @@ type Neighbours struct {
 	MinDistance float64  `json:"min_distance,omitempty" toml:"min_distance"`
 
 	Normalise string `json:"normalise,omitempty" toml:"normalise"`
-}
-
-// WeightFiles lists the paths of the weights files, by period where there are several.
-func (s *Spatial) WeightFiles() []string {
-	if s.Neighbours == nil {
-		return nil
-	}
-	var paths []string
-	if s.Neighbours.File != "" {
-		paths = append(paths, s.Neighbours.File)
-	}
-	for _, period := range slices.Sorted(maps.Keys(s.Neighbours.Files)) {
-		paths = append(paths, s.Neighbours.Files[period])
-	}
-	return paths
 }

@@ -23,8 +23,6 @@ type Kind struct {
 	// Inputs lists further numeric columns that the model needs in
 	// Sample.Inputs, such as coordinates. It may be nil.
 	Inputs func(spec config.Model) []string
-	// Files lists further files whose contents define the model. It may be nil.
-	Files func(spec config.Model) []string
 
 	// Exactly one of these is set. Each checks all that it can and fits nothing,
 	// and what it returns is also a models.Description.

@@ -14,8 +14,6 @@ func coordinates(spec config.Model) []string {
 	return neighbours.Inputs(*spec.Neighbours)
 }
 
-func weightFiles(spec config.Model) []string { return spec.WeightFiles() }
-
 func spatialOptions(spec config.Model) spatial.Options {
 	return spatial.Options{
 		NoOutcomeLag: spec.LagOutcome != nil && !*spec.LagOutcome, LagRegressors: spec.LagRegressors, NonnegativeRho: spec.NonnegativeRho,

@@ -46,6 +46,6 @@ var table = []Kind{
 	}, {
 		Name: "ml-spatial", Title: "Spatial frontier by maximum likelihood",
 		keys:   classical + reduced + searched + "neighbours lag_outcome lag_regressors nonnegative_rho",
-		Inputs: coordinates, Files: weightFiles, Estimator: newSpatialML, outline: spatialOutline,
+		Inputs: coordinates, Estimator: newSpatialML, outline: spatialOutline,
 	},
 }

@@ -2,27 +2,12 @@ package prepare
 
 import (
 	"cmp"
-	"crypto/sha256"
-	"encoding/hex"
-	"errors"
-	"io"
-	"os"
 
 	"golang.org/x/sync/errgroup"
 
 	"github.com/bsfa-go/bsfa/internal/base/crash"
+	"github.com/bsfa-go/bsfa/internal/input/table"
 )
-
-// HashFile returns a file's SHA-256 in hexadecimal, as in Study.DataHash.
-func HashFile(path string) (string, error) {
-	file, err := os.Open(path)
-	if err != nil {
-		return "", err
-	}
-	digest := sha256.New()
-	_, err = io.Copy(digest, file)
-	return hex.EncodeToString(digest.Sum(nil)), errors.Join(err, file.Close())
-}
 
 // readAndHash is read, while another processor hashes the file.
 func (s *source) readAndHash(plans []*plan) (*dataset, string, error) {
@@ -30,7 +15,7 @@ func (s *source) readAndHash(plans []*plan) (*dataset, string, error) {
 	var hash string
 	hashing.Go(func() error {
 		return crash.Guard(func() (err error) {
-			hash, err = HashFile(s.path)
+			hash, err = table.HashFile(s.path)
 			return err
 		})
 	})

@@ -11,7 +11,6 @@ import (
 	"strconv"
 
 	"github.com/bsfa-go/bsfa/internal/base/problem"
-	"github.com/bsfa-go/bsfa/internal/input/prepare"
 	"github.com/bsfa-go/bsfa/internal/input/table"
 	"github.com/bsfa-go/bsfa/internal/output/compare"
 	"github.com/bsfa-go/bsfa/internal/run/store"
@@ -82,7 +81,7 @@ func findData(dir string, stored *store.Model, moved string) (string, error) {
 	}
 	fault := problem.At(candidates[0], "--by needs the data file, which cannot be read from here; give its place with --data FILE")
 	for _, path := range slices.Backward(candidates) {
-		switch hash, err := prepare.HashFile(path); {
+		switch hash, err := table.HashFile(path); {
 		case err != nil:
 		case hash == stored.DataHash:
 			return path, nil

@@ -150,6 +150,21 @@ func (m *Model) removeFrom(dir string, chosen func(name string) bool) error {
 	return err
 }
 
+// Draws returns how many draws the chain has.
+func (w *ChainWriter) Draws() int { return w.count }
+
+// LastDraw returns the last draw before the checkpoint. There must be one.
+func (w *ChainWriter) LastDraw() ([]float64, error) {
+	readers := w.draws.readers(w.record.DrawParts)
+	last, draw := readers[len(readers)-1], make([]float64, w.draws.columns)
+	return draw, last.with(func(p openPart) (err error) {
+		for j := 0; j < len(draw) && err == nil; j++ {
+			err = p.read(draw[j:j+1], j, last.part.Draws-1)
+		}
+		return err
+	})
+}
+
 // Append keeps a draw, and its latent if the thinning says so.
 func (w *ChainWriter) Append(draw []float64, latent models.Latent) error {
 	at := w.draws.buffered

@@ -16,13 +16,20 @@ import (
 
 // A Checkpoint is all that a chain needs to go on.
 type Checkpoint struct {
-	// Sweeps counts warm-up too.
+	// Sampler is the version of the sampler that saved State.
+	Sampler int `json:"sampler"`
+	// Inherited counts the draws that other versions made before that one took over.
+	Inherited int `json:"inherited,omitempty"`
+	// Sweeps counts those since, with warm-up.
 	Sweeps     int     `json:"sweeps"`
 	CPUSeconds float64 `json:"cpu_seconds"`
 	// State is the sampler's, and Sums the running sums of efficiency.
 	State []byte `json:"-"`
 	Sums  []byte `json:"-"`
 }
+
+// Position counts the sweeps of an unbroken chain that has as far to go.
+func (c Checkpoint) Position(chains *Chains) int { return c.Inherited*chains.Thin + c.Sweeps }
 
 // A chainRecord is a checkpoint file: a Checkpoint and the parts that go with it.
 type chainRecord struct {
@@ -68,7 +75,7 @@ func (m *Model) readCheckpoint(chain int) (*chainRecord, error) {
 	path := m.checkpointPath(chain)
 	data, err := filesys.ReadFile(path)
 	if errors.Is(err, fs.ErrNotExist) {
-		return &chainRecord{Chain: chain, Fingerprint: m.Fingerprint.hash()}, nil
+		return &chainRecord{Chain: chain, Fingerprint: m.mark()}, nil
 	} else if err != nil {
 		return nil, err
 	}
@@ -76,10 +83,11 @@ func (m *Model) readCheckpoint(chain int) (*chainRecord, error) {
 	if end < 0 || crc32.Checksum(data[:end], castagnoli) != binary.LittleEndian.Uint32(data[end:]) {
 		return nil, &Damage{Path: path}
 	}
-	var record chainRecord
+	// A checkpoint that names no sampler is from the first.
+	record := chainRecord{Checkpoint: Checkpoint{Sampler: 1}}
 	sections := splitSections(data[:end])
 	if len(sections) != 3 || json.Unmarshal(sections[0], &record) != nil ||
-		record.Chain != chain || record.Fingerprint != m.Fingerprint.hash() {
+		record.Chain != chain || record.Fingerprint != m.mark() {
 		return nil, &Damage{Path: path}
 	}
 	record.State, record.Sums = sections[1], sections[2]
@@ -111,7 +119,7 @@ func (m *Model) Status() ([]ChainStatus, error) {
 		case err != nil:
 			return nil, err
 		default:
-			statuses[i] = ChainStatus{Sweeps: record.Sweeps, Draws: record.draws()}
+			statuses[i] = ChainStatus{Sweeps: record.Position(m.Chains), Draws: record.draws()}
 		}
 	}
 	return statuses, nil

@@ -20,13 +20,22 @@ type Draws struct {
 	latents    []latentChain
 }
 
-// Draws returns the draws so far, or ErrUnfinished if there are none.
+// Draws returns the draws so far, or ErrUnfinished if there are none. Of a finished
+// model it returns all that the results rest on, or else a Damage.
 func (m *Model) Draws() (*Draws, error) {
+	var finished fitRecord
+	if fit, err := m.readFitRecord(); err == nil && fit.Goal == m.goal() {
+		finished = fit
+	}
+	var short *Damage
 	var records []*chainRecord
 	for chain := 1; m.Chains != nil && chain <= m.Chains.Count; chain++ {
 		record, err := m.readCheckpoint(chain)
 		if err != nil {
 			return nil, err
+		}
+		if record.draws() < finished.Draws && short == nil {
+			short = &Damage{Path: m.checkpointPath(chain), Missing: record.Sweeps == 0}
 		}
 		if record.draws() > 0 {
 			records = append(records, record)
@@ -34,6 +43,9 @@ func (m *Model) Draws() (*Draws, error) {
 	}
 	if len(records) == 0 {
 		return nil, ErrUnfinished
+	}
+	if short != nil {
+		return nil, short
 	}
 	// A chain that has only just begun would cut the others to nothing.
 	longest := slices.MaxFunc(records, func(a, b *chainRecord) int { return a.draws() - b.draws() }).draws()

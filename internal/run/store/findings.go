@@ -80,7 +80,7 @@ func RecordFindings(found models.Findings) Findings {
 		saved.Tests = append(saved.Tests, testRecord{t.Name, t.Null, t.Distribution, number(t.Statistic), df, number(t.P)})
 	}
 	for _, warning := range found.Warnings {
-		saved.Warnings = append(saved.Warnings, warningRecord(warning))
+		saved.Warnings = append(saved.Warnings, warningRecord{warning.Code, warning.Message})
 	}
 	for _, t := range found.Tables {
 		table := tableRecord{Name: t.Name, Title: t.Title, LabelName: t.LabelName, Labels: t.Labels}
@@ -102,7 +102,7 @@ func (f Findings) Restore() models.Findings {
 		})
 	}
 	for _, warning := range f.Warnings {
-		found.Warnings = append(found.Warnings, models.Warning(warning))
+		found.Warnings = append(found.Warnings, models.Warning{Code: warning.Code, Message: warning.Message})
 	}
 	for _, t := range f.Tables {
 		table := models.Table{Name: t.Name, Title: t.Title, LabelName: t.LabelName, Labels: t.Labels}

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/bsfa-go/bsfa/internal/input/config"
+	"github.com/bsfa-go/bsfa/internal/run/fingerprint"
 )
 
 // A Record is what run.json says of one model. Models can be added to a folder
@@ -23,13 +24,14 @@ type Record struct {
 	Firms    int    `json:"firms"`
 	Dropped  []Drop `json:"dropped"`
 	// Chains and Parameters are nil unless the model is Bayesian.
-	Chains     *Chains  `json:"chains,omitempty"`
-	Parameters []string `json:"parameters,omitempty"`
+	Chains     *Chains   `json:"chains,omitempty"`
+	Parameters []string  `json:"parameters,omitempty"`
+	Restarts   []Restart `json:"restarts,omitempty"`
 	// Checks is what was found before fitting, and belongs in the results.
-	Checks      Findings    `json:"checks"`
-	Version     string      `json:"program_version"`
-	Fingerprint Fingerprint `json:"fingerprint"`
-	SampleFile  checksum    `json:"sample_file"`
+	Checks      Findings                `json:"checks"`
+	Version     string                  `json:"program_version"`
+	Fingerprint fingerprint.Fingerprint `json:"fingerprint"`
+	SampleFile  checksum                `json:"sample_file"`
 }
 
 // A Drop is the rows that were left out for one reason.
@@ -52,22 +54,23 @@ type Chains struct {
 	LatentThin int     `json:"latent_thin,omitempty"`
 }
 
-// A Fingerprint lists all that a model's draws or optimum depend on, in parts,
-// so that a change can be named. Work is resumed only under an equal one.
-type Fingerprint []Trait
-
-// A Trait is one part of a Fingerprint.
-type Trait struct {
-	Name  string `json:"name"`
-	Value string `json:"value"`
+// A Restart is where one version of the sampler took a chain over from another.
+type Restart struct {
+	Chain     int `json:"chain"`
+	AfterDraw int `json:"after_draw"`
+	From      int `json:"from_sampler"`
+	To        int `json:"to_sampler"`
+	// Warmup counts the sweeps that tuned it afresh.
+	Warmup int `json:"discarded_warmup"`
 }
 
-func (f Fingerprint) hash() string { return hashText(fmt.Sprintf("%q", f)) }
+// mark stands for the fingerprint in checkpoints, and in the goal.
+func (r Record) mark() string { return hashText(fmt.Sprintf("%q", r.Fingerprint)) }
 
 // goal tells results that answer this record from those of an earlier one,
 // which may have had the same fingerprint and fewer draws.
 func (r Record) goal() string {
-	text := fmt.Sprintf("%s %q", r.Fingerprint.hash(), r.Spec.Restrictions)
+	text := fmt.Sprintf("%s %q", r.mark(), r.Spec.Restrictions)
 	if r.Chains != nil {
 		text += fmt.Sprintf(" %d %d %v", r.Chains.Count, r.Chains.Draws, r.Chains.TargetESS)
 	}

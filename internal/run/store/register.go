@@ -6,6 +6,7 @@ import (
 	"errors"
 	"io/fs"
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -94,6 +95,30 @@ func (f *Folder) register(ctx context.Context, run Run, entries []Entry, claims 
 		at := slices.IndexFunc(run.Models, func(r Record) bool { return r.Spec.Name == claim.Spec.Name })
 		run.Models[at] = claim.Record
 	}
+	return f.writeRun(run)
+}
+
+// RecordRestart adds a restart to run.json, while no other process writes it.
+func (c *Claim) RecordRestart(ctx context.Context, restart Restart) error {
+	folder := &Folder{Dir: filepath.Dir(c.dir), disk: c.disk}
+	lock, err := c.disk.lock(ctx, folder.Path(runLockFile))
+	if err != nil {
+		return err
+	}
+	defer release(lock)
+	if err := folder.readRun(); err != nil {
+		return err
+	}
+	for i := range folder.Run.Models {
+		if record := &folder.Run.Models[i]; record.Spec.Name == c.Spec.Name && !slices.Contains(record.Restarts, restart) {
+			record.Restarts = append(record.Restarts, restart)
+			slices.SortStableFunc(record.Restarts, func(a, b Restart) int { return a.Chain - b.Chain })
+		}
+	}
+	return folder.writeRun(folder.Run)
+}
+
+func (f *Folder) writeRun(run Run) error {
 	run.Format = Format
 	text, err := indentedJSON(run)
 	if err != nil {

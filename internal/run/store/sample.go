@@ -14,17 +14,8 @@ import (
 	"github.com/bsfa-go/bsfa/models"
 )
 
-// A saved sample's first section is its outline, and its second the firms' ids.
-// The rest are its long lists, each distinct one once.
-type sampleOutline struct {
-	// Sample has no long lists.
-	Sample models.Sample
-	// Floats and Integers give the section of each of floatLists and
-	// integerLists, and 0 for a list that is nil.
-	Floats, Integers []int
-}
-
-// An EncodedSample is a Sample ready to save. It shares the Sample's memory.
+// An EncodedSample is a Sample ready to save, and shares its memory. The first section
+// is its outline, the second the firms' ids, and the rest its long lists, each distinct one once.
 type EncodedSample struct {
 	sections [][]byte
 	sum      checksum
@@ -34,13 +25,7 @@ type EncodedSample struct {
 
 // EncodeSample prepares a Sample for saving.
 func EncodeSample(sample *models.Sample) (*EncodedSample, error) {
-	outline := sampleOutline{Sample: *sample}
-	bare := &outline.Sample
-	for _, design := range designs(bare) {
-		*design = slices.Clone(*design)
-	}
-	bare.Inputs, bare.FirmIDs = slices.Clone(bare.Inputs), nil
-
+	outline := outline{Sample: saveSample(sample)}
 	encoded := &EncodedSample{sections: [][]byte{nil, encodeIDs(sample.FirmIDs)}}
 	byCRC := map[uint32]int{}
 	add := func(list []byte) int {
@@ -54,13 +39,11 @@ func EncodeSample(sample *models.Sample) (*EncodedSample, error) {
 		}
 		return byCRC[crc]
 	}
-	for _, list := range floatLists(bare) {
+	for _, list := range floatLists(sample) {
 		outline.Floats = append(outline.Floats, add(raw.Bytes(*list)))
-		*list = nil
 	}
-	for _, list := range integerLists(bare) {
+	for _, list := range integerLists(sample) {
 		outline.Integers = append(outline.Integers, add(raw.Bytes(convert[int32](*list))))
-		*list = nil
 	}
 
 	var err error
@@ -93,11 +76,11 @@ func (m *Model) Sample() (sample *models.Sample, err error) {
 
 // decodeSample returns nil if the sections are not a sample.
 func decodeSample(sections [][]byte) *models.Sample {
-	var outline sampleOutline
+	var outline outline
 	if len(sections) < 2 || json.Unmarshal(sections[0], &outline) != nil {
 		return nil
 	}
-	sample := &outline.Sample
+	sample := outline.Sample.restore()
 	floats, integers := floatLists(sample), integerLists(sample)
 	if len(floats) != len(outline.Floats) || len(integers) != len(outline.Integers) {
 		return nil
@@ -124,17 +107,13 @@ func decodeSample(sections [][]byte) *models.Sample {
 	return sample
 }
 
-// The order of these three lists is part of the folder's format.
-
-func designs(s *models.Sample) []*models.Design {
-	return []*models.Design{&s.Frontier, &s.Inefficiency, &s.InefficiencyMean, &s.Noise, &s.Endogenous, &s.Exogenous}
-}
+// The order of these two lists is part of the folder's format.
 
 func floatLists(s *models.Sample) []*[]float64 {
 	lists := []*[]float64{&s.Outcome.Values, &s.Weights}
-	for _, design := range designs(s) {
-		for j := range *design {
-			lists = append(lists, &(*design)[j].Values)
+	for _, design := range []models.Design{s.Frontier, s.Inefficiency, s.InefficiencyMean, s.Noise, s.Endogenous, s.Exogenous} {
+		for j := range design {
+			lists = append(lists, &design[j].Values)
 		}
 	}
 	for j := range s.Inputs {

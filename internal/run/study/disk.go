@@ -6,7 +6,7 @@ import (
 	"github.com/bsfa-go/bsfa/internal/input/config"
 	"github.com/bsfa-go/bsfa/internal/input/prepare"
 	"github.com/bsfa-go/bsfa/internal/run/store"
-	"github.com/bsfa-go/bsfa/internal/tally"
+	"github.com/bsfa-go/bsfa/posterior"
 	"github.com/bsfa-go/bsfa/sampler"
 )
 
@@ -35,6 +35,6 @@ func FootprintOf(model *prepare.Model, chains config.Chains) (Footprint, error) 
 	latent := chain.Latent()
 	contents.Parameters, contents.Units = len(model.Bayesian.Parameters()), len(latent.Permanent)+len(latent.Transient)
 	contents.Chains, contents.Draws = chains.Count, chains.Draws
-	contents.LatentThin = cmp.Or(chains.LatentThin, tally.LatentThin(chains.Count, chains.Draws, contents.Units))
+	contents.LatentThin = cmp.Or(chains.LatentThin, posterior.LatentThin(chains.Count, chains.Draws, contents.Units))
 	return Footprint{contents.Bytes(), contents.LatentThin}, nil
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/bsfa-go/bsfa/internal/base/filesys"
 	"github.com/bsfa-go/bsfa/internal/base/problem"
 	"github.com/bsfa-go/bsfa/internal/base/wording"
+	"github.com/bsfa-go/bsfa/internal/input/config"
 	"github.com/bsfa-go/bsfa/internal/input/prepare"
 	"github.com/bsfa-go/bsfa/internal/run/store"
 )
@@ -107,9 +108,10 @@ func entriesOf(study *prepare.Study, options Options) ([]store.Entry, error) {
 			return nil, err
 		}
 		record := recordOf(study, model, options.Version)
-		if record.Fingerprint, err = fingerprint(record, model.Kind, encoded.Hash); err != nil {
+		if record.Fingerprint, err = fingerprintOf(record, encoded.Hash); err != nil {
 			return nil, err
 		}
+		record.Fingerprint = record.Fingerprint.BegunBy(options.samplerVersion())
 		entries[i] = store.Entry{Record: record, Sample: model.Sample, Encoded: encoded, Fresh: options.Fresh}
 	}
 	return entries, nil
@@ -125,16 +127,17 @@ func recordOf(study *prepare.Study, model *prepare.Model, version string) store.
 		record.Dropped = append(record.Dropped, store.Drop{Reason: drop.Reason, Count: drop.Count, Rows: drop.Rows})
 	}
 	if model.Bayesian != nil {
-		c := study.Config.Chains
 		record.Spec.Priors = model.Bayesian.Priors()
-		record.Chains = &store.Chains{
-			Count: c.Count, Warmup: c.Warmup, Draws: c.Draws, Thin: c.Thin, Seed: c.Seed, TargetESS: c.TargetESS, LatentThin: c.LatentThin,
-		}
+		record.Chains = chainsOf(study.Config.Chains)
 		for _, parameter := range model.Bayesian.Parameters() {
 			record.Parameters = append(record.Parameters, parameter.Name)
 		}
 	}
 	return record
+}
+
+func chainsOf(c config.Chains) *store.Chains {
+	return &store.Chains{Count: c.Count, Warmup: c.Warmup, Draws: c.Draws, Thin: c.Thin, Seed: c.Seed, TargetESS: c.TargetESS, LatentThin: c.LatentThin}
 }
 
 // plan fits the entries to what a folder already holds, and returns its new run.json.
@@ -190,8 +193,12 @@ func plan(folder *store.Folder, study *prepare.Study, entries []store.Entry, opt
 // reconcile refuses to mix a model with other work under its name.
 func reconcile(folder *store.Folder, entry *store.Entry, options Options) error {
 	name := entry.Record.Spec.Name
-	work, err := folder.WorkFor(entry.Record)
-	if err != nil || entry.Fresh {
+	if entry.Fresh {
+		_, err := folder.WorkFor(entry.Record)
+		return err
+	}
+	work, err := findWork(folder, &entry.Record)
+	if err != nil {
 		return err
 	}
 	old, listed := folder.Model(name)
@@ -199,7 +206,7 @@ func reconcile(folder *store.Folder, entry *store.Entry, options Options) error 
 		"and draws with --fresh --model %s.", name); {
 	case listed && slices.Equal(old.Fingerprint, entry.Record.Fingerprint):
 		// A model is credited to the version that began it.
-		entry.Record.Version = old.Version
+		entry.Record.Version, entry.Record.Restarts = old.Version, old.Restarts
 	case work == store.NoWork:
 		entry.Fresh = true
 		return nil

@@ -54,7 +54,6 @@ func TestAChangeIsNamedAndOverwritesNothing(t *testing.T) {
 func TestAModelsFileCountsByItsContentsAndNotItsPath(t *testing.T) {
 	b := newBench(t, tiny)
 	model := b.study.Models[1]
-	model.Kind.Files = func(spec config.Model) []string { return []string{spec.Neighbours.File} }
 	use := func(name, contents string) {
 		model.Spec.Neighbours = &config.Neighbours{File: filepath.Join(t.TempDir(), name)}
 		check(t, os.WriteFile(model.Spec.Neighbours.File, []byte(contents), 0o666))

@@ -10,8 +10,8 @@ import (
 	"github.com/bsfa-go/bsfa/internal/analysis"
 	"github.com/bsfa-go/bsfa/internal/base/wording"
 	"github.com/bsfa-go/bsfa/internal/run/store"
-	"github.com/bsfa-go/bsfa/internal/tally"
 	"github.com/bsfa-go/bsfa/models"
+	"github.com/bsfa-go/bsfa/posterior"
 )
 
 // unfinishedCode is that of the warning on results from chains that have not ended.
@@ -86,15 +86,15 @@ func summarise(ctx context.Context, stored *store.Model, model models.Bayesian, 
 	}
 	defer collectEagerly(draws)()
 	fit := &store.Fit{Chains: draws.Chains, Draws: draws.PerChain, LatentThin: draws.LatentThin, Kernels: draws.Kernels}
-	run := tally.Run{Model: model, Draws: columns{draws, 0}, Latents: latents{draws}, Threads: threads}
+	run := posterior.Run{Model: model, Draws: columns{draws, 0}, Latents: latents{draws}, Threads: threads}
 	for _, checkpoint := range draws.Checkpoints {
-		sums := tally.NewSums(model.Sample())
+		sums := posterior.NewSums(model.Sample())
 		if err := sums.UnmarshalBinary(checkpoint.Sums); err != nil {
 			return nil, err
 		}
 		run.Sums, fit.CPUSeconds = append(run.Sums, sums), fit.CPUSeconds+checkpoint.CPUSeconds
 	}
-	if fit.Result, err = tally.Summarise(ctx, run); err != nil {
+	if fit.Result, err = posterior.Summarise(ctx, run); err != nil {
 		return nil, err
 	}
 	hypotheses, err := (&analysis.Fit{
@@ -104,6 +104,7 @@ func summarise(ctx context.Context, stored *store.Model, model models.Bayesian, 
 		return nil, err
 	}
 	fit.Add(hypotheses)
+	fit.Notes = append(fit.Notes, restartNotes(draws.Checkpoints)...)
 	fit.Warnings = append(fit.Warnings, missedTarget(stored.Chains, fit, model.Parameters())...)
 	addChecks(fit.Result, stored.Checks.Restore())
 	return fit, nil
@@ -142,7 +143,7 @@ func addNew[T any](own, more []T, key func(T) string) []T {
 	return all
 }
 
-// columns gives tally the parameters from the first on.
+// columns gives the parameters from the first on.
 type columns struct {
 	draws *store.Draws
 	first int

@@ -44,6 +44,8 @@ type Options struct {
 	// Tests inject faults through Disk, and make parts small with PartNumbers.
 	Disk        store.Disk
 	PartNumbers int
+	// laterSampler makes this program pass for one that is so many versions of the sampler newer.
+	laterSampler int
 }
 
 // An Outcome is how one model ended.

@@ -9,6 +9,7 @@ import (
 	"github.com/bsfa-go/bsfa/internal/base/testkit"
 	"github.com/bsfa-go/bsfa/internal/input/prepare"
 	"github.com/bsfa-go/bsfa/internal/run/progress"
+	"github.com/bsfa-go/bsfa/posterior"
 )
 
 // BenchmarkStoring times a whole run on one thread, and then the same run with
@@ -69,21 +70,22 @@ func storeAlone(b *testing.B, study *prepare.Study, options Options) error {
 }
 
 func storeChain(run *chainRun) error {
-	started, err := run.start()
+	model, chains := run.parent.model.Bayesian, run.parent.claim.Chains
+	state, err := model.NewChain(run.start())
 	if err != nil {
 		return err
 	}
-	defer started.Close()
-	chain, err := run.open(started)
-	if err != nil {
+	run.chain = posterior.NewChain(model, state, chains.Warmup, chains.Thin)
+	defer run.close()
+	if err := run.open(); err != nil {
 		return err
 	}
-	latent := chain.Latent()
-	chain.sums.Add(latent)
+	draw, latent := make([]float64, len(model.Parameters())), state.Latent()
+	run.chain.Sums.Add(latent)
 	for range run.draws {
-		if err := chain.writer.Append(chain.draw, latent); err != nil {
+		if err := run.writer.Append(draw, latent); err != nil {
 			return err
 		}
 	}
-	return chain.save(0)
+	return run.save()
 }

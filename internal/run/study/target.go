@@ -7,8 +7,8 @@ import (
 
 	"github.com/bsfa-go/bsfa/internal/base/wording"
 	"github.com/bsfa-go/bsfa/internal/run/store"
-	"github.com/bsfa-go/bsfa/internal/tally"
 	"github.com/bsfa-go/bsfa/models"
+	"github.com/bsfa-go/bsfa/posterior"
 )
 
 // nextCheck returns the first of 250, 350, 500, 700, 1000, 1400 and so on that is
@@ -24,7 +24,7 @@ func nextCheck(draws int) int {
 }
 
 // targetESS is never so low that a run would stop without having converged.
-func targetESS(chains *store.Chains) float64 { return max(chains.TargetESS, tally.LeastESS) }
+func targetESS(chains *store.Chains) float64 { return max(chains.TargetESS, posterior.LeastESS) }
 
 // sampleToTarget extends the chains from one check to the next, until they meet
 // the target or reach the cap.
@@ -78,7 +78,7 @@ type targetCheck struct {
 func (c *targetCheck) laggard(ctx context.Context, draws *store.Draws) (*models.Estimate, error) {
 	defer collectEagerly(draws)()
 	if c.suspect >= 0 {
-		alone, err := tally.Diagnose(ctx, c.parameters[c.suspect:c.suspect+1], columns{draws, c.suspect}, 1)
+		alone, err := posterior.Diagnose(ctx, c.parameters[c.suspect:c.suspect+1], columns{draws, c.suspect}, 1)
 		if err != nil {
 			return nil, err
 		}
@@ -86,7 +86,7 @@ func (c *targetCheck) laggard(ctx context.Context, draws *store.Draws) (*models.
 			return &estimate, nil
 		}
 	}
-	all, err := tally.Diagnose(ctx, c.parameters, columns{draws, 0}, c.threads)
+	all, err := posterior.Diagnose(ctx, c.parameters, columns{draws, 0}, c.threads)
 	if err != nil || all.Meets(c.ess) {
 		return nil, err
 	}
@@ -105,7 +105,7 @@ func (c *targetCheck) laggard(ctx context.Context, draws *store.Draws) (*models.
 
 // shortfall is above 1 only for an estimate that misses the target.
 func (c *targetCheck) shortfall(e models.Estimate) float64 {
-	ratio := max(c.ess/leastESS(e), (e.RHat-1)/(tally.MostRHat-1))
+	ratio := max(c.ess/leastESS(e), (e.RHat-1)/(posterior.MostRHat-1))
 	if math.IsNaN(ratio) {
 		return math.Inf(1)
 	}

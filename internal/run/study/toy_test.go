@@ -12,7 +12,9 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
+	"sync"
 	"sync/atomic"
 	"testing"
 
@@ -42,6 +44,8 @@ type toy struct {
 	// sweeps counts over all chains, and onSweep is told each count.
 	sweeps  atomic.Int64
 	onSweep func(sweeps int64)
+	// restartedAt holds the draw that ChainAt was last given for each chain.
+	restartedAt sync.Map
 }
 
 func (m *toy) Sample() *models.Sample         { return m.sample }
@@ -59,6 +63,13 @@ func (m *toy) Review(func(int) ([]float64, error)) (models.Findings, error) {
 func (m *toy) NewChain(start sampler.Start) (models.Chain, error) {
 	source := start.Stream.Source()
 	return &toyChain{model: m, source: source, rng: rand.New(source), state: make([]float64, 2+m.sample.Firms()+m.sample.Rows())}, nil
+}
+
+func (m *toy) ChainAt(start sampler.Start, draw []float64) (models.Chain, error) {
+	chain, err := m.NewChain(start)
+	copy(chain.(*toyChain).state, draw[:2])
+	m.restartedAt.Store(start.Stream.Number, slices.Clone(draw))
+	return chain, err
 }
 
 type toyChain struct {

@@ -1,6 +1,4 @@
-// Package tally turns the output of chains into a models.Result, a column or a
-// few units at a time, wherever that output is kept.
-package tally
+package posterior
 
 import (
 	"encoding/binary"

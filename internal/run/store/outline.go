@@ -1,0 +1,111 @@
+package store
+
+import "github.com/bsfa-go/bsfa/models"
+
+// An outline is a saved sample but for its long lists. Its JSON is hashed into
+// every fingerprint, so no key may be renamed, moved or dropped. A new key must be
+// omitempty, and empty for every config that an earlier release could run.
+type outline struct {
+	Sample savedSample `json:"Sample"`
+	// Floats and Integers give the section of each of floatLists and
+	// integerLists, and 0 for a list that is nil.
+	Floats   []int `json:"Floats"`
+	Integers []int `json:"Integers"`
+}
+
+// elsewhere keeps the place of a long list, and is always null.
+type elsewhere *struct{}
+
+type savedSample struct {
+	Cost             bool          `json:"Cost"`
+	Outcome          savedTerm     `json:"Outcome"`
+	Frontier         []savedTerm   `json:"Frontier"`
+	Inefficiency     []savedTerm   `json:"Inefficiency"`
+	InefficiencyMean []savedTerm   `json:"InefficiencyMean"`
+	Noise            []savedTerm   `json:"Noise"`
+	Endogenous       []savedTerm   `json:"Endogenous"`
+	Exogenous        []savedTerm   `json:"Exogenous"`
+	Inputs           []savedInput  `json:"Inputs"`
+	Firm             elsewhere     `json:"Firm"`
+	FirmIDs          elsewhere     `json:"FirmIDs"`
+	HasID            bool          `json:"HasID"`
+	Period           elsewhere     `json:"Period"`
+	Periods          []savedPeriod `json:"Periods"`
+	Row              elsewhere     `json:"Row"`
+	Weights          elsewhere     `json:"Weights"`
+	Cluster          elsewhere     `json:"Cluster"`
+}
+
+type savedTerm struct {
+	Name       string        `json:"Name"`
+	Values     elsewhere     `json:"Values"`
+	Endogenous bool          `json:"Endogenous"`
+	Excluded   bool          `json:"Excluded"`
+	Scale      float64       `json:"Scale"`
+	Factors    []savedFactor `json:"Factors"`
+}
+
+type savedFactor struct {
+	Offset float64     `json:"Offset"`
+	Parts  []savedPart `json:"Parts"`
+}
+
+type savedPart struct {
+	Input  string  `json:"Input"`
+	Weight float64 `json:"Weight"`
+}
+
+type savedInput struct {
+	Name   string    `json:"Name"`
+	Values elsewhere `json:"Values"`
+}
+
+type savedPeriod struct {
+	Label string  `json:"Label"`
+	Time  float64 `json:"Time"`
+}
+
+func saveSample(s *models.Sample) savedSample {
+	return savedSample{
+		Cost: s.Cost, HasID: s.HasID, Outcome: saveTerm(s.Outcome), Frontier: each(s.Frontier, saveTerm),
+		Inefficiency: each(s.Inefficiency, saveTerm), InefficiencyMean: each(s.InefficiencyMean, saveTerm),
+		Noise: each(s.Noise, saveTerm), Endogenous: each(s.Endogenous, saveTerm), Exogenous: each(s.Exogenous, saveTerm),
+		Inputs:  each(s.Inputs, func(i models.Input) savedInput { return savedInput{Name: i.Name} }),
+		Periods: each(s.Periods, func(p models.Period) savedPeriod { return savedPeriod{p.Label, p.Time} }),
+	}
+}
+
+func (s savedSample) restore() *models.Sample {
+	term := savedTerm.restore
+	return &models.Sample{
+		Cost: s.Cost, HasID: s.HasID, Outcome: term(s.Outcome), Frontier: each(s.Frontier, term),
+		Inefficiency: each(s.Inefficiency, term), InefficiencyMean: each(s.InefficiencyMean, term),
+		Noise: each(s.Noise, term), Endogenous: each(s.Endogenous, term), Exogenous: each(s.Exogenous, term),
+		Inputs:  each(s.Inputs, func(i savedInput) models.Input { return models.Input{Name: i.Name} }),
+		Periods: each(s.Periods, func(p savedPeriod) models.Period { return models.Period{Label: p.Label, Time: p.Time} }),
+	}
+}
+
+func saveTerm(t models.Term) savedTerm {
+	part := func(p models.Part) savedPart { return savedPart{p.Input, p.Weight} }
+	factor := func(f models.Factor) savedFactor { return savedFactor{f.Offset, each(f.Parts, part)} }
+	return savedTerm{Name: t.Name, Endogenous: t.Endogenous, Excluded: t.Excluded, Scale: t.Scale, Factors: each(t.Factors, factor)}
+}
+
+func (t savedTerm) restore() models.Term {
+	part := func(p savedPart) models.Part { return models.Part{Input: p.Input, Weight: p.Weight} }
+	factor := func(f savedFactor) models.Factor { return models.Factor{Offset: f.Offset, Parts: each(f.Parts, part)} }
+	return models.Term{Name: t.Name, Endogenous: t.Endogenous, Excluded: t.Excluded, Scale: t.Scale, Factors: each(t.Factors, factor)}
+}
+
+// each converts a list. It keeps nil apart from empty, as JSON does.
+func each[From, To any](list []From, convert func(From) To) []To {
+	if list == nil {
+		return nil
+	}
+	converted := make([]To, len(list))
+	for i, item := range list {
+		converted[i] = convert(item)
+	}
+	return converted
+}
