@@ -1,4 +1,9 @@
 // Package sampler is the Markov chain engine. It knows no frontier and no file.
+//
+// NewChain samples a Problem: a log density with its gradient, a Gibbs sweep, or both.
+// Warm-up finds a mode, fits a dense metric, tunes the step size, and chooses between
+// Hamiltonian trajectories and independence proposals. A model whose latent variables
+// are summed over grids gives an Engine its Moves instead.
 package sampler
 
 import "encoding"

@@ -1,8 +1,6 @@
 package sampler
 
 import (
-	"bytes"
-	"encoding/gob"
 	"fmt"
 	"math/rand/v2"
 )
@@ -15,13 +13,13 @@ type Move struct {
 
 // Moves is all that a model offers the engine.
 type Moves struct {
-	// Plain is a complete Gibbs sweep.
-	Plain []Move
-	// Quick is the part of it that is cheap enough to run between marginal moves.
-	Quick []Move
+	// Gibbs is a complete sweep. With a Marginal it may be empty.
+	Gibbs []Move
+	// Interleaved is the part of it that is cheap enough to run between marginal moves.
+	Interleaved []Move
 	// Disperse moves the state to a new random start.
 	Disperse func()
-	// Marginal is nil for a chain that runs Plain alone.
+	// Marginal is nil for a chain that runs Gibbs alone.
 	Marginal Marginal
 }
 
@@ -46,11 +44,11 @@ type Marginal interface {
 	Scatter(nodes int)
 }
 
-// An Engine runs a model's moves. The model keeps its parameters and latent
-// variables in a value of type State, which must have only exported fields.
-type Engine[State any] struct {
-	State State
-	RNG   *rand.Rand
+// An Engine runs and tunes a model's Moves. It is for a model with latent variables
+// or a state of its own, which embeds it to make a Chain. For any other, see NewChain.
+type Engine struct {
+	// RNG is the chain's generator, which all its moves draw from.
+	RNG *rand.Rand
 
 	source      *rand.PCG
 	warmup      int
@@ -61,93 +59,95 @@ type Engine[State any] struct {
 
 // progress is the engine's own part of the chain's state.
 type progress struct {
-	Sweeps int
-	Plan   plan
-	Point  point
-	// Entered says that Point is the model's current state.
-	Entered bool
-	Tuning  tuning
+	sweeps int
+	plan   plan
+	point  point
+	// entered says that point is the model's current state.
+	entered bool
+	tuning  tuning
 }
 
-// A plan is what warm-up settles. With no Nodes it is the plain sweep.
+// A plan is what warm-up settles. With no nodes it is the Gibbs sweep.
 type plan struct {
-	Nodes int
-	// The Quick moves run once in every Period sweeps.
-	Period int
-	Path   path
-	Metric metric
-	// With Leaps, a trajectory too is taken only once in a Period.
-	Leaps leaping
+	nodes int
+	// The Interleaved moves run once in every period sweeps.
+	period int
+	path   path
+	metric metric
+	// With independence proposals, a trajectory too is taken only once in a period.
+	independent independence
 }
 
-// Begin gives the chain its random stream. Use must follow.
-func (c *Engine[State]) Begin(start Start) {
-	c.source, c.warmup = start.Stream.Source(), start.Warmup
-	c.RNG = rand.New(c.source)
+// NewEngine returns an engine at the start of its random stream. Use must follow.
+func NewEngine(start Start) *Engine {
+	source := start.Stream.Source()
+	return &Engine{RNG: rand.New(source), source: source, warmup: start.Warmup}
 }
 
-// Use gives the chain its moves.
-func (c *Engine[State]) Use(moves Moves) {
-	c.moves = moves
+// Use gives the engine its moves.
+func (e *Engine) Use(moves Moves) {
+	e.moves = moves
 	if moves.Marginal != nil {
-		c.hamiltonian = newHamiltonian(moves.Marginal, c.RNG)
-		c.progress.Point = newPoint(moves.Marginal.Dimension())
+		e.hamiltonian = newHamiltonian(moves.Marginal, e.RNG)
+		e.progress.point = newPoint(moves.Marginal.Dimension())
 	}
 }
 
 // WarmingUp reports whether the current sweep may tune a move.
-func (c *Engine[State]) WarmingUp() bool { return c.progress.Sweeps < c.warmup }
+func (e *Engine) WarmingUp() bool { return e.progress.sweeps < e.warmup }
 
 // Sweep moves to the next draw.
-func (c *Engine[State]) Sweep() {
-	p := &c.progress
-	smoothness := 0.0
-	if p.Plan.Nodes == 0 {
-		run(c.moves.Plain)
-	} else {
-		smoothness = c.sweepMarginally()
+func (e *Engine) Sweep() {
+	p, h := &e.progress, e.hamiltonian
+	if h != nil && p.plan.nodes == 0 && len(e.moves.Gibbs) == 0 {
+		h.makeFirstPlan(p, &e.moves)
 	}
-	if c.hamiltonian != nil && c.WarmingUp() {
-		if p.Plan.Nodes > 0 {
-			c.hamiltonian.tune(p, c.warmup, smoothness)
-		} else if done := p.Sweeps + 1; done%settling == 0 && done < c.warmup/2 {
-			c.hamiltonian.makeFirstPlan(p, &c.moves)
+	if p.plan.nodes > 0 {
+		acceptance := e.sweepMarginally()
+		if e.WarmingUp() {
+			h.tune(p, e.warmup, acceptance)
+		}
+	} else {
+		run(e.moves.Gibbs)
+		if done := p.sweeps + 1; h != nil && done%settling == 0 && done < e.warmup/2 {
+			h.makeFirstPlan(p, &e.moves)
 		}
 	}
-	p.Sweeps++
+	p.sweeps++
 }
 
-func (c *Engine[State]) sweepMarginally() (smoothness float64) {
-	p, leaping := &c.progress, c.progress.Plan.Leaps.Count > 0
-	due := !p.Entered || p.Sweeps%p.Plan.Period == 0
+// sweepMarginally returns the trajectory's chance of acceptance.
+func (e *Engine) sweepMarginally() (acceptance float64) {
+	p, proposing := &e.progress, e.progress.plan.independent.count > 0
+	due := !p.entered || p.sweeps%p.plan.period == 0
 	if due {
-		c.interleave()
+		e.interleave()
 	}
-	if due || !leaping {
-		smoothness = c.hamiltonian.move(&p.Point, &p.Plan.Metric, p.Plan.Path)
+	if due || !proposing {
+		acceptance = e.hamiltonian.move(&p.point, &p.plan.metric, p.plan.path)
 	}
-	if leaping && p.Entered {
+	if proposing && p.entered {
 		if due {
-			p.Point.LogDensity = c.moves.Marginal.Enter(p.Point.X, nil, p.Plan.Leaps.Nodes)
+			p.point.logDensity = e.moves.Marginal.Enter(p.point.x, nil, p.plan.independent.nodes)
 		}
-		c.hamiltonian.leapAll(&p.Point, &p.Plan.Leaps)
+		e.hamiltonian.proposeAll(&p.point, &p.plan.independent)
 	}
-	c.moves.Marginal.Complete()
-	return smoothness
+	e.moves.Marginal.Complete()
+	return acceptance
 }
 
 // interleave runs the moves that the marginal one leaves out.
-func (c *Engine[State]) interleave() {
-	p := &c.progress
-	if p.Entered {
-		c.moves.Marginal.Refresh()
-		c.moves.Marginal.Complete()
-		run(c.moves.Quick)
+func (e *Engine) interleave() {
+	p := &e.progress
+	if p.entered {
+		e.moves.Marginal.Refresh()
+		e.moves.Marginal.Complete()
+		run(e.moves.Interleaved)
 	} else {
-		run(c.moves.Plain)
+		run(e.moves.Gibbs)
 	}
-	p.Point.LogDensity = c.moves.Marginal.Enter(p.Point.X, p.Point.Gradient, p.Plan.Nodes)
-	p.Entered = p.Point.finite()
+	p.point.logDensity = e.moves.Marginal.Enter(p.point.x, p.point.gradient, p.plan.nodes)
+	p.entered = p.point.finite()
 }
 
 func run(moves []Move) {
@@ -157,41 +157,11 @@ func run(moves []Move) {
 }
 
 // Describe says what warm-up chose, for benchmarks and profiles.
-func (c *Engine[State]) Describe() string {
-	plan := c.progress.Plan
-	if plan.Nodes == 0 {
-		return "plain Gibbs sweeps"
+func (e *Engine) Describe() string {
+	plan := e.progress.plan
+	if plan.nodes == 0 {
+		return "Gibbs sweeps"
 	}
-	return fmt.Sprintf("%d nodes, %.1f steps over %.1f radians, Gibbs steps every %d sweeps, %d warps, %d leaps",
-		plan.Nodes, plan.Path.Steps, plan.Path.Angle, plan.Period, len(plan.Metric.Warps), plan.Leaps.Count)
-}
-
-type checkpoint[State any] struct {
-	State    State
-	Progress progress
-	Source   []byte
-}
-
-// MarshalBinary saves the whole state.
-func (c *Engine[State]) MarshalBinary() ([]byte, error) {
-	source, err := c.source.MarshalBinary()
-	if err != nil {
-		return nil, err
-	}
-	var buffer bytes.Buffer
-	err = gob.NewEncoder(&buffer).Encode(checkpoint[State]{c.State, c.progress, source})
-	return buffer.Bytes(), err
-}
-
-// UnmarshalBinary restores what MarshalBinary saved from a chain of the same model.
-func (c *Engine[State]) UnmarshalBinary(data []byte) error {
-	var saved checkpoint[State]
-	if err := gob.NewDecoder(bytes.NewReader(data)).Decode(&saved); err != nil {
-		return fmt.Errorf("reading a chain's state: %w", err)
-	}
-	if err := c.source.UnmarshalBinary(saved.Source); err != nil {
-		return fmt.Errorf("reading a chain's generator: %w", err)
-	}
-	c.State, c.progress = saved.State, saved.Progress
-	return nil
+	return fmt.Sprintf("%.1f steps over %.1f radians, %d warps, %d independence proposals, a period of %d sweeps, %d nodes to any grid",
+		plan.path.steps, plan.path.angle, len(plan.metric.warps), plan.independent.count, plan.period, plan.nodes)
 }

@@ -1,9 +1,9 @@
 package sampler
 
 import (
+	"fmt"
 	"math"
 	"math/rand/v2"
-	"reflect"
 	"testing"
 
 	"github.com/bsfa-go/bsfa/diagnostics"
@@ -42,10 +42,9 @@ func (f *funnel) Evaluate(x, gradient []float64, _ bool) float64 {
 	return logDensity
 }
 
-func warmedUp(f *funnel, number int) *Engine[struct{}] {
+func warmedUp(f *funnel, number int) *Engine {
 	f.state, f.last = []float64{3, -2, 5, 1}, make([]float64, 4)
-	c := new(Engine[struct{}])
-	c.Begin(Start{Stream: Stream{Number: number}, Warmup: 1000})
+	c := NewEngine(Start{Stream: Stream{Number: number}, Warmup: 1000})
 	c.Use(Moves{Marginal: f, Disperse: func() {}})
 	for c.WarmingUp() {
 		c.Sweep()
@@ -60,11 +59,8 @@ func TestTunedChainsSampleAFunnelAndStopTuning(t *testing.T) {
 	for number := range 4 {
 		f := &funnel{bend: 0.3, rate: 0.6}
 		c := warmedUp(f, number)
-		saved, err := c.MarshalBinary()
-		if err != nil {
-			t.Fatal(err)
-		}
-		if w := c.progress.Plan.Metric.Warps; len(w) == 0 || w[0].Driver != 0 {
+		settled := fmt.Sprint(c.progress.plan)
+		if w := c.progress.plan.metric.warps; len(w) == 0 || w[0].driver != 0 {
 			t.Errorf("warm-up did not find the funnel: %+v", w)
 		}
 		for j := range statistics {
@@ -78,9 +74,8 @@ func TestTunedChainsSampleAFunnelAndStopTuning(t *testing.T) {
 				statistics[j][number][i] = value
 			}
 		}
-		plan := c.progress.Plan
-		if err := c.UnmarshalBinary(saved); err != nil || !reflect.DeepEqual(plan, c.progress.Plan) {
-			t.Errorf("the plan changed after warm-up (error %v)", err)
+		if fmt.Sprint(c.progress.plan) != settled {
+			t.Error("the plan changed after warm-up")
 		}
 	}
 	for j, chains := range statistics {
@@ -91,8 +86,8 @@ func TestTunedChainsSampleAFunnelAndStopTuning(t *testing.T) {
 }
 
 func TestANormalTargetTakesOneStepAndNoWarp(t *testing.T) {
-	plan := warmedUp(&funnel{}, 1).progress.Plan
-	if plan.Path.Steps > 1.05 || len(plan.Metric.Warps) > 0 {
+	plan := warmedUp(&funnel{}, 1).progress.plan
+	if plan.path.steps > 1.05 || len(plan.metric.warps) > 0 {
 		t.Errorf("warm-up chose %+v", plan)
 	}
 }
@@ -121,13 +116,13 @@ func TestIntervalsInvertAndDifferentiate(t *testing.T) {
 func TestMovesAreExactUnderTheWrongWarps(t *testing.T) {
 	const draws = 8000
 	m := diagonalMetric([]float64{0.3, -0.2}, 1.2)
-	m.Warps = []warp{
+	m.warps = []warp{
 		{0, []float64{0, 0.1}, []float64{1, 0.2}, []float64{0, 0.1}, []float64{0, -0.5}},
 		{1, []float64{0.1, 0}, []float64{0.1, 1.5}, []float64{-0.1, 0}, []float64{0.4, 0}},
 	}
 	for name, move := range map[string]func(*hamiltonian, *point){
-		"leap":       func(h *hamiltonian, at *point) { h.leap(at, &m) },
-		"trajectory": func(h *hamiltonian, at *point) { h.move(at, &m, path{Angle: 1.5, Steps: 3}) },
+		"independence": func(h *hamiltonian, at *point) { h.propose(at, &m) },
+		"trajectory":   func(h *hamiltonian, at *point) { h.move(at, &m, path{angle: 1.5, steps: 3}) },
 	} {
 		f := &funnel{bend: 0.3, rate: 0.4, state: make([]float64, 2), last: make([]float64, 2)}
 		rng := rand.New(rand.NewPCG(1, 2))
@@ -138,7 +133,7 @@ func TestMovesAreExactUnderTheWrongWarps(t *testing.T) {
 		for range draws {
 			start := rng.NormFloat64()
 			f.state[0], f.state[1] = start, f.bend*start*start+math.Exp(f.rate*start)*rng.NormFloat64()
-			at.LogDensity = f.Enter(at.X, at.Gradient, 0)
+			at.logDensity = f.Enter(at.x, at.gradient, 0)
 			for range 5 {
 				move(h, &at)
 			}

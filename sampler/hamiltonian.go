@@ -9,7 +9,7 @@ import (
 
 // A path is the average trajectory: its length as an angle of the fitted
 // normal's own orbits, and how many steps it is cut into.
-type path struct{ Angle, Steps float64 }
+type path struct{ angle, steps float64 }
 
 // A step that changes the energy by more than energyLimit is taken again in two
 // parts, then four, and so on up to mostParts.
@@ -42,14 +42,15 @@ func newHamiltonian(target Marginal, rng *rand.Rand) *hamiltonian {
 	return &hamiltonian{target, rng, newPhase(), newPhase(), newPhase(), newPoint(d), newScratch(d)}
 }
 
-// move follows one trajectory. For tuning it returns the chance of acceptance,
-// or zero if a step had to be divided.
-func (h *hamiltonian) move(current *point, m *metric, path path) (smoothness float64) {
+// move follows one trajectory from a standard normal momentum p, and accepts its end with
+// the chance min(1, exp(-change in energy)), where the energy is p'p/2 - log density. It
+// returns that chance for tuning, which counts it as zero if a step had to be divided.
+func (h *hamiltonian) move(current *point, m *metric, path path) float64 {
 	if !current.finite() {
 		return 0
 	}
-	steps := int(path.Steps + h.rng.Float64())
-	angle := path.Angle * (0.8 + 0.4*h.rng.Float64()) / float64(steps)
+	steps := int(path.steps + h.rng.Float64())
+	angle := path.angle * (0.8 + 0.4*h.rng.Float64()) / float64(steps)
 	for j := range h.at.momentum {
 		h.at.momentum[j] = h.rng.NormFloat64()
 	}
@@ -58,11 +59,11 @@ func (h *hamiltonian) move(current *point, m *metric, path path) (smoothness flo
 
 	divided, proposed := false, false
 	for step := 1; step <= steps; step++ {
-		if proposed = h.advance(h.next, h.at, m, angle, 1, step == steps); !proposed {
-			if divided = true; !h.divide(m, angle) {
-				return 0
-			}
+		proposed = h.advance(h.next, h.at, m, angle, 1, step == steps)
+		if !proposed && !h.divide(m, angle) {
+			return 0
 		}
+		divided = divided || !proposed
 		h.at, h.next = h.next, h.at
 	}
 	acceptance := math.Exp(min(startEnergy-h.at.energy, 0))
@@ -122,7 +123,7 @@ func (h *hamiltonian) advance(to, from *phase, m *metric, angle float64, parts i
 
 // evaluate leaves the phase's point in h.proposal, sets its slope, and returns its log density in z.
 func (h *hamiltonian) evaluate(p *phase, m *metric, propose bool) float64 {
-	m.place(h.proposal.X, p.z, h.work)
-	h.proposal.LogDensity = h.target.Evaluate(h.proposal.X, h.proposal.Gradient, propose)
+	m.place(h.proposal.x, p.z, h.work)
+	h.proposal.logDensity = h.target.Evaluate(h.proposal.x, h.proposal.gradient, propose)
 	return m.standardise(nil, p.slope, &h.proposal, h.work)
 }

@@ -8,12 +8,12 @@ import (
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 )
 
-// A metric is a normal fitted to the posterior: x is Mean + Root z put through the Warps,
-// for a standard normal z. Root and its Inverse are square, and stored by rows.
+// A metric is a normal fitted to the posterior: x is mean + root z put through the warps,
+// for a standard normal z. root and its inverse are square, and stored by rows.
 type metric struct {
-	Mean, Root, Inverse []float64
-	// Warps are applied last to first.
-	Warps []warp
+	mean, root, inverse []float64
+	// warps are applied last to first.
+	warps []warp
 }
 
 // scratch is a metric's workspace.
@@ -29,16 +29,16 @@ func newScratch(dimension int) *scratch {
 // unwarp leaves a point in work as it is before the warps.
 func (m *metric) unwarp(at *point, work *scratch) {
 	work.set(at)
-	for i := range m.Warps {
-		m.Warps[i].undo(&work.point, work.growths)
+	for i := range m.warps {
+		m.warps[i].undo(&work.point, work.growths)
 	}
 }
 
 // place writes the point at z, and returns the warps' log Jacobian.
 func (m *metric) place(x, z []float64, work *scratch) (logJacobian float64) {
 	m.restore(x, z)
-	for i := len(m.Warps) - 1; i >= 0; i-- {
-		logJacobian += m.Warps[i].apply(x, work.growths)
+	for i := len(m.warps) - 1; i >= 0; i-- {
+		logJacobian += m.warps[i].apply(x, work.growths)
 	}
 	return logJacobian
 }
@@ -46,9 +46,9 @@ func (m *metric) place(x, z []float64, work *scratch) (logJacobian float64) {
 // diagonalMetric has independent coordinates of one sd.
 func diagonalMetric(mean []float64, sd float64) metric {
 	d := len(mean)
-	m := metric{Mean: append([]float64(nil), mean...), Root: make([]float64, d*d), Inverse: make([]float64, d*d)}
+	m := metric{mean: append([]float64(nil), mean...), root: make([]float64, d*d), inverse: make([]float64, d*d)}
 	for j := range d {
-		m.Root[j*d+j], m.Inverse[j*d+j] = sd, 1/sd
+		m.root[j*d+j], m.inverse[j*d+j] = sd, 1/sd
 	}
 	return m
 }
@@ -57,7 +57,7 @@ func diagonalMetric(mean []float64, sd float64) metric {
 func (m *metric) restore(x, z []float64) {
 	d := len(x)
 	for j := range x {
-		x[j] = m.Mean[j] + vec.Dot(z, m.Root[j*d:])
+		x[j] = m.mean[j] + vec.Dot(z, m.root[j*d:])
 	}
 }
 
@@ -66,15 +66,15 @@ func (m *metric) restore(x, z []float64) {
 func (m *metric) standardise(z, slope []float64, at *point, work *scratch) float64 {
 	m.unwarp(at, work)
 	if slope != nil {
-		m.standardiseGradient(slope, work.Gradient)
+		m.standardiseGradient(slope, work.gradient)
 	}
 	if z != nil {
-		vec.AddScaled(work.X, -1, m.Mean)
+		vec.AddScaled(work.x, -1, m.mean)
 		for j := range z {
-			z[j] = vec.Dot(work.X, m.Inverse[j*len(z):])
+			z[j] = vec.Dot(work.x, m.inverse[j*len(z):])
 		}
 	}
-	return work.LogDensity
+	return work.logDensity
 }
 
 // standardiseGradient takes a gradient from before the warps.
@@ -82,7 +82,7 @@ func (m *metric) standardiseGradient(slope, gradient []float64) {
 	d := len(slope)
 	clear(slope)
 	for j, g := range gradient {
-		vec.AddScaled(slope, g, m.Root[j*d:])
+		vec.AddScaled(slope, g, m.root[j*d:])
 	}
 }
 
@@ -91,14 +91,14 @@ func (m *metric) standardiseGradient(slope, gradient []float64) {
 func (m *metric) reshape(mean []float64, covariance mat.Matrix) bool {
 	d := len(mean)
 	var root, inverse mat.Dense
-	root.Mul(mat.NewDense(d, d, m.Root), power(covariance, 0.5))
-	inverse.Mul(power(covariance, -0.5), mat.NewDense(d, d, m.Inverse))
+	root.Mul(mat.NewDense(d, d, m.root), power(covariance, 0.5))
+	inverse.Mul(power(covariance, -0.5), mat.NewDense(d, d, m.inverse))
 	centre := make([]float64, d)
 	m.restore(centre, mean)
 	if check := mat.Sum(&root) + mat.Sum(&inverse) + vec.Sum(centre); math.IsNaN(check - check) {
 		return false
 	}
-	m.Mean, m.Root, m.Inverse = centre, root.RawMatrix().Data, inverse.RawMatrix().Data
+	m.mean, m.root, m.inverse = centre, root.RawMatrix().Data, inverse.RawMatrix().Data
 	return true
 }
 

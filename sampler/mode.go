@@ -8,38 +8,38 @@ import (
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 )
 
-// climb moves at towards the nearest mode, and returns the normal that fits the
+// findMode moves at towards the nearest mode, and returns the normal that fits the
 // posterior there. It only starts the tuning off, so it need not arrive.
-func (h *hamiltonian) climb(at *point) metric {
+func (h *hamiltonian) findMode(at *point) metric {
 	const rounds = 8
-	fitted := diagonalMetric(at.X, 0.01)
+	fitted := diagonalMetric(at.x, 0.01)
 	for range rounds {
 		if !h.fitCurvature(&fitted, at) || h.ascend(&fitted, at) < 0.5 {
 			break
 		}
 	}
-	copy(fitted.Mean, at.X)
+	copy(fitted.mean, at.x)
 	return fitted
 }
 
 // fitCurvature reshapes the metric by the Hessian, from differences of gradients.
 func (h *hamiltonian) fitCurvature(m *metric, at *point) bool {
 	const step = 1e-4
-	d := len(at.X)
-	copy(m.Mean, at.X)
+	d := len(at.x)
+	copy(m.mean, at.x)
 	base := make([]float64, d)
-	m.standardiseGradient(base, at.Gradient)
+	m.standardiseGradient(base, at.gradient)
 	curvature := mat.NewDense(d, d, nil)
 	clear(h.at.z)
 	for j := range d {
 		h.at.z[j] = step
-		m.restore(h.proposal.X, h.at.z)
+		m.restore(h.proposal.x, h.at.z)
 		h.at.z[j] = 0
-		h.proposal.LogDensity = h.target.Evaluate(h.proposal.X, h.proposal.Gradient, false)
+		h.proposal.logDensity = h.target.Evaluate(h.proposal.x, h.proposal.gradient, false)
 		if !h.proposal.finite() {
 			return false
 		}
-		m.standardiseGradient(h.at.slope, h.proposal.Gradient)
+		m.standardiseGradient(h.at.slope, h.proposal.gradient)
 		for k := range d {
 			curvature.Set(j, k, (base[k]-h.at.slope[k])/step)
 		}
@@ -50,18 +50,18 @@ func (h *hamiltonian) fitCurvature(m *metric, at *point) bool {
 // ascend takes BFGS steps (Nocedal and Wright, equation 6.17) in the metric's
 // standard coordinates, and returns how far the log density rose.
 func (h *hamiltonian) ascend(m *metric, at *point) float64 {
-	d := len(at.X)
-	inverse := mat.NewDense(d, d, diagonalMetric(at.X, 1).Root)
+	d := len(at.x)
+	inverse := mat.NewDense(d, d, diagonalMetric(at.x, 1).root)
 	slope, direction, change := mat.NewVecDense(d, nil), mat.NewVecDense(d, nil), mat.NewVecDense(d, nil)
-	m.standardiseGradient(slope.RawVector().Data, at.Gradient)
-	start := at.LogDensity
+	m.standardiseGradient(slope.RawVector().Data, at.gradient)
+	start := at.logDensity
 	for range 20 + d/2 {
 		direction.MulVec(inverse, slope)
 		if promise := mat.Dot(direction, slope); promise < 0.02 || !h.searchLine(m, at, direction.RawVector().Data) {
 			break
 		}
 		change.CopyVec(slope)
-		m.standardiseGradient(slope.RawVector().Data, at.Gradient)
+		m.standardiseGradient(slope.RawVector().Data, at.gradient)
 		change.SubVec(change, slope)
 		if bend := mat.Dot(change, direction); bend > 0 {
 			var image mat.VecDense
@@ -71,24 +71,24 @@ func (h *hamiltonian) ascend(m *metric, at *point) float64 {
 			inverse.RankOne(inverse, -1/bend, direction, &image)
 		}
 	}
-	return at.LogDensity - start
+	return at.logDensity - start
 }
 
 // searchLine shortens step until it raises the log density, and takes it.
 func (h *hamiltonian) searchLine(m *metric, at *point, step []float64) bool {
-	// Coordinates are of order one, so a longer leap is a guess gone wrong.
-	const longestLeap = 2
-	copy(m.Mean, at.X)
-	m.restore(h.proposal.X, step)
-	leap := float64(longestLeap)
-	for j, x := range at.X {
-		leap = max(leap, math.Abs(h.proposal.X[j]-x))
+	// Coordinates are of order one, so a longer step is a guess gone wrong.
+	const longestStep = 2
+	copy(m.mean, at.x)
+	m.restore(h.proposal.x, step)
+	length := float64(longestStep)
+	for j, x := range at.x {
+		length = max(length, math.Abs(h.proposal.x[j]-x))
 	}
-	vec.Affine(step, longestLeap/leap, step, 0)
+	vec.Affine(step, longestStep/length, step, 0)
 	for range 12 {
-		m.restore(h.proposal.X, step)
-		h.proposal.LogDensity = h.target.Evaluate(h.proposal.X, h.proposal.Gradient, false)
-		if h.proposal.finite() && h.proposal.LogDensity > at.LogDensity {
+		m.restore(h.proposal.x, step)
+		h.proposal.logDensity = h.target.Evaluate(h.proposal.x, h.proposal.gradient, false)
+		if h.proposal.finite() && h.proposal.logDensity > at.logDensity {
 			at.set(&h.proposal)
 			return true
 		}

@@ -7,27 +7,27 @@ import (
 
 // A point is a position with its log density and gradient.
 type point struct {
-	X, Gradient []float64
-	LogDensity  float64
+	x, gradient []float64
+	logDensity  float64
 }
 
 func newPoint(dimension int) point {
-	return point{X: make([]float64, dimension), Gradient: make([]float64, dimension)}
+	return point{x: make([]float64, dimension), gradient: make([]float64, dimension)}
 }
 
 func (p *point) set(from *point) {
-	copy(p.X, from.X)
-	copy(p.Gradient, from.Gradient)
-	p.LogDensity = from.LogDensity
+	copy(p.x, from.x)
+	copy(p.gradient, from.gradient)
+	p.logDensity = from.logDensity
 }
 
 func (p *point) clone() point {
-	return point{slices.Clone(p.X), slices.Clone(p.Gradient), p.LogDensity}
+	return point{slices.Clone(p.x), slices.Clone(p.gradient), p.logDensity}
 }
 
 func (p *point) finite() bool {
-	sum := p.LogDensity
-	for _, g := range p.Gradient {
+	sum := p.logDensity
+	for _, g := range p.gradient {
 		sum += g
 	}
 	return !math.IsNaN(sum - sum)

@@ -5,21 +5,21 @@ import "slices"
 // Probes returns each move on its own, and then whole sweeps, for tests of
 // invariance. It gives the chain a crude plan with that many nodes, which suits
 // coordinates of order one and owes nothing to the state.
-func (c *Engine[State]) Probes(nodes int) []Move {
-	p, marginal := &c.progress, c.moves.Marginal
+func (e *Engine) Probes(nodes int) []Move {
+	p, marginal := &e.progress, e.moves.Marginal
 	d := marginal.Dimension()
-	p.Plan = plan{Nodes: nodes, Period: 2, Path: path{Angle: 0.35, Steps: 2.5}, Metric: diagonalMetric(make([]float64, d), 0.6)}
+	p.plan = plan{nodes: nodes, period: 2, path: path{angle: 0.35, steps: 2.5}, metric: diagonalMetric(make([]float64, d), 0.6)}
 	all := func(value float64, driver int) []float64 {
 		return slices.Insert(slices.Repeat([]float64{value}, d-1), driver, 0)
 	}
-	p.Plan.Metric.Warps = []warp{{Centre: all(0, 0), Slope: all(0.1, 0), Bend: all(0.1, 0), Rate: all(-0.35, 0)}, {1, all(0, 1), all(0.1, 1), all(-0.05, 1), all(0.1, 1)}}
-	p.Plan.Metric.Warps[0].Slope[0], p.Plan.Metric.Warps[1].Slope[1] = 0.5, 1
+	p.plan.metric.warps = []warp{{centre: all(0, 0), slope: all(0.1, 0), bend: all(0.1, 0), rate: all(-0.35, 0)}, {1, all(0, 1), all(0.1, 1), all(-0.05, 1), all(0.1, 1)}}
+	p.plan.metric.warps[0].slope[0], p.plan.metric.warps[1].slope[1] = 0.5, 1
 	enter := func() {
-		p.Point.LogDensity = marginal.Enter(p.Point.X, p.Point.Gradient, nodes)
-		p.Entered = p.Point.finite()
+		p.point.logDensity = marginal.Enter(p.point.x, p.point.gradient, nodes)
+		p.entered = p.point.finite()
 	}
-	probes := slices.Clone(c.moves.Plain)
-	for _, move := range c.moves.Quick {
+	probes := slices.Clone(e.moves.Gibbs)
+	for _, move := range e.moves.Interleaved {
 		if !slices.ContainsFunc(probes, func(known Move) bool { return known.Name == move.Name }) {
 			probes = append(probes, move)
 		}
@@ -27,7 +27,7 @@ func (c *Engine[State]) Probes(nodes int) []Move {
 	return append(probes,
 		Move{"refresh", func() {
 			// One node is as far from the integral as a sum can be.
-			marginal.Enter(p.Point.X, p.Point.Gradient, 1)
+			marginal.Enter(p.point.x, p.point.gradient, 1)
 			for range 3 {
 				marginal.Refresh()
 			}
@@ -36,54 +36,54 @@ func (c *Engine[State]) Probes(nodes int) []Move {
 		Move{"hamiltonian", func() {
 			enter()
 			for i := range 12 {
-				c.hamiltonian.move(&p.Point, &p.Plan.Metric, path{Angle: 0.3 * float64(1+i%3), Steps: 2})
+				e.hamiltonian.move(&p.point, &p.plan.metric, path{angle: 0.3 * float64(1+i%3), steps: 2})
 			}
 			marginal.Complete()
 		}},
 		// Whatever one move leaves stale for the next shows here.
 		Move{"sweeps", func() {
 			enter()
-			for p.Sweeps = 1; p.Sweeps <= 6; {
-				if p.Sweeps == 4 {
-					p.Plan.Leaps = leaping{2, nodes + 1, p.Plan.Metric, p.Plan.Metric}
+			for p.sweeps = 1; p.sweeps <= 6; {
+				if p.sweeps == 4 {
+					p.plan.independent = independence{2, nodes + 1, p.plan.metric, p.plan.metric}
 				}
-				c.Sweep()
+				e.Sweep()
 			}
 		}},
 	)
 }
 
 // Marginal returns the model's marginal posterior, for tests of its gradient.
-func (c *Engine[State]) Marginal() Marginal { return c.moves.Marginal }
+func (e *Engine) Marginal() Marginal { return e.moves.Marginal }
 
-// LeapProbe returns a run of leaps. Their proposal is fitted by climbing from the
-// origin, so that it suits the data and still owes nothing to the state.
-func (c *Engine[State]) LeapProbe(nodes int) Move {
-	return Move{"leap", func() {
-		h, marginal := c.hamiltonian, c.moves.Marginal
+// IndependenceProbe returns a run of independence proposals. They are fitted at the mode
+// nearest the origin, so that it suits the data and still owes nothing to the state.
+func (e *Engine) IndependenceProbe(nodes int) Move {
+	return Move{"independence", func() {
+		h, marginal := e.hamiltonian, e.moves.Marginal
 		at := newPoint(marginal.Dimension())
 		marginal.Scatter(8)
-		at.LogDensity = marginal.Evaluate(at.X, at.Gradient, false)
-		leaps := leaping{Count: 60, Wide: h.climb(&at)}
-		leaps.Close = leaps.Wide
-		d := len(at.X)
-		w := warp{0, at.X, make([]float64, d), make([]float64, d), slices.Repeat([]float64{0.1}, d)}
-		w.Slope[0], w.Rate[0] = 0.2, 0
-		leaps.Close.Warps = []warp{w}
+		at.logDensity = marginal.Evaluate(at.x, at.gradient, false)
+		proposals := independence{count: 60, wide: h.findMode(&at)}
+		proposals.close = proposals.wide
+		d := len(at.x)
+		w := warp{0, at.x, make([]float64, d), make([]float64, d), slices.Repeat([]float64{0.1}, d)}
+		w.slope[0], w.rate[0] = 0.2, 0
+		proposals.close.warps = []warp{w}
 
 		at = newPoint(d)
-		at.LogDensity = marginal.Enter(at.X, nil, nodes)
-		h.leapAll(&at, &leaps)
+		at.logDensity = marginal.Enter(at.x, nil, nodes)
+		h.proposeAll(&at, &proposals)
 		marginal.Complete()
 	}}
 }
 
 // Staleness returns how far the log density that the chain carries from one sweep
 // to the next is from a fresh one. It should be zero.
-func (c *Engine[State]) Staleness() float64 {
-	if !c.progress.Entered {
+func (e *Engine) Staleness() float64 {
+	if !e.progress.entered {
 		return 0
 	}
-	at := c.progress.Point.clone()
-	return c.moves.Marginal.Evaluate(at.X, nil, false) - at.LogDensity
+	at := e.progress.point.clone()
+	return e.moves.Marginal.Evaluate(at.x, nil, false) - at.logDensity
 }

@@ -8,14 +8,14 @@ import (
 
 // These were chosen on the benchmark problems, where speed is flat near each.
 const (
-	targetSmoothness = 0.78
+	targetAcceptance = 0.78
 	maxSteps         = 64
 	// A little over a quarter turn makes draws slightly antithetic. Further round,
 	// the tails would pay for what the means gain.
 	firstAngle, longestAngle = 2.0, 2.9
 	// gradientNoise is the variance that the offsets may give the gradient, in standard coordinates.
 	gradientNoise = 0.04
-	// The Quick moves cost about three steps, and run once in this many.
+	// The Interleaved moves cost about three steps, and run once in this many.
 	stepsPerPeriod = 20
 )
 
@@ -26,69 +26,69 @@ var windowEnds = [...]float64{0.12, 0.35, 0.8}
 
 // tuning is what warm-up has gathered so far.
 type tuning struct {
-	Window []point
-	// Tuned counts the trajectories since the metric last changed.
-	Tuned float64
+	window []point
+	// trajectories counts those since the metric last changed.
+	trajectories float64
 }
 
 // tune follows each sweep of warm-up once there is a first plan.
-func (h *hamiltonian) tune(p *progress, warmup int, smoothness float64) {
-	p.Tuning.Tuned++
-	gain := 2 / (p.Tuning.Tuned + 8)
-	p.Plan.setSteps(p.Plan.Path.Steps * math.Exp(gain*(targetSmoothness-smoothness)))
+func (h *hamiltonian) tune(p *progress, warmup int, acceptance float64) {
+	p.tuning.trajectories++
+	gain := 2 / (p.tuning.trajectories + 8)
+	p.plan.setSteps(p.plan.path.steps * math.Exp(gain*(targetAcceptance-acceptance)))
 	// A long warm-up keeps no more draws than one of the default length.
-	if p.Entered && p.Sweeps%((warmup+999)/1000) == 0 {
-		p.Tuning.Window = append(p.Tuning.Window, p.Point.clone())
+	if p.entered && p.sweeps%((warmup+999)/1000) == 0 {
+		p.tuning.window = append(p.tuning.window, p.point.clone())
 	}
 	for _, share := range windowEnds {
-		if p.Sweeps == int(share*float64(warmup)) && p.Entered && len(p.Tuning.Window) >= 20 {
+		if p.sweeps == int(share*float64(warmup)) && p.entered && len(p.tuning.window) >= 20 {
 			h.endWindow(p)
-			// The last window's draws go on to serve the leaps.
+			// The last window's draws go on to fit the independence proposals.
 			if share != windowEnds[len(windowEnds)-1] {
-				p.Tuning.Window = nil
+				p.tuning.window = nil
 			}
 		}
 	}
-	if p.Sweeps == warmup-1 {
-		if p.Entered {
-			h.considerLeaping(p)
+	if p.sweeps == warmup-1 {
+		if p.entered {
+			h.considerIndependence(p)
 		}
-		p.Tuning = tuning{}
+		p.tuning = tuning{}
 	}
 }
 
 func (h *hamiltonian) endWindow(p *progress) {
-	window := p.Tuning.Window
-	fitted := fitWindow(p.Plan.Metric, window)
-	p.Plan.Metric = fitted.metric
+	window := p.tuning.window
+	fitted := fitWindow(p.plan.metric, window)
+	p.plan.metric = fitted.metric
 	// A tenth of the excess may be chance.
 	excess := max(fitted.excess/1.1, 1)
-	p.Plan.Path.Angle = min(firstAngle*excess*excess, longestAngle)
+	p.plan.path.angle = min(firstAngle*excess*excess, longestAngle)
 	var some []point
 	for i := len(window) - 1; i >= 0; i -= max(len(window)/12, 10) {
 		some = append(some, window[i])
 	}
 	h.chooseNodes(p, some)
-	p.Tuning.Tuned = 0
+	p.tuning.trajectories = 0
 }
 
 func (p *plan) setSteps(steps float64) {
-	p.Path.Steps = min(max(steps, 1), maxSteps)
-	p.Period = int(math.Ceil(stepsPerPeriod / p.Path.Steps))
+	p.path.steps = min(max(steps, 1), maxSteps)
+	p.period = int(math.Ceil(stepsPerPeriod / p.path.steps))
 }
 
 // chooseNodes takes the fewest nodes at which the offsets barely sway the
 // gradient, on average over some points of the posterior.
 func (h *hamiltonian) chooseNodes(p *progress, points []point) {
-	at := &p.Point
-	for _, p.Plan.Nodes = range nodeChoices {
+	at := &p.point
+	for _, p.plan.nodes = range nodeChoices {
 		noise := 0.0
 		for i := 0; i < len(points) && noise <= gradientNoise; i++ {
 			for _, slope := range [][]float64{h.at.z, h.at.slope} {
-				h.target.Scatter(p.Plan.Nodes)
+				h.target.Scatter(p.plan.nodes)
 				h.proposal.set(&points[i])
-				h.target.Evaluate(h.proposal.X, h.proposal.Gradient, false)
-				p.Plan.Metric.standardise(nil, slope, &h.proposal, h.work)
+				h.target.Evaluate(h.proposal.x, h.proposal.gradient, false)
+				p.plan.metric.standardise(nil, slope, &h.proposal, h.work)
 			}
 			vec.AddScaled(h.at.z, -1, h.at.slope)
 			// One far point among many must not set the price of all.
@@ -98,8 +98,9 @@ func (h *hamiltonian) chooseNodes(p *progress, points []point) {
 			break
 		}
 	}
-	at.LogDensity = h.target.Evaluate(at.X, at.Gradient, true)
-	if p.Entered = at.finite(); p.Entered {
+	at.logDensity = h.target.Evaluate(at.x, at.gradient, true)
+	p.entered = at.finite()
+	if p.entered {
 		h.target.Accept()
 		h.target.Complete()
 	}

@@ -25,15 +25,15 @@ type fit struct {
 func fitWindow(last metric, points []point) fit {
 	const layers, leastPoints = 3, 100
 	best := fitNormal(last, nil, points)
-	d := len(last.Mean)
+	d := len(last.mean)
 	work, unwarped := newScratch(d), make([]point, len(points))
-	for layer := 0; layer < layers && len(best.metric.Warps) == layer && len(points) >= leastPoints; layer++ {
+	for layer := 0; layer < layers && len(best.metric.warps) == layer && len(points) >= leastPoints; layer++ {
 		for i := range points {
 			best.metric.unwarp(&points[i], work)
 			unwarped[i] = work.clone()
 		}
 		// A warp has to do clearly better, since it is judged on the draws that it was fitted to.
-		earlier, toBeat := slices.Clip(best.metric.Warps), 0.93*best.misfit-0.15
+		earlier, toBeat := slices.Clip(best.metric.warps), 0.93*best.misfit-0.15
 		for _, w := range likelyWarps(unwarped, 2) {
 			if warped := fitNormal(last, append(earlier, w), points); warped.misfit < toBeat {
 				best, toBeat = warped, warped.misfit
@@ -47,9 +47,9 @@ func fitWindow(last metric, points []point) fit {
 // S solves S cov(gradients) S = cov(draws). For a normal posterior that is exact,
 // however few and however correlated the draws.
 func fitNormal(last metric, warps []warp, points []point) fit {
-	d := len(last.Mean)
+	d := len(last.mean)
 	m := last
-	m.Warps = warps
+	m.warps = warps
 	zs, slopes := mat.NewDense(len(points), d, nil), mat.NewDense(len(points), d, nil)
 	work := newScratch(d)
 	for i := range points {
@@ -65,7 +65,7 @@ func fitNormal(last metric, warps []warp, points []point) fit {
 	result := fit{metric: m}
 	for j := range d {
 		mean[j] += vec.Dot(covariance.RawRowView(j), meanSlope)
-		row := mat.NewVecDense(d, m.Root[j*d:j*d+d])
+		row := mat.NewVecDense(d, m.root[j*d:j*d+d])
 		result.excess = max(result.excess, math.Sqrt(mat.Inner(row, ofDraws, row)/mat.Inner(row, &covariance, row)))
 	}
 	if !result.metric.reshape(mean, &covariance) {

@@ -22,7 +22,8 @@ type state struct {
 }
 
 type chain struct {
-	sampler.Engine[state]
+	*sampler.Engine
+	State    state
 	model    *model
 	grid     *grid.Grid
 	marginal marginal
@@ -58,14 +59,13 @@ func (m *model) ChainAt(start sampler.Start, draw []float64) (models.Chain, erro
 func (m *model) newChain(start sampler.Start) *chain {
 	rows, errors := m.sample.Rows(), m.structure.Errors
 	c := &chain{
-		model: m, matrices: m.structure.NewMatrices(), products: basis.Square(errors),
+		Engine: sampler.NewEngine(start), model: m, matrices: m.structure.NewMatrices(), products: basis.Square(errors),
 		beta: basis.NewNormal(m.frontier.Size()), pi: basis.NewNormal(m.reduced.Size()),
 		location: make([]float64, rows), response: make([]float64, rows), scratch: make([]float64, rows),
 	}
 	for range errors {
 		c.errors = append(c.errors, make([]float64, rows))
 	}
-	c.Begin(start)
 	width := []sampler.Width{sampler.Width(3 / math.Sqrt(float64(rows)))}
 	c.State = state{
 		Parameters: m.newParameters(), Latents: grid.NewLatents(rows), GammaWidths: m.equation.Widths(),

@@ -15,16 +15,16 @@ import (
 func (c *chain) moves() sampler.Moves {
 	m := c.model
 	moves := sampler.Moves{
-		Plain: []sampler.Move{{Name: "u", Do: func() { c.sliceRows(0, 1) }}},
-		Quick: []sampler.Move{{Name: "some u", Do: func() { c.sliceRows(c.RNG.IntN(grid.SliceStride), grid.SliceStride) }}},
+		Gibbs:       []sampler.Move{{Name: "u", Do: func() { c.sliceRows(0, 1) }}},
+		Interleaved: []sampler.Move{{Name: "some u", Do: func() { c.sliceRows(c.RNG.IntN(grid.SliceStride), grid.SliceStride) }}},
 	}
 	add := func(name string, conjugate bool, draw, slice func()) {
 		if !conjugate {
-			moves.Plain = append(moves.Plain, sampler.Move{Name: name, Do: slice})
+			moves.Gibbs = append(moves.Gibbs, sampler.Move{Name: name, Do: slice})
 			return
 		}
-		moves.Plain = append(moves.Plain, sampler.Move{Name: name, Do: draw})
-		moves.Quick = append(moves.Quick, sampler.Move{Name: name, Do: draw})
+		moves.Gibbs = append(moves.Gibbs, sampler.Move{Name: name, Do: draw})
+		moves.Interleaved = append(moves.Interleaved, sampler.Move{Name: name, Do: draw})
 	}
 	add("beta", true, c.drawBeta, nil)
 	add("gamma", m.is(transform.Log), c.drawGamma, c.sliceGamma)

@@ -31,7 +31,7 @@ type placer interface {
 type probed interface {
 	models.Chain
 	Probes(nodes int) []sampler.Move
-	LeapProbe(nodes int) sampler.Move
+	IndependenceProbe(nodes int) sampler.Move
 	Staleness() float64
 	Marginal() sampler.Marginal
 }

@@ -14,7 +14,7 @@ const (
 	// steps is the length of each run of Geweke's successive-conditional sampler.
 	steps = 2
 	// Fitting the leaps' proposal costs more than all the other moves, so only some runs do.
-	leapEvery = 4
+	independenceEvery = 4
 )
 
 // A tally sums, over independent runs, how much one move changed each statistic.
@@ -73,8 +73,8 @@ func JointFailures(t testing.TB, c, simulator Case, runs int) (failures []string
 			before := squash.products(features(model.Sample(), draw, latent))
 			// With so few nodes the sums are far from the integrals, and must be exact all the same.
 			probes := chain.Probes(2 + run%3)
-			if run%leapEvery == 0 {
-				probes = append(probes, chain.LeapProbe(2+run%3))
+			if run%independenceEvery == 0 {
+				probes = append(probes, chain.IndependenceProbe(2+run%3))
 			}
 			for i, move := range probes {
 				if i == len(tallies) {

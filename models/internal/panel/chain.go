@@ -49,8 +49,9 @@ type State struct {
 
 // A Chain is one Markov chain of a panel model.
 type Chain struct {
-	sampler.Engine[State]
-	Grid *grid.Grid
+	*sampler.Engine
+	State State
+	Grid  *grid.Grid
 
 	model      *Model
 	likelihood Likelihood
@@ -86,10 +87,9 @@ func (m *Model) ChainAt(start sampler.Start, draw []float64) (models.Chain, erro
 func (m *Model) newChain(start sampler.Start) *Chain {
 	units := len(m.Firms)
 	c := &Chain{
-		model: m, normal: basis.NewNormal(m.Frontier.Size()),
+		Engine: sampler.NewEngine(start), model: m, normal: basis.NewNormal(m.Frontier.Size()),
 		location: make([]float64, units), scratch: make([]float64, units), permanent: make([]float64, units),
 	}
-	c.Begin(start)
 	c.State = State{Latents: grid.NewLatents(units), GammaWidths: m.equation.Widths(), LambdaWidth: 1}
 	passSize := units
 	if m.transient {

@@ -20,17 +20,17 @@ func (c *Chain) Moves() sampler.Moves {
 		parameters = append(parameters, sampler.Move{Name: "gamma", Do: c.drawGamma}, sampler.Move{Name: "lambda", Do: c.drawLambda})
 	}
 	moves := sampler.Moves{
-		Plain: append([]sampler.Move{{Name: "u", Do: func() { c.sliceUnits(0, 1) }}}, parameters...),
-		Quick: append([]sampler.Move{{Name: "some u", Do: func() { c.sliceUnits(c.RNG.IntN(grid.SliceStride), grid.SliceStride) }}}, parameters...),
+		Gibbs:       append([]sampler.Move{{Name: "u", Do: func() { c.sliceUnits(0, 1) }}}, parameters...),
+		Interleaved: append([]sampler.Move{{Name: "some u", Do: func() { c.sliceUnits(c.RNG.IntN(grid.SliceStride), grid.SliceStride) }}}, parameters...),
 	}
 	if !m.isLog() {
-		moves.Plain = append(moves.Plain, sampler.Move{Name: "gamma", Do: c.sliceGamma})
+		moves.Gibbs = append(moves.Gibbs, sampler.Move{Name: "gamma", Do: c.sliceGamma})
 		if m.layout.lambda >= 0 {
-			moves.Plain = append(moves.Plain, sampler.Move{Name: "lambda", Do: c.sliceLambda})
+			moves.Gibbs = append(moves.Gibbs, sampler.Move{Name: "lambda", Do: c.sliceLambda})
 		}
 	}
 	if m.transient {
-		moves.Plain = append(moves.Plain, sampler.Move{Name: "transient", Do: c.likelihood.DrawRows})
+		moves.Gibbs = append(moves.Gibbs, sampler.Move{Name: "transient", Do: c.likelihood.DrawRows})
 	}
 	if !m.settings.Paper {
 		moves.Marginal, moves.Disperse = &c.marginal, c.disperse

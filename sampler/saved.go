@@ -1,0 +1,181 @@
+package sampler
+
+import (
+	"bytes"
+	"encoding/gob"
+	"errors"
+	"fmt"
+	"slices"
+)
+
+// These types are a chain's state on disk, as a gob. Their fields' names and order are
+// frozen. A new field goes last in its type, and its zero must mean what was before.
+type (
+	savedChain[State any] struct {
+		State    State
+		Progress savedProgress
+		Source   []byte
+	}
+	savedProgress struct {
+		Sweeps  int
+		Plan    savedPlan
+		Point   savedPoint
+		Entered bool
+		Tuning  savedTuning
+	}
+	savedPlan struct {
+		Nodes, Period int
+		Path          savedPath
+		Metric        savedMetric
+		Leaps         savedIndependence
+	}
+	savedPath   struct{ Angle, Steps float64 }
+	savedMetric struct {
+		Mean, Root, Inverse []float64
+		Warps               []savedWarp
+	}
+	savedWarp struct {
+		Driver                    int
+		Centre, Slope, Bend, Rate []float64
+	}
+	savedIndependence struct {
+		Count, Nodes int
+		Close, Wide  savedMetric
+	}
+	savedPoint struct {
+		X, Gradient []float64
+		LogDensity  float64
+	}
+	savedTuning struct {
+		Window []savedPoint
+		Tuned  float64
+	}
+)
+
+// Marshal saves an engine with its model's state. State is stored as a gob, so it
+// should be a type that serves nothing else and whose fields are never renamed.
+func Marshal[State any](e *Engine, state State) ([]byte, error) {
+	source, err := e.source.MarshalBinary()
+	if err != nil {
+		return nil, err
+	}
+	var buffer bytes.Buffer
+	err = gob.NewEncoder(&buffer).Encode(savedChain[State]{state, e.progress.save(), source})
+	return buffer.Bytes(), err
+}
+
+// Unmarshal restores what Marshal saved from a chain of the same model. restore takes
+// the model's state, and reports whether it has the model's sizes. A state that cannot be
+// read in full is an error, after which the chain must not be used.
+func Unmarshal[State any](e *Engine, data []byte, restore func(State) bool) error {
+	var saved savedChain[State]
+	if err := gob.NewDecoder(bytes.NewReader(data)).Decode(&saved); err != nil {
+		return fmt.Errorf("reading a chain's state: %w", err)
+	}
+	if !bytes.HasSuffix(data, gobValue(saved)) {
+		return errors.New("the chain's state has parts that this version of the program cannot read")
+	}
+	progress := saved.Progress.restore()
+	if !progress.fits(len(e.progress.point.x)) || !restore(saved.State) {
+		return errors.New("the chain's state is incomplete, or belongs to another model")
+	}
+	if err := e.source.UnmarshalBinary(saved.Source); err != nil {
+		return fmt.Errorf("reading a chain's generator: %w", err)
+	}
+	e.progress = progress
+	return nil
+}
+
+// gobValue returns the bytes with which any gob of the value ends. A decoder skips
+// the fields that it does not know, and only these bytes show that it did.
+func gobValue[T any](value T) []byte {
+	var buffer bytes.Buffer
+	encoder := gob.NewEncoder(&buffer)
+	// Only the first message describes the types. What was decoded can be encoded.
+	_ = encoder.Encode(value)
+	buffer.Reset()
+	_ = encoder.Encode(value)
+	message := buffer.Bytes()
+	// Skip its length and its type's number. Each is one byte, or a negated count of bytes and those.
+	for range 2 {
+		message = message[1+max(-int(int8(message[0])), 0):]
+	}
+	return message
+}
+
+func (p *progress) save() savedProgress {
+	plan, independent := p.plan, p.plan.independent
+	return savedProgress{
+		Sweeps: p.sweeps, Point: p.point.save(), Entered: p.entered,
+		Plan: savedPlan{
+			Nodes: plan.nodes, Period: plan.period, Path: savedPath{plan.path.angle, plan.path.steps}, Metric: plan.metric.save(),
+			Leaps: savedIndependence{independent.count, independent.nodes, independent.close.save(), independent.wide.save()},
+		},
+		Tuning: savedTuning{each(p.tuning.window, func(at point) savedPoint { return at.save() }), p.tuning.trajectories},
+	}
+}
+
+func (s savedProgress) restore() progress {
+	saved, independent := s.Plan, s.Plan.Leaps
+	return progress{
+		sweeps: s.Sweeps, point: s.Point.restore(), entered: s.Entered,
+		plan: plan{
+			nodes: saved.Nodes, period: saved.Period, path: path{angle: saved.Path.Angle, steps: saved.Path.Steps}, metric: saved.Metric.restore(),
+			independent: independence{count: independent.Count, nodes: independent.Nodes, close: independent.Close.restore(), wide: independent.Wide.restore()},
+		},
+		tuning: tuning{window: each(s.Tuning.Window, savedPoint.restore), trajectories: s.Tuning.Tuned},
+	}
+}
+
+func (p *point) save() savedPoint { return savedPoint{p.x, p.gradient, p.logDensity} }
+
+func (s savedPoint) restore() point {
+	return point{x: s.X, gradient: s.Gradient, logDensity: s.LogDensity}
+}
+
+func (m *metric) save() savedMetric {
+	return savedMetric{m.mean, m.root, m.inverse, each(m.warps, func(w warp) savedWarp {
+		return savedWarp{w.driver, w.centre, w.slope, w.bend, w.rate}
+	})}
+}
+
+func (s savedMetric) restore() metric {
+	return metric{mean: s.Mean, root: s.Root, inverse: s.Inverse, warps: each(s.Warps, func(w savedWarp) warp {
+		return warp{driver: w.Driver, centre: w.Centre, slope: w.Slope, bend: w.Bend, rate: w.Rate}
+	})}
+}
+
+func each[From, To any](from []From, convert func(From) To) (to []To) {
+	for _, element := range from {
+		to = append(to, convert(element))
+	}
+	return to
+}
+
+// fits reports whether all that the plan uses is there, in d dimensions.
+func (p *progress) fits(d int) bool {
+	misfits := func(at point) bool { return !allOfLength(d, at.x, at.gradient) }
+	plan, independent := p.plan, p.plan.independent
+	switch {
+	case misfits(p.point) || slices.ContainsFunc(p.tuning.window, misfits):
+		return false
+	case plan.nodes == 0:
+		return plan.period == 0
+	case independent.count > 0 && (independent.nodes < 1 || !independent.close.fits(d) || !independent.wide.fits(d)):
+		return false
+	}
+	return d > 0 && plan.nodes > 0 && plan.period > 0 && plan.path.angle > 0 && plan.path.steps >= 1 && plan.metric.fits(d)
+}
+
+func (m *metric) fits(d int) bool {
+	return len(m.mean) == d && allOfLength(d*d, m.root, m.inverse) && !slices.ContainsFunc(m.warps, func(w warp) bool {
+		return w.driver < 0 || w.driver >= d || !allOfLength(d, w.centre, w.slope, w.bend, w.rate)
+	})
+}
+
+func allOfLength(length int, lists ...[]float64) bool {
+	return !slices.ContainsFunc(lists, func(list []float64) bool { return len(list) != length })
+}
+
+// Fill copies a saved list into the chain's own, and reports whether it was of that length.
+func Fill[T any](own, saved []T) bool { return copy(own, saved) == max(len(own), len(saved)) }
