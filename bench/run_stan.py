@@ -65,7 +65,7 @@ def sample(problem: Problem, draws: int, seed: int) -> Outcome:
     """Counts the four chains with their warm-up, but neither compiling nor the diagnostics."""
     model = compiled(problem.program)
     before = child_cpu()
-    fit = model.sample(problem.data, chains=4, parallel_chains=1, iter_warmup=1000, iter_sampling=draws,
+    fit = model.sample(problem.data, chains=4, parallel_chains=4, iter_warmup=1000, iter_sampling=draws,
                        metric=problem.metric, adapt_delta=0.8, seed=seed, inits=0.5, show_progress=False)
     cpu_seconds = child_cpu() - before
     values, index = fit.draws(), {column: j for j, column in enumerate(fit.column_names)}

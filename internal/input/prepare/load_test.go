@@ -52,6 +52,27 @@ func TestTranslogGivesTheReferenceFitCentredOrNot(t *testing.T) {
 			t.Errorf("%s has the log likelihood %v, want %v", model.Spec.Name, got, loglik)
 		}
 	}
+}
+
+func TestTranslogGivesTheFitOfItsTermsWrittenOut(t *testing.T) {
+	study := load(t, testkit.Root("testdata", "data", "sim-cross.csv"), `
+		defaults.kind = "ml-pooled"
+		models.written.frontier = "y ~ x1 + x2 + I(x1^2) + I(x2^2) + I(x1*x2)"
+		models.plain.frontier = "y ~ translog(x1, x2)"
+		models.centred.frontier = "y ~ translog(x1, x2, centre = true)"`)
+	var logliks []float64
+	for _, model := range study.Models {
+		figures := fit(t, model).Statistics
+		logliks = append(logliks, figures[slices.IndexFunc(figures, func(s models.Statistic) bool { return s.Name == "loglik" })].Value)
+	}
+	if len(logliks) != 3 || !(slices.Max(logliks)-slices.Min(logliks) < 1e-6) {
+		t.Errorf("the log likelihoods are %v", logliks)
+	}
+}
+
+func TestTheDataHashIsTheFilesSHA256(t *testing.T) {
+	file := testkit.Root("testdata", "data", "sim-cross.csv")
+	study := load(t, file, `models.m = { kind = "ml-pooled", frontier = "y ~ x1" }`)
 	content, err := os.ReadFile(file)
 	if want := fmt.Sprintf("%x", sha256.Sum256(content)); err != nil || study.DataHash != want {
 		t.Errorf("the hash is %s, want %s (%v)", study.DataHash, want, err)

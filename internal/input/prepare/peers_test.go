@@ -2,7 +2,6 @@ package prepare
 
 import (
 	"math"
-	"path/filepath"
 	"slices"
 	"testing"
 
@@ -11,7 +10,7 @@ import (
 	"github.com/bsfa-go/bsfa/models"
 )
 
-func peerSample(t *testing.T, name string) *models.Sample {
+func peerSample(t *testing.T, name string, overrides ...string) *models.Sample {
 	t.Helper()
 	var schemas []config.Schema
 	for _, kind := range []string{"mundlak", "transient", "full"} {
@@ -20,7 +19,7 @@ func peerSample(t *testing.T, name string) *models.Sample {
 			Priors: []string{"beta", "gamma", "pi", "noise_precision", "lambda", "delta", "cov"},
 		})
 	}
-	study, err := config.Read(filepath.Join(testkit.Shared(t, "peers", "configs"), name+".toml"), nil, schemas)
+	study, err := config.Read(testkit.Root("bench", "configs", name+".toml"), overrides, schemas)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -32,7 +31,7 @@ func peerSample(t *testing.T, name string) *models.Sample {
 }
 
 func TestRiceConfigGivesThePapersPanel(t *testing.T) {
-	sample := peerSample(t, "rice-transient")
+	sample := peerSample(t, "rice-transient", "data.file="+testkit.Shared(t, "data", "rice.csv"))
 	if sample.Rows() != 172 || sample.Firms() != 43 || len(sample.Periods) != 4 || sample.Row[0] != 173 || sample.FirmIDs[9] != "10" {
 		t.Errorf("got %d rows from row %d, firms %v and periods %v", sample.Rows(), sample.Row[0], sample.FirmIDs, sample.Periods)
 	}
