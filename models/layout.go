@@ -151,12 +151,29 @@ func (l Layout) Named(name string) int {
 	return slices.IndexFunc(l, func(block Block) bool { return block.Name == name })
 }
 
+// Has reports whether any block has a role.
+func (l Layout) Has(role Role) bool { return l.Find(role) >= 0 }
+
+// With returns the blocks that have a role.
+func (l Layout) With(role Role) Layout {
+	return slices.DeleteFunc(slices.Clone(l), func(block Block) bool { return block.Role != role })
+}
+
 // At returns the block and the element of the parameter at a place.
 func (l Layout) At(place int) (Block, Element) {
 	for place >= len(l[0].Elements) {
 		place, l = place-len(l[0].Elements), l[1:]
 	}
 	return l[0], l[0].Elements[place]
+}
+
+// Places returns those among the parameters of a block's elements.
+func (l Layout) Places(block int) []int {
+	places, start := make([]int, len(l[block].Elements)), l.Start(block)
+	for j := range places {
+		places[j] = start + j
+	}
+	return places
 }
 
 // Start returns the place among the parameters of a block's first element.

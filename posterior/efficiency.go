@@ -4,8 +4,8 @@ import (
 	"context"
 	"math"
 	"slices"
-	"sort"
 
+	"github.com/bsfa-go/bsfa/internal/numeric/rank"
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 	"github.com/bsfa-go/bsfa/models"
 )
@@ -27,13 +27,13 @@ func efficiencyColumns(ctx context.Context, sums *Sums, latents Latents, budget 
 	permanent, transient := sums.mean(sums.permanent.inefficiency), sums.mean(sums.transient.inefficiency)
 	switch {
 	case rows == 0:
-		return spreadToRows(sample, ownColumns(means, sds, found.permanent, permanent, ranks(means))), nil
+		return spreadToRows(sample, ownColumns(means, sds, found.permanent, permanent, rank.Best(means))), nil
 	case firms == 0:
-		return ownColumns(means, sds, found.transient, transient, ranks(means)), nil
+		return ownColumns(means, sds, found.transient, transient, rank.Best(means)), nil
 	}
 	vec.AddScaled(transient, 1, byRow(sample, permanent))
 	return slices.Concat(
-		ownColumns(means, sds, found.both, transient, ranks(means)),
+		ownColumns(means, sds, found.both, transient, rank.Best(means)),
 		spreadToRows(sample, partColumns("efficiency_permanent", sums.mean(sums.permanent.efficiency), found.permanent)),
 		partColumns("efficiency_transient", sums.mean(sums.transient.efficiency), found.transient),
 	), nil
@@ -72,17 +72,4 @@ func byRow(sample *models.Sample, byFirm []float64) []float64 {
 		values[row] = byFirm[firm]
 	}
 	return values
-}
-
-// ranks gives each unit one more than the number that are more efficient.
-func ranks(efficiency []float64) []float64 {
-	ascending := slices.Sorted(slices.Values(efficiency))
-	ranks := repeated(math.NaN(), len(efficiency))
-	for i, own := range efficiency {
-		if !math.IsNaN(own) {
-			notBetter := sort.Search(len(ascending), func(k int) bool { return ascending[k] > own })
-			ranks[i] = float64(1 + len(ascending) - notBetter)
-		}
-	}
-	return ranks
 }

@@ -143,13 +143,6 @@ func TestEfficiencyMatchesEveryDraw(t *testing.T) {
 	}
 }
 
-func TestEqualEfficienciesShareARank(t *testing.T) {
-	got := ranks([]float64{0.5, 0.9, 0.2, 0.9, math.NaN()})
-	if !slices.Equal(got[:4], []float64{3, 1, 4, 1}) || !math.IsNaN(got[4]) {
-		t.Errorf("ranks = %v", got)
-	}
-}
-
 func save(t *testing.T, sums *Sums) []byte {
 	t.Helper()
 	data, err := sums.MarshalBinary()

@@ -148,8 +148,11 @@ type runEnding struct {
 func (e *runEnding) add(outcome study.Outcome) {
 	name, err := outcome.Model.Spec.Name, outcome.Err
 	e.sampled = e.sampled || outcome.Sampled
+	var shown report.Model
 	if err == nil {
-		shown := report.ModelOf(outcome.Model, outcome.Sample, outcome.Fit)
+		shown, err = report.ModelOf(outcome.Model, outcome.Description, outcome.Fit)
+	}
+	if err == nil {
 		e.fitted = append(e.fitted, shown)
 		if !outcome.Fit.Converged {
 			e.status.worsen(statusNotConverged)

@@ -91,11 +91,14 @@ func summariseModel(ctx context.Context, model *store.Model, save bool, printed 
 	} else if err != nil {
 		return statusFailed, err
 	}
-	sample, err := model.Sample()
+	described, err := study.Describe(model)
 	if err != nil {
 		return statusFailed, err
 	}
-	shown := report.ModelOf(model, sample, fit)
+	shown, err := report.ModelOf(model, described, fit)
+	if err != nil {
+		return statusFailed, err
+	}
 	*printed = append(*printed, shown)
 	switch err := printFit(shown); {
 	case err != nil:

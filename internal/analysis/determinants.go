@@ -1,12 +1,14 @@
 package analysis
 
 import (
+	"cmp"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/bsfa-go/bsfa/internal/inference/terms"
+	"github.com/bsfa-go/bsfa/models"
 )
 
 // An Effect is the derivative of expected efficiency in one determinant.
@@ -67,8 +69,8 @@ func shareAbove(values []float64, level float64) float64 {
 // at their means: the paper's Figures 2 and 3.
 type Curve struct {
 	Determinant string
-	// Family is the equation's coefficients': gamma, ln_sigma_u2 or mu.
-	Family string
+	// Index says what the equation gives, such as the mean of ln u.
+	Index string
 	// X spans the determinant's range, and Y has the pointwise band.
 	X []float64
 	Y []Interval
@@ -76,26 +78,24 @@ type Curve struct {
 
 // InefficiencyCurves returns a Curve for each determinant that is not an indicator.
 func (f *Fit) InefficiencyCurves() ([]Curve, error) {
-	family := "ln_sigma_u2"
-	if slices.ContainsFunc(f.Sample.Inefficiency.Names(), func(term string) bool { return slices.Contains(f.parameters(), "gamma["+term+"]") }) {
-		family = "gamma"
-	}
-	curves, err := f.curves(family, terms.New(f.Sample, f.Sample.Inefficiency))
-	if err != nil {
-		return nil, err
-	}
-	more, err := f.curves("mu", terms.New(f.Sample, f.Sample.InefficiencyMean))
-	return append(curves, more...), err
-}
-
-func (f *Fit) curves(family string, e terms.Equation) ([]Curve, error) {
-	const points = 41
 	var curves []Curve
-	for _, determinant := range slices.DeleteFunc(e.Variables(), e.IsIndicator) {
-		places, err := coefficients(f.parameters(), family, e.Terms)
+	for b, block := range f.Layout {
+		if block.Role != models.Inefficiency {
+			continue
+		}
+		more, err := f.curves(cmp.Or(block.Index, block.Name), f.Layout.Places(b), terms.New(f.Sample, block.Terms))
 		if err != nil {
 			return nil, err
 		}
+		curves = append(curves, more...)
+	}
+	return curves, nil
+}
+
+func (f *Fit) curves(index string, places []int, e terms.Equation) ([]Curve, error) {
+	const points = 41
+	var curves []Curve
+	for _, determinant := range slices.DeleteFunc(e.Variables(), e.IsIndicator) {
 		at := map[string][]float64{}
 		for _, variable := range e.Variables() {
 			at[variable] = slices.Repeat([]float64{stat.Mean(e.Values[variable], f.Sample.Weights)}, points)
@@ -114,7 +114,7 @@ func (f *Fit) curves(family string, e terms.Equation) ([]Curve, error) {
 		if err != nil {
 			return nil, err
 		}
-		curves = append(curves, Curve{determinant, family, x, y})
+		curves = append(curves, Curve{determinant, index, x, y})
 	}
 	return curves, nil
 }

@@ -87,7 +87,8 @@ func TestHypotheses(t *testing.T) {
 	if ml.Result.Covariance = nil; !math.IsNaN(must(ml.MundlakSlopes()).Tail) {
 		t.Error("a test was made with no covariance")
 	}
-	if other, _ := fromDraws(sample, []string{"gamma[const]", "gamma[age]"}, normalDraws(9, 1, 0, 0)); must(other.MundlakSlopes()) != nil {
-		t.Error("a slope that is no firm mean was taken for one")
+	sample = panelSample(t, config.Model{Frontier: cobbDouglas, Inefficiency: "~ mean(log(M)) + log(K)"})
+	if other, _ := fromDraws(sample, familyNames("gamma", sample.Inefficiency), normalDraws(9, 1, 0, 0, 0)); must(other.MundlakSlopes()) != nil {
+		t.Error("a slope that is no firm mean of an input was taken for one")
 	}
 }

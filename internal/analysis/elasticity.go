@@ -43,10 +43,7 @@ type Technology struct {
 // a production frontier, or of the outputs of a cost frontier. If it is empty
 // they are those of a constant-returns restriction, or else what the names show.
 func (f *Fit) Technology(scale ...string) (*Technology, error) {
-	places, err := coefficients(f.parameters(), "beta", f.Sample.Frontier)
-	if err != nil {
-		return nil, err
-	}
+	places := f.frontierPlaces()
 	frontier, outcome := terms.New(f.Sample, f.Sample.Frontier), terms.New(f.Sample, models.Design{f.Sample.Outcome})
 	products := findProducts(frontier)
 	variables := slices.DeleteFunc(frontier.Variables(), frontier.IsIndicator)
@@ -56,6 +53,7 @@ func (f *Fit) Technology(scale ...string) (*Technology, error) {
 		}
 	}
 	t := &Technology{NotMonotone: math.NaN()}
+	var err error
 	if t.Scale, err = f.scaleVariables(scale, variables, outcome.Variables()); err != nil {
 		return nil, err
 	}
@@ -143,7 +141,7 @@ func (f *Fit) technologyNotes(scale, variables []string) []string {
 	if note := nested(variables); note != "" {
 		notes = append(notes, note)
 	}
-	if slices.Contains(f.parameters(), "rho") {
+	if f.Layout.Has(models.Spillover) {
 		notes = append(notes, "These hold the neighbours' outcomes fixed; the model's impacts add the spillovers.")
 	}
 	return notes

@@ -65,7 +65,7 @@ func TestTranslogAgainstTheTextbookFormula(t *testing.T) {
 func leastSquares(t *testing.T, data config.Data, spec config.Model) *Fit {
 	t.Helper()
 	sample := must(prepare.Sample(data, spec))
-	fit := &Fit{Spec: spec, Sample: sample, Result: &models.Result{}}
+	fit := &Fit{Spec: spec, Sample: sample, Layout: layoutOf(sample, familyNames("beta", sample.Frontier)), Result: &models.Result{}}
 	for j, value := range regress.LeastSquares(sample.Outcome.Values, sample.Frontier.Columns(), nil).Coefficients {
 		fit.Result.Estimates = append(fit.Result.Estimates, models.Estimate{Parameter: "beta[" + sample.Frontier[j].Name + "]", Estimate: value})
 	}

@@ -93,6 +93,12 @@ func coefficients(parameters []string, family string, design models.Design) ([]i
 	return places, nil
 }
 
+// frontierPlaces returns those of the coefficients of Sample.Frontier. An outline
+// of a model has more coefficients than that, for terms whose values it lacks.
+func (f *Fit) frontierPlaces() []int {
+	return f.Layout.Places(f.Layout.Find(models.Frontier))[:len(f.Sample.Frontier)]
+}
+
 // efficiency returns each row's, as exported.
 func (f *Fit) efficiency() ([]float64, error) {
 	for _, column := range f.Result.Efficiency {

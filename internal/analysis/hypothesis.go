@@ -2,13 +2,14 @@ package analysis
 
 import (
 	"math"
-	"strings"
 
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/bsfa-go/bsfa/internal/inference/restriction"
+	"github.com/bsfa-go/bsfa/internal/inference/terms"
+	"github.com/bsfa-go/bsfa/models"
 )
 
 // A Hypothesis is what a fit says about one or more linear equations together.
@@ -36,7 +37,7 @@ type Equation struct {
 
 // Restrictions judges each of the model's restrictions.
 func (f *Fit) Restrictions() ([]Hypothesis, error) {
-	parsed, err := restriction.ParseAll(f.Spec.Restrictions, f.parameters(), f.Sample)
+	parsed, err := restriction.ParseAll(f.Spec.Restrictions, f.Layout, f.Sample)
 	if err != nil {
 		return nil, err
 	}
@@ -51,15 +52,17 @@ func (f *Fit) Restrictions() ([]Hypothesis, error) {
 	return found, nil
 }
 
-// MundlakSlopes judges whether every firm mean in the inefficiency equation has
-// a zero coefficient, as it has when inefficiency is uncorrelated with the
-// inputs. It returns nil for an equation with no firm mean.
+// MundlakSlopes judges whether every firm mean of the frontier's variables has a
+// zero coefficient in the equations of inefficiency, as it has when inefficiency
+// is uncorrelated with the inputs. It returns nil if there is no such mean.
 func (f *Fit) MundlakSlopes() (*Hypothesis, error) {
 	hypothesis := restriction.Hypothesis{Text: "the firm means do not move inefficiency"}
-	for j, name := range f.parameters() {
-		family, term, _ := strings.Cut(name, "[")
-		if (family == "gamma" || family == "ln_sigma_u2" || family == "mu") && strings.Contains(term, "mean(") {
-			hypothesis.Equations = append(hypothesis.Equations, restriction.Equation{Text: name + " = 0", Weights: f.newForm(0, []int{j}, []float64{1}).weights})
+	for b, block := range f.Layout {
+		for j, term := range block.Terms {
+			if block.Role == models.Inefficiency && terms.IsMundlak(term, f.Sample.Frontier) {
+				slope := f.newForm(0, []int{f.Layout.Start(b) + j}, []float64{1})
+				hypothesis.Equations = append(hypothesis.Equations, restriction.Equation{Text: block.Parameter(j) + " = 0", Weights: slope.weights})
+			}
 		}
 	}
 	if hypothesis.Equations == nil {

@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -93,6 +94,25 @@ func familyNames(family string, design models.Design) []string {
 	return names
 }
 
+// layoutOf takes beta for the frontier's coefficients, and the rest for inefficiency's.
+func layoutOf(sample *models.Sample, names []string) (layout models.Layout) {
+	for _, name := range names {
+		family, label, _ := strings.Cut(strings.TrimSuffix(name, "]"), "[")
+		if len(layout) == 0 || layout[len(layout)-1].Name != family {
+			layout = append(layout, models.Block{Name: family, Role: models.Inefficiency})
+		}
+		block, design := &layout[len(layout)-1], sample.Inefficiency
+		if family == "beta" {
+			block.Role, design = models.Frontier, sample.Frontier
+		}
+		block.Elements = append(block.Elements, models.Element{Label: label})
+		if j := slices.Index(design.Names(), label); j >= 0 {
+			block.Terms = append(block.Terms, design[j])
+		}
+	}
+	return layout
+}
+
 // fromDraws returns a Bayesian fit, and an ML one with the same means and covariance.
 func fromDraws(sample *models.Sample, names []string, draws [][]float64) (bayesian, ml *Fit) {
 	source, result := memory{draws: draws}, &models.Result{}
@@ -104,8 +124,8 @@ func fromDraws(sample *models.Sample, names []string, draws [][]float64) (bayesi
 		result.Estimates = append(result.Estimates, models.Estimate{Parameter: name, Estimate: stat.Mean(column, nil)})
 		result.Covariance = append(result.Covariance, row)
 	}
-	ml = &Fit{Sample: sample, Result: result}
-	return &Fit{Sample: sample, Result: result, Model: named{sample: sample, names: names}, Draws: source, Chains: 1}, ml
+	ml = &Fit{Sample: sample, Layout: layoutOf(sample, names), Result: result}
+	return &Fit{Sample: sample, Layout: ml.Layout, Result: result, Model: named{sample: sample, names: names}, Draws: source, Chains: 1}, ml
 }
 
 // normalDraws returns correlated draws about some means.

@@ -36,7 +36,7 @@ func fitted(t *testing.T, data config.Data, spec config.Model, draws int) *Fit {
 			source.draws = append(source.draws, draw)
 		}
 	}
-	return &Fit{Spec: spec, Sample: model.Sample(), Result: fit.Result, Model: model, Draws: source, Chains: 2}
+	return &Fit{Spec: spec, Sample: model.Sample(), Layout: model.(models.Description).Layout(), Result: fit.Result, Model: model, Draws: source, Chains: 2}
 }
 
 // The figures are from 4 million draws of another program, and each is within

@@ -1,9 +1,9 @@
 package analysis
 
 import (
-	"cmp"
 	"math"
-	"slices"
+
+	"github.com/bsfa-go/bsfa/internal/numeric/rank"
 )
 
 // A Firm is one firm's standing, by its mean efficiency over its rows. Without
@@ -26,13 +26,13 @@ func (f *Fit) Firms() ([]Firm, error) {
 	}
 	count, draws := f.Sample.Firms(), f.latentDraws()
 	levels, places := newSpreads(count, draws), newSpreads(count, draws)
-	ranker, best, tenth := newRanker(count), make([]float64, count), float64((count+9)/10)
+	ranker, best, tenth := new(rank.Ranker), make([]float64, count), float64((count+9)/10)
 	err = f.eachGroupMean(f.Sample.Firm, count, func(means []float64) {
 		levels.add(means)
-		ranks := ranker.rank(means)
+		ranks := ranker.Best(means)
 		places.add(ranks)
-		for firm, rank := range ranks {
-			if rank <= tenth {
+		for firm, place := range ranks {
+			if place <= tenth {
 				best[firm]++
 			}
 		}
@@ -41,50 +41,13 @@ func (f *Fit) Firms() ([]Firm, error) {
 		return nil, err
 	}
 	means := groupMeans(efficiency, f.Sample.Weights, f.Sample.Firm, count)
-	descending := func(a, b float64) int { return cmp.Compare(b, a) }
-	sorted, firms := slices.SortedFunc(slices.Values(means), descending), make([]Firm, count)
+	ranks, firms := ranker.Best(means), make([]Firm, count)
 	for i, mean := range means {
-		better, _ := slices.BinarySearchFunc(sorted, mean, descending)
+		if math.IsNaN(mean) {
+			ranks[i] = float64(count)
+		}
 		place := places.interval(i, 0)
-		firms[i] = Firm{levels.interval(i, mean), better + 1, math.Floor(place.Lower), math.Ceil(place.Upper), best[i] / float64(draws)}
+		firms[i] = Firm{levels.interval(i, mean), int(ranks[i]), math.Floor(place.Lower), math.Ceil(place.Upper), best[i] / float64(draws)}
 	}
 	return firms, nil
-}
-
-// A ranker ranks efficiencies by a radix sort, since it does so for every draw.
-type ranker struct {
-	keys, spare []uint64
-	ranks       []float64
-}
-
-func newRanker(count int) *ranker {
-	return &ranker{make([]uint64, count), make([]uint64, count), make([]float64, count)}
-}
-
-// rank's answer is valid until the next call.
-func (r *ranker) rank(efficiency []float64) []float64 {
-	// The bits of a positive number sort as it does. Odds keep their relative
-	// precision at both ends of (0, 1).
-	for i, e := range efficiency {
-		r.keys[i] = uint64(math.Float32bits(float32(max(1-e, 0)/e)))<<32 | uint64(i)
-	}
-	for shift := 32; shift < 64; shift += 8 {
-		var starts [257]int
-		for _, key := range r.keys {
-			starts[int(uint8(key>>shift))+1]++
-		}
-		for digit := range 256 {
-			starts[digit+1] += starts[digit]
-		}
-		for _, key := range r.keys {
-			digit := uint8(key >> shift)
-			r.spare[starts[digit]] = key
-			starts[digit]++
-		}
-		r.keys, r.spare = r.spare, r.keys
-	}
-	for place, key := range r.keys {
-		r.ranks[uint32(key)] = float64(place + 1)
-	}
-	return r.ranks
 }

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/bsfa-go/bsfa/internal/input/kinds"
+	"github.com/bsfa-go/bsfa/internal/numeric/rank"
 	"github.com/bsfa-go/bsfa/models"
 	"github.com/bsfa-go/bsfa/posterior"
 	"github.com/bsfa-go/bsfa/priors"
@@ -88,15 +89,14 @@ func (r *Refit) compare(before, after *Fit) error {
 		r.Changes = append(r.Changes, change)
 	}
 	var means [2]float64
-	var ranks [2][]float64
+	var byFirm [2][]float64
 	for k, fit := range []*Fit{before, after} {
 		efficiency, err := fit.efficiency()
 		if err != nil {
 			return err
 		}
-		firms := fit.Sample.Firms()
-		means[k], ranks[k] = stat.Mean(efficiency, nil), newRanker(firms).rank(groupMeans(efficiency, nil, fit.Sample.Firm, firms))
+		means[k], byFirm[k] = stat.Mean(efficiency, nil), groupMeans(efficiency, nil, fit.Sample.Firm, fit.Sample.Firms())
 	}
-	r.Before, r.After, r.Correlation = means[0], means[1], stat.Correlation(ranks[0], ranks[1], nil)
+	r.Before, r.After, r.Correlation = means[0], means[1], rank.Spearman(byFirm[0], byFirm[1])
 	return nil
 }

@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/bsfa-go/bsfa/internal/input/table"
-	"github.com/bsfa-go/bsfa/internal/output/compare"
+	"github.com/bsfa-go/bsfa/internal/numeric/rank"
 	"github.com/bsfa-go/bsfa/internal/simulate/generate"
 	"github.com/bsfa-go/bsfa/models"
 )
@@ -48,7 +48,7 @@ func judgeEfficiency(columns []models.Column, rows []int, data *table.Table) []m
 	add("bias_efficiency", bias)
 	add("mse_efficiency", mse)
 	add("pearson", stat.Correlation(efficiency, truth, nil))
-	add("spearman", compare.Spearman(efficiency, truth))
+	add("spearman", rank.Spearman(efficiency, truth))
 	lower, _ := pair("lower", generate.TrueInefficiency)
 	upper, _ := pair("upper", generate.TrueInefficiency)
 	covered := make([]float64, len(lower))

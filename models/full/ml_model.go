@@ -72,7 +72,7 @@ func NewML(sample *models.Sample, options MLOptions) (models.Estimator, error) {
 	if _, err := checks.Identify(m.sample); err != nil {
 		return nil, err
 	}
-	if m.hypotheses, err = restriction.ParseAll(options.Restrictions, m.Layout().Names(), m.sample); err != nil {
+	if m.hypotheses, err = restriction.ParseAll(options.Restrictions, m.Layout(), m.sample); err != nil {
 		return nil, err
 	}
 	return m, nil

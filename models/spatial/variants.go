@@ -129,11 +129,7 @@ func (f *fitter) testRestrictions(result *models.Result) error {
 	if result.Covariance == nil {
 		return nil
 	}
-	names := make([]string, len(result.Estimates))
-	for i, e := range result.Estimates {
-		names[i] = e.Parameter
-	}
-	hypotheses, err := restriction.ParseAll(f.options.Restrictions, names, f.sample)
+	hypotheses, err := restriction.ParseAll(f.options.Restrictions, f.Layout(), f.sample)
 	if err != nil {
 		return err
 	}

@@ -4,9 +4,7 @@ package restriction
 
 import (
 	"errors"
-	"fmt"
 	"math"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -28,7 +26,7 @@ type Hypothesis struct {
 type Equation struct {
 	// Text spells the equation out, as in "beta[x] + 2*beta[z] = 1".
 	Text string
-	// Weights has one element for each parameter given to Parse.
+	// Weights has one element for each parameter of the layout.
 	Weights []float64
 	Value   float64
 }
@@ -54,11 +52,11 @@ func (h Hypothesis) String() string {
 }
 
 // ParseAll is Parse for each text.
-func ParseAll(texts, parameters []string, sample *models.Sample) ([]Hypothesis, error) {
+func ParseAll(texts []string, layout models.Layout, sample *models.Sample) ([]Hypothesis, error) {
 	hypotheses := make([]Hypothesis, len(texts))
 	for i, text := range texts {
 		var err error
-		if hypotheses[i], err = Parse(text, parameters, sample); err != nil {
+		if hypotheses[i], err = Parse(text, layout, sample); err != nil {
 			return nil, err
 		}
 	}
@@ -67,8 +65,9 @@ func ParseAll(texts, parameters []string, sample *models.Sample) ([]Hypothesis, 
 
 // Parse reads equations separated by commas, or a shorthand that is worked out
 // from the sample's frontier. An equation that the earlier ones imply is left out.
-func Parse(text string, parameters []string, sample *models.Sample) (Hypothesis, error) {
-	equations, isShorthand, err := expandShorthand(text, parameters, sample)
+func Parse(text string, layout models.Layout, sample *models.Sample) (Hypothesis, error) {
+	parameters := layout.Names()
+	equations, isShorthand, err := expandShorthand(text, layout, sample)
 	if !isShorthand {
 		equations, err = parseEquations(text, parameters)
 	}
@@ -129,13 +128,4 @@ func number(x float64) string {
 		return "0"
 	}
 	return strconv.FormatFloat(x, 'g', 8, 64)
-}
-
-// coefficient returns the place of a frontier term's coefficient among the parameters.
-func coefficient(term models.Term, parameters []string) (int, error) {
-	j := slices.Index(parameters, "beta["+term.Name+"]")
-	if j < 0 {
-		return 0, fmt.Errorf("the model has no parameter beta[%s]", term.Name)
-	}
-	return j, nil
 }

@@ -10,7 +10,7 @@ import (
 )
 
 // translog has two centred inputs and a trend.
-func translog() (*models.Sample, []string) {
+func translog() (*models.Sample, models.Layout) {
 	k := models.Factor{Offset: -1.3, Parts: []models.Part{{Input: "log(K)", Weight: 1}}}
 	l := models.Factor{Offset: 0.7, Parts: []models.Part{{Input: "log(L)", Weight: 1}}}
 	sample := &models.Sample{Frontier: models.Design{
@@ -23,18 +23,18 @@ func translog() (*models.Sample, []string) {
 		{Name: "lag(t;1)"},
 		{Name: "`a [b]`"},
 	}}
-	var parameters []string
+	beta := models.Block{Name: "beta", Role: models.Frontier}
 	for _, name := range sample.Frontier.Names() {
-		parameters = append(parameters, "beta["+name+"]")
+		beta.Elements = append(beta.Elements, models.Element{Label: name})
 	}
-	return sample, append(parameters, "rho")
+	return sample, models.Layout{{Name: "rho", Role: models.Spillover, Elements: make([]models.Element, 1)}, beta}
 }
 
 func TestParse(t *testing.T) {
-	sample, parameters := translog()
+	sample, layout := translog()
 	for text, want := range map[string]string{
 		"beta[log(K)] + beta[ log(L) ] = 1":         "beta[log(K)] + beta[log(L)] = 1",
-		"2*(rho - 1e-1) == -beta[KK]/4":             "0.25*beta[KK] + 2*rho = 0.2",
+		"2*(rho - 1e-1) == -beta[KK]/4":             "2*rho + 0.25*beta[KK] = 0.2",
 		"beta[KK] = beta[LL] = 0":                   "beta[KK] = 0, beta[LL] = 0",
 		"beta[lag(t, 1)] = 0, -rho = 1; 2*rho = -2": "beta[lag(t;1)] = 0, -rho = 1",
 		"beta[`a [b]`] = 3":                         "beta[`a [b]`] = 3",
@@ -43,14 +43,14 @@ func TestParse(t *testing.T) {
 		"constant returns":                          "beta[log(K)] + beta[log(L)] = 1, beta[KK] + beta[KL] = 0, beta[LL] + beta[KL] = 0",
 		"constant-returns(log(K))":                  "beta[log(K)] = 1, beta[KK] = 0, beta[KL] = 0",
 	} {
-		if got, err := restriction.Parse(text, parameters, sample); err != nil || got.String() != want {
+		if got, err := restriction.Parse(text, layout, sample); err != nil || got.String() != want {
 			t.Errorf("%s gives %q, %v; want %q", text, got, err, want)
 		}
 	}
 }
 
 func TestRefusals(t *testing.T) {
-	sample, parameters := translog()
+	sample, layout := translog()
 	sample.Cost = true
 	for text, want := range map[string]string{
 		"beta[log(k)] = 1":       "did you mean beta[log(K)]",
@@ -68,7 +68,7 @@ func TestRefusals(t *testing.T) {
 		"constant-returns(Q)":    "Q is not a variable",
 		"cobb-douglas(lag(t,1))": "no squares or products",
 	} {
-		if _, err := restriction.Parse(text, parameters, sample); !problem.IsInput(err) || !strings.Contains(err.Error(), want) {
+		if _, err := restriction.Parse(text, layout, sample); !problem.IsInput(err) || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q gives %v; want an input error with %q", text, err, want)
 		}
 	}

@@ -22,7 +22,7 @@ const (
 
 var shorthand = regexp.MustCompile(`^(?i:(constant[-_]?returns)|cobb[-_]?douglas)(?:\((.*)\))?$`)
 
-func expandShorthand(text string, parameters []string, sample *models.Sample) (_ []Equation, found bool, err error) {
+func expandShorthand(text string, layout models.Layout, sample *models.Sample) (_ []Equation, found bool, err error) {
 	match := shorthand.FindStringSubmatch(squeeze(text))
 	if match == nil {
 		return nil, false, nil
@@ -31,8 +31,9 @@ func expandShorthand(text string, parameters []string, sample *models.Sample) (_
 	if err != nil {
 		return nil, true, err
 	}
+	first, count := layout.Start(layout.Find(models.Frontier)), layout.Start(len(layout))
 	if match[1] == "" {
-		equations, err := noProducts(inputs, parameters, sample.Frontier)
+		equations, err := noProducts(inputs, sample.Frontier, first, count)
 		return equations, true, err
 	}
 	if inputs == nil {
@@ -40,8 +41,7 @@ func expandShorthand(text string, parameters []string, sample *models.Sample) (_
 			return nil, true, err
 		}
 	}
-	equations, err := unitElasticity(inputs, parameters, sample.Frontier)
-	return equations, true, err
+	return unitElasticity(inputs, sample.Frontier, first, count), true, nil
 }
 
 // namedInputs reads the list between a shorthand's brackets.
@@ -75,19 +75,16 @@ func loggedInputs(sample *models.Sample) ([]string, error) {
 }
 
 // noProducts sets to zero every square and product, or those that hold one of the inputs.
-func noProducts(inputs, parameters []string, frontier models.Design) ([]Equation, error) {
+// The frontier's coefficients start at first, among count parameters.
+func noProducts(inputs []string, frontier models.Design, first, count int) ([]Equation, error) {
 	isNamed := func(name string) bool { return inputs == nil || slices.Contains(inputs, name) }
 	var equations []Equation
-	for _, term := range frontier {
+	for j, term := range frontier {
 		if len(terms.Expand(term).Factors) < 2 || !slices.ContainsFunc(terms.Variables(term), isNamed) {
 			continue
 		}
-		j, err := coefficient(term, parameters)
-		if err != nil {
-			return nil, err
-		}
-		weights := make([]float64, len(parameters))
-		weights[j] = 1
+		weights := make([]float64, count)
+		weights[first+j] = 1
 		equations = append(equations, Equation{Weights: weights})
 	}
 	if equations == nil {
@@ -98,20 +95,16 @@ func noProducts(inputs, parameters []string, frontier models.Design) ([]Equation
 
 // unitElasticity asks that the inputs' elasticities sum to 1 at every point.
 // That sum is a polynomial in the variables, and each monomial gives an equation.
-func unitElasticity(inputs, parameters []string, frontier models.Design) ([]Equation, error) {
-	byMonomial := map[string][]float64{"": make([]float64, len(parameters))}
-	for _, term := range frontier {
-		j, err := coefficient(term, parameters)
-		if err != nil {
-			return nil, err
-		}
+func unitElasticity(inputs []string, frontier models.Design, first, count int) []Equation {
+	byMonomial := map[string][]float64{"": make([]float64, count)}
+	for j, term := range frontier {
 		for _, m := range slope(term, inputs) {
 			slices.Sort(m.variables)
 			key := strings.Join(m.variables, "\x00")
 			if byMonomial[key] == nil {
-				byMonomial[key] = make([]float64, len(parameters))
+				byMonomial[key] = make([]float64, count)
 			}
-			byMonomial[key][j] += m.weight
+			byMonomial[key][first+j] += m.weight
 		}
 	}
 	equations := []Equation{{Weights: byMonomial[""], Value: 1}}
@@ -119,7 +112,7 @@ func unitElasticity(inputs, parameters []string, frontier models.Design) ([]Equa
 		equations = append(equations, Equation{Weights: byMonomial[key]})
 		cancel(equations[0].Weights, byMonomial[key])
 	}
-	return equations, nil
+	return equations
 }
 
 // cancel takes from weights the multiple of a zero equation that centring put

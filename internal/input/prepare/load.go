@@ -125,7 +125,7 @@ func (m *Model) build() error {
 	}
 	// A misspelt parameter is found before the chains run, and not after.
 	fitted := m.Description.Sample()
-	if _, err := restriction.ParseAll(m.Spec.Restrictions, m.Description.Layout().Names(), fitted); err != nil {
+	if _, err := restriction.ParseAll(m.Spec.Restrictions, m.Description.Layout(), fitted); err != nil {
 		return err
 	}
 	// A model may add terms of its own, and the tests must allow for them.

@@ -5,10 +5,10 @@ import (
 
 	"github.com/bsfa-go/bsfa/internal/base/wording"
 	"github.com/bsfa-go/bsfa/internal/output/report"
+	"github.com/bsfa-go/bsfa/models"
 )
 
-// Coefficients sets the models' estimates side by side. The reduced forms are
-// left to each model's own table.
+// Coefficients sets the models' estimates side by side.
 func (c *Comparison) Coefficients() report.Table {
 	table := report.Table{Name: "coefficients", Title: "Estimates with 95% intervals",
 		Columns: []report.Column{report.TextColumn("parameter")}}
@@ -21,28 +21,28 @@ func (c *Comparison) Coefficients() report.Table {
 			table.Notes = append(table.Notes, entry.Name+" holds "+held+".")
 		}
 		for _, q := range byModel[k] {
-			if !slices.ContainsFunc(rows, q.sharesRow) && report.Family(q.name) != "pi" {
+			if !slices.ContainsFunc(rows, q.sharesRow) {
 				rows = append(rows, q)
 			}
-			if q.note != "" && !slices.Contains(table.Notes, q.note) {
-				table.Notes = append(table.Notes, q.note)
+			if q.Note != "" && !slices.Contains(table.Notes, q.Note) {
+				table.Notes = append(table.Notes, q.Note)
 			}
 		}
 	}
 	keptApart := false
-	for _, block := range report.BlockNames() {
+	for _, group := range report.Groups {
 		begun := false
 		for _, row := range rows {
-			if row.block != block {
+			if !slices.Contains(group.Roles, row.Role) {
 				continue
 			}
 			if !begun {
-				table.Begin(block)
+				table.Begin(group.Name)
 				begun = true
 			}
-			cells := []report.Cell{report.Text(row.name)}
-			if slices.ContainsFunc(rows, func(q quantity) bool { return q.name == row.name && q.scale != row.scale }) {
-				cells[0].Text += " (" + row.scale + ")"
+			cells := []report.Cell{report.Text(row.Name)}
+			if row.Scale != "" && slices.ContainsFunc(rows, func(q quantity) bool { return q.Name == row.Name && q.Scale != row.Scale }) {
+				cells[0].Text += " (" + row.Scale + ")"
 				keptApart = true
 			}
 			for _, quantities := range byModel {
@@ -62,10 +62,6 @@ func (c *Comparison) Coefficients() report.Table {
 	return table
 }
 
-func (q quantity) sharesRow(other quantity) bool {
-	return q.name == other.name && q.scale == other.scale
-}
-
 // frontierNotes says where one row's coefficients answer different questions.
 func (c *Comparison) frontierNotes() []string {
 	var notes, spatial []string
@@ -74,7 +70,7 @@ func (c *Comparison) frontierNotes() []string {
 		notes = append(notes, "The frontiers differ in their terms, so one beta need not mean the same in each.")
 	}
 	for _, entry := range c.Entries {
-		if _, has := entry.Estimate("rho"); has {
+		if entry.Layout.Has(models.Spillover) {
 			spatial = append(spatial, entry.Name)
 		}
 	}

@@ -124,28 +124,6 @@ func TestPredictors(t *testing.T) {
 	}
 }
 
-func TestScalesAreConvertedOrKeptApart(t *testing.T) {
-	with := func(e Entry, names string, values ...float64) Entry {
-		for i, name := range strings.Fields(names) {
-			e.Result.Estimates = append(e.Result.Estimates, models.Estimate{Parameter: name,
-				Estimate: values[i], Median: values[i], Lower: values[i] - 1, Upper: values[i] + 1})
-		}
-		return e
-	}
-	bayes := with(entry("bayes", "a"), "beta[x] gamma[const] gamma[z] noise_precision", 0.5, -2, 0.3, 25)
-	bayes.Bayesian = true
-	ml := with(entry("ml", "a"), "beta[x] ln_sigma_u2[const] ln_sigma_u2[z] ln_sigma_v2[const]", 0.4, -3, 0.8, math.Log(0.09))
-	boxCox := with(entry("box", "a"), "beta[x] gamma[const] gamma[z]", 7, -1, 0.2)
-	boxCox.Spec.Transform, boxCox.Spec.Power, boxCox.Sample.Outcome.Name = "box-cox", 0.5, "w"
-	table := compared(bayes, ml, boxCox).Coefficients()
-	wantLines(t, table, "beta[x] (y)|0.500|0.400|", "beta[x] (w)|||7.000",
-		"gamma[const] (log)|-2.000||", "ln_u[z]|0.300|0.400|", "ln_sigma_u2[const]||-3.000|",
-		"gamma[const] (box-cox 0.50)|||-1.000", "gamma[z]|||0.200", "noise_sd|0.2000|0.300|")
-	if got := table.Blocks[2].Rows[0][1].Values; math.Abs(got[1]-1/math.Sqrt(26)) > 1e-12 || math.Abs(got[2]-1/math.Sqrt(24)) > 1e-12 {
-		t.Errorf("the noise's interval is %v", got[1:])
-	}
-}
-
 func TestOnlyScoresOfTheSameRowsAndOutcomesAreRanked(t *testing.T) {
 	logged, stuck := entry("logged", "abc"), scored(t, entry("stuck", "abc"), 7, 7, 7)
 	logged.Sample.Outcome.Values[1]++
@@ -173,15 +151,4 @@ func TestOnlyCriteriaOfTheSameRowsAndOutcomesAreRanked(t *testing.T) {
 	c := compared(fit("p", "abc", 10), fit("q", "cab", 4), entry("gmm", "abc"), fit("fewer", "ab", 1), logged, joint, weighted)
 	wantLines(t, c.Criteria(), "q|1||4.00||0.00", "p|2||10.00||6.00",
 		"fewer|||1.00||", "logged|||1.00||", "joint|||1.00||", "weighted|||1.00||")
-}
-
-func TestAHeldParameterIsNotedInPlaceOfItsCell(t *testing.T) {
-	free, held := entry("free", "a"), entry("held", "a")
-	free.Result.Estimates = []models.Estimate{{Parameter: "cov[noise:u]", Estimate: 0.5, SD: 0.5, Lower: -0.5, Upper: 1.5}}
-	held.Result.Estimates = []models.Estimate{{Parameter: "cov[noise:u]"}, {Parameter: "cor[noise:u]"}}
-	table := compared(free, held).Coefficients()
-	wantLines(t, table, "cov[noise:u]|0.500|")
-	if !slices.Equal(table.Notes, []string{"held holds cov[noise:u] = 0."}) {
-		t.Errorf("the notes are %q", table.Notes)
-	}
 }

@@ -1,7 +1,6 @@
 package compare
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -9,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/bsfa-go/bsfa/diagnostics"
+	"github.com/bsfa-go/bsfa/internal/numeric/rank"
 	"github.com/bsfa-go/bsfa/internal/output/report"
 )
 
@@ -54,36 +54,14 @@ func (c *Comparison) pair() {
 			pair := Pair{first, second, pick(first.Values, rows[0]), pick(second.Values, rows[1]), math.NaN(), math.NaN()}
 			if len(pair.X) > 2 && varies(pair.X) && varies(pair.Y) {
 				pair.Pearson = stat.Correlation(pair.X, pair.Y, nil)
-				pair.Spearman = stat.Correlation(ranks(pair.X), ranks(pair.Y), nil)
+				pair.Spearman = rank.Spearman(pair.X, pair.Y)
 			}
 			c.Pairs = append(c.Pairs, pair)
 		}
 	}
 }
 
-// Efficiencies that differ by less than this are tied: it is rounding.
-const tie = 1e-12
-
-func varies(values []float64) bool { return slices.Max(values)-slices.Min(values) > tie }
-
-// ranks counts from 1 for the largest value. Tied values share their mean rank.
-func ranks(values []float64) []float64 {
-	order := make([]int, len(values))
-	for i := range order {
-		order[i] = i
-	}
-	slices.SortFunc(order, func(a, b int) int { return cmp.Compare(values[b], values[a]) })
-	ranked := make([]float64, len(values))
-	for start, end := 0, 1; start < len(order); start, end = end, end+1 {
-		for end < len(order) && values[order[start]]-values[order[end]] <= tie {
-			end++
-		}
-		for _, i := range order[start:end] {
-			ranked[i] = float64(start+1+end) / 2
-		}
-	}
-	return ranked
-}
+func varies(values []float64) bool { return slices.Max(values)-slices.Min(values) > rank.Rounding }
 
 // Distribution describes each model's efficiency over its own rows.
 func (c *Comparison) Distribution() report.Table {

@@ -58,8 +58,12 @@ func load(ctx context.Context, stored *store.Model, name string) (Entry, error) 
 	if err != nil {
 		return Entry{}, err
 	}
-	entry := Entry{Stored: stored, Fit: fit, Model: report.ModelOf(stored, described.Sample(), fit), described: described,
-		Analysis: &analysis.Fit{Spec: stored.Spec, Sample: described.Sample(), Layout: described.Layout(), Result: fit.Result}}
+	shown, err := report.ModelOf(stored, described, fit)
+	if err != nil {
+		return Entry{}, err
+	}
+	entry := Entry{Stored: stored, Fit: fit, Model: shown, described: described,
+		Analysis: &analysis.Fit{Spec: stored.Spec, Sample: shown.Sample, Layout: shown.Layout, Result: fit.Result}}
 	entry.Name = name
 	if entry.Provisional() {
 		entry.Failure = stored.Failure()

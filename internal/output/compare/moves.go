@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/bsfa-go/bsfa/internal/base/wording"
+	"github.com/bsfa-go/bsfa/internal/numeric/rank"
 	"github.com/bsfa-go/bsfa/internal/output/report"
 )
 
@@ -54,8 +55,8 @@ func (c *Comparison) Moves() report.Table {
 	byFirm := make([][]float64, len(firms))
 	for k, prediction := range predictions {
 		table.Columns = append(table.Columns, report.NumberColumn(prediction.Heading))
-		for i, rank := range ranks(means[k]) {
-			byFirm[i] = append(byFirm[i], rank)
+		for i, place := range rank.Mean(means[k]) {
+			byFirm[i] = append(byFirm[i], place)
 		}
 	}
 	move := func(i int) float64 { return slices.Max(byFirm[i]) - slices.Min(byFirm[i]) }
@@ -66,8 +67,8 @@ func (c *Comparison) Moves() report.Table {
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(move(b), move(a)) })
 	for _, i := range order[:min(mostMoves, len(order))] {
 		row := []report.Cell{report.Text(sample.FirmIDs[firms[i]]), rankCell(move(i))}
-		for _, rank := range byFirm[i] {
-			row = append(row, rankCell(rank))
+		for _, place := range byFirm[i] {
+			row = append(row, rankCell(place))
 		}
 		table.Add(row...)
 	}
@@ -75,9 +76,9 @@ func (c *Comparison) Moves() report.Table {
 }
 
 // rankCell shows the half that a tie gives.
-func rankCell(rank float64) report.Cell {
-	if rank == math.Trunc(rank) {
-		return report.Fixed(rank, 0)
+func rankCell(place float64) report.Cell {
+	if place == math.Trunc(place) {
+		return report.Fixed(place, 0)
 	}
-	return report.Fixed(rank, 1)
+	return report.Fixed(place, 1)
 }

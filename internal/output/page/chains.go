@@ -58,15 +58,13 @@ func (f *fit) chainFigures(most int) (chainFigures, error) {
 // plotted picks up to so many of the parameters that vary: any that have not
 // converged, then the frontier's, then those that mix worst.
 func plotted(m report.Model, parameters []models.Parameter, most int) (chosen []int, varying int) {
-	ess := func(j int) float64 {
-		estimate, _ := m.Estimate(parameters[j].Name)
-		return min(estimate.ESSBulk, estimate.ESSTail)
-	}
+	estimates := m.Result.Estimates
+	ess := func(j int) float64 { return min(estimates[j].ESSBulk, estimates[j].ESSTail) }
 	class := func(j int) int {
-		switch estimate, _ := m.Estimate(parameters[j].Name); {
-		case !(estimate.RHat <= 1.01 && ess(j) >= 400):
+		switch block, _ := m.Layout.At(j); {
+		case !(estimates[j].RHat <= 1.01 && ess(j) >= 400):
 			return 0
-		case report.Family(estimate.Parameter) == "beta" && j < most/2:
+		case block.Role == models.Frontier && j < most/2:
 			return 1
 		}
 		return 2

@@ -7,7 +7,9 @@ import (
 	"strings"
 
 	"github.com/bsfa-go/bsfa/internal/base/wording"
+	"github.com/bsfa-go/bsfa/internal/inference/terms"
 	"github.com/bsfa-go/bsfa/internal/output/report"
+	"github.com/bsfa-go/bsfa/models"
 )
 
 // A sign is one model's evidence on endogeneity.
@@ -40,10 +42,10 @@ func (f *fit) ignored(sources []string) []string {
 func (f *fit) allowsEndogeneity() bool { return len(f.Sample.Endogenous) > 0 || f.hasFirmMeans() }
 
 func (f *fit) hasFirmMeans() bool {
-	return slices.ContainsFunc(slices.Concat(f.Sample.Inefficiency.Names(), f.Sample.InefficiencyMean.Names()), isFirmMean)
+	return slices.ContainsFunc(f.Layout.With(models.Inefficiency), func(block models.Block) bool { return slices.ContainsFunc(block.Terms, f.isMundlak) })
 }
 
-func isFirmMean(term string) bool { return strings.Contains(term, "mean(") }
+func (f *fit) isMundlak(term models.Term) bool { return terms.IsMundlak(term, f.Sample.Frontier) }
 
 func (f *fit) signs() []sign {
 	var signs []sign
@@ -74,14 +76,15 @@ func (f *fit) correlationSigns() []sign {
 	var signs []sign
 	looked := false
 	for _, term := range f.Sample.Endogenous {
-		for _, part := range [][2]string{{"noise", "the noise"}, {"u", "inefficiency"}} {
-			e, has := f.Estimate("cor[" + part[0] + ":" + term.Name + "]")
-			if !has || !(e.Lower < e.Upper) {
+		for j, e := range f.Result.Estimates {
+			_, element := f.Layout.At(j)
+			if element.Tie.Variable != term.Name || !(e.Lower < e.Upper) {
 				continue
 			}
-			if looked = true; e.Lower > 0 || e.Upper < 0 {
+			looked = true
+			if e.Lower > 0 || e.Upper < 0 {
 				signs = append(signs, sign{sources: []string{term.Name}, sentence: fmt.Sprintf("the unexplained part of %s has a correlation of %s with %s",
-					term.Name, report.FixedEstimate(e.Estimate, e.Lower, e.Upper, 2), part[1])})
+					term.Name, report.FixedEstimate(e.Estimate, e.Lower, e.Upper, 2), element.Tie.To)})
 			}
 		}
 	}

@@ -15,11 +15,14 @@ func (f *fit) consequence(sound []*fit) string {
 	naive, source := f.naiveTwin(sound)
 	var own models.Estimate
 	gap, ignoring := -1.0, 0.0
-	for _, e := range naive {
-		aware, has := f.Estimate(e.Parameter)
-		isSlope := has && report.Family(e.Parameter) == "beta" && e.Parameter != "beta["+models.Const+"]"
-		if sds := math.Abs(aware.Estimate-e.Estimate) / aware.SD; isSlope && sds > gap {
-			own, ignoring, gap = aware, e.Estimate, sds
+	for j, aware := range f.Result.Estimates {
+		block, element := f.Layout.At(j)
+		at := slices.IndexFunc(naive, func(e models.Estimate) bool { return e.Parameter == aware.Parameter })
+		if at < 0 || block.Role != models.Frontier || element.Label == models.Const {
+			continue
+		}
+		if sds := math.Abs(aware.Estimate-naive[at].Estimate) / aware.SD; sds > gap {
+			own, ignoring, gap = aware, naive[at].Estimate, sds
 		}
 	}
 	if gap < 0 {
@@ -41,7 +44,7 @@ func (f *fit) naiveTwin(sound []*fit) (estimates []models.Estimate, source strin
 		}
 		return estimates, ""
 	}
-	determinants := slices.DeleteFunc(f.Sample.Inefficiency.Names(), isFirmMean)
+	determinants := slices.DeleteFunc(slices.Clone(f.Sample.Inefficiency), f.isMundlak).Names()
 	for _, other := range sound {
 		a, b := f.Spec, other.Spec
 		if !other.allowsEndogeneity() && a.Kind == b.Kind && a.Transform == b.Transform && a.Distribution == b.Distribution &&

@@ -9,6 +9,7 @@ import (
 
 	"github.com/bsfa-go/bsfa/internal/analysis"
 	"github.com/bsfa-go/bsfa/internal/base/wording"
+	"github.com/bsfa-go/bsfa/models"
 )
 
 func priorAnswer(sound []*fit) answer {
@@ -48,12 +49,10 @@ func priorAnswer(sound []*fit) answer {
 // scalingSentence says which priors the model's mean efficiency is sensitive to.
 func (f *fit) scalingSentence() string {
 	priors, likelihood := f.priorScalings()
-	j := slices.IndexFunc(likelihood.Responses, func(r analysis.Response) bool {
-		return r.Parameter == "mean_efficiency" || r.Parameter == "mean_permanent_efficiency"
-	})
-	if j < 0 {
+	if likelihood.Responses == nil || !f.Layout.Has(models.Efficiency) {
 		return ""
 	}
+	j := f.Layout.Start(f.Layout.Find(models.Efficiency))
 	var sensitive []string
 	for _, scaling := range priors {
 		if response := scaling.Responses[j]; response.Sensitivity >= analysis.SensitiveFrom {

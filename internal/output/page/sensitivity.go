@@ -11,14 +11,27 @@ import (
 	"github.com/bsfa-go/bsfa/internal/analysis"
 	"github.com/bsfa-go/bsfa/internal/output/compare"
 	"github.com/bsfa-go/bsfa/internal/output/report"
+	"github.com/bsfa-go/bsfa/models"
 	"github.com/bsfa-go/bsfa/posterior"
 )
 
 // A shift in mean efficiency of this much is worth a warning.
 const notableShift = 0.01
 
-// refitOrder starts with the priors that efficiency leans on most.
-var refitOrder = []string{"gamma", "rate", "lambda", "lambda_precision", "cov", "delta", "noise_precision", "beta", "pi"}
+// refitOrder starts with the roles whose priors efficiency leans on most.
+var refitOrder = []models.Role{models.Inefficiency, models.Errors, models.Noise, models.Endogeneity, models.Spillover, models.Frontier, models.ReducedForm}
+
+// priorsToWiden is in refitOrder. A prior has the name of its block, or else is
+// another way to put one of inefficiency's.
+func (f *fit) priorsToWiden() []string {
+	urgency := func(prior string) int {
+		if b := f.Layout.Named(prior); b >= 0 {
+			return slices.Index(refitOrder, f.Layout[b].Role)
+		}
+		return 0
+	}
+	return slices.SortedStableFunc(slices.Values(f.Analysis.ProperPriors()), func(a, b string) int { return urgency(a) - urgency(b) })
+}
 
 func leansOn(refit *analysis.Refit) bool { return math.Abs(refit.After-refit.Before) >= notableShift }
 
@@ -27,16 +40,15 @@ func refit(ctx context.Context, run *compare.Run, fits []*fit, options Options) 
 	type task struct {
 		*fit
 		prior string
+		turn  int
 	}
 	var tasks []task
 	for _, f := range fits {
-		for _, prior := range f.Analysis.ProperPriors() {
-			tasks = append(tasks, task{f, prior})
+		for turn, prior := range f.priorsToWiden() {
+			tasks = append(tasks, task{f, prior, turn})
 		}
 	}
-	slices.SortStableFunc(tasks, func(a, b task) int {
-		return cmp.Compare(slices.Index(refitOrder, a.prior), slices.Index(refitOrder, b.prior))
-	})
+	slices.SortStableFunc(tasks, func(a, b task) int { return a.turn - b.turn })
 	left := options.RefitSeconds
 	for _, t := range tasks {
 		settings, seconds := t.refitSettings(options.Threads)

@@ -1,7 +1,6 @@
 package page
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
@@ -59,26 +58,12 @@ func (f *fit) curveFigure() figure {
 			series.Y, series.Lower, series.Upper = append(series.Y, y.Estimate), append(series.Lower, y.Lower), append(series.Upper, y.Upper)
 		}
 		figure.Panels = append(figure.Panels,
-			plot.Panel{X: plot.Axis{Label: curve.Determinant}, Y: plot.Axis{Label: f.curveLabel(curve.Family)}, Series: []plot.Series{series}})
+			plot.Panel{X: plot.Axis{Label: curve.Determinant}, Y: plot.Axis{Label: curve.Index}, Series: []plot.Series{series}})
 	}
 	if len(f.curves) > mostCurves {
 		figure.Caption += " Only the first " + wording.Plural(mostCurves, "determinant") + " are drawn."
 	}
 	return figure
-}
-
-func (f *fit) curveLabel(family string) string {
-	switch transform := cmp.Or(f.Spec.Transform, "log"); {
-	case family == "mu":
-		return "mean of u before truncation"
-	case family != "gamma":
-		return family
-	case transform == "log":
-		return "mean of ln u"
-	case transform == "box-cox":
-		return "mean of u's Box-Cox transform"
-	}
-	return "log of the scale of u"
 }
 
 func (f *fit) hypothesisTable() report.Table {

@@ -18,10 +18,13 @@ func (m Model) Estimates() Table {
 		table.Columns[1].Heading, table.Columns[2].Heading = "mean", "sd"
 		table.Columns[5], table.Columns[6] = NamedColumn("min ESS", "ess_min"), NamedColumn("R-hat", "rhat")
 	}
-	for _, block := range m.Blocks() {
-		table.Begin(block.Heading)
-		for _, i := range block.Estimates {
-			table.Add(m.estimateRow(m.Result.Estimates[i])...)
+	for _, group := range Groups {
+		heading, estimates := m.members(group)
+		if estimates != nil {
+			table.Begin(heading)
+		}
+		for _, estimate := range estimates {
+			table.Add(m.estimateRow(estimate)...)
 		}
 	}
 	if held := m.Held(); held != "" {

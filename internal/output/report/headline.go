@@ -4,14 +4,15 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/stat"
+
+	"github.com/bsfa-go/bsfa/models"
 )
 
 // Headline sets side by side the frontiers and mean efficiencies of a run's
 // models. It reports false unless there are several, with one frontier between them.
 func Headline(fitted []Model) (Table, bool) {
 	differs := func(m Model) bool {
-		_, spatial := m.Estimate("rho")
-		return spatial || m.Spec.Frontier != fitted[0].Spec.Frontier || m.Spec.Type != fitted[0].Spec.Type
+		return m.Layout.Has(models.Spillover) || m.Spec.Frontier != fitted[0].Spec.Frontier || m.Spec.Type != fitted[0].Spec.Type
 	}
 	if len(fitted) < 2 || slices.ContainsFunc(fitted, differs) {
 		return Table{}, false
@@ -26,8 +27,10 @@ func Headline(fitted []Model) (Table, bool) {
 		}
 		efficiencies = append(efficiencies, cell)
 	}
-	for _, term := range fitted[0].Sample.Frontier {
-		name := "beta[" + term.Name + "]"
+	// A model may have added terms of its own after the formula's.
+	frontier := func(m Model) []string { return m.Layout.With(models.Frontier).Names() }
+	shortest := slices.MinFunc(fitted, func(a, b Model) int { return len(frontier(a)) - len(frontier(b)) })
+	for _, name := range frontier(shortest) {
 		row := []Cell{Text(name)}
 		for _, m := range fitted {
 			cell := Text("")

@@ -22,6 +22,8 @@ type Model struct {
 	Detail string
 	Spec   config.Model
 	Sample *models.Sample
+	// Layout describes Result.Estimates.
+	Layout models.Layout
 	Result *models.Result
 }
 

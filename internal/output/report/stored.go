@@ -2,7 +2,9 @@ package report
 
 import (
 	"fmt"
+	"slices"
 
+	"github.com/bsfa-go/bsfa/internal/base/problem"
 	"github.com/bsfa-go/bsfa/internal/base/wording"
 	"github.com/bsfa-go/bsfa/internal/input/kinds"
 	"github.com/bsfa-go/bsfa/internal/run/store"
@@ -10,9 +12,15 @@ import (
 )
 
 // ModelOf gathers what the tables say of a stored model.
-func ModelOf(model *store.Model, sample *models.Sample, fit *store.Fit) Model {
+func ModelOf(model *store.Model, described models.Description, fit *store.Fit) (Model, error) {
 	shown := Model{
-		Name: model.Spec.Name, Title: model.Spec.Kind, Bayesian: model.Chains != nil, Spec: model.Spec, Sample: sample, Result: fit.Result,
+		Name: model.Spec.Name, Title: model.Spec.Kind, Bayesian: model.Chains != nil, Spec: model.Spec,
+		Sample: described.Sample(), Layout: described.Layout(), Result: fit.Result,
+	}
+	isNamed := func(e models.Estimate, name string) bool { return e.Parameter == name }
+	if len(fit.Estimates) > 0 && !slices.EqualFunc(fit.Estimates, shown.Layout.Names(), isNamed) {
+		return Model{}, problem.At(model.Path(), "this bsfa gives the model other parameters than its results have; read them with version %s, "+
+			"or fit it again with --fresh --model %s", model.Version, model.Spec.Name)
 	}
 	if kind, known := kinds.Find(model.Spec.Kind); known {
 		shown.Title = kind.Title
@@ -24,5 +32,5 @@ func ModelOf(model *store.Model, sample *models.Sample, fit *store.Fit) Model {
 			shown.Detail += fmt.Sprintf(", thinned by %d", chains.Thin)
 		}
 	}
-	return shown
+	return shown, nil
 }

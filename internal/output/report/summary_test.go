@@ -21,6 +21,11 @@ func panelModel() Model {
 			Outcome: models.Term{Name: "log(y)", Values: make([]float64, 4)},
 			Firm:    []int{0, 0, 1, 1}, FirmIDs: []string{"a", "b"}, HasID: true,
 			Period: []int{1, 0, 0, 1}, Periods: []models.Period{{Label: "2001"}, {Label: "2002"}}, Row: []int{1, 2, 3, 4}},
+		Layout: models.Layout{
+			{Name: "beta", Meaning: "moves log(y)", Role: models.Frontier, Elements: []models.Element{{Label: "const"}, {Label: "x"}}},
+			{Name: "novel", Meaning: "is new", Role: models.Errors, Elements: make([]models.Element, 1)},
+			{Name: "noise_precision", Meaning: "is 1 / its variance", Role: models.Noise, Elements: make([]models.Element, 1)},
+			{Name: "lambda", Meaning: "is the sd of ln u", Role: models.Inefficiency, Elements: make([]models.Element, 1)}},
 		Result: &models.Result{Converged: true,
 			Estimates: []models.Estimate{posterior("beta[const]", -1.25, 0.31), posterior("beta[x]", 0.4, 0.0052),
 				posterior("novel", 3e-9, 1e-10), posterior("noise_precision", 125.4, 12), posterior("lambda", 0.7, 0.2)},
@@ -61,7 +66,7 @@ Inefficiency u: lambda is the sd of ln u
   lambda             0.700      0.200       0.300       1.100        7000  1.000
 Noise: noise_precision is 1 / its variance
   noise_precision  125.4       12.0       101.4       149.4          7000  1.000
-Other parameters
+Errors: novel is new
   novel              3.00e-09   1.00e-10    2.80e-09    3.20e-09     7000  1.000
 
 Mean efficiency 0.7500 over 4 rows, from 0.600 to 0.900
@@ -118,6 +123,9 @@ func TestHeldParametersTakeOneLineAndStuckOnesKeepTheirRows(t *testing.T) {
 	m := panelModel()
 	m.Result.Estimates = []models.Estimate{{Parameter: "cov[noise:u]"}, {Parameter: "cor[noise:u]"}, {Parameter: "cov[u:u]", Estimate: 1},
 		{Parameter: "cov[noise:noise]", Estimate: 0.3}, {Parameter: "lambda", Estimate: 1}}
+	m.Layout = models.Layout{
+		{Role: models.Errors, Elements: []models.Element{{Held: true}}}, {Role: models.Errors, Derived: true, Elements: []models.Element{{Held: true}}},
+		{Role: models.Errors, Elements: []models.Element{{Held: true, Value: 1}, {}}}, m.Layout[3]}
 	wantAll(t, summaryOf(t, m), "The model holds cov[noise:u] = 0 and cov[u:u] = 1.", "  cov[noise:noise] ", "  lambda ")
 	if rows := m.Estimates().Rows(); rows != 2 {
 		t.Errorf("the table has %d rows, want 2", rows)

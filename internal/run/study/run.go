@@ -50,8 +50,8 @@ type Options struct {
 
 // An Outcome is how one model ended.
 type Outcome struct {
-	Model  *store.Model
-	Sample *models.Sample
+	Model       *store.Model
+	Description models.Description
 	// Exactly one of Fit and Err is set.
 	Fit *store.Fit
 	Err error
@@ -79,7 +79,7 @@ func Run(ctx context.Context, study *prepare.Study, options Options, report func
 	worked := false
 	for i, claim := range claims {
 		run := &modelRun{Options: options, claim: claim, model: study.Models[i], mayWait: worked}
-		outcome := Outcome{Model: claim.Model, Sample: run.model.Sample}
+		outcome := Outcome{Model: claim.Model, Description: run.model.Description}
 		run.cpu.take()
 		err := crash.Guard(func() (err error) { outcome.Fit, err = run.fit(ctx, inTime); return err })
 		if err != nil {

@@ -45,7 +45,7 @@ func New(sample *models.Sample, spec Spec) (*Model, error) {
 			own.Rows(), len(m.parameters))
 	}
 	var err error
-	m.hypotheses, err = restriction.ParseAll(spec.Restrictions, m.parameters, m.sample)
+	m.hypotheses, err = restriction.ParseAll(spec.Restrictions, m.Layout(), m.sample)
 	return m, cmp.Or(err, m.checkStart())
 }
 
