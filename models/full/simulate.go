@@ -4,8 +4,8 @@ import (
 	"math"
 	"math/rand/v2"
 
+	"github.com/bsfa-go/bsfa/internal/inference/terms"
 	"github.com/bsfa-go/bsfa/models"
-	"github.com/bsfa-go/bsfa/models/internal/determinants"
 	"github.com/bsfa-go/bsfa/models/internal/reduced"
 )
 
@@ -17,13 +17,16 @@ func (d *description) Simulate(parameters []float64, rng *rand.Rand) (*models.Sa
 func (d *description) SimulateWith(parameters []float64, rng *rand.Rand, rebuild models.Rebuild) (*models.Sample, models.Latent, error) {
 	layout := d.layout()
 	sample, err := reduced.At(d.sample, layout, parameters).Draw(rng, rebuild)
+	if err == nil && rebuild != nil {
+		sample, err = terms.Conform(d.sample, sample)
+	}
 	if err != nil {
 		return nil, models.Latent{}, err
 	}
 	at, u := d.matrices(layout, parameters), make([]float64, sample.Rows())
 	errors := append([][]float64{noiseError: make([]float64, len(u)), uError: make([]float64, len(u))}, reduced.At(sample, layout, parameters).Errors()...)
 	combine(u, at.OnU, errors, firstReduced)
-	for row, location := range determinants.Design(sample).Times(parameters[len(sample.Frontier):]) {
+	for row, location := range sample.Inefficiency.Times(parameters[len(sample.Frontier):]) {
 		u[row], errors[uError][row] = d.drawU(rng, location, u[row], 1/math.Sqrt(at.Kappa))
 	}
 	combine(errors[noiseError], at.OnNoise, errors, uError)

@@ -25,7 +25,7 @@ type Kind struct {
 	Inputs func(spec config.Model) []string
 
 	// Exactly one of these is set. Each checks all that it can and fits nothing,
-	// and what it returns is also a models.Description.
+	// and what it returns is also a models.Model.
 	Bayesian  builder[models.Bayesian]
 	Estimator builder[models.Estimator]
 	// outline stands in for a model that cannot be built without its Files.
@@ -55,18 +55,23 @@ func (k Kind) Schema() config.Schema {
 // Describe builds a model from its spec and sample alone, and reads no file. The
 // answer is the whole model, unless the kind has Files.
 func (k Kind) Describe(spec config.Model, sample *models.Sample) (models.Description, error) {
-	switch {
-	case k.outline != nil:
+	if k.outline != nil {
 		return k.outline(spec, sample)
-	case k.Bayesian != nil:
+	}
+	return k.Build(spec, sample)
+}
+
+// Build returns the whole model, whichever way it is fitted.
+func (k Kind) Build(spec config.Model, sample *models.Sample) (models.Model, error) {
+	if k.Bayesian != nil {
 		return described(k.Bayesian(spec, sample))
 	}
 	return described(k.Estimator(spec, sample))
 }
 
-func described[T any](model T, err error) (models.Description, error) {
+func described[T any](model T, err error) (models.Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	return any(model).(models.Description), nil
+	return any(model).(models.Model), nil
 }

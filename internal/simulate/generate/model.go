@@ -1,6 +1,7 @@
 package generate
 
 import (
+	"errors"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -18,8 +19,9 @@ type drawing struct {
 	data  *dataset
 	spec  config.Model
 	truth *truth
-	// newRNG starts the model's stream afresh.
-	newRNG func() *rand.Rand
+	kind  kinds.Kind
+	// sample is that of the data as they stand.
+	sample *models.Sample
 
 	outcome    target
 	endogenous []target
@@ -28,7 +30,8 @@ type drawing struct {
 // drawModel fills in the endogenous variables, the outcome and the true
 // inefficiency. It returns the sample as the model saw it.
 func (p *Process) drawModel(data *dataset, known *truth, replication int) (*models.Sample, error) {
-	d := &drawing{data: data, spec: *p.Model, truth: known, newRNG: func() *rand.Rand { return p.stream("model", replication) }}
+	d := &drawing{data: data, spec: *p.Model, truth: known}
+	d.kind, _ = kinds.Find(d.spec.Kind)
 	if err := d.findTargets(p.stream("stand-ins", replication)); err != nil {
 		return nil, err
 	}
@@ -37,14 +40,7 @@ func (p *Process) drawModel(data *dataset, known *truth, replication int) (*mode
 			return nil, problem.InKey("simulation.columns", "%s is drawn by the model %s; remove it here, or remove simulation.model", t.column, d.spec.Name)
 		}
 	}
-	if d.spec.Kind == "ml-full" {
-		d.spec.Kind = "full"
-	}
-	draw := d.likelihood
-	if kind, _ := kinds.Find(d.spec.Kind); kind.Bayesian != nil {
-		draw = d.bayesian
-	}
-	sample, latent, err := draw()
+	sample, latent, err := d.draw(p.stream("model", replication))
 	if err != nil {
 		return nil, err
 	}
@@ -69,24 +65,71 @@ func (d *drawing) findTargets(rng *rand.Rand) (err error) {
 	return nil
 }
 
-// writeEndogenous puts drawn variables in the data, in place of the sample's own.
-func (d *drawing) writeEndogenous(sample *models.Sample, drawn models.Design) error {
-	for k, t := range d.endogenous {
-		if err := d.data.write(t, sample, sample.Endogenous[k].Values, drawn[k].Values); err != nil {
-			return err
-		}
+// draw runs the model's own simulator on the data, in which the targets are stand-ins.
+func (d *drawing) draw(rng *rand.Rand) (*models.Sample, models.Latent, error) {
+	if err := d.prepare(); err != nil {
+		return nil, models.Latent{}, err
 	}
-	return nil
+	model, err := d.kind.Build(d.spec, d.sample)
+	if err != nil {
+		return nil, models.Latent{}, err
+	}
+	parameters, err := d.truth.parameters(model.Layout())
+	if err != nil {
+		return nil, models.Latent{}, err
+	}
+	var drawn *models.Sample
+	var latent models.Latent
+	if instrumented, ok := model.(models.Instrumented); ok {
+		drawn, latent, err = instrumented.SimulateWith(parameters, rng, d.rebuild)
+	} else {
+		drawn, latent, err = model.Simulate(parameters, rng)
+	}
+	if fault := (*problem.Input)(nil); errors.As(err, &fault) {
+		return nil, latent, err
+	} else if err != nil {
+		return nil, latent, problem.InKey(truthKey, "%v", err)
+	}
+	err = d.data.write(d.outcome, d.sample, d.sample.Outcome.Values, drawn.Outcome.Values)
+	d.sample.Outcome.Values = drawn.Outcome.Values
+	return d.sample, latent, err
+}
+
+func (d *drawing) prepare() (err error) {
+	var inputs []string
+	if d.kind.Inputs != nil {
+		inputs = d.kind.Inputs(d.spec)
+	}
+	d.sample, err = prepare.FromTable(d.data.Table, d.data.settings, d.spec, inputs...)
+	return err
+}
+
+// rebuild puts the drawn variables in the data and builds the terms anew, so that
+// any formula may use them, and a translog is centred on their drawn values.
+func (d *drawing) rebuild(drawn []models.Input) (*models.Sample, error) {
+	before, endogenous := d.sample, slices.Clone(d.sample.Endogenous)
+	for k, t := range d.endogenous {
+		if err := d.data.write(t, before, endogenous[k].Values, drawn[k].Values); err != nil {
+			return nil, err
+		}
+		endogenous[k].Values = drawn[k].Values
+	}
+	if err := d.prepare(); err != nil {
+		return nil, err
+	}
+	if !slices.Equal(d.sample.Row, before.Row) {
+		return nil, feedback("the rows used")
+	}
+	d.sample.Endogenous, d.sample.Exogenous = endogenous, before.Exogenous
+	sample := *d.sample
+	return &sample, nil
 }
 
 func (d *dataset) writeLatent(sample *models.Sample, latent models.Latent) {
 	u, efficiency, permanent := make([]float64, sample.Rows()), make([]float64, sample.Rows()), make([]float64, sample.Rows())
-	copy(u, latent.Transient)
-	for row, firm := range sample.Firm {
-		if latent.Permanent != nil {
-			permanent[row] = latent.Permanent[firm]
-		}
-		u[row] += permanent[row]
+	latent.ByRow(u, sample.Firm)
+	models.Latent{Permanent: latent.Permanent}.ByRow(permanent, sample.Firm)
+	for row := range u {
 		efficiency[row] = math.Exp(-u[row])
 	}
 	d.remove(TrueInefficiency, trueEfficiency, TruePermanent, TrueTransient)

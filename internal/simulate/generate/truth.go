@@ -7,12 +7,9 @@ import (
 	"strconv"
 	"strings"
 
-	"gonum.org/v1/gonum/mat"
-
 	"github.com/bsfa-go/bsfa/internal/base/problem"
 	"github.com/bsfa-go/bsfa/internal/base/suggest"
 	"github.com/bsfa-go/bsfa/internal/input/config"
-	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 	"github.com/bsfa-go/bsfa/models"
 )
 
@@ -22,6 +19,8 @@ const truthKey = "simulation.truth"
 type truth struct {
 	given, used, derived map[string]float64
 	missing              []string
+	// layout is that of the model that draws the data.
+	layout models.Layout
 }
 
 func newTruth(given map[string]float64) *truth {
@@ -37,27 +36,34 @@ func (p *Process) TruthFor(spec config.Model) map[string]float64 {
 	if p.Model == nil {
 		return values
 	}
-	var unlike []string
 	drawing := p.Model
-	if !sameTerms(drawing.Endogenous, spec.Endogenous) {
-		unlike = append(unlike, "ln_sigma_v2", "eta")
+	otherInstruments := !sameTerms(drawing.Instruments, spec.Instruments) && len(spec.Endogenous) > 0
+	otherErrors := otherInstruments || !sameTerms(drawing.Endogenous, spec.Endogenous)
+	otherTransform := cmp.Or(drawing.Transform, "log") != cmp.Or(spec.Transform, "log") || drawing.Power != spec.Power
+	otherLaw := otherTransform || (drawing.Distribution == "exponential") != (spec.Distribution == "exponential")
+	// onItsScale marks the covariances, and so the correlations, that are on the scale of the transform.
+	onItsScale := map[[2]int]bool{}
+	for _, block := range p.truth.layout {
+		block = whole(block)
+		for j, element := range block.Elements {
+			var unlike bool
+			switch place, hasScale := [2]int{element.Row, element.Column}, element.Quantity.Scale != ""; block.Role {
+			case models.Noise, models.Endogeneity:
+				unlike = otherErrors
+			case models.ReducedForm:
+				unlike = otherInstruments
+			case models.Errors:
+				onItsScale[place] = onItsScale[place] || hasScale
+				unlike = otherInstruments || otherTransform && onItsScale[place]
+			case models.Inefficiency:
+				unlike = otherLaw && (block.Terms != nil || hasScale)
+			default:
+			}
+			if unlike {
+				delete(values, block.Parameter(j))
+			}
+		}
 	}
-	if !sameTerms(drawing.Instruments, spec.Instruments) && len(spec.Endogenous) > 0 {
-		unlike = append(unlike, "ln_sigma_v2", "eta", "pi", "cov", "cor")
-	}
-	if cmp.Or(drawing.Transform, "log") != cmp.Or(spec.Transform, "log") || drawing.Power != spec.Power {
-		unlike = append(unlike, "gamma", "lambda")
-	}
-	if (drawing.Distribution == "exponential") != (spec.Distribution == "exponential") {
-		unlike = append(unlike, "ln_sigma_u2")
-	}
-	maps.DeleteFunc(values, func(name string, _ float64) bool {
-		_, isUsed := p.truth.used[name]
-		_, isDerived := p.truth.derived[name]
-		family, _, _ := strings.Cut(name, "[")
-		ofU := (family == "cov" || family == "cor") && (strings.HasSuffix(name, ":u]") || strings.Contains(name, "[u:"))
-		return (isUsed || isDerived) && (slices.Contains(unlike, family) || ofU && slices.Contains(unlike, "gamma"))
-	})
 	return values
 }
 
@@ -77,32 +83,6 @@ func (t *truth) value(name string) float64 {
 		t.missing = append(t.missing, name)
 	}
 	return value
-}
-
-// index returns a design times the coefficients whose names start with prefix.
-func (t *truth) index(prefix string, design models.Design, rows int) []float64 {
-	sum := make([]float64, rows)
-	for _, term := range design {
-		vec.AddScaled(sum, t.value(prefix+term.Name+"]"), term.Values)
-	}
-	return sum
-}
-
-// covariance returns the matrix whose upper triangle element gives.
-func covariance(errors []string, element func(name string) float64) *mat.Dense {
-	matrix := mat.NewDense(len(errors), len(errors), nil)
-	for a := range errors {
-		for b := a; b < len(errors); b++ {
-			value := element("cov[" + errors[a] + ":" + errors[b] + "]")
-			matrix.Set(a, b, value)
-			matrix.Set(b, a, value)
-		}
-	}
-	return matrix
-}
-
-func notCovariance() error {
-	return problem.InKey(truthKey, "no errors have these cov values; the variances must be positive, and the covariances small enough to keep the matrix positive definite")
 }
 
 // complete refuses a truth that lacks a value which was asked for.
