@@ -10,6 +10,7 @@ import (
 
 	"github.com/bsfa-go/bsfa/internal/base/crash"
 	"github.com/bsfa-go/bsfa/internal/base/filesys"
+	"github.com/bsfa-go/bsfa/internal/base/memory"
 	"github.com/bsfa-go/bsfa/internal/base/problem"
 )
 
@@ -48,6 +49,7 @@ func execute() exitStatus {
 	// No recover reaches a panic in a goroutine that lacks crash.Guard, nor the
 	// runtime's own failures. This makes those abort, in place of status 2.
 	debug.SetTraceback("crash")
+	memory.CollectWithinLimit()
 
 	err := crash.Guard(executeRoot)
 	var status exitStatus

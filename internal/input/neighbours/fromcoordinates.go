@@ -24,7 +24,8 @@ func (b *builder) layersFromCoordinates(periods []period) error {
 		return slices.EqualFunc(periods[i].rows, periods[j].rows, func(a, b int) bool { return byRow[a] == byRow[b] })
 	}
 	groups := groupPeriods(periods, samePlaces)
-	trees, links, total := make([]*tree, len(groups)), make([]int, len(groups)), 0.0
+	trees, links := make([]*tree, len(groups)), make([]int, len(groups))
+	var total, factorBytes float64
 	for g, group := range groups {
 		var points []point
 		for _, row := range periods[group[0]].rows {
@@ -33,8 +34,9 @@ func (b *builder) layersFromCoordinates(periods []period) error {
 		trees[g] = newTree(points)
 		links[g] = b.countLinks(trees[g])
 		total += float64(links[g])
+		factorBytes = max(factorBytes, leastFactorBytes(float64(len(points)), float64(links[g])))
 	}
-	if err := checkMemory(bytesPerLink*total, fmt.Sprintf("a matrix of %.0f links", total), fewerLinks); err != nil {
+	if err := checkMemory(bytesPerLink*total+factorBytes, fmt.Sprintf("a matrix of %.0f links", total), fewerLinks); err != nil {
 		return err
 	}
 	for g, group := range groups {

@@ -83,6 +83,10 @@ func (b *builder) layersFromFile(path string, periods []period) error {
 	}
 	for _, group := range groupPeriods(periods, func(i, j int) bool { return inFile[i] == inFile[j] }) {
 		b.addLayer(file.matrix(int32(inFile[group[0]]), periods[group[0]].firms), periods, group)
+		// An unbalanced panel makes many matrices of one file.
+		if err := checkMemory(bytesPerLink*b.linksSoFar(), "a matrix of "+path+" for each set of firms", fewerLinks); err != nil {
+			return err
+		}
 	}
 	return nil
 }

@@ -1,6 +1,7 @@
 package neighbours
 
 import (
+	"github.com/bsfa-go/bsfa/internal/base/memory"
 	"github.com/bsfa-go/bsfa/internal/numeric/sparse"
 	"github.com/bsfa-go/bsfa/models"
 )
@@ -25,7 +26,7 @@ func (b *builder) plan(w *Weights) error {
 		factorBytes, workBytes = max(factorBytes, cost.FactorBytes), max(workBytes, cost.WorkBytes)
 		operations += cost.Operations
 	}
-	w.MostThreads = int(min(memoryLimit()/2/workBytes, 1<<20))
+	w.MostThreads = int(min(memory.Limit()/2/workBytes, 1<<20))
 	if operations > slowOperations {
 		b.warn("neighbours_slow", "The fit needs about 25 factorisations of %.0e operations each, which may take hours. %s.", operations, fewerLinks)
 	}

@@ -1,4 +1,4 @@
-package neighbours
+package memory
 
 import (
 	"math"
@@ -6,7 +6,7 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-func machineMemory() float64 {
+func systemLimit() float64 {
 	if bytes, err := unix.SysctlUint64("hw.memsize"); err == nil {
 		return float64(bytes)
 	}
