@@ -27,7 +27,7 @@ func output(t *testing.T, program string, args ...string) string {
 
 // startSlurm starts a real one-node cluster on loopback, until the test ends.
 func startSlurm(t *testing.T) {
-	script := testkit.Shared(t, "slurm-local")
+	script := testkit.Root(".ci", "slurm-local")
 	dir, err := os.MkdirTemp("", "slurm") //nolint:usetesting // t.TempDir is too long for a socket's path.
 	if err != nil {
 		t.Fatal(err)

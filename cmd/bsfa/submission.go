@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
+	"strings"
 
 	"github.com/bsfa-go/bsfa/internal/base/wording"
 	"github.com/bsfa-go/bsfa/internal/run/slurm"
@@ -30,36 +32,58 @@ func (s submission) submit(reserve func() error) error {
 	if err != nil {
 		return err
 	}
-	if err := array.Check(); err != nil {
-		return err
+	for _, note := range array.Options.Notes {
+		fmt.Fprintln(os.Stderr, note)
 	}
 	if s.dryRun {
 		return array.Print(os.Stdout)
 	}
-	if err := slurm.Available(); err != nil {
+	if array.MostTasks, err = slurm.MostTasks(len(array.Tasks)); err != nil {
 		return err
 	}
 	if err := reserve(); err != nil {
 		return err
 	}
-	arrayID, finalID, err := array.Submit()
+	if array.Options.Wait {
+		fmt.Fprintln(os.Stderr, "Waiting until the jobs have ended. Ctrl-C ends the wait, and leaves them running.")
+	}
+	jobs, err := array.Submit()
 	if err != nil {
 		return err
 	}
-	fmt.Printf("Submitted job %s, an array of %s, and job %s to summarise it.\nLogs are in %s. %s\n",
-		arrayID, wording.Plural(len(s.tasks), "task"), finalID, store.SlurmDir(s.dir), s.howFar)
-	return nil
+	s.describe(jobs, array.Options)
+	return exitStatus(jobs.Status).orNil()
+}
+
+func (s submission) describe(jobs slurm.Submitted, options slurm.Options) {
+	tasks := wording.Plural(len(s.tasks), "task")
+	if ids := jobs.ArrayIDs; len(ids) == 1 {
+		fmt.Printf("Submitted job %s, an array of %s, and job %s to summarise it.\n", ids[0], tasks, jobs.FinalID)
+	} else {
+		fmt.Printf("Submitted jobs %s, as one array here cannot hold %s, and job %s to summarise them.\n", strings.Join(ids, ", "), tasks, jobs.FinalID)
+	}
+	if !options.OwnLogs {
+		fmt.Printf("Logs are in %s. ", store.SlurmDir(s.dir))
+	}
+	fmt.Println(s.howFar)
 }
 
 func (s submission) array() (slurm.Array, error) {
+	options, err := slurm.ParseOptions(s.options, os.Environ())
+	if err != nil {
+		return slurm.Array{}, err
+	}
 	program, errProgram := os.Executable()
 	workDir, errWorkDir := os.Getwd()
 	absolute, errAbsolute := filepath.Abs(s.dir)
 	array := slurm.Array{
-		Name: "bsfa-" + filepath.Base(absolute), WorkDir: workDir, Dir: store.SlurmDir(absolute), Options: s.options,
-		Final: append([]string{program}, s.final...),
+		Name: "bsfa-" + filepath.Base(absolute), WorkDir: workDir, Dir: store.SlurmDir(absolute), Options: options,
+		Final: append([]string{program}, s.final...), MostTasks: slurm.UsualMostTasks,
 	}
 	for _, task := range s.tasks {
+		if !options.Requeues() {
+			task = slices.DeleteFunc(task, func(word string) bool { return word == "--requeue" })
+		}
 		array.Tasks = append(array.Tasks, append([]string{program}, task...))
 	}
 	return array, errors.Join(errProgram, errWorkDir, errAbsolute)

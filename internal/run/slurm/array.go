@@ -6,12 +6,11 @@ import (
 	"fmt"
 	"io"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
-	"github.com/bsfa-go/bsfa/internal/base/problem"
+	"github.com/bsfa-go/bsfa/internal/base/shell"
 )
 
 // An Array is commands that can run at once, and a Final one for when all have ended.
@@ -22,12 +21,10 @@ type Array struct {
 	WorkDir, Dir string
 	Tasks        [][]string
 	Final        []string
-	// Options are the user's own for sbatch. Both jobs get them.
-	Options []string
+	Options      Options
+	// MostTasks is what one of Slurm's arrays may hold. More tasks make several.
+	MostTasks int
 }
-
-// warningSeconds is how long before its time limit a task is told to stop.
-const warningSeconds = 60
 
 // A job is one call of sbatch. What the user named goes on its command line or
 // is quoted for the shell, and never stands in an #SBATCH line, which cannot quote.
@@ -36,47 +33,61 @@ type job struct {
 	options      []string
 }
 
-// Check refuses options that would break the array.
-func (a Array) Check() error {
-	for _, option := range a.Options {
-		name, _, _ := strings.Cut(option, "=")
-		if name == "--array" || name == "--wrap" || strings.HasPrefix(name, "-a") {
-			return problem.At(option, "bsfa writes the array and its script itself; leave this sbatch option out")
+func (a Array) parts() [][][]string { return slices.Collect(slices.Chunk(a.Tasks, a.MostTasks)) }
+
+// tasksJob is the array for some of the tasks, which comes after those with the earlier ids.
+func (a Array) tasksJob(tasks [][]string, earlier []string) job {
+	var cases strings.Builder
+	for i, task := range tasks {
+		fmt.Fprintf(&cases, "%d) exec %s ;;\n", i+1, shell.Posix(task...))
+	}
+	indices, start := fmt.Sprint("1-", len(tasks)), a.Options.start
+	if a.Options.throttle > 0 {
+		indices += fmt.Sprint("%", a.Options.throttle)
+		// Slurm counts each array's running tasks apart, so the arrays take turns.
+		if len(earlier) > 0 {
+			start = []string{after(earlier)}
 		}
 	}
-	if len(a.Options) > 0 && !strings.HasPrefix(a.Options[0], "-") {
-		return problem.At(a.Options[0], "this is no sbatch option; write them like --time=8:00:00 --partition=long")
-	}
-	return nil
-}
-
-func (a Array) tasksJob() job {
-	var cases strings.Builder
-	for i, task := range a.Tasks {
-		fmt.Fprintf(&cases, "%d) exec %s ;;\n", i+1, shellWords(task))
+	requeue, signal := "requeue", "USR1"
+	if a.Options.noRequeue {
+		requeue, signal = "no-requeue", "TERM"
 	}
 	script := fmt.Sprintf(`#!/bin/sh
-#SBATCH --array=1-%d
+#SBATCH --array=%s
 #SBATCH --open-mode=append
-#SBATCH --requeue
-#SBATCH --signal=B:USR1@%d
+#SBATCH --%s
+#SBATCH --signal=B:%s@%d
 %s# With exec, the signal before the time limit reaches the program.
 case "$SLURM_ARRAY_TASK_ID" in
 %s*) echo "no such task: $SLURM_ARRAY_TASK_ID" >&2; exit 2 ;;
 esac
-`, len(a.Tasks), warningSeconds, a.preamble(), cases.String())
-	return job{filepath.Join(a.Dir, "tasks.sh"), script, a.options(a.Name, "task-%a.log")}
+`, indices, requeue, signal, a.Options.warningSeconds, a.preamble(), cases.String())
+	part := ""
+	if len(earlier) > 0 {
+		part = fmt.Sprint("-", len(earlier)+1)
+	}
+	return job{filepath.Join(a.Dir, "tasks"+part+".sh"), script, append(a.options(a.Name, "task"+part+"-%a.log"), start...)}
 }
 
-// finalJob follows the tasks however they end. With afterok, one failed task
-// would leave it pending for ever.
-func (a Array) finalJob(arrayID string) job {
-	script := "#!/bin/sh\n#SBATCH --open-mode=append\n" + a.preamble() + "exec " + shellWords(a.Final) + "\n"
-	return job{filepath.Join(a.Dir, "summary.sh"), script, append(a.options(a.Name+"-summary", "summary.log"), "--dependency=afterany:"+arrayID)}
+func (a Array) finalJob(arrayIDs []string) job {
+	script := "#!/bin/sh\n#SBATCH --open-mode=append\n" + a.preamble() + "exec " + shell.Posix(a.Final...) + "\n"
+	options := append(a.options(a.Name+"-summary", "summary.log"), after(arrayIDs))
+	if a.Options.noRequeue {
+		options = append(options, "--no-requeue")
+	}
+	if a.Options.Wait {
+		options = append(options, "--wait")
+	}
+	return job{filepath.Join(a.Dir, "summary.sh"), script, options}
 }
+
+// after has a job follow others however they end. With afterok, one failed task
+// would leave it pending for ever.
+func after(ids []string) string { return "--dependency=afterany:" + strings.Join(ids, ":") }
 
 func (a Array) preamble() string {
-	return "cd " + shellWord(a.WorkDir) + " || exit 1\n" + `export GOMAXPROCS="${SLURM_CPUS_PER_TASK:-1}"` + "\n"
+	return "cd " + shell.Posix(a.WorkDir) + " || exit 1\n" + `export GOMAXPROCS="${SLURM_CPUS_PER_TASK:-1}"` + "\n"
 }
 
 func (a Array) options(name, log string) []string {
@@ -86,36 +97,24 @@ func (a Array) options(name, log string) []string {
 	if strings.Contains(dir, `\`) {
 		dir, log = strings.ReplaceAll(a.Dir, `\`, `\\`), strings.Replace(log, "-%a", "s", 1)
 	}
-	return slices.Concat([]string{"--parsable", "--job-name=" + name, "--output=" + dir + "/" + log}, a.Options)
+	return slices.Concat([]string{"--parsable", "--job-name=" + name, "--output=" + dir + "/" + log}, a.Options.both)
 }
 
-// Print writes both scripts, each under a comment with its sbatch command.
+// Print writes the scripts, each under a comment with its sbatch command.
 func (a Array) Print(w io.Writer) error {
-	var text []string
-	for _, job := range []job{a.tasksJob(), a.finalJob("ARRAY_JOB_ID")} {
-		command := shellWords(slices.Concat([]string{"sbatch"}, job.options, []string{job.path}))
+	var text, ids []string
+	add := func(job job) {
+		command := shell.Posix(slices.Concat([]string{"sbatch"}, job.options, []string{job.path})...)
 		if strings.ContainsAny(command, "\r\n") {
 			command = strconv.Quote(command)
 		}
 		text = append(text, "# "+command+"\n"+job.script)
 	}
+	for i, tasks := range a.parts() {
+		add(a.tasksJob(tasks, ids))
+		ids = append(ids, fmt.Sprint("JOB_ID_", i+1))
+	}
+	add(a.finalJob(ids))
 	_, err := io.WriteString(w, strings.Join(text, "\n"))
 	return err
-}
-
-var plainWord = regexp.MustCompile(`^[A-Za-z0-9_./:=,+@-]+$`)
-
-func shellWord(word string) string {
-	if plainWord.MatchString(word) {
-		return word
-	}
-	return "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
-}
-
-func shellWords(words []string) string {
-	quoted := make([]string, len(words))
-	for i, word := range words {
-		quoted[i] = shellWord(word)
-	}
-	return strings.Join(quoted, " ")
 }

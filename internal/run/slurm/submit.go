@@ -7,50 +7,80 @@ import (
 	"os"
 	"os/exec"
 	"regexp"
+	"slices"
 	"strings"
 
-	"github.com/bsfa-go/bsfa/internal/base/problem"
 	"github.com/bsfa-go/bsfa/internal/run/store"
 )
 
 // ErrTimeLimit is why a task stops when it gets one of TimeLimitSignals.
 var ErrTimeLimit = errors.New("the job's time limit is near")
 
-// Available returns an error unless jobs can be submitted from this machine.
-func Available() error {
-	if _, err := exec.LookPath("sbatch"); err != nil {
-		return problem.At("", "there is no sbatch on the PATH; submit from a Slurm login node, or see the scripts with --dry-run")
-	}
-	return nil
+// Submitted are the jobs of an Array.
+type Submitted struct {
+	ArrayIDs []string
+	FinalID  string
+	// Status is the final job's exit status, if it was waited for.
+	Status int
 }
 
-// Submit writes the scripts and submits them, and returns the two jobs' ids.
-func (a Array) Submit() (arrayID, finalID string, err error) {
-	if arrayID, err = a.tasksJob().submit(); err != nil {
-		return "", "", err
+// Submit writes the scripts and submits them.
+func (a Array) Submit() (Submitted, error) {
+	var done Submitted
+	// Of several clusters that the user allows, all jobs need the one that took the first.
+	var sameCluster []string
+	submit := func(j job) (reply, error) {
+		j.options = append(j.options, sameCluster...)
+		answer, err := j.submit()
+		if answer.cluster != "" && slices.ContainsFunc(a.Options.both, namesClusters) {
+			sameCluster = []string{"--clusters=" + answer.cluster}
+		}
+		if err != nil && len(done.ArrayIDs) > 0 {
+			err = fmt.Errorf("%w\nThe jobs before this one are submitted. Let them end and submit again, or stop them with: scancel %s", err, strings.Join(done.ArrayIDs, " "))
+		}
+		return answer, err
 	}
-	if finalID, err = a.finalJob(arrayID).submit(); err != nil {
-		return arrayID, "", fmt.Errorf("the array is submitted as job %s, but the job to follow it is not: %w", arrayID, err)
+	for _, tasks := range a.parts() {
+		answer, err := submit(a.tasksJob(tasks, done.ArrayIDs))
+		if err != nil {
+			return done, err
+		}
+		done.ArrayIDs = append(done.ArrayIDs, answer.id)
 	}
-	return arrayID, finalID, nil
+	answer, err := submit(a.finalJob(done.ArrayIDs))
+	done.FinalID, done.Status = answer.id, answer.status
+	return done, err
+}
+
+func namesClusters(word string) bool {
+	return strings.HasPrefix(word, "-M") || strings.HasPrefix(word, "--cluster") && !strings.HasPrefix(word, "--cluster-")
+}
+
+// A reply is sbatch's, for a job that it took.
+type reply struct {
+	id, cluster string
+	status      int
 }
 
 // A cluster's own filters may print lines before the id, and its name after it.
-var jobID = regexp.MustCompile(`(?m)^(\d+)(;\S+)?$`)
+var jobID = regexp.MustCompile(`(?m)^(\d+)(?:;(\S+))?$`)
 
-func (j job) submit() (string, error) {
+func (j job) submit() (reply, error) {
 	if err := store.WriteFile(j.path, func(w io.Writer) error { _, err := io.WriteString(w, j.script); return err }); err != nil {
-		return "", err
+		return reply{}, err
 	}
 	out, err := call("sbatch", append(j.options, j.path)...)
-	if err != nil {
-		return "", err
-	}
 	match := jobID.FindStringSubmatch(out)
-	if match == nil {
-		return "", fmt.Errorf("sbatch gave no job id: %s", out)
+	var exit *exec.ExitError
+	switch {
+	case match != nil && slices.Contains(j.options, "--wait") && errors.As(err, &exit) && exit.Exited():
+		return reply{match[1], match[2], exit.ExitCode()}, nil
+	case err != nil:
+		return reply{}, err
+	case match == nil:
+		return reply{}, fmt.Errorf("sbatch gave no job id: %s", out)
 	}
-	return match[1], nil
+	return reply{id: match[1], cluster: match[2]}, nil
 }
 
 // Requeue puts the job that this process runs in back in the queue.
@@ -73,10 +103,13 @@ func Requeue() error {
 }
 
 func call(program string, args ...string) (string, error) {
-	out, err := exec.Command(program, args...).CombinedOutput()
+	command := exec.Command(program, args...)
+	// These have been read as Options, and would outrank the scripts.
+	command.Env = slices.DeleteFunc(os.Environ(), func(setting string) bool { return spellingOfSetting(setting).name != "" })
+	out, err := command.CombinedOutput()
 	text := strings.TrimSpace(string(out))
 	if err != nil {
-		return "", fmt.Errorf("%s failed (%w): %s", program, err, text)
+		return text, fmt.Errorf("%s failed (%w): %s", program, err, text)
 	}
 	return text, nil
 }
