@@ -4,7 +4,11 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
+	"os"
+	"runtime"
 	"strings"
+	"unicode"
 
 	"github.com/spf13/cobra"
 
@@ -33,6 +37,9 @@ They are needed only where a file can be read in two ways.`,
 			if err != nil {
 				return err
 			}
+			if info, err := os.Stdout.Stat(); err == nil && runtime.GOOS == "windows" && info.Mode()&fs.ModeNamedPipe != 0 {
+				text = inASCII(text)
+			}
 			if _, err := io.WriteString(cmd.OutOrStdout(), text); err != nil {
 				return err
 			}
@@ -51,4 +58,21 @@ They are needed only where a file can be read in two ways.`,
 	flags.IntVar(&options.LastRow, "last-row", 0, "the last `LINE` that holds data")
 	flags.StringArrayVar(&options.Missing, "missing", nil, "a further `CODE` for a missing value; may be repeated")
 	root.AddCommand(cmd)
+}
+
+// inASCII spells other letters by TOML's escapes. PowerShell's > reads a program's
+// output from a pipe, in the console's code page, and would garble them.
+func inASCII(config string) string {
+	var b strings.Builder
+	for _, r := range config {
+		switch {
+		case r <= unicode.MaxASCII:
+			b.WriteRune(r)
+		case r <= 0xFFFF:
+			fmt.Fprintf(&b, `\u%04X`, r)
+		default:
+			fmt.Fprintf(&b, `\U%08X`, r)
+		}
+	}
+	return b.String()
 }

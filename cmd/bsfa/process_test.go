@@ -1,5 +1,3 @@
-//go:build unix
-
 package main
 
 import (
@@ -14,7 +12,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
-	"syscall"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -29,21 +27,29 @@ var smallStudy = testkit.Root("cmd", "bsfa", "testdata", "small", "small.toml")
 type process struct {
 	*exec.Cmd
 	output bytes.Buffer
+	killed atomic.Bool
 }
+
+const statusKilled exitStatus = -1
+
+func (p *process) kill() { p.killed.Store(true); _ = p.Process.Kill() }
 
 func startProcess(t testing.TB, args ...string) *process {
 	t.Helper()
 	p := &process{Cmd: exec.CommandContext(t.Context(), "bsfa", args...)}
-	p.Stdout, p.Stderr = &p.output, &p.output
+	p.Stdout, p.Stderr, p.SysProcAttr = &p.output, &p.output, signallable
 	if err := p.Start(); err != nil {
 		t.Fatal(err)
 	}
 	return p
 }
 
-// status is -1 for a process that a signal killed.
 func (p *process) status() exitStatus {
 	_ = p.Wait()
+	// On Windows a killed process has the status of a failed one, but says nothing.
+	if p.ProcessState.ExitCode() == 1 && p.killed.Load() && !strings.Contains(p.output.String(), "bsfa:") {
+		return statusKilled
+	}
 	return exitStatus(p.ProcessState.ExitCode())
 }
 
@@ -67,7 +73,7 @@ func resultFiles(t *testing.T, dir string) map[string]string {
 			return err
 		}
 		data, err := os.ReadFile(filepath.Join(dir, path))
-		if strings.Contains(path, "/checkpoints/") {
+		if strings.Contains(path, "checkpoints/") {
 			data = nil
 		} else if strings.HasSuffix(path, "fit.json") {
 			data = cpuSecondsKey.ReplaceAll(data, nil)
@@ -96,10 +102,14 @@ func expectSameResults(t *testing.T, dir string, want map[string]string) {
 	}
 }
 
-// sweepsSaved returns the sweeps in the checkpoints of a folder's first model.
+// sweepsSaved returns the sweeps in the checkpoints of a folder's model bayes.
 func sweepsSaved(dir string) (sweeps int) {
-	if folder, err := store.Open(dir); err == nil && len(folder.Models()) > 0 {
-		statuses, _ := folder.Models()[0].Status()
+	folder, err := store.Open(dir)
+	if err != nil {
+		return 0
+	}
+	if model, found := folder.Model("bayes"); found {
+		statuses, _ := model.Status()
 		for _, status := range statuses {
 			sweeps += status.Sweeps
 		}
@@ -137,9 +147,9 @@ func killAtRandom(t *testing.T, kills int) {
 		dir := t.TempDir()
 		for range min(1+rng.IntN(3), kills-killed) {
 			p := startProcess(t, args(dir)...)
-			timer := time.AfterFunc(time.Duration(rng.Float64()*float64(span)), func() { _ = p.Process.Kill() })
-			p.expect(t, -1, ended)
-			if timer.Stop(); p.ProcessState.Exited() {
+			timer := time.AfterFunc(time.Duration(rng.Float64()*float64(span)), p.kill)
+			p.expect(t, statusKilled, ended)
+			if timer.Stop(); p.status() != statusKilled {
 				// The machine has become quicker, or little was left to do.
 				span -= span / 50
 				break
@@ -173,17 +183,17 @@ func TestASignalStopsARunThatCanBeReadMeanwhile(t *testing.T) {
 		return []string{"run", smallStudy, "--out", dir, "--model", "bayes", "--threads", "1", "--set", fmt.Sprint("chains.draws=", draws),
 			"--set", "chains.latent_thin=50", "--checkpoint-every", "20ms"}
 	}
-	for _, signal := range []os.Signal{os.Interrupt, syscall.SIGTERM} {
+	for _, signal := range stopSignals {
 		before := sweepsSaved(dir)
 		p := startProcess(t, run(1e9)...)
 		waitUntil(t, "there are more draws", time.Minute, func() bool { return sweepsSaved(dir) > before+1000 })
-		if signal == syscall.SIGTERM {
+		if signal == os.Interrupt {
 			out := startProcess(t, "summary", dir).expect(t, statusStopped).output.String()
 			if !strings.Contains(out, "beta[const]") || !strings.Contains(out, "NOT CONVERGED") || !strings.Contains(out, "NOT FINISHED, and running") {
 				t.Errorf("the summary of a running folder:\n%s", out)
 			}
 		}
-		if err := errors.Join(p.Process.Signal(signal), p.Process.Signal(signal)); err != nil && !errors.Is(err, os.ErrProcessDone) {
+		if err := errors.Join(p.signal(signal), p.signal(signal)); err != nil && !errors.Is(err, os.ErrProcessDone) {
 			t.Fatal(err)
 		}
 		if out := p.expect(t, statusStopped).output.String(); !strings.Contains(out, "the same command goes on") {

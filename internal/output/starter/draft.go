@@ -18,7 +18,8 @@ func Draft(path string, options table.Options) (string, error) {
 	}
 	g, d := s.guess(), &draft{}
 	d.comment("A first config, from bsfa init. Correct what is marked GUESS or FILL IN, then run:")
-	d.comment("  bsfa check THIS_FILE && bsfa run THIS_FILE")
+	d.comment("  bsfa check THIS_FILE")
+	d.comment("  bsfa run THIS_FILE")
 	d.columns(s)
 	d.data(s, g)
 	d.frontier(g)
