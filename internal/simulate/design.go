@@ -53,7 +53,7 @@ func designOf(settings *config.Study, source *generate.Process, spec config.Mode
 			Kind: m.Kind, Type: m.Type, Frontier: m.Frontier, Inefficiency: m.Inefficiency, InefficiencyMean: m.InefficiencyMean, Noise: m.Noise,
 			Endogenous: m.Endogenous, Instruments: m.Instruments, Exogenous: m.Exogenous, Weights: m.Weights, Cluster: m.Cluster,
 			Transform: m.Transform, Power: m.Power, Uncorrelated: m.Uncorrelated, Spatial: m.Spatial,
-			Likelihood: config.Likelihood{Distribution: m.Distribution, Scaling: m.Scaling, TimeDecay: m.TimeDecay},
+			Likelihood: config.Likelihood{Distribution: m.Distribution, Scaling: m.Scaling, TimeDecay: m.TimeDecay, DecayFrom: m.DecayFrom},
 		}))
 	}
 	if kind, _ := kinds.Find(spec.Kind); kind.Bayesian != nil {

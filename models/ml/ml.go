@@ -18,6 +18,8 @@ type Options struct {
 	Scaling bool
 	// TimeDecay lets a panel's inefficiency change at one rate, as in Battese and Coelli (1992).
 	TimeDecay bool
+	// DecayFrom is "sample" or "firm": whose last period TimeDecay counts from.
+	DecayFrom string
 	// Method is "joint" or "two-step".
 	Method string
 
@@ -66,7 +68,7 @@ func Diagnose(sample *models.Sample) (models.Findings, error) { return checks.Sa
 
 func (o Options) spec() frontier.Spec {
 	return frontier.Spec{
-		Distribution: frontier.Distribution(o.Distribution), Scaling: o.Scaling, TimeDecay: o.TimeDecay,
+		Distribution: frontier.Distribution(o.Distribution), Scaling: o.Scaling, TimeDecay: o.TimeDecay, DecayFrom: o.DecayFrom,
 		Method: frontier.Method(o.Method), SE: frontier.SE(o.SE), WeightType: frontier.WeightType(o.WeightType),
 		Replicates: o.Replicates, Seed: o.Seed, Name: o.Name,
 		Restrictions: o.Restrictions, Start: o.Start, MaxIterations: o.MaxIterations,

@@ -5,6 +5,7 @@ type Likelihood struct {
 	Distribution string `choices:"half-normal,exponential,truncated-normal" toml:"distribution"`
 	Scaling      bool   `toml:"scaling"`
 	TimeDecay    bool   `toml:"time_decay"`
+	DecayFrom    string `choices:"sample,firm" toml:"decay_from"`
 	Method       string `choices:"joint,two-step"                           toml:"method"`
 
 	SE         string `choices:"hessian,robust,cluster,bootstrap,murphy-topel-hessian" toml:"se"`

@@ -22,7 +22,7 @@ func bayesianOptions(spec config.Model) models.Options {
 func estimator(build func(*models.Sample, ml.Options) (models.Estimator, error)) builder[models.Estimator] {
 	return func(spec config.Model, sample *models.Sample) (models.Estimator, error) {
 		return build(sample, ml.Options{
-			Distribution: spec.Distribution, Scaling: spec.Scaling, TimeDecay: spec.TimeDecay, Method: spec.Method,
+			Distribution: spec.Distribution, Scaling: spec.Scaling, TimeDecay: spec.TimeDecay, DecayFrom: spec.DecayFrom, Method: spec.Method,
 			SE: spec.SE, Replicates: spec.Replicates, Seed: spec.Seed, Name: spec.Name, WeightType: spec.WeightType,
 			Restrictions: spec.Restrictions, Start: spec.Start, MaxIterations: spec.MaxIterations,
 		})

@@ -36,7 +36,7 @@ var table = []Kind{
 		keys: classical + reduced + searched + inferred + weighted + "scaling method inefficiency_mean", Estimator: estimator(ml.Pooled),
 	}, {
 		Name: "ml-panel", Title: "Panel frontier by maximum likelihood",
-		keys: classical + reduced + searched + inferred + weighted + "scaling method time_decay", Estimator: estimator(ml.Panel),
+		keys: classical + reduced + searched + inferred + weighted + "scaling method time_decay decay_from", Estimator: estimator(ml.Panel),
 	}, {
 		Name: "gmm", Title: "Tran-Tsionas frontier by GMM",
 		keys: reduced + searched + inferred + weighted + "inefficiency", Estimator: estimator(ml.GMM),

@@ -1,6 +1,7 @@
 package frontier
 
 import (
+	"maps"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -22,13 +23,34 @@ func (m *Model) Components() []models.Component {
 }
 
 // addDecay makes Battese and Coelli's (1992) factor exp(-time_decay (t - T)) one
-// more term of ln sigma_u^2. T is the last period of the model's own sample.
+// more term of ln sigma_u^2. T is the last period of the model's own sample,
+// or the firm's last: there, or in s for a firm that the model has not seen.
 func (m *Model) addDecay(s *models.Sample) {
 	last, decay := m.sample.Periods[slices.Max(m.sample.Period)].Time, models.Term{Name: timeDecay, Values: make([]float64, s.Rows())}
+	ofFirm := map[string]float64{}
+	if m.spec.DecayFrom == "firm" {
+		ofFirm = lastTimes(s)
+		maps.Copy(ofFirm, lastTimes(m.sample))
+	}
 	for row, period := range s.Period {
+		if own, counts := ofFirm[s.FirmIDs[s.Firm[row]]]; counts {
+			last = own
+		}
 		decay.Values[row] = 2 * (last - s.Periods[period].Time)
 	}
 	s.Inefficiency = append(slices.Clip(s.Inefficiency), decay)
+}
+
+// lastTimes gives each firm's last period, by its id.
+func lastTimes(s *models.Sample) map[string]float64 {
+	times := map[string]float64{}
+	for row, period := range s.Period {
+		id, time := s.FirmIDs[s.Firm[row]], s.Periods[period].Time
+		if latest, seen := times[id]; !seen || time > latest {
+			times[id] = time
+		}
+	}
+	return times
 }
 
 // conform fills in another sample's equations as New did the model's own.

@@ -70,6 +70,8 @@ type Spec struct {
 	// Scaling makes a truncated normal's mean move in proportion to sigma_u.
 	Scaling   bool
 	TimeDecay bool
+	// DecayFrom is "sample" or "firm".
+	DecayFrom string
 	Lag       *Lag
 	// NoNaive leaves the fit that ignores endogeneity to the caller, and Fit.AddNaive.
 	NoNaive bool
@@ -112,7 +114,11 @@ func choose[T ~string](key string, value *T, choices ...T) error {
 
 // resolve fills in the defaults, and refuses what no sample could mend.
 func (s *Spec) resolve() error {
+	if s.DecayFrom == "firm" && !s.TimeDecay {
+		return problem.InKey("decay_from", "says where time_decay counts from; set time_decay = true, or remove it")
+	}
 	if err := cmp.Or(
+		choose("decay_from", &s.DecayFrom, "sample", "firm"),
 		choose("distribution", &s.Distribution, HalfNormal, Exponential, TruncatedNormal),
 		choose("method", &s.Method, Joint, TwoStep, GMM),
 		choose("se", &s.SE, Hessian, MurphyTopelHessian, Robust, Cluster, Bootstrap),
