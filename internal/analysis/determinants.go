@@ -2,6 +2,7 @@ package analysis
 
 import (
 	"cmp"
+	"errors"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -26,31 +27,46 @@ func (f *Fit) MarginalEffects() ([]Effect, error) {
 		return nil, ErrNotBayesian
 	}
 	e := terms.New(f.Sample, f.Sample.Inefficiency)
-	determinants := e.Variables()
-	u, err := newInefficiency(f.Model, f.Spec.Transform, f.Spec.Power)
-	if err != nil || determinants == nil {
-		return nil, err
+	determinants, components := e.Variables(), f.Model.(models.Model).Components()
+	moved := slices.IndexFunc(components, func(c models.Component) bool { return c.Equation != "" })
+	if determinants == nil || moved < 0 || slices.ContainsFunc(components, func(c models.Component) bool { return c.Efficiency == nil }) {
+		return nil, nil
 	}
-	units := len(u.z[0])
+	if slices.ContainsFunc(components[moved+1:], func(c models.Component) bool { return c.Equation != "" }) {
+		return nil, errors.New("more than one part of inefficiency has determinants")
+	}
+	units, perUnit := f.Sample.Rows(), func(column []float64) []float64 { return column }
+	if components[moved].Unit == models.ByFirm {
+		units, perUnit = f.Sample.Firms(), func(column []float64) []float64 { return groupMeans(column, nil, f.Sample.Firm, f.Sample.Firms()) }
+	}
 	draws, err := f.Draws.Spaced(min(max(50_000_000/units, 500), 4000))
 	if err != nil {
 		return nil, err
 	}
-	slopes, values := make([][][]float64, len(determinants)), make([][]float64, len(determinants))
+	z, slopes, values := make([][]float64, len(e.Terms)), make([][][]float64, len(determinants)), make([][]float64, len(determinants))
+	for j, term := range e.Terms {
+		z[j] = perUnit(term.Values)
+	}
 	for k, determinant := range determinants {
 		slopes[k] = make([][]float64, len(e.Terms))
 		for j := range e.Terms {
 			if slope := e.Slope(j, determinant); slope != nil {
-				slopes[k][j] = u.perUnit(slope)
+				slopes[k][j] = perUnit(slope)
 			}
 		}
 	}
-	outer, inner := make([]float64, units), make([]float64, units)
+	start, outer, inner := f.Layout.Start(f.Layout.Named(components[moved].Equation)), make([]float64, units), make([]float64, units)
 	for _, draw := range draws {
-		u.combine(outer, draw, u.z)
-		u.efficiencySlopes(draw, outer)
+		combine(outer, draw[start:], z)
+		differentiate(components[moved].Efficiency(draw), outer)
+		// The parts are independent, so their efficiencies multiply.
+		for c, component := range components {
+			if c != moved {
+				floats.Scale(component.Efficiency(draw)(0), outer)
+			}
+		}
 		for k := range determinants {
-			u.combine(inner, draw, slopes[k])
+			combine(inner, draw[start:], slopes[k])
 			values[k] = append(values[k], floats.Dot(outer, inner)/float64(units))
 		}
 	}
@@ -59,6 +75,35 @@ func (f *Fit) MarginalEffects() ([]Effect, error) {
 		effects[k] = Effect{determinant, summarise(values[k]), shareAbove(values[k], 0)}
 	}
 	return effects, nil
+}
+
+// combine writes the weighted sum of the columns to dst, skipping those that are nil.
+func combine(dst, weights []float64, columns [][]float64) {
+	clear(dst)
+	for j, column := range columns {
+		if column != nil {
+			floats.AddScaled(dst, weights[j], column)
+		}
+	}
+}
+
+// differentiate replaces each point by the derivative of f there, from cubics
+// through a grid, so that the cost hardly grows with the points.
+func differentiate(f func(float64) float64, points []float64) {
+	const cells = 32
+	first := floats.Min(points)
+	step := max((floats.Max(points)-first)/cells, 1e-4)
+	var grid [cells + 3]float64
+	for k := range grid {
+		grid[k] = f(first + float64(k-1)*step)
+	}
+	for i, point := range points {
+		position := (point - first) / step
+		cell := min(max(int(position), 0), cells-1)
+		s, g := position-float64(cell), grid[cell:cell+4]
+		second, third := g[0]-2*g[1]+g[2], g[3]-3*g[2]+3*g[1]-g[0]
+		points[i] = (g[2] - g[1] + second*(s-0.5) + third*(3*s*s-1)/6) / step
+	}
 }
 
 func shareAbove(values []float64, level float64) float64 {

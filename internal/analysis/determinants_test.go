@@ -9,29 +9,32 @@ import (
 
 	"github.com/bsfa-go/bsfa/internal/input/config"
 	"github.com/bsfa-go/bsfa/internal/numeric/transform"
+	"github.com/bsfa-go/bsfa/models"
 )
 
 var quadratic = config.Model{Frontier: "log(Y) ~ log(K)", Inefficiency: "~ mean(log(K)) + mean(log(K))^2"}
 
 // The answer is a finite difference of the integral of exp(-u) against u's density.
 func TestMarginalEffects(t *testing.T) {
-	sample := panelSample(t, quadratic)
+	data := panelData(t, 30, 3)
 	for _, c := range []struct {
-		transform     string
-		power         float64
-		spread        []string
-		values        []float64
+		kind, transform string
+		power           float64
+		// rest follows gamma in a draw.
+		rest          []float64
 		lambda, share float64
 	}{
-		{"log", 0, []string{"lambda"}, []float64{0.7}, 0.7, 1},
-		{"log", 0, []string{"lambda", "delta"}, []float64{1.8, 4}, 1.8, 0.8},
-		{"box-cox", 0.5, []string{"cov[u:u]"}, []float64{0.36}, 0.6, 1},
-		{"exponential", 0, nil, nil, 1, 1},
-		{"half-normal", 0, nil, nil, 1, 1},
+		{"mundlak", "log", 0, []float64{1, 0.7, 0}, 0.7, 1},
+		{"transient", "log", 0, []float64{1, 1.8, 4, 0}, 1.8, 0.8},
+		{"full", "box-cox", 0.5, []float64{1, 0.1, 0.36, 0, 0}, 0.6, 1},
+		{"mundlak", "exponential", 0, []float64{1, 0}, 1, 1},
+		{"mundlak", "half-normal", 0, []float64{1, 0}, 1, 1},
 	} {
-		draw := append([]float64{-0.5, -1, 0.15}, c.values...)
-		fit, _ := fromDraws(sample, append(familyNames("gamma", sample.Inefficiency), c.spread...), [][]float64{draw, draw})
-		fit.Spec.Transform, fit.Spec.Power = c.transform, c.power
+		spec := quadratic
+		spec.Kind, spec.Transform, spec.Power = c.kind, c.transform, c.power
+		model, draw := build(data, spec), append([]float64{0, 0, -0.5, -1, 0.15}, c.rest...)
+		sample := model.Sample()
+		fit := &Fit{Sample: sample, Layout: model.(models.Model).Layout(), Model: model, Draws: memory{draws: [][]float64{draw, draw}}}
 		tr := must(transform.Parse(c.transform, c.power))
 		expected := func(z float64) float64 {
 			return quad.Fixed(func(s float64) float64 {

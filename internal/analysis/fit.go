@@ -4,7 +4,6 @@ package analysis
 
 import (
 	"errors"
-	"fmt"
 	"math"
 	"slices"
 
@@ -24,10 +23,13 @@ type Fit struct {
 	Layout models.Layout
 	Result *models.Result
 
-	// The rest is for Bayesian models, and zero for the others.
+	// These are for Bayesian models, and zero for the others. Model is also a models.Model.
 	Model  models.Bayesian
 	Draws  Draws
 	Chains int
+
+	// approximation is nil until Approximate.
+	approximation *approximation
 }
 
 // Draws gives a posterior a piece at a time. Parameters are in the order of
@@ -37,14 +39,15 @@ type Draws interface {
 	Column(parameter int) ([]float64, error)
 	// Spaced returns up to most whole draws, as many from each chain, chain after chain.
 	Spaced(most int) ([][]float64, error)
+	latents
+}
+
+type latents interface {
 	// LatentDraws returns the number of calls that EachLatent makes.
 	LatentDraws() int
 	// EachLatent visits the thinned draws of inefficiency.
 	EachLatent(visit func(draw int, latent models.Latent) error) error
 }
-
-// meanPermanent is a column of the draws where each firm has an inefficiency.
-const meanPermanent = "mean_permanent_efficiency"
 
 // ErrNotBayesian is the answer of what needs draws, to a fit that has none.
 var ErrNotBayesian = errors.New("only a Bayesian model has draws")
@@ -79,18 +82,6 @@ func (f *Fit) estimates() []float64 {
 		values[j] = estimate.Estimate
 	}
 	return values
-}
-
-// coefficients returns the place among the parameters of each family[TERM].
-func coefficients(parameters []string, family string, design models.Design) ([]int, error) {
-	places := make([]int, len(design))
-	for j, term := range design {
-		name := family + "[" + term.Name + "]"
-		if places[j] = slices.Index(parameters, name); places[j] < 0 {
-			return nil, fmt.Errorf("the fit has no parameter %s", name)
-		}
-	}
-	return places, nil
 }
 
 // frontierPlaces returns those of the coefficients of Sample.Frontier. An outline

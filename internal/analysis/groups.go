@@ -23,7 +23,7 @@ func (f *Fit) MeanEfficiency(group []int, count int) ([]Group, error) {
 		return nil, err
 	}
 	means := groupMeans(efficiency, f.Sample.Weights, group, count)
-	spreads := newSpreads(count, f.latentDraws())
+	spreads := newSpreads(count, f.LatentDraws())
 	if err := f.eachGroupMean(group, count, spreads.add); err != nil {
 		return nil, err
 	}
@@ -39,38 +39,44 @@ func (f *Fit) MeanEfficiency(group []int, count int) ([]Group, error) {
 	return groups, nil
 }
 
-func (f *Fit) latentDraws() int {
-	if f.Draws == nil {
+func (f *Fit) latents() latents {
+	if f.approximation != nil {
+		return f.approximation
+	}
+	return f.Draws
+}
+
+// LatentDraws returns how many draws the intervals of Firms and MeanEfficiency rest on.
+func (f *Fit) LatentDraws() int {
+	if f.latents() == nil {
 		return 0
 	}
-	return f.Draws.LatentDraws()
+	return f.latents().LatentDraws()
 }
 
 // eachGroupMean visits the groups' mean efficiency in each latent draw.
 func (f *Fit) eachGroupMean(group []int, count int, visit func(means []float64)) error {
-	if f.latentDraws() == 0 {
+	if f.LatentDraws() == 0 {
 		return nil
 	}
 	byRow, means, sizes := make([]float64, len(group)), make([]float64, count), make([]float64, count)
-	for _, g := range group {
+	weights := f.Sample.Weights
+	if weights == nil {
+		weights = models.Constant(len(group)).Values
+	}
+	for row, g := range group {
 		if g >= 0 {
-			sizes[g]++
+			sizes[g] += weights[row]
 		}
 	}
-	return f.Draws.EachLatent(func(_ int, latent models.Latent) error {
-		if clear(byRow); len(latent.Permanent) > 0 {
-			for row, firm := range f.Sample.Firm {
-				byRow[row] = -latent.Permanent[firm]
-			}
-		}
-		if len(latent.Transient) > 0 {
-			vec.AddScaled(byRow, -1, latent.Transient)
-		}
+	return f.latents().EachLatent(func(_ int, latent models.Latent) error {
+		latent.ByRow(byRow, f.Sample.Firm)
+		vec.Affine(byRow, -1, byRow, 0)
 		vec.Exp(byRow, byRow)
 		clear(means)
 		for row, g := range group {
 			if g >= 0 {
-				means[g] += byRow[row]
+				means[g] += weights[row] * byRow[row]
 			}
 		}
 		for g, size := range sizes {

@@ -38,12 +38,8 @@ func TestExpectedEfficiencyFollowsFullsOwnTruncation(t *testing.T) {
 			want += math.Exp(-u) / float64(sets*len(latent.Transient))
 		}
 	}
-	u, err := newInefficiency(model, "box-cox", 1)
-	if err != nil {
-		t.Fatal(err)
-	}
 	// The simulation's standard error is 0.0006.
-	if got := u.expectedEfficiency(draw, location); math.Abs(got-want) > 0.003 {
+	if got := model.(models.Model).Components()[0].Efficiency(draw)(location); math.Abs(got-want) > 0.003 {
 		t.Errorf("expected efficiency is %.4f, and the model's simulator gives %.4f", got, want)
 	}
 }

@@ -86,6 +86,9 @@ func (n named) Parameters() []models.Parameter {
 	return parameters
 }
 
+func (n named) Layout() models.Layout        { return layoutOf(n.sample, n.names) }
+func (named) Components() []models.Component { return nil }
+
 func familyNames(family string, design models.Design) []string {
 	var names []string
 	for _, term := range design {

@@ -2,11 +2,12 @@ package analysis
 
 import (
 	"context"
-	"fmt"
+	"errors"
 	"slices"
 
 	"github.com/bsfa-go/bsfa/diagnostics"
 	"github.com/bsfa-go/bsfa/internal/base/parallel"
+	"github.com/bsfa-go/bsfa/models"
 )
 
 // LOO is a model's leave-one-out score, with inefficiency integrated out.
@@ -37,17 +38,24 @@ func (f *Fit) LOO(ctx context.Context, threads int) (*LOO, error) {
 // loo holds at most budget log likelihoods. On large data it takes fewer draws,
 // and then several passes over them.
 func (f *Fit) loo(ctx context.Context, threads, budget int) (*LOO, error) {
-	draws, units, err := f.likelihoodDraws()
+	likelihood, draws, err := f.likelihoodDraws()
 	if err != nil {
 		return nil, err
 	}
+	if likelihood.Unit() == models.ByPeriod {
+		return nil, errors.New("the rows of a period depend on one another, so none can be left out alone")
+	}
+	units := f.Sample.Rows()
+	if likelihood.Unit() == models.ByFirm {
+		units = f.Sample.Firms()
+	}
 	score := &LOO{Points: make([]diagnostics.Point, units), Draws: len(draws), KLimit: diagnostics.ParetoKLimit(len(draws))}
 	batch := min(max(budget/len(draws), 1), units)
-	table, logLikelihood := make([]float64, batch*len(draws)), f.jointLikelihood()
+	table := make([]float64, batch*len(draws))
 	for first := 0; first < units; first += batch {
 		count := min(batch, units-first)
 		err := inParallel(ctx, threads, len(draws), func(s int) {
-			for i, value := range logLikelihood(draws[s])[first : first+count] {
+			for i, value := range likelihood.LogDensities(draws[s])[first : first+count] {
 				table[i*len(draws)+s] = value
 			}
 		})
@@ -65,25 +73,21 @@ func (f *Fit) loo(ctx context.Context, threads, budget int) (*LOO, error) {
 	}
 	score.LOO = diagnostics.SumLOO(score.Points)
 	score.findUnreliable()
-	score.describe(f.Sample, units < f.Sample.Rows() || slices.Contains(f.parameters(), meanPermanent))
+	score.describe(f.Sample, likelihood.Unit() == models.ByFirm)
 	return score, nil
 }
 
-// likelihoodDraws returns as many draws as the likelihood is worth working out
-// at, and its number of units.
-func (f *Fit) likelihoodDraws() (draws [][]float64, units int, err error) {
+// likelihoodDraws returns the likelihood, and as many draws as it is worth working out at.
+func (f *Fit) likelihoodDraws() (models.Likelihood, [][]float64, error) {
 	if f.Draws == nil {
-		return nil, 0, ErrNotBayesian
+		return nil, nil, ErrNotBayesian
 	}
-	if draws, err = f.Draws.Spaced(1); err != nil {
-		return nil, 0, err
+	likelihood, err := f.Model.(models.Model).Likelihood(f.Sample)
+	if err != nil {
+		return nil, nil, err
 	}
-	units = len(f.Model.LogLikelihood(draws[0]))
-	if units != f.Sample.Firms() && units != f.Sample.Rows() {
-		return nil, 0, fmt.Errorf("the log likelihood has %d units, which are neither the firms nor the rows", units)
-	}
-	draws, err = f.Draws.Spaced(min(max(heldNumbers/f.Sample.Rows(), 500), 4000))
-	return draws, units, err
+	draws, err := f.Draws.Spaced(min(max(heldNumbers/f.Sample.Rows(), 500), 4000))
+	return likelihood, draws, err
 }
 
 // inParallel is parallel.Each for work that cannot fail.

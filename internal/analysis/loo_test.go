@@ -26,7 +26,17 @@ type normalMean struct {
 	byRow          bool
 }
 
-func (m normalMean) LogLikelihood(draw []float64) []float64 {
+func (m normalMean) Likelihood(*models.Sample) (models.Likelihood, error) { return m, nil }
+func (normalMean) Given([]float64) models.Conditional                     { return nil }
+
+func (m normalMean) Unit() models.Unit {
+	if m.byRow {
+		return models.ByRow
+	}
+	return models.ByFirm
+}
+
+func (m normalMean) LogDensities(draw []float64) []float64 {
 	values := make([]float64, m.sample.Rows())
 	for row, y := range m.sample.Outcome.Values {
 		unit := m.sample.Firm[row]

@@ -34,12 +34,12 @@ type Response struct {
 // A parameter that is sensitive to a prior and to the likelihood shows a conflict
 // between them; one sensitive to the prior alone is barely informed by the data.
 func (f *Fit) PowerScale(ctx context.Context, threads int) ([]Scaling, error) {
-	draws, _, err := f.likelihoodDraws()
+	joint, draws, err := f.likelihoodDraws()
 	if err != nil {
 		return nil, err
 	}
-	logLikelihood, joint := make([]float64, len(draws)), f.jointLikelihood()
-	if err := inParallel(ctx, threads, len(draws), func(s int) { logLikelihood[s] = floats.Sum(joint(draws[s])) }); err != nil {
+	logLikelihood := make([]float64, len(draws))
+	if err := inParallel(ctx, threads, len(draws), func(s int) { logLikelihood[s] = floats.Sum(joint.LogDensities(draws[s])) }); err != nil {
 		return nil, err
 	}
 	likelihood := f.respond(draws, []string{"likelihood"}, [][]float64{logLikelihood})

@@ -45,10 +45,7 @@ func (f *Fit) PredictiveCheck(ctx context.Context) (*PredictiveCheck, error) {
 	if f.Draws == nil {
 		return nil, ErrNotBayesian
 	}
-	beta, err := coefficients(f.parameters(), "beta", f.Sample.Frontier)
-	if err != nil {
-		return nil, err
-	}
+	beta := f.frontierPlaces()
 	draws, err := f.Draws.Spaced(min(max(4_000_000/f.Sample.Rows(), 100), 1000))
 	if err != nil {
 		return nil, err

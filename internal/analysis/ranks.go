@@ -24,7 +24,7 @@ func (f *Fit) Firms() ([]Firm, error) {
 	if err != nil {
 		return nil, err
 	}
-	count, draws := f.Sample.Firms(), f.latentDraws()
+	count, draws := f.Sample.Firms(), f.LatentDraws()
 	levels, places := newSpreads(count, draws), newSpreads(count, draws)
 	ranker, best, tenth := new(rank.Ranker), make([]float64, count), float64((count+9)/10)
 	err = f.eachGroupMean(f.Sample.Firm, count, func(means []float64) {
@@ -48,6 +48,10 @@ func (f *Fit) Firms() ([]Firm, error) {
 		}
 		place := places.interval(i, 0)
 		firms[i] = Firm{levels.interval(i, mean), int(ranks[i]), math.Floor(place.Lower), math.Ceil(place.Upper), best[i] / float64(draws)}
+		if math.IsNaN(firms[i].Efficiency.SD) {
+			// A firm with no weight, or a draw beyond the range of numbers, has no place.
+			firms[i].RankLower, firms[i].RankUpper, firms[i].BestTenth = math.NaN(), math.NaN(), math.NaN()
+		}
 	}
 	return firms, nil
 }

@@ -35,8 +35,13 @@ type certain struct {
 	logLikelihood []float64
 }
 
-func (c certain) LogLikelihood([]float64) []float64 { return c.logLikelihood }
-func (certain) Spaced(int) ([][]float64, error)     { return make([][]float64, 400), nil }
+func (certain) Layout() models.Layout                                  { return nil }
+func (certain) Components() []models.Component                         { return nil }
+func (c certain) Likelihood(*models.Sample) (models.Likelihood, error) { return c, nil }
+func (certain) Unit() models.Unit                                      { return models.ByRow }
+func (certain) Given([]float64) models.Conditional                     { return nil }
+func (c certain) LogDensities([]float64) []float64                     { return c.logLikelihood }
+func (certain) Spaced(int) ([][]float64, error)                        { return make([][]float64, 400), nil }
 
 func scored(t *testing.T, e Entry, elpd ...float64) Entry {
 	t.Helper()

@@ -87,6 +87,18 @@ func (e *Entry) OpenDraws() error {
 	return nil
 }
 
+// Approximate gives Analysis the latent draws of an ML fit. Its error says why
+// there can be none, worded to follow "because".
+func (e *Entry) Approximate() (err error) {
+	model, isWhole := e.described.(models.Model)
+	if !isWhole {
+		if model, err = study.WithFiles(e.Stored); err != nil {
+			return err
+		}
+	}
+	return e.Analysis.Approximate(model)
+}
+
 // Score sets the LOO of a Bayesian model.
 func (e *Entry) Score(ctx context.Context, threads int) error {
 	err := e.OpenDraws()

@@ -2,6 +2,8 @@ package page
 
 import (
 	"cmp"
+	"errors"
+	"fmt"
 	"math"
 	"slices"
 
@@ -30,16 +32,25 @@ func (f *fit) ranking() []int {
 	return order
 }
 
-func (f *fit) hasRankIntervals() bool { return len(f.firms) > 0 && !math.IsNaN(f.firms[0].RankLower) }
+func (f *fit) hasRankIntervals() bool {
+	return slices.ContainsFunc(f.firms, func(firm analysis.Firm) bool { return !math.IsNaN(firm.RankLower) })
+}
 
 func (f *fit) intervalNote() string {
+	var lack string
+	if !f.Bayesian && !f.hasRankIntervals() {
+		lack = fmt.Sprintf("Ranks and groups have no intervals, because %v. ", cmp.Or(f.noDraws, errors.New("the standard errors are too large to draw from")))
+	}
 	switch {
 	case !slices.ContainsFunc(f.firms, func(firm analysis.Firm) bool { return !math.IsNaN(firm.Efficiency.Lower) }):
-		return "The mean of a firm's rows has no interval in this model; efficiency.csv gives each row's."
+		return lack + "The mean of a firm's rows has no interval in this model; efficiency.csv gives each row's."
 	case f.Bayesian:
 		return "The intervals include the uncertainty about the parameters."
+	case lack == "":
+		return "The intervals include the uncertainty about the parameters, by " + wording.Plural(f.Analysis.LatentDraws(), "draw") +
+			" from the estimates' normal approximation."
 	}
-	return "The intervals treat the parameters as known, and so are too narrow."
+	return lack + "The intervals of efficiency treat the parameters as known, and so are too narrow."
 }
 
 func (f *fit) firmTable() report.Table {

@@ -20,10 +20,12 @@ const impliedDraws = 2000
 // apply, or could not be found, is nil.
 type fit struct {
 	*compare.Entry
-	technology   *analysis.Technology
-	effects      []analysis.Effect
-	curves       []analysis.Curve
-	firms        []analysis.Firm
+	technology *analysis.Technology
+	effects    []analysis.Effect
+	curves     []analysis.Curve
+	firms      []analysis.Firm
+	// noDraws says why an ML fit's firms and groups have no intervals from draws.
+	noDraws      error
 	restrictions []analysis.Hypothesis
 	mundlak      *analysis.Hypothesis
 	// implied is what the priors alone say of a row's efficiency.
@@ -43,6 +45,9 @@ func analyse(ctx context.Context, run *compare.Run, entry *compare.Entry, thread
 	}
 	hasDraws := f.Bayesian && run.Try(f.Name, "analysis of the draws", f.OpenDraws)
 	if f.Column(compare.DefaultPredictor) != nil {
+		if !f.Bayesian {
+			f.noDraws = f.Approximate()
+		}
 		try("ranking of firms", func() (err error) { f.firms, err = a.Firms(); return err })
 		f.borrowIntervals()
 	}
@@ -74,7 +79,7 @@ func analyse(ctx context.Context, run *compare.Run, entry *compare.Entry, thread
 // draws and one efficiency stands for all its rows.
 func (f *fit) borrowIntervals() {
 	ranked, varies := f.RankedFirms()
-	if f.firms == nil || f.Analysis.Draws != nil || varies {
+	if f.firms == nil || f.hasRankIntervals() || varies {
 		return
 	}
 	for _, firm := range ranked {

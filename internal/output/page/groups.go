@@ -73,7 +73,7 @@ func byPeriod(entries []compare.Entry) grouping {
 
 func (g grouping) addTo(s *section, run *compare.Run, fits []*fit) {
 	table := report.Table{Name: g.name, Title: "Mean efficiency by " + g.by, Columns: []report.Column{report.TextColumn(g.by)},
-		Notes: []string{"Means of the column efficiency over each model's own rows, weighted if the fit is. Intervals come from draws, so only Bayesian models have them."}}
+		Notes: []string{"Means of the column efficiency over each model's own rows, weighted if the fit is. An ML fit's intervals come from the estimates' normal approximation."}}
 	var means [][]analysis.Group
 	var marks []plot.Series
 	var missing []int
@@ -87,6 +87,9 @@ func (g grouping) addTo(s *section, run *compare.Run, fits []*fit) {
 		}
 		means, marks = append(means, groups), append(marks, plot.Series{Label: f.Label(), Colour: k + 1})
 		table.Columns = append(table.Columns, report.EstimateColumn(f.Label()))
+		if f.noDraws != nil {
+			table.Notes = append(table.Notes, fmt.Sprintf("%s has no intervals, because %v.", quoted(f.Name), f.noDraws))
+		}
 		missing = append(missing, f.Sample.Rows()-rowsIn(groups))
 	}
 	if means == nil {
@@ -104,7 +107,7 @@ func (g grouping) addTo(s *section, run *compare.Run, fits []*fit) {
 	}
 	s.table(table)
 	if g.ordered || len(g.labels) <= mostPlottedGroups {
-		s.figure(figure{Name: g.name, Caption: "With 95% intervals where a Bayesian model's mean differs between the groups.",
+		s.figure(figure{Name: g.name, Caption: "With 95% intervals where a model's mean differs between the groups.",
 			Figure: plot.Figure{Title: table.Title, Columns: 1, Panels: []plot.Panel{g.panel(means, marks)}}})
 	}
 }

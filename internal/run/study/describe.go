@@ -1,10 +1,14 @@
 package study
 
 import (
+	"errors"
 	"fmt"
+	"strings"
 
 	"github.com/bsfa-go/bsfa/internal/base/problem"
+	"github.com/bsfa-go/bsfa/internal/input/config"
 	"github.com/bsfa-go/bsfa/internal/input/kinds"
+	"github.com/bsfa-go/bsfa/internal/run/fingerprint"
 	"github.com/bsfa-go/bsfa/internal/run/store"
 	"github.com/bsfa-go/bsfa/models"
 )
@@ -21,6 +25,26 @@ func Describe(stored *store.Model) (models.Description, error) {
 		return nil, err
 	}
 	return kind.Describe(stored.Spec, sample)
+}
+
+// WithFiles makes the whole of a model that Describe only outlines. It reads any
+// weight files, which must be those that were fitted.
+func WithFiles(stored *store.Model) (models.Model, error) {
+	now, err := fingerprint.InRun.Model("", config.Model{Spatial: config.Spatial{Neighbours: stored.Spec.Neighbours}})
+	if err != nil {
+		return nil, fmt.Errorf("its weight file cannot be read from here (%w)", err)
+	}
+	for _, trait := range now.Flat() {
+		if strings.HasPrefix(trait.Name, "neighbours.") && trait.Value != stored.Fingerprint.Value(trait.Name) {
+			return nil, errors.New("its weight file has changed since the fit")
+		}
+	}
+	sample, err := stored.Sample()
+	if err != nil {
+		return nil, err
+	}
+	kind, _ := kinds.Find(stored.Spec.Kind)
+	return kind.Build(stored.Spec, sample)
 }
 
 // Rebuild is Describe for a model that has chains.
