@@ -13,6 +13,7 @@ import (
 	"github.com/bsfa-go/bsfa/internal/base/problem"
 	"github.com/bsfa-go/bsfa/internal/base/wording"
 	"github.com/bsfa-go/bsfa/internal/input/config"
+	"github.com/bsfa-go/bsfa/internal/input/kinds"
 	"github.com/bsfa-go/bsfa/internal/input/prepare"
 	"github.com/bsfa-go/bsfa/internal/output/plot"
 	"github.com/bsfa-go/bsfa/internal/output/report"
@@ -41,7 +42,7 @@ in files named after the config: rice.toml gives rice-prior.svg and rice-prior.p
 			}
 			bayesian := slices.DeleteFunc(study.Models, func(m *prepare.Model) bool { return m.Bayesian == nil })
 			if len(bayesian) == 0 {
-				return problem.At(args[0], "there is no Bayesian model to show, and only those have priors; choose or add one of kind mundlak, transient or full")
+				return problem.At(args[0], "there is no Bayesian model to show, and only those have priors; choose or add one of kind %s", wording.Or(kinds.BayesianNames()))
 			}
 			figure, err := printPriors(cmd.OutOrStdout(), cmd.ErrOrStderr(), bayesian)
 			if err != nil || noPlots {

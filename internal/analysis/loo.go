@@ -17,8 +17,6 @@ type LOO struct {
 	Unit   string
 	Labels []string
 	Points []diagnostics.Point
-	// Outcomes names what is predicted: the outcome, and any endogenous variables.
-	Outcomes []string
 	// Draws is the number used. Unreliable lists the points whose Pareto k is
 	// above KLimit, worst first.
 	Draws      int

@@ -6,7 +6,6 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
-	"strings"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
@@ -121,29 +120,26 @@ func TestOnlyLikeScoresAreRanked(t *testing.T) {
 		slices.Reverse(s.Firm)
 		slices.Reverse(s.Period)
 	})
-	if difference, se, err := CompareLOO(loose, reversed); err != nil || math.Abs(difference)+se > 1e-9 {
-		t.Errorf("the same data in another order differ by %v with error %v: %v", difference, se, err)
+	if difference, se := CompareLOO(loose, reversed); !(math.Abs(difference)+se <= 1e-9) {
+		t.Errorf("the same data in another order differ by %v with error %v", difference, se)
 	}
-	for want, other := range map[string]*LOO{
-		"one leaves out a row at a time and the other a firm": score(1, false, same),
-		"different rows":              score(1, true, func(s *models.Sample) { s.FirmIDs[3] = "another" }),
-		"different values of log(M)":  score(1, true, func(s *models.Sample) { s.Outcome.Values[5] += 0.001 }),
-		"the other log(M) with const": score(1, true, func(s *models.Sample) { s.Endogenous = s.Frontier }),
+	for what, other := range map[string]*LOO{
+		"another unit":               score(1, false, same),
+		"different rows":             score(1, true, func(s *models.Sample) { s.FirmIDs[3] = "another" }),
+		"different values of log(M)": score(1, true, func(s *models.Sample) { s.Outcome.Values[5] += 0.001 }),
+		"a further outcome":          score(1, true, func(s *models.Sample) { s.Endogenous = s.Frontier }),
 	} {
-		leagues := RankLOO([]*LOO{tight, other, loose})
-		if len(leagues) != 2 || leagues[0].Apart != nil || !strings.Contains(leagues[1].Apart.Error(), want) {
-			t.Fatalf("leagues %v, want a second because %s", leagues, want)
+		if difference, _ := CompareLOO(tight, other); tight.Comparable(other) || !math.IsNaN(difference) {
+			t.Errorf("a score with %s was compared", what)
 		}
-		var gaps []float64
-		for i := range tight.Points {
-			gaps = append(gaps, tight.Points[i].ELPD-loose.Points[i].ELPD)
-		}
-		if best := leagues[0].Standings[0]; best != (Standing{Index: 2}) {
-			t.Errorf("the best is %+v", best)
-		}
-		checkNear(t, "the difference", leagues[0].Standings[1].Difference, floats.Sum(gaps), 1e-9)
-		checkNear(t, "its error", leagues[0].Standings[1].SE, math.Sqrt(90)*stat.StdDev(gaps, nil), 1e-9)
 	}
+	var gaps []float64
+	for i := range tight.Points {
+		gaps = append(gaps, tight.Points[i].ELPD-loose.Points[i].ELPD)
+	}
+	difference, se := CompareLOO(tight, loose)
+	checkNear(t, "the difference", difference, floats.Sum(gaps), 1e-9)
+	checkNear(t, "its error", se, math.Sqrt(90)*stat.StdDev(gaps, nil), 1e-9)
 }
 
 // plainDistance is the cumulative Jensen-Shannon distance as Kallioinen and

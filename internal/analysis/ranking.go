@@ -2,11 +2,9 @@ package analysis
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/bsfa-go/bsfa/diagnostics"
 	"github.com/bsfa-go/bsfa/models"
@@ -34,7 +32,7 @@ func (l *LOO) findUnreliable() {
 func (l *LOO) describe(sample *models.Sample, byFirm bool) {
 	endogenous := slices.SortedFunc(slices.Values(sample.Endogenous), func(a, b models.Term) int { return cmp.Compare(a.Name, b.Name) })
 	outcomes := append(models.Design{sample.Outcome}, endogenous...)
-	l.Outcomes, l.Unit = outcomes.Names(), "row"
+	l.Unit = "row"
 	if len(l.Points) < sample.Rows() {
 		l.Unit = "firm"
 	}
@@ -72,10 +70,10 @@ func periodOf(sample *models.Sample, row int) string {
 }
 
 // CompareLOO returns a's ELPD less b's, with the standard error of that paired
-// difference. Its error says why two scores cannot be compared, worded to follow "because".
-func CompareLOO(a, b *LOO) (difference, se float64, err error) {
-	if err := incomparable(a, b); err != nil {
-		return math.NaN(), math.NaN(), err
+// difference. Both are NaN unless the scores are Comparable.
+func CompareLOO(a, b *LOO) (difference, se float64) {
+	if !a.Comparable(b) {
+		return math.NaN(), math.NaN()
 	}
 	inOrder := func(l *LOO) []diagnostics.Point {
 		points := make([]diagnostics.Point, len(l.scored))
@@ -84,72 +82,14 @@ func CompareLOO(a, b *LOO) (difference, se float64, err error) {
 		}
 		return points
 	}
-	difference, se = diagnostics.CompareLOO(inOrder(a), inOrder(b))
-	return difference, se, nil
+	return diagnostics.CompareLOO(inOrder(a), inOrder(b))
 }
 
-func incomparable(a, b *LOO) error {
-	outcomes := fmt.Errorf("one predicts %s and the other %s", strings.Join(a.Outcomes, " with "), strings.Join(b.Outcomes, " with "))
-	if slices.Equal(a.Outcomes, b.Outcomes) {
-		outcomes = fmt.Errorf("their data have different values of %s", strings.Join(a.Outcomes, " or "))
-	}
-	rows := errors.New("they were fitted to different rows")
-	switch {
-	case len(a.Outcomes) != len(b.Outcomes):
-		return outcomes
-	case a.Unit != b.Unit:
-		return fmt.Errorf("one leaves out a %s at a time and the other a %s", a.Unit, b.Unit)
-	case len(a.Points) != len(b.Points):
-		return rows
-	}
-	for k, x := range a.scored {
-		if y := b.scored[k]; a.Labels[x.point] != b.Labels[y.point] || !slices.Equal(x.periods, y.periods) {
-			return rows
-		}
-	}
-	// Names may differ where values do not, as in log(C/P) and log(C) - log(P).
+// Comparable reports whether two scores predict the same values, a like unit at a time.
+// Names may differ where values do not, as in log(C/P) and log(C) - log(P).
+func (l *LOO) Comparable(other *LOO) bool {
 	same := func(x, y float64) bool { return math.Abs(x-y) <= 1e-10*(1+math.Abs(x)) }
-	for k, x := range a.scored {
-		if !slices.EqualFunc(x.values, b.scored[k].values, same) {
-			return outcomes
-		}
-	}
-	return nil
-}
-
-// A Standing is one score's ELPD less the best of its League, with the standard error.
-type Standing struct {
-	// Index is the score's among those given to RankLOO.
-	Index          int
-	Difference, SE float64
-}
-
-// A League is scores that can be compared, best first.
-type League struct {
-	Standings []Standing
-	// Apart says why these are not ranked with the first League, where it is nil.
-	Apart error
-}
-
-// RankLOO sorts scores into leagues, in order of their first members.
-func RankLOO(scores []*LOO) []League {
-	var leagues []League
-	for i, score := range scores {
-		k := slices.IndexFunc(leagues, func(l League) bool { return incomparable(scores[l.Standings[0].Index], score) == nil })
-		if k < 0 {
-			k, leagues = len(leagues), append(leagues, League{})
-			if k > 0 {
-				leagues[k].Apart = incomparable(scores[0], score)
-			}
-		}
-		leagues[k].Standings = append(leagues[k].Standings, Standing{Index: i})
-	}
-	for _, league := range leagues {
-		standings := league.Standings
-		slices.SortStableFunc(standings, func(a, b Standing) int { return cmp.Compare(scores[b.Index].ELPD, scores[a.Index].ELPD) })
-		for k := range standings {
-			standings[k].Difference, standings[k].SE, _ = CompareLOO(scores[standings[k].Index], scores[standings[0].Index])
-		}
-	}
-	return leagues
+	return l.Unit == other.Unit && slices.EqualFunc(l.scored, other.scored, func(x, y scoredUnit) bool {
+		return l.Labels[x.point] == other.Labels[y.point] && slices.Equal(x.periods, y.periods) && slices.EqualFunc(x.values, y.values, same)
+	})
 }

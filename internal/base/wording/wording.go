@@ -24,10 +24,15 @@ func Plural(n int, noun string) string {
 }
 
 // List joins names as a sentence does.
-func List(names []string) string {
+func List(names []string) string { return join(names, " and ") }
+
+// Or is List for alternatives.
+func Or(names []string) string { return join(names, " or ") }
+
+func join(names []string, conjunction string) string {
 	last := len(names) - 1
 	if last < 1 {
 		return strings.Join(names, "")
 	}
-	return strings.Join(names[:last], ", ") + " and " + names[last]
+	return strings.Join(names[:last], ", ") + conjunction + names[last]
 }

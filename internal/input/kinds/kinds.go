@@ -17,6 +17,9 @@ type Kind struct {
 	Twin string
 	// Title names the model in printed tables.
 	Title string
+	// ForPanel and ForSection are set on the kinds that a starter config offers for
+	// such data, one for each way of fitting, and say there what the model is.
+	ForPanel, ForSection string
 	// keys lists what it takes beyond kind, type, frontier and restrictions, and
 	// priors the priors that it takes, with spaces between.
 	keys, priors string
@@ -36,6 +39,16 @@ type builder[T any] = func(spec config.Model, sample *models.Sample) (T, error)
 
 // All returns every kind.
 func All() []Kind { return slices.Clone(table) }
+
+// BayesianNames lists the kinds that have priors and chains.
+func BayesianNames() (names []string) {
+	for _, kind := range table {
+		if kind.Bayesian != nil {
+			names = append(names, kind.Name)
+		}
+	}
+	return names
+}
 
 // Find returns the kind of that name.
 func Find(name string) (Kind, bool) {

@@ -25,6 +25,7 @@ var table = []Kind{
 	{
 		Name: "mundlak", Title: "Bayesian frontier with permanent inefficiency (Chamberlain-Mundlak)",
 		keys: transformed + sampled, priors: panelPriors, Bayesian: bayesian(mundlak.New),
+		ForPanel: "Bayesian, with one lasting inefficiency for each firm",
 	}, {
 		Name: "transient", Title: "Bayesian frontier with permanent and transient inefficiency",
 		keys: transformed + sampled, priors: panelPriors + "delta", Bayesian: bayesian(transient.New),
@@ -34,9 +35,11 @@ var table = []Kind{
 	}, {
 		Name: "ml-pooled", Title: "Pooled frontier by maximum likelihood",
 		keys: classical + reduced + searched + inferred + weighted + "scaling method inefficiency_mean", Estimator: estimator(ml.Pooled),
+		ForSection: "the classic half-normal frontier, by maximum likelihood",
 	}, {
 		Name: "ml-panel", Title: "Panel frontier by maximum likelihood",
 		keys: classical + reduced + searched + inferred + weighted + "scaling method time_decay decay_from", Estimator: estimator(ml.Panel),
+		ForPanel: "Pitt and Lee's frontier, by maximum likelihood",
 	}, {
 		Name: "gmm", Title: "Tran-Tsionas frontier by GMM",
 		keys: reduced + searched + inferred + weighted + "inefficiency", Estimator: estimator(ml.GMM),

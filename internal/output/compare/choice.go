@@ -33,24 +33,32 @@ type Contest struct {
 	Scores []Score
 }
 
-func (c *Comparison) rankLOO() {
-	var scored []Entry
-	var scores []*analysis.LOO
+// holdContests ranks the Bayesian models by LOO, and then the others by AIC.
+func (c *Comparison) holdContests() {
 	for _, entry := range c.Entries {
 		if entry.LOO != nil {
-			scored, scores = append(scored, entry), append(scores, entry.LOO)
 			c.checkPareto(entry)
+			c.enter(Score{Entry: entry, Value: entry.LOO.ELPD}, ", leaving out a "+entry.LOO.Unit+" at a time",
+				func(rival Entry) bool { return rival.LOO.Comparable(entry.LOO) })
 		}
 	}
-	for _, league := range analysis.RankLOO(scores) {
-		first := scored[league.Standings[0].Index]
-		contest := Contest{Bayesian: true, Of: explains(first.Sample) + ", leaving out a " + first.LOO.Unit + " at a time"}
-		for _, standing := range league.Standings {
-			contest.Scores = append(contest.Scores, Score{Entry: scored[standing.Index], Value: scores[standing.Index].ELPD})
+	for _, entry := range c.Entries {
+		if aic := entry.Statistic("aic"); !entry.Bayesian && !math.IsNaN(aic) {
+			c.enter(Score{Entry: entry, Value: -aic / 2}, "", func(rival Entry) bool { return sameOutcomes(rival, entry) })
 		}
+	}
+	for _, contest := range c.Contests {
 		contest.rank()
-		c.Contests = append(c.Contests, contest)
 	}
+}
+
+// enter adds a score to the first contest of its sort whose models are its rivals, or begins one.
+func (c *Comparison) enter(score Score, how string, isRival func(Entry) bool) {
+	at := slices.IndexFunc(c.Contests, func(k Contest) bool { return k.Bayesian == score.Bayesian && isRival(k.Scores[0].Entry) })
+	if at < 0 {
+		at, c.Contests = len(c.Contests), append(c.Contests, Contest{Bayesian: score.Bayesian, Of: explains(score.Sample) + how})
+	}
+	c.Contests[at].Scores = append(c.Contests[at].Scores, score)
 }
 
 func (c *Comparison) checkPareto(entry Entry) {
@@ -68,25 +76,6 @@ func (c *Comparison) checkPareto(entry Entry) {
 	}
 	c.warn("pareto_k", "%s: Pareto k is above %.2f for %s (%s), so its LOO score may be too high. The fit leans heavily on each: check their data.",
 		entry.Name, loo.KLimit, wording.Plural(len(loo.Unreliable), loo.Unit), wording.List(names))
-}
-
-func (c *Comparison) rankCriteria() {
-	var contests []Contest
-	for _, entry := range c.Entries {
-		score := Score{Entry: entry, Value: -entry.Statistic("aic") / 2}
-		if entry.Bayesian || math.IsNaN(score.Value) {
-			continue
-		}
-		at := slices.IndexFunc(contests, func(k Contest) bool { return sameOutcomes(k.Scores[0].Entry, entry) })
-		if at < 0 {
-			at, contests = len(contests), append(contests, Contest{Of: explains(entry.Sample)})
-		}
-		contests[at].Scores = append(contests[at].Scores, score)
-	}
-	for _, contest := range contests {
-		contest.rank()
-	}
-	c.Contests = append(c.Contests, contests...)
 }
 
 // SameRows reports whether two models explain the same values of the outcome, with the same weights.
@@ -149,8 +138,7 @@ func (k Contest) rank() {
 		}
 		score.Rank, score.Difference = i+1, score.Value-k.Scores[0].Value
 		if k.Bayesian && i > 0 {
-			// Scores of one league can always be compared.
-			_, score.SE, _ = analysis.CompareLOO(score.LOO, k.Scores[0].LOO)
+			_, score.SE = analysis.CompareLOO(score.LOO, k.Scores[0].LOO)
 		}
 	}
 }

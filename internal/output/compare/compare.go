@@ -31,8 +31,7 @@ func New(entries []Entry, predictor string) *Comparison {
 	}
 	c.predict(predictor)
 	c.pair()
-	c.rankLOO()
-	c.rankCriteria()
+	c.holdContests()
 	return c
 }
 

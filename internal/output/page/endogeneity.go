@@ -143,7 +143,7 @@ func endogeneityAnswer(sound []*fit) (answer, []string) {
 	case lookers == 0 && paragraphs != nil:
 		lead = "This run cannot say: the instruments are too weak."
 	case lookers == 0:
-		lead = "This run cannot say: no converged model tests for it. Add one with endogenous variables and instruments, or with firm means in its inefficiency equation."
+		lead = "This run cannot say: no converged model tests for it. Add one with endogenous variables and instruments, or with firm means of the frontier's variables in its inefficiency equation."
 	case finders == 0:
 		lead = "The data show no clear sign of it, which is not proof that there is none."
 	case finders < lookers:

@@ -7,6 +7,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"github.com/bsfa-go/bsfa/internal/input/kinds"
 	"github.com/bsfa-go/bsfa/internal/input/table"
 )
 
@@ -142,14 +143,18 @@ func (c *column) isInLogs() bool {
 }
 
 func (d *draft) models(g guess) {
-	kind, about := "ml-pooled", "the classic half-normal frontier, by maximum likelihood"
-	if g.time != nil {
-		d.line("\n[models.bayes]")
-		d.line(`kind = "mundlak"   # Bayesian, with one lasting inefficiency for each firm`)
-		kind, about = "ml-panel", "Pitt and Lee's frontier, by maximum likelihood"
+	for _, kind := range kinds.All() {
+		name, about := "ml", kind.ForSection
+		if kind.Bayesian != nil {
+			name = "bayes"
+		}
+		if g.time != nil {
+			about = kind.ForPanel
+		}
+		if about != "" {
+			d.line("\n[models.%s]\nkind = %q   # %s", name, kind.Name, about)
+		}
 	}
-	d.line("\n[models.ml]")
-	d.line("kind = %q   # %s", kind, about)
 	d.comment(`endogenous = ["log(INPUT)"]   # inputs that respond to the noise, spelt as in the frontier`)
 	d.comment(`instruments = ["log(PRICE)"]`)
 	if g.time != nil {

@@ -1,0 +1,83 @@
+package kinds_test
+
+import (
+	"os"
+	"slices"
+	"strings"
+	"sync"
+	"testing"
+
+	"github.com/bsfa-go/bsfa/internal/base/testkit"
+	"github.com/bsfa-go/bsfa/internal/input/kinds"
+	"github.com/bsfa-go/bsfa/internal/input/prepare"
+	"github.com/bsfa-go/bsfa/models"
+)
+
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+// examples are the models of each kind's own example.
+var examples = sync.OnceValue(func() (all []*prepare.Model) {
+	for _, kind := range kinds.All() {
+		all = append(all, must(prepare.Load(testkit.Root("configs", kind.Name+".toml"), nil, nil)).Models...)
+	}
+	return all
+})
+
+func TestEveryKindHasAnExampleAndItsPlaceInTheManual(t *testing.T) {
+	for _, kind := range kinds.All() {
+		if !slices.ContainsFunc(examples(), func(m *prepare.Model) bool { return m.Spec.Kind == kind.Name }) {
+			t.Errorf("configs/%s.toml has no model of its kind", kind.Name)
+		}
+		for _, page := range []string{"README.md", "docs/config.md"} {
+			if !strings.Contains(string(must(os.ReadFile(testkit.Root(page)))), "`"+kind.Name+"`") {
+				t.Errorf("%s does not list the kind %s", page, kind.Name)
+			}
+		}
+	}
+}
+
+func TestAModelIsDescribedAlikeWithoutItsFiles(t *testing.T) {
+	for _, m := range examples() {
+		spec := m.Spec
+		spec.Neighbours = nil
+		if got, want := must(m.Kind.Describe(spec, m.Sample)).Layout().Names(), m.Description.Layout().Names(); !slices.Equal(got, want) {
+			t.Errorf("%s lists %q, want %q", spec.Name, got, want)
+		}
+	}
+}
+
+func TestTwinsShareTheirKeysAndParameters(t *testing.T) {
+	estimation := strings.Fields("sampler start max_iterations se replicates weights weight_type method simulation_draws")
+	free := func(model models.Description) (names []string) {
+		for _, block := range model.Layout() {
+			for j, element := range block.Elements {
+				if !element.Held && block.Role != models.Efficiency {
+					names = append(names, block.Parameter(j))
+				}
+			}
+		}
+		return names
+	}
+	for _, m := range examples() {
+		if m.Kind.Twin == "" {
+			continue
+		}
+		twin, _ := kinds.Find(m.Kind.Twin)
+		if twin.Twin != m.Kind.Name || (twin.Bayesian == nil) == (m.Kind.Bayesian == nil) {
+			t.Fatalf("%s and %s are not each other's twins", m.Kind.Name, m.Kind.Twin)
+		}
+		for _, key := range m.Kind.Schema().Keys {
+			if !twin.Schema().Takes(key) && !slices.Contains(estimation, key) {
+				t.Errorf("%s takes %s, and %s does not", m.Kind.Name, key, twin.Name)
+			}
+		}
+		if got, want := free(must(twin.Describe(m.Spec, m.Sample))), free(m.Description); !slices.Equal(got, want) {
+			t.Errorf("%s has %q, and %s has %q", twin.Name, got, m.Kind.Name, want)
+		}
+	}
+}
