@@ -32,6 +32,10 @@ type Sample struct {
 	FirmIDs []string
 	// HasID is false when FirmIDs are only row numbers.
 	HasID bool
+	// ListedIDs has every id of the data file, used or not, as the file first
+	// lists them. It is set only where neighbours may go by position, and nil
+	// stands for the order of the rows used.
+	ListedIDs []string
 
 	// Period gives each row's index in Periods, which is in order of time.
 	// Both are nil when the data has no time.

@@ -19,6 +19,7 @@ import (
 
 func init() {
 	var options table.Options
+	var headerRow int
 	cmd := &cobra.Command{
 		Use:   "init DATAFILE",
 		Short: "Print a commented config for your own data file",
@@ -30,6 +31,9 @@ They are needed only where a file can be read in two ways.`,
 		Example: "  bsfa init farms.csv > farms.toml\n  bsfa init banks.xlsx --sheet Panel > banks.toml",
 		Args:    cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
+			if cmd.Flags().Changed("header-row") {
+				options.HeaderRow = &headerRow
+			}
 			text, err := starter.Draft(args[0], options)
 			if input := new(problem.Input); errors.As(err, &input) && strings.Contains(input.Message, "[data]") {
 				return fmt.Errorf("%w\nbsfa init takes each key of [data] as a flag; see bsfa init --help", err)
@@ -54,7 +58,8 @@ They are needed only where a file can be read in two ways.`,
 	flags.StringVar(&options.Thousands, "thousands", "", "the `MARK` between thousands")
 	flags.StringVar(&options.Encoding, "encoding", "", "the `NAME` of the text's encoding, such as windows-1251")
 	flags.StringVar(&options.DateOrder, "date-order", "", "the `ORDER` of dates such as 01/02/2024: dmy or mdy")
-	flags.IntVar(&options.HeaderRow, "header-row", 0, "the `LINE` with the column names, from 1")
+	flags.IntVar(&headerRow, "header-row", 0, "the `LINE` with the column names, from 1; 0 if there is none")
+	flags.StringSliceVar(&options.Columns, "columns", nil, "the `NAMES` of all the columns in order, between commas")
 	flags.IntVar(&options.LastRow, "last-row", 0, "the last `LINE` that holds data")
 	flags.StringArrayVar(&options.Missing, "missing", nil, "a further `CODE` for a missing value; may be repeated")
 	root.AddCommand(cmd)

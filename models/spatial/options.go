@@ -30,8 +30,11 @@ type Neighbours struct {
 	File string
 	// Files gives a file for each period, by its label.
 	Files map[string]string
-	// Format is "matrix", "edges", "gal" or "gwt". By default the file shows it.
+	// Format is "matrix", "edges", "gal", "gwt" or "kwt". By default the file shows it.
 	Format string
+	// Units is "ids" (the default), or "positions" for a file that numbers or
+	// orders the firms as Sample.ListedIDs does, from 0 or 1.
+	Units string
 	// Values is "weights" (the default), "binary" or "distances".
 	Values string
 	// Symmetric makes each link of the file go both ways.

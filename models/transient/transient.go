@@ -23,7 +23,7 @@ func New(sample *models.Sample, options models.Options) (models.Bayesian, error)
 	}
 	if !sample.IsPanel() {
 		return nil, problem.InKey("kind", "transient needs a panel to tell permanent from transient inefficiency, "+
-			"but each firm has one row; set id and time under [data], or use kind = \"mundlak\"")
+			"but each firm has one row (%s); kind = \"mundlak\" needs none", problem.NoPanel(sample.HasID))
 	}
 	return m, nil
 }

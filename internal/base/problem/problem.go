@@ -43,3 +43,11 @@ func IsInput(err error) bool {
 	var input *Input
 	return errors.As(err, &input)
 }
+
+// NoPanel says why each firm has one row, and what would give a panel.
+func NoPanel(hasID bool) string {
+	if hasID {
+		return "no id comes twice in the rows used; for a panel, check that id under [data] names the firm, and that where and missing values leave several periods"
+	}
+	return "for a panel, set id and time under [data]"
+}

@@ -107,7 +107,7 @@ func TestDefaultsReachOnlyTheModelsThatCanUseThem(t *testing.T) {
 		Path: filepath.Join("studies", "s.toml"),
 		Data: Data{
 			File: filepath.Join("studies", "rice.csv"), ID: "farm", Where: "year >= 5",
-			Options: table.Options{Sheet: "2", Missing: []string{"-999", "n/a"}, HeaderRow: 3},
+			Options: table.Options{Sheet: "2", Missing: []string{"-999", "n/a"}, HeaderRow: new(3)},
 		},
 		Chains: Chains{Count: 4, Draws: 10000, Thin: 1, TargetESS: 4000, MaxTime: 36 * time.Hour},
 		Models: []Model{

@@ -16,6 +16,7 @@ type Neighbours struct {
 	File      string            `json:"file,omitempty"      toml:"file"`
 	Files     map[string]string `json:"files,omitempty"     toml:"files"`
 	Format    string            `json:"format,omitempty"    toml:"format"`
+	Units     string            `json:"units,omitempty"     toml:"units"`
 	Values    string            `json:"values,omitempty"    toml:"values"`
 	Symmetric bool              `json:"symmetric,omitempty" toml:"symmetric"`
 	Unlisted  string            `json:"unlisted,omitempty"  toml:"unlisted"`

@@ -3,6 +3,7 @@ package formula
 import (
 	"fmt"
 	"math"
+	"math/big"
 	"slices"
 	"strconv"
 	"strings"
@@ -28,7 +29,7 @@ func (columns Columns) arithmetic(n *node, chain int) (*expression, error) {
 		if err != nil {
 			return nil, fmt.Errorf("%s is too large a number", n.name)
 		}
-		return sealed(expression{op: opNumber, number: number, name: n.name}), nil
+		return sealed(expression{op: opNumber, number: number, whole: longWhole(n.value, number), name: n.name}), nil
 	case n.kind == nameToken:
 		return columns.column(n)
 	case n.kind == textToken:
@@ -100,7 +101,11 @@ func folded(e *expression) (*expression, error) {
 	if !isFinite(value) {
 		return nil, fmt.Errorf("%s is not a finite number", e.name)
 	}
-	return sealed(expression{op: opNumber, number: value, name: e.name}), nil
+	var whole *big.Int
+	if e.op == opNegate && e.operands[0].whole != nil {
+		whole = new(big.Int).Neg(e.operands[0].whole)
+	}
+	return sealed(expression{op: opNumber, number: value, whole: whole, name: e.name}), nil
 }
 
 func (columns Columns) call(n *node, chain int) (*expression, error) {

@@ -16,12 +16,21 @@ type Term struct {
 	Uses []Use
 }
 
+// A Centre is what a centred translog subtracts from one of its variables.
+type Centre struct {
+	// Variable is as typed, less the numeraire if it is a price: log(PL)-log(PE).
+	Variable string
+	Mean     float64
+}
+
 // A Builder makes the designs of one model, and gathers their inputs.
 type Builder struct {
 	// Inputs holds every variable that a term built so far names.
 	Inputs []models.Input
 	// Notes say what the terms' names do not, such as where an input is centred.
 	Notes []string
+	// Centres holds those of the terms built so far, which rows from elsewhere need too.
+	Centres []Centre
 
 	frame *Frame
 	// These are by an expression's key, but valuesOf is by an input's name.

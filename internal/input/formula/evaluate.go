@@ -43,6 +43,9 @@ func (f *Frame) compute(e *expression, lag int) ([]float64, error) {
 	case opLag:
 		return f.evaluate(e.operands[0], lag+int(e.number))
 	}
+	if test, ok := e.columnTest(); ok {
+		return f.test(test, lag)
+	}
 	x, err := f.operand(e, 0, lag)
 	switch {
 	case err != nil:
@@ -68,7 +71,7 @@ func (f *Frame) compute(e *expression, lag int) ([]float64, error) {
 	for i := range values {
 		values[i] = combine(x[i], y[i])
 	}
-	return values, nil
+	return values, refuseLongTies(e, x, y)
 }
 
 func (f *Frame) operand(e *expression, i, lag int) ([]float64, error) {

@@ -2,6 +2,7 @@ package formula
 
 import (
 	"math"
+	"math/big"
 	"slices"
 	"strconv"
 	"strings"
@@ -33,6 +34,8 @@ type expression struct {
 	operands []*expression
 	// number is the value of an opNumber, and the periods of an opLag.
 	number float64
+	// whole is set for an opNumber with more digits than number holds.
+	whole *big.Int
 	// column is spelt as in the file. An opMatch sets it against texts by comparison.
 	column     string
 	comparison operation
@@ -41,6 +44,8 @@ type expression struct {
 	// name is as typed. key is equal for expressions that differ only in
 	// spaces, brackets, I() or the letter case of a column.
 	name, key string
+	// centred says what an opCentre takes the mean of. For a price that is not its name, which leaves out the numeraire.
+	centred string
 }
 
 // sealed returns e with its key.
@@ -51,6 +56,9 @@ func sealed(e expression) *expression {
 	}
 	if e.op == opNumber || e.op == opLag {
 		parts = append(parts, strconv.FormatFloat(e.number, 'g', -1, 64))
+	}
+	if e.whole != nil {
+		parts = append(parts, e.whole.String())
 	}
 	if e.op == opColumn || e.op == opMatch {
 		for _, text := range append([]string{e.column}, e.texts...) {
@@ -100,6 +108,9 @@ func (e *expression) addUses(uses []Use, within Use) []Use {
 	}
 	for _, operand := range e.operands {
 		uses = operand.addUses(uses, within)
+	}
+	if test, ok := e.columnTest(); ok && test.needsDigits() {
+		uses = addOnce(uses, Use{Column: test.column, Lag: within.Lag + test.lag, Averaged: within.Averaged, AsText: true})
 	}
 	return uses
 }

@@ -116,7 +116,8 @@ func (b *Builder) centre(e *expression) (float64, error) {
 	}
 	centre := b.frame.mean(values)
 	b.centres[e.key] = centre
-	b.note("In the translog, %s is centred at its mean, %.8g.", e.name, centre)
+	b.note("In the translog, %s is centred at its mean, %.8g.", e.centred, centre)
+	b.Centres = append(b.Centres, Centre{e.centred, centre})
 	return centre, nil
 }
 

@@ -34,11 +34,14 @@ func (x *expansion) translog(n *node) ([]term, error) {
 	}
 	var first, squares, products []term
 	for _, input := range call.inputs {
+		meaning := input.name
 		if contains(call.prices, input) {
+			meaning += "-" + grouped(call.numeraire)
 			input = apply(input.name, "-", input, call.numeraire)
 		}
 		if call.centre {
 			input = apply(input.name, opCentre, input)
+			input.centred = meaning
 		}
 		first = append(first, termOf(input))
 		square := apply(input.name+"^2", "^", input, constant(2))
@@ -50,6 +53,14 @@ func (x *expansion) translog(n *node) ([]term, error) {
 		}
 	}
 	return slices.Concat(first, squares, products), nil
+}
+
+// grouped keeps a sum whole in a longer name.
+func grouped(e *expression) string {
+	if e.op == "+" || e.op == "-" {
+		return "(" + e.name + ")"
+	}
+	return e.name
 }
 
 func contains(list []*expression, e *expression) bool {

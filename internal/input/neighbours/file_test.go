@@ -25,11 +25,11 @@ func TestFilesOfPySAL(t *testing.T) {
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			path := testkit.Shared(t, "formats", "weights", c.name)
-			l, err := recipe{}.read(path)
+			l, err := recipe{}.read(path, 0)
 			if err != nil {
 				t.Fatal(err)
 			}
-			w := mustBuild(t, config.Neighbours{File: path, Normalise: "none"}, sampleOf(l.units.names...))
+			w := mustBuild(t, config.Neighbours{File: path, Units: unitsIDs, Normalise: "none"}, sampleOf(l.units.names...))
 			matrix, sum, oneWay := w.Layers[0].Matrix, 0.0, 0
 			for i := range matrix.Size() {
 				sum += matrix.RowSum(i)

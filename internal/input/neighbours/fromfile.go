@@ -63,7 +63,14 @@ func matchPeriods(names []string, periods []period, source string) ([]int, error
 }
 
 func (b *builder) layersFromFile(path string, periods []period) error {
-	l, err := b.read(path)
+	l, err := b.read(path, len(b.listedIDs()))
+	switch {
+	case err != nil:
+	case b.Units == unitsPositions:
+		err = b.nameByPosition(l)
+	case b.Units == "":
+		err = b.doubtIDs(l)
+	}
 	if err != nil {
 		return err
 	}
@@ -121,7 +128,7 @@ func (b *builder) join(l *listing, periods []period) (*joined, error) {
 		example := slices.Min(respelt)
 		b.note("%d ids of %s were matched in another spelling, such as %q to %q.", len(respelt), name, example, ids[file.firmOf[l.units.index[example]]])
 	}
-	if !b.sample.HasID {
+	if !b.sample.HasID && b.Units != unitsPositions {
 		b.warn("neighbours_by_row", "The data has no id, so the ids of %s were taken as row numbers of the data file, from 1. If they are not, set data.id.", name)
 	}
 	return file, nil
@@ -151,7 +158,11 @@ func (b *builder) settleUnlisted(file *joined, periods []period, foreign []strin
 		if !b.sample.HasID {
 			message = append(message, "with no data.id, the ids are row numbers")
 		}
-		return problem.At(file.path, `%s. Make the ids agree, or set neighbours.unlisted = "island" to keep those firms with no neighbours`, strings.Join(message, "; "))
+		fix := `set neighbours.unlisted = "island" to keep those firms with no neighbours`
+		if _, numbered := file.positions(len(b.listedIDs())); b.Units == "" && len(foreign) > 0 && (numbered || len(foreign) == len(file.units.names)) {
+			fix = byPosition
+		}
+		return problem.At(file.path, "%s. Make the ids agree, or %s", strings.Join(message, "; "), fix)
 	}
 	return nil
 }

@@ -26,7 +26,11 @@ func (s *scanner) next() bool {
 	return len(s.fields) > 0
 }
 
-// readGeoDa reads the two text formats of GeoDa, which spdep and PySAL also write.
+func isGeoDa(format string) bool {
+	return format == formatGAL || format == formatGWT || format == formatKWT
+}
+
+// readGeoDa reads the text formats of GeoDa, which spdep and PySAL also write.
 func (l *listing) readGeoDa() error {
 	text, err := table.ReadText(l.path)
 	if err != nil {
@@ -42,6 +46,10 @@ func (l *listing) readGeoDa() error {
 	if err != nil || declared < 1 || isLink {
 		return l.fault(s.line, `a %s file starts with its number of units, as "48" or "0 48 layer ID"; add that line, or set neighbours.format if this is another format`,
 			strings.ToUpper(l.format))
+	}
+	// A layer's name may have spaces.
+	if len(s.fields) > 3 {
+		l.idName = s.fields[len(s.fields)-1]
 	}
 	if l.format == formatGAL {
 		return l.parseGAL(s, declared)
@@ -89,9 +97,10 @@ func (l *listing) parseGAL(s *scanner, declared int) error {
 	return nil
 }
 
-// parseGWT reads a line of two ids and a value for each link.
+// parseGWT reads a line of two ids and a value for each link. A KWT file is
+// the same, with a kernel's weights for values.
 func (l *listing) parseGWT(s *scanner, declared int) error {
-	l.mayHoldDistances = true
+	l.mayHoldDistances = l.format == formatGWT
 	for s.next() {
 		if len(s.fields) != 3 {
 			return l.fault(s.line, "expected two ids and a value, but found %d fields; separate them by spaces, with none inside an id", len(s.fields))

@@ -21,6 +21,8 @@ type listing struct {
 	// notes say what the table reader guessed.
 	notes []string
 	units labels
+	// idName is what the header calls the units, if anything.
+	idName string
 	// periods is empty unless the file has a time column.
 	periods labels
 	links   []link
@@ -59,16 +61,20 @@ func (l *labels) add(name string) int32 {
 }
 
 // read returns a file's links: sorted, each given once, above zero and off the diagonal.
-func (r recipe) read(path string) (*listing, error) {
+// firms is their number in the data file, for a matrix that may have no ids.
+func (r recipe) read(path string, firms int) (*listing, error) {
 	l := &listing{path: path, format: r.Format}
-	if extension := strings.ToLower(filepath.Ext(path)); l.format == "" && (extension == ".gal" || extension == ".gwt") {
-		l.format = extension[1:]
+	extension := strings.TrimPrefix(filepath.Ext(strings.TrimSuffix(strings.ToLower(path), ".gz")), ".")
+	if l.format == "" && isGeoDa(extension) {
+		l.format = extension
 	}
-	read := l.readTable
-	if l.format == formatGAL || l.format == formatGWT {
-		read = l.readGeoDa
+	var err error
+	if isGeoDa(l.format) {
+		err = l.readGeoDa()
+	} else {
+		err = l.readTable(r.Units, firms)
 	}
-	if err := read(); err != nil {
+	if err != nil {
 		return nil, err
 	}
 	if err := l.sortLinks(); err != nil {
@@ -85,7 +91,7 @@ func (r recipe) read(path string) (*listing, error) {
 
 // rowWord is what a link's line counts.
 func (l *listing) rowWord() string {
-	if l.format == formatGAL || l.format == formatGWT {
+	if isGeoDa(l.format) {
 		return "line"
 	}
 	return "row"

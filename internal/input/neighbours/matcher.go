@@ -36,10 +36,10 @@ func (m matcher) find(name string) (int, bool) {
 	return i, found && i >= 0
 }
 
-// looseForm ignores letter case, and makes 007, 7.0 and 7e+00 the same. An
-// exponent needs its sign, since 7E1 is more often a code than a number.
+// looseForm ignores letter case, writes a space as PySAL does, and makes 007, 7.0 and
+// 7e+00 the same. An exponent needs its sign, since 7E1 is more often a code than a number.
 func looseForm(name string) string {
-	name = strings.ToLower(name)
+	name = strings.ReplaceAll(strings.ToLower(name), " ", "_")
 	if strings.Trim(strings.Replace(name, "e+", "", 1), "0123456789.") != "" {
 		return name
 	}

@@ -14,7 +14,9 @@ import (
 
 // The values of the keys that take a word.
 const (
-	formatMatrix, formatEdges, formatGAL, formatGWT = "matrix", "edges", "gal", "gwt"
+	formatMatrix, formatEdges, formatGAL, formatGWT, formatKWT = "matrix", "edges", "gal", "gwt", "kwt"
+
+	unitsIDs, unitsPositions = "ids", "positions"
 
 	valuesWeights, valuesBinary, valuesDistances = "weights", "binary", "distances"
 
@@ -74,7 +76,8 @@ func (r recipe) checkWords() error {
 		name, value string
 		choices     []string
 	}{
-		{"format", r.Format, []string{formatMatrix, formatEdges, formatGAL, formatGWT}},
+		{"format", r.Format, []string{formatMatrix, formatEdges, formatGAL, formatGWT, formatKWT}},
+		{"units", r.Units, []string{unitsIDs, unitsPositions}},
 		{"values", r.Values, []string{valuesWeights, valuesBinary, valuesDistances}},
 		{"unlisted", r.Unlisted, []string{unlistedRefuse, unlistedIsland}},
 		{"kernel", r.Kernel, []string{kernelExponential, kernelDoublePower, kernelInverse, kernelUniform}},
@@ -108,6 +111,7 @@ func (r recipe) checkUse() error {
 		use           string
 	}{
 		{"format", r.Format != "", r.fromFile(), file},
+		{"units", r.Units != "", r.fromFile(), file},
 		{"values", r.Values != "", r.fromFile(), file},
 		{"symmetric", r.Symmetric, r.fromFile(), file},
 		{"unlisted", r.Unlisted != "", r.fromFile(), file},

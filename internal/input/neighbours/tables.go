@@ -17,17 +17,17 @@ var (
 	timeNames   = []string{"time", "year", "period"}
 )
 
-const shape = "a square matrix has the ids in its header and its first column, and an edge list has the columns from, to and weight"
+const shape = "a square matrix has the ids in its header and its first column, and an edge list has the columns from, to and weight; for a matrix without ids, " + byPosition
 
 // edgeColumns holds the headers that an edge list uses. The last two may be empty.
 type edgeColumns struct{ from, to, weight, time string }
 
 // readTable reads a square matrix or an edge list, in any format that data can have.
-func (l *listing) readTable() error {
+func (l *listing) readTable(units string, firms int) error {
 	header, err := table.Header(l.path, l.options)
 	if err != nil {
 		// A header that is all numeric ids looks like a row of data.
-		l.options.HeaderRow = 1
+		l.options.HeaderRow = new(1)
 		var again error
 		if header, again = table.Header(l.path, l.options); again != nil {
 			return withoutDataKeys(err)
@@ -37,11 +37,17 @@ func (l *listing) readTable() error {
 	switch {
 	case l.format == formatMatrix || l.format == "" && !isEdges:
 		l.format = formatMatrix
+		if units == unitsPositions {
+			return l.readOrderedMatrix(header, firms)
+		}
 		return l.readMatrix(header)
 	case !isEdges:
 		return problem.At(l.path, "an edge list needs the columns from and to, and may have weight and time; its header is %s", quoted(header))
 	}
 	l.format = formatEdges
+	if strings.EqualFold(columns.from, "id") {
+		l.idName = columns.from
+	}
 	return l.readEdges(header, columns)
 }
 
@@ -145,7 +151,7 @@ func (l *listing) readMatrix(header []string) error {
 	if len(header) < 3 {
 		return problem.At(l.path, "the header has only %d columns; %s", len(header), shape)
 	}
-	if err := checkMemory(8*float64(len(header))*float64(len(header)), "reading the square matrix "+l.path, "Save it as an edge list"); err != nil {
+	if err := checkMatrixMemory(l.path, len(header)); err != nil {
 		return err
 	}
 	t, err := l.readColumns(table.Request{Numbers: header[1:], Labels: header[:1]})
@@ -167,6 +173,16 @@ func (l *listing) readMatrix(header []string) error {
 	if err != nil {
 		return err
 	}
+	l.idName = header[0]
+	return l.addMatrixLinks(t, columnOf)
+}
+
+func checkMatrixMemory(path string, size int) error {
+	return checkMemory(8*float64(size)*float64(size), "reading the square matrix "+path, "Save it as an edge list")
+}
+
+// addMatrixLinks is given each unit's column of the table.
+func (l *listing) addMatrixLinks(t *table.Table, columnOf []int) error {
 	for from := range int32(t.Rows) {
 		for to, column := range columnOf {
 			k := link{from: from, to: int32(to), line: from + 1, value: t.Columns[column].Numbers[from]}
@@ -188,8 +204,11 @@ func (l *listing) matchColumns(header []string) ([]int, error) {
 	for j, name := range header {
 		unit, found := rows.find(name)
 		if !found {
-			// R puts an X before a column name that starts with a digit.
+			// R puts an X before a column name that starts with a digit, and a point for a space.
 			unit, found = rows.find(strings.TrimPrefix(name, "X"))
+		}
+		if !found {
+			unit, found = rows.find(strings.ReplaceAll(name, ".", " "))
 		}
 		if !found || columnOf[unit] >= 0 {
 			return nil, problem.At(l.path, "the column %q has no row of its own; %s", name, shape)

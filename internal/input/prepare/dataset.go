@@ -3,6 +3,7 @@ package prepare
 import (
 	"fmt"
 	"slices"
+	"strconv"
 
 	"github.com/bsfa-go/bsfa/internal/base/labels"
 	"github.com/bsfa-go/bsfa/internal/base/problem"
@@ -33,9 +34,10 @@ func newDataset(s *source, t *table.Table, lagged bool) (*dataset, error) {
 	}
 	var err error
 	if s.time != "" {
-		if d.Timeline, err = table.Periods(t.Path, s.time, t.Text(s.time)); err != nil {
+		if d.Timeline, err = table.Periods(t.Path, s.time, t.Text(s.time), d.firm); err != nil {
 			return nil, err
 		}
+		t.Notes = append(t.Notes, d.Timeline.Notes...)
 	}
 	d.common.rows = make([]int, t.Rows)
 	for row := range d.common.rows {
@@ -77,6 +79,23 @@ func (d *dataset) chooseCommonRows(s *source) error {
 		}
 	}
 	return nil
+}
+
+// listedIDs returns every id as the file first lists them, or without an id every row's number.
+func (d *dataset) listedIDs() []string {
+	var ids []string
+	if d.firm == nil {
+		for row := range d.Table.Rows {
+			ids = append(ids, strconv.Itoa(row+1))
+		}
+	}
+	seen := make([]bool, len(d.firmIDs))
+	for _, firm := range d.firm {
+		if firm >= 0 && !seen[firm] {
+			ids, seen[firm] = append(ids, d.firmIDs[firm]), true
+		}
+	}
+	return ids
 }
 
 // byFirmAndTime sorts those of the rows that have both an id and a time.

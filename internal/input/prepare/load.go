@@ -14,6 +14,7 @@ import (
 	"github.com/bsfa-go/bsfa/internal/inference/checks"
 	"github.com/bsfa-go/bsfa/internal/inference/restriction"
 	"github.com/bsfa-go/bsfa/internal/input/config"
+	"github.com/bsfa-go/bsfa/internal/input/formula"
 	"github.com/bsfa-go/bsfa/internal/input/kinds"
 	"github.com/bsfa-go/bsfa/models"
 )
@@ -40,6 +41,7 @@ type Model struct {
 	Sample  *models.Sample
 	Dropped []Drop
 	Terms   []Term
+	Centres []formula.Centre
 	// Findings belong with the fit's own. Preview holds what the model itself
 	// has to say before a fit, which its Result will say again.
 	Findings, Preview models.Findings

@@ -34,6 +34,9 @@ func (d *dataset) model(p *plan) (*Model, error) {
 		names, index := labels.Index(d.Table.Text(p.cluster))
 		_, sample.Cluster = labels.Subset(names, index, set.rows)
 	}
+	if p.spec.Neighbours != nil {
+		sample.ListedIDs = d.listedIDs()
+	}
 	a := &assembly{
 		Model: &Model{Spec: p.spec, Sample: &sample, Dropped: set.dropped},
 		plan:  p, builder: formula.NewBuilder(chosen.frame),
@@ -50,6 +53,8 @@ func (d *dataset) model(p *plan) (*Model, error) {
 		}
 	}
 	a.Findings.Notes = append(a.Findings.Notes, a.builder.Notes...)
+	a.Centres = a.builder.Centres
+	a.describeTime(d)
 	a.warnOfLikelySlips()
 	return a.Model, nil
 }
@@ -100,7 +105,7 @@ func (a *assembly) warnOfLikelySlips() {
 			"list the variables under endogenous, or write endogenous = [] for the naive fit")
 	}
 	if !a.Sample.IsPanel() && slices.ContainsFunc(a.plan.uses, func(use formula.Use) bool { return use.Averaged }) {
-		a.warn("mean_of_one_row", "mean() is a firm's mean, and every firm has one row, so mean(x) is just x; for a panel, give id under [data]")
+		a.warn("mean_of_one_row", "mean() is a firm's mean, and every firm has one row, so mean(x) is just x; %s", problem.NoPanel(a.Sample.HasID))
 	}
 	if !a.Sample.Cost && a.plan.equations[0].Prices() != nil {
 		a.warn("numeraire_without_cost", `the translog imposes homogeneity in prices, but type is "production"; a cost frontier needs type = "cost"`)

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
 	"unicode"
 	"unicode/utf8"
 
@@ -30,6 +29,10 @@ func newRules(about *description, options Options) *rules {
 		r.missingText = append(r.missingText, string(cell))
 		if value, spelt := parseNumber(cell); spelt != notNumber && spelt != commaOrGroup {
 			r.missingNumbers = append(r.missingNumbers, value)
+			// A float's code outlives a change to doubles. A whole one could be a real value.
+			if widened := Single.Stored(value); widened != value && widened != math.Trunc(widened) {
+				r.missingNumbers = append(r.missingNumbers, widened)
+			}
 		}
 	}
 	return r
@@ -83,8 +86,9 @@ type collector struct {
 	at   int
 	role role
 
-	numbers []float64
-	seen    [spellings]witness
+	numbers   []float64
+	precision Precision
+	seen      [spellings]witness
 
 	// codes gives each row's index in levels, the distinct cells.
 	codes  []int32
@@ -165,21 +169,20 @@ func (c *collector) addWord(cell []byte, line int, fix string) error {
 	return nil
 }
 
-// addNumber adds a cell that the file holds as a float of 32 or 64 bits.
-func (c *collector) addNumber(value float64, bits, line int) error {
+// addNumber adds a cell that the file holds as a float.
+func (c *collector) addNumber(value float64, precision Precision, line int) error {
+	c.precision = precision
 	switch {
-	case math.IsNaN(value):
+	case math.IsNaN(value) || slices.ContainsFunc(c.missingNumbers, func(code float64) bool { return precision.Stored(code) == value }):
 		return c.addMissing(line)
 	case math.IsInf(value, 0):
 		return problem.At(c.place(line), "%s is infinite; correct it, or make it a missing value", c.name)
 	case c.role != asLabels:
 		c.push(value)
 		return nil
-	case value == math.Trunc(value):
-		bits = 64 // every digit of a whole number, not only those that tell it from its neighbours
 	}
 	var space [32]byte
-	c.addLabel(strconv.AppendFloat(space[:0], value, 'f', -1, bits), line)
+	c.addLabel(precision.appendLabel(space[:0], value), line)
 	return nil
 }
 

@@ -52,6 +52,9 @@ func ReadText(path string) (string, error) {
 		return "", err
 	}
 	defer func() { _ = file.Close() }() // nothing was written
+	if in, err = unpacked(in); err != nil {
+		return "", err
+	}
 	t, _, _, err := decode(in, "")
 	if err != nil {
 		return "", err

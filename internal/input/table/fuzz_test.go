@@ -31,7 +31,7 @@ func survives(t *testing.T, name string, content []byte, options Options) {
 	}
 	if err == nil {
 		checkShape(t, read)
-		_, err = Periods(name, read.Header[0], read.Text(read.Header[0]))
+		_, err = Periods(name, read.Header[0], read.Text(read.Header[0]), nil)
 	}
 	if err != nil && !problem.IsInput(err) {
 		t.Fatalf("not a fault in the input: %v", err)
@@ -64,8 +64,8 @@ func FuzzText(f *testing.F) {
 		f.Add([]byte(seed), uint8(i+1))
 	}
 	choices := []Options{
-		{}, {Decimal: ","}, {HeaderRow: 3, LastRow: 5}, {Encoding: "gbk", Separator: "tab"},
-		{DateOrder: "dmy", Separator: "space"}, {HeaderRow: 1, Missing: []string{"-999", "x"}, Thousands: ","},
+		{}, {Decimal: ","}, {HeaderRow: new(3), LastRow: 5}, {Encoding: "gbk", Separator: "tab"},
+		{DateOrder: "dmy", Separator: "space"}, {HeaderRow: new(1), Missing: []string{"-999", "x"}, Thousands: ","},
 	}
 	f.Fuzz(func(t *testing.T, content []byte, choice uint8) {
 		if text := string(content); strings.HasPrefix(text, "PK") || strings.HasPrefix(text, "PAR1") {

@@ -69,6 +69,12 @@ func (p profile) wordAmongNumbers(r record) int {
 	return -1
 }
 
+// isAllNames reports whether a record cannot be data: it has no number, and a word above numbers.
+func (p profile) isAllNames(r record, missing []string) bool {
+	word := p.wordAmongNumbers(r)
+	return word >= 0 && !slices.ContainsFunc(r.cells, isNumber) && !slices.Contains(missing, string(r.cells[word]))
+}
+
 // findHeader returns the position in the sample of the record that has the most
 // names, among those above the first row of data.
 func (p profile) findHeader(about *description, sample []record) (int, error) {
@@ -91,8 +97,9 @@ func (p profile) findHeader(about *description, sample []record) (int, error) {
 			rival = i
 		case !isNames && 2*filled > used && best < 0:
 			return 0, problem.At(about.place(r.line),
-				"the table starts here with data, such as %q, and not with column names; add a %s of names above it, or set header_row under [data] to the %s that has them",
-				excerpt(firstFilled(r.cells)), about.unit, about.unit)
+				"the table starts here with data, such as %q, and not with column names; under [data] set header_row to the %s that has them, "+
+					`or if there are none set header_row = 0, and name them with columns = ["id", "year", ...]`,
+				excerpt(firstFilled(r.cells)), about.unit)
 		case !isNames && 2*filled > used:
 			return best, twoHeaders(about, sample, best, rival)
 		}

@@ -48,7 +48,9 @@ func (c *collector) tidy(level witness) (string, error) {
 		return "", nil
 	}
 	if c.missingNumbers != nil {
-		if value, spelt := parseNumber([]byte(label)); spelt != notNumber && slices.Contains(c.missingNumbers, value) {
+		// Long ids that differ are equal as floats, so those must match digit for digit.
+		value, spelt := parseNumber([]byte(label))
+		if isLongID := math.Abs(value) >= exactWholes && spelt == unmarked; spelt != notNumber && !isLongID && slices.Contains(c.missingNumbers, value) {
 			return "", nil
 		}
 	}
@@ -103,7 +105,7 @@ func wholeWithExponent(label string) (float64, bool) {
 		return 0, false
 	}
 	value, spelt := parseNumber([]byte(label))
-	return value, spelt != notNumber && value == math.Trunc(value) && math.Abs(value) < 1<<53
+	return value, spelt != notNumber && value == math.Trunc(value) && math.Abs(value) < exactWholes
 }
 
 // roundedNote finds long ids that a spreadsheet has cut to six digits.

@@ -12,6 +12,7 @@ import (
 // A layout says where the table lies in a text file or a sheet.
 type layout struct {
 	*description
+	// headerLine is 0 if there is none.
 	headerLine int
 	// The data lie below afterLine, down to lastLine, or to the end if that is 0.
 	afterLine, lastLine int
@@ -33,7 +34,7 @@ func takeSample(next recordReader, options Options) ([]record, error) {
 		if r == nil || options.LastRow > 0 && r.line > options.LastRow {
 			return sample, err
 		}
-		if r.line < options.HeaderRow || extent(r.cells) == 0 {
+		if r.line < options.headerLine() || extent(r.cells) == 0 {
 			continue
 		}
 		kept := *r
@@ -63,9 +64,9 @@ func extent(cells [][]byte) int {
 // The separator is 0 for a sheet.
 func findLayout(about *description, sample []record, options Options, separator byte) (layout, error) {
 	l := layout{description: about, lastLine: options.LastRow}
-	stated := options.HeaderRow > 0
-	if stated && (len(sample) == 0 || sample[0].line != options.HeaderRow) {
-		return l, problem.At(about.place(options.HeaderRow), "there are no column names here; correct header_row under [data], which counts from 1 at the very top")
+	stated := options.headerLine() > 0
+	if stated && (len(sample) == 0 || sample[0].line != options.headerLine()) {
+		return l, problem.At(about.place(options.headerLine()), "there are no column names here; correct header_row under [data], which counts from 1 at the very top")
 	}
 	if len(sample) == 0 {
 		return l, problem.At(about.name, "there is nothing in it but empty %ss", about.unit)
@@ -73,7 +74,17 @@ func findLayout(about *description, sample []record, options Options, separator 
 	shape, at := profileOf(sample), 0
 	if !stated {
 		var err error
-		if at, err = shape.findHeader(about, sample); err != nil {
+		at, err = shape.findHeader(about, sample)
+		switch hasNames := err == nil && shape.isAllNames(sample[at], options.Missing); {
+		case !options.isHeadless():
+		case !hasNames:
+			return l, l.numberColumns(sample, shape, options.Columns)
+		case len(options.Columns) > 0:
+			return l, problem.At(about.place(sample[at].line), "this %s looks like column names; under [data] set header_row = %d for columns to replace them", about.unit, sample[at].line)
+		default:
+			about.notes = append(about.notes, fmt.Sprintf("header_row is 0, but %s %d has words above columns of numbers, and is taken for their names", about.unit, sample[at].line))
+		}
+		if err != nil {
 			return l, err
 		}
 	}
@@ -87,6 +98,9 @@ func findLayout(about *description, sample []record, options Options, separator 
 	}
 	l.headerLine, l.afterLine = header.line, header.line
 	l.nameColumns(header, body, shape, separator)
+	if err := l.rename(options.Columns); err != nil {
+		return l, err
+	}
 	for len(header.cells[l.margin]) == 0 && l.margin < len(shape.used) && !shape.used[l.margin] {
 		l.margin++
 	}
@@ -104,6 +118,32 @@ func findLayout(about *description, sample []record, options Options, separator 
 		}
 	}
 	return l, nil
+}
+
+// numberColumns lays out a file with no line of names, whose data start at the top.
+func (l *layout) numberColumns(sample []record, shape profile, names []string) error {
+	width := extent(sample[0].cells)
+	for j, used := range shape.used {
+		if used || j < len(names) {
+			width = max(width, j+1)
+		}
+	}
+	for j := range width {
+		l.header = append(l.header, columnName(nil, j))
+	}
+	l.padded, _ = usualWidth(sample)
+	return l.rename(names)
+}
+
+// rename applies the key columns. It wants every name, since one left out would shift the rest.
+func (l *layout) rename(names []string) error {
+	if len(names) > 0 && len(names) != len(l.header) {
+		return problem.InKey("data.columns", "gives %d names, but %s has %d columns; name each, in order", len(names), l.name, len(l.header))
+	}
+	for j, name := range names {
+		l.header[j] = columnName([]byte(name), j)
+	}
+	return nil
 }
 
 func firstFilled(cells [][]byte) []byte {

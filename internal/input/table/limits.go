@@ -14,6 +14,10 @@ const (
 	maxValues        = 1_000_000_000 // rows times the columns read
 )
 
+func fileTooLarge(path string) error {
+	return problem.At(path, "the file is larger than %d GiB, which is the limit; save only the rows and columns that you need", maxFileBytes>>30)
+}
+
 func tooManyColumns(place string) error {
 	return problem.At(place, "there are more than %d columns, which is the limit; save only the columns that you need", maxColumns)
 }

@@ -74,7 +74,7 @@ func openInput(path string) (input, *os.File, error) {
 	case !info.Mode().IsRegular():
 		return input{}, nil, problem.At(path, "this is a folder, a pipe or a device; name a file")
 	case info.Size() > maxFileBytes:
-		return input{}, nil, problem.At(path, "the file is larger than %d GiB, which is the limit; save only the rows and columns that you need", maxFileBytes>>30)
+		return input{}, nil, fileTooLarge(path)
 	}
 	file, err := os.Open(path)
 	if err != nil {
@@ -90,10 +90,17 @@ func cannotOpen(path string, err error) error {
 	return problem.At(path, "the file cannot be opened: %v", errors.Unwrap(err))
 }
 
-func open(in input, options Options) (source, error) {
+func open(file input, options Options) (source, error) {
+	in, err := unpacked(file)
+	if err != nil {
+		return nil, err
+	}
 	kind, err := formatOf(in)
 	if err != nil {
 		return nil, err
+	}
+	if isGzip(file) && (kind == workbookFormat || kind == parquetFormat) {
+		return nil, problem.At(in.path, "this is a workbook or a Parquet file inside a gzip file; unpack it first")
 	}
 	opened, err := [...]func(input, Options) (source, error){
 		textFormat: openText, stataFormat: openStata, workbookFormat: openWorkbook, parquetFormat: openParquet,
@@ -115,21 +122,6 @@ func open(in input, options Options) (source, error) {
 	return nil, err
 }
 
-// foreign lists the first bytes of files that users may take for readable ones.
-var foreign = []struct{ start, what, fix string }{
-	{"\xd0\xcf\x11\xe0", "an old .xls workbook, or one with a password", "save it as .xlsx with no password"},
-	{"\x1f\x8b", "compressed with gzip, or an R data file", "unpack it, or save it as CSV"},
-	{"$FL2", "an SPSS file", "save it as CSV or .dta"},
-	{"$FL3", "an SPSS file", "save it as CSV or .dta"},
-	{"ARROW1", "an Arrow file", "save it as Parquet"},
-	{"%PDF-", "a PDF document", "save the table as CSV"},
-	{"<!DOCTYPE", "a web page", "download the data itself"},
-	{"<!doctype", "a web page", "download the data itself"},
-	{"<html", "a web page", "download the data itself"},
-	{"<?xml", "an XML document", "save it as CSV or .xlsx"},
-	{"version https://git-lfs", "a Git LFS pointer", "fetch the data with git lfs pull"},
-}
-
 // formatOf goes by a file's first bytes, since its extension is often wrong.
 func formatOf(in input) (format, error) {
 	head := in.head(32)
@@ -143,10 +135,8 @@ func formatOf(in input) (format, error) {
 	case bytes.HasPrefix(head, []byte("PAR1")) && len(head) > 4 && head[4] < ' ' && head[4] != '\t':
 		return parquetFormat, nil
 	}
-	for _, other := range foreign {
-		if bytes.HasPrefix(head, []byte(other.start)) {
-			return 0, problem.At(in.path, "this is %s, which bsfa does not read; %s", other.what, other.fix)
-		}
+	if err := refuseForeign(in.path, head); err != nil {
+		return 0, err
 	}
 	switch extension := strings.ToLower(filepath.Ext(in.path)); extension {
 	case ".parquet":

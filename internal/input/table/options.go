@@ -39,6 +39,19 @@ func (o Options) decimal() byte {
 	return 0
 }
 
+// headerLine returns the line that header_row names, or 0.
+func (o Options) headerLine() int {
+	if o.HeaderRow == nil {
+		return 0
+	}
+	return *o.HeaderRow
+}
+
+// isHeadless reports whether the keys say that the file has no line of names.
+func (o Options) isHeadless() bool {
+	return o.headerLine() == 0 && (o.HeaderRow != nil || len(o.Columns) > 0)
+}
+
 func (o Options) validate() error {
 	switch {
 	case o.Separator != "" && o.separator() == 0:
@@ -51,9 +64,9 @@ func (o Options) validate() error {
 		return problem.InKey("data.thousands", "%q is also the decimal mark; change one of the two", o.Thousands)
 	case !slices.Contains([]string{"", "dmy", "mdy"}, o.DateOrder):
 		return problem.InKey("data.date_order", `%q is not an order; choose "dmy" (day first) or "mdy" (month first)`, o.DateOrder)
-	case o.HeaderRow < 0:
-		return problem.InKey("data.header_row", "%d is not a line; lines count from 1", o.HeaderRow)
-	case o.LastRow < 0 || o.LastRow > 0 && o.LastRow <= max(o.HeaderRow, 1):
+	case o.headerLine() < 0:
+		return problem.InKey("data.header_row", "%d is not a line; lines count from 1, and 0 is for a file with no column names", o.headerLine())
+	case o.LastRow < 0 || o.LastRow > 0 && o.LastRow <= max(o.headerLine(), 1):
 		return problem.InKey("data.last_row", "%d is not below the header; give the last line that holds data, counted from the top of the file", o.LastRow)
 	}
 	if o.Encoding != "" {
@@ -73,7 +86,8 @@ func (o Options) idleKeys(kind format) (notes []string) {
 		{"sheet", o.Sheet != "" && kind != workbookFormat},
 		{"separator", o.Separator != "" && kind != textFormat},
 		{"encoding", o.Encoding != "" && kind != textFormat && kind != stataFormat},
-		{"header_row", o.HeaderRow != 0 && !isGrid},
+		{"header_row", o.HeaderRow != nil && !isGrid},
+		{"columns", len(o.Columns) > 0 && !isGrid},
 		{"last_row", o.LastRow != 0 && !isGrid},
 	} {
 		if key.idle {

@@ -1,6 +1,7 @@
 package table
 
 import (
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
@@ -18,6 +19,9 @@ type parquetFile struct {
 	description
 	file    *parquet.File
 	columns []*parquet.Column
+	// logical has each leaf's type as the file states it, since the library drops those that it cannot decode.
+	logical []annotation.LogicalTypeValue
+	hints   map[string]timeHint
 }
 
 func damagedParquet(path string, cause error) error {
@@ -36,12 +40,31 @@ func openParquet(in input, _ Options) (_ source, err error) {
 	if file.NumRows() < 0 {
 		return nil, damagedParquet(in.path, errors.New("its count of rows is negative"))
 	}
-	f := &parquetFile{file: file, columns: file.Root().Columns()}
+	f := &parquetFile{file: file, columns: file.Root().Columns(), hints: timeHints(file)}
 	f.description = description{name: in.path, unit: "row", capacity: int(file.NumRows()), pointIsUsual: true}
+	for _, element := range file.Metadata().Schema {
+		if element.Type.Valid {
+			f.logical = append(f.logical, element.LogicalType.Value)
+		}
+	}
 	for j, column := range f.columns {
 		f.header = append(f.header, columnName([]byte(column.Name()), j))
+		if !f.isFlat(column) {
+			f.nested = append(f.nested, j)
+		}
 	}
 	return f, nil
+}
+
+func (f *parquetFile) isFlat(column *parquet.Column) bool {
+	if !column.Leaf() || column.MaxRepetitionLevel() > 0 {
+		return false
+	}
+	switch f.logical[column.Index()].(type) {
+	case *annotation.GeometryType, *annotation.GeographyType:
+		return false
+	}
+	return true
 }
 
 func (f *parquetFile) close() {}
@@ -50,10 +73,7 @@ func (f *parquetFile) fill(collectors []*collector) (_ []string, err error) {
 	defer blameFile(&err, f.name, damagedParquet)
 	for _, c := range collectors {
 		column := f.columns[c.at]
-		add := parquetAdder(column, c)
-		if add == nil {
-			return nil, problem.At(f.name, "%s holds lists, records or another kind of value that is not a number, a date or text; leave it out, or flatten it", c.name)
-		}
+		add := f.adder(column, c)
 		for _, group := range f.file.RowGroups() {
 			if err := f.readChunk(group.ColumnChunks()[column.Index()], c, add); err != nil {
 				return nil, err
@@ -96,14 +116,16 @@ func (f *parquetFile) readChunk(chunk parquet.ColumnChunk, c *collector, add add
 // An adder adds a value that is not null to its collector.
 type adder func(value parquet.Value, line int) error
 
-// parquetAdder returns nil for a column that no table can hold.
-func parquetAdder(column *parquet.Column, c *collector) adder {
-	if !column.Leaf() || column.MaxRepetitionLevel() > 0 {
-		return nil
+func (f *parquetFile) adder(column *parquet.Column, c *collector) adder {
+	kind, hint := column.Type().Kind(), f.hints[column.Name()]
+	// As with Stata's dates, a period is its count in a formula; but a year is the year.
+	if label, isYear := hint.periodLabel(); label != nil && kind == parquet.Int64 && (isYear || c.role == asLabels) {
+		return func(v parquet.Value, line int) error { return c.addText([]byte(label(v.Int64())), line) }
 	}
-	kind := column.Type().Kind()
-	addMoment := func(moment time.Time, line int) error { return c.addText([]byte(isoDate(moment.UTC())), line) }
-	var logical annotation.LogicalTypeValue
+	zone := hint.location()
+	addMoment := func(moment time.Time, line int) error { return c.addText([]byte(isoDate(moment.In(zone))), line) }
+	// The library turns the annotations of older files into logical types.
+	logical := f.logical[column.Index()]
 	if annotated := column.Type().LogicalType(); annotated != nil {
 		logical = annotated.Value
 	}
@@ -127,7 +149,7 @@ func parquetAdder(column *parquet.Column, c *collector) adder {
 				return c.addText([]byte(digits), line)
 			}
 			value, _ := strconv.ParseFloat(fmt.Sprintf("%se%d", digits, -logical.Scale), 64)
-			return c.addNumber(value, 64, line)
+			return c.addNumber(value, Double, line)
 		}
 	case *annotation.UUIDType:
 		return func(v parquet.Value, line int) error {
@@ -136,14 +158,16 @@ func parquetAdder(column *parquet.Column, c *collector) adder {
 		}
 	case *annotation.IntType:
 		signed = logical.IsSigned
-	case *annotation.Float16Type, *annotation.GeometryType, *annotation.GeographyType:
-		return nil
+	case *annotation.Float16Type:
+		return func(v parquet.Value, line int) error {
+			return c.addNumber(halfFloat(binary.LittleEndian.Uint16(v.ByteArray())), Half, line)
+		}
 	}
 	switch kind {
 	case parquet.Float:
-		return func(v parquet.Value, line int) error { return c.addNumber(float64(v.Float()), 32, line) }
+		return func(v parquet.Value, line int) error { return c.addNumber(float64(v.Float()), Single, line) }
 	case parquet.Double:
-		return func(v parquet.Value, line int) error { return c.addNumber(v.Double(), 64, line) }
+		return func(v parquet.Value, line int) error { return c.addNumber(v.Double(), Double, line) }
 	case parquet.Boolean, parquet.Int32, parquet.Int64:
 		// As text, since an id of 64 bits does not fit a float.
 		var space [24]byte

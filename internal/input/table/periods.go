@@ -18,6 +18,8 @@ type Timeline struct {
 	Period []int
 	// Step says what one unit of Time is, such as "1", "5" or "1 quarter".
 	Step string
+	// Notes say which dates were taken for one period.
+	Notes []string
 }
 
 // A stamp is one distinct label of a time column.
@@ -37,8 +39,9 @@ type scale struct {
 }
 
 // Periods orders the labels of a time column. The step is the largest that
-// divides every distance between them. Path and the column's name are for messages.
-func Periods(path, column string, labels []string) (*Timeline, error) {
+// divides every distance between them. firms gives each row's firm, or -1, and is
+// nil if there is no id. Path and the column's name are for messages.
+func Periods(path, column string, labels []string, firms []int) (*Timeline, error) {
 	var stamps []stamp
 	index := map[string]int{"": -1}
 	for row, label := range labels {
@@ -55,15 +58,19 @@ func Periods(path, column string, labels []string) (*Timeline, error) {
 		return nil, problem.At(fmt.Sprintf("%s, data row %d", path, fault.row), "the time column %s holds %q, %s", column, excerpt([]byte(fault.label)), fault.cause)
 	}
 	slices.SortStableFunc(stamps, func(a, b stamp) int { return cmp.Compare(a.count, b.count) })
-	var step int64
-	for _, s := range stamps {
-		step = greatestCommonDivisor(step, s.count-stamps[0].count)
+	line, exact := &Timeline{Period: make([]int, len(labels))}, slices.Clone(stamps)
+	together := func(recounted []stamp) bool { return joinsRows(exact, recounted, labels, firms) }
+	if (counted == days || counted == seconds) && nearlyMonths(stamps, counted, together) {
+		counted = months
 	}
-	step = max(step, 1)
-	line := &Timeline{Step: counted.describe(step), Period: make([]int, len(labels))}
+	step := max(stepOf(stamps), 1)
+	line.Step = counted.describe(step)
 	for i, s := range stamps {
 		if i == 0 || s.count != stamps[i-1].count {
 			line.Periods = append(line.Periods, models.Period{Label: s.label, Time: float64(floorDivide(s.count, step))})
+		} else if exact[i].count != exact[i-1].count && line.Notes == nil {
+			line.Notes = []string{fmt.Sprintf("dates of %s that lie close together, such as %s and %s, count as one period, which is named by the earliest",
+				column, stamps[i-1].label, s.label)}
 		}
 		index[s.label] = len(line.Periods) - 1
 	}
@@ -71,6 +78,40 @@ func Periods(path, column string, labels []string) (*Timeline, error) {
 		line.Period[row] = index[label]
 	}
 	return line, nil
+}
+
+// stepOf returns the largest step that divides every distance, or 0 if there is none.
+func stepOf(sorted []stamp) (step int64) {
+	for _, s := range sorted {
+		step = greatestCommonDivisor(step, s.count-sorted[0].count)
+	}
+	return step
+}
+
+// joinsRows reports whether a recount puts two dates of one firm in a period.
+// Without firms, any two dates may be one firm's.
+func joinsRows(exact, recounted []stamp, labels []string, firms []int) bool {
+	index := make(map[string]int, len(exact))
+	for i, s := range exact {
+		index[s.label] = i
+	}
+	dateOf := map[[2]int64]int64{}
+	for row, label := range labels {
+		firm := 0
+		if firms != nil {
+			firm = firms[row]
+		}
+		i, dated := index[label]
+		if !dated || firm < 0 {
+			continue
+		}
+		key := [2]int64{int64(firm), recounted[i].count}
+		if date, seen := dateOf[key]; seen && date != exact[i].count {
+			return true
+		}
+		dateOf[key] = exact[i].count
+	}
+	return false
 }
 
 func greatestCommonDivisor(a, b int64) int64 {

@@ -11,7 +11,7 @@ import (
 )
 
 func TestPeriodsAreOrderedAndIndexed(t *testing.T) {
-	got, err := Periods("a.csv", "year", []string{"2003", "", "999", "2003", "2004"})
+	got, err := Periods("a.csv", "year", []string{"2003", "", "999", "2003", "2004"}, nil)
 	want := &Timeline{
 		Periods: []models.Period{{Label: "999", Time: 999}, {Label: "2003", Time: 2003}, {Label: "2004", Time: 2004}},
 		Period:  []int{1, -1, 0, 1, 2}, Step: "1",
@@ -38,7 +38,7 @@ func TestGapsShowInEveryNotation(t *testing.T) {
 	} {
 		cells := strings.Split(text, "|")
 		slices.Reverse(cells)
-		got, err := Periods("a.csv", "t", cells)
+		got, err := Periods("a.csv", "t", cells, nil)
 		if err != nil {
 			t.Errorf("%s: %v", text, err)
 			continue
@@ -52,7 +52,7 @@ func TestGapsShowInEveryNotation(t *testing.T) {
 
 func TestPackedQuartersHaveNoGapAtTheNewYear(t *testing.T) {
 	for _, text := range []string{"20011|20012|20013|20014|20021", "200101|200102|200103|200104|200201"} {
-		got, err := Periods("a.csv", "t", strings.Split(text, "|"))
+		got, err := Periods("a.csv", "t", strings.Split(text, "|"), nil)
 		if err != nil || got.Step != "1 quarter" || got.Periods[4].Time != got.Periods[0].Time+4 {
 			t.Errorf("%s gives %+v, %v", text, got, err)
 		}
@@ -60,7 +60,7 @@ func TestPackedQuartersHaveNoGapAtTheNewYear(t *testing.T) {
 }
 
 func TestTwoSpellingsAreOnePeriod(t *testing.T) {
-	got, err := Periods("a.csv", "t", []string{"2001Q1", "2001q1"})
+	got, err := Periods("a.csv", "t", []string{"2001Q1", "2001q1"}, nil)
 	if err != nil || len(got.Periods) != 1 || !slices.Equal(got.Period, []int{0, 0}) {
 		t.Errorf("got %+v, %v", got, err)
 	}
@@ -79,7 +79,37 @@ func TestDoubtfulPeriodsAreRefused(t *testing.T) {
 		"01/02/24":              {"row 1"},
 		"|":                     {"no values"},
 	} {
-		_, err := Periods("a.csv", "t", strings.Split(text, "|"))
+		_, err := Periods("a.csv", "t", strings.Split(text, "|"), nil)
 		wantRefusal(t, err, parts...)
+	}
+}
+
+func TestDatesAboutAPeriodApart(t *testing.T) {
+	for _, c := range []struct {
+		dates   string
+		firms   []int
+		step    string
+		periods []int
+	}{
+		{"2001-12-29|2002-12-28|2004-01-03|2005-12-31", nil, "1 year", []int{0, 1, 2, 4}},
+		{"2021-04-03|2021-07-03|2021-10-02|2022-01-01|2022-03-31", nil, "1 quarter", []int{0, 1, 2, 3, 4}},
+		{"2021-01-30|2021-02-27|2021-04-03|2021-05-01", nil, "1 month", []int{0, 1, 2, 3}},
+		{"2020-03-01|2020-03-31 23:00|2020-04-30 23:00|2020-05-31 23:00", nil, "1 month", []int{0, 1, 2, 3}},
+		{"1990-12-30|1996-01-02|2000-12-31", nil, "5 years", []int{0, 1, 2}},
+		{"2001-12-29|2001-12-31|2002-12-28|2002-12-31", []int{0, 1, 0, 1}, "1 year", []int{0, 0, 1, 1}},
+		// One firm's visits in a season, an exact step, and dates with no rhythm.
+		{"2001-12-29|2001-12-31|2002-12-28|2002-12-31", []int{0, 0, 0, 0}, "1 day", []int{0, 2, 364, 367}},
+		{"2021-01-02|2021-01-30|2021-02-27", nil, "4 weeks", []int{0, 1, 2}},
+		{"2021-01-30|2021-04-03|2021-08-31", nil, "3 days", []int{0, 21, 71}},
+	} {
+		got, err := Periods("a.csv", "t", strings.Split(c.dates, "|"), c.firms)
+		must(t, err)
+		var periods []int
+		for _, period := range got.Period {
+			periods = append(periods, int(got.Periods[period].Time-got.Periods[0].Time))
+		}
+		if got.Step != c.step || !slices.Equal(periods, c.periods) || (got.Notes != nil) != (c.periods[1] == 0) {
+			t.Errorf("%s gives %+v, want steps of %s", c.dates, got, c.step)
+		}
 	}
 }

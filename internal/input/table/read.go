@@ -26,6 +26,8 @@ type description struct {
 	name string
 	// pointIsUsual is whether 1.234 is a fraction when nothing speaks against it.
 	pointIsUsual bool
+	// nested lists the positions of the columns that hold lists or records.
+	nested []int
 }
 
 func (d *description) describe() *description { return d }
@@ -58,11 +60,15 @@ func read(path string, file source, options Options, request Request) (*Table, e
 	if err != nil {
 		return nil, err
 	}
+	collectors, unusable, err := withoutNested(about, collectors)
+	if err != nil {
+		return nil, err
+	}
 	notes, err := collect(file, rules, collectors)
 	if err != nil {
 		return nil, err
 	}
-	t := &Table{Path: path, Header: about.header, Rows: collectors[0].rows(), Notes: slices.Concat(about.notes, notes)}
+	t := &Table{Path: path, Header: about.header, Rows: collectors[0].rows(), Unusable: unusable, Notes: slices.Concat(about.notes, notes)}
 	if t.Rows == 0 {
 		return nil, problem.At(about.name, "there are column names but no rows of data")
 	}
@@ -74,7 +80,7 @@ func read(path string, file source, options Options, request Request) (*Table, e
 			}
 			t.Notes = append(t.Notes, notes...)
 		} else {
-			column.Numbers = c.numbers
+			column.Numbers, column.Precision = c.numbers, c.precision
 		}
 		t.Columns = append(t.Columns, column)
 	}
@@ -109,6 +115,21 @@ func collectorsFor(path string, rules *rules, request Request) ([]*collector, er
 		return nil, tooManyValues(rules.name)
 	}
 	return collectors, nil
+}
+
+// withoutNested leaves out a column of lists or records if any type would do for it, and otherwise refuses it.
+func withoutNested(about *description, collectors []*collector) (flat []*collector, unusable []string, err error) {
+	for i, c := range collectors {
+		switch {
+		case !slices.Contains(about.nested, c.at):
+			flat = append(flat, c)
+		case c.role == asEither && (flat != nil || i < len(collectors)-1):
+			unusable = append(unusable, c.name)
+		default:
+			return nil, nil, problem.At(about.name, "%s holds lists, records or another kind of value that is not a number, a date or text; leave it out, or flatten it", c.name)
+		}
+	}
+	return flat, unusable, nil
 }
 
 // collect fills the collectors. What a late row reveals (that a column is text,

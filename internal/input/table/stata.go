@@ -89,19 +89,18 @@ func (f *stataFile) add(c *collector, v *stataVariable, field []byte, line int) 
 		}
 		return c.addText(text, line)
 	}
-	value, bits := f.number(v.kind, field)
+	value, precision := f.number(v.kind, field)
 	if c.role == asLabels {
 		if date := stataDate(v.format, value); date != "" {
 			return c.addText([]byte(date), line)
 		}
 	}
-	return c.addNumber(value, bits, line)
+	return c.addNumber(value, precision, line)
 }
 
 // number gives NaN for the 27 missing values, which lie at the top of each type's range.
-func (f *stataFile) number(kind int, field []byte) (value float64, bits int) {
+func (f *stataFile) number(kind int, field []byte) (value float64, precision Precision) {
 	var firstMissing float64
-	bits = 64
 	switch kind {
 	case stataByte:
 		value, firstMissing = float64(int8(field[0])), 101
@@ -110,14 +109,14 @@ func (f *stataFile) number(kind int, field []byte) (value float64, bits int) {
 	case stataLong:
 		value, firstMissing = float64(int32(f.order.Uint32(field))), 2147483621
 	case stataFloat:
-		value, firstMissing, bits = float64(math.Float32frombits(f.order.Uint32(field))), 0x1p127, 32
+		value, firstMissing, precision = float64(math.Float32frombits(f.order.Uint32(field))), 0x1p127, Single
 	default:
 		value, firstMissing = math.Float64frombits(f.order.Uint64(field)), 0x1p1023
 	}
 	if value >= firstMissing {
-		return math.NaN(), bits
+		return math.NaN(), precision
 	}
-	return value, bits
+	return value, precision
 }
 
 // readLongStrings also checks that the rows end where the header says they do.

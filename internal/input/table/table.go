@@ -9,6 +9,8 @@ type Table struct {
 	Header  []string
 	Columns []Column
 	Rows    int
+	// Unusable names the columns asked for as Either that hold lists or records, and are left out.
+	Unusable []string
 	// Notes say what was guessed or skipped, such as the separator or a title.
 	Notes []string
 }
@@ -21,6 +23,8 @@ type Column struct {
 	Numbers []float64
 	// Text has "" for a missing value.
 	Text []string
+	// Precision is that of the Numbers in the file.
+	Precision Precision
 }
 
 // Options settle what cannot be guessed from a file. They are keys of [data].
@@ -30,8 +34,10 @@ type Options struct {
 	Decimal   string
 	Thousands string
 	Encoding  string
-	// HeaderRow counts from 1; 0 finds it.
-	HeaderRow int
+	// HeaderRow counts from 1, and is 0 for a file with no names. nil finds it.
+	HeaderRow *int
+	// Columns names the columns in order, in place of any names in the file.
+	Columns []string
 	// LastRow is the last line or sheet row that holds data; 0 reads to the end.
 	LastRow int
 	// DateOrder is "dmy" or "mdy", for dates such as 01/02/2024.
@@ -58,6 +64,16 @@ func (t *Table) Numbers(name string) []float64 {
 		}
 	}
 	return nil
+}
+
+// Precision returns that of the column read as numbers under a name.
+func (t *Table) Precision(name string) Precision {
+	for _, column := range t.Columns {
+		if column.Name == name && column.Numbers != nil {
+			return column.Precision
+		}
+	}
+	return Double
 }
 
 // Text returns the column read as text under a name, or nil.

@@ -80,8 +80,12 @@ func (f *textFile) checkShape(r *record) error {
 	if len(r.cells) < width {
 		fix = fmt.Sprintf("give every column a cell, with NA where it is missing, or set last_row = %d under [data] if the data end above", r.line-1)
 	}
-	return problem.At(f.place(r.line), "this line has %d cells, but the header on line %d has %d: %q; %s",
-		len(r.cells), f.layout.headerLine, width, excerpt(bytes.Join(r.cells, []byte{f.separator})), fix)
+	standard := fmt.Sprintf("the header on line %d", f.layout.headerLine)
+	if f.layout.headerLine == 0 {
+		standard = "the table"
+	}
+	return problem.At(f.place(r.line), "this line has %d cells, but %s has %d: %q; %s",
+		len(r.cells), standard, width, excerpt(bytes.Join(r.cells, []byte{f.separator})), fix)
 }
 
 // guessSeparator picks the mark that cuts the most lines into equally many cells.
@@ -92,7 +96,7 @@ func guessSeparator(t text, options Options) byte {
 		sample, _ := takeSample(newScanner(t, candidate.mark).scan, options)
 		width, count := usualWidth(sample)
 		// Spaces abound in text, so they must do far better than a mark that stands between names too.
-		if count <= most || candidate.mark == ' ' && headed && count <= 2*most {
+		if count <= most || candidate.mark == ' ' && (headed || most > 0 && options.isHeadless()) && count <= 2*most {
 			continue
 		}
 		best, most = candidate.mark, count

@@ -42,11 +42,11 @@ func TestDialectsGiveOneTable(t *testing.T) {
 		{name: "Windows-1252", text: strings.Replace(cleanPanel, "ñ", "\xf1", 1), note: "line 3 is not UTF-8"},
 		{name: "Mac Roman", text: strings.Replace(cleanPanel, "ñ", "\x96", 1), options: Options{Encoding: "macintosh"}},
 		{name: "decomposed accent", text: strings.Replace(cleanPanel, "ñ", "n\u0303", 1)},
-		{name: "title", text: "Rice farms, 1990\n\nYear:,1990\n" + strings.ReplaceAll(cleanPanel, "\n", ",z\n"), options: Options{HeaderRow: 4}},
+		{name: "title", text: "Rice farms, 1990\n\nYear:,1990\n" + strings.ReplaceAll(cleanPanel, "\n", ",z\n"), options: Options{HeaderRow: new(4)}},
 		{name: "padded title", text: "Rice farms,,\n,,\n" + cleanPanel + ",,\n\n", note: "column names are on line 3"},
 		{name: "separator line", text: "sep=;\n" + strings.ReplaceAll(cleanPanel, ",", ";")},
 		{name: "group names", text: ",Output,Input\n" + cleanPanel},
-		{name: "units", text: "firm,y,x\n,kg,ha\n007,1234.5,2\nPeña,0.25,\n", options: Options{HeaderRow: 1}, note: "skipped as units"},
+		{name: "units", text: "firm,y,x\n,kg,ha\n007,1234.5,2\nPeña,0.25,\n", options: Options{HeaderRow: new(1)}, note: "skipped as units"},
 		{name: "footer", text: cleanPanel + "Total,1234.75,2\nSource: \"us\n", options: Options{LastRow: 3}},
 		{name: "empty rows", text: "firm,y,x\n\n007,1234.5,2\n  \n,,\nPeña,0.25,\n\x1a"},
 		{name: "stray spaces", text: "firm , y, x\n \"007\" , 1234.5 ,\u00a02\nPeña , 0.25, \n"},
@@ -107,7 +107,7 @@ func TestDoubtfulTextIsRefused(t *testing.T) {
 		"empty":                  {"", []string{"empty"}},
 		"blank":                  {"\n \n", []string{"empty"}},
 		"binary":                 {"\x89PNG\x01\x02\x03\x04\x05\x06", []string{"not text"}},
-		"xls":                    {"\xd0\xcf\x11\xe0", []string{".xls", "save it as .xlsx"}},
+		"xls":                    {"\xd0\xcf\x11\xe0", []string{".xls", "--convert-to xlsx"}},
 		"long cell":              {rows + strings.Repeat("a", maxCellBytes+1) + ",1,1\n", []string{"line 4", "64 KiB"}},
 		"many columns":           {strings.Repeat("a,", maxColumns+1), []string{"line 1", "120000 columns"}},
 	} {
@@ -176,7 +176,7 @@ func TestUnknownColumnNamesTheNearest(t *testing.T) {
 func TestBadOptionsNameTheirKey(t *testing.T) {
 	for key, options := range map[string]Options{
 		"separator": {Separator: "::"}, "decimal": {Decimal: "comma"}, "thousands": {Decimal: ",", Thousands: ","},
-		"encoding": {Encoding: "klingon"}, "date_order": {DateOrder: "ymd"}, "last_row": {HeaderRow: 3, LastRow: 3}, "header_row": {HeaderRow: 9},
+		"encoding": {Encoding: "klingon"}, "date_order": {DateOrder: "ymd"}, "last_row": {HeaderRow: new(3), LastRow: 3}, "header_row": {HeaderRow: new(9)},
 	} {
 		_, err := readBytes("a.csv", []byte(cleanPanel), options, panel)
 		wantRefusal(t, err, key)

@@ -19,6 +19,9 @@ func (w *workbook) fill(collectors []*collector) (notes []string, err error) {
 	if err != nil {
 		return nil, err
 	}
+	if err := w.refuseUncalculated(collectors); err != nil {
+		return nil, err
+	}
 	notes, err = w.layout.walk(next, collectors, func(r *record) error {
 		for _, c := range collectors {
 			if err := w.add(c, r, merged); err != nil {
@@ -84,7 +87,7 @@ func (w *workbook) add(c *collector, r *record, merged []area) error {
 		return c.addText(cell, r.line)
 	}
 	if value < 0 || !w.showsDate(address) {
-		return c.addNumber(value, 64, r.line)
+		return c.addNumber(value, Double, r.line)
 	}
 	moment, err := excelize.ExcelDateToTime(value, w.from1904)
 	if err != nil {
@@ -104,12 +107,6 @@ func (w *workbook) addEmpty(c *collector, line int, address string, merged []are
 			if value, _ := w.file.GetCellValue(w.sheet, address); value != "" {
 				return problem.At(w.place(line), "%s lies in the merged cells %s; unmerge them and give each row its own value", c.name, a.name)
 			}
-		}
-	}
-	// A formula that gave "" has the type of text; one with no type was never worked out.
-	if formula, _ := w.file.GetCellFormula(w.sheet, address); formula != "" {
-		if kind, _ := w.file.GetCellType(w.sheet, address); kind != excelize.CellTypeFormula {
-			return problem.At(w.place(line), "%s has a formula with no saved result; open the workbook in Excel or LibreOffice and save it", c.name)
 		}
 	}
 	return c.addMissing(line)
@@ -136,17 +133,24 @@ func isDateFormat(style *excelize.Style) bool {
 		return id >= 14 && id <= 17 || id == 22 || id >= 27 && id <= 31 || id == 36 || id >= 50 && id <= 54 || id == 57 || id == 58
 	}
 	code := strings.ToLower(*style.CustomNumFmt)
+	// m is a month, except beside hours, seconds or digits.
+	var hasM, isNumber bool
 	for i := 0; i < len(code); i++ {
 		switch code[i] {
 		case 'y', 'd':
 			return true
+		case 'm':
+			hasM = true
+		case 'h', 's', '0', '#':
+			isNumber = true
 		case '\\', '_', '*':
 			i++
 		case '"':
 			i += 1 + strings.IndexByte(code[i+1:]+`"`, '"')
 		case '[':
+			isNumber = isNumber || strings.HasPrefix(code[i:], "[h")
 			i += strings.IndexByte(code[i:]+"]", ']')
 		}
 	}
-	return false
+	return hasM && !isNumber
 }

@@ -26,7 +26,7 @@ func checkArchive(in input) error {
 		isWorkbook = isWorkbook || strings.Contains(name, "workbook") && strings.HasSuffix(name, ".xml")
 	}
 	if !isWorkbook {
-		return problem.At(in.path, "this is a zip archive, or an .ods or .xlsb workbook, which bsfa does not read; unpack it, or save it as .xlsx")
+		return problem.At(in.path, "this is a zip archive, or an .ods or .xlsb workbook, which bsfa does not read; unpack it, or save it as .xlsx, as by: soffice --headless --convert-to xlsx %q", in.path)
 	}
 	return nil
 }

@@ -23,6 +23,7 @@ type column struct {
 	numeric, whole bool
 	least, most    float64
 	missing        int
+	numbers        []float64
 	// distinct is counted for text and whole numbers only.
 	distinct int
 	// labels is set for text and whole numbers, which could be an id or a time.
@@ -95,11 +96,14 @@ func (s *survey) measure(columns []*column) error {
 			s.notes = append(s.notes, note)
 		}
 	}
-	for i, found := range read.Columns {
+	for _, name := range read.Unusable {
+		s.find(name).fault = "it holds lists or records"
+	}
+	for _, found := range read.Columns {
 		if found.Numbers != nil {
-			columns[i].setNumbers(found.Numbers)
+			s.find(found.Name).setNumbers(found.Numbers)
 		} else {
-			columns[i].setLabels(found.Text)
+			s.find(found.Name).setLabels(found.Text)
 		}
 	}
 	return nil
@@ -121,6 +125,7 @@ func (s *survey) measureEach() bool {
 }
 
 func (c *column) setNumbers(values []float64) {
+	c.numbers = values
 	c.numeric, c.whole, c.least, c.most = true, true, math.Inf(1), math.Inf(-1)
 	for _, value := range values {
 		if math.IsNaN(value) {

@@ -93,36 +93,41 @@ func (d *draft) options(o table.Options) {
 			d.line("%s = %s", key[0], quoted(key[1]))
 		}
 	}
-	if o.HeaderRow != 0 {
-		d.line("header_row = %d", o.HeaderRow)
+	if o.HeaderRow != nil {
+		d.line("header_row = %d", *o.HeaderRow)
 	}
+	d.list("columns", o.Columns)
 	if o.LastRow != 0 {
 		d.line("last_row = %d", o.LastRow)
 	}
-	var codes []string
-	for _, code := range o.Missing {
-		codes = append(codes, quoted(code))
+	d.list("missing", o.Missing)
+}
+
+func (d *draft) list(key string, values []string) {
+	var elements []string
+	for _, value := range values {
+		elements = append(elements, quoted(value))
 	}
-	if codes != nil {
-		d.line("missing = [%s]", strings.Join(codes, ", "))
+	if elements != nil {
+		d.line("%s = [%s]", key, strings.Join(elements, ", "))
 	}
 }
 
 func (d *draft) frontier(g guess) {
 	d.line("\n[defaults]")
-	if g.outcome != nil && g.outcome.isCalled(costWords) {
+	if g.outcome != nil && g.outcome.isCost() {
 		d.line(`type = "cost"   # GUESS, from the outcome's name; or "production"`)
 	} else {
 		d.line(`type = "production"   # GUESS; or "cost"`)
 	}
 	if g.outcome == nil {
-		d.comment("FILL IN: fewer than two columns look like quantities. Text above may be numbers with a stray word.")
+		d.comment("FILL IN: too few columns look like quantities. Text above may be numbers with a stray word.")
 		d.line(`frontier = "log(FILL_IN_OUTPUT) ~ log(FILL_IN_INPUT)"`)
 		return
 	}
 	// A column with no logarithm is probably in logs already, and then so are its neighbours.
 	term := func(c *column) string {
-		if c.least > 0 && g.outcome.least > 0 && !g.outcome.isInLogs() && !c.isInLogs() {
+		if c.takesLog() && g.outcome.takesLog() {
 			return "log(" + inFormula(c.name) + ")"
 		}
 		return inFormula(c.name)
@@ -132,14 +137,12 @@ func (d *draft) frontier(g guess) {
 		inputs = append(inputs, term(c))
 	}
 	d.comment("GUESS, from nothing but the columns' names and order: put your own outcome and inputs here.")
+	if !g.isNamed {
+		d.comment("No name says which column is the outcome: %s is only the first that could be.", g.outcome.name)
+	}
 	d.comment("The outcome must be in logs; leave log() off a column that is in logs already.")
 	d.line("frontier = %s", quoted(term(g.outcome)+" ~ "+strings.Join(inputs, " + ")))
 	d.comment(`inefficiency = "~ COLUMN"   # what moves inefficiency`)
-}
-
-func (c *column) isInLogs() bool {
-	name := strings.ToLower(c.name)
-	return strings.HasPrefix(name, "ln") || strings.HasPrefix(name, "log")
 }
 
 func (d *draft) models(g guess) {

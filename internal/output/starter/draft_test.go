@@ -61,7 +61,8 @@ func TestGuesses(t *testing.T) {
 		{",who,when,a,b", "ROW,FFIRM,2001QTIME,Y,X", "who", "when", "log(a) ~ log(b)", "GUESS"},
 		{"id,cost,b", "ROW,Y,X", "id", "", "log(cost) ~ log(b)", `type = "cost"`},
 		{"firm,year,a,b", "FIRM,2001,Y,X", "", "", "log(a) ~ log(b)", "firm has only 3 values"},
-		{"size,kind,a,b", "TIME,FIRM,Y,X", "", "", "log(size) ~ log(kind) + log(a) + log(b)", "cross-section"},
+		{"size,kind,a,b", "TIME,FIRM,Y,X", "", "", "log(kind) ~ log(a) + log(b) + log(size)", "cross-section"},
+		{"firm,year,seen,a,b", "FIRM,200TIME,1FIRM,Y,X", "firm", "year", "log(a) ~ log(b) + log(seen)", "No name says"},
 		{"y,x", "-Y,X", "", "", "y ~ x", "in logs"},
 		{"lny,lnx", "Y,X", "", "", "lny ~ lnx", "in logs"},
 		{`Firm "id",year,"Out, \t %d",2x` + "\x7f", "FIRM,TIME,Y,X", `Firm "id"`, "year", "log(`Out, \\t %d`) ~ log(`2x\x7f`)", ""},
@@ -92,14 +93,29 @@ func TestAFaultOfTheWholeFileIsReturned(t *testing.T) {
 	}
 }
 
-func TestIDAndTimeOfRealData(t *testing.T) {
+func TestRealData(t *testing.T) {
 	for name, want := range map[string][]string{
-		"rice": {"FMERCODE", "YEARDUM"}, "produc": {"state", "year"}, "dairyspain": {"FARM", "YEAR"}, "dairynorway": {"farmid", "year"},
-		"swissrailways": {"ID", "YEAR"}, "ricefarms": {"id", "time"}, "utility": {"firm", "year"}, "front41": {"firm", ""}, "electricity": {"firm", ""},
+		"rice":          {"FMERCODE", "YEARDUM", "production", "log(PROD) ~ log(AREA) + log(LABOR) + log(NPK)"},
+		"produc":        {"state", "year", "production", "log(gsp) ~ log(pcap) + log(emp)"},
+		"dairyspain":    {"FARM", "YEAR", "production", "log(MILK) ~ log(COWS) + log(LAND) + log(LABOR)"},
+		"dairynorway":   {"farmid", "year", "cost", "log(tc) ~ log(y1) + log(y2) + log(y3) + log(w1) + log(w2) + log(w3)"},
+		"swissrailways": {"ID", "YEAR", "cost", "log(CT) ~ log(Q2) + log(Q3) + log(PL) + log(PE) + log(PK)"},
+		"ricefarms":     {"id", "time", "production", "log(goutput) ~ log(size) + log(seed) + log(urea)"},
+		"utility":       {"firm", "year", "production", "log(y) ~ log(k) + log(labor) + log(fuel)"},
+		"banks":         {"id", "year", "cost", "lnc ~ lny1 + lny2 + lnw1"},
+		"front41":       {"firm", "", "production", "log(output) ~ log(capital) + log(labour)"},
+		"electricity":   {"firm", "", "cost", "log(cost) ~ log(output) + log(lprice) + log(cprice) + log(fprice)"},
 	} {
 		_, got := draftOf(t, testkit.Shared(t, "data", name+".csv"))
-		if err := got.build(); err != nil || !slices.Equal(want, []string{got.Data.ID, got.Data.Time}) {
+		if err := got.build(); err != nil || !slices.Equal(want, []string{got.Data.ID, got.Data.Time, got.Defaults.Type, got.Defaults.Frontier}) {
 			t.Errorf("%s: want %q, got %+v, %v", name, want, got, err)
 		}
+	}
+}
+
+func TestColumnsOfListsArePassedOver(t *testing.T) {
+	text, got := draftOf(t, testkit.Root("internal", "input", "table", "testdata", "arrow.parquet"))
+	if got.Defaults.Frontier != "log(y) ~ log(x)" || strings.Count(text, "holds lists") != 6 {
+		t.Errorf("got\n%s", text)
 	}
 }

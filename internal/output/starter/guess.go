@@ -10,15 +10,14 @@ import (
 var (
 	timeWords = []string{"year", "yr", "time", "t", "period", "date", "quarter", "qtr", "month", "wave", "año", "ano", "anno", "année", "annee", "jahr"}
 	idWords   = []string{"id", "code", "firm", "farm", "bank", "plant", "company", "unit", "dmu", "state", "country", "hospital", "school", "household", "name"}
-	// outcomeWords must be the whole of a name, since "cost" is also in "labour cost".
-	outcomeWords = []string{"y", "lny", "output", "prod", "production", "gdp", "gsp", "sales", "revenue", "yield"}
-	costWords    = []string{"cost", "costs", "tc", "totalcost", "total_cost", "total cost", "lncost"}
 )
 
 // A guess is the columns that the draft gives a role. Any may be nil.
 type guess struct {
 	id, time, outcome *column
 	inputs            []*column
+	// isNamed is whether the outcome was chosen by its name, and not by its place.
+	isNamed bool
 }
 
 func (s *survey) guess() guess {
@@ -27,20 +26,7 @@ func (s *survey) guess() guess {
 	if g.id == nil {
 		g.id = s.first(func(c *column) bool { return c.distinct == s.rows && c.isNamed(idWords) })
 	}
-	var quantities []*column
-	for _, c := range s.columns {
-		if c != g.id && c != g.time && s.isQuantity(c) {
-			quantities = append(quantities, c)
-		}
-	}
-	if len(quantities) < 2 {
-		return g
-	}
-	at := max(0, slices.IndexFunc(quantities, func(c *column) bool { return c.isCalled(outcomeWords) || c.isCalled(costWords) }))
-	g.outcome = quantities[at]
-	// Inputs mostly follow their outcome in a file.
-	g.inputs = slices.Concat(quantities[at+1:], quantities[:at])
-	g.inputs = g.inputs[:min(len(g.inputs), 3)]
+	s.guessFrontier(&g)
 	return g
 }
 
@@ -53,12 +39,6 @@ func (s *survey) first(fits func(*column) bool) *column {
 
 func (c *column) isCalled(words []string) bool {
 	return slices.Contains(words, strings.ToLower(c.name))
-}
-
-// isQuantity passes over dummies, codes, row numbers, and names that no formula can spell.
-func (s *survey) isQuantity(c *column) bool {
-	isCode := c.whole && (c.distinct <= 2 || c.isCalled(idWords) || c.isCalled(timeWords) || c.isNamed([]string{"id", "code"}) || c.name == "column1")
-	return c.numeric && c.least < c.most && 2*c.missing <= s.rows && !isCode && !strings.Contains(c.name, "`")
 }
 
 // guessPanel wants evidence from both names and values: a column that reads as
@@ -91,7 +71,7 @@ func (s *survey) isTime(c *column) bool {
 	if c.distinct < 2 || c.distinct == s.rows {
 		return false
 	}
-	line, err := table.Periods(s.path, c.name, c.labels)
+	line, err := table.Periods(s.path, c.name, c.labels, nil)
 	if c.isNamed(timeWords) {
 		// Text that Periods refuses is still the time: check says how to mend it.
 		return err == nil || !c.numeric

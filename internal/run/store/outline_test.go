@@ -11,7 +11,7 @@ import (
 
 // unsaved lists the fields of a Sample that are in no file and no fingerprint.
 // They are zero in the sample of a stored fit.
-var unsaved []string
+var unsaved = []string{"ListedIDs"} // a run fingerprints it where neighbours go by position
 
 func TestEveryFieldOfASampleIsSavedAndFingerprintedOrListedAsNot(t *testing.T) {
 	testkit.EachField(func(path string, unset, set models.Sample) {

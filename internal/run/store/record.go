@@ -23,6 +23,10 @@ type Record struct {
 	Rows     int    `json:"rows"`
 	Firms    int    `json:"firms"`
 	Dropped  []Drop `json:"dropped"`
+	// TimeStep says what one period is, where the data has time.
+	TimeStep string `json:"time_step,omitempty"`
+	// Centres are what a centred translog subtracts, from any other rows too.
+	Centres []Centre `json:"centres,omitempty"`
 	// Chains and Parameters are nil unless the model is Bayesian.
 	Chains     *Chains   `json:"chains,omitempty"`
 	Parameters []string  `json:"parameters,omitempty"`
@@ -40,6 +44,13 @@ type Drop struct {
 	Count  int    `json:"count"`
 	// Rows holds the first of them.
 	Rows []int `json:"rows"`
+}
+
+// A Centre is the mean of one of a translog's variables over the rows used.
+type Centre struct {
+	// Variable is as typed, less the numeraire if it is a price: log(PL)-log(PE).
+	Variable string  `json:"variable"`
+	Mean     float64 `json:"mean"`
 }
 
 // Chains is what a Bayesian model's chains are to do.

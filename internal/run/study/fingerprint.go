@@ -1,6 +1,7 @@
 package study
 
 import (
+	"crypto/sha256"
 	"fmt"
 	"slices"
 
@@ -36,6 +37,14 @@ func fingerprintOf(record store.Record, sampleHash string) (fingerprint.Fingerpr
 	}
 	traits.Add(dataTrait, sampleHash)
 	return traits, err
+}
+
+// addPositions covers the order of the data file's firms where neighbours go by
+// it, since rows that are left out of the sample have a say in that order.
+func addPositions(record *store.Record, listedIDs []string) {
+	if n := record.Spec.Neighbours; n != nil && n.Units == "positions" {
+		record.Fingerprint.Add("the order of the firms", fmt.Sprintf("%.8x", sha256.Sum256(fmt.Appendf(nil, "%q", listedIDs))))
+	}
 }
 
 // changes says in words how a model differs from the one in its folder.

@@ -111,6 +111,7 @@ func entriesOf(study *prepare.Study, options Options) ([]store.Entry, error) {
 		if record.Fingerprint, err = fingerprintOf(record, encoded.Hash); err != nil {
 			return nil, err
 		}
+		addPositions(&record, model.Sample.ListedIDs)
 		record.Fingerprint = record.Fingerprint.BegunBy(options.samplerVersion())
 		entries[i] = store.Entry{Record: record, Sample: model.Sample, Encoded: encoded, Fresh: options.Fresh}
 	}
@@ -120,11 +121,14 @@ func entriesOf(study *prepare.Study, options Options) ([]store.Entry, error) {
 func recordOf(study *prepare.Study, model *prepare.Model, version string) store.Record {
 	record := store.Record{
 		Spec: model.Spec, Data: study.Config.Data, DataHash: study.DataHash, FileRows: study.FileRows,
-		Rows: model.Sample.Rows(), Firms: model.Sample.Firms(), Dropped: []store.Drop{},
+		Rows: model.Sample.Rows(), Firms: model.Sample.Firms(), Dropped: []store.Drop{}, TimeStep: study.TimeStep,
 		Checks: store.RecordFindings(model.Findings), Version: version,
 	}
 	for _, drop := range model.Dropped {
 		record.Dropped = append(record.Dropped, store.Drop{Reason: drop.Reason, Count: drop.Count, Rows: drop.Rows})
+	}
+	for _, centre := range model.Centres {
+		record.Centres = append(record.Centres, store.Centre{Variable: centre.Variable, Mean: centre.Mean})
 	}
 	if model.Bayesian != nil {
 		record.Spec.Priors = model.Bayesian.Priors()

@@ -91,12 +91,13 @@ func layoutOfFile(data config.Data) (*layout, error) {
 	for row := range l.firm {
 		l.firm[row] = row
 	}
+	var firms []int
 	if data.ID != "" {
 		ids, firm := labels.Index(t.Text(data.ID))
-		l.firm, l.firms = firm, len(ids)
+		l.firm, l.firms, firms = firm, len(ids), firm
 	}
 	if data.Time != "" {
-		timeline, err := table.Periods(data.File, data.Time, t.Text(data.Time))
+		timeline, err := table.Periods(data.File, data.Time, t.Text(data.Time), firms)
 		if err != nil {
 			return nil, err
 		}

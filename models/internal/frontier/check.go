@@ -58,7 +58,7 @@ func (m *Model) hasFirms() bool { return m.sample.Firm != nil && m.sample.IsPane
 
 func (m *Model) checkGroups() error {
 	if m.spec.Panel && !m.hasFirms() {
-		return problem.InKey("kind", "ml-panel needs firms with more than one row; set id in [data], or use ml-pooled")
+		return problem.InKey("kind", "ml-panel needs firms with more than one row, but each firm has one row (%s); ml-pooled needs no panel", problem.NoPanel(m.sample.HasID))
 	}
 	if m.spec.Panel && m.sample.Firms() < 2 {
 		return problem.InKey("kind", "ml-panel draws one inefficiency for each firm, so it needs several firms; use ml-pooled")

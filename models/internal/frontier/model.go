@@ -100,6 +100,9 @@ func (m *Model) completeEquations() error {
 	if !m.spec.TimeDecay {
 		return nil
 	}
+	if m.spec.Panel && len(s.Periods) == 1 {
+		return problem.InKey("time_decay", "needs two periods or more, but each firm has one row, in the period %s; use data with more, or use ml-pooled without time_decay", s.Periods[0].Label)
+	}
 	if !m.spec.Panel || len(s.Periods) < 2 {
 		return problem.InKey("time_decay", "needs a panel of two periods or more; set id and time in [data], and use ml-panel")
 	}
