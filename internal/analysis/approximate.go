@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/bsfa-go/bsfa/models"
 	"github.com/bsfa-go/bsfa/sampler"
@@ -40,8 +41,36 @@ func (f *Fit) Approximate(model models.Model) error {
 		}
 	}
 	a.stream.Number++
+	if err := f.checkCentred(*a); err != nil {
+		return err
+	}
 	f.approximation = a
 	return nil
+}
+
+// checkCentred refuses draws whose mean efficiency falls mostly to one side of the
+// estimate, which a good approximation has for its median. That happens where the
+// likelihood has a long curved ridge, and the straight draws leave it both ways.
+func (f *Fit) checkCentred(a approximation) error {
+	// The limit is six Monte Carlo standard errors from a half.
+	const draws, limit = 100, 80
+	efficiency, err := f.efficiency()
+	if err != nil {
+		return err
+	}
+	a.parameters = a.parameters[:draws]
+	estimate, above, below := stat.Mean(efficiency, f.Sample.Weights), 0, 0
+	err = (&Fit{Sample: f.Sample, approximation: &a}).eachGroupMean(make([]int, len(efficiency)), 1, func(means []float64) {
+		if means[0] > estimate {
+			above++
+		} else {
+			below++
+		}
+	})
+	if err == nil && max(above, below) > limit {
+		err = fmt.Errorf("the estimates are far from normal: %d of %d draws put mean efficiency on one side of its estimate", max(above, below), draws)
+	}
+	return err
 }
 
 // An approximation draws inefficiency afresh on each pass, and always the same.

@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/bsfa-go/bsfa/internal/base/testkit"
 	"github.com/bsfa-go/bsfa/internal/input/config"
 	"github.com/bsfa-go/bsfa/internal/input/kinds"
 	"github.com/bsfa-go/bsfa/internal/input/prepare"
@@ -128,6 +129,7 @@ func TestTheApproximationIsSeededOrSaysWhyThereIsNone(t *testing.T) {
 		spoil func()
 		want  string
 	}{
+		{func() { fit.Result.Estimates[0].Estimate += 0.3 }, "far from normal"},
 		{func() { fit.Result.Covariance[0][1], fit.Result.Covariance[1][0] = 9, 9 }, "no valid covariance"},
 		{func() { fit.Result.Covariance[3][3] = math.NaN() }, "ln_sigma_u2[const] has no standard error"},
 		{func() { fit.Result.Covariance = nil }, "no standard errors"},
@@ -137,6 +139,16 @@ func TestTheApproximationIsSeededOrSaysWhyThereIsNone(t *testing.T) {
 		if err := fit.Approximate(model); err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("got %v, want %q", err, c.want)
 		}
+	}
+}
+
+// The draws would give the first year's mean of 0.77 the interval from 0 to 0.76.
+func TestACurvedRidgeGetsNoIntervals(t *testing.T) {
+	spec := config.Model{Kind: "ml-pooled", Frontier: "log(PROD) ~ log(AREA) + log(LABOR) + log(NPK) + log(OTHER)"}
+	spec.Distribution = "truncated-normal"
+	fit, model := estimated(t, spec, must(prepare.Sample(config.Data{File: testkit.Shared(t, "data", "rice.csv")}, spec)))
+	if err := fit.Approximate(model); err == nil || !strings.Contains(err.Error(), "far from normal") || fit.LatentDraws() > 0 {
+		t.Errorf("got %v", err)
 	}
 }
 
