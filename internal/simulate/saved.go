@@ -39,7 +39,7 @@ func (f Fit) saved() savedFit {
 		saved.Estimates = append(saved.Estimates, savedEstimate{e.Parameter, savedInterval{e.Estimate, e.SD, e.Lower, e.Upper}})
 	}
 	for _, t := range f.Tests {
-		saved.Tests = append(saved.Tests, savedTest{t.Name, t.Null, t.Statistic, t.P})
+		saved.Tests = append(saved.Tests, savedTest{t.Name, t.Null, t.Statistic, t.P}) //nolint:staticcheck // A conversion would tie the two types together.
 	}
 	for _, s := range f.Efficiency {
 		saved.Efficiency = append(saved.Efficiency, savedStatistic{s.Name, s.Value})
@@ -54,7 +54,7 @@ func (f savedFit) restore() Fit {
 		fit.Estimates = append(fit.Estimates, Estimate{Parameter: e.Parameter, Interval: interval})
 	}
 	for _, t := range f.Tests {
-		fit.Tests = append(fit.Tests, Test{Name: t.Name, Null: t.Null, Statistic: t.Statistic, P: t.P})
+		fit.Tests = append(fit.Tests, Test{Name: t.Name, Null: t.Null, Statistic: t.Statistic, P: t.P}) //nolint:staticcheck // A conversion would tie the two types together.
 	}
 	for _, s := range f.Efficiency {
 		fit.Efficiency = append(fit.Efficiency, models.Statistic{Name: s.Name, Value: s.Value})
