@@ -25,12 +25,12 @@ type Bootstrap struct {
 // Run calls refit with each replicate's row weights, from several goroutines.
 // refit returns the estimates, or nil if it verified no maximum. Run returns
 // those that are not nil, in order.
-func (b Bootstrap) Run(ctx context.Context, threads int, refit func(weights []float64) ([]float64, error)) ([][]float64, error) {
+func (b Bootstrap) Run(ctx context.Context, threads int, refit func(weights []float64) []float64) ([][]float64, error) {
 	estimates := make([][]float64, b.Replicates)
-	err := parallel.Each(ctx, threads, b.Replicates, func(_, replicate int) (err error) {
+	err := parallel.Each(ctx, threads, b.Replicates, func(_, replicate int) error {
 		source := sampler.Stream{Seed: b.Seed, Name: b.Name, Number: replicate + 1}.Source()
-		estimates[replicate], err = refit(b.Clusters.Resample(source))
-		return err
+		estimates[replicate] = refit(b.Clusters.Resample(source))
+		return nil
 	})
 	return slices.DeleteFunc(estimates, func(e []float64) bool { return e == nil }), err
 }

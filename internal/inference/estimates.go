@@ -36,11 +36,12 @@ func Estimates(names []string, values, sds []float64) []models.Estimate {
 }
 
 // Table lays out further estimates in the columns of estimates.csv.
-func Table(name, title, labelName string, labels []string, values, sds []float64) models.Table {
-	table := models.Table{Name: name, Title: title, LabelName: labelName, Labels: labels, Columns: []models.Column{
+func Table(name, title, labelName string, estimates []models.Estimate) models.Table {
+	table := models.Table{Name: name, Title: title, LabelName: labelName, Columns: []models.Column{
 		{Name: "estimate"}, {Name: "sd"}, {Name: "lower"}, {Name: "upper"}, {Name: "z"}, {Name: "p"},
 	}}
-	for _, e := range Estimates(labels, values, sds) {
+	for _, e := range estimates {
+		table.Labels = append(table.Labels, e.Parameter)
 		for j, value := range []float64{e.Estimate, e.SD, e.Lower, e.Upper, e.Z, e.P} {
 			table.Columns[j].Values = append(table.Columns[j].Values, value)
 		}

@@ -42,35 +42,14 @@ func LikelihoodRatio(name, null string, free, restricted float64, df int) models
 	return ChiSquare(name, null, max(0, 2*(free-restricted)), df)
 }
 
-// NoInefficiency is the likelihood ratio test of one variance at the edge of its
-// range: an even mixture of 0 and a chi-square on one degree (Coelli 1995).
-func NoInefficiency(free, restricted float64) models.Test {
-	test := LikelihoodRatio("no_inefficiency", "there is no inefficiency", free, restricted, 1)
+// AtEdge corrects a test of one parameter at the edge of its range, whose statistic
+// is an even mixture of 0 and a chi-square on one degree.
+func AtEdge(test models.Test) models.Test {
 	test.Distribution = "mixed chi2"
 	if test.Statistic > 0 {
 		test.P /= 2
 	}
 	return test
-}
-
-// EndogeneityRatio names the likelihood ratio test of endogeneity.
-const EndogeneityRatio = "endogeneity_lr"
-
-// Exogeneity tests the fit that ignores endogeneity against the one that does not.
-func Exogeneity(free, naive float64, df int) models.Test {
-	return LikelihoodRatio(EndogeneityRatio, "nothing is endogenous (likelihood ratio)", free, naive, df)
-}
-
-// Endogeneity tests, jointly and then one by one, that the parameters which tie
-// each variable's reduced-form error to the frontier's errors are zero.
-func Endogeneity(variables []string, ties [][]int, values []float64, covariance [][]float64) []models.Test {
-	var all []int
-	var tests []models.Test
-	for k, variable := range variables {
-		all = append(all, ties[k]...)
-		tests = append(tests, Wald("endogeneity["+variable+"]", variable+" is exogenous", Pick(values, ties[k]), Select(covariance, ties[k])))
-	}
-	return append([]models.Test{Wald("endogeneity", "nothing is endogenous (Wald)", Pick(values, all), Select(covariance, all))}, tests...)
 }
 
 // Restrictions gives a Wald test of each of the user's hypotheses.

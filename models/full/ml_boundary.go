@@ -1,21 +1,23 @@
 package full
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
 	"strings"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
-	"github.com/bsfa-go/bsfa/internal/numeric/optimise"
+	"github.com/bsfa-go/bsfa/internal/inference"
 	"github.com/bsfa-go/bsfa/internal/numeric/transform"
-	"github.com/bsfa-go/bsfa/models"
+	"github.com/bsfa-go/bsfa/models/internal/maximise"
 )
 
 // The codes of the boundaries.
 const (
-	noInefficiency      = "no_inefficiency"
+	noInefficiency      = maximise.NoInefficiency
 	exactInefficiency   = "exact_inefficiency"
 	noNoise             = "no_noise"
 	correlationBoundary = "correlation_boundary"
@@ -61,51 +63,40 @@ func (d *data) boundary(theta []float64, l limits) string {
 	return ""
 }
 
-// diagnose says why a search ended with no verified maximum.
-func (d *data) diagnose(e *end) models.Warning {
-	warn := func(code, format string, args ...any) models.Warning {
-		return models.Warning{Code: code, Message: "not converged: " + fmt.Sprintf(format, args...) +
-			" The estimates are where the search stopped, and have no standard errors."}
+// degenerate describes the boundaries at which cov is singular. The density can there
+// be infinite at a row, so they are no rivals to a maximum.
+var degenerate = map[string]string{noNoise: "the noise runs to 0", correlationBoundary: "the errors become perfectly correlated"}
+
+// diagnose is the Diagnose of a maximise.Problem.
+func (d *data) diagnose(e *maximise.End) maximise.Boundary {
+	warn := func(code, format string, args ...any) maximise.Boundary {
+		return maximise.Boundary{Code: code, Message: fmt.Sprintf(format, args...), Degenerate: degenerate[code]}
 	}
-	if e.Status == optimise.NoStart {
-		return warn("no_start", "the likelihood has no finite value at any start; check the terms of inefficiency for extreme values.")
-	}
-	// A few steps from the start, an extreme value says nothing of where the search was going.
-	if isEarly := e.Status == optimise.IterationLimit && e.Iterations < 30; !isEarly {
-		switch code := d.boundary(e.X, naming); code {
-		case noInefficiency:
-			return warn(code, "the likelihood is highest with no inefficiency that can be told from the noise and the frontier; "+
-				"this follows from residuals skewed the wrong way or not at all, so check that type is right.")
-		case exactInefficiency:
-			return warn(code, "cov[u:u] runs to 0, so u is an exact function of its terms and is told from the frontier only by "+
-				`its shape; check that type is right, or set transform = "half-normal".`)
-		case noNoise:
-			return warn(code, "the likelihood is highest with no noise (cov[noise:noise] runs to 0), so the frontier is "+
-				"deterministic; this is common in small samples, so try more rows or another transform.")
-		case correlationBoundary:
-			remedy := `add "noise:u" to uncorrelated`
-			if at := d.matrices(e.X); 1/at.Kappa < 0.1*at.Covariance[uError][uError] {
-				// u has almost no error of its own, as when the residuals are skewed the wrong way.
-				remedy = `check that type is right, add "u:endogenous" to uncorrelated`
-			} else if d.structure.Uncorrelated(noiseError, uError) {
-				remedy = "try more rows or another transform"
-			}
-			return warn(code, "the errors become perfectly correlated (%s), so cov is singular; the data say too little about "+
-				`these correlations, so %s, or fit kind = "full", whose prior holds them in.`, d.strongest(e.X), remedy)
-		case gammaRunaway:
-			return warn(code, "z'gamma runs far beyond the range of the Box-Cox transform, where u to its power becomes exponential; "+
-				`try another power, or transform = "exponential".`)
+	switch code := d.boundary(e.X, naming); code {
+	case noInefficiency:
+		return warn(code, "the likelihood is highest with no inefficiency that can be told from the noise and the frontier; "+
+			"this follows from residuals skewed the wrong way or not at all, so check that type is right.")
+	case exactInefficiency:
+		return warn(code, "cov[u:u] runs to 0, so u is an exact function of its terms and is told from the frontier only by "+
+			`its shape; check that type is right, or set transform = "half-normal".`)
+	case noNoise:
+		return warn(code, "the likelihood is highest with no noise (cov[noise:noise] runs to 0), so the frontier is "+
+			"deterministic; this is common in small samples, so try more rows or another transform.")
+	case correlationBoundary:
+		remedy := `add "noise:u" to uncorrelated`
+		if at := d.matrices(e.X); 1/at.Kappa < 0.1*at.Covariance[uError][uError] {
+			// u has almost no error of its own, as when the residuals are skewed the wrong way.
+			remedy = `check that type is right, add "u:endogenous" to uncorrelated`
+		} else if d.structure.Uncorrelated(noiseError, uError) {
+			remedy = "try more rows or another transform"
 		}
+		return warn(code, "the errors become perfectly correlated (%s), so cov is singular; the data say too little about "+
+			`these correlations, so %s, or fit kind = "full", whose prior holds them in.`, d.strongest(e.X), remedy)
+	case gammaRunaway:
+		return warn(code, "z'gamma runs far beyond the range of the Box-Cox transform, where u to its power becomes exponential; "+
+			`try another power, or transform = "exponential".`)
 	}
-	switch {
-	case e.Status == optimise.IterationLimit:
-		return warn("iteration_limit", "the search stopped at its iteration limit of %d; raise max_iterations or give start values.", e.Iterations)
-	case e.inaccurate && e.change > valueTolerance:
-		return warn("quadrature", "%d nodes do not settle the integral over u (the last doubling moved the log likelihood by %.2g); "+
-			`add "noise:u" to uncorrelated, or try another transform.`, e.rule.points, e.change)
-	}
-	return warn("flat_likelihood", "the likelihood is flat along %s, so the data do not pin the model down; "+
-		"remove terms, list a pair in uncorrelated, or find stronger instruments.", d.loosest(e))
+	return maximise.Boundary{}
 }
 
 // strongest spells out the largest correlations of the noise and of u.
@@ -124,56 +115,29 @@ func (d *data) strongest(theta []float64) string {
 	return strings.Join(parts, "")
 }
 
-// loosest names the parameters that the flattest direction moves most.
-func (d *data) loosest(e *end) string {
-	names := append(d.names()[:d.phiAt], "cov")
-	var moved []string
-	for at, share := range e.Loosest {
-		if math.Abs(share) > floats.Norm(e.Loosest, math.Inf(1))/3 {
-			moved = append(moved, names[min(at, d.phiAt)])
-		}
+// probes is the Probes of a maximise.Problem. They lead to no inefficiency, and to no
+// noise beyond what the other errors explain.
+func (d *data) probes(maximum *maximise.End, gain float64) (probes []maximise.Probe) {
+	if gain < 0 {
+		probes = append(probes, maximise.Probe{Start: d.startsAt([]guess{{0.01, 0.7, 0}})[0]})
 	}
-	return strings.Join(slices.Compact(moved), ", ")
+	// Each step costs a search by quadrature, which a variance 5 standard errors from 0 does not repay.
+	slopes := d.noiseSlopes(maximum.X)
+	if mat.Inner(slopes, inference.InverseInformation(maximum.Hessian), slopes) < 0.1*0.1 {
+		return probes
+	}
+	// The noise's share of the variance goes from 1e-2 to 3e-4 and 1e-5, by whichever sd in phi sets it.
+	start := d.startsAt([]guess{{0.995, 0.7, 0}})[0]
+	slopes = d.noiseSlopes(start)
+	pinned := slices.MaxFunc(d.structure.LogSDs(), func(a, b int) int { return cmp.Compare(slopes.AtVec(d.phiAt+a), slopes.AtVec(d.phiAt+b)) })
+	return append(probes, maximise.Probe{Start: start, Pinned: d.phiAt + pinned, Steps: []float64{0, -1.75, -1.7}})
 }
 
-const localMaximum = "local_maximum"
-
-// choose picks among the ends of the searches, and says what the others showed.
-// isGiven says that the first began at the user's start.
-func (d *data) choose(ends []*end, isGiven bool) (*end, []models.Warning) {
-	var warnings []models.Warning
-	warn := func(code, format string, args ...any) {
-		warnings = append(warnings, models.Warning{Code: code, Message: fmt.Sprintf(format, args...)})
+// noiseSlopes returns the derivatives of the index logNoise by theta.
+func (d *data) noiseSlopes(theta []float64) *mat.VecDense {
+	slopes := mat.NewVecDense(len(theta), nil)
+	for j, slope := range newFormer(d).slopes(theta[d.phiAt:]) {
+		slopes.SetVec(d.phiAt+j, *slope.constant(logNoise))
 	}
-	if isGiven && ends[0].Status == optimise.NoStart {
-		warn("start_ignored", "the likelihood has no finite value at the start values given (is cov positive definite?), so bsfa's own were used")
-	}
-	best := highest(ends)
-	lower := slices.DeleteFunc(slices.Clone(ends), func(e *end) bool { return !e.verified() || !best.Above(e.Point) })
-	if len(lower) == 0 {
-		return best, warnings
-	}
-	second := highest(lower)
-	high, low := d.logLikelihood(best.Value), d.logLikelihood(second.Value)
-	switch code := d.boundary(best.X, naming); {
-	case best.verified():
-		warn(localMaximum, "the likelihood also has a lower local maximum (log likelihood %.4f against %.4f)", low, high)
-	case code == noNoise || code == correlationBoundary:
-		// With a singular cov the density can be infinite at a row, so that edge is no rival to a maximum.
-		warn(localMaximum, "this is a local maximum: the log likelihood is higher (%.4f against %.4f) towards a boundary (%s), "+
-			"so the data say little about how much is noise and how much inefficiency", high, low, code)
-		best = second
-	case isGiven && ends[0].verified():
-		warn(localMaximum, "this is the local maximum that the start values lead to; the log likelihood is higher "+
-			"(%.4f against %.4f) where no maximum was verified", high, d.logLikelihood(ends[0].Value))
-		best = ends[0]
-	default:
-		var start []string
-		for at, value := range d.estimates(second.X)[:d.size()] {
-			start = append(start, fmt.Sprintf("%q = %.6g", d.names()[at], value))
-		}
-		warn(localMaximum, "the likelihood has a lower local maximum (log likelihood %.4f against %.4f); to fit it, set start = { %s }",
-			low, high, strings.Join(start, ", "))
-	}
-	return best, warnings
+	return slopes
 }

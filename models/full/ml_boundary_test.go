@@ -27,7 +27,9 @@ func wantNoMaximum(t *testing.T, result *models.Result, code string) {
 		t.Fatalf("converged is %v with the warnings %v, want %s", result.Converged, result.Warnings, code)
 	}
 	hasError := func(e models.Estimate) bool { return !math.IsNaN(e.SD) || !math.IsNaN(e.Lower) || !math.IsNaN(e.P) }
-	if result.Covariance != nil || slices.ContainsFunc(result.Estimates, hasError) || len(result.Tests) > 0 {
+	// The only test that needs no maximum is that of the boundary itself, which it cannot reject.
+	isOther := func(test models.Test) bool { return test.Name != code || test.P != 1 }
+	if result.Covariance != nil || slices.ContainsFunc(result.Estimates, hasError) || slices.ContainsFunc(result.Tests, isOther) {
 		t.Errorf("errors or tests are given with no maximum: %v %v", result.Estimates, result.Tests)
 	}
 	for _, column := range result.Efficiency {

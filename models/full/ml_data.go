@@ -12,6 +12,7 @@ import (
 	"github.com/bsfa-go/bsfa/models"
 	"github.com/bsfa-go/bsfa/models/internal/basis"
 	"github.com/bsfa-go/bsfa/models/internal/covariance"
+	"github.com/bsfa-go/bsfa/models/internal/maximise"
 	"github.com/bsfa-go/bsfa/priors"
 )
 
@@ -31,10 +32,10 @@ type data struct {
 	factors []float64
 	unit    float64
 
-	// order gives each row's place in the sample, and rank its residual's among all.
-	order, rank []int
-	clusters    inference.Clusters
-	// weights is nil but in a bootstrap replicate.
+	// arranged gives the rows' order, and rank the place of each one's residual among all.
+	arranged *maximise.Rows
+	rank     []int
+	// weights is nil for an unweighted fit.
 	weights []float64
 }
 
@@ -64,38 +65,39 @@ func (m *mlModel) newData() (d *data, err error) {
 	d.gammaAt = d.frontier.Size()
 	d.piAt = d.gammaAt + d.determinants.Size()
 	d.phiAt = d.piAt + d.reduced.Size()
-	key, _ := m.clusterKey()
-	d.arrange(key)
+	d.arrange(m.plan)
 	return d, nil
 }
 
 // arrange sorts the rows by cluster and then by residual, so that neither a
 // row's draws nor its turn in the bootstrap depends on its place in the file.
-func (d *data) arrange(clusterKey []int) {
+func (d *data) arrange(plan *maximise.Plan) {
 	residuals := d.frontier.Residuals[0]
-	d.order, d.rank = make([]int, len(residuals)), make([]int, len(residuals))
-	for row := range d.order {
-		d.order[row] = row
-	}
-	slices.SortStableFunc(d.order, func(a, b int) int { return cmp.Compare(residuals[a], residuals[b]) })
-	for rank, row := range d.order {
+	sorted := maximise.Places(0, len(residuals))
+	slices.SortStableFunc(sorted, func(a, b int) int { return cmp.Compare(residuals[a], residuals[b]) })
+	d.rank = make([]int, len(sorted))
+	for rank, row := range sorted {
 		d.rank[row] = rank
 	}
-	d.clusters = inference.Clusters{Rows: len(residuals)}
-	if clusterKey != nil {
-		d.order = inference.Arrange(clusterKey, d.rank)
-		d.clusters.Starts = inference.Runs(d.order, clusterKey)
-	}
+	d.arranged = plan.Arrange(d.rank)
+	d.weights = d.arranged.Clusters.Weights
 	for _, b := range []*basis.Basis{d.frontier, d.determinants, d.reduced} {
 		for _, column := range slices.Concat(b.Columns, b.Residuals) {
-			copy(column, inference.Pick(column, d.order))
+			copy(column, inference.Pick(column, d.arranged.Order))
 		}
 	}
 }
 
-func (d *data) rows() int { return len(d.order) }
+func (d *data) rows() int { return len(d.rank) }
 
-// count is the number of rows, with their repeats in a bootstrap replicate.
+func (d *data) weight(row int) float64 {
+	if d.weights != nil {
+		return d.weights[row]
+	}
+	return 1
+}
+
+// count is the number of rows, with their weights.
 func (d *data) count() float64 {
 	if d.weights != nil {
 		return vec.Sum(d.weights)
@@ -133,5 +135,12 @@ func (d data) withStructure(structure *covariance.Structure) *data {
 
 func (d data) withWeights(weights []float64) *data {
 	d.weights = weights
+	return &d
+}
+
+// widened puts more columns at the head of the frontier. It gives a likelihood, and no estimates.
+func (d data) widened(columns [][]float64) *data {
+	d.frontier = &basis.Basis{Columns: slices.Concat(columns, d.frontier.Columns), Residuals: d.frontier.Residuals}
+	d.gammaAt, d.piAt, d.phiAt = d.gammaAt+len(columns), d.piAt+len(columns), d.phiAt+len(columns)
 	return &d
 }

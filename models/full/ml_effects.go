@@ -2,64 +2,47 @@ package full
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/interp"
 
-	"github.com/bsfa-go/bsfa/internal/inference"
 	"github.com/bsfa-go/bsfa/internal/inference/terms"
 	"github.com/bsfa-go/bsfa/internal/numeric/special"
 	"github.com/bsfa-go/bsfa/internal/numeric/transform"
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 	"github.com/bsfa-go/bsfa/models"
+	"github.com/bsfa-go/bsfa/models/internal/maximise"
 )
 
 // addMarginalEffects gives each determinant's effect on E[u], by row and on
 // average. E[u] is the mean before the data, with the errors' distribution held
 // fixed, so that the effect of an endogenous determinant is causal.
-func (f *fit) addMarginalEffects() {
-	columns := f.effects(f.values)
+func (d *data) addMarginalEffects(f *maximise.Fit) {
+	variables := terms.New(d.sample, d.sample.Inefficiency).Variables()
 	switch {
-	case len(columns) == 0:
+	case len(variables) == 0:
 		return
-	case f.transform.Power < 0:
-		f.note("No marginal effects are given: under a negative power E[u] is infinite, or is set by a tail that no data reach.")
+	case d.transform.Power < 0:
+		f.Note("No marginal effects are given: under a negative power E[u] is infinite, or is set by a tail that no data reach.")
 		return
 	}
 	// The effects do not depend on beta, pi or the correlations, so those need no steps.
-	var places []int
-	for at := f.gammaAt; at < f.size(); at++ {
-		if at < f.piAt || at >= f.phiAt {
-			places = append(places, at)
-		}
-	}
-	estimates := append([]float64(nil), f.values...)
-	means, sds := inference.Delta(func(moved []float64) (means []float64) {
+	places, estimates := append(maximise.Places(d.gammaAt, d.piAt), maximise.Places(d.phiAt, d.size())...), slices.Clone(f.Values)
+	f.AddMarginalEffects(variables, places, func(moved []float64, visit func(variable, first int, values []float64)) {
 		for j, at := range places {
 			estimates[at] = moved[j]
 		}
-		for _, column := range f.effects(estimates) {
-			means = append(means, vec.Sum(column.Values)/f.count())
+		for variable, column := range d.effects(estimates) {
+			visit(variable, 0, column.Values)
 		}
-		return means
-	}, inference.Pick(f.values, places), inference.Select(f.result.Covariance, places))
-
-	var variables []string
-	for _, column := range columns {
-		variables = append(variables, column.Name)
-		f.result.Efficiency = append(f.result.Efficiency, models.Column{Name: "marginal_effect[" + column.Name + "]", Values: column.Values})
-	}
-	f.result.Tables = append(f.result.Tables,
-		inference.Table("marginal_effects", "Mean marginal effects on expected inefficiency E[u]", "variable", variables, means, sds))
+	})
 }
 
 // effects returns the derivative of E[u] by each determinant, in the sample's order.
 func (d *data) effects(estimates []float64) []models.Column {
 	gamma := estimates[d.gammaAt:d.piAt]
 	columns := terms.New(d.sample, d.sample.Inefficiency).Slopes(gamma)
-	if len(columns) == 0 || d.transform.Power < 0 {
-		return columns
-	}
 	at, locations := d.matrices(d.theta(estimates)), d.sample.Inefficiency.Times(gamma)
 	variance := at.Covariance[uError][uError] / (d.factors[uError] * d.factors[uError])
 	rises := make([]float64, len(locations))

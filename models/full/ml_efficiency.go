@@ -7,17 +7,7 @@ import (
 	"github.com/bsfa-go/bsfa/internal/base/parallel"
 	"github.com/bsfa-go/bsfa/models"
 	"github.com/bsfa-go/bsfa/models/internal/grid"
-)
-
-// The places of the columns of efficiency.csv.
-const (
-	efficiencyAt = iota
-	sdAt
-	lowerAt
-	upperAt
-	inefficiencyAt
-	jlmsAt
-	reciprocalAt
+	"github.com/bsfa-go/bsfa/models/internal/maximise"
 )
 
 const (
@@ -28,44 +18,31 @@ const (
 	heldPoints = 1 << 20
 )
 
-// efficiency returns the first column alone, for which the end's own rule is enough.
-func (s *search) efficiency(e *end) ([]float64, error) {
-	columns, err := s.predict(e.rule, e.X)
-	return columns[efficiencyAt].Values, err
-}
-
 // predict returns the columns of efficiency.csv, for an even mixture of each row's law of u at the thetas.
-func (s *search) predict(r rule, thetas ...[]float64) ([]models.Column, error) {
-	names := []string{"efficiency", "sd", "lower", "upper", "inefficiency", "efficiency_jlms"}
-	if s.sample.Cost {
-		names = append(names, "efficiency_reciprocal")
-	}
-	columns := make([]models.Column, len(names))
-	for j, name := range names {
-		columns[j] = models.Column{Name: name, Values: make([]float64, s.rows())}
-	}
-	forms, former := make([]form, len(thetas)), newFormer(s.data)
+func (f fitter) predict(r rule, thetas ...[]float64) ([]models.Column, error) {
+	columns := maximise.NewColumns(f.rows(), f.sample.Cost)
+	forms, former := make([]form, len(thetas)), newFormer(f.data)
 	for j, theta := range thetas {
-		forms[j] = former.form(theta[s.phiAt:])
+		forms[j] = former.form(theta[f.phiAt:])
 	}
 	rows := min(max(heldPoints/(len(thetas)*r.points), 1), grid.BlockSize)
-	spans := slices.Collect(span{0, s.rows()}.cut(rows))
-	integrators, mixtures := make([]*integrator, max(1, s.threads)), make([][]mixture, max(1, s.threads))
-	return columns, parallel.Each(s.ctx, s.threads, len(spans), func(worker, job int) error {
+	spans := slices.Collect(span{0, f.rows()}.cut(rows))
+	integrators, mixtures := make([]*integrator, max(1, f.threads)), make([][]mixture, max(1, f.threads))
+	return columns, parallel.Each(f.ctx, f.threads, len(spans), func(worker, job int) error {
 		if integrators[worker] == nil {
-			integrators[worker], mixtures[worker] = newIntegrator(s.data, r), make([]mixture, rows)
+			integrators[worker], mixtures[worker] = newIntegrator(f.data, r), make([]mixture, rows)
 		}
 		g, laws := integrators[worker], mixtures[worker][:spans[job].to-spans[job].from]
 		for j, theta := range thetas {
 			g.load(spans[job], theta, forms[j])
 			for i := range laws {
 				g.row(i)
-				laws[i].set(j, g.points, s.unit)
+				laws[i].set(j, g.points, f.unit)
 			}
 		}
 		for i, law := range laws {
-			for j, value := range law.summary(s.unit)[:len(columns)] {
-				columns[j].Values[s.order[g.from+i]] = value
+			for j, value := range law.summary(f.unit)[:len(columns)] {
+				columns[j].Values[f.arranged.Order[g.from+i]] = value
 			}
 		}
 		return nil
@@ -156,8 +133,8 @@ func (m mixture) summary(unit float64) []float64 {
 		mean.variance += share * (l.variance + (l.efficiency-mean.efficiency)*(l.efficiency-mean.efficiency))
 	}
 	return []float64{
-		efficiencyAt: min(mean.efficiency, 1), sdAt: math.Sqrt(max(mean.variance, 0)),
-		lowerAt: math.Exp(-unit * m.quantile(0.975)), upperAt: math.Exp(-unit * m.quantile(0.025)),
-		inefficiencyAt: mean.u, jlmsAt: math.Exp(-mean.u), reciprocalAt: min(1/mean.reciprocal, 1),
+		maximise.EfficiencyAt: min(mean.efficiency, 1), maximise.SDAt: math.Sqrt(max(mean.variance, 0)),
+		maximise.LowerAt: math.Exp(-unit * m.quantile(0.975)), maximise.UpperAt: math.Exp(-unit * m.quantile(0.025)),
+		maximise.InefficiencyAt: mean.u, maximise.JLMSAt: math.Exp(-mean.u), maximise.ReciprocalAt: min(1/mean.reciprocal, 1),
 	}
 }

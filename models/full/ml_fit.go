@@ -2,169 +2,142 @@ package full
 
 import (
 	"context"
-	"fmt"
-	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
-	"github.com/bsfa-go/bsfa/internal/inference"
-	"github.com/bsfa-go/bsfa/internal/numeric/optimise"
-	"github.com/bsfa-go/bsfa/internal/numeric/vec"
+	"github.com/bsfa-go/bsfa/internal/numeric/transform"
 	"github.com/bsfa-go/bsfa/models"
+	"github.com/bsfa-go/bsfa/models/internal/covariance"
+	"github.com/bsfa-go/bsfa/models/internal/frontier"
+	"github.com/bsfa-go/bsfa/models/internal/maximise"
 )
 
-// A fit is a model at the end of its search.
-type fit struct {
-	*search
-	model  *mlModel
-	result *models.Result
-	// end is the one reported, and exact the best by quadrature. They differ under simulation.
-	end, exact *end
-	values     []float64
+// firstNodes is the quadrature that a search starts with.
+const firstNodes = 48
+
+// A fitter hands one variant of the model to the driver.
+type fitter struct {
+	*data
+	model   *mlModel
+	ctx     context.Context
+	threads int
 }
 
-// Fit uses up to threads goroutines, which changes no number. A search that
-// verifies no maximum gives a Result that is not Converged, and no error.
+func (f fitter) on(d *data) fitter {
+	f.data = d
+	return f
+}
+
+// Fit implements models.Estimator.
 func (m *mlModel) Fit(ctx context.Context, threads int) (*models.Result, error) {
 	d, err := m.newData()
 	if err != nil {
 		return nil, err
 	}
-	var given [][]float64
-	if len(m.options.Start) > 0 {
-		given = append(given, d.givenStart(m.options.Start))
-	}
-	f := &fit{search: m.newSearch(ctx, d, threads), model: m, result: &models.Result{}}
-	ends, err := f.survey(given...)
+	p, err := fitter{d, m, ctx, threads}.problem()
 	if err != nil {
 		return nil, err
 	}
-	var others []models.Warning
-	f.exact, others = d.choose(ends, given != nil)
-	if f.end, err = m.simulated(f.search, f.exact); err != nil {
+	fit, err := m.plan.Fit(ctx, threads, p)
+	if err != nil {
 		return nil, err
 	}
-	if err := f.describe(); err != nil {
-		return nil, err
-	}
-	f.result.Warnings = append(f.result.Warnings, others...)
-	f.noteSearch(ends)
-	return f.result, nil
+	return fit.Result, nil
 }
 
-// simulated climbs the simulated likelihood, if that was asked for, from the
-// maximum that it approximates. Where there is none, one by simulation would be an artefact.
-func (m *mlModel) simulated(s *search, exact *end) (*end, error) {
-	if m.options.SimulationDraws == 0 || !exact.verified() {
-		return exact, nil
+// rule takes no nodes to mean simulation.
+func (f fitter) rule(nodes int) rule {
+	if nodes == 0 {
+		return f.model.options.simulation()
 	}
-	return s.climb(m.options.simulation(), exact.X, 0)
+	return quadrature(nodes)
 }
 
-// describe fills in the result.
-func (f *fit) describe() (err error) {
-	result, theta := f.result, f.end.X
-	result.Converged, f.values = f.end.verified(), f.estimates(theta)
-	loglik := f.logLikelihood(f.end.Value)
-	f.record("loglik", loglik)
-	f.record("loglik_frontier", loglik-f.reducedLogLikelihood(theta))
-	result.Statistics = append(result.Statistics, inference.Criteria("", loglik, f.size(), f.count())...)
-	if result.Efficiency, err = f.predict(f.end.rule.atLeast(intervalNodes), theta); err != nil {
+func (f fitter) objective(r rule) *objective { return newObjective(f.ctx, f.data, r, f.threads) }
+
+// likelihood returns as much of the variant as one climb needs.
+func (f fitter) likelihood() *maximise.Problem {
+	return &maximise.Problem{
+		Objective: func(nodes int) maximise.Objective { return f.objective(f.rule(nodes)) },
+		Rows:      f.arranged, Nodes: firstNodes, Offset: f.logLikelihood(0),
+		AtBoundary: func(theta []float64) bool { return f.boundary(theta, stopping) != "" },
+	}
+}
+
+// problem returns the whole of the model, or of its naive variant.
+func (f fitter) problem() (*maximise.Problem, error) {
+	p := f.likelihood()
+	p.Layout, p.Estimates, p.Theta, p.Reduced = f.layout(), f.estimates, f.theta, f.reducedLogLikelihood
+	p.Reweighted = func(weights []float64) *maximise.Problem {
+		return fitter{f.withWeights(weights), f.model, f.ctx, 1}.likelihood()
+	}
+	p.Starts, p.AtLeast = f.starts()
+	p.MoreStarts, p.Probes, p.Diagnose, p.Describe = f.moreStarts, f.probes, f.diagnose, f.addMarginalEffects
+
+	p.Efficiency = func(at *maximise.End) ([]models.Column, error) {
+		return f.predict(f.rule(at.Nodes).atLeast(intervalNodes), at.X)
+	}
+	p.Expected = func(at *maximise.End) ([]float64, error) {
+		columns, err := f.predict(f.rule(at.Nodes), at.X)
+		return columns[maximise.EfficiencyAt].Values, err
+	}
+	p.Widen = func(columns []models.Column, at *maximise.End, thetas [][]float64) error {
+		mixed, err := f.predict(f.rule(at.Nodes).atLeast(mixtureNodes), thetas...)
+		copy(columns[maximise.SDAt:maximise.UpperAt+1], mixed[maximise.SDAt:])
 		return err
 	}
-	if result.Converged {
-		err = f.infer()
-	} else {
-		result.Warnings = append(result.Warnings, f.diagnose(f.end))
+
+	covariances, _ := freePairs(f.structure)
+	for j, pair := range covariances {
+		if pair.a == pair.b {
+			p.Variances = append(p.Variances, f.phiAt+j)
+		}
 	}
-	if err == nil && f.end.rule.simulated {
-		err = f.checkSimulation()
+	if err := f.addTests(p); err != nil {
+		return nil, err
 	}
-	result.Estimates = f.withIntervals(f.values, result.Covariance)
+	if p.Draws = f.model.options.SimulationDraws; p.Draws > 0 {
+		simulated := *p
+		simulated.Nodes, p.Simulated = 0, &simulated
+	}
+	return p, nil
+}
+
+// addTests gives a problem the variants that it is tested against.
+func (f fitter) addTests(p *maximise.Problem) error {
+	// With no inefficiency this is the pooled frontier, whatever the transform.
+	law := frontier.HalfNormal
+	if f.transform.Kind == transform.Exponential {
+		law = frontier.Exponential
+	}
+	pooled, err := frontier.StandIn(f.ctx, f.threads, f.model.plan, law, !f.structure.Uncorrelated(noiseError, firstReduced))
+	if err != nil {
+		return err
+	}
+	p.Efficient = pooled.Efficient
+	if f.determinants.Size() == 1 && f.sample.Inefficiency.HasConst() {
+		p.OneScale, p.StandIn = f.structure.UnitU && !f.isCopula(), func() *maximise.Problem { return pooled }
+	}
+	p.Widened = func(columns [][]float64) *maximise.Problem { return f.on(f.widened(columns)).likelihood() }
+
+	covariances, correlations := freePairs(f.structure)
+	ties, reduced := make([][]int, f.endogenous()), maximise.Places(f.piAt, f.phiAt)
+	for j, pair := range slices.Concat(covariances, correlations) {
+		if pair.a >= firstReduced {
+			reduced = append(reduced, f.phiAt+j)
+		} else if k := pair.b - firstReduced; k >= 0 && j < len(covariances) {
+			ties[k] = append(ties[k], f.phiAt+j)
+		}
+	}
+	if len(slices.Concat(ties...)) == 0 {
+		p.Nuisance = reduced // they stand apart, and are least squares
+		return nil
+	}
+	// The naive variant keeps the reduced forms in its likelihood, so that the two compare.
+	structure, err := covariance.New(f.endogenous(), slices.Concat(f.model.options.Uncorrelated, []string{"noise:endogenous", "u:endogenous"}), f.structure.UnitU)
+	if err != nil {
+		return err
+	}
+	naive, err := f.on(f.withStructure(structure)).problem()
+	p.Ties, p.Naive = ties, func([]float64) *maximise.Problem { return naive }
 	return err
-}
-
-// infer adds all that rests on a verified maximum.
-func (f *fit) infer() error {
-	if err := f.setCovariance(); err != nil {
-		return err
-	}
-	f.addMarginalEffects()
-	if err := f.testEndogeneity(); err != nil {
-		return err
-	}
-	if f.result.Covariance != nil {
-		f.result.Tests = append(f.result.Tests, inference.Restrictions(f.model.hypotheses, f.values, f.result.Covariance)...)
-	}
-	if mean := vec.Sum(f.result.Efficiency[inefficiencyAt].Values) / f.count(); mean > 3 {
-		f.warn("outcome_units", "the mean of u is %.3g, so efficiency, exp(-u), is near 0; it needs an outcome in natural logs", mean)
-	}
-	return nil
-}
-
-// Simulation error matters beyond these: in standard errors, in the log likelihood, and in a row's efficiency.
-const simulationShift, simulationLoss, simulationEfficiency = 0.1, 0.5, 0.01
-
-// checkSimulation measures the simulation's error against the fit by quadrature.
-func (f *fit) checkSimulation() error {
-	exact, err := f.efficiency(f.exact)
-	if err != nil {
-		return err
-	}
-	moved := 0.0
-	sds := inference.SDs(f.inUnits(f.exact.X, inference.InverseInformation(f.exact.Hessian)), len(f.values))
-	for j, value := range f.estimates(f.exact.X) {
-		moved = max(moved, math.Abs(value-f.values[j])/sds[j])
-	}
-	loss := math.Abs(f.end.Value - f.exact.Value)
-	efficiency := floats.Distance(exact, f.result.Efficiency[efficiencyAt].Values, math.Inf(1))
-	f.record("simulation_draws", float64(f.end.rule.points))
-	f.record("simulation_error", moved)
-	gaps := fmt.Sprintf("by up to %.2g standard errors in an estimate, %.2g in the log likelihood and %.2g in a row's efficiency", moved, loss, efficiency)
-	f.note("The likelihood is simulated with %d quasi-random draws for each row. The fit differs from that by quadrature %s.", f.end.rule.points, gaps)
-	if !f.result.Converged || !(moved < simulationShift && loss < simulationLoss && efficiency < simulationEfficiency) {
-		f.warn("simulation_error", "%d draws are too few: the fit differs from the maximum that quadrature verifies %s; "+
-			"raise simulation_draws, or remove the key", f.end.rule.points, gaps)
-	}
-	return nil
-}
-
-// noteSearch says how the maximum was found, and what the figures beside it mean.
-func (f *fit) noteSearch(ends []*end) {
-	f.record("iterations", float64(f.end.Iterations))
-	switch {
-	case f.end.rule.simulated || f.end.Status == optimise.NoStart:
-	case f.result.Converged:
-		f.record("quadrature_nodes", float64(f.end.rule.points))
-		f.note("u is integrated out by quadrature on %d nodes. Half as many give the same estimates to %g standard errors, "+
-			"and the log likelihood to %.1g.", f.end.rule.points, estimateTolerance, max(f.end.change, 1e-12*f.count()))
-	case f.model.options.SimulationDraws > 0:
-		f.note("Quadrature finds no maximum for simulation to approximate, so no draws were made.")
-	}
-	if f.result.Converged {
-		others := func(e *end) bool { return e.Above(f.exact.Point) || f.exact.Above(e.Point) }
-		f.note("The maximum was verified from the gradient and the Hessian; %d of %d starts reached it.",
-			len(slices.DeleteFunc(slices.Clone(ends), others)), len(ends))
-	}
-	if f.model.options.SE == bootstrapSE && f.result.Covariance != nil {
-		f.note("The efficiencies' sd and intervals carry the parameters' uncertainty, from the bootstrap.")
-	} else {
-		f.note("The efficiencies' sd and intervals take the parameters as known.")
-	}
-	if f.endogenous() > 0 {
-		f.note("loglik, aic and bic include the reduced forms: compare them only with fits that have the same ones.")
-	}
-}
-
-func (f *fit) record(name string, value float64) {
-	f.result.Statistics = append(f.result.Statistics, models.Statistic{Name: name, Value: value})
-}
-
-func (f *fit) warn(code, format string, args ...any) {
-	f.result.Warnings = append(f.result.Warnings, models.Warning{Code: code, Message: fmt.Sprintf(format, args...)})
-}
-
-func (f *fit) note(format string, args ...any) {
-	f.result.Notes = append(f.result.Notes, fmt.Sprintf(format, args...))
 }

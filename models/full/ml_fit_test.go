@@ -45,11 +45,11 @@ func TestItIsTheLikelihoodOfTheBayesianModel(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		s := newSearch(t, sample, options)
+		s := newFitter(t, sample, options)
 		var draw []float64
 		var free []string
 		for _, parameter := range bayesian.Parameters() {
-			switch at := slices.Index(s.names(), parameter.Name); {
+			switch at := slices.Index(s.layout().Names(), parameter.Name); {
 			case !parameter.Fixed && at >= 0:
 				draw, free = append(draw, truth[at]), append(free, parameter.Name)
 			case parameter.Name == "cov[u:u]":
@@ -58,8 +58,8 @@ func TestItIsTheLikelihoodOfTheBayesianModel(t *testing.T) {
 				draw = append(draw, 0)
 			}
 		}
-		if !slices.Equal(free, s.names()) {
-			t.Errorf("the parameters are %v, and the Bayesian model's free ones %v", s.names(), free)
+		if !slices.Equal(free, s.layout().Names()) {
+			t.Errorf("the parameters are %v, and the Bayesian model's free ones %v", s.layout().Names(), free)
 		}
 		theta := s.theta(truth)
 		got := s.logLikelihood(s.objective(quadrature(192)).Evaluate(theta, nil, nil)) - s.reducedLogLikelihood(theta)
@@ -137,7 +137,7 @@ func TestMarginalEffectsAreTheSlopesOfExpectedInefficiency(t *testing.T) {
 			}
 			return mean
 		}
-		effects := newSearch(t, sample, options).effects(truth)
+		effects := newFitter(t, sample, options).effects(truth)
 		for _, row := range []int{0, 19} {
 			location := times(sample.Inefficiency, gamma, row)
 			rise := (expected(location+1e-4) - expected(location-1e-4)) / 2e-4
@@ -164,7 +164,7 @@ func TestBadOptionsNameTheirKey(t *testing.T) {
 	}
 	few, _ := world{rows: 10, endogenous: 1, noise: 0.2}.draw(1)
 	weighted, unidentified := *sample, *sample
-	weighted.Weights, unidentified.Exogenous = sample.Frontier[0].Values, sample.Exogenous[:3]
+	weighted.Weights, unidentified.Exogenous = sample.Frontier[0].Values[:3], sample.Exogenous[:3]
 	for want, sample := range map[string]*models.Sample{"too few": few, "weights": &weighted, "instrument": &unidentified} {
 		if _, err := NewML(sample, MLOptions{}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("the error is %v, which should say %q", err, want)

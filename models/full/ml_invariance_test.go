@@ -11,6 +11,7 @@ import (
 
 	"github.com/bsfa-go/bsfa/internal/inference"
 	"github.com/bsfa-go/bsfa/models"
+	"github.com/bsfa-go/bsfa/models/internal/maximise"
 )
 
 // rewritten returns a sample with each term's values changed.
@@ -68,8 +69,8 @@ func TestUnitsAndTypeChangeNothing(t *testing.T) {
 		for j, test := range want.Tests {
 			near(t, test.Name, got.Tests[j].Statistic, test.Statistic, 1e-5*test.Statistic)
 		}
-		for row, u := range want.Efficiency[inefficiencyAt].Values {
-			near(t, "inefficiency", 1e3*got.Efficiency[inefficiencyAt].Values[row], u, 1e-6)
+		for row, u := range want.Efficiency[maximise.InefficiencyAt].Values {
+			near(t, "inefficiency", 1e3*got.Efficiency[maximise.InefficiencyAt].Values[row], u, 1e-6)
 		}
 	}
 }

@@ -14,6 +14,7 @@ import (
 
 	"github.com/bsfa-go/bsfa/internal/inference"
 	"github.com/bsfa-go/bsfa/models"
+	"github.com/bsfa-go/bsfa/models/internal/maximise"
 )
 
 // forward returns u's error, and the log of its derivative by ln u.
@@ -89,7 +90,7 @@ func TestLikelihoodAndEfficiencyAgreeWithBruteForce(t *testing.T) {
 			w := world{MLOptions: options, rows: 18, endogenous: 2 - (i+j)%5/2, cost: (i+j/2)%2 == 1, noise: 0.15, tie: 0.5 - float64(i%2)}
 			t.Run(w.String(), func(t *testing.T) {
 				sample, truth := w.draw(uint64(8*i + j))
-				s := newSearch(t, sample, options)
+				s := newFitter(t, sample, options)
 				theta := s.theta(truth)
 				if !floats.EqualApprox(s.estimates(theta), truth, 1e-10) {
 					t.Errorf("the estimates come back as %v, not %v", s.estimates(theta), truth)
@@ -115,7 +116,7 @@ func TestLikelihoodAndEfficiencyAgreeWithBruteForce(t *testing.T) {
 						u, math.Exp(-u), 1 / mean(math.Exp),
 					}[:len(columns)] {
 						kind := 1
-						if at == lowerAt || at == upperAt {
+						if at == maximise.LowerAt || at == maximise.UpperAt {
 							kind = 2
 						}
 						near(t, columns[at].Name, columns[at].Values[row], want, []float64{1: 1e-7, 2: 1e-4}[kind])
@@ -146,7 +147,7 @@ func TestDerivativesAgreeWithFiniteDifferences(t *testing.T) {
 		}
 		w.Uncorrelated = rapid.SampledFrom(restrictions).Draw(r, "uncorrelated")
 		sample, truth := w.draw(rapid.Uint64().Draw(r, "seed"))
-		s := newSearch(t, sample, w.MLOptions)
+		s := newFitter(t, sample, w.MLOptions)
 		if rapid.Bool().Draw(r, "weighted") {
 			s.weights = slices.Repeat([]float64{0, 1, 3}, w.rows/3)
 		}

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/bsfa-go/bsfa/models"
+	"github.com/bsfa-go/bsfa/models/internal/maximise"
 )
 
 func TestTheBootstrapResamplesFirms(t *testing.T) {
@@ -31,10 +32,10 @@ func TestTheBootstrapResamplesFirms(t *testing.T) {
 		near(t, "the bootstrap's error of "+e.Parameter, got.Estimates[j].SD, e.SD, 0.21*e.SD)
 	}
 	mean := func(result *models.Result, at int) float64 { return stat.Mean(result.Efficiency[at].Values, nil) }
-	near(t, "efficiency", mean(got, efficiencyAt), mean(want, efficiencyAt), 1e-7)
+	near(t, "efficiency", mean(got, maximise.EfficiencyAt), mean(want, maximise.EfficiencyAt), 1e-7)
 	for name, ratio := range map[string]float64{
-		"sd":       mean(got, sdAt) / mean(want, sdAt),
-		"interval": (mean(got, upperAt) - mean(got, lowerAt)) / (mean(want, upperAt) - mean(want, lowerAt)),
+		"sd":       mean(got, maximise.SDAt) / mean(want, maximise.SDAt),
+		"interval": (mean(got, maximise.UpperAt) - mean(got, maximise.LowerAt)) / (mean(want, maximise.UpperAt) - mean(want, maximise.LowerAt)),
 	} {
 		if !(ratio > 1 && ratio < 1.2) {
 			t.Errorf("the parameters' uncertainty multiplies the efficiencies' %s by %.3f", name, ratio)
@@ -50,7 +51,7 @@ func TestIntervalsCoverTheTruthAndTestsHoldTheirSize(t *testing.T) {
 	for seed := range uint64(samples) {
 		sample, truth := w.draw(seed)
 		result := converged(t, sample, MLOptions{Uncorrelated: restrictions[1]})
-		for j, name := range newSearch(t, sample, w.MLOptions).names() {
+		for j, name := range newFitter(t, sample, w.MLOptions).layout().Names() {
 			e := estimate(result, name)
 			if intervals++; e.Lower < truth[j] && truth[j] < e.Upper {
 				covered++

@@ -1,142 +1,74 @@
 package full
 
 import (
-	"cmp"
-	"maps"
-	"math"
-	"slices"
-	"strings"
-
 	"github.com/bsfa-go/bsfa/internal/base/problem"
-	"github.com/bsfa-go/bsfa/internal/base/suggest"
 	"github.com/bsfa-go/bsfa/internal/inference/checks"
-	"github.com/bsfa-go/bsfa/internal/inference/restriction"
 	"github.com/bsfa-go/bsfa/internal/numeric/transform"
 	"github.com/bsfa-go/bsfa/models"
+	"github.com/bsfa-go/bsfa/models/internal/maximise"
 )
 
-// MLOptions are those of ml.FullOptions.
+// MLOptions are the config keys of the same names. A zero field takes its default.
 type MLOptions struct {
-	Transform       string
-	Power           float64
-	Uncorrelated    []string
+	// Transform is "log", "box-cox", "exponential" or "half-normal".
+	Transform string
+	// Power is the Box-Cox transform's.
+	Power float64
+	// Uncorrelated lists any of "noise:u", "u:endogenous" and "noise:endogenous".
+	Uncorrelated []string
+	// SimulationDraws replaces quadrature by that many quasi-random draws of each row's u.
 	SimulationDraws int
 
-	SE         string
+	// SE is "hessian", "robust", "cluster" or "bootstrap".
+	SE string
+	// Replicates counts the bootstrap's samples. Seed and Name fix them, and the draws.
 	Replicates int
 	Seed       int64
 	Name       string
+	// WeightType says what Sample.Weights are: "frequency" or "sampling".
+	WeightType string
 
-	Restrictions  []string
+	// Restrictions are linear hypotheses to test, such as "beta[x1] + beta[x2] = 1".
+	Restrictions []string
+	// Start gives start values for any of beta, gamma, pi and cov, by name.
 	Start         map[string]float64
 	MaxIterations int
 }
 
-// The kinds of standard error.
-const (
-	hessianSE   = "hessian"
-	robustSE    = "robust"
-	clusterSE   = "cluster"
-	bootstrapSE = "bootstrap"
-)
-
 type mlModel struct {
 	description
-	options    MLOptions
-	hypotheses []restriction.Hypothesis
+	options MLOptions
+	plan    *maximise.Plan
 }
 
 // NewML checks the options against the sample, and fits nothing.
-func NewML(sample *models.Sample, options MLOptions) (models.Estimator, error) {
-	if err := sample.Validate(); err != nil {
-		return nil, err
+func NewML(sample *models.Sample, o MLOptions) (models.Estimator, error) {
+	switch {
+	case o.SimulationDraws != 0 && (o.SimulationDraws < 10 || o.SimulationDraws > 100_000):
+		return nil, problem.InKey("simulation_draws", "%d is out of range; use from 10 to 100000, or remove the key for quadrature", o.SimulationDraws)
+	case maximise.SE(o.SE) == maximise.MurphyTopelHessian:
+		return nil, problem.InKey("se", "ml-full has no %q errors; choose one of hessian, robust, cluster, bootstrap", o.SE)
 	}
-	if len(sample.Frontier) == 0 {
-		return nil, problem.InKey("frontier", "needs an outcome and at least one term")
-	}
-	h, err := transform.Parse(options.Transform, options.Power)
+	plan, err := maximise.NewPlan(sample, models.ByRow, maximise.Options{
+		SE: maximise.SE(o.SE), WeightType: maximise.WeightType(o.WeightType), Replicates: o.Replicates, Seed: o.Seed, Name: o.Name,
+		Restrictions: o.Restrictions, Start: o.Start, MaxIterations: o.MaxIterations,
+	})
 	if err != nil {
 		return nil, err
 	}
-	m := &mlModel{options: options}
-	if m.description, err = describe(sample, h, options.Uncorrelated); err != nil {
+	h, err := transform.Parse(o.Transform, o.Power)
+	if err != nil {
 		return nil, err
 	}
-	own := m.sample
-	if err := cmp.Or(m.checkOptions(), m.checkErrors(), m.checkStart()); err != nil {
+	m := &mlModel{options: o, plan: plan}
+	if m.description, err = describe(plan.Sample, h, o.Uncorrelated); err != nil {
 		return nil, err
 	}
-	if size := len(own.Frontier) + len(own.Inefficiency) + m.structure.Size; own.Rows() <= size {
-		return nil, problem.InKey("frontier", "%d rows are too few for %d parameters; use more rows or fewer terms", own.Rows(), size)
+	if err := plan.Bind(m.sample, m.Layout()); err != nil {
+		return nil, err
 	}
 	if _, err := checks.Identify(m.sample); err != nil {
 		return nil, err
 	}
-	if m.hypotheses, err = restriction.ParseAll(options.Restrictions, m.Layout(), m.sample); err != nil {
-		return nil, err
-	}
 	return m, nil
-}
-
-func (m *mlModel) checkOptions() error {
-	o := &m.options
-	o.Replicates = cmp.Or(o.Replicates, 500)
-	switch {
-	case m.sample.Weights != nil:
-		return problem.InKey("weights", "ml-full takes no weights; remove the key")
-	case o.Replicates < 20 || o.Replicates > 100_000:
-		return problem.InKey("replicates", "%d is out of range; use from 20 to 100000, such as 500", o.Replicates)
-	case o.SimulationDraws != 0 && (o.SimulationDraws < 10 || o.SimulationDraws > 100_000):
-		return problem.InKey("simulation_draws", "%d is out of range; use from 10 to 100000, or remove the key for quadrature", o.SimulationDraws)
-	case o.MaxIterations < 0:
-		return problem.InKey("max_iterations", "%d is negative; use 1 or more", o.MaxIterations)
-	}
-	return nil
-}
-
-func (m *mlModel) checkErrors() error {
-	s, se := m.sample, &m.options.SE
-	if *se == "" && s.Cluster != nil {
-		*se = clusterSE
-	}
-	choices := []string{hessianSE, robustSE, clusterSE, bootstrapSE}
-	if *se = cmp.Or(*se, hessianSE); !slices.Contains(choices, *se) {
-		return problem.InKey("se", "ml-full has no %q errors; choose one of %s", *se, strings.Join(choices, ", "))
-	}
-	switch key, _ := m.clusterKey(); {
-	case s.Cluster != nil && (len(s.Cluster) != s.Rows() || slices.Min(s.Cluster) < 0):
-		return problem.At("Sample.Cluster", "needs one index in range for each of the %d rows", s.Rows())
-	case key == nil && *se == clusterSE:
-		return problem.InKey("se", `"cluster" needs something to cluster by; set id in [data] or cluster = "COLUMN", or use "robust"`)
-	case len(key) > 0 && slices.Min(key) == slices.Max(key):
-		return problem.InKey("se", `every row is in one cluster, and clustered errors need many; use "robust"`)
-	}
-	return nil
-}
-
-// clusterKey gives each row's cluster, or nil when each row is one, and what they are called.
-func (m *mlModel) clusterKey() (key []int, unit string) {
-	switch s := m.sample; {
-	case m.options.SE != clusterSE && m.options.SE != bootstrapSE:
-	case s.Cluster != nil:
-		return s.Cluster, "clusters"
-	case s.HasID || s.IsPanel():
-		return s.Firm, "firms"
-	}
-	return nil, "rows"
-}
-
-func (m *mlModel) checkStart() error {
-	names := m.Layout().Names()
-	for _, name := range slices.Sorted(maps.Keys(m.options.Start)) {
-		switch value := m.options.Start[name]; {
-		case !slices.Contains(names, name):
-			return problem.InKey("start", "the model has no parameter %s; %s", name, suggest.Hint(name, names))
-		case strings.HasPrefix(name, "cor["):
-			return problem.InKey("start", "%s follows from the covariances; give cov%s instead", name, name[len("cor"):])
-		case math.IsNaN(value - value):
-			return problem.InKey("start", "%s is %v; give a finite number", name, value)
-		}
-	}
-	return nil
 }

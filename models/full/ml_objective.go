@@ -18,7 +18,7 @@ import (
 // alone, so the number of threads changes no number.
 const stripes = 32
 
-// An objective is the log likelihood under one rule, as an optimise.Objective.
+// An objective is the log likelihood under one rule, as a maximise.Objective.
 type objective struct {
 	*data
 	rule   rule
@@ -109,9 +109,9 @@ func (o *objective) hessian(total *sums, at *position) *mat.SymDense {
 	return hessian
 }
 
-// outer sums, over clusters, the outer products of their scores.
-func (o *objective) outer(theta []float64) *mat.SymDense {
-	w, at, outer := o.worker(0), o.position(theta, true), inference.NewOuter(o.clusters, len(theta))
+// Scores implements maximise.Objective.
+func (o *objective) Scores(theta []float64, outer *inference.Outer) {
+	w, at := newWorker(o.withWeights(nil), o.rule), o.position(theta, true)
 	scores := newColumns(len(theta))
 	for s := range o.spans() {
 		w.differentiateRows(s, at)
@@ -124,5 +124,4 @@ func (o *objective) outer(theta []float64) *mat.SymDense {
 		}
 		outer.Add(scores)
 	}
-	return outer.Sum()
 }

@@ -102,7 +102,7 @@ func (g *integrator) row(i int) float64 {
 // from those of the row with the next residual, so that their errors cancel.
 // The weights are the row's own likelihoods, where equation 4.9 has the sample's.
 func (g *integrator) simulate(i int) float64 {
-	_, offset := math.Modf(g.rule.origin + math.Phi*float64(g.rank[g.order[g.from+i]]))
+	_, offset := math.Modf(g.rule.origin + math.Phi*float64(g.rank[g.arranged.Order[g.from+i]]))
 	offset = min(max(offset, 1e-9), 1-1e-9)
 	mean, draws := g.indices[shift][i], float64(g.rule.points)
 	for r := range g.u {

@@ -157,7 +157,7 @@ func times(design models.Design, coefficients []float64, row int) (sum float64) 
 	return sum
 }
 
-func newSearch(t testing.TB, sample *models.Sample, options MLOptions) *search {
+func newFitter(t testing.TB, sample *models.Sample, options MLOptions) fitter {
 	t.Helper()
 	estimator, err := NewML(sample, options)
 	if err != nil {
@@ -168,7 +168,7 @@ func newSearch(t testing.TB, sample *models.Sample, options MLOptions) *search {
 	if err != nil {
 		t.Fatal(err)
 	}
-	return m.newSearch(t.Context(), d, 1)
+	return fitter{d, m, t.Context(), 1}
 }
 
 func fitted(t testing.TB, sample *models.Sample, options MLOptions, threads int) *models.Result {

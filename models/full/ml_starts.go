@@ -7,6 +7,7 @@ import (
 	"github.com/bsfa-go/bsfa/internal/numeric/regress"
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 	"github.com/bsfa-go/bsfa/models/internal/basis"
+	"github.com/bsfa-go/bsfa/models/internal/maximise"
 )
 
 // A guess gives u's sd as a multiple of that of the noise less u, the ratio of
@@ -20,18 +21,20 @@ var (
 	spareGuesses = []guess{{3, 0.2, 0.96}, {1.2, 0.6, 0.7}, {0.3, 1.2, -0.85}, {0.2, 1.5, 0.5}}
 )
 
-// survey climbs from the given starts and the model's own, and from more if it is left in doubt.
-func (s *search) survey(given ...[]float64) ([]*end, error) {
-	if s.structure.Uncorrelated(noiseError, uError) {
-		return s.explore(append(given, s.startsAt(plainGuesses)...), len(given)+1)
+// starts returns the model's own, and how many of them even a large sample tries.
+func (d *data) starts() (starts [][]float64, atLeast int) {
+	if d.structure.Uncorrelated(noiseError, uError) {
+		return d.startsAt(plainGuesses), 1
 	}
-	guesses := slices.Concat(plainGuesses[:1], tiedGuesses, plainGuesses[1:])
-	ends, err := s.explore(append(given, s.startsAt(guesses)...), len(given)+2)
-	if err != nil || slices.ContainsFunc(ends, (*end).verified) {
-		return ends, err
+	return d.startsAt(slices.Concat(plainGuesses[:1], tiedGuesses, plainGuesses[1:])), 2
+}
+
+// moreStarts is the MoreStarts of a maximise.Problem.
+func (d *data) moreStarts(ends maximise.Ends) (starts [][]float64, atLeast int) {
+	if d.structure.Uncorrelated(noiseError, uError) || slices.ContainsFunc(ends, (*maximise.End).Verified) {
+		return nil, 0
 	}
-	more, err := s.explore(s.startsAt(spareGuesses), 1)
-	return append(ends, more...), err
+	return d.startsAt(spareGuesses), 1
 }
 
 // startsAt shares out, in each way guessed, the variance that the reduced forms' residuals leave.
@@ -85,15 +88,4 @@ func raise(theta []float64, b *basis.Basis, level float64) {
 	for j, column := range b.Columns {
 		theta[j] += level * vec.Sum(column) / float64(len(column))
 	}
-}
-
-// givenStart puts the user's values in place of those of the first start.
-func (d *data) givenStart(given map[string]float64) []float64 {
-	estimates := d.estimates(d.startsAt(plainGuesses[:1])[0])
-	for at, name := range d.names() {
-		if value, isGiven := given[name]; isGiven {
-			estimates[at] = value
-		}
-	}
-	return d.theta(estimates)
 }

@@ -40,8 +40,8 @@ func (p pair) correlation(matrix [][]float64) float64 {
 	return matrix[p.a][p.b] / math.Sqrt(matrix[p.a][p.a]) / math.Sqrt(matrix[p.b][p.b])
 }
 
-func (d *data) names() []string {
-	return (&description{sample: d.sample, transform: d.transform, structure: d.structure}).layout().Names()
+func (d *data) layout() models.Layout {
+	return (&description{sample: d.sample, transform: d.transform, structure: d.structure}).layout()
 }
 
 func (d *data) matrices(theta []float64) *covariance.Matrices {
@@ -96,7 +96,7 @@ func (d *data) reducedLogLikelihood(theta []float64) (total float64) {
 	for span := range d.spans() {
 		b.setIndices(span, theta, f)
 		for i := range b.rows() {
-			total += b.reducedLogDensity(i)
+			total += d.weight(span.from+i) * b.reducedLogDensity(i)
 		}
 	}
 	for _, factor := range d.factors[firstReduced:] {

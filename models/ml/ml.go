@@ -3,11 +3,10 @@
 package ml
 
 import (
-	"context"
-
 	"github.com/bsfa-go/bsfa/internal/inference/checks"
 	"github.com/bsfa-go/bsfa/models"
 	"github.com/bsfa-go/bsfa/models/internal/frontier"
+	"github.com/bsfa-go/bsfa/models/internal/maximise"
 )
 
 // Options are the config keys of the same names. A zero field takes its default.
@@ -57,7 +56,7 @@ func Panel(sample *models.Sample, options Options) (models.Estimator, error) {
 // whatever the Method, with errors clustered by firm.
 func GMM(sample *models.Sample, options Options) (models.Estimator, error) {
 	spec := options.spec()
-	spec.Method = frontier.GMM
+	spec.Method = maximise.GMM
 	return newEstimator(sample, spec)
 }
 
@@ -69,26 +68,18 @@ func Diagnose(sample *models.Sample) (models.Findings, error) { return checks.Sa
 func (o Options) spec() frontier.Spec {
 	return frontier.Spec{
 		Distribution: frontier.Distribution(o.Distribution), Scaling: o.Scaling, TimeDecay: o.TimeDecay, DecayFrom: o.DecayFrom,
-		Method: frontier.Method(o.Method), SE: frontier.SE(o.SE), WeightType: frontier.WeightType(o.WeightType),
-		Replicates: o.Replicates, Seed: o.Seed, Name: o.Name,
-		Restrictions: o.Restrictions, Start: o.Start, MaxIterations: o.MaxIterations,
+		Options: maximise.Options{
+			Method: maximise.Method(o.Method), SE: maximise.SE(o.SE), WeightType: maximise.WeightType(o.WeightType),
+			Replicates: o.Replicates, Seed: o.Seed, Name: o.Name,
+			Restrictions: o.Restrictions, Start: o.Start, MaxIterations: o.MaxIterations,
+		},
 	}
 }
-
-type estimator struct{ *frontier.Model }
 
 func newEstimator(sample *models.Sample, spec frontier.Spec) (models.Estimator, error) {
 	model, err := frontier.New(sample, spec)
 	if err != nil {
 		return nil, err
 	}
-	return estimator{model}, nil
-}
-
-func (e estimator) Fit(ctx context.Context, threads int) (*models.Result, error) {
-	fit, err := e.Model.Fit(ctx, threads)
-	if err != nil {
-		return nil, err
-	}
-	return fit.Result, nil
+	return model, nil
 }

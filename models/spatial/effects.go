@@ -58,5 +58,5 @@ func marginalEffects(result *models.Result, terms []string, by multipliers) mode
 		return values
 	}
 	values, sds := inference.Delta(effects, estimates, result.Covariance)
-	return inference.Table("spatial_effects", "Marginal effects of the frontier's terms, averaged over rows", "effect", labels, values, sds)
+	return inference.Table("spatial_effects", "Marginal effects of the frontier's terms, averaged over rows", "effect", inference.Estimates(labels, values, sds))
 }

@@ -17,6 +17,7 @@ import (
 	"github.com/bsfa-go/bsfa/internal/numeric/sparse"
 	"github.com/bsfa-go/bsfa/models"
 	"github.com/bsfa-go/bsfa/models/internal/frontier"
+	"github.com/bsfa-go/bsfa/models/internal/maximise"
 )
 
 // A Model is a sample with its weight matrix. It is a models.Estimator.
@@ -131,6 +132,6 @@ func (m *Model) lag(logDeterminant func(rho float64) (value, slope, curvature fl
 func (m *Model) spec(lag *frontier.Lag) frontier.Spec {
 	return frontier.Spec{
 		Distribution: frontier.Distribution(m.options.Distribution), Scaling: true, Lag: lag,
-		Restrictions: m.options.Restrictions, Start: m.options.Start, MaxIterations: m.options.MaxIterations,
+		Options: maximise.Options{Restrictions: m.options.Restrictions, Start: m.options.Start, MaxIterations: m.options.MaxIterations},
 	}
 }

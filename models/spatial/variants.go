@@ -49,11 +49,7 @@ func addNaive(fit *frontier.Fit, result *models.Result) {
 		fit.NoteNoNaive(result.Warnings[0].Code)
 		return
 	}
-	naive := frontier.Naive{Estimates: estimatesOf(result), Efficiency: result.Efficiency[0].Values, LogLikelihood: logLikelihood(result)}
-	for _, e := range result.Estimates {
-		naive.Parameters, naive.SDs = append(naive.Parameters, e.Parameter), append(naive.SDs, e.SD)
-	}
-	fit.AddNaive(naive)
+	fit.AddExogenous(result, logLikelihood(result))
 }
 
 // fitPair fits a sample with the spatial lag, if the model has one, and without.
@@ -70,7 +66,7 @@ func (f *fitter) fitPair(sample *models.Sample, label string, asked bool) ([]*va
 		if err != nil {
 			return nil, err
 		}
-		fit, err := model.Fit(f.ctx, f.threads)
+		fit, err := model.Maximise(f.ctx, f.threads)
 		if err != nil {
 			return nil, err
 		}
@@ -162,9 +158,7 @@ func (f *fitter) rhoTests(lagged, plain *variant) []models.Test {
 		lagged.result.Notes = append(lagged.result.Notes, "There is no likelihood ratio test of rho, since the fit without it did not converge.")
 	}
 	for i := 0; f.options.NonnegativeRho && i < len(tests); i++ {
-		if tests[i].Distribution = "mixed chi2"; tests[i].Statistic > 0 {
-			tests[i].P /= 2
-		}
+		tests[i] = inference.AtEdge(tests[i])
 	}
 	return tests
 }

@@ -36,7 +36,7 @@ func newFull(spec config.Model, sample *models.Sample) (models.Bayesian, error) 
 func newFullML(spec config.Model, sample *models.Sample) (models.Estimator, error) {
 	return ml.Full(sample, ml.FullOptions{
 		Transform: spec.Transform, Power: spec.Power, Uncorrelated: spec.Uncorrelated, SimulationDraws: spec.SimulationDraws,
-		SE: spec.SE, Replicates: spec.Replicates, Seed: spec.Seed, Name: spec.Name,
+		SE: spec.SE, Replicates: spec.Replicates, Seed: spec.Seed, Name: spec.Name, WeightType: spec.WeightType,
 		Restrictions: spec.Restrictions, Start: spec.Start, MaxIterations: spec.MaxIterations,
 	})
 }

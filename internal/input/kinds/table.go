@@ -45,7 +45,7 @@ var table = []Kind{
 		keys: reduced + searched + inferred + weighted + "inefficiency", Estimator: estimator(ml.GMM),
 	}, {
 		Name: "ml-full", Twin: "full", Title: "Frontier with full endogeneity by maximum likelihood",
-		keys: transformed + reduced + searched + inferred + "uncorrelated simulation_draws", Estimator: newFullML,
+		keys: transformed + reduced + searched + inferred + weighted + "uncorrelated simulation_draws", Estimator: newFullML,
 	}, {
 		Name: "ml-spatial", Title: "Spatial frontier by maximum likelihood",
 		keys:   classical + reduced + searched + "neighbours lag_outcome lag_regressors nonnegative_rho",

@@ -57,6 +57,14 @@ type Point struct {
 	Loosest []float64
 }
 
+// sameValue is the gap in log likelihood within which two searches agree.
+const sameValue = 1e-6
+
+// Above reports whether p is higher than other by more than a search's precision.
+func (p *Point) Above(other *Point) bool {
+	return p.Value > other.Value+sameValue+1e-12*max(p.Value, -p.Value)
+}
+
 const (
 	// A gain this small leaves every estimate within 1e-7 standard errors of the maximum.
 	convergedGain = 5e-15

@@ -74,18 +74,6 @@ func TestMaximise(t *testing.T) {
 	}
 }
 
-func TestSearchTriesMoreOnlyWhenAskedOrInDoubt(t *testing.T) {
-	for atLeast, wantHigher := range map[int]bool{1: false, 3: true} {
-		points, err := optimise.Search(t.Context(), twoPeaks(0.1), [][]float64{{math.NaN(), 0}, {-2, 0}, {2, 0}}, atLeast, optimise.Settings{})
-		if err != nil {
-			t.Fatal(err)
-		}
-		if best := optimise.Best(points); best.Status != optimise.Converged || best.X[0] > 0 != wantHigher {
-			t.Errorf("at least %d starts: status %d at %v", atLeast, best.Status, best.X)
-		}
-	}
-}
-
 func TestHold(t *testing.T) {
 	point, err := optimise.Maximise(t.Context(), optimise.Hold(surface(ridge), []float64{2}), []float64{0}, optimise.Settings{})
 	if err != nil || point.Status != optimise.Converged || math.Abs(point.X[0]+2) > 1e-9 {

@@ -98,6 +98,16 @@ func (s *Structure) Rescaled() bool {
 	return s.UnitU && slices.ContainsFunc(s.links, func(l link) bool { return l.child == U && len(l.parents) > 0 })
 }
 
+// LogSDs lists the places in phi of the links' log sds.
+func (s *Structure) LogSDs() (places []int) {
+	for _, l := range s.links {
+		if l.hasSD {
+			places = append(places, l.at+len(l.parents))
+		}
+	}
+	return places
+}
+
 func (l *link) coefficients(phi []float64) []float64 { return phi[l.at : l.at+len(l.parents)] }
 
 func (l *link) logSD(phi []float64) float64 {

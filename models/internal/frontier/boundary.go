@@ -3,12 +3,10 @@ package frontier
 import (
 	"fmt"
 	"math"
-	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/bsfa-go/bsfa/internal/numeric/optimise"
-	"github.com/bsfa-go/bsfa/models"
+	"github.com/bsfa-go/bsfa/models/internal/maximise"
 )
 
 // extremes holds the ranges, over groups, that show a boundary. A group's ratio
@@ -39,42 +37,41 @@ func (b *block) extremes() extremes {
 
 // atBoundary ends a search that has gone further than any estimate could. With
 // k at -40 the truncated normal is an exponential to three decimals.
-func (s *search) atBoundary(theta []float64) bool {
-	e := s.total.extremes
-	if s.lag != nil && math.Abs(theta[s.rhoAt()]) > 18 {
+func (o *objective) atBoundary(theta []float64) bool {
+	e := o.total.extremes
+	if o.lag != nil && math.Abs(theta[o.rhoAt()]) > 18 {
 		return true
 	}
-	return len(s.inefficiency.columns) > 0 && (e.mostRatio < 1e-6 || e.leastRatio > 1e7 || e.mostK < -40)
+	return len(o.inefficiency.columns) > 0 && (e.mostRatio < 1e-6 || e.leastRatio > 1e7 || e.mostK < -40)
+}
+
+// degenerate describes the boundaries that rest on a few rows or one period.
+var degenerate = map[string]string{
+	noNoise:              "the noise runs to 0",
+	partlyNoNoise:        "the noise runs to 0 in some rows",
+	partlyNoInefficiency: "inefficiency runs to 0 in some rows",
+	decayRunaway:         "time_decay runs to infinity",
 }
 
 const (
-	noInefficiency       = "no_inefficiency"
 	noNoise              = "no_noise"
 	partlyNoInefficiency = "partly_no_inefficiency"
 	partlyNoNoise        = "partly_no_noise"
 	decayRunaway         = "time_decay_runaway"
-	noErrors             = " The estimates are where the search stopped, and have no standard errors."
 )
 
-// diagnose says why a search ended with no verified maximum.
-func (m *Model) diagnose(s *search, point *optimise.Point) models.Warning {
-	warn := func(code, format string, args ...any) models.Warning {
-		return models.Warning{Code: code, Message: "not converged: " + fmt.Sprintf(format, args...) + noErrors}
+// diagnose is the Diagnose of a maximise.Problem.
+func (m *Model) diagnose(o *objective, point *maximise.End) maximise.Boundary {
+	warn := func(code, format string, args ...any) maximise.Boundary {
+		return maximise.Boundary{Code: code, Message: fmt.Sprintf(format, args...), Degenerate: degenerate[code]}
 	}
-	if point.Status == optimise.NoStart {
-		return warn("no_start", "the likelihood has no finite value at any start; check the terms of the variances for extreme values.")
-	}
-	s.Evaluate(point.X, nil, nil)
-	e, decay := s.total.extremes, m.decay(s.data, point.X)
-	// A few steps from the start, an extreme value says nothing of where the search was going.
-	isEarly := point.Status == optimise.IterationLimit && point.Iterations < 30
-	switch {
-	case isEarly:
-	case s.lag != nil && math.Abs(point.X[s.rhoAt()]) > 10:
+	o.Evaluate(point.X, nil, nil)
+	switch e, decay := o.total.extremes, m.decay(o.data, point.X); {
+	case o.lag != nil && math.Abs(point.X[o.rhoAt()]) > 10:
 		return warn("rho_boundary", "rho runs to the end of its range (%.4g to %.4g); check the neighbours and their normalisation.",
-			s.lag.Lower, s.lag.Upper)
+			o.lag.Lower, o.lag.Upper)
 	case e.mostRatio < 1e-3 && e.mostK < 3:
-		return warn(noInefficiency, "the likelihood is highest with no inefficiency (sigma_u runs to 0), where the frontier is "+
+		return warn(maximise.NoInefficiency, "the likelihood is highest with no inefficiency (sigma_u runs to 0), where the frontier is "+
 			"the least squares fit; this follows from residuals skewed the wrong way or not at all, so check that type is right.")
 	case math.Abs(decay) > runawayDecay:
 		end := "first"
@@ -94,24 +91,19 @@ func (m *Model) diagnose(s *search, point *optimise.Point) models.Warning {
 			`from the frontier; set distribution = "half-normal", with any terms of inefficiency_mean moved to inefficiency.`)
 	case e.leastRatio < 1e-6 && e.leastRatio*e.mostRatio < 1:
 		return warn(partlyNoInefficiency, "inefficiency runs to 0 in some rows, so a coefficient of its variance runs to "+
-			"infinity (%s); remove or merge the terms that single those rows out.", m.loosest(point))
+			"infinity (%s); remove or merge the terms that single those rows out.", maximise.Loosest(m.Layout(), point))
 	case e.mostRatio > 1e5:
 		return warn(partlyNoNoise, "the noise runs to 0 in some rows, so a coefficient of its variance runs to "+
-			"infinity (%s); remove or merge the terms that single those rows out.", m.loosest(point))
+			"infinity (%s); remove or merge the terms that single those rows out.", maximise.Loosest(m.Layout(), point))
 	}
-	if point.Status == optimise.IterationLimit {
-		return warn("iteration_limit", "the search stopped at its iteration limit of %d; raise max_iterations or give start values.",
-			point.Iterations)
-	}
-	return warn("flat_likelihood", "the likelihood is flat along %s, so the data do not pin the model down; "+
-		"remove terms, or find stronger instruments.", m.loosest(point))
+	return maximise.Boundary{}
 }
 
 // checkExtremes warns of a verified maximum that is a boundary in all but name.
-func (f *Fit) checkExtremes() {
-	f.search.Evaluate(f.theta, nil, nil)
-	if e := f.search.total.extremes; len(f.search.inefficiency.columns) > 0 && e.mostRatio > 1e12*e.leastRatio {
-		f.warn("extreme_variance", "at this maximum, inefficiency's scale against the noise differs more than a million-fold between rows, "+
+func (o *objective) checkExtremes(f *maximise.Fit) {
+	o.Evaluate(f.End.X, nil, nil)
+	if e := o.total.extremes; len(o.inefficiency.columns) > 0 && e.mostRatio > 1e12*e.leastRatio {
+		f.Warn("extreme_variance", "at this maximum, inefficiency's scale against the noise differs more than a million-fold between rows, "+
 			"so a few rows decide the variances' coefficients; try fewer terms in them, or check those terms for outliers")
 	}
 }
@@ -129,15 +121,4 @@ func (m *Model) decay(d *data, theta []float64) float64 {
 		periods = periods[len(periods)-2:]
 	}
 	return rate * (periods[1].Time - periods[0].Time)
-}
-
-// loosest names the parameters that the flattest direction moves most.
-func (m *Model) loosest(point *optimise.Point) string {
-	var names []string
-	for at, share := range point.Loosest {
-		if math.Abs(share) > floats.Norm(point.Loosest, math.Inf(1))/3 {
-			names = append(names, m.parameters[at])
-		}
-	}
-	return strings.Join(names, ", ")
 }

@@ -42,8 +42,8 @@ func cutQuantile(z, logCDF, logAbove float64) float64 {
 
 // Conditionals returns the law of each row's inefficiency, in the sample's order.
 func (f *Fit) Conditionals() []Conditional {
-	conditionals := make([]Conditional, f.search.rows())
-	f.search.eachSpan(f.theta, func(b *block) { b.storeConditionals(conditionals) })
+	conditionals := make([]Conditional, f.objective.rows())
+	f.objective.eachSpan(f.End.X, func(b *block) { b.storeConditionals(conditionals) })
 	return conditionals
 }
 

@@ -7,11 +7,11 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/bsfa-go/bsfa/internal/base/problem"
-	"github.com/bsfa-go/bsfa/internal/inference"
 	"github.com/bsfa-go/bsfa/internal/inference/checks"
 	"github.com/bsfa-go/bsfa/internal/numeric/regress"
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 	"github.com/bsfa-go/bsfa/models"
+	"github.com/bsfa-go/bsfa/models/internal/maximise"
 )
 
 // data is a sample in internal units, in which the search is the same whatever
@@ -35,11 +35,14 @@ type data struct {
 	// order gives each row's place in the sample, or is nil for the sample's order.
 	order []int
 	// groups gives each firm's first row and then the end, or is nil for one t a row.
-	groups   []int
-	clusters inference.Clusters
+	groups []int
+	// arranged is the driver's account of those.
+	arranged *maximise.Rows
 
 	// scale is the outcome's unit, negative for a cost frontier.
 	scale float64
+	// offset takes an objective's value to the user's units.
+	offset float64
 	// outcomeFit and lagFit are the least squares coefficients that were taken out.
 	outcomeFit, lagFit []float64
 }
@@ -105,7 +108,8 @@ func (m *Model) newData() (*data, error) {
 		return nil, err
 	}
 	d := &data{distribution: m.spec.Distribution, scaling: m.spec.Scaling, lag: m.spec.Lag, count: c.Count}
-	m.arrange(d)
+	d.arranged = m.plan.Arrange(nil)
+	d.order, d.groups, d.weights = d.arranged.Order, d.arranged.Firms, d.arranged.Clusters.Weights
 	d.frontier, d.mean = d.whiten(s.Frontier, c), d.whiten(s.InefficiencyMean, c)
 	d.inefficiency, d.noise = d.whiten(s.Inefficiency, c), d.whiten(s.Noise, c)
 
@@ -134,35 +138,11 @@ func (m *Model) newData() (*data, error) {
 		d.moments = append(d.moments, make([]float64, len(both.columns)))
 		d.moments[j][j] = d.count
 	}
+	d.offset = d.count * (d.logMixing() - d.logScale2()/2)
 	return d.placed(), nil
 }
 
 func (d *data) logScale2() float64 { return 2 * math.Log(math.Abs(d.scale)) }
-
-// arrange brings the rows of each group, and of each cluster, together.
-func (m *Model) arrange(d *data) {
-	s, key := m.sample, m.clusterKey()
-	var keys [][]int
-	if key != nil {
-		keys = append(keys, key)
-	}
-	if m.spec.Panel {
-		keys = append(keys, s.Firm)
-	}
-	if keys != nil {
-		d.order = inference.Arrange(keys...)
-	}
-	if m.spec.Panel {
-		d.groups = inference.Runs(d.order, s.Firm)
-	}
-	if s.Weights != nil {
-		d.weights = d.combine([][]float64{s.Weights}, [][]float64{{1}})[0]
-	}
-	d.clusters = inference.Clusters{Rows: s.Rows(), Starts: d.groups, Weights: d.weights, Repeated: !m.isSampled()}
-	if key != nil {
-		d.clusters.Starts, d.clusters.Repeated = inference.Runs(d.order, key), false
-	}
-}
 
 // whiten replaces a design by orthogonal columns whose mean squares are 1.
 func (d *data) whiten(design models.Design, c *regress.Compressed) equation {

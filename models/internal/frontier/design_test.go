@@ -48,7 +48,7 @@ func mustFit(t *testing.T, sample *models.Sample, spec Spec) *Fit {
 	if err != nil {
 		t.Fatal(err)
 	}
-	f, err := m.Fit(t.Context(), 1)
+	f, err := m.Maximise(t.Context(), 1)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -8,20 +8,21 @@ import (
 	"github.com/bsfa-go/bsfa/internal/inference/terms"
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 	"github.com/bsfa-go/bsfa/models"
+	"github.com/bsfa-go/bsfa/models/internal/maximise"
 )
 
 // addVariances gives the forms in which the literature reports two constant variances.
-func (f *Fit) addVariances() {
-	d, s := f.search.data, f.model.sample
+func (m *Model) addVariances(f *maximise.Fit, d *data) {
+	s := m.sample
 	// With time decay they are those of the last period.
-	if !s.Inefficiency.HasConst() || len(f.determinants(s.Inefficiency)) > 0 || !isConstant(s.Noise) {
+	if !s.Inefficiency.HasConst() || len(m.determinants(s.Inefficiency)) > 0 || !isConstant(s.Noise) {
 		return
 	}
 	at := []int{d.inefficiency.first, d.noise.first}
 	values, sds := inference.Delta(func(logs []float64) []float64 {
 		u, v := math.Exp(logs[0]), math.Exp(logs[1])
 		return []float64{u, v, u + v, math.Sqrt(u / v), u / (u + v)}
-	}, inference.Pick(f.estimates, at), inference.Select(f.Result.Covariance, at))
+	}, inference.Pick(f.Values, at), inference.Select(f.Result.Covariance, at))
 	f.Result.Tables = append(f.Result.Tables, models.Table{
 		Name: "variances", Title: "Variances: sigma_s2 is their sum, lambda is sigma_u/sigma_v, gamma is sigma_u2/sigma_s2",
 		LabelName: "parameter", Labels: []string{"sigma_u2", "sigma_v2", "sigma_s2", "lambda", "gamma"},
@@ -30,9 +31,9 @@ func (f *Fit) addVariances() {
 }
 
 // determinants lists the variables that the terms are built from.
-func (f *Fit) determinants(design models.Design) []string {
-	return slices.DeleteFunc(terms.New(f.model.sample, design).Variables(), func(name string) bool {
-		return f.model.spec.TimeDecay && name == timeDecay
+func (m *Model) determinants(design models.Design) []string {
+	return slices.DeleteFunc(terms.New(m.sample, design).Variables(), func(name string) bool {
+		return m.spec.TimeDecay && name == timeDecay
 	})
 }
 
@@ -45,34 +46,13 @@ type effects struct {
 }
 
 // addMarginalEffects gives each determinant's effect on E[u], by row and on average.
-func (f *Fit) addMarginalEffects() {
-	d, s := f.search.data, f.model.sample
+func (m *Model) addMarginalEffects(f *maximise.Fit, d *data) {
+	s := m.sample
 	design := slices.Concat(s.Inefficiency, s.InefficiencyMean)
-	e := effects{model: f.model, variables: f.determinants(design), terms: terms.New(s, design)}
-	if len(e.variables) == 0 {
-		return
+	e := effects{model: m, variables: m.determinants(design), terms: terms.New(s, design)}
+	if len(e.variables) > 0 {
+		f.AddMarginalEffects(e.variables, maximise.Places(d.inefficiency.first, d.mean.end()), e.each)
 	}
-	at := places(d.inefficiency, d.mean)
-	values, sds := inference.Delta(func(coefficients []float64) []float64 {
-		means := make([]float64, len(e.variables))
-		e.each(coefficients, func(variable, first int, values []float64) {
-			if s.Weights == nil {
-				means[variable] += vec.Sum(values) / d.count
-			} else {
-				means[variable] += vec.Dot(values, s.Weights[first:]) / d.count
-			}
-		})
-		return means
-	}, inference.Pick(f.estimates, at), inference.Select(f.Result.Covariance, at))
-	f.Result.Tables = append(f.Result.Tables,
-		inference.Table("marginal_effects", "Mean marginal effects on expected inefficiency E[u]", "variable", e.variables, values, sds))
-
-	columns := make([]models.Column, len(e.variables))
-	for j, name := range e.variables {
-		columns[j] = models.Column{Name: "marginal_effect[" + name + "]", Values: make([]float64, s.Rows())}
-	}
-	e.each(inference.Pick(f.estimates, at), func(variable, first int, values []float64) { copy(columns[variable].Values[first:], values) })
-	f.Result.Efficiency = append(f.Result.Efficiency, columns...)
 }
 
 // each gives visit every variable's effects, a block of rows at a time.

@@ -5,17 +5,7 @@ import (
 
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 	"github.com/bsfa-go/bsfa/models"
-)
-
-// The places of the columns of efficiency.csv. Conditional has their formulas one row at a time.
-const (
-	efficiencyAt = iota
-	sdAt
-	lowerAt
-	upperAt
-	inefficiencyAt
-	jlmsAt
-	reciprocalAt
+	"github.com/bsfa-go/bsfa/models/internal/maximise"
 )
 
 // The chances that u lies above the ends of its 95% interval.
@@ -45,8 +35,8 @@ func (b *block) logExpectations(power float64) []float64 {
 	return logs
 }
 
-// predict returns the columns of efficiency.csv for the loaded span.
-func (b *block) predict() [reciprocalAt + 1][]float64 {
+// predict returns the columns of efficiency.csv for the loaded span. Conditional has their formulas one row at a time.
+func (b *block) predict() [maximise.ReciprocalAt + 1][]float64 {
 	mean, high, low := b.take(len(b.z)), b.take(len(b.z)), b.take(len(b.z))
 	for g, z := range b.z {
 		mean[g] = cutNormal(z, b.mills[g]).mean
@@ -57,19 +47,19 @@ func (b *block) predict() [reciprocalAt + 1][]float64 {
 	}
 	spread := b.spread()
 	u := b.product(1, spread, b.byRow(mean))
-	columns := [reciprocalAt + 1][]float64{
-		efficiencyAt:   b.exp(1, b.logExpectations(1)),
-		sdAt:           b.exp(1, b.logExpectations(2)),
-		lowerAt:        b.exp(-1, b.product(1, spread, b.byRow(high))),
-		upperAt:        b.exp(-1, b.product(1, spread, b.byRow(low))),
-		inefficiencyAt: u,
-		jlmsAt:         b.exp(-1, u),
+	columns := [maximise.ReciprocalAt + 1][]float64{
+		maximise.EfficiencyAt:   b.exp(1, b.logExpectations(1)),
+		maximise.SDAt:           b.exp(1, b.logExpectations(2)),
+		maximise.LowerAt:        b.exp(-1, b.product(1, spread, b.byRow(high))),
+		maximise.UpperAt:        b.exp(-1, b.product(1, spread, b.byRow(low))),
+		maximise.InefficiencyAt: u,
+		maximise.JLMSAt:         b.exp(-1, u),
 	}
-	for i, mean := range columns[efficiencyAt] {
-		columns[sdAt][i] = math.Sqrt(max(0, columns[sdAt][i]-mean*mean))
+	for i, mean := range columns[maximise.EfficiencyAt] {
+		columns[maximise.SDAt][i] = math.Sqrt(max(0, columns[maximise.SDAt][i]-mean*mean))
 	}
 	if b.scale < 0 {
-		columns[reciprocalAt] = b.exp(-1, b.logExpectations(-1))
+		columns[maximise.ReciprocalAt] = b.exp(-1, b.logExpectations(-1))
 	}
 	return columns
 }
@@ -82,14 +72,7 @@ func (b *block) store(column, values []float64) {
 }
 
 func (o *objective) efficiency(theta []float64) []models.Column {
-	names := []string{"efficiency", "sd", "lower", "upper", "inefficiency", "efficiency_jlms"}
-	if o.scale < 0 {
-		names = append(names, "efficiency_reciprocal")
-	}
-	columns := make([]models.Column, len(names))
-	for j, name := range names {
-		columns[j] = models.Column{Name: name, Values: make([]float64, o.rows())}
-	}
+	columns := maximise.NewColumns(o.rows(), o.scale < 0)
 	o.eachSpan(theta, func(b *block) {
 		predictions := b.predict()
 		for j, column := range columns {

@@ -2,104 +2,132 @@ package frontier
 
 import (
 	"context"
+	"slices"
 
-	"github.com/bsfa-go/bsfa/internal/inference"
-	"github.com/bsfa-go/bsfa/internal/numeric/optimise"
 	"github.com/bsfa-go/bsfa/models"
+	"github.com/bsfa-go/bsfa/models/internal/maximise"
 )
 
 // A Fit is a model at the end of its search.
 type Fit struct {
-	Result *models.Result
-
-	model  *Model
-	search *search
-	// theta and value are internal; estimates are the user's.
-	theta, estimates []float64
-	value            float64
+	*maximise.Fit
+	objective *objective
 }
 
-// Fit uses up to threads goroutines, which changes no number. A search that
-// verifies no maximum gives a Result that is not Converged, and no error.
-func (m *Model) Fit(ctx context.Context, threads int) (*Fit, error) {
+// Fit implements models.Estimator.
+func (m *Model) Fit(ctx context.Context, threads int) (*models.Result, error) {
+	f, err := m.Maximise(ctx, threads)
+	if err != nil {
+		return nil, err
+	}
+	return f.Result, nil
+}
+
+// Maximise is Fit for a caller that goes on to add to the result.
+func (m *Model) Maximise(ctx context.Context, threads int) (*Fit, error) {
 	d, err := m.newData()
 	if err != nil {
 		return nil, err
 	}
-	s, starts := m.newSearch(d, threads), d.starts()
-	points, err := s.explore(ctx, starts, m.givenStart(d, starts[0]))
+	o := newObjective(d, threads)
+	f, err := m.plan.Fit(ctx, threads, fitter{m, ctx, threads}.problem(o, d.starts()))
+	return &Fit{f, o}, err
+}
+
+// AddExogenous takes for the naive fit that of the sample with nothing endogenous, whose
+// log likelihood is loglik. The reduced forms, fitted apart, are added to it.
+func (f *Fit) AddExogenous(result *models.Result, loglik float64) {
+	d := f.objective.data
+	loglik += d.naive().offset + d.count*d.logScale2()/2
+	f.AddNaive(result.Estimates, result.Efficiency[maximise.EfficiencyAt].Values, loglik, len(result.Estimates)+d.size()-d.own())
+}
+
+// StandIn returns the pooled model with one scale of u and of the noise, for another
+// model's plan. Unless isTied, the noise is uncorrelated with the reduced forms' errors.
+func StandIn(ctx context.Context, threads int, plan *maximise.Plan, distribution Distribution, isTied bool) (*maximise.Problem, error) {
+	sample := *plan.Sample
+	constant := models.Design{models.Constant(sample.Rows())}
+	sample.Inefficiency, sample.InefficiencyMean, sample.Noise = constant, nil, constant
+	m := &Model{spec: Spec{Distribution: distribution}, plan: plan, sample: &sample}
+	d, err := m.newData()
 	if err != nil {
 		return nil, err
 	}
-	point, warnings := m.choose(s, points)
-	result := &models.Result{Converged: point.Status == optimise.Converged, Efficiency: s.efficiency(point.X)}
-	f := &Fit{Result: result, model: m, search: s, theta: point.X, estimates: d.estimates(point.X), value: point.Value}
-	whole, frontier := d.logLikelihoods(f.theta, f.value)
-	result.Statistics = append([]models.Statistic{{Name: "loglik", Value: whole}, {Name: "loglik_frontier", Value: frontier}},
-		inference.Criteria("", whole, d.size(), d.count)...)
-
-	var cause models.Warning
-	if result.Converged {
-		err = f.infer(ctx, threads, point)
-	} else {
-		cause = m.diagnose(s, point)
-		result.Warnings = append(result.Warnings, cause)
+	if !isTied {
+		d = d.naive()
 	}
-	if err == nil && (result.Converged || cause.Code == noInefficiency) {
-		err = f.testInefficiency(ctx, threads)
-	}
-	if err != nil {
-		return nil, err
-	}
-	result.Estimates = inference.Estimates(m.Parameters(), f.estimates, inference.SDs(result.Covariance, len(f.estimates)))
-	result.Warnings = append(result.Warnings, warnings...)
-	f.noteSearch(point, points)
-	return f, nil
+	return fitter{m, ctx, threads}.problem(newObjective(d, threads), d.starts()), nil
 }
 
-// infer adds all that rests on a verified maximum.
-func (f *Fit) infer(ctx context.Context, threads int, point *optimise.Point) error {
-	m, result, se := f.model, f.Result, f.model.spec.SE
-	if se == Bootstrap {
-		if err := f.bootstrap(ctx, threads); err != nil {
-			return err
-		}
-	} else {
-		covariance, used := m.covariance(f.search, point)
-		result.Covariance, se = f.search.inUnits(f.theta, covariance), used
-	}
-	f.noteErrors(se)
-	f.checkLogs()
-	f.checkExtremes()
-	f.addVariances()
-	f.addMarginalEffects()
-	if f.search.endogenous() > 0 {
-		if err := f.testEndogeneity(ctx, threads); err != nil {
-			return err
-		}
-		if err := f.testSpareInstruments(ctx, threads); err != nil {
-			return err
-		}
-	}
-	if result.Covariance != nil {
-		result.Tests = append(result.Tests, inference.Restrictions(m.hypotheses, f.estimates, result.Covariance)...)
-	}
-	return nil
+// A fitter hands the variants of a model to the driver.
+type fitter struct {
+	*Model
+	ctx     context.Context
+	threads int
 }
 
-func (f *Fit) warn(code, message string) {
-	f.Result.Warnings = append(f.Result.Warnings, models.Warning{Code: code, Message: message})
+// likelihood returns as much of a variant as one climb needs.
+func (f fitter) likelihood(o *objective) *maximise.Problem {
+	p := &maximise.Problem{
+		Objective: func(int) maximise.Objective { return o }, Rows: o.arranged, Offset: o.offset, AtBoundary: o.atBoundary,
+	}
+	if f.plan.IsTwoStep() {
+		p.Held, p.TwoStep = o.firstStep(), o.twoStepCovariance
+	}
+	return p
 }
 
-func (f *Fit) note(note string) { f.Result.Notes = append(f.Result.Notes, note) }
+// problem returns the whole of the model, or of its naive variant.
+func (f fitter) problem(o *objective, starts [][]float64) *maximise.Problem {
+	d, p, sample := o.data, f.likelihood(o), *f.sample
+	if d.endogenous() == 0 {
+		sample.Endogenous, sample.Exogenous = nil, nil
+	}
+	p.Layout, p.Estimates, p.Theta, p.Starts = f.spec.Layout(&sample), d.estimates, d.internal, starts
+	p.Reduced = func(theta []float64) float64 { return d.addReducedForms(theta, nil, nil) + d.count*d.logMixing() }
+	p.Reweighted = func(weights []float64) *maximise.Problem { return f.likelihood(newObjective(d.reweighted(weights), 1)) }
 
-// places lists the places of the equations' coefficients.
-func places(equations ...equation) []int {
-	var places []int
-	for _, e := range equations {
-		for at := e.first; at < e.end(); at++ {
-			places = append(places, at)
+	if d.isRugged() {
+		p.AtLeast = len(starts)
+	}
+	p.MoreStarts = func(ends maximise.Ends) ([][]float64, int) {
+		if !d.isRugged() && len(ends.Lower()) == 0 {
+			return nil, 0
+		}
+		return d.scatter(starts[0]), scatteredStarts
+	}
+	if d.isSmall() || d.distribution == TruncatedNormal {
+		p.Probes = d.probes
+	}
+	p.Diagnose = func(at *maximise.End) maximise.Boundary { return f.diagnose(o, at) }
+
+	p.Efficiency = func(at *maximise.End) ([]models.Column, error) { return o.efficiency(at.X), nil }
+	p.Expected = func(at *maximise.End) ([]float64, error) { return o.expectedEfficiency(at.X), nil }
+	p.Widen = func(columns []models.Column, _ *maximise.End, thetas [][]float64) error {
+		return d.widenIntervals(f.ctx, f.threads, columns, thetas)
+	}
+	p.Describe = func(fit *maximise.Fit) {
+		o.checkExtremes(fit)
+		f.addVariances(fit, d)
+		f.addMarginalEffects(fit, d)
+	}
+
+	p.OneScale = isConstant(sample.Inefficiency) && d.distribution != TruncatedNormal
+	p.Efficient = func() *maximise.Problem {
+		efficient := newObjective(d.efficient(), f.threads)
+		p := f.likelihood(efficient)
+		p.Starts = efficient.startsAt(guess{})
+		return p
+	}
+	p.Ties, p.Nuisance = slices.Collect(slices.Chunk(maximise.Places(d.residuals.first, d.own()), 1)), maximise.Places(d.own(), d.size())
+	p.Widened = func(columns [][]float64) *maximise.Problem {
+		return f.likelihood(newObjective(d.widened(columns), f.threads))
+	}
+	if !f.spec.NoNaive {
+		p.Naive = func(theta []float64) *maximise.Problem {
+			naive := d.naive()
+			return f.problem(newObjective(naive, f.threads), slices.Insert(naive.starts(), 0, theta[:naive.size()]))
 		}
 	}
-	return places
+	return p
 }

@@ -14,8 +14,10 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/bsfa-go/bsfa/internal/inference"
+	"github.com/bsfa-go/bsfa/internal/numeric/optimise"
 	"github.com/bsfa-go/bsfa/internal/numeric/special"
 	"github.com/bsfa-go/bsfa/models"
+	"github.com/bsfa-go/bsfa/models/internal/maximise"
 )
 
 func TestMain(m *testing.M) {
@@ -60,11 +62,12 @@ func TestScoresSumToTheGradient(t *testing.T) {
 		if d.lag != nil {
 			return // the determinant belongs to no row
 		}
-		d.clusters = inference.Clusters{Rows: d.rows(), Starts: []int{0, d.rows()}, Weights: d.weights}
 		theta, o := drawTheta(t, d), newObjective(d, 1)
+		outer := inference.NewOuter(inference.Clusters{Rows: d.rows(), Starts: []int{0, d.rows()}, Weights: d.weights}, len(theta))
 		gradient := make([]float64, len(theta))
 		o.Evaluate(theta, gradient, mat.NewSymDense(len(theta), nil))
-		got := mat.Row(nil, 0, o.outer(theta, true))
+		o.Scores(theta, outer)
+		got := mat.Row(nil, 0, outer.Sum())
 		floats.Scale(1/gradient[0], got)
 		agree(t, "score", got, gradient, 1e-8)
 	})
@@ -155,7 +158,7 @@ func TestLikelihoodAndPredictorsMatchIntegration(t *testing.T) {
 		m, d := drawModel(t)
 		theta, o, s := drawTheta(t, d), newObjective(d, 1), m.sample
 		estimates, columns := d.estimates(theta), o.efficiency(theta)
-		conditionals := (&Fit{search: &search{objective: o}, theta: theta}).Conditionals()
+		conditionals := (&Fit{&maximise.Fit{End: &maximise.End{Point: &optimise.Point{X: theta}}}, o}).Conditionals()
 		groups := s.RowsByFirm()
 		if !m.spec.Panel {
 			groups = slices.Collect(slices.Chunk(slices.Concat(groups...), 1))
@@ -189,11 +192,11 @@ func TestLikelihoodAndPredictorsMatchIntegration(t *testing.T) {
 			variance := expect(func(u float64) float64 { return math.Pow(math.Exp(-u)-efficiency, 2) })
 			below := func(u float64) float64 { return integral(density, u/sigma) / mass }
 			agree(t, "predictor",
-				[]float64{at(efficiencyAt), at(sdAt), at(inefficiencyAt), below(-math.Log(at(lowerAt))), below(-math.Log(at(upperAt)))},
+				[]float64{at(maximise.EfficiencyAt), at(maximise.SDAt), at(maximise.InefficiencyAt), below(-math.Log(at(maximise.LowerAt))), below(-math.Log(at(maximise.UpperAt)))},
 				[]float64{efficiency, math.Sqrt(variance), mean, 0.975, 0.025}, 1e-7)
 			agree(t, "conditional", []float64{math.Exp(c.LogExpectation(1)), c.Mean(), below(c.Quantile(0.3))}, []float64{efficiency, mean, 0.3}, 1e-7)
 		}
-		got, _ := d.logLikelihoods(theta, o.Evaluate(theta, nil, nil))
+		got := o.Evaluate(theta, nil, nil) + d.offset
 		agree(t, "loglik", []float64{got}, []float64{want}, 1e-9)
 	})
 }

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/bsfa-go/bsfa/internal/numeric/optimise"
+	"github.com/bsfa-go/bsfa/models/internal/maximise"
 )
 
 // A fit that gives no warning should be the highest point that many wild starts can find.
@@ -26,7 +27,7 @@ func TestHigherLikelihoodsAreSeldomMissed(t *testing.T) {
 		silent, byStarts, without := 0, 0, 0
 		for seed := range uint64(samples) {
 			f := mustFit(t, d.sample(seed), d.spec)
-			s, rng := f.search, rand.New(rand.NewPCG(seed, 8))
+			s, rng := f.objective, rand.New(rand.NewPCG(seed, 8))
 			starts := s.starts()
 			own := len(starts)
 			for range wildStarts {
@@ -36,20 +37,24 @@ func TestHigherLikelihoodsAreSeldomMissed(t *testing.T) {
 				}
 				starts = append(starts, start)
 			}
-			points, err := s.climb(t.Context(), starts, len(starts))
-			if err != nil {
-				t.Fatal(err)
+			var ends maximise.Ends
+			for _, start := range starts {
+				point, err := optimise.Maximise(t.Context(), s, start, optimise.Settings{Count: s.count, AtBoundary: s.atBoundary})
+				if err != nil {
+					t.Fatal(err)
+				}
+				ends = append(ends, &maximise.End{Point: point})
 			}
-			highest, first := optimise.Best(points), optimise.Best(points[:own])
-			if first.Status == optimise.Converged && len(lowerMaxima(points[:own], first)) == 0 && highest.Value > first.Value+0.01 {
+			highest, first := ends.Best(), ends[:own].Best()
+			if first.Verified() && len(ends[:own].Lower()) == 0 && highest.Value > first.Value+0.01 {
 				byStarts++
 			}
-			if !f.Result.Converged || f.warning(localMaximum) != "" {
+			if !f.Result.Converged || f.warning("local_maximum") != "" {
 				continue
 			}
-			if without++; highest.Value > f.value+0.01 {
+			if without++; highest.Value > f.End.Value+0.01 {
 				silent++
-				t.Logf("%s, sample %d: higher by %.2f (%s)", d.name, seed, highest.Value-f.value, f.model.diagnose(s, highest).Code)
+				t.Logf("%s, sample %d: higher by %.2f (%s)", d.name, seed, highest.Value-f.End.Value, f.Diagnose(highest).Code)
 			}
 		}
 		t.Logf("%s: %d of %d missed (%d by the first starts alone); %d gave no warning", d.name, silent, samples, byStarts, without)

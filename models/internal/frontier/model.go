@@ -2,14 +2,10 @@ package frontier
 
 import (
 	"cmp"
-	"maps"
-	"math"
-	"slices"
 
 	"github.com/bsfa-go/bsfa/internal/base/problem"
-	"github.com/bsfa-go/bsfa/internal/base/suggest"
-	"github.com/bsfa-go/bsfa/internal/inference/restriction"
 	"github.com/bsfa-go/bsfa/models"
+	"github.com/bsfa-go/bsfa/models/internal/maximise"
 )
 
 const timeDecay = "time_decay"
@@ -17,57 +13,55 @@ const timeDecay = "time_decay"
 // A Model is a checked Spec with its Sample.
 type Model struct {
 	spec Spec
+	plan *maximise.Plan
 	// sample is the caller's, with every equation that the model has filled in.
-	sample     *models.Sample
-	parameters []string
-	hypotheses []restriction.Hypothesis
+	sample *models.Sample
 }
 
 // New checks the spec against the sample, and fits nothing.
 func New(sample *models.Sample, spec Spec) (*Model, error) {
-	if spec.SE == "" && sample.Cluster != nil && spec.Lag == nil {
-		spec.SE = Cluster
+	if spec.DecayFrom == "firm" && !spec.TimeDecay {
+		return nil, problem.InKey("decay_from", "says where time_decay counts from; set time_decay = true, or remove it")
 	}
-	if err := spec.resolve(); err != nil {
+	if err := cmp.Or(
+		maximise.Choose("decay_from", &spec.DecayFrom, "sample", "firm"),
+		maximise.Choose("distribution", &spec.Distribution, HalfNormal, Exponential, TruncatedNormal),
+	); err != nil {
 		return nil, err
 	}
-	own := *sample
-	m := &Model{spec: spec, sample: &own}
-	m.chooseSE()
-	for _, step := range []func() error{m.checkShapes, m.checkGroups, m.completeEquations, m.checkWeights, m.checkClusters} {
-		if err := step(); err != nil {
-			return nil, err
-		}
+	unit := models.ByRow
+	if spec.Panel {
+		unit, spec.Scaling = models.ByFirm, true
 	}
-	m.parameters = m.Layout().Names()
-	if own.Rows() <= len(m.parameters)-len(own.Endogenous)*len(own.Exogenous) {
-		return nil, problem.InKey("frontier", "%d rows are too few for %d parameters; use more rows or fewer terms",
-			own.Rows(), len(m.parameters))
+	if spec.Lag != nil {
+		spec.SE = maximise.Hessian // the others take the rows to be independent, which neighbours are not
 	}
-	var err error
-	m.hypotheses, err = restriction.ParseAll(spec.Restrictions, m.Layout(), m.sample)
-	return m, cmp.Or(err, m.checkStart())
+	plan, err := maximise.NewPlan(sample, unit, spec.Options)
+	if err != nil {
+		return nil, err
+	}
+	m := &Model{spec: spec, plan: plan, sample: plan.Sample}
+	if err := cmp.Or(m.checkFirms(), m.completeEquations()); err != nil {
+		return nil, err
+	}
+	if err := plan.Bind(m.sample, m.Layout()); err != nil {
+		return nil, err
+	}
+	if rho, isGiven := spec.Start["rho"]; isGiven && !(rho > spec.Lag.Lower && rho < spec.Lag.Upper) {
+		return nil, problem.InKey("start", "rho must lie between %g and %g", spec.Lag.Lower, spec.Lag.Upper)
+	}
+	return m, nil
 }
 
-// Parameters names the estimates, in their order.
-func (m *Model) Parameters() []string { return slices.Clone(m.parameters) }
-
-// chooseSE replaces the default errors where the method or the weights call for a sandwich.
-func (m *Model) chooseSE() {
-	if m.spec.SE != Hessian && m.spec.SE != MurphyTopelHessian {
-		return
+func (m *Model) checkFirms() error {
+	if m.spec.Panel && !m.plan.HasFirms() {
+		return problem.InKey("kind", "ml-panel needs firms with more than one row, but each firm has one row (%s); ml-pooled needs no panel", problem.NoPanel(m.sample.HasID))
 	}
-	switch {
-	case m.spec.Method == GMM:
-		m.spec.SE = Cluster
-	case m.isSampled():
-		m.spec.SE = Robust
+	if m.spec.Panel && m.sample.Firms() < 2 {
+		return problem.InKey("kind", "ml-panel draws one inefficiency for each firm, so it needs several firms; use ml-pooled")
 	}
+	return nil
 }
-
-func (m *Model) isSampled() bool { return m.spec.WeightType == Sampling && m.sample.Weights != nil }
-
-func (m *Model) isTwoStep() bool { return m.spec.Method != Joint && len(m.sample.Endogenous) > 0 }
 
 func (m *Model) completeEquations() error {
 	s := m.sample
@@ -111,20 +105,3 @@ func (m *Model) completeEquations() error {
 }
 
 func isConstant(design models.Design) bool { return len(design) == 1 && design.HasConst() }
-
-func (m *Model) checkStart() error {
-	for _, name := range slices.Sorted(maps.Keys(m.spec.Start)) {
-		value := m.spec.Start[name]
-		switch {
-		case !slices.Contains(m.parameters, name):
-			return problem.InKey("start", "the model has no parameter %s; %s", name, suggest.Hint(name, m.parameters))
-		case !isFinite(value):
-			return problem.InKey("start", "%s is %v; give a finite number", name, value)
-		case name == "rho" && !(value > m.spec.Lag.Lower && value < m.spec.Lag.Upper):
-			return problem.InKey("start", "rho must lie between %g and %g", m.spec.Lag.Lower, m.spec.Lag.Upper)
-		}
-	}
-	return nil
-}
-
-func isFinite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }

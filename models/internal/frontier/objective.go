@@ -8,6 +8,7 @@ import (
 
 	"github.com/bsfa-go/bsfa/internal/base/parallel"
 	"github.com/bsfa-go/bsfa/internal/inference"
+	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 )
 
 // chunkSpans fixes which spans are summed together, so that threads change no number.
@@ -149,9 +150,33 @@ func addSym(matrix *mat.SymDense, i, j int, value float64) {
 	matrix.SetSym(i, j, matrix.At(i, j)+value)
 }
 
-// logLikelihoods turns an objective's value into the user's units, with and without the reduced forms.
-func (d *data) logLikelihoods(theta []float64, value float64) (whole, frontier float64) {
-	reduced := d.addReducedForms(theta, nil, nil)
-	frontier = value - reduced - d.count*d.logScale2()/2
-	return frontier + reduced + d.count*d.logMixing(), frontier
+// Scores implements maximise.Objective.
+func (o *objective) Scores(theta []float64, outer *inference.Outer) { o.addScores(theta, outer, true) }
+
+// addScores gives outer the frontier's scores for all of theta, followed by the reduced
+// forms' scores for their part. With merge the two are added instead.
+func (o *objective) addScores(theta []float64, outer *inference.Outer, merge bool) {
+	coefficients, chain, b := o.coefficients(theta), o.chain(theta), o.blocks[0]
+	for _, span := range o.spans() {
+		b.load(span, coefficients)
+		scores := make([][]float64, len(theta))
+		for at := range scores {
+			scores[at] = b.zeroRows()
+		}
+		for coefficient, score := range b.scores() {
+			for at, slope := range chain.RawRowView(coefficient) {
+				if slope != 0 {
+					vec.AddScaled(scores[at], slope, score)
+				}
+			}
+		}
+		for j, score := range b.reducedScores(theta) {
+			if merge {
+				vec.AddScaled(scores[o.own()+j], 1, score)
+			} else {
+				scores = append(scores, score)
+			}
+		}
+		outer.Add(scores)
+	}
 }

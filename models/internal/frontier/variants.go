@@ -13,8 +13,9 @@ import (
 // The variants of a model that its tests and its bootstrap fit. Each shares the
 // columns of the data that it comes from.
 
-// naive drops the reduced forms, and with them eta.
+// naive drops eta. The reduced forms then stand apart, and least squares maximises them.
 func (d data) naive() *data {
+	d.offset += d.addReducedForms(append(make([]float64, d.own()), d.firstStep()...), nil, nil)
 	d.residuals, d.exogenous, d.moments = equation{}, equation{}, nil
 	return d.placed()
 }

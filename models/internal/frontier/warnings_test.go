@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/bsfa-go/bsfa/models"
+	"github.com/bsfa-go/bsfa/models/internal/maximise"
 )
 
 func wantStop(t *testing.T, f *Fit, code, words string) {
@@ -58,8 +59,8 @@ func TestRhoAtTheEndOfItsRange(t *testing.T) {
 	lag := &Lag{Values: s.Frontier[1].Values, Lower: -0.5, Upper: 0.5, LogDeterminant: func(float64) (_, _, _ float64) { return 0, 0, 0 }}
 	s.Frontier = s.Frontier[:1]
 	f := mustFit(t, s, Spec{Lag: lag})
-	if wantStop(t, f, "rho_boundary", "-0.5 to 0.5"); math.Abs(f.estimates[1]-0.5) > 1e-4 {
-		t.Errorf("rho stopped at %v", f.estimates[1])
+	if wantStop(t, f, "rho_boundary", "-0.5 to 0.5"); math.Abs(f.Values[1]-0.5) > 1e-4 {
+		t.Errorf("rho stopped at %v", f.Values[1])
 	}
 }
 
@@ -94,12 +95,12 @@ func TestFewClusters(t *testing.T) {
 func TestFractionalWeights(t *testing.T) {
 	for _, c := range []struct {
 		weight float64
-		kind   WeightType
+		kind   maximise.WeightType
 		want   string
-	}{{1.5, Frequency, "450 rows in all"}, {2, Frequency, ""}, {1.5, Sampling, ""}} {
+	}{{1.5, maximise.Frequency, "450 rows in all"}, {2, maximise.Frequency, ""}, {1.5, maximise.Sampling, ""}} {
 		s := design{rows: 300, sigmaU: 2}.sample(1)
 		s.Weights = slices.Repeat([]float64{c.weight}, 300)
-		f := mustFit(t, s, Spec{WeightType: c.kind})
+		f := mustFit(t, s, Spec{Options: maximise.Options{WeightType: c.kind}})
 		if message := f.warning("fractional_weights"); !f.Result.Converged || !strings.Contains(message, c.want) || (message == "") != (c.want == "") {
 			t.Errorf("%s weights of %v give %v", c.kind, c.weight, f.Result.Warnings)
 		}
@@ -126,7 +127,7 @@ func TestAHigherLikelihoodWithNoNoiseIsAlwaysReported(t *testing.T) {
 		if isHigher {
 			higher++
 		}
-		if strings.Contains(f.warning(localMaximum), "the noise runs to 0") != isHigher {
+		if strings.Contains(f.warning("local_maximum"), "the noise runs to 0") != isHigher {
 			t.Errorf("sample %d: loglik %v against %v with no noise gives %v", seed, f.Result.Statistics[0].Value, deterministic, f.Result.Warnings)
 		}
 	}

@@ -5,37 +5,14 @@ import (
 	"math"
 
 	"github.com/bsfa-go/bsfa/internal/base/parallel"
-	"github.com/bsfa-go/bsfa/internal/inference"
-	"github.com/bsfa-go/bsfa/internal/numeric/optimise"
 	"github.com/bsfa-go/bsfa/internal/numeric/special"
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
+	"github.com/bsfa-go/bsfa/models"
+	"github.com/bsfa-go/bsfa/models/internal/maximise"
 )
 
-// bootstrap replaces the covariance, and the efficiencies' sd and intervals, by
-// ones from refitting the model to resampled clusters.
-func (f *Fit) bootstrap(ctx context.Context, threads int) error {
-	d, spec := f.search.data, f.model.spec
-	plan := inference.Bootstrap{Clusters: d.clusters, Replicates: spec.Replicates, Seed: spec.Seed, Name: spec.Name}
-	fallback := d.starts()[0]
-	thetas, err := plan.Run(ctx, threads, func(weights []float64) ([]float64, error) {
-		point, err := f.model.newSearch(d.reweighted(weights), 1).best(ctx, f.theta, fallback)
-		if err != nil || point.Status != optimise.Converged {
-			return nil, err
-		}
-		return point.X, nil
-	})
-	if err != nil {
-		return err
-	}
-	if !plan.Record(f.Result, thetas, d.estimates) {
-		return nil
-	}
-	return f.widenIntervals(ctx, threads, thetas)
-}
-
 // widenIntervals mixes each row's law of u over the replicates' parameters.
-func (f *Fit) widenIntervals(ctx context.Context, threads int, thetas [][]float64) error {
-	d, columns := f.search.data, f.Result.Efficiency
+func (d *data) widenIntervals(ctx context.Context, threads int, columns []models.Column, thetas [][]float64) error {
 	coefficients := make([][]float64, len(thetas))
 	for i, theta := range thetas {
 		coefficients[i] = d.coefficients(theta)
@@ -59,8 +36,8 @@ func (f *Fit) widenIntervals(ctx context.Context, threads int, thetas [][]float6
 		scratch := newMixture(len(thetas))
 		for i, m := range buffers[worker][:rows] {
 			row := d.sampleRow(b.first + i)
-			columns[sdAt].Values[row] = math.Sqrt(max(0, second[i]-first[i]*first[i]))
-			lower, upper := &columns[lowerAt].Values[row], &columns[upperAt].Values[row]
+			columns[maximise.SDAt].Values[row] = math.Sqrt(max(0, second[i]-first[i]*first[i]))
+			lower, upper := &columns[maximise.LowerAt].Values[row], &columns[maximise.UpperAt].Values[row]
 			*lower = math.Exp(-m.quantile(aboveHigh, -math.Log(*lower), scratch))
 			*upper = math.Exp(-m.quantile(aboveLow, -math.Log(*upper), scratch))
 		}

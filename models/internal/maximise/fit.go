@@ -1,0 +1,187 @@
+package maximise
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/bsfa-go/bsfa/internal/inference"
+	"github.com/bsfa-go/bsfa/internal/numeric/optimise"
+	"github.com/bsfa-go/bsfa/internal/numeric/vec"
+	"github.com/bsfa-go/bsfa/models"
+)
+
+// A Fit is a model at the end of its search.
+type Fit struct {
+	Result *models.Result
+	// Values are the estimates, which lie at End.
+	Values []float64
+	End    *End
+
+	*solution
+	// size counts the model's free parameters, with any that an edge holds.
+	size int
+}
+
+// Fit uses up to threads goroutines, which changes no number. A search that
+// verifies no maximum gives a Result that is not Converged, and no error.
+func (p *Plan) Fit(ctx context.Context, threads int, model *Problem) (*Fit, error) {
+	s := &search{Problem: model, plan: p, ctx: ctx, threads: threads, rows: model.Rows}
+	if s.rows == nil {
+		s.rows = p.Arrange(nil)
+	}
+	exact := s.solve(p.givenStart(model))
+	f := &Fit{Result: &models.Result{}, solution: exact.simulate(), size: len(model.Starts[0])}
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	err := f.describe()
+	if err == nil && f.solution != exact {
+		err = f.checkSimulation(exact)
+	}
+	if err := cmp.Or(ctx.Err(), err); err != nil {
+		return nil, err
+	}
+	f.Result.Warnings = append(f.Result.Warnings, exact.warnings...)
+	f.noteSearch(exact)
+	return f, nil
+}
+
+// describe fills in the result.
+func (f *Fit) describe() (err error) {
+	result, loglik, reduced := f.Result, f.logLikelihood(), 0.0
+	result.Converged, f.End, f.Values = f.end.Verified(), f.end, f.Estimates(f.end.X)
+	if f.Reduced != nil {
+		reduced = f.Reduced(f.end.X)
+	}
+	f.record("loglik", loglik)
+	f.record("loglik_frontier", loglik-reduced)
+	result.Statistics = append(result.Statistics, inference.Criteria("", loglik, f.size, f.rows.count())...)
+	if result.Efficiency, err = f.Efficiency(f.end); err != nil {
+		return err
+	}
+	if result.Converged {
+		err = f.infer()
+	} else {
+		cause := f.diagnose(f.end)
+		f.Warn(cause.Code, "not converged: %s The estimates are where the search stopped, and have no standard errors.", cause.Message)
+		if cause.Code == NoInefficiency {
+			f.testInefficiency()
+		}
+	}
+	result.Estimates = f.withIntervals(result.Covariance)
+	return err
+}
+
+// infer adds all that rests on a verified maximum.
+func (f *Fit) infer() error {
+	if err := f.setCovariance(); err != nil {
+		return err
+	}
+	f.checkLogs()
+	if f.Describe != nil {
+		f.Describe(f)
+	}
+	if err := f.testEndogeneity(); err != nil {
+		return err
+	}
+	f.testSpareInstruments()
+	if f.Result.Covariance != nil {
+		f.test(inference.Restrictions(f.plan.hypotheses, f.Values, f.Result.Covariance)...)
+	}
+	f.testInefficiency()
+	return nil
+}
+
+// checkLogs warns of an inefficiency too large to be the log of a ratio.
+func (f *Fit) checkLogs() {
+	const implausible = 3 // an efficiency of 5%
+	u := f.Result.Efficiency[InefficiencyAt].Values
+	if mean := vec.Sum(u) / float64(len(u)); mean > implausible {
+		f.Warn("outcome_units", "the mean inefficiency is %.4g, so the efficiencies are near 0; "+
+			"exp(-u) is an efficiency only if the outcome %s is in natural logs", mean, f.plan.Sample.Outcome.Name)
+	}
+}
+
+// Effects gives visit the derivatives of E[u] by one variable, for the sample's rows from first on.
+type Effects func(coefficients []float64, visit func(variable, first int, values []float64))
+
+// AddMarginalEffects gives each variable's effect on E[u], by row and on average.
+// The effects depend on the estimates at those places.
+func (f *Fit) AddMarginalEffects(variables []string, places []int, each Effects) {
+	s, coefficients, count := f.plan.Sample, inference.Pick(f.Values, places), f.rows.count()
+	values, sds := inference.Delta(func(coefficients []float64) []float64 {
+		means := make([]float64, len(variables))
+		each(coefficients, func(variable, first int, values []float64) {
+			if s.Weights == nil {
+				means[variable] += vec.Sum(values) / count
+			} else {
+				means[variable] += vec.Dot(values, s.Weights[first:]) / count
+			}
+		})
+		return means
+	}, coefficients, inference.Select(f.Result.Covariance, places))
+	f.Result.Tables = append(f.Result.Tables, inference.Table("marginal_effects", "Mean marginal effects on expected inefficiency E[u]",
+		"variable", inference.Estimates(variables, values, sds)))
+
+	columns := make([]models.Column, len(variables))
+	for j, name := range variables {
+		columns[j] = models.Column{Name: "marginal_effect[" + name + "]", Values: make([]float64, s.Rows())}
+	}
+	each(coefficients, func(variable, first int, values []float64) { copy(columns[variable].Values[first:], values) })
+	f.Result.Efficiency = append(f.Result.Efficiency, columns...)
+}
+
+// noteSearch says how the maximum was found, and what the figures beside it mean.
+func (f *Fit) noteSearch(exact *solution) {
+	result, p := f.Result, f.plan
+	f.record("iterations", float64(f.end.Iterations))
+	switch {
+	case f.end.Nodes == 0 || f.end.Status == optimise.NoStart:
+	case result.Converged:
+		f.record("quadrature_nodes", float64(f.end.Nodes))
+		f.Note("u is integrated out by quadrature on %d nodes. Half as many give the same estimates to %g standard errors, "+
+			"and the log likelihood to %.1g.", f.end.Nodes, estimateTolerance, max(f.end.change, 1e-12*f.rows.count()))
+	case f.Simulated != nil:
+		f.Note("Quadrature finds no maximum for simulation to approximate, so no draws were made.")
+	}
+	if result.Converged {
+		differs := func(e *End) bool { return e.Above(exact.end.Point) || exact.end.Above(e.Point) }
+		f.Note("The maximum was verified from the gradient and the Hessian; %d of %d starts reached it.",
+			len(slices.DeleteFunc(slices.Clone(exact.ends), differs)), len(exact.ends))
+	}
+	if p.SE == Bootstrap && result.Covariance != nil && f.Widen != nil {
+		f.Note("The efficiencies' sd and intervals carry the parameters' uncertainty, from the bootstrap.")
+	} else {
+		f.Note("The efficiencies' sd and intervals take the parameters as known.")
+	}
+	if len(f.Ties) > 0 {
+		f.Note("loglik, aic and bic include the reduced forms: compare them with their _naive twins, not with an exogenous model's.")
+	} else if len(p.Sample.Endogenous) > 0 {
+		f.Note("loglik, aic and bic include the reduced forms: compare them only with fits that have the same ones.")
+	}
+	if p.isSampled() {
+		f.Note("With sampling weights loglik is a pseudo-likelihood, so aic and bic are no sound guide to choosing a model.")
+	}
+	isRatio := func(test models.Test) bool { return test.Name == NoInefficiency || test.Name == endogeneityRatio }
+	if !p.SE.trustsModel() && slices.ContainsFunc(result.Tests, isRatio) {
+		f.Note("The likelihood ratio tests (no_inefficiency, endogeneity_lr) trust the model's independence, unlike these standard errors.")
+	}
+}
+
+func (f *Fit) record(name string, value float64) {
+	f.Result.Statistics = append(f.Result.Statistics, models.Statistic{Name: name, Value: value})
+}
+
+func (f *Fit) test(tests ...models.Test) { f.Result.Tests = append(f.Result.Tests, tests...) }
+
+// Warn adds a warning to the result.
+func (f *Fit) Warn(code, format string, args ...any) {
+	f.Result.Warnings = append(f.Result.Warnings, models.Warning{Code: code, Message: fmt.Sprintf(format, args...)})
+}
+
+// Note adds a note to the result.
+func (f *Fit) Note(format string, args ...any) {
+	f.Result.Notes = append(f.Result.Notes, fmt.Sprintf(format, args...))
+}

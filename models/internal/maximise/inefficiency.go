@@ -1,0 +1,43 @@
+package maximise
+
+import (
+	"github.com/bsfa-go/bsfa/internal/inference"
+	"github.com/bsfa-go/bsfa/internal/numeric/optimise"
+)
+
+// testInefficiency tests sigma_u = 0 by the likelihood ratio, where the two fits are
+// maxima of one likelihood. One variance at the edge of its range gives an even
+// mixture of 0 and a chi-square on one degree (Coelli 1995).
+func (f *Fit) testInefficiency() {
+	if !f.OneScale && f.StandIn == nil || f.Held != nil || f.plan.isSampled() {
+		return
+	}
+	efficient, free, null := f.fitEfficient(), f.solution, "there is no inefficiency"
+	if !efficient.end.Verified() {
+		f.Note("The fit with no inefficiency has no verified maximum, so that hypothesis is not tested.")
+		return
+	}
+	f.checkNested(efficient.logLikelihood(), "has no inefficiency")
+	if !f.OneScale {
+		free = f.sibling(f.StandIn()).solve(nil)
+		f.Note("no_inefficiency is tested against an uncorrelated u with one scale, as in ml-pooled: " +
+			"against this model's own u the likelihood ratio has no known distribution.")
+	}
+	if !free.end.Verified() {
+		if free.diagnose(free.end).Code != NoInefficiency {
+			f.Note("That simpler fit has no verified maximum, so the test is not given.")
+			return
+		}
+		free = efficient // the search was on its way to this very fit
+	}
+	f.test(inference.AtEdge(inference.LikelihoodRatio(NoInefficiency, null, free.logLikelihood(), efficient.logLikelihood(), 1)))
+}
+
+// checkNested warns when a special case of the model fits better than the model.
+func (f *Fit) checkNested(loglik float64, special string) {
+	nested := optimise.Point{Value: loglik - f.Offset}
+	if f.Result.Converged && nested.Above(f.end.Point) {
+		f.Warn(localMaximum, "this is only a local maximum: the special case that %s has a log likelihood higher by %.4g; "+
+			"try other start values", special, loglik-f.logLikelihood())
+	}
+}
