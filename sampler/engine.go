@@ -13,7 +13,7 @@ type Move struct {
 
 // Moves is all that a model offers the engine.
 type Moves struct {
-	// Gibbs is a complete sweep. With a Marginal it may be empty.
+	// Gibbs is a complete sweep.
 	Gibbs []Move
 	// Interleaved is the part of it that is cheap enough to run between marginal moves.
 	Interleaved []Move
@@ -99,7 +99,8 @@ func (e *Engine) WarmingUp() bool { return e.progress.sweeps < e.warmup }
 // Sweep moves to the next draw.
 func (e *Engine) Sweep() {
 	p, h := &e.progress, e.hamiltonian
-	if h != nil && p.plan.nodes == 0 && len(e.moves.Gibbs) == 0 {
+	// A Problem may have no complete Gibbs sweep to begin with.
+	if h != nil && h.unfamiliar() && p.plan.nodes == 0 {
 		h.makeFirstPlan(p, &e.moves)
 	}
 	if p.plan.nodes > 0 {
@@ -162,6 +163,6 @@ func (e *Engine) Describe() string {
 	if plan.nodes == 0 {
 		return "Gibbs sweeps"
 	}
-	return fmt.Sprintf("%.1f steps over %.1f radians, %d warps, %d independence proposals, a period of %d sweeps, %d nodes to any grid",
-		plan.path.steps, plan.path.angle, len(plan.metric.warps), plan.independent.count, plan.period, plan.nodes)
+	return fmt.Sprintf("%.1f steps over %.1f radians (on to a U-turn: %t), %d warps, %d independence proposals, a period of %d sweeps, %d nodes to any grid",
+		plan.path.steps, plan.path.angle, plan.path.toUTurn, len(plan.metric.warps), plan.independent.count, plan.period, plan.nodes)
 }

@@ -122,11 +122,13 @@ func TestMovesAreExactUnderTheWrongWarps(t *testing.T) {
 	}
 	for name, move := range map[string]func(*hamiltonian, *point){
 		"independence": func(h *hamiltonian, at *point) { h.propose(at, &m) },
+		"to a U-turn":  func(h *hamiltonian, at *point) { h.move(at, &m, path{angle: 1.5, steps: 2, toUTurn: true}) },
 		"trajectory":   func(h *hamiltonian, at *point) { h.move(at, &m, path{angle: 1.5, steps: 3}) },
 	} {
 		f := &funnel{bend: 0.3, rate: 0.4, state: make([]float64, 2), last: make([]float64, 2)}
 		rng := rand.New(rand.NewPCG(1, 2))
 		h, at := newHamiltonian(f, rng), newPoint(2)
+		h.tree = newTree(2)
 		// Each is the mean of a standard normal.
 		var means [4]float64
 		moved := 0

@@ -9,7 +9,11 @@ import (
 
 // A path is the average trajectory: its length as an angle of the fitted
 // normal's own orbits, and how many steps it is cut into.
-type path struct{ angle, steps float64 }
+type path struct {
+	angle, steps float64
+	// toUTurn keeps the size of a step, and lets each trajectory find its own length.
+	toUTurn bool
+}
 
 // A step that changes the energy by more than energyLimit is taken again in two
 // parts, then four, and so on up to mostParts.
@@ -26,6 +30,8 @@ type hamiltonian struct {
 	at, next, back *phase
 	proposal       point
 	work           *scratch
+	// tree is nil where every trajectory has a set length.
+	tree *tree
 }
 
 // A phase is a place on a trajectory, in the metric's standard coordinates.
@@ -34,12 +40,29 @@ type phase struct {
 	energy             float64
 }
 
+func newPhase(d int) *phase {
+	return &phase{z: make([]float64, d), momentum: make([]float64, d), slope: make([]float64, d)}
+}
+
+func (p *phase) set(from *phase) {
+	copy(p.z, from.z)
+	copy(p.momentum, from.momentum)
+	copy(p.slope, from.slope)
+	p.energy = from.energy
+}
+
 func newHamiltonian(target Marginal, rng *rand.Rand) *hamiltonian {
 	d := target.Dimension()
-	newPhase := func() *phase {
-		return &phase{z: make([]float64, d), momentum: make([]float64, d), slope: make([]float64, d)}
+	return &hamiltonian{target: target, rng: rng, at: newPhase(d), next: newPhase(d), back: newPhase(d), proposal: newPoint(d), work: newScratch(d)}
+}
+
+// begin puts h.at at the current point with a new momentum, and returns its energy.
+func (h *hamiltonian) begin(current *point, m *metric) float64 {
+	for j := range h.at.momentum {
+		h.at.momentum[j] = h.rng.NormFloat64()
 	}
-	return &hamiltonian{target, rng, newPhase(), newPhase(), newPhase(), newPoint(d), newScratch(d)}
+	h.at.energy = vec.Dot(h.at.momentum, h.at.momentum)/2 - m.standardise(h.at.z, h.at.slope, current, h.work)
+	return h.at.energy
 }
 
 // move follows one trajectory from a standard normal momentum p, and accepts its end with
@@ -49,13 +72,12 @@ func (h *hamiltonian) move(current *point, m *metric, path path) float64 {
 	if !current.finite() {
 		return 0
 	}
+	if path.toUTurn {
+		return h.moveToUTurn(current, m, min(path.angle/path.steps, widestStep)*(0.8+0.4*h.rng.Float64()))
+	}
 	steps := int(path.steps + h.rng.Float64())
 	angle := path.angle * (0.8 + 0.4*h.rng.Float64()) / float64(steps)
-	for j := range h.at.momentum {
-		h.at.momentum[j] = h.rng.NormFloat64()
-	}
-	startEnergy := vec.Dot(h.at.momentum, h.at.momentum)/2 - m.standardise(h.at.z, h.at.slope, current, h.work)
-	h.at.energy = startEnergy
+	startEnergy := h.begin(current, m)
 
 	divided, proposed := false, false
 	for step := 1; step <= steps; step++ {

@@ -2,24 +2,54 @@ package sampler
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 )
 
-// findMode moves at towards the nearest mode, and returns the normal that fits the
-// posterior there. It only starts the tuning off, so it need not arrive.
-func (h *hamiltonian) findMode(at *point) metric {
-	const rounds = 8
-	fitted := diagonalMetric(at.x, 0.01)
+// A mode comes with the normal that fits it, and Laplace's estimate of its log mass.
+type mode struct {
+	at      point
+	metric  metric
+	logMass float64
+}
+
+func newMode(at point, fitted metric) mode {
+	d := len(at.x)
+	logVolume, _ := mat.LogDet(mat.NewDense(d, d, fitted.root))
+	fitted.mean = slices.Clone(at.x)
+	return mode{at.clone(), fitted, at.logDensity + logVolume}
+}
+
+// findMode moves towards the nearest mode. It only starts the tuning off, so it need not arrive.
+//
+// A funnel has its mode deep in its neck, where there is next to no mass and from where
+// a chain hardly escapes. So a point on the way is taken if it has far more mass about it.
+func (h *hamiltonian) findMode(at point) mode {
+	const rounds, farMore = 8, 6
+	fitted, passed := diagonalMetric(at.x, 0.01), mode{logMass: math.Inf(-1)}
 	for range rounds {
-		if !h.fitCurvature(&fitted, at) || h.ascend(&fitted, at) < 0.5 {
+		if !h.fitCurvature(&fitted, &at) {
+			break
+		}
+		if here := newMode(at, fitted); h.unfamiliar() && here.logMass > passed.logMass {
+			passed = here
+		}
+		if h.ascend(&fitted, &at) < 0.5 {
 			break
 		}
 	}
-	copy(fitted.mean, at.x)
-	return fitted
+	if h.unfamiliar() {
+		// The last ascent may have left the curvature far behind.
+		h.fitCurvature(&fitted, &at)
+	}
+	found := newMode(at, fitted)
+	if passed.logMass > found.logMass+farMore {
+		return passed
+	}
+	return found
 }
 
 // fitCurvature reshapes the metric by the Hessian, from differences of gradients.

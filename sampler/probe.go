@@ -64,10 +64,11 @@ func (e *Engine) IndependenceProbe(nodes int) Move {
 		at := newPoint(marginal.Dimension())
 		marginal.Scatter(8)
 		at.logDensity = marginal.Evaluate(at.x, at.gradient, false)
-		proposals := independence{count: 60, wide: h.findMode(&at)}
+		found := h.findMode(at)
+		proposals := independence{count: 60, wide: found.metric}
 		proposals.close = proposals.wide
 		d := len(at.x)
-		w := warp{0, at.x, make([]float64, d), make([]float64, d), slices.Repeat([]float64{0.1}, d)}
+		w := warp{0, found.at.x, make([]float64, d), make([]float64, d), slices.Repeat([]float64{0.1}, d)}
 		w.slope[0], w.rate[0] = 0.2, 0
 		proposals.close.warps = []warp{w}
 

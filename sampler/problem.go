@@ -16,7 +16,7 @@ type Problem struct {
 	// absurdly large nor negligible. A wrong gradient slows the chain and does not bias it.
 	LogDensity func(x, gradient []float64) float64
 	// Gibbs is a sweep of steps, each of which changes x and leaves its distribution
-	// invariant. Beside LogDensity, it runs once in about 20 gradients.
+	// invariant. Beside LogDensity it need not move every element, and runs every few sweeps.
 	Gibbs []func(rng *rand.Rand, x []float64)
 	// Initial writes a dispersed start. If it is nil, each element is uniform from -2 to 2.
 	Initial func(rng *rand.Rand, x []float64)
@@ -48,6 +48,9 @@ func NewChain(start Start, problem Problem) (*ProblemChain, error) {
 		moves.Interleaved, moves.Marginal, moves.Disperse = moves.Gibbs, s, func() { s.disperse() }
 	}
 	c.Use(moves)
+	if problem.LogDensity != nil {
+		c.hamiltonian.tree = newTree(problem.Dimension)
+	}
 	if !s.disperse() {
 		return nil, fmt.Errorf("the log density or its gradient is not finite at any of %d starts, of which the last is %v", startingTries, s.at.x)
 	}

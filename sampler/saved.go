@@ -29,7 +29,10 @@ type (
 		Metric        savedMetric
 		Leaps         savedIndependence
 	}
-	savedPath   struct{ Angle, Steps float64 }
+	savedPath struct {
+		Angle, Steps float64
+		ToUTurn      bool
+	}
 	savedMetric struct {
 		Mean, Root, Inverse []float64
 		Warps               []savedWarp
@@ -108,7 +111,7 @@ func (p *progress) save() savedProgress {
 	return savedProgress{
 		Sweeps: p.sweeps, Point: p.point.save(), Entered: p.entered,
 		Plan: savedPlan{
-			Nodes: plan.nodes, Period: plan.period, Path: savedPath{plan.path.angle, plan.path.steps}, Metric: plan.metric.save(),
+			Nodes: plan.nodes, Period: plan.period, Path: savedPath{plan.path.angle, plan.path.steps, plan.path.toUTurn}, Metric: plan.metric.save(),
 			Leaps: savedIndependence{independent.count, independent.nodes, independent.close.save(), independent.wide.save()},
 		},
 		Tuning: savedTuning{each(p.tuning.window, func(at point) savedPoint { return at.save() }), p.tuning.trajectories},
@@ -120,7 +123,8 @@ func (s savedProgress) restore() progress {
 	return progress{
 		sweeps: s.Sweeps, point: s.Point.restore(), entered: s.Entered,
 		plan: plan{
-			nodes: saved.Nodes, period: saved.Period, path: path{angle: saved.Path.Angle, steps: saved.Path.Steps}, metric: saved.Metric.restore(),
+			nodes: saved.Nodes, period: saved.Period, metric: saved.Metric.restore(),
+			path:        path{angle: saved.Path.Angle, steps: saved.Path.Steps, toUTurn: saved.Path.ToUTurn},
 			independent: independence{count: independent.Count, nodes: independent.Nodes, close: independent.Close.restore(), wide: independent.Wide.restore()},
 		},
 		tuning: tuning{window: each(s.Tuning.Window, savedPoint.restore), trajectories: s.Tuning.Tuned},

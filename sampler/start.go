@@ -1,10 +1,6 @@
 package sampler
 
-import (
-	"math"
-
-	"gonum.org/v1/gonum/mat"
-)
+import "math"
 
 const (
 	// settling is how many Gibbs sweeps follow a dispersed start, before the search for a mode.
@@ -15,13 +11,6 @@ const (
 	furtherStarts = 3
 	leastGain     = 3
 )
-
-// A mode comes with the normal that fits it and Laplace's estimate of its log mass.
-type mode struct {
-	at      point
-	metric  metric
-	logMass float64
-}
 
 // makeFirstPlan takes the chain to a mode, which Gibbs sweeps would take thousands
 // of sweeps to reach on large data. If the posterior cannot be evaluated, the chain
@@ -40,7 +29,7 @@ func (h *hamiltonian) makeFirstPlan(p *progress, moves *Moves) {
 		return
 	}
 	p.point.set(&best.at)
-	p.plan = plan{metric: best.metric, path: path{angle: firstAngle}}
+	p.plan = plan{metric: best.metric, path: path{angle: firstAngle, toUTurn: h.unfamiliar()}}
 	p.plan.setSteps(2)
 	h.chooseNodes(p, []point{best.at, best.at, best.at})
 }
@@ -55,7 +44,5 @@ func (h *hamiltonian) modeFromState() mode {
 	if !at.finite() {
 		return mode{logMass: math.Inf(-1)}
 	}
-	fitted := h.findMode(&at)
-	logVolume, _ := mat.LogDet(mat.NewDense(d, d, fitted.root))
-	return mode{at, fitted, at.logDensity + logVolume}
+	return h.findMode(at)
 }

@@ -21,8 +21,16 @@ const (
 
 var nodeChoices = [...]int{4, 5, 6, 7, 8, 10, 12, 16, 24, 32, 48}
 
-// windowEnds are the shares of warm-up after which the metric is fitted afresh.
-var windowEnds = [...]float64{0.12, 0.35, 0.8}
+// These are the shares of warm-up after which the metric is fitted afresh. An
+// unfamiliar posterior may be far from the normal at its mode, and has more fits to recover.
+var (
+	windowEnds     = []float64{0.12, 0.35, 0.8}
+	unfamiliarEnds = []float64{0.03, 0.06, 0.12, 0.23, 0.45, 0.8}
+)
+
+// unfamiliar reports that the target is a Problem. The author of a Marginal has chosen its
+// coordinates to be near normal, but a Problem may be anything, and gets more safeguards.
+func (h *hamiltonian) unfamiliar() bool { return h.tree != nil }
 
 // tuning is what warm-up has gathered so far.
 type tuning struct {
@@ -40,11 +48,15 @@ func (h *hamiltonian) tune(p *progress, warmup int, acceptance float64) {
 	if p.entered && p.sweeps%((warmup+999)/1000) == 0 {
 		p.tuning.window = append(p.tuning.window, p.point.clone())
 	}
-	for _, share := range windowEnds {
+	ends := windowEnds
+	if h.unfamiliar() {
+		ends = unfamiliarEnds
+	}
+	for _, share := range ends {
 		if p.sweeps == int(share*float64(warmup)) && p.entered && len(p.tuning.window) >= 20 {
 			h.endWindow(p)
 			// The last window's draws go on to fit the independence proposals.
-			if share != windowEnds[len(windowEnds)-1] {
+			if share != ends[len(ends)-1] {
 				p.tuning.window = nil
 			}
 		}
@@ -64,6 +76,7 @@ func (h *hamiltonian) endWindow(p *progress) {
 	// A tenth of the excess may be chance.
 	excess := max(fitted.excess/1.1, 1)
 	p.plan.path.angle = min(firstAngle*excess*excess, longestAngle)
+	p.plan.path.toUTurn = h.unfamiliar() && !fitted.nearlyNormal()
 	var some []point
 	for i := len(window) - 1; i >= 0; i -= max(len(window)/12, 10) {
 		some = append(some, window[i])

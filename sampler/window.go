@@ -16,9 +16,17 @@ type fit struct {
 	// misfit is the mean square of what the posterior's gradient adds to the
 	// normal's, in standard coordinates. It is zero for a normal posterior.
 	misfit float64
+	// worstMisfit is the largest part of it that is in one coordinate.
+	worstMisfit float64
 	// excess is the largest ratio of a coordinate's sd in the draws to its sd
 	// under the normal. Any posterior but a normal one is wider than its fit.
 	excess float64
+}
+
+// nearlyNormal reports whether trajectories of a set length will do. It is strict, since
+// warm-up may have seen little of a long shelf, such as a variance near zero gives.
+func (f fit) nearlyNormal() bool {
+	return f.excess < 1.5 && f.worstMisfit < 0.1 && len(f.metric.warps) == 0
 }
 
 // fitWindow returns the best metric for the points, adding warps while they help.
@@ -72,12 +80,14 @@ func fitNormal(last metric, warps []warp, points []point) fit {
 		return fit{metric: last, misfit: math.Inf(1), excess: 1}
 	}
 	// In the new standard coordinates, a normal posterior has slope = -z.
-	z, slope := make([]float64, d), make([]float64, d)
+	z, slope, squares := make([]float64, d), make([]float64, d), make([]float64, d)
 	for i := range points {
 		result.metric.standardise(z, slope, &points[i], work)
 		vec.AddScaled(z, 1, slope)
 		result.misfit += vec.Dot(z, z) / float64(len(points))
+		vec.AddProduct(squares, z, z)
 	}
+	result.worstMisfit = slices.Max(squares) / float64(len(points))
 	return result
 }
 

@@ -22,7 +22,8 @@ func (m *model) writeCovariance(draw []float64, scaled [][]float64) {
 			if m.structure.Uncorrelated(a, b) {
 				value = 0
 			}
-			if cov = append(cov, value); b > a {
+			cov = append(cov, value)
+			if b > a {
 				cor = append(cor, value*math.Abs(m.factors[a]*m.factors[b])/math.Sqrt(row[a]*scaled[b][b]))
 			}
 		}

@@ -85,7 +85,8 @@ func New(sample *models.Sample, options Options) (models.Bayesian, error) {
 		return nil, err
 	}
 	m := &model{settings: settings}
-	if m.findings, err = checks.Sample(sample); err != nil {
+	m.findings, err = checks.Sample(sample)
+	if err != nil {
 		return nil, err
 	}
 	m.description, err = describe(sample, settings.Transform, options.Uncorrelated)

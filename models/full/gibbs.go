@@ -68,6 +68,8 @@ func combine(dst, weights []float64, errors [][]float64, first int) {
 	}
 }
 
+// drawBeta regresses y + u - E[noise | the other errors] on x. Here and below, K is the
+// errors' precision, and the regression's is K[noise][noise].
 func (c *chain) drawBeta() {
 	m, n := c.model, c.beta
 	c.update()
@@ -83,6 +85,7 @@ func (c *chain) drawBeta() {
 	}
 }
 
+// drawGamma regresses ln u - E[u's error | the other errors] on z, with the precision K[u][u].
 func (c *chain) drawGamma() {
 	c.update()
 	precision := c.matrices.Precision[uError]
@@ -91,6 +94,8 @@ func (c *chain) drawGamma() {
 	c.gammaMoves.Conjugate(c.State.Parameters.G, c.location, precision[uError])
 }
 
+// drawPi regresses q - E[its errors | the noise and u's error] on w, as seemingly
+// unrelated regressions with the precision K[q][q].
 func (c *chain) drawPi() {
 	m, n, precision := c.model, c.pi, c.matrices.Precision
 	c.update()
@@ -117,13 +122,15 @@ func (c *chain) updateProducts() {
 	}
 }
 
+// drawCov is inverse-Wishart(df + rows, scale + E'E) for the errors E, where nothing is restricted.
 func (c *chain) drawCov() {
 	c.update()
 	c.updateProducts()
 	c.matrices.Draw(c.RNG, c.State.Parameters.Phi, c.products, float64(len(c.location)), &c.model.covPrior)
 }
 
-// sliceRows takes a slice step in every stride'th row's u.
+// sliceRows takes a slice step in every stride'th row's u. Its conditional is its law
+// given the reduced forms' errors, times the noise's normal density given all other errors.
 func (c *chain) sliceRows(first, stride int) {
 	m, latents := c.model, &c.State.Latents
 	c.matrices.Set(c.State.Parameters.Phi)

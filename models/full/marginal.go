@@ -113,7 +113,8 @@ func (t *marginal) evaluate(x, gradient []float64, task grid.Task) float64 {
 	for a := range errors {
 		for b := range errors {
 			product := products[max(a, b)*errors+min(a, b)]
-			if t.byPrecision[a][b] = -product / 2; min(a, b) >= firstReduced {
+			t.byPrecision[a][b] = -product / 2
+			if min(a, b) >= firstReduced {
 				logDensity -= product / 2 * (at.WithoutNoise(a, b) - at.Kappa*at.OnU[a]*at.OnU[b])
 			}
 		}
@@ -147,7 +148,8 @@ func (t *marginal) integrateBlock(b *grid.Block) {
 	m.equation.Locate(b.Location, b.From, t.at.G)
 	condition(&t.chain.grid.Law, t.matrices, errors, b.Location, b.Shift, b.Implied)
 	vec.Affine(b.Precision, 0, b.Implied, t.matrices.Precision[noiseError][noiseError])
-	if b.IntegrateNormal(); !b.WantsGradient() {
+	b.IntegrateNormal()
+	if !b.WantsGradient() {
 		t.addProducts(b, errors, firstReduced)
 		return
 	}
@@ -208,7 +210,8 @@ func (t *marginal) addCoefficients(b *grid.Block, errors [][]float64) {
 	basis.Project(b.Sums[m.gammaAt:], m.equation.Columns, b.From, pull)
 
 	for k := firstReduced; k < len(errors); k++ {
-		if combine(pull, at.Precision[k], errors, 0); truncated {
+		combine(pull, at.Precision[k], errors, 0)
+		if truncated {
 			vec.AddScaled(pull, at.OnU[k], b.MassSlope)
 			truncation[k] = -vec.Dot(b.MassSlope, errors[k])
 		}

@@ -36,7 +36,8 @@ func (l *likelihood) Implied(dst []float64) { l.implied(dst, 0, l.state.Theta) }
 func (l *likelihood) Integrate(b *grid.Block, p *panel.Parameters, sums panel.Sums) {
 	l.implied(b.Implied, b.From, p.Theta)
 	vec.Affine(b.Precision, p.NoisePrecision, l.counts[b.From:], 0)
-	if b.IntegrateNormal(); !b.WantsGradient() {
+	b.IntegrateNormal()
+	if !b.WantsGradient() {
 		return
 	}
 	b.TakeMoments()

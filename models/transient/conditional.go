@@ -83,7 +83,8 @@ func (l *likelihood) Implied(dst []float64) {
 
 func (l *likelihood) DrawRows() { l.grid.Each(l.drawBlock) }
 
-// drawEta is equation 3.4.
+// drawEta is equation 3.4. With h the noise's precision and r = y - x'beta + u, each
+// eta is N(-r - delta/h, 1/h), truncated at zero.
 func (l *likelihood) drawEta(b *grid.Block) {
 	s, rows := l.state, l.blocks[b.Index]
 	eta := s.Transient[rows.from:rows.to]

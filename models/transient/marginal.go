@@ -61,7 +61,8 @@ func (l *likelihood) Integrate(b *grid.Block, p *panel.Parameters, sums panel.Su
 	for k := range b.Nodes {
 		w.addRows(&b.Nodes[k], w.mills[k])
 	}
-	if b.Weigh(); !b.WantsGradient() {
+	b.Weigh()
+	if !b.WantsGradient() {
 		return
 	}
 	b.TakeMoments()

@@ -51,7 +51,8 @@ func (m *Matrices) LogJacobian(phi []float64) (total float64) {
 // for a Rescaled structure.
 func (m *Matrices) Draw(rng *rand.Rand, phi []float64, products [][]float64, rows float64, prior *Prior) {
 	for j, row := range m.sum {
-		if copy(row, prior.Scale[j]); products != nil {
+		copy(row, prior.Scale[j])
+		if products != nil {
 			vec.AddScaled(row, 1, products[j])
 		}
 	}

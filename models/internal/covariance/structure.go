@@ -80,7 +80,8 @@ func (s *Structure) addLink(child int) {
 			l.parents = append(l.parents, earlier.child)
 		}
 	}
-	if s.Size += len(l.parents); l.hasSD {
+	s.Size += len(l.parents)
+	if l.hasSD {
 		s.Size++
 	}
 	s.links = append(s.links, l)

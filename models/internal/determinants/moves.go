@@ -24,7 +24,8 @@ func (e *Equation) NewMoves(rng *rand.Rand) *Moves {
 }
 
 // Conjugate draws g from its truncated normal conditional (equation 2.6), where
-// response is normal about the locations with that precision.
+// response r is normal about the locations with the precision h. Under the prior N(m, P^-1)
+// that is N(V (h Z'r + P m), V) for V = (h Z'Z + P)^-1, within the prior's box.
 func (m *Moves) Conjugate(g, response []float64, precision float64) {
 	e, n := m.equation, m.normal
 	p := e.priors.Gamma
@@ -41,7 +42,8 @@ func (m *Moves) Conjugate(g, response []float64, precision float64) {
 	// A joint draw is better if one lands inside. Whether one does is independent of g.
 	const tries = 4
 	for try := 0; try < tries && (try > 0 || n.Factor(len(g))); try++ {
-		if n.Draw(m.rng, m.proposal, 1); e.inside(m.proposal) {
+		n.Draw(m.rng, m.proposal, 1)
+		if e.inside(m.proposal) {
 			copy(g, m.proposal)
 			return
 		}
@@ -71,7 +73,8 @@ func (e *Equation) Widths() []sampler.Width {
 func (m *Moves) Slice(g []float64, widths []sampler.Width, tune bool, logLikelihood func() float64) {
 	for j := range g {
 		g[j] = widths[j].Slice(m.rng, func(value float64) float64 {
-			if g[j] = value; !m.equation.inside(g) {
+			g[j] = value
+			if !m.equation.inside(g) {
 				return math.Inf(-1)
 			}
 			return m.equation.LogPrior(g, nil) + logLikelihood()

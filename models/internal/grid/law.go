@@ -46,7 +46,8 @@ func (l *Law) power() float64 {
 
 // raise returns exp(p x) from ratio = exp(x). The cap keeps its square finite.
 func (l *Law) raise(ratio float64) float64 {
-	if ratio = min(ratio, 1e60); l.Transform.Kind == transform.HalfNormal {
+	ratio = min(ratio, 1e60)
+	if l.Transform.Kind == transform.HalfNormal {
 		return ratio * ratio
 	}
 	return ratio

@@ -38,7 +38,8 @@ func (c *Chain) Moves() sampler.Moves {
 	return moves
 }
 
-// drawBeta is equations 2.4 and 3.2, with a normal prior if there is one.
+// drawBeta is equations 2.4 and 3.2. With h the noise's precision, r the outcome plus all
+// inefficiency, and the prior N(m, P^-1), beta is N(V (h X'r + P m), V) for V = (h X'X + P)^-1.
 func (c *Chain) drawBeta() {
 	s, n := &c.State, c.normal
 	c.likelihood.Project(n.Shift)
@@ -49,26 +50,27 @@ func (c *Chain) drawBeta() {
 	}
 }
 
-// drawNoisePrecision is equations 2.5 and 3.3.
+// drawNoisePrecision is equations 2.5 and 3.3: Gamma(shape + rows/2, rate + v'v/2), for the noise v.
 func (c *Chain) drawNoisePrecision() {
 	p, rows := c.model.priors.Set.NoisePrecision, float64(c.model.sample.Rows())
 	c.State.NoisePrecision = variate.Gamma(c.RNG, p.Shape+rows/2, p.Rate+c.likelihood.SumOfSquares()/2)
 }
 
-// drawDelta is equation 3.5.
+// drawDelta is equation 3.5: Gamma(shape + rows, rate + the sum of transient inefficiency).
 func (c *Chain) drawDelta() {
 	p, transient := c.model.priors.Set.Delta, c.State.Transient
 	c.State.Delta = variate.Gamma(c.RNG, p.Shape+float64(len(transient)), p.Rate+vec.Sum(transient))
 }
 
-// drawGamma is equation 2.6.
+// drawGamma is equation 2.6: the regression of ln u on z with the variance lambda^2.
 func (c *Chain) drawGamma() {
 	s := &c.State
 	c.gammaMoves.Conjugate(s.G, s.Latents.LogU, 1/(s.Lambda*s.Lambda))
 }
 
-// drawLambda is equation 2.7 or, under the uniform prior, 2.9. The paper prints
-// that shape as N/2 + 1, but a uniform lambda is (lambda^-2)^(-3/2) in lambda^-2.
+// drawLambda is equation 2.7: for e = ln u - z'gamma over N firms, lambda^-2 is
+// Gamma(shape + N/2, rate + e'e/2). Under the uniform prior it is Gamma((N-1)/2, e'e/2) within
+// the bounds. Equation 2.9 has the shape N/2 + 1, but a uniform lambda is (lambda^-2)^(-3/2) in lambda^-2.
 func (c *Chain) drawLambda() {
 	s, priors := &c.State, &c.model.priors.Set
 	c.model.equation.Locate(c.scratch, 0, s.G)
@@ -83,7 +85,8 @@ func (c *Chain) drawLambda() {
 	s.Lambda = min(max(1/math.Sqrt(precision), lower), upper)
 }
 
-// sliceUnits takes a slice step in every stride'th unit's u (equations 2.8, 2.10 and 3.8).
+// sliceUnits takes a slice step in every stride'th unit's u (equations 2.8, 2.10 and 3.8). Its
+// conditional is its law times N(u; implied, 1/(noise_precision rows)).
 func (c *Chain) sliceUnits(first, stride int) {
 	m, s := c.model, &c.State
 	m.equation.Locate(c.location, 0, s.G)

@@ -4,7 +4,9 @@ import (
 	"math"
 
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
+	"github.com/bsfa-go/bsfa/models"
 	"github.com/bsfa-go/bsfa/models/internal/basis"
+	"github.com/bsfa-go/bsfa/models/internal/blocks"
 	"github.com/bsfa-go/bsfa/models/internal/determinants"
 	"github.com/bsfa-go/bsfa/models/internal/grid"
 	"github.com/bsfa-go/bsfa/priors"
@@ -32,9 +34,13 @@ func (s Sums) AddByLogDelta(x float64) { s.values[s.at.delta] += x }
 type marginal struct {
 	chain *Chain
 	// at is the point of the current or last pass.
-	at        Parameters
-	gamma     *determinants.Coordinates
-	integrate func(*grid.Block)
+	at Parameters
+	// These keep the Jacobians at that point.
+	gamma                            *determinants.Coordinates
+	noisePrecision, logLambda, delta sampler.Mapped
+	// permanent and transient are the usual inefficiency there.
+	permanent, transient float64
+	integrate            func(*grid.Block)
 }
 
 func (t *marginal) bind(c *Chain) {
@@ -64,12 +70,12 @@ func (t *marginal) Enter(x, gradient []float64, nodes int) float64 {
 	permanent, transient := t.levels(&s.Parameters)
 	x[0] -= permanent + transient
 	t.gamma.Pack(x[at.gamma:], s.G)
-	x[at.noisePrecision] = math.Log(s.NoisePrecision)
+	x[at.noisePrecision] = blocks.Coordinate(models.Positive, s.NoisePrecision)
 	if at.lambda >= 0 {
 		x[at.lambda] = m.logLambda.Coordinate(math.Log(s.Lambda))
 	}
 	if at.delta >= 0 {
-		x[at.delta] = math.Log(s.Delta)
+		x[at.delta] = blocks.Coordinate(models.Positive, s.Delta)
 	}
 	s.Latents.Nodes = nodes
 	return t.evaluate(x, gradient, grid.Enter)
@@ -82,57 +88,78 @@ func (t *marginal) Evaluate(x, gradient []float64, propose bool) float64 {
 	return t.evaluate(x, gradient, grid.Explore)
 }
 
+// evaluate returns the log of likelihood x priors x Jacobian. Until pullBack, the gradient
+// is by theta, g and the logs of the others. The order of the sums sets a seed's draws.
 func (t *marginal) evaluate(x, gradient []float64, task grid.Task) float64 {
-	c, p := t.chain, &t.at
-	m := c.model
-	at, priors := &m.layout, &m.priors.Set
-	copy(p.Theta, x)
-	logDensity := t.gamma.Unpack(p.G, x[at.gamma:])
-	p.NoisePrecision = math.Exp(x[at.noisePrecision])
-	var logLambda sampler.Mapped
-	if at.lambda >= 0 {
-		logLambda = m.logLambda.Map(x[at.lambda])
-		p.Lambda = math.Exp(logLambda.Value)
-	}
-	if m.transient {
-		p.Delta = math.Exp(x[at.delta])
-	}
-	permanent, transient := t.levels(p)
-	p.Theta[0] += permanent + transient
-
-	logLikelihood, sums := c.Grid.Pass(task, gradient != nil, t.begin())
+	logDensity := t.unpack(x)
+	logLikelihood, sums := t.chain.Grid.Pass(task, gradient != nil, t.begin())
 	if gradient == nil {
 		gradient = sums
 	}
 	copy(gradient, sums)
-	logDensity += logLikelihood + c.likelihood.Rest(p, Sums{gradient, at}, nil)
-
-	logDensity += m.Frontier.LogPrior(p.Theta, gradient) + m.equation.LogPrior(p.G, gradient[at.gamma:])
-	t.gamma.PullBack(gradient[at.gamma:], gradient[0]*permanent)
-	logDensity += logGammaPrior(priors.NoisePrecision, x[at.noisePrecision], p.NoisePrecision, 1, &gradient[at.noisePrecision])
-	if m.transient {
-		logDensity += logGammaPrior(priors.Delta, x[at.delta], p.Delta, 1, &gradient[at.delta])
-		gradient[at.delta] -= gradient[0] * transient
-	}
-	if at.lambda < 0 {
-		return logDensity
-	}
-	if priors.LambdaPrecision != nil {
-		logDensity += logGammaPrior(priors.LambdaPrecision, -2*logLambda.Value, 1/(p.Lambda*p.Lambda), -2, &gradient[at.lambda])
-	} else {
-		// A uniform lambda has the density lambda in ln lambda.
-		logDensity += logLambda.Value
-		gradient[at.lambda]++
-	}
-	gradient[at.lambda] = gradient[at.lambda]*logLambda.Slope + logLambda.Bend
-	return logDensity + logLambda.LogSlope
+	logDensity += logLikelihood + t.chain.likelihood.Rest(&t.at, Sums{gradient, &t.chain.model.layout}, nil)
+	logDensity = t.addPriors(logDensity, gradient)
+	t.pullBack(gradient)
+	return logDensity + t.logLambda.LogSlope
 }
 
-// logGammaPrior returns the log density of ln y under a gamma prior on y, and adds
-// slope times its derivative to sum.
-func logGammaPrior(p *priors.Gamma, logY, y, slope float64, sum *float64) float64 {
-	*sum += slope * (p.Shape - p.Rate*y)
-	return p.Shape*logY - p.Rate*y
+// unpack sets t.at to the parameters at x, and returns gamma's log Jacobian.
+func (t *marginal) unpack(x []float64) (logJacobian float64) {
+	m, p := t.chain.model, &t.at
+	at := &m.layout
+	logJacobian = t.gamma.Unpack(p.G, x[at.gamma:])
+	t.noisePrecision = blocks.Map(models.Positive, x[at.noisePrecision])
+	p.NoisePrecision = t.noisePrecision.Value
+	if at.lambda >= 0 {
+		t.logLambda = m.logLambda.Map(x[at.lambda])
+		p.Lambda = math.Exp(t.logLambda.Value)
+	}
+	if m.transient {
+		t.delta = blocks.Map(models.Positive, x[at.delta])
+		p.Delta = t.delta.Value
+	}
+	t.permanent, t.transient = t.levels(p)
+	copy(p.Theta, x)
+	p.Theta[0] += t.permanent + t.transient
+	return logJacobian
+}
+
+// addPriors adds the log priors of theta, g and the logs of the others, and their gradient.
+func (t *marginal) addPriors(logDensity float64, gradient []float64) float64 {
+	m, p := t.chain.model, &t.at
+	at, set := &m.layout, &m.priors.Set
+	logDensity += m.Frontier.LogPrior(p.Theta, gradient) + m.equation.LogPrior(p.G, gradient[at.gamma:])
+	// The prior is on y, which is the parameter to some power.
+	addGamma := func(place int, prior *priors.Gamma, power, logY, y float64) {
+		value, slope := prior.OfLog(logY, y)
+		logDensity += value
+		gradient[place] += power * slope
+	}
+	addGamma(at.noisePrecision, set.NoisePrecision, 1, t.noisePrecision.LogSlope, p.NoisePrecision)
+	if m.transient {
+		addGamma(at.delta, set.Delta, 1, t.delta.LogSlope, p.Delta)
+	}
+	switch {
+	case set.LambdaPrecision != nil:
+		addGamma(at.lambda, set.LambdaPrecision, -2, -2*t.logLambda.Value, 1/(p.Lambda*p.Lambda))
+	case set.Lambda != nil:
+		// A uniform lambda has the density lambda in ln lambda.
+		logDensity += t.logLambda.Value
+		gradient[at.lambda]++
+	}
+	return logDensity
+}
+
+// pullBack turns the gradient into that by x, where the usual inefficiency moves the intercept.
+func (t *marginal) pullBack(gradient []float64) {
+	at := &t.chain.model.layout
+	t.gamma.PullBack(gradient[at.gamma:], gradient[0]*t.permanent)
+	if at.delta >= 0 {
+		gradient[at.delta] -= gradient[0] * t.transient
+	}
+	if at.lambda >= 0 {
+		gradient[at.lambda] = gradient[at.lambda]*t.logLambda.Slope + t.logLambda.Bend
+	}
 }
 
 // begin readies the grid for a pass at t.at, and returns the work of one block.

@@ -20,7 +20,8 @@ func (r *Resolved) resolveFull(given priors.Set, m Model, level level) (err erro
 	if given.Beta == nil {
 		given.Beta = vagueCoefficients(models.Design{sample.Outcome}, sample.Frontier)
 	}
-	if r.Set.Beta, r.Beta, err = resolveNormal("beta", given.Beta, sample.Frontier.Names()); err != nil {
+	r.Set.Beta, r.Beta, err = resolveNormal("beta", given.Beta, sample.Frontier.Names())
+	if err != nil {
 		return err
 	}
 	if len(sample.Endogenous) > 0 {
@@ -33,7 +34,8 @@ func (r *Resolved) resolveFull(given priors.Set, m Model, level level) (err erro
 				terms = append(terms, endogenous.Name+":"+term.Name)
 			}
 		}
-		if r.Set.Pi, r.Pi, err = resolveNormal("pi", given.Pi, terms); err != nil {
+		r.Set.Pi, r.Pi, err = resolveNormal("pi", given.Pi, terms)
+		if err != nil {
 			return err
 		}
 	}
