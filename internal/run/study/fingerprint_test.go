@@ -22,7 +22,7 @@ var (
 		chains.warmup chains.thin chains.seed chains.latent_thin
 		kind type frontier inefficiency inefficiency_mean noise endogenous instruments exogenous weights cluster
 		transform power sampler uncorrelated priors
-		distribution scaling time_decay method se replicates weight_type start max_iterations simulation_draws
+		distribution scaling time_decay decay_from method se replicates weight_type start max_iterations simulation_draws
 		neighbours lag_outcome lag_regressors nonnegative_rho
 	`)
 	// ignored keys may change under saved work. The seed of a model is that of [chains].
