@@ -39,10 +39,8 @@ type Technology struct {
 	Notes []string
 }
 
-// Technology differentiates the frontier. scale names the logs of the inputs of
-// a production frontier, or of the outputs of a cost frontier. If it is empty
-// they are those of a constant-returns restriction, or else what the names show.
-func (f *Fit) Technology(scale ...string) (*Technology, error) {
+// Technology differentiates the frontier.
+func (f *Fit) Technology() (*Technology, error) {
 	places := f.frontierPlaces()
 	frontier, outcome := terms.New(f.Sample, f.Sample.Frontier), terms.New(f.Sample, models.Design{f.Sample.Outcome})
 	products := findProducts(frontier)
@@ -52,11 +50,7 @@ func (f *Fit) Technology(scale ...string) (*Technology, error) {
 			variables = append(variables, variable)
 		}
 	}
-	t := &Technology{NotMonotone: math.NaN()}
-	var err error
-	if t.Scale, err = f.scaleVariables(scale, variables, outcome.Variables()); err != nil {
-		return nil, err
-	}
+	t := &Technology{NotMonotone: math.NaN(), Scale: f.scaleVariables(variables, outcome.Variables())}
 	estimates, broken := f.estimates(), make([]float64, f.Sample.Rows())
 	var forms []form
 	total := f.newForm(0, nil, nil)

@@ -8,7 +8,6 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/bsfa-go/bsfa/internal/base/problem"
 	"github.com/bsfa-go/bsfa/internal/input/config"
 	"github.com/bsfa-go/bsfa/internal/input/prepare"
 	"github.com/bsfa-go/bsfa/internal/numeric/regress"
@@ -116,9 +115,6 @@ func TestReturnsToScaleAreNotGuessed(t *testing.T) {
 		got := must(fit.Technology())
 		if strings.Join(got.Scale, " ") != c.want || (got.Returns == nil) != (c.want == "") {
 			t.Errorf("%s: returns %v in %v, want them in %q", c.frontier, got.Returns, got.Scale, c.want)
-		}
-		if _, err := fit.Technology("log(Q)"); !problem.IsInput(err) {
-			t.Errorf("an unknown input gave %v", err)
 		}
 	}
 }

@@ -68,14 +68,6 @@ func normalInterval(estimate, se float64) Interval {
 	return Interval{estimate, se, estimate - z975*se, estimate + z975*se}
 }
 
-func (f *Fit) parameters() []string {
-	names := make([]string, len(f.Result.Estimates))
-	for j, estimate := range f.Result.Estimates {
-		names[j] = estimate.Parameter
-	}
-	return names
-}
-
 func (f *Fit) estimates() []float64 {
 	values := make([]float64, len(f.Result.Estimates))
 	for j, estimate := range f.Result.Estimates {

@@ -54,7 +54,7 @@ func TestLOOAgreesWithLeavingFirmsOut(t *testing.T) {
 	spec := config.Model{Kind: "mundlak", Frontier: cobbDouglas, Priors: priors.Set{Lambda: &priors.Uniform{Lower: 0.2, Upper: 1.2}}}
 	whole := fitted(t, data, spec, 2000)
 	score, sample := must(whole.LOO(t.Context(), 2)), whole.Sample
-	at := func(draw []float64, name string) float64 { return draw[slices.Index(whole.parameters(), name)] }
+	at := func(draw []float64, name string) float64 { return draw[slices.Index(whole.Layout.Names(), name)] }
 	var trusted, missed, missedInSample float64
 	for firm, rows := range sample.RowsByFirm() {
 		data.Where = "firm != " + sample.FirmIDs[firm]

@@ -84,7 +84,7 @@ func TestRefitSeesABindingBound(t *testing.T) {
 			t.Errorf("%s: blind is %v", scaling.Factor, scaling.Blind)
 		}
 	}
-	refit, lambda := must(fit.Refit(t.Context(), "lambda", settings)), slices.Index(fit.parameters(), "lambda")
+	refit, lambda := must(fit.Refit(t.Context(), "lambda", settings)), slices.Index(fit.Layout.Names(), "lambda")
 	spec.Priors.Lambda = &priors.Uniform{Lower: 0.05, Upper: 0.4}
 	direct := fitted(t, data, spec, 1500)
 	change, want := refit.Changes[lambda], direct.Result.Estimates[lambda]

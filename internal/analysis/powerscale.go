@@ -71,13 +71,13 @@ func (f *Fit) respond(draws [][]float64, names []string, logDensities [][]float6
 		floats.AddConst(-stat.Mean(values, nil), values)
 	}
 	sorted, scores, order := make([]float64, len(draws)), make([]float64, len(draws)), make([]int, len(draws))
-	for j, name := range f.parameters() {
+	for j, estimate := range f.Result.Estimates {
 		for s, draw := range draws {
 			sorted[s] = draw[j]
 		}
 		floats.Argsort(sorted, order)
 		for k, values := range logDensities {
-			response := Response{Parameter: name}
+			response := Response{Parameter: estimate.Parameter}
 			if sorted[0] != sorted[len(sorted)-1] {
 				for place, s := range order {
 					scores[place] = values[s]

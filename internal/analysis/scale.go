@@ -6,8 +6,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/bsfa-go/bsfa/internal/base/problem"
-	"github.com/bsfa-go/bsfa/internal/base/suggest"
 	"github.com/bsfa-go/bsfa/models"
 )
 
@@ -19,15 +17,11 @@ func squeeze(text string) string {
 	return strings.ReplaceAll(strings.Join(strings.Fields(text), ""), ",", ";")
 }
 
-// scaleVariables picks those whose elasticities make up the returns to scale.
-// It returns nil where the names leave that in doubt.
-func (f *Fit) scaleVariables(named, variables, inOutcome []string) ([]string, error) {
-	for _, name := range named {
-		if !slices.ContainsFunc(variables, func(v string) bool { return squeeze(v) == squeeze(name) }) {
-			return nil, problem.At("", "%s is not a variable of the frontier; %s", name, suggest.Hint(name, variables))
-		}
-	}
-	list := squeeze(strings.Join(named, ";"))
+// scaleVariables picks those whose elasticities make up the returns to scale: the
+// ones that a constant-returns restriction lists, or else what the names show. It
+// returns nil where the names leave that in doubt.
+func (f *Fit) scaleVariables(variables, inOutcome []string) []string {
+	var list string
 	for _, text := range f.Spec.Restrictions {
 		if match := constantReturns.FindStringSubmatch(squeeze(text)); match != nil && list == "" {
 			list = match[1]
@@ -48,13 +42,13 @@ func (f *Fit) scaleVariables(named, variables, inOutcome []string) ([]string, er
 	}
 	switch {
 	case list != "":
-		return chosen, nil
+		return chosen
 	case f.Sample.Cost && (len(chosen) > 1 || f.mayBeAverageCost()), nested(variables) != "", !slices.ContainsFunc(inOutcome, looksLogged.MatchString):
-		return nil, nil
+		return nil
 	case !f.Sample.Cost && slices.ContainsFunc(slices.Concat(chosen, inOutcome), isRatio):
-		return nil, nil
+		return nil
 	}
-	return chosen, nil
+	return chosen
 }
 
 // isRelativePrice reports whether the variable is a numeraire, or is divided by one.
