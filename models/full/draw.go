@@ -3,7 +3,7 @@ package full
 import (
 	"math"
 
-	"github.com/bsfa-go/bsfa/models/internal/basis"
+	"github.com/bsfa-go/bsfa/models"
 )
 
 // A draw holds beta, gamma, pi, the upper triangle of cov by rows, the
@@ -32,14 +32,8 @@ func (m *model) writeCovariance(draw []float64, scaled [][]float64) {
 
 // readCovariance returns the covariance of the errors in a draw.
 func (m *model) readCovariance(draw []float64) [][]float64 {
-	matrix, at := basis.Square(m.structure.Errors), m.covAt
-	for a := range matrix {
-		for b := a; b < len(matrix); b++ {
-			matrix[a][b], matrix[b][a] = draw[at], draw[at]
-			at++
-		}
-	}
-	return matrix
+	layout := m.own.layout
+	return layout[layout.Find(models.Errors)].Matrix(draw[m.covAt:])
 }
 
 func (m *model) fromDraw(draw []float64) parameters {

@@ -146,7 +146,7 @@ func (c contract) simulationFollowsTheDensity(sets int) {
 		}
 	}
 	names := append(layout.Names(), "E[u]", "E[u], times itself,", "E[exp(-u)]", "the components' efficiency")
-	for j, values := range append(scores, errors...) {
+	for j, values := range slices.Concat(scores, errors) {
 		if values != nil {
 			c.averageZero("the score or error of "+names[j], values)
 		}
