@@ -39,7 +39,7 @@ func (m matcher) find(name string) (int, bool) {
 // looseForm ignores letter case, writes a space as PySAL does, and makes 007, 7.0 and
 // 7e+00 the same. An exponent needs its sign, since 7E1 is more often a code than a number.
 func looseForm(name string) string {
-	name = strings.ReplaceAll(strings.ToLower(name), " ", "_")
+	name = strings.Join(strings.Fields(strings.ToLower(name)), "_")
 	if strings.Trim(strings.Replace(name, "e+", "", 1), "0123456789.") != "" {
 		return name
 	}

@@ -21,7 +21,7 @@ func (l *listing) readOrderedMatrix(header []string, firms int) error {
 	// A labelled matrix has the shape of a bare one of one more firm, but no weight in its corner.
 	hasLabels := len(header) == firms+1 && !(hasHeader && isNumber(header[0]))
 	if !hasLabels && len(header) != firms {
-		return wrongSize(l.path, fmt.Sprintf("%d columns", len(header)), firms)
+		return wrongSize(l.path, fmt.Sprintf("%d columns at its top", len(header)), firms)
 	}
 	// Labels that match may put the columns in another order than the rows.
 	if labelled := *l; hasHeader && hasLabels && labelled.readMatrix(header) == nil {
@@ -35,7 +35,7 @@ func (l *listing) readOrderedMatrix(header []string, firms int) error {
 	case t.Rows != firms:
 		return wrongSize(l.path, fmt.Sprintf("%d rows of weights", t.Rows), firms)
 	case firms > 1 && math.IsNaN(t.Columns[0].Numbers[0]) && !math.IsNaN(t.Columns[1].Numbers[1]):
-		return wrongSize(l.path, fmt.Sprintf("labels and %d units", firms-1), firms)
+		return wrongSize(l.path, fmt.Sprintf("no weight in its corner, and so seems to be labels and %d units", firms-1), firms)
 	}
 	columnOf := make([]int, firms)
 	for unit := range columnOf {

@@ -15,6 +15,7 @@ func TestEveryFormatByPosition(t *testing.T) {
 		"w.kwt":         "0 3 layer POLY_ID\n1 1 1\n1 2 0.5\n1 3 0.5\n2 3 0.2\n3 1 0.7\n",
 		"edges.csv":     "i,j,x\n3,1,1\n1,2,1\n1,3,1\n2,3,1\n",
 		"bare.txt":      "0 1 1\n0 0 1\n1 0 0\n",
+		"numpy.txt":     "# weights of the farms\n0 1 1\n0 0 1\n1 0 0\n",
 		"diagonal.csv":  "NA,1,1\n0,NA,1\n1,0,NA\n",
 		"header.csv":    "V1,V2,V3\n0,1,1\n0,0,1\n1,0,0\n",
 		"numbered.csv":  "0,1,2\n0,1,1\n0,0,1\n1,0,0\n",
@@ -34,11 +35,12 @@ func TestEveryFormatByPosition(t *testing.T) {
 	}
 }
 
-func TestFilesOfAnotherSizeAreRefused(t *testing.T) {
+func TestFilesThatAreNotPositionsAreRefused(t *testing.T) {
 	for name, c := range map[string][2]string{
 		"short.gal":   {"2\n1 1\n2\n2 1\n1\n", "2 units"},
 		"long.txt":    {"0 1 1 0\n0 0 1 0\n1 0 0 1\n0 1 0 0\n", "4 columns"},
 		"short.csv":   {",1,2\n1,0,1\n2,1,0\n", "2 units"},
+		"last.csv":    {"a,b,c,id\n0,1,1,a\n0,0,1,b\n1,0,0,c\n", "ids in its first column"},
 		"ids.csv":     {"from,to\n1,7\n7,1\n", "not positions"},
 		"islands.gwt": {"3\n1 2 1\n2 1 1\n", "from 0 or from 1"},
 	} {
@@ -73,7 +75,7 @@ func TestNumbersThatMayBePositions(t *testing.T) {
 }
 
 func TestSpacesAsOtherProgramsWriteThem(t *testing.T) {
-	for name, text := range map[string]string{"w.gal": "2\nNew_York 1\nOhio\nOhio 1\nNew_York\n", "w.csv": ",New.York,Ohio\nNew York,0,1\nOhio,1,0\n"} {
+	for name, text := range map[string]string{"w.gal": "2\nNew_York 1\nOhio\nOhio 1\nNew_York\n", "e.csv": "from,to\nNew\u00a0York,Ohio\nOhio,New\u00a0York\n", "w.csv": ",New.York,Ohio\nNew York,0,1\nOhio,1,0\n"} {
 		wantMatrix(t, mustBuild(t, config.Neighbours{File: fileOf(t, name, text)}, sampleOf("New York", "Ohio")), []float64{0, 1}, []float64{1, 0})
 	}
 }

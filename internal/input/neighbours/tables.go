@@ -57,10 +57,16 @@ func (l *listing) readColumns(request table.Request) (*table.Table, error) {
 	if errors.As(err, &ambiguous) {
 		return nil, problem.At(l.path, "the header has %q more than once; %s", ambiguous.Name, shape)
 	}
+	if input := new(problem.Input); l.format == formatMatrix && errors.As(err, &input) {
+		// Text among the weights is most often a column of ids or remarks out of place.
+		if cause, _, isText := strings.Cut(input.Message, ", which is not a number; correct it"); isText {
+			return nil, problem.At(input.Place, "%s, which is not a number; a matrix has only weights, after any ids in its first column", cause)
+		}
+	}
 	if err != nil {
 		return nil, withoutDataKeys(err)
 	}
-	for _, note := range t.Notes {
+	for _, note := range t.Remarks() {
 		// Weights have no units, so such a row is a link with a fault in it.
 		if where, what, skipped := strings.Cut(note, " is skipped as units, such as "); skipped {
 			return nil, problem.At(l.path, "%s has %s, where a number should be; correct it", where, what)

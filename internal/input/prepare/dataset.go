@@ -19,6 +19,8 @@ type dataset struct {
 	firm    []int
 	firmIDs []string
 
+	// uses is what the id and where read. Two spellings of a time are one period, so that is left out.
+	uses []formula.Use
 	// common is the rows that pass where and have their id and time.
 	common     rowSet
 	selections []*selection
@@ -31,6 +33,10 @@ func newDataset(s *source, t *table.Table, lagged bool) (*dataset, error) {
 	d := &dataset{Data: formula.Data{Table: t, Time: s.time}}
 	if s.id != "" {
 		d.firmIDs, d.firm = labels.Index(t.Text(s.id))
+		d.uses = append(d.uses, formula.Use{Column: s.id, AsText: true})
+	}
+	if s.where != nil {
+		d.uses = append(d.uses, s.where.Uses()...)
 	}
 	var err error
 	if s.time != "" {

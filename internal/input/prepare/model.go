@@ -55,6 +55,7 @@ func (d *dataset) model(p *plan) (*Model, error) {
 	a.Findings.Notes = append(a.Findings.Notes, a.builder.Notes...)
 	a.Centres = a.builder.Centres
 	a.describeTime(d)
+	a.warnOfLabels(d)
 	a.warnOfLikelySlips()
 	return a.Model, nil
 }
@@ -96,6 +97,16 @@ func (a *assembly) buildEquations() error {
 
 func (a *assembly) warn(code, format string, args ...any) {
 	a.Findings.Warnings = append(a.Findings.Warnings, models.Warning{Code: code, Message: fmt.Sprintf(format, args...)})
+}
+
+// warnOfLabels keeps the reader's doubts with the fits that they bear on.
+func (a *assembly) warnOfLabels(d *dataset) {
+	uses := slices.Concat(d.uses, a.plan.uses)
+	for _, doubt := range d.Table.Doubts {
+		if slices.ContainsFunc(uses, func(use formula.Use) bool { return use.AsText && use.Column == doubt.Column }) {
+			a.warn(doubt.Code, "%s", doubt.Message)
+		}
+	}
 }
 
 func (a *assembly) warnOfLikelySlips() {

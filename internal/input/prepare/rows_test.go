@@ -149,3 +149,24 @@ func BenchmarkSampleOfTwoMillionRows(b *testing.B) {
 		}
 	}
 }
+
+func TestDoubtsAboutLabelsStayWithTheFitsThatUseThem(t *testing.T) {
+	const lines = "firm,region,y,x 1.2E+11,North,1,2 b,north,2,3 c,South,4,4 d,South,3,1"
+	for _, c := range []struct {
+		data               config.Data
+		frontier, warnings string
+	}{
+		{config.Data{}, "y ~ x", ""},
+		{config.Data{}, "y ~ factor(region)", "similar_labels"},
+		{config.Data{Where: "region != 'North'"}, "y ~ x", "similar_labels"},
+		{config.Data{ID: "firm"}, "y ~ x", "rounded_labels"},
+	} {
+		model, err := csvModel(t, lines, c.data, config.Model{Frontier: c.frontier})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got := warningCodes(model); got != c.warnings {
+			t.Errorf("%+v: got %q", c, got)
+		}
+	}
+}

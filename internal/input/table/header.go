@@ -72,7 +72,7 @@ func (p profile) wordAmongNumbers(r record) int {
 // isAllNames reports whether a record cannot be data: it has no number, and a word above numbers.
 func (p profile) isAllNames(r record, missing []string) bool {
 	word := p.wordAmongNumbers(r)
-	return word >= 0 && !slices.ContainsFunc(r.cells, isNumber) && !slices.Contains(missing, string(r.cells[word]))
+	return word >= 0 && !isComment(r) && !slices.ContainsFunc(r.cells, isNumber) && !slices.Contains(missing, string(r.cells[word]))
 }
 
 // findHeader returns the position in the sample of the record that has the most

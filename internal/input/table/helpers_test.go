@@ -51,8 +51,8 @@ func wantRefusal(t *testing.T, err error, parts ...string) {
 
 func wantNote(t *testing.T, got *Table, part string) {
 	t.Helper()
-	if !strings.Contains(strings.Join(got.Notes, "\n"), part) {
-		t.Errorf("%q is not in the notes %q", part, got.Notes)
+	if !strings.Contains(strings.Join(got.Remarks(), "\n"), part) {
+		t.Errorf("%q is not in the notes %q", part, got.Remarks())
 	}
 }
 

@@ -12,30 +12,30 @@ import (
 	"github.com/bsfa-go/bsfa/internal/base/problem"
 )
 
-// labels returns the column as text, with notes on what looks amiss in it.
-func (c *collector) labels() (text, notes []string, err error) {
+// labels returns the column as text, and tells the table what looks amiss in it.
+func (c *collector) labels(t *Table) (text []string, err error) {
 	c.codeOf = nil
 	labels := make([]string, len(c.levels))
 	for i, level := range c.levels {
 		if labels[i], err = c.tidy(level); err != nil {
-			return nil, nil, err
+			return nil, err
 		}
 	}
 	if note := c.countryCodeNote(labels); note != "" {
-		notes = append(notes, note)
+		t.Notes = append(t.Notes, note)
 	}
 	if note := c.roundedNote(labels); note != "" {
-		notes = append(notes, note)
+		t.Doubts = append(t.Doubts, Doubt{c.name, "rounded_labels", note})
 	}
 	plainWholeNumbers(labels)
 	if note := c.lookAlikeNote(labels); note != "" {
-		notes = append(notes, note)
+		t.Doubts = append(t.Doubts, Doubt{c.name, "similar_labels", note})
 	}
 	text = make([]string, len(c.codes))
 	for row, code := range c.codes {
 		text[row] = labels[code]
 	}
-	return text, notes, nil
+	return text, nil
 }
 
 func (c *collector) tidy(level witness) (string, error) {
@@ -154,10 +154,10 @@ func (c *collector) lookAlikeNote(labels []string) string {
 	return ""
 }
 
-// outline is a label without its letter case, width, leading zeros, repeated spaces and final period.
+// outline is a label without its letter case, width, leading zeros, kind and number of spaces, and final period.
 func outline(label string) string {
 	label = strings.ToLower(norm.NFKC.String(label))
-	if strings.Contains(label, "  ") {
+	if strings.Contains(label, "  ") || strings.ContainsAny(label, "\t\r\n") {
 		label = strings.Join(strings.Fields(label), " ")
 	}
 	for len(label) > 1 && label[0] == '0' {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/bsfa-go/bsfa/internal/base/problem"
 )
@@ -78,7 +79,8 @@ func findLayout(about *description, sample []record, options Options, separator 
 		switch hasNames := err == nil && shape.isAllNames(sample[at], options.Missing); {
 		case !options.isHeadless():
 		case !hasNames:
-			return l, l.numberColumns(sample, shape, options.Columns)
+			err = l.numberColumns(sample, shape, options.Columns)
+			return l, err
 		case len(options.Columns) > 0:
 			return l, problem.At(about.place(sample[at].line), "this %s looks like column names; under [data] set header_row = %d for columns to replace them", about.unit, sample[at].line)
 		default:
@@ -120,8 +122,14 @@ func findLayout(about *description, sample []record, options Options, separator 
 	return l, nil
 }
 
-// numberColumns lays out a file with no line of names, whose data start at the top.
+// numberColumns lays out a file with no line of names, whose data start at the top, below any comments.
 func (l *layout) numberColumns(sample []record, shape profile, names []string) error {
+	for len(sample) > 1 && isComment(sample[0]) {
+		l.afterLine, sample = sample[0].line, sample[1:]
+	}
+	if l.afterLine > 0 {
+		l.notes = append(l.notes, fmt.Sprintf("the comments down to %s %d are skipped", l.unit, l.afterLine))
+	}
 	width := extent(sample[0].cells)
 	for j, used := range shape.used {
 		if used || j < len(names) {
@@ -133,6 +141,12 @@ func (l *layout) numberColumns(sample []record, shape profile, names []string) e
 	}
 	l.padded, _ = usualWidth(sample)
 	return l.rename(names)
+}
+
+// isComment knows NumPy's comments, and the line that tells Excel the separator.
+func isComment(r record) bool {
+	first := string(r.cells[0])
+	return first == "#" || strings.HasPrefix(first, "# ") || strings.HasPrefix(first, "sep=")
 }
 
 // rename applies the key columns. It wants every name, since one left out would shift the rest.

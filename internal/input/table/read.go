@@ -75,10 +75,9 @@ func read(path string, file source, options Options, request Request) (*Table, e
 	for _, c := range collectors {
 		column := Column{Name: c.name}
 		if c.role == asLabels {
-			if column.Text, notes, err = c.labels(); err != nil {
+			if column.Text, err = c.labels(t); err != nil {
 				return nil, err
 			}
-			t.Notes = append(t.Notes, notes...)
 		} else {
 			column.Numbers, column.Precision = c.numbers, c.precision
 		}

@@ -99,7 +99,8 @@ func TestFilesWithNoNames(t *testing.T) {
 
 	names := []string{"y", "x"}
 	for text, options := range map[string]Options{
-		"  1 2\n  3 4\n": {Columns: names}, "Farms\na;b\n1;2\n3;4\n": {HeaderRow: new(2), Columns: names}, "y,x\n1,2\n3,4\n": {HeaderRow: new(0)},
+		"  1 2\n  3 4\n": {Columns: names}, "# y x\n1 2\n3 4\n": {Columns: names}, "sep=;\n1;2\n3;4\n": {Columns: names},
+		"Farms\na;b\n1;2\n3;4\n": {HeaderRow: new(2), Columns: names}, "y,x\n1,2\n3,4\n": {HeaderRow: new(0)},
 	} {
 		got, err = readBytes("a.txt", []byte(text), options, Request{})
 		wantColumns(t, got, err, numbers("y", 1, 3), numbers("x", 2, 4))

@@ -1,6 +1,8 @@
 // Package table reads a data file, in any format that bsfa knows, into a Table.
 package table
 
+import "slices"
+
 // A Table is the columns of a data file that were asked for.
 type Table struct {
 	// Path is the file, for messages.
@@ -13,6 +15,20 @@ type Table struct {
 	Unusable []string
 	// Notes say what was guessed or skipped, such as the separator or a title.
 	Notes []string
+	// Doubts say where a column's labels may split one firm or group, or join two.
+	Doubts []Doubt
+}
+
+// A Doubt is a warning for every model that uses a column.
+type Doubt struct{ Column, Code, Message string }
+
+// Remarks returns the notes and then the doubts, for a reader that does not tell them apart.
+func (t *Table) Remarks() []string {
+	remarks := slices.Clone(t.Notes)
+	for _, doubt := range t.Doubts {
+		remarks = append(remarks, doubt.Message)
+	}
+	return remarks
 }
 
 // A Column holds numbers or text, so exactly one of the two slices is set.

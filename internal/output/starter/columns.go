@@ -91,7 +91,7 @@ func (s *survey) measure(columns []*column) error {
 		return err
 	}
 	s.rows = read.Rows
-	for _, note := range read.Notes {
+	for _, note := range read.Remarks() {
 		if !slices.Contains(s.notes, note) {
 			s.notes = append(s.notes, note)
 		}
