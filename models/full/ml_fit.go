@@ -72,6 +72,7 @@ func (f fitter) problem() (*maximise.Problem, error) {
 	}
 	p.Starts, p.AtLeast = f.starts()
 	p.MoreStarts, p.Probes, p.Diagnose, p.Describe = f.moreStarts, f.probes, f.diagnose, f.addMarginalEffects
+	p.Simpler = `list a pair such as "noise:u" in uncorrelated`
 
 	p.Efficiency = func(at *maximise.End) ([]models.Column, error) {
 		return f.predict(f.rule(at.Nodes).atLeast(intervalNodes), at.X)

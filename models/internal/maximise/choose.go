@@ -103,16 +103,20 @@ func (s *search) diagnose(e *End) Boundary {
 			return boundary
 		}
 	}
+	simpler := ""
+	if s.Simpler != "" {
+		simpler = ", " + s.Simpler
+	}
 	switch {
 	case e.Status == optimise.IterationLimit:
 		return Boundary{Code: "iteration_limit", Message: fmt.Sprintf(
 			"the search stopped at its iteration limit of %d; raise max_iterations or give start values.", e.Iterations)}
 	case e.inaccurate && e.change > valueTolerance:
 		return Boundary{Code: "quadrature", Message: fmt.Sprintf("%d nodes do not settle the integral over u (the last doubling moved "+
-			"the log likelihood by %.2g); try another law of u, or fewer correlations with it.", e.Nodes, e.change)}
+			"the log likelihood by %.2g); remove terms%s, or try another law of u.", e.Nodes, e.change, simpler)}
 	}
 	return Boundary{Code: "flat_likelihood", Message: fmt.Sprintf("the likelihood is flat along %s, so the data do not pin the model down; "+
-		"remove terms or correlations, or find stronger instruments.", Loosest(s.Layout, e))}
+		"remove terms%s, or find stronger instruments.", Loosest(s.Layout, e), simpler)}
 }
 
 // Loosest names the parameters that an end's flattest direction moves most. It takes

@@ -51,6 +51,8 @@ type Problem struct {
 	AtBoundary func(theta []float64) bool
 	// Diagnose names the boundary at which a search ended, or returns the zero value.
 	Diagnose func(at *End) Boundary
+	// Simpler is a remedy, as the user would type it, for a flat likelihood or an integral that does not settle.
+	Simpler string
 	// Probes returns ways to the boundaries from a maximum that lies gain above Efficient's.
 	Probes func(maximum *End, gain float64) []Probe
 	// Edges are the boundaries that are models in their own right.

@@ -103,7 +103,7 @@ func (s *search) climb(nodes int, start []float64, spent, limit int) *End {
 		start = s.maximise(&secant{sum: units}, start, iterations, s.AtBoundary).X
 	}
 	point := s.maximise(objective, start, iterations, s.AtBoundary)
-	if isDifferenced && point.Status == optimise.Converged && isFlat(point) {
+	if (isDifferenced || nodes > 0) && point.Status == optimise.Converged && isFlat(point) {
 		point.Status = optimise.Flat
 	}
 	point.Iterations += spent

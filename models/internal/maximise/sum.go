@@ -102,7 +102,7 @@ func (o *sum) Evaluate(theta, gradient []float64, hessian *mat.SymDense) float64
 	return value
 }
 
-// isFlat reports whether a maximum's least curvature is lost in the differences' error.
+// isFlat reports whether a maximum's least curvature is lost in the error of differences or of a quadrature.
 func isFlat(p *optimise.Point) bool {
 	loosest := mat.NewVecDense(len(p.Loosest), p.Loosest)
 	return -mat.Inner(loosest, p.Hessian, loosest) < 1e-9*mat.Norm(p.Hessian, 1)
