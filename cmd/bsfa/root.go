@@ -91,5 +91,6 @@ func threadCount(flag int) (int, error) {
 	case flag == 0:
 		return runtime.GOMAXPROCS(0), nil
 	}
-	return flag, nil
+	// More threads than CPUs would gain nothing, and each costs memory.
+	return min(flag, runtime.NumCPU()), nil
 }

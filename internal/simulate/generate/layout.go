@@ -9,6 +9,7 @@ import (
 	"strconv"
 
 	"github.com/bsfa-go/bsfa/internal/base/labels"
+	"github.com/bsfa-go/bsfa/internal/base/memory"
 	"github.com/bsfa-go/bsfa/internal/base/problem"
 	"github.com/bsfa-go/bsfa/internal/input/config"
 	"github.com/bsfa-go/bsfa/internal/input/table"
@@ -38,6 +39,9 @@ func newLayout(data config.Data, simulation *config.Simulation) (*layout, error)
 	case int64(simulation.Firms)*int64(periods) > maxRows:
 		return nil, problem.InKey("simulation.firms", "firms times periods is over the limit of 20 million rows")
 	}
+	if need, limit := bytesOf(simulation.Firms*periods, simulation.Columns), memory.Limit(); need > limit {
+		return nil, problem.InKey("simulation.firms", "one data set needs about %.3g GB of memory, and this process may use %.3g GB; give fewer firms or periods", need/1e9, limit/1e9)
+	}
 	l := &layout{table: &table.Table{Rows: simulation.Firms * periods}, firms: simulation.Firms, periods: periods}
 	for row := range l.table.Rows {
 		l.firm, l.period = append(l.firm, row/periods), append(l.period, row%periods)
@@ -45,6 +49,16 @@ func newLayout(data config.Data, simulation *config.Simulation) (*layout, error)
 	l.addIndex(data.ID, l.firm)
 	l.addIndex(data.Time, l.period)
 	return l, nil
+}
+
+// bytesOf is about what drawing a data set takes, at a measured 32 bytes a cell.
+// A model adds some four columns to those that are listed.
+func bytesOf(rows int, listed []config.Generated) float64 {
+	columns := 4
+	for _, generated := range listed {
+		columns += len(generated.Names)
+	}
+	return 32 * float64(columns) * float64(rows)
 }
 
 // addIndex adds an id or a time, both as labels and as numbers, for a trend.
