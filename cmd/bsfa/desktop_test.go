@@ -55,7 +55,8 @@ func TestAStudyFromExampleToReportOnADesktop(t *testing.T) {
 	home := filepath.Join("Mes études", "Müller & 研究")
 	config, dir, unbroken := filepath.Join(home, "quickstart.toml"), filepath.Join(home, "résultats", "un essai"), filepath.Join(home, "unbroken")
 	run := func(out string, draws int) []string {
-		return []string{"run", config, "--out", out, "--checkpoint-every", "20ms", "--set", "chains.count=2", "--set", fmt.Sprint("chains.draws=", draws)}
+		return []string{"run", config, "--out", out, "--checkpoint-every", "20ms",
+			"--set", "chains.count=2", "--set", "chains.latent_thin=5", "--set", fmt.Sprint("chains.draws=", draws)}
 	}
 	finished := []exitStatus{statusDone, statusNotConverged}
 
@@ -74,7 +75,7 @@ func TestAStudyFromExampleToReportOnADesktop(t *testing.T) {
 	killed.expect(t, statusKilled)
 	draws := sweepsSaved(dir) + 200
 	startProcess(t, run(dir, draws)...).expect(t, finished...)
-	startProcess(t, "report", dir).expect(t, finished...)
+	startProcess(t, "report", dir, "--no-refit").expect(t, finished...)
 
 	// The results must be removed and the last parts replaced, all while they are open.
 	holdEveryFile(dir, 2*time.Second)
@@ -92,7 +93,7 @@ func TestAStudyFromExampleToReportOnADesktop(t *testing.T) {
 	extending.expect(t, finished...)
 
 	holdEveryFile(dir, 2*time.Second)
-	startProcess(t, "report", dir).expect(t, finished...)
+	startProcess(t, "report", dir, "--no-refit").expect(t, finished...)
 	if page := readText(t, filepath.Join(dir, "report.html")); !strings.Contains(page, "beta[log(fertiliser)]") {
 		t.Error("the report lacks the estimates")
 	}

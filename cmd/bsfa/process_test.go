@@ -193,7 +193,11 @@ func TestASignalStopsARunThatCanBeReadMeanwhile(t *testing.T) {
 				t.Errorf("the summary of a running folder:\n%s", out)
 			}
 		}
-		if err := errors.Join(p.signal(signal), p.signal(signal)); err != nil && !errors.Is(err, os.ErrProcessDone) {
+		if err := errors.Join(p.signal(signal), p.signal(signal)); errors.Is(err, errors.ErrUnsupported) {
+			p.kill()
+			p.status()
+			t.Skip(err)
+		} else if err != nil && !errors.Is(err, os.ErrProcessDone) {
 			t.Fatal(err)
 		}
 		if out := p.expect(t, statusStopped).output.String(); !strings.Contains(out, "the same command goes on") {

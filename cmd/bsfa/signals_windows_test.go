@@ -1,6 +1,8 @@
 package main
 
 import (
+	"errors"
+	"fmt"
 	"os"
 	"syscall"
 
@@ -14,5 +16,8 @@ var (
 
 // signal presses Ctrl-Break, which Go takes as it does Ctrl-C, and which can be sent to one process.
 func (p *process) signal(os.Signal) error {
+	if _, err := windows.GetConsoleCP(); err != nil {
+		return fmt.Errorf("there is no console to press Ctrl-Break in: %w", errors.ErrUnsupported)
+	}
 	return windows.GenerateConsoleCtrlEvent(windows.CTRL_BREAK_EVENT, uint32(p.Process.Pid))
 }

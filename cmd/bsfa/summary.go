@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/bsfa-go/bsfa/internal/base/filesys"
 	"github.com/bsfa-go/bsfa/internal/base/problem"
 	"github.com/bsfa-go/bsfa/internal/base/suggest"
 	"github.com/bsfa-go/bsfa/internal/base/wording"
@@ -50,7 +51,9 @@ func summariseFolder(ctx context.Context, dir string, names []string, save bool)
 	var printed []report.Model
 	for _, model := range chosen {
 		ended, err := summariseModel(ctx, model, save, &printed)
-		if err != nil {
+		if filesys.IsClosedPipe(err) {
+			return err
+		} else if err != nil {
 			fmt.Fprintf(os.Stderr, "bsfa: model %s cannot be summarised: %v\n", model.Spec.Name, err)
 			ended = statusFailed
 		}

@@ -60,7 +60,7 @@ func TestAModelsFileCountsByItsContentsAndNotItsPath(t *testing.T) {
 	}
 	use("w.csv", "a,b")
 	b.finish()
-	use("moved <&> here.csv", "a,b")
+	use("moved & here.csv", "a,b")
 	b.study.Config.Path, b.study.Config.Data.File, model.Spec.Frontier = "moved.toml", "moved.csv", "y  ~  1"
 	if sweeps := b.finish(); sweeps != 0 || b.estimator.fits != 1 {
 		t.Errorf("moving files cost %d sweeps and %d fits", sweeps, b.estimator.fits)
