@@ -10,9 +10,11 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"runtime"
 	"slices"
 	"strings"
 	"sync/atomic"
+	"syscall"
 	"testing"
 	"time"
 
@@ -37,7 +39,7 @@ func (p *process) kill() { p.killed.Store(true); _ = p.Process.Kill() }
 func startProcess(t testing.TB, args ...string) *process {
 	t.Helper()
 	p := &process{Cmd: exec.CommandContext(t.Context(), "bsfa", args...)}
-	p.Stdout, p.Stderr, p.SysProcAttr = &p.output, &p.output, signallable
+	p.Stdout, p.Stderr = &p.output, &p.output
 	if err := p.Start(); err != nil {
 		t.Fatal(err)
 	}
@@ -178,26 +180,25 @@ func stageOf(dir string, warmup, total int) string {
 }
 
 func TestASignalStopsARunThatCanBeReadMeanwhile(t *testing.T) {
+	if runtime.GOOS == "windows" {
+		t.Skip("Go sends no signal here; the stage windows of .ci/run presses Ctrl-C")
+	}
 	dir := t.TempDir()
 	run := func(draws int) []string {
 		return []string{"run", smallStudy, "--out", dir, "--model", "bayes", "--threads", "1", "--set", fmt.Sprint("chains.draws=", draws),
 			"--set", "chains.latent_thin=50", "--checkpoint-every", "20ms"}
 	}
-	for _, signal := range stopSignals {
+	for _, signal := range []os.Signal{os.Interrupt, syscall.SIGTERM} {
 		before := sweepsSaved(dir)
 		p := startProcess(t, run(1e9)...)
 		waitUntil(t, "there are more draws", time.Minute, func() bool { return sweepsSaved(dir) > before+1000 })
-		if signal == os.Interrupt {
+		if signal == syscall.SIGTERM {
 			out := startProcess(t, "summary", dir).expect(t, statusStopped).output.String()
 			if !strings.Contains(out, "beta[const]") || !strings.Contains(out, "NOT CONVERGED") || !strings.Contains(out, "NOT FINISHED, and running") {
 				t.Errorf("the summary of a running folder:\n%s", out)
 			}
 		}
-		if err := errors.Join(p.signal(signal), p.signal(signal)); errors.Is(err, errors.ErrUnsupported) {
-			p.kill()
-			p.status()
-			t.Skip(err)
-		} else if err != nil && !errors.Is(err, os.ErrProcessDone) {
+		if err := errors.Join(p.Process.Signal(signal), p.Process.Signal(signal)); err != nil && !errors.Is(err, os.ErrProcessDone) {
 			t.Fatal(err)
 		}
 		if out := p.expect(t, statusStopped).output.String(); !strings.Contains(out, "the same command goes on") {
