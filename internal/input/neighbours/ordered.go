@@ -19,7 +19,7 @@ func (l *listing) readOrderedMatrix(header []string, firms int) error {
 		hasHeader, header, l.options = false, lines.Header, headless
 	}
 	// A labelled matrix has the shape of a bare one of one more firm, but no weight in its corner.
-	hasLabels := len(header) == firms+1 && !(hasHeader && isNumber(header[0]))
+	hasLabels := len(header) == firms+1 && (!hasHeader || !isNumber(header[0]))
 	if !hasLabels && len(header) != firms {
 		return wrongSize(l.path, fmt.Sprintf("%d columns at its top", len(header)), firms)
 	}

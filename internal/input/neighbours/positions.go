@@ -122,6 +122,10 @@ func (b *builder) doubtIDs(l *listing) error {
 	if l.namesID() {
 		return nil
 	}
+	// A GWT file leaves out its islands, so one that names neither 0 nor the last may count from either.
+	if l.unnamed > 0 && n.fits(len(ids), 0) {
+		first = 0
+	}
 	firms := newMatcher(ids)
 	for unit, name := range l.units.names {
 		if at, found := firms.find(name); !found || at != n.numbers[unit]-first {

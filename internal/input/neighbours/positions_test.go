@@ -67,6 +67,8 @@ func TestNumbersThatMayBePositions(t *testing.T) {
 			t.Errorf("%+v: warned %v", c, warned)
 		}
 	}
+	islandFirst := mustBuild(t, config.Neighbours{File: fileOf(t, "w.gwt", "3\n1 2 1\n2 1 1\n")}, sampleOf("1", "2", "3"))
+	wantPhrases(t, warningOf(islandFirst, "neighbours_by_position"), `1 would be id "2"`)
 	file := fileOf(t, "w.gal", "3"+links)
 	_, err := Build(config.Neighbours{File: file, Unlisted: unlistedIsland}, sampleOf("0", "1", "2"))
 	wantRefusal(t, err, "shifted by one")
