@@ -121,9 +121,9 @@ func (d *data) probes(maximum *maximise.End, gain float64) (probes []maximise.Pr
 	if gain < 0 {
 		probes = append(probes, maximise.Probe{Start: d.startsAt([]guess{{0.01, 0.7, 0}})[0]})
 	}
-	// Each step costs a search by quadrature, which a variance 5 standard errors from 0 does not repay.
+	// Each step costs a search by quadrature, which a variance 3 standard errors from 0 does not repay.
 	slopes := d.noiseSlopes(maximum.X)
-	if mat.Inner(slopes, inference.InverseInformation(maximum.Hessian), slopes) < 0.1*0.1 {
+	if mat.Inner(slopes, inference.InverseInformation(maximum.Hessian), slopes) < 1.0/(6*6) {
 		return probes
 	}
 	// The noise's share of the variance goes from 1e-2 to 3e-4 and 1e-5, by whichever sd in phi sets it.

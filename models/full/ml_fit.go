@@ -139,6 +139,10 @@ func (f fitter) addTests(p *maximise.Problem) error {
 		return err
 	}
 	naive, err := f.on(f.withStructure(structure)).problem()
+	if err != nil {
+		return err
+	}
+	naive.Probes = nil // they would double the cost of probing, for a note
 	p.Ties, p.Naive = ties, func([]float64) *maximise.Problem { return naive }
-	return err
+	return nil
 }
