@@ -159,9 +159,9 @@ func (o *objective) addScores(theta []float64, outer *inference.Outer, merge boo
 	coefficients, chain, b := o.coefficients(theta), o.chain(theta), o.blocks[0]
 	for _, span := range o.spans() {
 		b.load(span, coefficients)
-		scores := make([][]float64, len(theta))
-		for at := range scores {
-			scores[at] = b.zeroRows()
+		scores := make([][]float64, 0, 2*len(theta))
+		for range theta {
+			scores = append(scores, b.zeroRows())
 		}
 		for coefficient, score := range b.scores() {
 			for at, slope := range chain.RawRowView(coefficient) {

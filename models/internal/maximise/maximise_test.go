@@ -41,7 +41,8 @@ func moments(s *models.Sample) (means, squares []float64) {
 		means[firm] += s.Outcome.Values[row] / periods
 	}
 	for row, firm := range s.Firm {
-		squares[firm] += math.Pow(s.Outcome.Values[row]-means[firm], 2)
+		gap := s.Outcome.Values[row] - means[firm]
+		squares[firm] += gap * gap
 	}
 	return means, squares
 }
