@@ -97,10 +97,10 @@ func TestPosteriorsAgreeWithStan(t *testing.T) {
 }
 
 func TestThePapersSweepAgreesWithStan(t *testing.T) {
-	for _, problem := range []string{"rice-mundlak", "rice-transient"} {
+	for problem, draws := range map[string]int{"rice-mundlak": 50000, "rice-transient": 50000, "small-mundlak": 8000, "small-transient": 10000} {
 		t.Run(problem, func(t *testing.T) {
 			t.Parallel()
-			agreesWithStan(t, problem, fit(t, load(t, problem, "models.m.sampler=paper"), 2000, 50000))
+			agreesWithStan(t, problem, fit(t, load(t, problem, "models.m.sampler=paper"), 2000, draws))
 		})
 	}
 }
