@@ -81,6 +81,8 @@ type Component struct {
 	// Name is "permanent" or "transient", and "" in a model that has one part.
 	Name string
 	Unit Unit
+	// Scaled marks a part ByRow that is one draw for each firm, scaled row by row.
+	Scaled bool
 	// Law says in words how it is distributed, such as "half-normal".
 	Law string
 	// Equation names the Block whose Terms add up to the index that sets its size.

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/bsfa-go/bsfa/diagnostics"
+	"github.com/bsfa-go/bsfa/internal/inference/checks"
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 	"github.com/bsfa-go/bsfa/models"
 )
@@ -52,6 +53,7 @@ func Summarise(ctx context.Context, run Run) (*models.Result, error) {
 		return nil, err
 	}
 	result.Add(findings)
+	checks.AddNew(result, models.Findings{Warnings: checks.Efficiency(run.Model.Sample(), result)})
 	return result, nil
 }
 

@@ -8,6 +8,7 @@ import (
 	"github.com/bsfa-go/bsfa/internal/analysis"
 	"github.com/bsfa-go/bsfa/internal/base/crash"
 	"github.com/bsfa-go/bsfa/internal/base/problem"
+	"github.com/bsfa-go/bsfa/internal/inference/checks"
 	"github.com/bsfa-go/bsfa/internal/input/config"
 	"github.com/bsfa-go/bsfa/internal/input/prepare"
 	"github.com/bsfa-go/bsfa/internal/input/table"
@@ -82,7 +83,7 @@ func fitModel(ctx context.Context, settings *config.Study, spec config.Model, da
 		if err != nil {
 			return err
 		}
-		result.Add(model.Findings)
+		checks.AddNew(result, model.Findings)
 		fit = keep(result)
 		fit.Replication, fit.Efficiency = replication, judgeEfficiency(result.Efficiency, model.Sample.Row, data)
 		return nil

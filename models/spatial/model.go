@@ -112,7 +112,7 @@ func (m *Model) lagRegressors() error {
 		return nil
 	}
 	m.sample = withLags(m.sample, m.options.LagRegressors, m.weights.Lag)
-	if _, err := checks.Sample(m.sample); err != nil {
+	if _, err := checks.Identify(m.sample); err != nil {
 		return problem.InKey("lag_regressors", "with these lags, %v", err)
 	}
 	return nil

@@ -15,15 +15,29 @@ import (
 )
 
 // Sample refuses a sample that no frontier can be fitted to, and otherwise
-// tests the residuals' skewness and the instruments' strength.
+// returns its Findings for a model in which each row has its own inefficiency.
 func Sample(sample *models.Sample) (models.Findings, error) {
 	c, err := Identify(sample)
 	if err != nil {
 		return models.Findings{}, err
 	}
-	findings := skewness(sample, c)
+	return Findings(sample, c, nil), nil
+}
+
+// Findings has the tests and warnings that need no fit. c is from Identify, and
+// levels has the unit of each component of the model's inefficiency.
+func Findings(sample *models.Sample, c *regress.Compressed, levels []models.Unit) models.Findings {
+	e := residuals(sample, c)
+	findings := skewness(sample, e, levels)
+	// Wrong units or an outlier would skew the residuals, so they are said first, or instead.
+	if wrongUnits := outcomeUnits(sample, e); wrongUnits != nil {
+		findings.Warnings = wrongUnits
+	} else {
+		findings.Warnings = append(outliers(sample, e), findings.Warnings...)
+	}
 	findings.Add(strength(sample, c))
-	return findings, nil
+	findings.Warnings = append(findings.Warnings, discreteEndogenous(sample)...)
+	return findings
 }
 
 // Identify makes Sample's refusals alone. It returns the sample's terms and

@@ -5,80 +5,113 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
-	"github.com/bsfa-go/bsfa/internal/numeric/regress"
-	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 	"github.com/bsfa-go/bsfa/models"
 )
 
-// skewness is Coelli's (1995) test of the third moment of the least squares
-// residuals. The reduced forms' residuals join the regressors.
-func skewness(sample *models.Sample, c *regress.Compressed) models.Findings {
-	variance, third := residualMoments(sample, c)
-	skew := third / math.Pow(variance, 1.5)
-	z := skew * math.Sqrt(c.Count/6)
-	findings := models.Findings{Tests: []models.Test{{
-		Name:         "skewness",
-		Null:         "the least squares residuals are not skewed as inefficiency would skew them",
-		Distribution: "normal",
-		Statistic:    z,
-		P:            math.Erfc(-sample.Sign()*z/math.Sqrt2) / 2,
-	}}}
-	if sample.Sign()*skew > 0 {
-		findings.Warnings = []models.Warning{{Code: "wrong_skew", Message: WrongSkew(sample.Cost, skew)}}
+// A skew is the skewness of the residuals at one level, with its z ratio.
+type skew struct {
+	test, of    string
+	skewness, z float64
+}
+
+// skewness has Coelli's (1995) test of the residuals' third moment, and its like at
+// each level of a panel where the model puts inefficiency. Only those levels can warn.
+func skewness(sample *models.Sample, residuals []float64, levels []models.Unit) (findings models.Findings) {
+	rows := rowSkew(sample, residuals)
+	tested, judged := []skew{rows}, []skew{rows}
+	if isPanel(sample) {
+		firms := splitByFirm(sample, residuals)
+		tested[0].z /= math.Sqrt(firms.skewDesignEffect())
+		if slices.Contains(levels, models.ByFirm) {
+			judged = []skew{firms.skewOfMeans()}
+			if slices.Contains(levels, models.ByRow) {
+				judged = append(judged, firms.skewWithin())
+			}
+			judged = slices.DeleteFunc(judged, func(s skew) bool { return math.IsNaN(s.z - s.z) })
+			tested = append(tested, judged...)
+		}
+	}
+	for _, s := range tested {
+		findings.Tests = append(findings.Tests, models.Test{
+			Name: s.test, Null: s.of + " are not skewed as inefficiency would skew them",
+			Distribution: "normal", Statistic: s.z, P: math.Erfc(-sample.Sign()*s.z/math.Sqrt2) / 2,
+		})
+	}
+	if len(judged) > 0 && !slices.ContainsFunc(judged, func(s skew) bool { return !(sample.Sign()*s.skewness > 0) }) {
+		findings.Warnings = []models.Warning{wrongSkew(sample, judged[0])}
 	}
 	return findings
 }
 
-// WrongSkew words the warning for residuals of that skewness.
-func WrongSkew(cost bool, skew float64) string {
+const skewOfFirms = "skewness_firms"
+
+func wrongSkew(sample *models.Sample, s skew) models.Warning {
 	given, expected, other := "production", "negative", "cost"
-	if cost {
+	if sample.Cost {
 		given, expected, other = "cost", "positive", "production"
 	}
-	return fmt.Sprintf("the least squares residuals are skewed the wrong way (skewness %+.3f; a %s frontier's is %s), "+
-		"so they show no sign of inefficiency. Is type = %q right, or is this a %s frontier?",
-		skew, given, expected, given, other)
+	meaning := "so they show no sign of inefficiency"
+	switch {
+	case len(sample.Inefficiency) > 1 || len(sample.InefficiencyMean) > 1:
+		meaning = "so little but its determinants tells inefficiency from the rest"
+	case s.test == skewOfFirms:
+		meaning = "so the lasting differences between firms, which this model counts as inefficiency, may be of another kind"
+	}
+	return warn("wrong_skew", "%s are skewed the wrong way (skewness %+.3f; a %s frontier's is %s), %s. Is type = %q right, or is this a %s frontier?",
+		s.of, s.skewness, given, expected, meaning, given, other)
 }
 
-// residualMoments returns the second and third central moments of the residuals.
-func residualMoments(sample *models.Sample, c *regress.Compressed) (variance, third float64) {
-	columns, coefficients := controlFunction(sample, c)
+func warn(code, format string, args ...any) models.Warning {
+	return models.Warning{Code: code, Message: fmt.Sprintf(format, args...)}
+}
+
+func rowSkew(sample *models.Sample, residuals []float64) skew {
+	skewness, count := weightedSkewness(residuals, sample.Weights)
+	return skew{"skewness", "the least squares residuals", skewness, skewness * math.Sqrt(count/6)}
+}
+
+func weightedSkewness(values, weights []float64) (skewness, count float64) {
 	var sum, squares, cubes float64
-	residuals := make([]float64, regress.BlockRows)
-	for start := 0; start < sample.Rows(); start += regress.BlockRows {
-		end := min(start+regress.BlockRows, sample.Rows())
-		residuals = append(residuals[:0], sample.Outcome.Values[start:end]...)
-		for j, column := range columns {
-			vec.AddScaled(residuals, -coefficients[j], column[start:end])
+	for i, x := range values {
+		weight := 1.0
+		if weights != nil {
+			weight = weights[i]
 		}
-		for i, e := range residuals {
-			weighted := e
-			if sample.Weights != nil {
-				weighted *= sample.Weights[start+i]
-			}
-			sum, squares, cubes = sum+weighted, squares+weighted*e, cubes+weighted*e*e
-		}
+		count, sum, squares, cubes = count+weight, sum+weight*x, squares+weight*x*x, cubes+weight*x*x*x
 	}
-	mean := sum / c.Count
-	return squares/c.Count - mean*mean, cubes/c.Count - 3*mean*squares/c.Count + 2*mean*mean*mean
+	mean := sum / count
+	third := cubes/count - 3*mean*squares/count + 2*mean*mean*mean
+	return third / math.Pow(squares/count-mean*mean, 1.5), count
 }
 
-// controlFunction regresses the outcome on the frontier and the reduced forms'
-// residuals, and returns the fit as a weighted sum of the sample's own columns.
-func controlFunction(sample *models.Sample, c *regress.Compressed) (columns [][]float64, coefficients []float64) {
-	regressors := c.Shorts(sample.Frontier.Columns())
-	exogenous := regress.NewBasis(c.Shorts(sample.Exogenous.Columns()))
-	var firstStages []regress.Fit
-	for _, term := range sample.Endogenous {
-		stage := exogenous.Regress(c.Short(term.Values))
-		firstStages, regressors = append(firstStages, stage), append(regressors, stage.Residual)
+// skewDesignEffect is how far alike rows raise the variance of the third moment.
+// Normals with correlation r have third Hermite polynomials with correlation r^3.
+func (s firmSplit) skewDesignEffect() float64 {
+	var pairs, rows float64
+	for _, size := range s.sizes {
+		pairs, rows = pairs+size*(size-1), rows+size
 	}
-	coefficients = regress.NewBasis(regressors).Regress(c.Short(sample.Outcome.Values)).Coefficients
-	onExogenous := make([]float64, len(sample.Exogenous))
-	for k, stage := range firstStages {
-		floats.AddScaled(onExogenous, -coefficients[len(sample.Frontier)+k], stage.Coefficients)
+	return 1 + math.Pow(s.between/(s.between+s.within), 3)*pairs/rows
+}
+
+// skewOfMeans gives the means one variance first. The skewness of n normals
+// has the variance 6 (n - 2)/((n + 1)(n + 3)).
+func (s firmSplit) skewOfMeans() skew {
+	scores := make([]float64, len(s.means))
+	for firm, mean := range s.means {
+		scores[firm] = mean / math.Sqrt(s.between+s.within/s.sizes[firm])
 	}
-	return slices.Concat(sample.Frontier, sample.Endogenous, sample.Exogenous).Columns(), append(coefficients, onExogenous...)
+	skewness, n := weightedSkewness(scores, nil)
+	return skew{skewOfFirms, "the firms' mean residuals", skewness, skewness * math.Sqrt((n+1)*(n+3)/(6*(n-2)))}
+}
+
+// skewWithin rests on this: with k = (T - 1)(T - 2)/T, a firm's cubed deviations
+// add up to k times the third moment, with the variance 6 k sigma^6 under normality.
+func (s firmSplit) skewWithin() skew {
+	k := 0.0
+	for _, size := range s.sizes {
+		k += (size - 1) * (size - 2) / size
+	}
+	skewness := s.cubes / k / math.Pow(s.within, 1.5)
+	return skew{"skewness_within", "the residuals within firms", skewness, skewness * math.Sqrt(k/6)}
 }

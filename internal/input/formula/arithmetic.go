@@ -14,7 +14,7 @@ import (
 // Columns returns the file's own spelling of the column that a name picks.
 type Columns func(name string) (string, error)
 
-var functions = []string{"log", "exp", "sqrt", "mean", "lag", "factor", "translog", "I", "is.na"}
+var functions = []string{"log", "exp", "sqrt", "mean", "lag", "factor", "translog", "I", "is.na", "row"}
 
 // arithmetic gives a node its meaning inside a function. chain counts the
 // operations that it feeds.
@@ -118,6 +118,10 @@ func (columns Columns) call(n *node, chain int) (*expression, error) {
 		return nil, fmt.Errorf("%s gives several terms, so it cannot stand in arithmetic or as the outcome; write a:b to multiply it by another term", n.name)
 	case n.value == "lag":
 		return columns.lag(n, chain)
+	case n.value == "row" && len(n.arguments) > 0:
+		return nil, fmt.Errorf("in %s, row takes no argument; write row() for the row's number", n.name)
+	case n.value == "row":
+		return apply(n.name, opRow), nil
 	case len(n.arguments) == 1 && n.arguments[0].option != "":
 		return nil, fmt.Errorf("in %s, write == to compare", n.name)
 	case len(n.arguments) != 1:

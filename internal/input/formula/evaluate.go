@@ -40,6 +40,8 @@ func (f *Frame) compute(e *expression, lag int) ([]float64, error) {
 		return f.match(e, lag)
 	case opMissing:
 		return f.missing(e, lag)
+	case opRow:
+		return f.rowNumbers(e, lag)
 	case opLag:
 		return f.evaluate(e.operands[0], lag+int(e.number))
 	}
@@ -100,6 +102,17 @@ func (f *Frame) missing(e *expression, lag int) ([]float64, error) {
 		for i, row := range f.rows {
 			values[i] = max(values[i], truth(lacks(row)))
 		}
+	}
+	return values, nil
+}
+
+func (f *Frame) rowNumbers(e *expression, lag int) ([]float64, error) {
+	if f.firm != nil || lag > 0 {
+		return nil, fmt.Errorf("%s is only for where, and has no lag, since no model should depend on the order of the file", e.name)
+	}
+	values := make([]float64, len(f.rows))
+	for i, row := range f.rows {
+		values[i] = float64(row + 1)
 	}
 	return values, nil
 }

@@ -24,6 +24,8 @@ const (
 	opIn      operation = "%in%"
 	opLag     operation = "lag"
 	opMean    operation = "mean"
+	// opRow is the row's number in the file, from 1.
+	opRow operation = "row"
 	// opCentre subtracts the mean over all rows used. Only translog makes it.
 	opCentre operation = "centre"
 )

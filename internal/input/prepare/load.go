@@ -110,7 +110,8 @@ func Load(configPath string, overrides, modelNames []string) (*Study, error) {
 
 // build checks the sample and makes the kind's model of it.
 func (m *Model) build() error {
-	findings, err := checks.Sample(m.countedSample())
+	sample := m.counted(m.Sample)
+	compressed, err := checks.Identify(sample)
 	if err != nil {
 		return err
 	}
@@ -134,24 +135,38 @@ func (m *Model) build() error {
 	if len(fitted.Frontier) > len(m.Sample.Frontier) {
 		m.listAdded("frontier", fitted.Frontier, m.Sample.Frontier)
 		m.listAdded(ReducedForms, fitted.Exogenous, m.Sample.Exogenous)
-		if findings, err = checks.Sample(fitted); err != nil {
+		sample = m.counted(fitted)
+		if compressed, err = checks.Identify(sample); err != nil {
 			return err
 		}
 	}
-	m.Findings.Add(findings)
+	m.Findings.Add(checks.Findings(sample, compressed, levels(m.Description)))
 	if model, ok := m.Description.(interface{ Findings() models.Findings }); ok {
 		m.Preview = model.Findings()
 	}
 	return nil
 }
 
-// countedSample has weights that add up to the number of observations, since
-// the tests count them as copies of rows and sampling weights have any scale.
-func (m *Model) countedSample() *models.Sample {
-	if m.Spec.WeightType != "sampling" || m.Sample.Weights == nil {
-		return m.Sample
+// levels says where each part of a model's inefficiency should skew the residuals.
+func levels(description models.Description) (units []models.Unit) {
+	if model, ok := description.(models.Model); ok {
+		for _, component := range model.Components() {
+			if component.Scaled {
+				component.Unit = models.ByFirm
+			}
+			units = append(units, component.Unit)
+		}
 	}
-	counted := *m.Sample
+	return units
+}
+
+// counted gives a sample weights that add up to the number of observations, since
+// the tests count them as copies of rows and sampling weights have any scale.
+func (m *Model) counted(sample *models.Sample) *models.Sample {
+	if m.Spec.WeightType != "sampling" || sample.Weights == nil {
+		return sample
+	}
+	counted := *sample
 	counted.Weights = slices.Clone(counted.Weights)
 	floats.Scale(float64(counted.Rows())/floats.Sum(counted.Weights), counted.Weights)
 	// Only a sandwich is right under sampling weights, so a firm of one row is a cluster too.

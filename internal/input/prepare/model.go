@@ -6,6 +6,7 @@ import (
 
 	"github.com/bsfa-go/bsfa/internal/base/labels"
 	"github.com/bsfa-go/bsfa/internal/base/problem"
+	"github.com/bsfa-go/bsfa/internal/inference/checks"
 	"github.com/bsfa-go/bsfa/internal/input/formula"
 	"github.com/bsfa-go/bsfa/models"
 )
@@ -57,6 +58,7 @@ func (d *dataset) model(p *plan) (*Model, error) {
 	a.describeTime(d)
 	a.warnOfLabels(d)
 	a.warnOfLikelySlips()
+	a.checkColumns(d, set.rows)
 	return a.Model, nil
 }
 
@@ -93,6 +95,17 @@ func (a *assembly) buildEquations() error {
 		}
 	}
 	return nil
+}
+
+// checkColumns looks at the file's own numbers, since a term such as log(x) hides a code.
+func (a *assembly) checkColumns(d *dataset, rows []int) {
+	var checked []string
+	for _, use := range a.plan.uses {
+		if !use.AsText && !slices.Contains(checked, use.Column) {
+			checked = append(checked, use.Column)
+			a.Findings.Warnings = append(a.Findings.Warnings, checks.Column(a.Sample, use.Column, d.gather(use.Column, rows))...)
+		}
+	}
 }
 
 func (a *assembly) warn(code, format string, args ...any) {

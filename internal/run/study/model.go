@@ -10,6 +10,7 @@ import (
 
 	"github.com/bsfa-go/bsfa/internal/base/crash"
 	"github.com/bsfa-go/bsfa/internal/base/wording"
+	"github.com/bsfa-go/bsfa/internal/inference/checks"
 	"github.com/bsfa-go/bsfa/internal/input/prepare"
 	"github.com/bsfa-go/bsfa/internal/run/progress"
 	"github.com/bsfa-go/bsfa/internal/run/store"
@@ -79,7 +80,7 @@ func (r *modelRun) optimise(ctx, inTime context.Context) (*store.Fit, error) {
 		if err = errors.Join(err, ctx.Err()); err != nil {
 			return nil, err
 		}
-		addChecks(result, r.claim.Checks.Restore())
+		checks.AddNew(result, r.claim.Checks.Restore())
 		return &store.Fit{Result: result}, nil
 	})
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/bsfa-go/bsfa/internal/analysis"
 	"github.com/bsfa-go/bsfa/internal/base/wording"
+	"github.com/bsfa-go/bsfa/internal/inference/checks"
 	"github.com/bsfa-go/bsfa/internal/run/store"
 	"github.com/bsfa-go/bsfa/models"
 	"github.com/bsfa-go/bsfa/posterior"
@@ -106,7 +107,7 @@ func summarise(ctx context.Context, stored *store.Model, model models.Bayesian, 
 	fit.Add(hypotheses)
 	fit.Notes = append(fit.Notes, restartNotes(draws.Checkpoints)...)
 	fit.Warnings = append(fit.Warnings, missedTarget(stored.Chains, fit, model.Parameters())...)
-	addChecks(fit.Result, stored.Checks.Restore())
+	checks.AddNew(fit.Result, stored.Checks.Restore())
 	return fit, nil
 }
 
@@ -123,24 +124,6 @@ func missedTarget(chains *store.Chains, fit *store.Fit, parameters []models.Para
 	return []models.Warning{{Code: "target_ess_missed", Message: fmt.Sprintf(
 		"The chains reached their cap of %s with an ESS of %s, short of chains.target_ess = %v. Raise chains.draws and run again.",
 		wording.Plural(chains.Draws, "draw"), wording.Thousands(int(least)), chains.TargetESS)}}
-}
-
-// addChecks adds what was found before fitting, less what the fit found again.
-func addChecks(result *models.Result, checks models.Findings) {
-	result.Tests = addNew(result.Tests, checks.Tests, func(t models.Test) string { return t.Name })
-	result.Tables = addNew(result.Tables, checks.Tables, func(t models.Table) string { return t.Name })
-	result.Warnings = addNew(result.Warnings, checks.Warnings, func(w models.Warning) string { return w.Code + " " + w.Message })
-	result.Notes = addNew(result.Notes, checks.Notes, func(note string) string { return note })
-}
-
-func addNew[T any](own, more []T, key func(T) string) []T {
-	all := own
-	for _, candidate := range more {
-		if !slices.ContainsFunc(own, func(item T) bool { return key(item) == key(candidate) }) {
-			all = append(all, candidate)
-		}
-	}
-	return all
 }
 
 // columns gives the parameters from the first on.

@@ -19,7 +19,9 @@ import (
 // between the rows that share a t.
 func (m *Model) Components() []models.Component {
 	layout := m.Layout()
-	return []models.Component{{Unit: models.ByRow, Law: string(m.spec.Distribution), Equation: layout[layout.Find(models.Inefficiency)].Name}}
+	return []models.Component{{
+		Unit: models.ByRow, Scaled: m.spec.Panel, Law: string(m.spec.Distribution), Equation: layout[layout.Find(models.Inefficiency)].Name,
+	}}
 }
 
 // addDecay makes Battese and Coelli's (1992) factor exp(-time_decay (t - T)) one

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/bsfa-go/bsfa/internal/inference"
+	"github.com/bsfa-go/bsfa/internal/inference/checks"
 	"github.com/bsfa-go/bsfa/internal/numeric/optimise"
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 	"github.com/bsfa-go/bsfa/models"
@@ -79,7 +80,7 @@ func (f *Fit) infer() error {
 	if err := f.setCovariance(); err != nil {
 		return err
 	}
-	f.checkLogs()
+	f.Result.Warnings = append(f.Result.Warnings, checks.Efficiency(f.plan.Sample, f.Result)...)
 	if f.Describe != nil {
 		f.Describe(f)
 	}
@@ -92,16 +93,6 @@ func (f *Fit) infer() error {
 	}
 	f.testInefficiency()
 	return nil
-}
-
-// checkLogs warns of an inefficiency too large to be the log of a ratio.
-func (f *Fit) checkLogs() {
-	const implausible = 3 // an efficiency of 5%
-	u := f.Result.Efficiency[InefficiencyAt].Values
-	if mean := vec.Sum(u) / float64(len(u)); mean > implausible {
-		f.Warn("outcome_units", "the mean inefficiency is %.4g, so the efficiencies are near 0; "+
-			"exp(-u) is an efficiency only if the outcome %s is in natural logs", mean, f.plan.Sample.Outcome.Name)
-	}
 }
 
 // Effects gives visit the derivatives of E[u] by one variable, for the sample's rows from first on.
