@@ -11,9 +11,9 @@ import (
 	"github.com/bsfa-go/bsfa/models"
 )
 
-// No industry works at a quarter of its frontier, and a frontier that no firm
-// comes near is not one that the data have shown.
-const leastMean, leastBest = 0.25, 0.6
+// No industry works at a quarter of its frontier, and a frontier that none of many
+// firms comes near is not one that the data have shown.
+const leastMean, leastBest, manyFirms = 0.25, 0.6, 10
 
 // Efficiency warns of a fit whose efficiencies are not to be believed, and names
 // the likely cause. The sample is the model's own, with every term that it adds.
@@ -31,7 +31,7 @@ func Efficiency(sample *models.Sample, result *models.Result) []models.Warning {
 		}
 	}
 	mean, best := stat.Mean(efficiency, sample.Weights), floats.Max(efficiency)
-	absurd := mean < leastMean || best < leastBest
+	absurd := mean < leastMean || best < leastBest && sample.Firms() >= manyFirms
 	if time := times(sample); movesWithTime(sample, time) && !hasTrend(sample, time) && (absurd || noiseTrend(sample, time, inefficiency) > 2) {
 		return []models.Warning{warn("decay_as_trend", "inefficiency may change with time but the frontier may not, and the fit looks to be using "+
 			"the one for the other: technical change is then read as a change in efficiency (its mean is %.2f, and the best row's %.2f). "+
