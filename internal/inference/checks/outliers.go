@@ -151,5 +151,5 @@ func leaveOut(numbers []int) string {
 	if len(numbers) > mostListed {
 		which = fmt.Sprintf("the first %d", mostListed)
 	}
-	return fmt.Sprintf(`to fit without %s, put where = "!(row() %%in%% c(%s))" under [data]`, which, strings.Join(listed, ", "))
+	return fmt.Sprintf(`to fit without %s, put where = "!(row() %%in%% c(%s))" under [data], with & before any condition that is there`, which, strings.Join(listed, ", "))
 }
