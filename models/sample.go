@@ -6,7 +6,7 @@ package models
 // one element for each row used, in the file's order. Fits share a Sample and
 // never write to it.
 type Sample struct {
-	// Cost is true for a cost frontier, where inefficiency raises the outcome.
+	// Cost is true where inefficiency raises the outcome, as on a cost frontier.
 	Cost    bool
 	Outcome Term
 
@@ -25,6 +25,9 @@ type Sample struct {
 
 	// Inputs holds the variables that the terms' Factors name.
 	Inputs []Input
+	Roles  Roles
+	// Distance is nil but for a distance function.
+	Distance *Distance
 
 	// Firm gives each row's index in FirmIDs, which is sorted, so that the
 	// order of the rows does not show in it. Without an id each row is a firm.

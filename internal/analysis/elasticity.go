@@ -9,7 +9,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/bsfa-go/bsfa/internal/inference/terms"
+	"github.com/bsfa-go/bsfa/internal/inference/restriction"
+	"github.com/bsfa-go/bsfa/internal/inference/theory"
 	"github.com/bsfa-go/bsfa/models"
 )
 
@@ -18,10 +19,10 @@ type Elasticity struct {
 	Variable string
 	Interval
 	// Logged is false for a variable not known to be a log, such as a trend. Its
-	// slope is then no elasticity, and its Negative is NaN.
+	// slope is then no elasticity.
 	Logged bool
-	// Min and Max are over the rows, and Negative is the share of rows that break
-	// monotonicity in this variable, all at the point estimates.
+	// Min and Max are over the rows, and Negative is the share of rows where it is
+	// below zero, all at the point estimates. Negative is NaN unless Logged.
 	Min, Max, Negative float64
 }
 
@@ -29,114 +30,139 @@ type Elasticity struct {
 type Technology struct {
 	Elasticities []Elasticity
 	// Returns is the returns to scale in the variables of Scale, and nil when those
-	// are not known: the sum of their elasticities, or its reciprocal for a cost frontier.
-	Returns *Interval
-	Scale   []string
-	// NotMonotone is the share of rows where any elasticity is negative, and NaN
-	// when no variable is Logged.
-	NotMonotone float64
+	// are not known. Density leaves out those of size, and is nil without any.
+	Returns, Density *Interval
+	Scale            []string
+	// TechnicalChange is the gain for a unit of the trend, and nil without one.
+	TechnicalChange *Interval
 	// Notes state how the figures were made.
 	Notes []string
 }
 
+// function reads the frontier by its roles, or else by what a restriction lists.
+func (f *Fit) function() *theory.Function {
+	return theory.New(f.Sample, restriction.ScaleVariables(f.Spec.Restrictions, f.Sample.Frontier)...)
+}
+
+// beta picks the frontier's coefficients out of the parameters.
+func (f *Fit) beta(parameters []float64) []float64 {
+	return parameters[f.Layout.Start(f.Layout.Find(models.Frontier)):][:len(f.Sample.Frontier)]
+}
+
 // Technology differentiates the frontier.
 func (f *Fit) Technology() (*Technology, error) {
-	places := f.frontierPlaces()
-	frontier, outcome := terms.New(f.Sample, f.Sample.Frontier), terms.New(f.Sample, models.Design{f.Sample.Outcome})
-	products := findProducts(frontier)
-	variables := slices.DeleteFunc(frontier.Variables(), frontier.IsIndicator)
-	for _, variable := range outcome.Variables() {
-		if divides := floats.Max(outcome.Slope(0, variable)) < 0; divides && !slices.Contains(variables, variable) && len(outcome.Variables()) > 1 {
-			variables = append(variables, variable)
-		}
+	function := f.function()
+	rows, all := function.Rows(0, f.Sample.Rows()), f.slopesOf(function)
+	forms, weights := make([]form, len(all)), make([]float64, len(f.Sample.Frontier))
+	for k, s := range all {
+		forms[k] = f.newForm(rows.Derivative(s.by).Mean(weights, f.Sample.Weights), f.frontierPlaces(), weights)
 	}
-	t := &Technology{NotMonotone: math.NaN(), Scale: f.scaleVariables(variables, outcome.Variables())}
-	estimates, broken := f.estimates(), make([]float64, f.Sample.Rows())
-	var forms []form
-	total := f.newForm(0, nil, nil)
-	for _, variable := range variables {
-		// A numeraire that divides the outcome comes back to the frontier's side.
-		byRow, weights := make([]float64, f.Sample.Rows()), make([]float64, len(places))
-		if slope := outcome.Slope(0, variable); slope != nil {
-			floats.Sub(byRow, slope)
-		}
-		offset := stat.Mean(byRow, f.Sample.Weights)
-		for j, place := range places {
-			if slope := frontier.Slope(j, variable); slope != nil {
-				weights[j] = stat.Mean(slope, f.Sample.Weights)
-				floats.AddScaled(byRow, estimates[place], slope)
-			}
-		}
-		mean := f.newForm(offset, places, weights)
-		forms = append(forms, mean)
-		e := Elasticity{Variable: variable, Min: floats.Min(byRow), Max: floats.Max(byRow), Negative: math.NaN()}
-		if slices.Contains(t.Scale, variable) {
-			total.offset += offset
-			floats.Add(total.weights, mean.weights)
-		}
-		if e.Logged = slices.Contains(t.Scale, variable) || looksLogged.MatchString(variable); e.Logged && !floats.HasNaN(byRow) {
-			e.Negative = markNegative(byRow, broken, f.Sample.Weights)
-			t.NotMonotone = stat.Mean(broken, f.Sample.Weights)
-		}
-		t.Elasticities = append(t.Elasticities, e)
-	}
-	intervals, err := f.intervals(append(forms, total))
+	intervals, err := f.intervals(forms)
 	if err != nil {
 		return nil, err
 	}
-	for k := range t.Elasticities {
-		t.Elasticities[k].Interval = intervals[k]
-	}
-	if t.Scale != nil {
-		if t.Returns = &intervals[len(forms)]; f.Sample.Cost {
-			t.Returns = reciprocal(*t.Returns)
+	t := &Technology{Scale: theory.Names(function.Scale), Notes: f.technologyNotes(function)}
+	beta, byRow := f.beta(f.estimates()), make([]float64, rows.Count)
+	derived := map[string]**Interval{returnsToScale: &t.Returns, returnsToDensity: &t.Density, technicalChange: &t.TechnicalChange}
+	for k, s := range all {
+		if mean := s.figure(intervals[k]); derived[s.name] != nil {
+			*derived[s.name] = &mean
+			continue
 		}
-	}
-	t.Notes = f.technologyNotes(t.Scale, variables)
-	if products != nil {
-		t.Notes = append(t.Notes, "The slopes take in the columns that are squares or products of others: "+strings.Join(products, ", ")+".")
+		rows.Derivative(s.by).Apply(byRow, beta)
+		e := Elasticity{s.by.Name, intervals[k], s.by.Logged, floats.Min(byRow), floats.Max(byRow), math.NaN()}
+		if e.Logged && !floats.HasNaN(byRow) {
+			for row, value := range byRow {
+				byRow[row] = truth(value < -theory.Tolerance)
+			}
+			e.Negative = stat.Mean(byRow, f.Sample.Weights)
+		}
+		t.Elasticities = append(t.Elasticities, e)
 	}
 	return t, nil
 }
 
-// markNegative sets broken to 1 where the slope is negative, and returns the
-// share of such rows. It writes over slope.
-func markNegative(slope, broken, weights []float64) float64 {
-	for row, value := range slope {
-		if slope[row] = 0; value < 0 {
-			slope[row], broken[row] = 1, 1
-		}
-	}
-	return stat.Mean(slope, weights)
+// The names of columns.
+const (
+	returnsToScale   = "returns_to_scale"
+	returnsToDensity = "returns_to_density"
+	technicalChange  = "technical_change"
+)
+
+// A slope is a figure that one derivative of the frontier gives.
+type slope struct {
+	name string
+	by   theory.Variable
+	// The figure is sign times the derivative, or 1 over that.
+	sign    float64
+	inverse bool
 }
 
-// reciprocal inverts the bounds themselves, since a reciprocal need have no
-// moments. They are NaN if the interval holds zero.
-func reciprocal(i Interval) *Interval {
-	inverse := &Interval{1 / i.Estimate, i.SD / (i.Estimate * i.Estimate), 1 / i.Upper, 1 / i.Lower}
-	if i.Lower <= 0 && i.Upper >= 0 {
-		inverse.Lower, inverse.Upper = math.NaN(), math.NaN()
+func (f *Fit) slopesOf(function *theory.Function) (all []slope) {
+	for _, v := range function.Variables {
+		all = append(all, slope{name: "elasticity[" + v.Name + "]", by: v, sign: 1})
 	}
-	return inverse
+	if function.Scale != nil {
+		all = append(all, slope{returnsToScale, theory.Sum(function.Scale), function.ScaleSign(), function.SavesInputs()})
+	}
+	if function.Density != nil {
+		all = append(all, slope{returnsToDensity, theory.Sum(function.Density), function.ScaleSign(), function.SavesInputs()})
+	}
+	if trend := function.Named(theory.Names(function.Trend)...); len(trend) == 1 && len(function.Trend) == 1 {
+		all = append(all, slope{name: technicalChange, by: trend[0], sign: f.Sample.Sign()})
+	}
+	return all
 }
 
-func (f *Fit) technologyNotes(scale, variables []string) []string {
+// figure inverts the bounds themselves, since a reciprocal need have no moments.
+// They are NaN if the derivative's interval holds zero.
+func (s slope) figure(i Interval) Interval {
+	if s.sign < 0 {
+		i = Interval{-i.Estimate, i.SD, -i.Upper, -i.Lower}
+	}
+	switch {
+	case !s.inverse:
+		return i
+	case i.Lower <= 0 && i.Upper >= 0:
+		i.Lower, i.Upper = math.NaN(), math.NaN()
+	}
+	return Interval{1 / i.Estimate, i.SD / (i.Estimate * i.Estimate), 1 / i.Upper, 1 / i.Lower}
+}
+
+func (f *Fit) technologyNotes(function *theory.Function) []string {
 	notes := []string{"Elasticities are the frontier's, averaged over the rows, with inefficiency held fixed."}
-	switch names := strings.Join(scale, ", "); {
-	case scale == nil && f.Sample.Cost:
-		notes = append(notes, `Returns to scale need the outputs' names: give the model a restriction such as "constant-returns(log(Y))".`)
-	case scale == nil:
-		notes = append(notes, `Returns to scale need to know which variables are the logs of inputs: give the model a restriction such as "constant-returns(lnK, lnL)".`)
-	case f.Sample.Cost:
-		notes = append(notes, fmt.Sprintf("Returns to scale are 1 over the summed cost elasticities of %s.", names))
-	default:
-		notes = append(notes, fmt.Sprintf("Returns to scale are the summed elasticities of %s.", names))
+	if f.Sample.Distance != nil {
+		notes[0] = "Elasticities are those of the distance, averaged over the rows."
 	}
-	if note := nested(variables); note != "" {
+	rule := "the summed elasticities of "
+	if function.ScaleSign() < 0 {
+		rule = "minus " + rule
+	}
+	if function.SavesInputs() {
+		rule = "1 over " + rule
+	}
+	switch {
+	case function.Scale == nil && function.SavesInputs():
+		notes = append(notes, `Returns to scale need the outputs' names, as in roles = { outputs = ["log(Y)"] }.`)
+	case function.Scale == nil:
+		notes = append(notes, `Returns to scale need to know which variables are the logs of inputs, as in roles = { inputs = ["lnK", "lnL"] }.`)
+	default:
+		notes = append(notes, "Returns to scale are "+rule+strings.Join(theory.Names(function.Scale), ", ")+".")
+	}
+	if function.Density != nil {
+		notes = append(notes, "Returns to density are the same for "+strings.Join(theory.Names(function.Density), ", ")+" alone.")
+	}
+	if slices.ContainsFunc(f.slopesOf(function), func(s slope) bool { return s.name == technicalChange }) {
+		notes = append(notes, fmt.Sprintf("Technical change is the gain in logs for a unit of %s; progress is positive.", function.Trend[0].Name))
+	}
+	if note := function.Nested(); note != "" {
 		notes = append(notes, note)
 	}
 	if f.Layout.Has(models.Spillover) {
 		notes = append(notes, "These hold the neighbours' outcomes fixed; the model's impacts add the spillovers.")
+	}
+	if function.Products != nil {
+		notes = append(notes, "The slopes take in the columns that are squares or products of others: "+strings.Join(function.Products, ", ")+".")
 	}
 	return notes
 }

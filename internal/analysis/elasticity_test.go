@@ -48,9 +48,10 @@ func TestTranslogAgainstTheTextbookFormula(t *testing.T) {
 		checkNear(t, "returns", got.Returns.Estimate, want.Estimate, 1e-12)
 		checkNear(t, "their sd", got.Returns.SD, want.SD, 1e-12)
 		checkNear(t, "their lower bound", got.Returns.Lower, want.Lower, 0.08*want.SD)
-		checkNear(t, "the share negative in capital", got.Elasticities[0].Negative, negative, 1e-12)
-		checkNear(t, "the share not monotone", got.NotMonotone, either, 1e-12)
-		if trend := got.Elasticities[2]; trend.Variable != "year" || trend.Logged || !math.IsNaN(trend.Negative) {
+		regularity := must(fit.Regularity())
+		checkNear(t, "the share negative in capital", regularity.Conditions[0].Fails, negative, 1e-12)
+		checkNear(t, "the share not monotone", regularity.NotMonotone, either, 1e-12)
+		if trend := got.Elasticities[2]; trend.Variable != "year" || trend.Logged || got.TechnicalChange.Estimate != trend.Estimate {
 			t.Errorf("the trend is %+v", trend)
 		}
 	}

@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/bsfa-go/bsfa/internal/inference/terms"
+	"github.com/bsfa-go/bsfa/internal/inference/theory"
 	"github.com/bsfa-go/bsfa/models"
 )
 
@@ -36,12 +37,30 @@ func expandShorthand(text string, layout models.Layout, sample *models.Sample) (
 		equations, err := noProducts(inputs, sample.Frontier, first, count)
 		return equations, true, err
 	}
-	if inputs == nil {
+	function := theory.New(sample)
+	switch {
+	case inputs != nil:
+	case function.Guessed:
 		if inputs, err = loggedInputs(sample); err != nil {
 			return nil, true, err
 		}
+	case function.Scale == nil:
+		return nil, true, errors.New("returns to scale need the inputs, or the outputs where inputs are saved; name them under roles")
+	default:
+		inputs = theory.Names(function.Scale)
 	}
-	return unitElasticity(inputs, sample.Frontier, first, count), true, nil
+	return unitElasticity(function, inputs, first, count), true, nil
+}
+
+// ScaleVariables returns those that the first constant-returns among some restrictions lists, or nil.
+func ScaleVariables(texts []string, frontier models.Design) []string {
+	for _, text := range texts {
+		if match := shorthand.FindStringSubmatch(squeeze(text)); match != nil && match[1] != "" && match[2] != "" {
+			listed, _ := namedInputs(match[2], frontier)
+			return listed
+		}
+	}
+	return nil
 }
 
 // namedInputs reads the list between a shorthand's brackets.
@@ -63,12 +82,12 @@ func namedInputs(list string, frontier models.Design) ([]string, error) {
 // loggedInputs takes every logged variable for an input, where that is safe.
 func loggedInputs(sample *models.Sample) ([]string, error) {
 	if sample.Cost {
-		return nil, fmt.Errorf("a cost frontier's returns rest on its outputs alone; name them, as in %s(log(Y))", constantReturns)
+		return nil, fmt.Errorf("a cost frontier's returns rest on its outputs alone; name them under roles, or as in %s(log(Y))", constantReturns)
 	}
 	inputs := slices.DeleteFunc(terms.Variables(sample.Frontier...), func(name string) bool { return !strings.HasPrefix(name, "log(") })
 	isRatio := func(name string) bool { return strings.Contains(name, "/") }
 	if len(inputs) == 0 || slices.ContainsFunc(inputs, isRatio) || isRatio(sample.Outcome.Name) || len(terms.Variables(sample.Outcome)) > 1 {
-		return nil, fmt.Errorf("it is not clear which terms are the logs of inputs; name them, as in %s(lnK, lnL), "+
+		return nil, fmt.Errorf("it is not clear which terms are the logs of inputs; name them under roles, or as in %s(lnK, lnL), "+
 			"or write the equation out", constantReturns)
 	}
 	return inputs, nil
@@ -93,21 +112,20 @@ func noProducts(inputs []string, frontier models.Design, first, count int) ([]Eq
 	return equations, nil
 }
 
-// unitElasticity asks that the inputs' elasticities sum to 1 at every point.
-// That sum is a polynomial in the variables, and each monomial gives an equation.
-func unitElasticity(inputs []string, frontier models.Design, first, count int) []Equation {
-	byMonomial := map[string][]float64{"": make([]float64, count)}
-	for j, term := range frontier {
-		for _, m := range slope(term, inputs) {
-			slices.Sort(m.variables)
-			key := strings.Join(m.variables, "\x00")
-			if byMonomial[key] == nil {
-				byMonomial[key] = make([]float64, count)
+// unitElasticity asks that the variables' scale elasticity be 1 at every point.
+// It is a polynomial, and each monomial gives an equation.
+func unitElasticity(function *theory.Function, variables []string, first, count int) []Equation {
+	offset, byTerm := function.SlopePolynomials(variables)
+	byMonomial := map[terms.Monomial][]float64{"": make([]float64, count)}
+	for j, polynomial := range byTerm {
+		for monomial, weight := range polynomial {
+			if byMonomial[monomial] == nil {
+				byMonomial[monomial] = make([]float64, count)
 			}
-			byMonomial[key][first+j] += m.weight
+			byMonomial[monomial][first+j] = weight
 		}
 	}
-	equations := []Equation{{Weights: byMonomial[""], Value: 1}}
+	equations := []Equation{{Weights: byMonomial[""], Value: function.ScaleSign() - offset}}
 	for _, key := range slices.Sorted(maps.Keys(byMonomial))[1:] {
 		equations = append(equations, Equation{Weights: byMonomial[key]})
 		cancel(equations[0].Weights, byMonomial[key])
@@ -134,37 +152,4 @@ func cancel(weights, zero []float64) {
 			return
 		}
 	}
-}
-
-type monomial struct {
-	weight    float64
-	variables []string
-}
-
-// slope differentiates a term as all the inputs rise together.
-func slope(term models.Term, inputs []string) []monomial {
-	term = terms.Expand(term)
-	scale, all := term.Scale, term.Factors
-	var sum []monomial
-	for f, factor := range all {
-		rate := 0.0
-		for _, part := range factor.Parts {
-			if slices.Contains(inputs, part.Input) {
-				rate += part.Weight
-			}
-		}
-		product := []monomial{{weight: scale * rate}}
-		for _, other := range slices.Concat(all[:f], all[f+1:]) {
-			var next []monomial
-			for _, m := range product {
-				next = append(next, monomial{m.weight * other.Offset, slices.Clone(m.variables)})
-				for _, part := range other.Parts {
-					next = append(next, monomial{m.weight * part.Weight, append(slices.Clone(m.variables), part.Input)})
-				}
-			}
-			product = next
-		}
-		sum = append(sum, product...)
-	}
-	return sum
 }

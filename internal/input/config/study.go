@@ -64,6 +64,7 @@ type Model struct {
 	Endogenous, Instruments                         []string
 	// Exogenous, when not nil, replaces the model's own terms in the reduced forms.
 	Exogenous []string
+	Roles     Roles
 	// Weights and Cluster name columns.
 	Weights, Cluster string
 	// Restrictions are linear equations in the parameters, to be tested.

@@ -94,7 +94,7 @@ func (a *assembly) buildEquations() error {
 			a.list(term, e.key)
 		}
 	}
-	return nil
+	return a.resolveRoles(sample.Frontier)
 }
 
 // checkColumns looks at the file's own numbers, since a term such as log(x) hides a code.

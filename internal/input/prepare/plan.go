@@ -16,6 +16,7 @@ type plan struct {
 	// equations has the frontier first, and only those that the model has.
 	equations                          []equation
 	endogenous, instruments, exogenous []*formula.Formula
+	casts                              []cast
 	// These name columns as the file spells them.
 	weights, cluster string
 	inputs           []string
@@ -42,6 +43,9 @@ func planOfKind(spec config.Model, columns formula.Columns) (*plan, error) {
 func newPlan(spec config.Model, schema config.Schema, inputs []string, columns formula.Columns) (*plan, error) {
 	p := &plan{spec: spec, inputNames: inputs}
 	if err := p.parseEquations(schema, columns); err != nil {
+		return nil, err
+	}
+	if err := p.parseRoles(columns); err != nil {
 		return nil, err
 	}
 	// The instruments count even when nothing is endogenous, so that the naive fit has the same rows.

@@ -21,6 +21,7 @@ const impliedDraws = 2000
 type fit struct {
 	*compare.Entry
 	technology *analysis.Technology
+	regularity *analysis.Regularity
 	effects    []analysis.Effect
 	curves     []analysis.Curve
 	firms      []analysis.Firm
@@ -55,6 +56,7 @@ func analyse(ctx context.Context, run *compare.Run, entry *compare.Entry, thread
 		return f
 	}
 	try("elasticities", func() (err error) { f.technology, err = a.Technology(); return err })
+	try("check of theory", func() (err error) { f.regularity, err = a.Regularity(); return err })
 	try("plot of the inefficiency equation", func() (err error) { f.curves, err = a.InefficiencyCurves(); return err })
 	try("summary of the restrictions", func() (err error) { f.restrictions, err = a.Restrictions(); return err })
 	try("summary of the Mundlak slopes", func() (err error) { f.mundlak, err = a.MundlakSlopes(); return err })
@@ -101,16 +103,7 @@ func (f *fit) warnings() []models.Warning {
 	warn := func(code, format string, args ...any) {
 		found = append(found, models.Warning{Code: code, Message: f.Name + ": " + fmt.Sprintf(format, args...)})
 	}
-	if t := f.technology; t != nil && t.NotMonotone > 0 {
-		var inputs []string
-		for _, e := range t.Elasticities {
-			if e.Negative > 0 {
-				inputs = append(inputs, e.Variable)
-			}
-		}
-		warn("not_monotone", "The estimated elasticity of %s is negative in %s of the rows, which breaks monotonicity.",
-			strings.Join(inputs, " or "), report.Percent(t.NotMonotone).Text)
-	}
+	f.warnOfTheory(warn)
 	if missed := f.missedFeatures(); missed != nil {
 		warn("predictive_check", "Data simulated from the model do not reproduce the residuals' %s.", wording.List(missed))
 	}
@@ -145,6 +138,7 @@ func (f *fit) section(run *compare.Run, panels int) *section {
 
 	s.heading("Technology and the determinants of inefficiency")
 	s.table(f.elasticityTable())
+	s.table(f.theoryTable())
 	s.table(f.effectTable())
 	s.figure(f.curveFigure())
 

@@ -1,7 +1,6 @@
 package page
 
 import (
-	"math"
 	"slices"
 
 	"github.com/bsfa-go/bsfa/internal/analysis"
@@ -32,10 +31,61 @@ func (f *fit) elasticityTable() report.Table {
 	if t.Returns != nil {
 		table.Add(report.Text("returns to scale"), intervalCell(*t.Returns))
 	}
-	if !math.IsNaN(t.NotMonotone) {
-		table.Notes = append(slices.Clone(t.Notes), report.Percent(t.NotMonotone).Text+" of the rows break monotonicity.")
+	if t.Density != nil {
+		table.Add(report.Text("returns to density"), intervalCell(*t.Density))
+	}
+	if t.TechnicalChange != nil {
+		table.Add(report.Text("technical change"), intervalCell(*t.TechnicalChange))
 	}
 	return f.Own(table)
+}
+
+func (f *fit) theoryTable() report.Table {
+	r := f.regularity
+	if r == nil {
+		return report.Table{}
+	}
+	table := report.Table{Name: "theory", Title: "Monotonicity and curvature", Columns: []report.Column{
+		report.TextColumn("theory asks that it be"), report.NamedColumn("rows that fail", "fails"), report.NamedColumn("rows that surely fail", "rejected")},
+		Notes: []string{"A row fails at the point estimates, and surely fails if the condition holds in under 2.5% of the draws."}}
+	for _, c := range r.Conditions {
+		table.Add(report.Text(c.Text), report.Percent(c.Fails), report.Percent(c.Rejected))
+	}
+	if r.Guessed {
+		table.Notes = append(table.Notes, guessedRoles)
+	}
+	return f.Own(table)
+}
+
+const guessedRoles = "The variables' roles were inferred from their names; set roles if that is wrong."
+
+// manyRows is the share of rows in which theory may fail without a warning. A flexible form seldom obeys it at the edge of the data.
+const manyRows = 0.05
+
+func (f *fit) warnOfTheory(warn func(code, format string, args ...any)) {
+	r := f.regularity
+	if r == nil {
+		return
+	}
+	failed := func(curvature bool) string {
+		var texts []string
+		for _, c := range r.Conditions {
+			if c.Curvature == curvature && c.Fails > 0 {
+				texts = append(texts, "not "+c.Text+" in "+report.Percent(c.Fails).Text)
+			}
+		}
+		return wording.List(texts)
+	}
+	advice := "Elasticities and efficiencies there describe no possible technology."
+	if r.Guessed {
+		advice += " " + guessedRoles
+	}
+	if r.NotMonotone > manyRows {
+		warn("not_monotone", "The frontier breaks monotonicity in %s of the rows: it is %s. %s", report.Percent(r.NotMonotone).Text, failed(false), advice)
+	}
+	if r.NotCurved > manyRows {
+		warn("not_curved", "The frontier has the wrong curvature: it is %s of the rows. %s", failed(true), advice)
+	}
 }
 
 func (f *fit) effectTable() report.Table {

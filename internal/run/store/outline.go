@@ -17,23 +17,35 @@ type outline struct {
 type elsewhere *struct{}
 
 type savedSample struct {
-	Cost             bool          `json:"Cost"`
-	Outcome          savedTerm     `json:"Outcome"`
-	Frontier         []savedTerm   `json:"Frontier"`
-	Inefficiency     []savedTerm   `json:"Inefficiency"`
-	InefficiencyMean []savedTerm   `json:"InefficiencyMean"`
-	Noise            []savedTerm   `json:"Noise"`
-	Endogenous       []savedTerm   `json:"Endogenous"`
-	Exogenous        []savedTerm   `json:"Exogenous"`
-	Inputs           []savedInput  `json:"Inputs"`
-	Firm             elsewhere     `json:"Firm"`
-	FirmIDs          elsewhere     `json:"FirmIDs"`
-	HasID            bool          `json:"HasID"`
-	Period           elsewhere     `json:"Period"`
-	Periods          []savedPeriod `json:"Periods"`
-	Row              elsewhere     `json:"Row"`
-	Weights          elsewhere     `json:"Weights"`
-	Cluster          elsewhere     `json:"Cluster"`
+	Cost             bool           `json:"Cost"`
+	Outcome          savedTerm      `json:"Outcome"`
+	Frontier         []savedTerm    `json:"Frontier"`
+	Inefficiency     []savedTerm    `json:"Inefficiency"`
+	InefficiencyMean []savedTerm    `json:"InefficiencyMean"`
+	Noise            []savedTerm    `json:"Noise"`
+	Endogenous       []savedTerm    `json:"Endogenous"`
+	Exogenous        []savedTerm    `json:"Exogenous"`
+	Inputs           []savedInput   `json:"Inputs"`
+	Firm             elsewhere      `json:"Firm"`
+	FirmIDs          elsewhere      `json:"FirmIDs"`
+	HasID            bool           `json:"HasID"`
+	Period           elsewhere      `json:"Period"`
+	Periods          []savedPeriod  `json:"Periods"`
+	Row              elsewhere      `json:"Row"`
+	Weights          elsewhere      `json:"Weights"`
+	Cluster          elsewhere      `json:"Cluster"`
+	Distance         *savedDistance `json:"Distance,omitempty"`
+}
+
+type savedDistance struct {
+	Numeraire string              `json:"Numeraire"`
+	Terms     []savedDistanceTerm `json:"Terms"`
+}
+
+type savedDistanceTerm struct {
+	Name    string             `json:"Name"`
+	Offset  float64            `json:"Offset"`
+	Weights map[string]float64 `json:"Weights"`
 }
 
 type savedTerm struct {
@@ -70,8 +82,9 @@ func saveSample(s *models.Sample) savedSample {
 		Cost: s.Cost, HasID: s.HasID, Outcome: saveTerm(s.Outcome), Frontier: each(s.Frontier, saveTerm),
 		Inefficiency: each(s.Inefficiency, saveTerm), InefficiencyMean: each(s.InefficiencyMean, saveTerm),
 		Noise: each(s.Noise, saveTerm), Endogenous: each(s.Endogenous, saveTerm), Exogenous: each(s.Exogenous, saveTerm),
-		Inputs:  each(s.Inputs, func(i models.Input) savedInput { return savedInput{Name: i.Name} }),
-		Periods: each(s.Periods, func(p models.Period) savedPeriod { return savedPeriod{p.Label, p.Time} }),
+		Inputs:   each(s.Inputs, func(i models.Input) savedInput { return savedInput{Name: i.Name} }),
+		Periods:  each(s.Periods, func(p models.Period) savedPeriod { return savedPeriod{p.Label, p.Time} }),
+		Distance: saveDistance(s.Distance),
 	}
 }
 
@@ -81,9 +94,24 @@ func (s savedSample) restore() *models.Sample {
 		Cost: s.Cost, HasID: s.HasID, Outcome: term(s.Outcome), Frontier: each(s.Frontier, term),
 		Inefficiency: each(s.Inefficiency, term), InefficiencyMean: each(s.InefficiencyMean, term),
 		Noise: each(s.Noise, term), Endogenous: each(s.Endogenous, term), Exogenous: each(s.Exogenous, term),
-		Inputs:  each(s.Inputs, func(i savedInput) models.Input { return models.Input{Name: i.Name} }),
-		Periods: each(s.Periods, func(p savedPeriod) models.Period { return models.Period{Label: p.Label, Time: p.Time} }),
+		Inputs:   each(s.Inputs, func(i savedInput) models.Input { return models.Input{Name: i.Name} }),
+		Periods:  each(s.Periods, func(p savedPeriod) models.Period { return models.Period{Label: p.Label, Time: p.Time} }),
+		Distance: s.Distance.restore(),
 	}
+}
+
+func saveDistance(d *models.Distance) *savedDistance {
+	if d == nil {
+		return nil
+	}
+	return &savedDistance{d.Numeraire, each(d.Terms, func(t models.DistanceTerm) savedDistanceTerm { return savedDistanceTerm(t) })}
+}
+
+func (d *savedDistance) restore() *models.Distance {
+	if d == nil {
+		return nil
+	}
+	return &models.Distance{Numeraire: d.Numeraire, Terms: each(d.Terms, func(t savedDistanceTerm) models.DistanceTerm { return models.DistanceTerm(t) })}
 }
 
 func saveTerm(t models.Term) savedTerm {

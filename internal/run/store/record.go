@@ -82,6 +82,10 @@ func (r Record) mark() string { return hashText(fmt.Sprintf("%q", r.Fingerprint)
 // which may have had the same fingerprint and fewer draws.
 func (r Record) goal() string {
 	text := fmt.Sprintf("%s %q", r.mark(), r.Spec.Restrictions)
+	// A restriction's shorthand follows the roles.
+	if roles := fmt.Sprintf(" %q", r.Spec.Roles); len(r.Spec.Restrictions) > 0 && roles != fmt.Sprintf(" %q", config.Roles{}) {
+		text += roles
+	}
 	if r.Chains != nil {
 		text += fmt.Sprintf(" %d %d %v", r.Chains.Count, r.Chains.Draws, r.Chains.TargetESS)
 	}

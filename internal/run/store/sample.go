@@ -69,6 +69,7 @@ func (m *Model) Sample() (sample *models.Sample, err error) {
 		if sample = decodeSample(splitSections(data)); sample == nil {
 			return &Damage{Path: path}
 		}
+		sample.Roles = models.Roles(m.Spec.Roles)
 		return nil
 	})
 	return sample, err

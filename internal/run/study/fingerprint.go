@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/bsfa-go/bsfa/internal/input/config"
 	"github.com/bsfa-go/bsfa/internal/run/fingerprint"
 	"github.com/bsfa-go/bsfa/internal/run/store"
 	"github.com/bsfa-go/bsfa/sampler"
@@ -24,6 +25,8 @@ var formulaKeys = []string{
 func fingerprintOf(record store.Record, sampleHash string) (fingerprint.Fingerprint, error) {
 	spec := record.Spec
 	spec.Name, spec.Restrictions, spec.Seed = "", nil, 0
+	// Roles say how to read a fit, and change one only through the sample.
+	spec.Roles = config.Roles{}
 	keys, err := fingerprint.InRun.Model("", spec)
 	traits := keys.Flat()
 	if chains := record.Chains; chains != nil {

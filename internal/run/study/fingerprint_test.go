@@ -28,7 +28,7 @@ var (
 	// ignored keys may change under saved work. The seed of a model is that of [chains].
 	ignored = strings.Fields(`
 		chains.count chains.draws chains.target_ess chains.max_time
-		name seed restrictions
+		name seed roles restrictions
 	`)
 )
 

@@ -1,4 +1,4 @@
-package analysis
+package terms
 
 import (
 	"fmt"
@@ -7,7 +7,6 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/bsfa-go/bsfa/internal/inference/terms"
 	"github.com/bsfa-go/bsfa/internal/numeric/regress"
 	"github.com/bsfa-go/bsfa/models"
 )
@@ -22,17 +21,17 @@ const (
 	leastLevels = 6
 )
 
-// findProducts rewrites each term that is a square or a product made outside the
+// FindProducts rewrites each term that is a square or a product made outside the
 // formula, as a translog's often are, so that slopes take it in. It returns a
 // description of each.
-func findProducts(e terms.Equation) (found []string) {
+func (e Equation) FindProducts() (found []string) {
 	variables := slices.DeleteFunc(e.Variables(), e.IsIndicator)
 	if len(variables) < 2 {
 		return nil
 	}
 	short := map[string][]float64{}
 	for _, name := range variables {
-		short[name] = everyNth(slices.Clone(e.Values[name]), max(len(e.Values[name])/screeningRows, 1))
+		short[name] = Spaced(e.Values[name], min(screeningRows, len(e.Values[name])))
 	}
 	var products []string
 	for i, a := range variables {
@@ -48,6 +47,15 @@ func findProducts(e terms.Equation) (found []string) {
 		}
 	}
 	return found
+}
+
+// Spaced returns count of the values, evenly spaced.
+func Spaced(values []float64, count int) []float64 {
+	chosen := make([]float64, count)
+	for i := range chosen {
+		chosen[i] = values[i*len(values)/count]
+	}
+	return chosen
 }
 
 // bilinear returns the columns 1, a, b and ab, with a and b centred.
@@ -68,7 +76,7 @@ func explains(fit regress.Fit, column []float64) bool {
 
 // rewrite puts the product in place of the variable, if that is one on every row
 // and makes up a whole term. It drops a constant, which no slope sees.
-func rewrite(e terms.Equation, name, a, b string) bool {
+func rewrite(e Equation, name, a, b string) bool {
 	column, columns := e.Values[name], bilinear(e.Values[a], e.Values[b])
 	fit := regress.LeastSquares(column, columns, nil)
 	// A ratio is near the product's partner, and a smooth function near a parabola,
