@@ -1,6 +1,8 @@
 package inference
 
 import (
+	"slices"
+
 	"gonum.org/v1/gonum/mat"
 )
 
@@ -94,6 +96,25 @@ func Rows(covariance *mat.SymDense) [][]float64 {
 		rows[i] = mat.Row(nil, i, covariance)
 	}
 	return rows
+}
+
+// Combine returns the covariance of weighted sums of the parameters. It reads nothing
+// of a parameter with no weight, whose variance may have been withheld as NaN.
+func Combine(weights, covariance [][]float64) [][]float64 {
+	var used []int
+	for j := range covariance {
+		if slices.ContainsFunc(weights, func(sum []float64) bool { return sum[j] != 0 }) {
+			used = append(used, j)
+		}
+	}
+	if len(used) == 0 {
+		return nil
+	}
+	bread := mat.NewDense(len(weights), len(used), nil)
+	for i, sum := range weights {
+		bread.SetRow(i, Pick(sum, used))
+	}
+	return Rows(Sandwich(bread, mat.NewSymDense(len(used), slices.Concat(Select(covariance, used)...))))
 }
 
 // Select returns the covariance of some of the parameters.

@@ -55,23 +55,16 @@ func AtEdge(test models.Test) models.Test {
 // Restrictions gives a Wald test of each of the user's hypotheses.
 func Restrictions(hypotheses []restriction.Hypothesis, values []float64, covariance [][]float64) []models.Test {
 	var tests []models.Test
-	whole := mat.NewSymDense(len(values), nil)
-	for i, row := range covariance {
-		for j := i; j < len(row); j++ {
-			whole.SetSym(i, j, row[j])
-		}
-	}
 	for number, hypothesis := range hypotheses {
-		gaps, weights := make([]float64, len(hypothesis.Equations)), mat.NewDense(len(hypothesis.Equations), len(values), nil)
+		gaps, weights := make([]float64, len(hypothesis.Equations)), make([][]float64, len(hypothesis.Equations))
 		for i, equation := range hypothesis.Equations {
-			gaps[i] = equation.Gap(values)
-			weights.SetRow(i, equation.Weights)
+			gaps[i], weights[i] = equation.Gap(values), equation.Weights
 		}
 		name, null := fmt.Sprintf("restriction[%d]", number+1), hypothesis.String()
 		if isShorthand := !strings.Contains(hypothesis.Text, "="); isShorthand && len(gaps) > 3 {
 			null = fmt.Sprintf("%s: %s, and %d more equations", hypothesis.Text, hypothesis.Equations[0].Text, len(gaps)-1)
 		}
-		tests = append(tests, Wald(name, null, gaps, Rows(Sandwich(weights, whole))))
+		tests = append(tests, Wald(name, null, gaps, Combine(weights, covariance)))
 	}
 	return tests
 }

@@ -28,9 +28,7 @@ func TestFullReproducesThePooledReferences(t *testing.T) {
 			near(t, "loglik_frontier", o.statistic("loglik_frontier"), cmp.Or(r.LoglikFrontier, r.Loglik), 1e-5)
 			r.checkRows(t, o)
 			r.checkAsFull(t, o, func(c coefficient) float64 { return c.SE })
-			if len(o.Warnings) > 0 {
-				t.Errorf("warnings: %v", o.Warnings)
-			}
+			wantNoDoubts(t, name, o)
 			if r.Coefficients[0].Robust != 0 {
 				spec.SE = "robust"
 				r.checkAsFull(t, fit(t, spec, load(t, data, spec)), func(c coefficient) float64 { return c.Robust })

@@ -37,7 +37,7 @@ func TestNaiveFitIsTheExogenousModel(t *testing.T) {
 	near(t, "aic_naive", o.statistic("aic_naive"), 2*(parameters-2)-2*loglik, 1e-6)
 	near(t, "bic", o.statistic("bic"), math.Log(600)*parameters-2*o.statistic("loglik"), 1e-9)
 	near(t, "endogeneity_lr", o.test("endogeneity_lr").Statistic, 2*(o.statistic("loglik")-loglik), 1e-6)
-	near(t, "endogeneity[z2]", o.test("endogeneity[z2]").P, o.estimate("eta[z2]").P, 1e-12)
+	near(t, "control_term[z2]", o.test("control_term[z2]").P, o.estimate("eta[z2]").P, 1e-12)
 }
 
 func TestNoInefficiencyOnlyWhereValid(t *testing.T) {

@@ -121,9 +121,7 @@ func TestReferences(t *testing.T) {
 					o.warning("decay_as_trend")
 					o.Warnings = o.Warnings[1:]
 				}
-				if len(o.Warnings) > 0 {
-					t.Errorf("warnings: %v", o.Warnings)
-				}
+				wantNoDoubts(t, name, o)
 			})
 		}
 	}
@@ -188,5 +186,20 @@ func (r reference) checkOtherErrors(t *testing.T, data config.Data, spec config.
 		for _, c := range r.Coefficients {
 			near(t, se+" error of "+c.parameter(), o.estimate(c.parameter()).SD, of(c), 1e-3*of(c))
 		}
+	}
+}
+
+// wantNoDoubts allows one warning: the rice farms' prices disagree where NPK alone is endogenous.
+func wantNoDoubts(t *testing.T, name string, o outcome) {
+	t.Helper()
+	var got, want []string
+	for _, warning := range o.Warnings {
+		got = append(got, warning.Code)
+	}
+	if strings.HasSuffix(name, "-rice-npk") {
+		want = []string{"spare_instruments"}
+	}
+	if !slices.Equal(got, want) {
+		t.Errorf("warnings: %v", o.Warnings)
 	}
 }

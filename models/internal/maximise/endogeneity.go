@@ -1,12 +1,10 @@
 package maximise
 
 import (
-	"math"
+	"fmt"
 	"slices"
 
 	"github.com/bsfa-go/bsfa/internal/inference"
-	"github.com/bsfa-go/bsfa/internal/numeric/regress"
-	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 	"github.com/bsfa-go/bsfa/models"
 )
 
@@ -18,15 +16,7 @@ func (f *Fit) testEndogeneity() error {
 	if len(f.Ties) == 0 {
 		return nil
 	}
-	if covariance := f.Result.Covariance; covariance != nil {
-		wald := func(name, null string, places []int) {
-			f.test(inference.Wald(name, null, inference.Pick(f.Values, places), inference.Select(covariance, places)))
-		}
-		wald("endogeneity", "nothing is endogenous (Wald)", slices.Concat(f.Ties...))
-		for k, variable := range f.plan.Sample.Endogenous.Names() {
-			wald("endogeneity["+variable+"]", variable+" is exogenous", f.Ties[k])
-		}
-	}
+	f.testTies()
 	if f.Naive == nil {
 		return nil
 	}
@@ -49,6 +39,55 @@ func (f *Fit) testEndogeneity() error {
 	efficiency, err := naive.expected()
 	f.AddNaive(shown, efficiency, naive.logLikelihood(), f.size-len(slices.Concat(f.Ties...)))
 	return err
+}
+
+// testTies gives the Wald tests. Variable k alone is exogenous when its error is
+// uncorrelated with the model's. Where the ties are slopes on the reduced forms'
+// errors, that is (cov eta)_k = 0, and eta_k = 0 only if those errors are uncorrelated.
+func (f *Fit) testTies() {
+	if f.Result.Covariance == nil {
+		return
+	}
+	f.wald("endogeneity", "nothing is endogenous (Wald)", slices.Concat(f.Ties...))
+	variables := f.plan.Sample.Endogenous.Names()
+	block, _ := f.Layout.At(f.Ties[0][0])
+	areSlopes := block.Role == models.Endogeneity && len(variables) > 1
+	for k, variable := range variables {
+		name, null := "endogeneity["+variable+"]", variable+" is exogenous"
+		if !areSlopes {
+			f.wald(name, null, f.Ties[k])
+			continue
+		}
+		gaps, covariance := f.tieCovariances(k)
+		f.test(inference.Wald(name, null, gaps, covariance))
+	}
+	for k := 0; areSlopes && k < len(variables); k++ {
+		f.wald("control_term["+variables[k]+"]", fmt.Sprintf("%s is 0 (Stata's test, which is not of exogeneity)",
+			block.Parameter(k)), f.Ties[k])
+	}
+}
+
+// wald tests that the estimates at those places are all 0.
+func (f *Fit) wald(name, null string, places []int) {
+	f.test(inference.Wald(name, null, inference.Pick(f.Values, places), inference.Select(f.Result.Covariance, places)))
+}
+
+// tieCovariances returns (cov eta)_k for each set of slopes, and their covariance by the delta method.
+func (f *Fit) tieCovariances(k int) (values []float64, covariance [][]float64) {
+	errors := f.Layout.Find(models.Errors)
+	values = make([]float64, len(f.Ties[k]))
+	jacobian := slices.Collect(slices.Chunk(make([]float64, len(values)*len(f.Values)), len(f.Values)))
+	for j, element := range f.Layout[errors].Elements {
+		if element.Row != k && element.Column != k {
+			continue
+		}
+		at := f.Layout.Start(errors) + j
+		for set, slope := range f.Ties[element.Row+element.Column-k] {
+			values[set] += f.Values[at] * f.Values[slope]
+			jacobian[set][slope], jacobian[set][at] = f.Values[at], f.Values[slope]
+		}
+	}
+	return values, inference.Combine(jacobian, f.Result.Covariance)
 }
 
 // expected returns each row's efficiency.
@@ -80,64 +119,4 @@ func (f *Fit) AddNaive(estimates []models.Estimate, efficiency []float64, loglik
 	if !f.plan.isSampled() {
 		f.test(inference.LikelihoodRatio(endogeneityRatio, "nothing is endogenous (likelihood ratio)", f.logLikelihood(), loglik, ties))
 	}
-}
-
-// testSpareInstruments adds the spare instruments to the frontier, and tests that they do not belong.
-func (f *Fit) testSpareInstruments() {
-	if f.Widened == nil {
-		return
-	}
-	spare := f.spareInstruments()
-	if len(spare) == 0 {
-		return
-	}
-	wide := &solution{search: f.sibling(f.Widened(spare))}
-	wide.end = wide.resume(append(make([]float64, len(spare)), f.end.X...), f.end.Nodes)
-	const name, null = "spare_instruments", "the spare instruments are not in the frontier"
-	switch {
-	case !wide.end.Verified():
-		f.Note("With the spare instruments in the frontier the fit has no verified maximum, so they are not tested.")
-	case f.plan.SE == Hessian && f.Held == nil:
-		// Where the likelihood ratio is valid it is the better test, since it does not depend on the parameterisation.
-		f.test(inference.LikelihoodRatio(name, null+" (likelihood ratio)", wide.end.Value, f.end.Value, len(spare)))
-	default:
-		covariance, _ := wide.covariance()
-		added := Places(0, len(spare))
-		f.test(inference.Wald(name, null+" (Wald)", wide.end.X[:len(spare)], inference.Select(inference.Rows(covariance), added)))
-	}
-}
-
-// spareInstruments returns the combinations of the instruments that the reduced forms do
-// not use, with mean squares of 1. So the test does not depend on which are called spare.
-func (f *Fit) spareInstruments() (spare [][]float64) {
-	s := f.plan.Sample
-	included := slices.DeleteFunc(slices.Clone(s.Exogenous), func(term models.Term) bool { return term.Excluded })
-	excluded := slices.DeleteFunc(slices.Clone(s.Exogenous), func(term models.Term) bool { return !term.Excluded })
-	wanted := len(excluded) - len(s.Endogenous)
-	if wanted <= 0 {
-		return nil
-	}
-	// A basis that starts with what the model uses, the fitted values among it, is completed by the instruments.
-	c := regress.Compress(slices.Concat(s.Exogenous, s.Endogenous).Columns(), s.Weights)
-	exogenous, used := regress.NewBasis(c.Shorts(s.Exogenous.Columns())), c.Shorts(included.Columns())
-	for _, variable := range c.Shorts(s.Endogenous.Columns()) {
-		fitted := slices.Clone(variable)
-		vec.AddScaled(fitted, -1, exogenous.Regress(variable).Residual)
-		used = append(used, fitted)
-	}
-	basis := regress.NewBasis(slices.Concat(used, c.Shorts(excluded.Columns())))
-	for j := len(used); j < len(basis.Vectors) && len(spare) < wanted; j++ {
-		if slices.Contains(basis.Dependent, j) {
-			continue
-		}
-		column := make([]float64, s.Rows())
-		for i, weight := range exogenous.Regress(basis.Vectors[j]).Coefficients {
-			vec.AddScaled(column, weight*math.Sqrt(c.Count), s.Exogenous[i].Values)
-		}
-		if f.Rows != nil {
-			column = f.Rows.gather(column)
-		}
-		spare = append(spare, column)
-	}
-	return spare
 }
