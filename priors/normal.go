@@ -24,7 +24,9 @@ type Normal struct {
 	// Lower and Upper are nil, or infinite, where there is no bound.
 	Lower, Upper []float64
 	// Centred makes the first element stand for the equation's value at the
-	// means of its terms, in place of the constant. Only Gamma may have it.
+	// means of its terms, in place of the constant. It is for the equations of
+	// inefficiency and the noise. Eta, and a Mu that scales with u, then stand for
+	// their values at the means of the terms of the variance that they scale with.
 	Centred bool
 }
 
@@ -71,7 +73,7 @@ func (n Normal) check(u usage) error {
 	case n.Flat:
 		return nil
 	case n.Centred && !u.centred:
-		return errors.New("only gamma's prior can be centred; remove the key")
+		return fmt.Errorf("the prior of %s cannot be centred; remove the key", u.name)
 	case (len(n.Variance) == 0) == (len(n.Covariance) == 0):
 		return errors.New("a normal prior takes exactly one of sd, variance and covariance")
 	case slices.ContainsFunc(n.Mean, notFinite):

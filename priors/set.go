@@ -32,9 +32,22 @@ type Set struct {
 	Rate *Gamma          `json:"rate,omitempty" prior:"rate"`
 	Cov  *InverseWishart `json:"cov,omitempty"`
 
-	// MedianEfficiency centres the prior of gamma's constant, so that this is
+	// MedianEfficiency centres the default priors of inefficiency, so that this is
 	// the median of efficiency before any data.
 	MedianEfficiency float64 `json:"median_efficiency,omitempty"`
+
+	// Each of these is on the block of parameters of its name.
+	Eta               *Normal  `json:"eta,omitempty" prior:"centred"`
+	LnSigmaU2         *Normal  `json:"ln_sigma_u2,omitempty" prior:"centred" improper:"no data rule out zero inefficiency"`
+	LnSigmaV2         *Normal  `json:"ln_sigma_v2,omitempty" prior:"centred" improper:"no data rule out zero noise"`
+	LnSigmaFirm2      *Normal  `json:"ln_sigma_firm2,omitempty" improper:"no data rule out equal firm effects"`
+	LnSigmaPermanent2 *Normal  `json:"ln_sigma_permanent2,omitempty" prior:"centred" improper:"no data rule out zero inefficiency"`
+	LnSigmaTransient2 *Normal  `json:"ln_sigma_transient2,omitempty" prior:"centred" improper:"no data rule out zero inefficiency"`
+	Mu                *Normal  `json:"mu,omitempty" prior:"centred" improper:"no data rule out minus infinity"`
+	TimeDecay         *Normal  `json:"time_decay,omitempty" improper:"no data rule out inefficiency in one period alone"`
+	Rho               *Uniform `json:"rho,omitempty"`
+	NoiseDF           *Gamma   `json:"noise_df,omitempty"`
+	Shape             *Gamma   `json:"shape,omitempty"`
 }
 
 // A usage is what a field's tags say of the parameter that its prior is on.
@@ -74,6 +87,18 @@ func (s Set) All() iter.Seq2[string, Prior] {
 	return func(yield func(string, Prior) bool) {
 		s.given(func(u usage, field reflect.Value) bool { return yield(u.name, field.Interface().(Prior)) })
 	}
+}
+
+// With returns a copy of the set that has the prior under that name. It panics
+// unless the name is that of a prior of this family.
+func (s Set) With(name string, prior Prior) Set {
+	for declared, field := range reflect.ValueOf(&s).Elem().Fields() {
+		if strings.HasPrefix(declared.Tag.Get("json"), name+",") {
+			field.Set(reflect.ValueOf(prior))
+			return s
+		}
+	}
+	panic("there is no prior called " + name)
 }
 
 // Proper names the priors that are given and are not flat.

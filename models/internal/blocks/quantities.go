@@ -20,7 +20,7 @@ func MovesLogU(block models.Block, convert func(float64) float64) {
 	for j, point := range points(block.Terms) {
 		if label := block.Elements[j].Label; label != models.Const {
 			block.Elements[j].Quantity = models.Quantity{Name: "ln_u[" + label + "]", Role: block.Role, Scale: point, Convert: convert,
-				Note: "ln_u[TERM] is the change in ln u for a unit of the term: gamma, or half of ln_sigma_u2."}
+				Note: "ln_u[TERM] is the change in ln u for a unit of the term: gamma, or half of ln_sigma_u2, which is then a Bayesian model's median."}
 		}
 	}
 }
