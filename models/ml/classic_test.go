@@ -260,7 +260,7 @@ func TestConstantReturnsIsTheWaldTestOfThePlainModel(t *testing.T) {
 	c := classic{Options: ml.Options{Restrictions: []string{"constant-returns(x)"}}}
 	m, truth := c.simulate(60, 1)
 	theta, slope := m.maximise(t, truth), m.index("beta[x]")
-	want := math.Pow(theta[slope]-1, 2) / m.covariance(t, theta).At(slope, slope)
+	want := (theta[slope] - 1) * (theta[slope] - 1) / m.covariance(t, theta).At(slope, slope)
 	near(t, "chi2", c.fit(t, m.Sample).test("restriction[1]").Statistic, want, 1e-3*want)
 }
 
