@@ -79,7 +79,7 @@ func (f compareFlags) compare(ctx context.Context, dirs []string) error {
 		return status
 	}
 	comparison := compare.New(run.Entries, f.predictor)
-	_ = report.Warnings(os.Stderr, "", comparison.Warnings)
+	_ = comparison.Warnings.Write(os.Stderr)
 	tables := comparison.Tables(f.tables)
 	if len(tables) == 0 {
 		return problem.At("--table "+f.tables[0], "these models give no such table")
@@ -136,8 +136,8 @@ func printStates(run *compare.Run) exitStatus {
 		} else if entry.Provisional() {
 			status.worsen(statusStopped)
 		}
-		_ = report.Warnings(os.Stderr, entry.Name, entry.Result.Warnings)
 	}
+	_ = run.Warnings().Write(os.Stderr)
 	for _, gap := range run.Gaps {
 		fmt.Fprintln(os.Stderr, "warning:", gap)
 		if store.IsDamage(gap) {

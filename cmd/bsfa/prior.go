@@ -73,12 +73,11 @@ func printPriors(stdout, stderr io.Writer, bayesian []*prepare.Model) (plot.Figu
 		{X: plot.Axis{Label: "inefficiency u, up to 1", Max: 1}, Y: plot.Axis{Label: "density"}},
 	}}
 	var text strings.Builder
+	var warnings report.Warnings
 	for _, model := range bayesian {
 		name := model.Spec.Name
 		parts, err := analysis.ImpliedEfficiency(model.Spec, model.Bayesian, priorDraws)
-		if err == nil {
-			err = report.Warnings(stderr, name, model.Preview.Warnings)
-		}
+		warnings.Add(name, model.Preview.Warnings...)
 		if err != nil {
 			return figure, err
 		}
@@ -96,6 +95,9 @@ func printPriors(stdout, stderr io.Writer, bayesian []*prepare.Model) (plot.Figu
 				addDensity(&figure.Panels[1], label, part.Inefficiency)
 			}
 		}
+	}
+	if err := warnings.Write(stderr); err != nil {
+		return figure, err
 	}
 	if _, err := io.WriteString(stdout, text.String()); err != nil {
 		return figure, err

@@ -10,7 +10,6 @@ import (
 	"github.com/bsfa-go/bsfa/internal/base/problem"
 	"github.com/bsfa-go/bsfa/internal/output/compare"
 	"github.com/bsfa-go/bsfa/internal/output/page"
-	"github.com/bsfa-go/bsfa/internal/output/report"
 	"github.com/bsfa-go/bsfa/internal/run/store"
 )
 
@@ -69,7 +68,7 @@ func (f reportFlags) report(ctx context.Context, dir string) (err error) {
 		return err
 	}
 	status := printStates(run)
-	_ = report.Warnings(os.Stderr, "", made.Warnings)
+	_ = made.Warnings.Write(os.Stderr)
 	fmt.Println(path)
 	return status.orNil()
 }

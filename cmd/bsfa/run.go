@@ -55,7 +55,9 @@ func (f *studyFlags) load(configPath string) (*prepare.Study, study.Options, err
 			options.Display.Notef("%s: %s dropped: %s", model.Spec.Name, wording.Plural(drop.Count, "row"), report.OneLine(drop.Reason))
 		}
 	}
-	_ = report.Warnings(os.Stderr, "", loaded.Warnings)
+	var warnings report.Warnings
+	warnings.Add("", loaded.Warnings...)
+	_ = warnings.Write(os.Stderr)
 	return loaded, options, nil
 }
 
@@ -118,7 +120,7 @@ func (f *runFlags) run(configPath string) error {
 	} else if err != nil {
 		return err
 	}
-	printHeadline(ending.fitted)
+	printTogether(ending.fitted)
 	if ending.stopped != nil {
 		fmt.Fprintf(os.Stderr, "bsfa: %v. The work so far is in %s, and %s goes on from there.\n", ending.stopped, options.Dir, ending.again)
 	} else if len(ending.fitted) > 0 {

@@ -59,7 +59,7 @@ func summariseFolder(ctx context.Context, dir string, names []string, save bool)
 		}
 		status.worsen(ended)
 	}
-	printHeadline(printed)
+	printTogether(printed)
 	noteOutdatedReport(dir)
 	return status.orNil()
 }
@@ -114,21 +114,25 @@ func summariseModel(ctx context.Context, model *store.Model, save bool, printed 
 	return statusDone, nil
 }
 
-// printFit prints a model's tables as results, and its warnings beside them.
+// printFit prints a model's tables, and leaves its warnings to printTogether.
 func printFit(shown report.Model) error {
 	if err := report.Summary(os.Stdout, shown); err != nil {
 		return fmt.Errorf("its results are saved, but cannot be printed: %w", err)
 	}
-	_ = report.Warnings(os.Stderr, shown.Name, shown.Result.Warnings)
 	return nil
 }
 
-// printHeadline ends the tables of several models, where they share a frontier.
-func printHeadline(shown []report.Model) {
+// printTogether ends the models' tables with their headline, where they share a frontier, and their warnings.
+func printTogether(shown []report.Model) {
 	if table, comparable := report.Headline(shown); comparable {
 		// Whatever stops this has already stopped the models' own tables, and been reported.
 		_ = report.WriteText(os.Stdout, table)
 	}
+	var warnings report.Warnings
+	for _, model := range shown {
+		warnings.Add(model.Name, model.Result.Warnings...)
+	}
+	_ = warnings.Write(os.Stderr)
 }
 
 // printUnfinished says how far a model has come, and why no further.

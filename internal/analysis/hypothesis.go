@@ -2,6 +2,7 @@ package analysis
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
@@ -69,6 +70,35 @@ func (f *Fit) MundlakSlopes() (*Hypothesis, error) {
 		return nil, nil
 	}
 	return f.judge(hypothesis)
+}
+
+// TieTails judges whether a Bayesian model's endogenous variables are in fact exogenous.
+// It returns the Tail of all their free ties together, and then of each variable's.
+func (f *Fit) TieTails() ([]float64, error) {
+	if f.Draws == nil {
+		return nil, nil
+	}
+	variables := f.Sample.Endogenous.Names()
+	hypotheses := make([]restriction.Hypothesis, 1+len(variables))
+	for j := range f.Result.Estimates {
+		_, element := f.Layout.At(j)
+		if k := slices.Index(variables, element.Tie.Variable); k >= 0 && !element.Held {
+			zero := restriction.Equation{Weights: f.newForm(0, []int{j}, []float64{1}).weights}
+			hypotheses[0].Equations, hypotheses[1+k].Equations = append(hypotheses[0].Equations, zero), append(hypotheses[1+k].Equations, zero)
+		}
+	}
+	var tails []float64
+	for _, hypothesis := range hypotheses {
+		if hypothesis.Equations == nil {
+			return nil, nil
+		}
+		judged, err := f.judge(hypothesis)
+		if err != nil {
+			return nil, err
+		}
+		tails = append(tails, judged.Tail)
+	}
+	return tails, nil
 }
 
 func (f *Fit) judge(hypothesis restriction.Hypothesis) (*Hypothesis, error) {

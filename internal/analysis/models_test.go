@@ -76,7 +76,7 @@ func TestRefitSeesABindingBound(t *testing.T) {
 	data, settings := panelData(t, 60, 5), posterior.Settings{Chains: 2, Warmup: 500, Draws: 1500}
 	spec := config.Model{Kind: "mundlak", Frontier: cobbDouglas, Priors: priors.Set{Lambda: &priors.Uniform{Lower: 0.1, Upper: 0.2}}}
 	fit := fitted(t, data, spec, 1500)
-	if names := fit.ProperPriors(); !slices.Equal(names, []string{"gamma", "noise_precision", "lambda"}) {
+	if names := fit.Refits(); !slices.Equal(names, []string{"gamma", "noise_precision", "lambda", Transform}) {
 		t.Errorf("the proper priors are %v", names)
 	}
 	for _, scaling := range must(fit.PowerScale(t.Context(), 2)) {

@@ -11,6 +11,7 @@ import (
 
 	"github.com/bsfa-go/bsfa/internal/input/kinds"
 	"github.com/bsfa-go/bsfa/internal/numeric/rank"
+	"github.com/bsfa-go/bsfa/internal/numeric/transform"
 	"github.com/bsfa-go/bsfa/models"
 	"github.com/bsfa-go/bsfa/posterior"
 	"github.com/bsfa-go/bsfa/priors"
@@ -19,9 +20,10 @@ import (
 // Widening is how many times as wide Refit makes a prior and its bounds.
 const Widening = 2
 
-// A Refit is the model fitted again with one prior wider.
+// A Refit is the model fitted again with one prior wider, or with another transform.
 type Refit struct {
-	Prior string
+	// Prior is one of Refits, and With says it in words.
+	Prior, With string
 	// Priors is the whole set that was used.
 	Priors priors.Set
 	// Converged is the refit's own verdict: without it the changes are rough.
@@ -33,7 +35,7 @@ type Refit struct {
 	Before, After, Correlation float64
 }
 
-// A Change is in one parameter's posterior.
+// A Change is in one parameter's posterior. After is NaN where the refit has none on the same scale.
 type Change struct {
 	Parameter     string
 	Before, After Interval
@@ -42,15 +44,38 @@ type Change struct {
 	ShiftSDs, ErrorSDs float64
 }
 
-// ProperPriors lists the priors that Refit can widen.
-func (f *Fit) ProperPriors() []string {
+// Transform stands among Refits for the law of inefficiency, which is as much a prior as any.
+const Transform = "transform"
+
+// Refits lists what Refit can change: each proper prior, and the Transform.
+func (f *Fit) Refits() []string {
 	if f.Model == nil {
 		return nil
 	}
-	return f.Model.Priors().Proper()
+	names := f.Model.Priors().Proper()
+	if kind, _ := kinds.Find(f.Spec.Kind); kind.Schema().Takes(Transform) {
+		names = append(names, Transform)
+	}
+	return names
 }
 
-// Refit runs new chains with one of ProperPriors widened. Unlike PowerScale it
+// RefitWith says in words what one of Refits changes.
+func (f *Fit) RefitWith(name string) string {
+	if name == Transform {
+		return "the " + f.otherTransform().String() + " transform"
+	}
+	return "a wider prior " + name
+}
+
+// otherTransform has its mode at zero inefficiency if the model's own has not, and the reverse.
+func (f *Fit) otherTransform() transform.Kind {
+	if own, _ := transform.Parse(f.Spec.Transform, f.Spec.Power); own.HasLambda() {
+		return transform.HalfNormal
+	}
+	return transform.Log
+}
+
+// Refit runs new chains with one of Refits changed. Unlike PowerScale it
 // sees uniform priors and bounds. It costs as much as a run of those settings,
 // whose Draws default to 2,000 a chain.
 func (f *Fit) Refit(ctx context.Context, name string, settings posterior.Settings) (*Refit, error) {
@@ -58,14 +83,19 @@ func (f *Fit) Refit(ctx context.Context, name string, settings posterior.Setting
 	if !found || kind.Bayesian == nil || f.Model == nil {
 		return nil, ErrNotBayesian
 	}
-	if !slices.Contains(f.ProperPriors(), name) {
+	if !slices.Contains(f.Refits(), name) {
 		return nil, fmt.Errorf("the model has no proper prior %s to widen", name)
 	}
 	spec := f.Spec
 	spec.Priors = f.Model.Priors().Widen(name, Widening)
+	if p := &spec.Priors; name == Transform {
+		// The priors that are on the old transform's scale take their defaults.
+		spec.Transform, spec.Power = f.otherTransform().String(), 0
+		p.Gamma, p.Lambda, p.LambdaPrecision, p.Rate, p.Cov = nil, nil, nil, nil, nil
+	}
 	model, err := kind.Bayesian(spec, f.Sample)
 	if err != nil {
-		return nil, fmt.Errorf("with a wider prior %s: %w", name, err)
+		return nil, err
 	}
 	// Mean efficiencies come from running sums, so hardly any latent draw is kept.
 	settings.Draws = cmp.Or(settings.Draws, 2000)
@@ -74,17 +104,26 @@ func (f *Fit) Refit(ctx context.Context, name string, settings posterior.Setting
 	if err != nil {
 		return nil, err
 	}
-	refit := &Refit{Prior: name, Priors: model.Priors(), Converged: fit.Result.Converged}
-	return refit, refit.compare(f, &Fit{Sample: f.Sample, Result: fit.Result})
+	refit := &Refit{Prior: name, With: f.RefitWith(name), Priors: model.Priors(), Converged: fit.Result.Converged}
+	return refit, refit.compare(f, &Fit{Sample: f.Sample, Layout: model.(models.Description).Layout(), Result: fit.Result})
+}
+
+func sameScale(a models.Layout, i int, b models.Layout, j int) bool {
+	_, first := a.At(i)
+	_, second := b.At(j)
+	return first.Quantity.Scale == second.Quantity.Scale
 }
 
 func (r *Refit) compare(before, after *Fit) error {
 	interval := func(e models.Estimate) Interval { return Interval{e.Estimate, e.SD, e.Lower, e.Upper} }
 	for j, old := range before.Result.Estimates {
-		now := after.Result.Estimates[j]
-		change := Change{Parameter: old.Parameter, Before: interval(old), After: interval(now)}
-		if old.SD > 0 {
-			change.ShiftSDs, change.ErrorSDs = (now.Estimate-old.Estimate)/old.SD, math.Hypot(old.MCSE, now.MCSE)/old.SD
+		change := Change{Parameter: old.Parameter, Before: interval(old), After: normalInterval(math.NaN(), math.NaN())}
+		at := slices.Index(after.Layout.Names(), old.Parameter)
+		if at >= 0 && sameScale(before.Layout, j, after.Layout, at) {
+			now := after.Result.Estimates[at]
+			if change.After = interval(now); old.SD > 0 {
+				change.ShiftSDs, change.ErrorSDs = (now.Estimate-old.Estimate)/old.SD, math.Hypot(old.MCSE, now.MCSE)/old.SD
+			}
 		}
 		r.Changes = append(r.Changes, change)
 	}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/bsfa-go/bsfa/internal/input/table"
 	"github.com/bsfa-go/bsfa/internal/numeric/rank"
+	"github.com/bsfa-go/bsfa/internal/output/report"
 	"github.com/bsfa-go/bsfa/internal/simulate/generate"
 	"github.com/bsfa-go/bsfa/models"
 )
@@ -40,6 +41,16 @@ func judgeEfficiency(columns []models.Column, rows []int, data *table.Table) []m
 	efficiency, u := pair("efficiency", generate.TrueInefficiency)
 	if u == nil {
 		return nil
+	}
+	if total, u := pair(report.TotalEfficiency, generate.TrueTotal); u != nil {
+		truth := efficiencyOf(u)
+		bias, mse := errorsOf(total, truth)
+		add("true_mean_efficiency_total", stat.Mean(truth, nil))
+		add("mean_efficiency_total", stat.Mean(total, nil))
+		add("bias_efficiency_total", bias)
+		add("mse_efficiency_total", mse)
+		add("pearson_total", stat.Correlation(total, truth, nil))
+		add("spearman_total", rank.Spearman(total, truth))
 	}
 	truth := efficiencyOf(u)
 	add("true_mean_efficiency", stat.Mean(truth, nil))

@@ -24,7 +24,7 @@ func Write(out, warn io.Writer, loaded *prepare.Study) error {
 	if _, err := io.WriteString(out, text); err != nil {
 		return err
 	}
-	warnings := len(loaded.Warnings)
+	var warnings report.Warnings
 	for _, model := range loaded.Models {
 		var findings models.Findings
 		findings.Add(model.Findings)
@@ -32,16 +32,14 @@ func Write(out, warn io.Writer, loaded *prepare.Study) error {
 		if err := writeModel(out, loaded, model, findings); err != nil {
 			return err
 		}
-		if err := report.Warnings(warn, model.Spec.Name, findings.Warnings); err != nil {
-			return err
-		}
-		warnings += len(findings.Warnings)
+		warnings.Add(model.Spec.Name, findings.Warnings...)
 	}
-	if err := report.Warnings(warn, "", loaded.Warnings); err != nil {
+	warnings.Add("", loaded.Warnings...)
+	if err := warnings.Write(warn); err != nil {
 		return err
 	}
 	_, err := fmt.Fprintf(out, "\n%s ready to run, with %s. Nothing was fitted.\n",
-		wording.Plural(len(loaded.Models), "model"), wording.Plural(warnings, "warning"))
+		wording.Plural(len(loaded.Models), "model"), wording.Plural(len(warnings), "warning"))
 	return err
 }
 

@@ -20,11 +20,11 @@ type Score struct {
 	Value float64
 	// Difference is from the best converged model, and SE is its standard error, which only LOO has.
 	Difference, SE float64
-	// Rank is 0 for a model that is not ranked: one unconverged, or with no rival.
+	// Rank is 0 for a model that is not ranked: one unconverged, with rejected instruments, or with no rival.
 	Rank int
 }
 
-// A Contest is the models whose scores are of the same rows and outcomes.
+// A Contest is the models whose scores are of the same rows and outcomes, with the same reduced forms.
 type Contest struct {
 	Bayesian bool
 	// Of says what was scored.
@@ -54,9 +54,11 @@ func (c *Comparison) holdContests() {
 
 // enter adds a score to the first contest of its sort whose models are its rivals, or begins one.
 func (c *Comparison) enter(score Score, how string, isRival func(Entry) bool) {
-	at := slices.IndexFunc(c.Contests, func(k Contest) bool { return k.Bayesian == score.Bayesian && isRival(k.Scores[0].Entry) })
+	at := slices.IndexFunc(c.Contests, func(k Contest) bool {
+		return k.Bayesian == score.Bayesian && isRival(k.Scores[0].Entry) && sameReducedForms(k.Scores[0].Entry, score.Entry)
+	})
 	if at < 0 {
-		at, c.Contests = len(c.Contests), append(c.Contests, Contest{Bayesian: score.Bayesian, Of: explains(score.Sample) + how})
+		at, c.Contests = len(c.Contests), append(c.Contests, Contest{Bayesian: score.Bayesian, Of: explains(score.Entry) + how})
 	}
 	c.Contests[at].Scores = append(c.Contests[at].Scores, score)
 }
@@ -74,8 +76,8 @@ func (c *Comparison) checkPareto(entry Entry) {
 	if len(loo.Unreliable) > mostNamed {
 		names = append(names, "others")
 	}
-	c.warn("pareto_k", "%s: Pareto k is above %.2f for %s (%s), so its LOO score may be too high. The fit leans heavily on each: check their data.",
-		entry.Name, loo.KLimit, wording.Plural(len(loo.Unreliable), loo.Unit), wording.List(names))
+	c.warn(entry.Name, "pareto_k", "Pareto k is above %.2f for %s (%s), so its LOO score may be too high. The fit leans heavily on each: check their data.",
+		loo.KLimit, wording.Plural(len(loo.Unreliable), loo.Unit), wording.List(names))
 }
 
 // SameRows reports whether two models explain the same values of the outcome, with the same weights.
@@ -89,6 +91,13 @@ func sameOutcomes(a, b Entry) bool {
 		byName := func(p, q models.Term) int { return cmp.Compare(p.Name, q.Name) }
 		return models.Design(slices.SortedFunc(slices.Values(s.Endogenous), byName)).Columns()
 	})
+}
+
+// sameReducedForms matters because any term that predicts an endogenous variable
+// raises the joint likelihood, be it a valid instrument or not.
+func sameReducedForms(a, b Entry) bool {
+	terms := func(e Entry) []string { return slices.Sorted(slices.Values(e.Sample.Exogenous.Names())) }
+	return len(a.Sample.Endogenous) == 0 || slices.Equal(terms(a), terms(b))
 }
 
 func sameColumns(a, b Entry, columns func(*models.Sample) [][]float64) bool {
@@ -108,11 +117,12 @@ func weights(sample *models.Sample) []float64 {
 	return sample.Weights
 }
 
-// explains says in words what a sample's likelihood is of.
-func explains(sample *models.Sample) string {
+// explains says in words what a model's likelihood is of.
+func explains(entry Entry) string {
+	sample := entry.Sample
 	text := strings.Join(append([]string{sample.Outcome.Name}, sample.Endogenous.Names()...), ", ")
 	if len(sample.Endogenous) > 0 {
-		text += " jointly"
+		text += " jointly (instruments " + strings.Join(entry.Instruments(), ", ") + "; " + wording.Plural(len(sample.Exogenous), "term") + " in each reduced form)"
 	}
 	text += " over " + wording.Plural(sample.Rows(), "row")
 	if sample.Weights != nil {
@@ -123,7 +133,7 @@ func explains(sample *models.Sample) string {
 
 func (k Contest) rank() {
 	standing := func(s Score) float64 {
-		if !s.Result.Converged {
+		if !s.Result.Converged || s.InstrumentsRejected() {
 			return math.NaN()
 		}
 		return s.Value

@@ -16,7 +16,7 @@ type Comparison struct {
 	Predictions []Prediction
 	Pairs       []Pair
 	Contests    []Contest
-	Warnings    []models.Warning
+	Warnings    report.Warnings
 
 	predictor string
 	matching  matching
@@ -26,7 +26,7 @@ type Comparison struct {
 func New(entries []Entry, predictor string) *Comparison {
 	c := &Comparison{Entries: entries, predictor: predictor, matching: matchingOf(entries)}
 	if slices.ContainsFunc(entries, func(e Entry) bool { return e.Stored.DataHash != entries[0].Stored.DataHash }) {
-		c.warn("different_data", "The models were fitted to different data files, whose rows are matched by %s. "+
+		c.warn("", "different_data", "The models were fitted to different data files, whose rows are matched by %s. "+
 			"Make sure that those mean the same in each.", c.matching)
 	}
 	c.predict(predictor)
@@ -48,6 +48,6 @@ func (c *Comparison) Tables(names []string) []report.Table {
 	})
 }
 
-func (c *Comparison) warn(code, format string, args ...any) {
-	c.Warnings = append(c.Warnings, models.Warning{Code: code, Message: fmt.Sprintf(format, args...)})
+func (c *Comparison) warn(model, code, format string, args ...any) {
+	c.Warnings.Add(model, models.Warning{Code: code, Message: fmt.Sprintf(format, args...)})
 }

@@ -80,7 +80,7 @@ func wantLines(t *testing.T, table report.Table, want ...string) {
 }
 
 func warned(c *Comparison, code, text string) bool {
-	return slices.ContainsFunc(c.Warnings, func(w models.Warning) bool { return w.Code == code && strings.Contains(w.Message, text) })
+	return slices.ContainsFunc(c.Warnings, func(w report.SharedWarning) bool { return w.Code == code && strings.Contains(w.Message, text) })
 }
 
 func TestRowsAreMatchedByIDWhateverTheirOrder(t *testing.T) {

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/bsfa-go/bsfa/diagnostics"
+	"github.com/bsfa-go/bsfa/internal/base/wording"
 	"github.com/bsfa-go/bsfa/internal/numeric/rank"
 	"github.com/bsfa-go/bsfa/internal/output/report"
 )
@@ -37,19 +38,39 @@ func (c *Comparison) predict(predictor string) {
 		if prediction.Values == nil && predictor != DefaultPredictor {
 			prediction.Values = entry.Column(DefaultPredictor)
 			prediction.Heading += " [" + DefaultPredictor + "]"
-			c.warn("other_predictor", "%s has no column %s, so its %s is compared.", entry.Name, predictor, DefaultPredictor)
+			c.warn(entry.Name, "other_predictor", "there is no column %s, so %s is compared.", predictor, DefaultPredictor)
 		}
 		if prediction.Values == nil || slices.ContainsFunc(prediction.Values, math.IsNaN) {
-			c.warn("no_efficiency", "%s lacks the efficiency of some or all rows, and is left out of those tables.", entry.Name)
+			c.warn(entry.Name, "no_efficiency", "the efficiency of some or all rows is missing, so the tables of efficiency leave it out.")
 			continue
 		}
 		c.Predictions = append(c.Predictions, prediction)
 	}
 }
 
+// Converged returns the predictions that conclusions may rest on.
+func (c *Comparison) Converged() []Prediction {
+	return slices.DeleteFunc(slices.Clone(c.Predictions), func(p Prediction) bool { return !p.Result.Converged })
+}
+
+// leftOut has a note that names the other models, if there are any.
+func (c *Comparison) leftOut() []string {
+	var names []string
+	for _, p := range c.Predictions {
+		if !p.Result.Converged {
+			names = append(names, p.Name)
+		}
+	}
+	if names == nil {
+		return nil
+	}
+	return []string{"Left out as " + report.NotConverged + ": " + wording.List(names) + "."}
+}
+
 func (c *Comparison) pair() {
-	for i, first := range c.Predictions {
-		for _, second := range c.Predictions[i+1:] {
+	converged := c.Converged()
+	for i, first := range converged {
+		for _, second := range converged[i+1:] {
 			rows := c.matching.common(first.Entry, second.Entry)
 			pair := Pair{first, second, pick(first.Values, rows[0]), pick(second.Values, rows[1]), math.NaN(), math.NaN()}
 			if len(pair.X) > 2 && varies(pair.X) && varies(pair.Y) {
@@ -90,6 +111,7 @@ func (c *Comparison) Correlations() report.Table {
 		Columns: []report.Column{report.TextColumn("model"), report.TextColumn("against"), report.NumberColumn("rows"),
 			report.NumberColumn("Pearson"), report.NumberColumn("Spearman"), report.NumberColumn("mean difference")},
 		Notes: []string{fmt.Sprintf("Each pair is compared on the rows that both models used, matched by %s.", c.matching)}}
+	table.Notes = append(table.Notes, c.leftOut()...)
 	for _, pair := range c.Pairs {
 		table.Add(report.Text(pair.First.Heading), report.Text(pair.Second.Heading), report.Count(len(pair.X)),
 			report.Fixed(pair.Pearson, 3), report.Fixed(pair.Spearman, 3),

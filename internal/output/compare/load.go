@@ -22,8 +22,8 @@ type Entry struct {
 	Failure string
 	// LOO is nil until Score, and for a model that is not Bayesian.
 	LOO *analysis.LOO
-
-	described models.Description
+	// Described is a models.Model, unless that needs files beside the folder.
+	Described models.Description
 }
 
 // An Absence is a model of a folder that has no figures to show.
@@ -62,7 +62,7 @@ func load(ctx context.Context, stored *store.Model, name string) (Entry, error) 
 	if err != nil {
 		return Entry{}, err
 	}
-	entry := Entry{Stored: stored, Fit: fit, Model: shown, described: described,
+	entry := Entry{Stored: stored, Fit: fit, Model: shown, Described: described,
 		Analysis: &analysis.Fit{Spec: stored.Spec, Sample: shown.Sample, Layout: shown.Layout, Result: fit.Result}}
 	entry.Name = name
 	if entry.Provisional() {
@@ -83,14 +83,14 @@ func (e *Entry) OpenDraws() error {
 	} else if err != nil {
 		return err
 	}
-	e.Analysis.Model, e.Analysis.Draws, e.Analysis.Chains = e.described.(models.Bayesian), draws, draws.Chains
+	e.Analysis.Model, e.Analysis.Draws, e.Analysis.Chains = e.Described.(models.Bayesian), draws, draws.Chains
 	return nil
 }
 
 // Approximate gives Analysis the latent draws of an ML fit. Its error says why
 // there can be none, worded to follow "because".
 func (e *Entry) Approximate() (err error) {
-	model, isWhole := e.described.(models.Model)
+	model, isWhole := e.Described.(models.Model)
 	if !isWhole {
 		if model, err = study.WithFiles(e.Stored); err != nil {
 			return err

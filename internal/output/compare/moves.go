@@ -16,7 +16,7 @@ const mostMoves = 10
 // Moves lists the firms whose rank differs most between the models.
 func (c *Comparison) Moves() report.Table {
 	// A model that gives every firm one efficiency ranks nobody.
-	predictions := slices.DeleteFunc(slices.Clone(c.Predictions), func(p Prediction) bool { return !varies(p.Values) })
+	predictions := slices.DeleteFunc(c.Converged(), func(p Prediction) bool { return !varies(p.Values) })
 	if len(predictions) < 2 {
 		return report.Table{}
 	}
@@ -52,6 +52,7 @@ func (c *Comparison) Moves() report.Table {
 		Columns: []report.Column{report.TextColumn(unit), report.NumberColumn("move")},
 		Notes: []string{fmt.Sprintf("Rank 1 is the most efficient of %s, by mean %s over the %s that all these models used.",
 			wording.Plural(len(firms), unit), c.predictor, wording.Plural(len(rows[0]), "row"))}}
+	table.Notes = append(table.Notes, c.leftOut()...)
 	byFirm := make([][]float64, len(firms))
 	for k, prediction := range predictions {
 		table.Columns = append(table.Columns, report.NumberColumn(prediction.Heading))

@@ -11,6 +11,7 @@ import (
 	"github.com/bsfa-go/bsfa/internal/base/crash"
 	"github.com/bsfa-go/bsfa/internal/base/problem"
 	"github.com/bsfa-go/bsfa/internal/base/suggest"
+	"github.com/bsfa-go/bsfa/internal/output/report"
 	"github.com/bsfa-go/bsfa/internal/run/store"
 )
 
@@ -97,11 +98,20 @@ func (r *Run) CheckPredictor(predictor string) error {
 	return nil
 }
 
-// Score sets the LOO of each Bayesian model.
+// Warnings returns the models' own.
+func (r *Run) Warnings() (warnings report.Warnings) {
+	for _, entry := range r.Entries {
+		warnings.Add(entry.Name, entry.Result.Warnings...)
+	}
+	return warnings
+}
+
+// Score sets the LOO of each Bayesian model, and tests its instruments.
 func (r *Run) Score(ctx context.Context, threads int) {
 	for i := range r.Entries {
 		entry := &r.Entries[i]
 		r.Try(entry.Name, "LOO score", func() error { return entry.Score(ctx, threads) })
+		r.Try(entry.Name, "test of the spare instruments", func() error { return entry.TestInstruments(ctx, threads) })
 	}
 }
 

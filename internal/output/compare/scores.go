@@ -46,11 +46,15 @@ func (c *Comparison) contestTable(bayesian bool, headings []string, cells func(S
 			if score.Rank > 0 {
 				rank = report.Count(score.Rank)
 			}
-			table.Add(append([]report.Cell{report.Text(score.Label()), rank}, cells(score)...)...)
+			label := score.Label()
+			if score.InstrumentsRejected() {
+				label += " (instruments rejected)"
+			}
+			table.Add(append([]report.Cell{report.Text(label), rank}, cells(score)...)...)
 		}
 	}
 	if len(table.Blocks) > 1 {
-		table.Notes = []string{"The groups score different rows, outcomes or units, so nothing is ranked across them."}
+		table.Notes = []string{"The groups score different rows, outcomes, reduced forms or units, so nothing is ranked across them."}
 	}
 	return table
 }

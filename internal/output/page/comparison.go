@@ -20,7 +20,7 @@ func comparisonSection(c *compare.Comparison) *section {
 		s.table(c.Coefficients())
 	}
 	s.table(c.Distribution())
-	s.figure(densities(c.Predictions))
+	s.figure(densities(c.Converged()))
 	s.table(c.Correlations())
 	s.figure(scatters(c.Pairs))
 	s.table(c.Moves())

@@ -27,22 +27,8 @@ type document struct {
 	// Alerts are the models that cannot be relied on, and come before all else.
 	Alerts   []string
 	Answers  []answer
-	Warnings []warning
+	Warnings report.Warnings
 	Sections []*section
-}
-
-// An answer is a question that users bring, and what the run says to it.
-type answer struct {
-	Question string
-	// Lead is the short answer, and Paragraphs the evidence.
-	Lead       string
-	Paragraphs []string
-}
-
-// A warning is a message with the models that gave it.
-type warning struct {
-	Models  []string
-	Message string
 }
 
 type section struct {
@@ -100,17 +86,6 @@ func (s *section) dropEmptyHeadings() {
 		if s.Parts[i].Heading != "" && (i == len(s.Parts)-1 || s.Parts[i+1].Heading != "") {
 			s.Parts = slices.Delete(s.Parts, i, i+1)
 		}
-	}
-}
-
-// warn adds a warning, once however many models give it.
-func (d *document) warn(model, message string) {
-	at := slices.IndexFunc(d.Warnings, func(w warning) bool { return w.Message == message })
-	if at < 0 {
-		at, d.Warnings = len(d.Warnings), append(d.Warnings, warning{Message: message})
-	}
-	if model != "" && !slices.Contains(d.Warnings[at].Models, model) {
-		d.Warnings[at].Models = append(d.Warnings[at].Models, model)
 	}
 }
 

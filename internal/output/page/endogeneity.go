@@ -2,158 +2,156 @@ package page
 
 import (
 	"fmt"
-	"math"
 	"slices"
-	"strings"
 
 	"github.com/bsfa-go/bsfa/internal/base/wording"
-	"github.com/bsfa-go/bsfa/internal/inference/terms"
-	"github.com/bsfa-go/bsfa/internal/output/report"
-	"github.com/bsfa-go/bsfa/models"
+	"github.com/bsfa-go/bsfa/internal/output/compare"
 )
 
-// A sign is one model's evidence on endogeneity.
-type sign struct {
-	// sources are what it finds endogenous: variables, or firmMeans.
-	sources  []string
-	sentence string
-	// weak marks evidence that rests on weak instruments.
-	weak bool
+// Evidence is what the converged models together say of endogeneity.
+type evidence struct {
+	converged []*fit
+	// signs has every test, and counted those that have no fault.
+	signs, counted []sign
+	// found is what every model that tests it finds, and disputed what only some do, or barely.
+	found, disputed []source
+	// untested are the variables called endogenous that no counted sign covers.
+	untested []string
 }
 
-// firmMeans is the source of endogeneity that Mundlak terms allow for.
-const firmMeans = "the link between inefficiency and firm means"
-
-func sourcesIf(found bool, sources ...string) []string {
-	if found {
-		return sources
-	}
-	return nil
-}
-
-// ignored lists the sources of endogeneity that the model does not allow for.
-func (f *fit) ignored(sources []string) []string {
-	return slices.DeleteFunc(slices.Clone(sources), func(source string) bool {
-		return source == firmMeans && f.hasFirmMeans() || slices.Contains(f.Sample.Endogenous.Names(), source)
-	})
-}
-
-// allowsEndogeneity reports whether the model has instruments or firm means.
-func (f *fit) allowsEndogeneity() bool { return len(f.Sample.Endogenous) > 0 || f.hasFirmMeans() }
-
-func (f *fit) hasFirmMeans() bool {
-	return slices.ContainsFunc(f.Layout.With(models.Inefficiency), func(block models.Block) bool { return slices.ContainsFunc(block.Terms, f.isMundlak) })
-}
-
-func (f *fit) isMundlak(term models.Term) bool { return terms.IsMundlak(term, f.Sample.Frontier) }
-
-func (f *fit) signs() []sign {
-	var signs []sign
-	variables := wording.List(f.Sample.Endogenous.Names())
-	for _, test := range f.Result.Tests {
-		if test.Name == "endogeneity" && !math.IsNaN(test.P) {
-			verb := choose(test.P < 0.05, "rejects", "does not reject")
-			signs = append(signs, sign{sources: sourcesIf(test.P < 0.05, f.Sample.Endogenous.Names()...),
-				sentence: fmt.Sprintf("the test %s the exogeneity of %s (p %s)", verb, variables, equals(test.P))})
+func weigh(converged []*fit) *evidence {
+	e := &evidence{converged: converged}
+	var lookers []*fit
+	for _, f := range converged {
+		for _, s := range f.signs() {
+			if s.fault = f.instrumentFault(converged); s.fault == "" {
+				lookers = append(lookers, f)
+			}
+			e.signs = append(e.signs, s)
 		}
 	}
-	if signs == nil {
-		signs = f.correlationSigns()
+	lookers = preferClean(lookers)
+	questions := map[string]bool{}
+	for i := range e.signs {
+		s := &e.signs[i]
+		wider := slices.IndexFunc(lookers, func(other *fit) bool { return other.widens(s.fit) })
+		switch {
+		case s.fault != "":
+		case !slices.Contains(lookers, s.fit):
+			s.fault = wording.List(s.doubts(dataDoubts))
+		case wider >= 0 && s.tested[0] != FirmMeans:
+			s.fault = "takes for exogenous what " + quoted(lookers[wider].Name) + " tests"
+		default:
+			e.counted = append(e.counted, *s)
+			questions[wording.List(slices.Sorted(slices.Values(s.tested)))] = true
+		}
 	}
-	for i := range signs {
-		signs[i].weak = f.hasWarning("weak_instruments")
-	}
-	if h := f.mundlak; h != nil && !math.IsNaN(h.Tail) {
-		verb := choose(h.Tail < 0.05, "moves with", "shows no clear link to")
-		signs = append(signs, sign{sources: sourcesIf(h.Tail < 0.05, firmMeans),
-			sentence: fmt.Sprintf("inefficiency %s the firm means in its equation (joint %s %s)", verb, choose(f.Bayesian, "tail", "p"), equals(h.Tail))})
-	}
-	return signs
-}
-
-// correlationSigns reads the correlations of the noise and of u with the reduced forms' errors.
-func (f *fit) correlationSigns() []sign {
-	var signs []sign
-	looked := false
-	for _, term := range f.Sample.Endogenous {
-		for j, e := range f.Result.Estimates {
-			_, element := f.Layout.At(j)
-			if element.Tie.Variable != term.Name || !(e.Lower < e.Upper) {
-				continue
-			}
-			looked = true
-			if e.Lower > 0 || e.Upper < 0 {
-				signs = append(signs, sign{sources: []string{term.Name}, sentence: fmt.Sprintf("the unexplained part of %s has a correlation of %s with %s",
-					term.Name, report.FixedEstimate(e.Estimate, e.Lower, e.Upper, 2), element.Tie.To)})
+	for _, s := range e.counted {
+		for _, blamed := range s.blamed {
+			if s.p < compare.Level {
+				e.judge(blamed, compare.Level/float64(len(questions)))
 			}
 		}
 	}
-	if looked && signs == nil {
-		signs = []sign{{sentence: "the correlations of " + wording.List(f.Sample.Endogenous.Names()) + " with the errors all have intervals that hold zero"}}
+	for _, f := range converged {
+		for _, variable := range f.Sample.Endogenous.Names() {
+			if !slices.Contains(e.untested, variable) && !slices.ContainsFunc(e.counted, func(s sign) bool { return slices.Contains(s.tested, variable) }) {
+				e.untested = append(e.untested, variable)
+			}
+		}
 	}
-	return signs
+	return e
 }
 
-// equals completes "p ...".
-func equals(p float64) string {
-	if p < 0.001 {
-		return "< 0.001"
+// judge files a source that some model blames. The level is shared out among the
+// questions asked (Bonferroni), so that more of them give no more false findings.
+func (e *evidence) judge(blamed source, level float64) {
+	isIt := func(other source) bool { return slices.Equal(other, blamed) }
+	if slices.ContainsFunc(slices.Concat(e.found, e.disputed), isIt) {
+		return
 	}
-	return "= " + report.PValue(p).Text
+	dissents := func(s sign) bool {
+		overlaps := func(other source) bool {
+			return slices.ContainsFunc(other, func(name string) bool { return slices.Contains(blamed, name) })
+		}
+		return overlaps(s.tested) && (s.p >= level || !slices.ContainsFunc(s.blamed, overlaps))
+	}
+	if slices.ContainsFunc(e.counted, dissents) {
+		e.disputed = append(e.disputed, blamed)
+	} else {
+		e.found = append(e.found, blamed)
+	}
 }
 
-func choose(condition bool, yes, no string) string {
-	if condition {
-		return yes
-	}
-	return no
+// ignored lists the sources for which the model makes no allowance.
+func (f *fit) ignored(sources []source) []source {
+	return slices.DeleteFunc(slices.Clone(sources), func(s source) bool { return slices.ContainsFunc(s, f.allowsFor) })
 }
 
-// endogeneityAnswer also returns the sources of it that were found.
-func endogeneityAnswer(sound []*fit) (answer, []string) {
-	var paragraphs, sources []string
-	finders, lookers := 0, 0
-	for _, f := range sound {
-		signs := f.signs()
-		if signs == nil {
-			continue
+func (e *evidence) answer() answer {
+	a := answer{Question: "Does endogeneity matter here?"}
+	var witnesses, finders []*fit
+	for _, s := range e.signs {
+		text := "In " + quoted(s.Name) + ", " + s.clause + "."
+		if s.fault != "" {
+			text += " That does not count: the model " + s.fault + "."
+		} else {
+			witnesses = append(witnesses, s.fit)
+			if moved := s.consequence(e.converged); moved != nil {
+				text += " " + moved.sentence
+			}
+			if len(s.ignored(e.found)) < len(e.found) {
+				finders = append(finders, s.fit)
+			}
 		}
-		var clauses []string
-		for _, s := range signs {
-			clauses = append(clauses, s.sentence)
-		}
-		before := len(sources)
-		for _, s := range signs {
-			sources = append(sources, sourcesIf(!s.weak, s.sources...)...)
-		}
-		if slices.ContainsFunc(signs, func(s sign) bool { return !s.weak }) {
-			lookers++
-		}
-		if len(sources) > before {
-			finders++
-		}
-		text := "In " + quoted(f.Name) + ", " + strings.Join(clauses, "; ") + "." + f.consequence(sound)
-		if f.hasWarning("weak_instruments") {
-			text += " Its instruments are weak, so what rests on them is not reliable."
-		}
-		paragraphs = append(paragraphs, text)
+		a.Paragraphs = append(a.Paragraphs, text)
 	}
-	var lead string
 	switch {
-	case lookers == 0 && paragraphs != nil:
-		lead = "This run cannot say: the instruments are too weak."
-	case lookers == 0:
-		lead = "This run cannot say: no converged model tests for it. Add one with endogenous variables and instruments, or with firm means of the frontier's variables in its inefficiency equation."
-	case finders == 0:
-		lead = "The data show no clear sign of it, which is not proof that there is none."
-	case finders < lookers:
-		lead = fmt.Sprintf("The evidence is mixed: it shows in %d of the %d models that look for it.", finders, lookers)
+	case e.found != nil:
+		a.Verdict, a.Lead = Stated, e.size(finders)
+		for _, s := range e.found {
+			if len(s) == 1 {
+				a.Names = append(a.Names, s[0])
+			}
+		}
+		if e.disputed != nil {
+			a.Lead += " The evidence on " + describe(e.disputed) + " is mixed or slight."
+		}
+	case e.disputed != nil:
+		a.Lead = "This run cannot say: the evidence on " + describe(e.disputed) + " is mixed or slight."
+	case e.counted != nil && e.untested == nil:
+		a.Verdict, a.Lead = NoSign, "The data show no clear sign of it, which is not proof that there is none."
+	case e.counted != nil:
+		a.Lead = "This run cannot say, though what could be tested shows no clear sign of it."
+	case e.signs != nil:
+		a.Lead = fmt.Sprintf("This run cannot say: %s %s.", quoted(e.signs[0].Name), e.signs[0].fault)
 	default:
-		lead = "Yes, the data show it."
+		a.Lead = "This run cannot say: no converged model tests for it. Add one with endogenous variables and instruments, or with firm means of the frontier's variables in its inefficiency equation."
 	}
-	if slices.ContainsFunc(sources, func(source string) bool { return source != firmMeans }) {
-		lead += " This takes the instruments to be valid."
+	if e.counted != nil && e.untested != nil {
+		a.Lead += " There is no reliable test of " + wording.List(e.untested) + "."
 	}
-	slices.Sort(sources)
-	return answer{"Does endogeneity matter here?", lead, paragraphs}, slices.Compact(sources)
+	if slices.ContainsFunc(e.counted, func(s sign) bool { return s.tested[0] != FirmMeans }) {
+		a.Lead += " This takes the instruments to be valid."
+	}
+	a.qualify(witnesses)
+	return a
+}
+
+// size says what was found, and how far ignoring it moves the estimates.
+func (e *evidence) size(finders []*fit) string {
+	var most *consequence
+	for _, f := range finders {
+		if moved := f.consequence(e.converged); moved != nil && (most == nil || moved.sds > most.sds) {
+			most = moved
+		}
+	}
+	shown := "he data show " + describe(e.found) + "."
+	switch {
+	case most == nil:
+		return "T" + shown + " How far that moves the estimates is not known: add the same model without the allowance for it."
+	case most.sds < 1 && !(most.efficiency >= notableShift):
+		return "Little, though t" + shown + " " + most.sentence
+	}
+	return "Yes: t" + shown + " " + most.sentence
 }

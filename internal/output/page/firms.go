@@ -71,7 +71,7 @@ func (f *fit) firmTable() report.Table {
 
 func (f *fit) rankingFigures() []figure {
 	order := f.ranking()
-	if len(order) < 2 {
+	if len(order) < 2 || !f.Result.Converged {
 		return nil
 	}
 	lowest := 1.0

@@ -29,12 +29,14 @@ type fit struct {
 	noDraws      error
 	restrictions []analysis.Hypothesis
 	mundlak      *analysis.Hypothesis
+	// ties are a Bayesian model's evidence on its endogenous variables.
+	ties []float64
 	// implied is what the priors alone say of a row's efficiency.
 	implied  *analysis.Implied
 	scalings []analysis.Scaling
 	check    *analysis.PredictiveCheck
 	refits   []*analysis.Refit
-	// unrefitted names the priors that no refit widened.
+	// unrefitted names the refits that were not made.
 	unrefitted []string
 }
 
@@ -45,13 +47,11 @@ func analyse(ctx context.Context, run *compare.Run, entry *compare.Entry, thread
 		return f
 	}
 	hasDraws := f.Bayesian && run.Try(f.Name, "analysis of the draws", f.OpenDraws)
-	if f.Column(compare.DefaultPredictor) != nil {
-		if !f.Bayesian {
-			f.noDraws = f.Approximate()
-		}
-		try("ranking of firms", func() (err error) { f.firms, err = a.Firms(); return err })
-		f.borrowIntervals()
+	if !f.Bayesian && f.Column(compare.DefaultPredictor) != nil {
+		f.noDraws = f.Approximate()
 	}
+	f.gatherEvidence(run)
+	f.borrowIntervals()
 	if f.Bayesian && !hasDraws {
 		return f
 	}
@@ -59,11 +59,11 @@ func analyse(ctx context.Context, run *compare.Run, entry *compare.Entry, thread
 	try("check of theory", func() (err error) { f.regularity, err = a.Regularity(); return err })
 	try("plot of the inefficiency equation", func() (err error) { f.curves, err = a.InefficiencyCurves(); return err })
 	try("summary of the restrictions", func() (err error) { f.restrictions, err = a.Restrictions(); return err })
-	try("summary of the Mundlak slopes", func() (err error) { f.mundlak, err = a.MundlakSlopes(); return err })
 	if !hasDraws {
 		return f
 	}
 	try("LOO score", func() error { return f.Score(ctx, threads) })
+	try("test of the spare instruments", func() error { return f.TestInstruments(ctx, threads) })
 	try("marginal effects", func() (err error) { f.effects, err = a.MarginalEffects(); return err })
 	try("power-scaling", func() (err error) { f.scalings, err = a.PowerScale(ctx, threads); return err })
 	try("predictive check", func() (err error) { f.check, err = a.PredictiveCheck(ctx); return err })
@@ -75,6 +75,19 @@ func analyse(ctx context.Context, run *compare.Run, entry *compare.Entry, thread
 		return err
 	})
 	return f
+}
+
+// gatherEvidence finds what the findings rest on, beyond the Result.
+func (f *fit) gatherEvidence(run *compare.Run) {
+	a := f.Analysis
+	if f.Column(compare.DefaultPredictor) != nil {
+		run.Try(f.Name, "ranking of firms", func() (err error) { f.firms, err = a.Firms(); return err })
+	}
+	if len(f.Result.Estimates) == 0 || f.Bayesian && a.Draws == nil {
+		return
+	}
+	run.Try(f.Name, "summary of the Mundlak slopes", func() (err error) { f.mundlak, err = a.MundlakSlopes(); return err })
+	run.Try(f.Name, "summary of the correlations", func() (err error) { f.ties, err = a.TieTails(); return err })
 }
 
 // borrowIntervals gives each firm its rows' interval, where it has none from
@@ -93,24 +106,23 @@ func (f *fit) borrowIntervals() {
 // quoted sets a model's name off in a sentence, where it may read as a plain word.
 func quoted(name string) string { return "“" + name + "”" }
 
-func (f *fit) hasWarning(code string) bool {
-	return slices.ContainsFunc(f.Result.Warnings, func(w models.Warning) bool { return w.Code == code })
-}
-
 // warnings are what the analyses found wrong.
 func (f *fit) warnings() []models.Warning {
+	if !f.Result.Converged {
+		return nil
+	}
 	var found []models.Warning
 	warn := func(code, format string, args ...any) {
-		found = append(found, models.Warning{Code: code, Message: f.Name + ": " + fmt.Sprintf(format, args...)})
+		found = append(found, models.Warning{Code: code, Message: fmt.Sprintf(format, args...)})
 	}
 	f.warnOfTheory(warn)
 	if missed := f.missedFeatures(); missed != nil {
 		warn("predictive_check", "Data simulated from the model do not reproduce the residuals' %s.", wording.List(missed))
 	}
 	for _, refit := range f.refits {
-		if leansOn(refit) {
-			warn("prior_sensitive", "Mean efficiency moves from %.3f to %.3f with a wider prior %s. Report the prior with the result.",
-				refit.Before, refit.After, refitLabel(refit))
+		if refit.Converged && shift(refit) >= notableShift {
+			warn("prior_sensitive", "Mean efficiency moves from %.3f to %.3f with %s. Report the priors and the transform with the result.",
+				refit.Before, refit.After, refit.With)
 		}
 	}
 	return found

@@ -79,7 +79,7 @@ func (g grouping) addTo(s *section, run *compare.Run, fits []*fit) {
 	var missing []int
 	for k, f := range fits {
 		var groups []analysis.Group
-		if g.rows[k] == nil || f.firms == nil || !run.Try(f.Name, "mean efficiency by "+g.by, func() (err error) {
+		if g.rows[k] == nil || f.firms == nil || !f.Result.Converged || !run.Try(f.Name, "mean efficiency by "+g.by, func() (err error) {
 			groups, err = f.Analysis.MeanEfficiency(g.rows[k], len(g.labels))
 			return err
 		}) {

@@ -6,11 +6,10 @@ import (
 	"context"
 	"fmt"
 	"path/filepath"
-	"slices"
-	"strings"
 
 	"github.com/bsfa-go/bsfa/internal/base/wording"
 	"github.com/bsfa-go/bsfa/internal/output/compare"
+	"github.com/bsfa-go/bsfa/internal/output/report"
 	"github.com/bsfa-go/bsfa/internal/run/store"
 	"github.com/bsfa-go/bsfa/models"
 )
@@ -33,7 +32,7 @@ type Options struct {
 // A Page is a report, ready to be saved.
 type Page struct {
 	// Warnings are those that the report found, beyond the models' own and the run's Gaps.
-	Warnings []models.Warning
+	Warnings report.Warnings
 
 	folder   *store.Folder
 	document document
@@ -75,7 +74,7 @@ func New(ctx context.Context, run *compare.Run, options Options) (*Page, error) 
 	}
 	for _, f := range fits {
 		d.Sections = append(d.Sections, f.section(run, panelsEach(fits)))
-		p.Warnings = append(p.Warnings, f.warnings()...)
+		p.Warnings.Add(f.Name, f.warnings()...)
 	}
 	reproduction, err := reproductionSection(p.folder, fits)
 	if err != nil {
@@ -95,19 +94,11 @@ func (p *Page) gatherWarnings(run *compare.Run) {
 		if alert := entry.Alert(); alert != "" {
 			d.Alerts = append(d.Alerts, alert)
 		}
-		for _, found := range entry.Result.Warnings {
-			d.warn(entry.Name, found.Message)
-		}
 	}
-	for _, found := range p.Warnings {
-		model, message, _ := strings.Cut(found.Message, ": ")
-		if !slices.ContainsFunc(run.Entries, func(e compare.Entry) bool { return e.Name == model }) {
-			model, message = "", found.Message
-		}
-		d.warn(model, message)
-	}
+	d.Warnings = run.Warnings()
+	d.Warnings.Merge(p.Warnings)
 	for _, gap := range run.Gaps {
-		d.warn("", gap.Error())
+		d.Warnings.Add("", models.Warning{Message: gap.Error()})
 	}
 }
 

@@ -58,10 +58,10 @@ func TestReport(t *testing.T) {
 
 	t.Run("the findings are those built into the data", func(t *testing.T) {
 		answers := page.document.Answers
-		wantAll(t, answers[0].text(), "Yes", "In “iv”, the test rejects the exogeneity of", "In “bayes”, inefficiency moves with the firm means", "Ignoring endogeneity moves beta[")
-		wantAll(t, answers[1].text(), "None fully", "“bayes” ignores the endogeneity of `K&L`.", "“iv” ignores the link")
-		wantAll(t, answers[2].text(), "The least: "+oddFirm)
-		wantAll(t, answers[3].text(), "Widening the prior")
+		wantAll(t, answers[0].text(), "Yes: the data show", "In “iv”, the test rejects the exogeneity of", "In “bayes”, inefficiency moves with the firm means", "Ignoring endogeneity moves beta[")
+		wantAll(t, answers[1].text(), "None fully", "ignores the endogeneity of `K&L`.", "ignores the link")
+		wantAll(t, answers[2].text(), "The lowest: "+oddFirm)
+		wantAll(t, answers[3].text(), "the half-normal transform")
 		for _, a := range answers {
 			if strings.Contains(a.text(), "stuck") || strings.Contains(a.text(), "NaN") {
 				t.Errorf("an answer rests on an unconverged model, or on no number: %s", a.text())
@@ -136,7 +136,7 @@ func TestAdviceFollowsTheInstruments(t *testing.T) {
 	weak := strings.Replace(mlModels, "['price']", "['year']", 1)
 	answers = reported(t, fitted(t, data, dataTable+weak), Options{}).document.Answers
 	wantAll(t, answers[0].Lead, "This run cannot say")
-	wantAll(t, answers[1].Lead, "No score can say")
+	wantAll(t, answers[1].Lead, "This run cannot say")
 }
 
 func TestRankPanelShowsAChainThatStandsApart(t *testing.T) {

@@ -6,9 +6,9 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/bsfa-go/bsfa/internal/analysis"
+	"github.com/bsfa-go/bsfa/internal/base/wording"
 	"github.com/bsfa-go/bsfa/internal/output/compare"
 	"github.com/bsfa-go/bsfa/internal/output/report"
 	"github.com/bsfa-go/bsfa/models"
@@ -21,21 +21,22 @@ const notableShift = 0.01
 // refitOrder starts with the roles whose priors efficiency leans on most.
 var refitOrder = []models.Role{models.Inefficiency, models.Errors, models.Noise, models.Endogeneity, models.Spillover, models.Frontier, models.ReducedForm}
 
-// priorsToWiden is in refitOrder. A prior has the name of its block, or else is
+// refitsToMake has the transform, and then the priors in refitOrder. A prior has the name of its block, or else is
 // another way to put one of inefficiency's.
-func (f *fit) priorsToWiden() []string {
+func (f *fit) refitsToMake() []string {
 	urgency := func(prior string) int {
+		if prior == analysis.Transform {
+			return -1
+		}
 		if b := f.Layout.Named(prior); b >= 0 {
 			return slices.Index(refitOrder, f.Layout[b].Role)
 		}
 		return 0
 	}
-	return slices.SortedStableFunc(slices.Values(f.Analysis.ProperPriors()), func(a, b string) int { return urgency(a) - urgency(b) })
+	return slices.SortedStableFunc(slices.Values(f.Analysis.Refits()), func(a, b string) int { return urgency(a) - urgency(b) })
 }
 
-func leansOn(refit *analysis.Refit) bool { return math.Abs(refit.After-refit.Before) >= notableShift }
-
-// refit widens one prior after another, of all the models in turn, while the budget lasts.
+// refit makes one change after another, of all the models in turn, while the budget lasts.
 func refit(ctx context.Context, run *compare.Run, fits []*fit, options Options) {
 	type task struct {
 		*fit
@@ -44,21 +45,22 @@ func refit(ctx context.Context, run *compare.Run, fits []*fit, options Options) 
 	}
 	var tasks []task
 	for _, f := range fits {
-		for turn, prior := range f.priorsToWiden() {
+		for turn, prior := range f.refitsToMake() {
 			tasks = append(tasks, task{f, prior, turn})
 		}
 	}
 	slices.SortStableFunc(tasks, func(a, b task) int { return a.turn - b.turn })
 	left := options.RefitSeconds
 	for _, t := range tasks {
+		with := t.Analysis.RefitWith(t.prior)
 		settings, seconds := t.refitSettings(options.Threads)
 		if !t.Result.Converged || seconds >= left {
-			t.unrefitted = append(t.unrefitted, t.prior)
+			t.unrefitted = append(t.unrefitted, with)
 			continue
 		}
 		left -= seconds
-		options.Progress(fmt.Sprintf("refitting %s with a wider prior %s", t.Name, t.prior))
-		run.Try(t.Name, "refit with a wider prior "+t.prior, func() error {
+		options.Progress("refitting " + t.Name + " with " + with)
+		run.Try(t.Name, "refit with "+with, func() error {
 			refit, err := t.Analysis.Refit(ctx, t.prior, settings)
 			if err == nil {
 				t.refits = append(t.refits, refit)
@@ -81,7 +83,7 @@ func (f *fit) refitSettings(threads int) (settings posterior.Settings, seconds f
 	return settings, f.Fit.CPUSeconds * sweeps(settings.Draws) / sweeps(f.Fit.Draws)
 }
 
-// unrefittedNote says which priors were not widened, and what to do about it.
+// unrefittedNote says which refits were not made, and what to do about it.
 func (f *fit) unrefittedNote() string {
 	switch _, seconds := f.refitSettings(1); {
 	case f.unrefitted == nil:
@@ -89,13 +91,13 @@ func (f *fit) unrefittedNote() string {
 	case !f.Result.Converged:
 		return "It was not refitted, since it has not converged."
 	default:
-		return fmt.Sprintf("It was not refitted with a wider %s: each refit takes about %s CPU-seconds, which --refit-seconds must allow.",
-			strings.Join(f.unrefitted, " or "), report.Digits(seconds, 2))
+		return fmt.Sprintf("It was not refitted with %s: each refit takes about %s CPU-seconds, which --refit-seconds must allow.",
+			wording.Or(f.unrefitted), report.Digits(seconds, 2))
 	}
 }
 
 func (f *fit) refitTable() report.Table {
-	table := report.Table{Name: "refits", Title: fmt.Sprintf("Refits with one prior, and its bounds, wider by a factor of %d", analysis.Widening),
+	table := report.Table{Name: "refits", Title: fmt.Sprintf("Refits with another transform, or with one prior and its bounds wider by a factor of %d", analysis.Widening),
 		Columns: []report.Column{report.TextColumn("wider prior"), report.NumberColumn("mean efficiency"), report.NumberColumn("change"),
 			report.NumberColumn("rank correlation"), report.TextColumn("parameter moved most"), report.NumberColumn("by, in sds"), report.NumberColumn("Monte Carlo error")},
 		Notes: []string{fmt.Sprintf("Mean efficiency under the run's own priors is %.4f. The rank correlation is with the run's firms.", f.MeanEfficiency())}}
@@ -111,20 +113,18 @@ func (f *fit) refitTable() report.Table {
 }
 
 func refitLabel(refit *analysis.Refit) string {
-	if refit.Converged {
-		return refit.Prior
-	}
-	return refit.Prior + " (refit " + report.NotConverged + ")"
+	label := choose(refit.Prior == analysis.Transform, refit.With, refit.Prior)
+	return label + choose(refit.Converged, "", " (refit "+report.NotConverged+")")
 }
 
 func (f *fit) refitChangeTable() report.Table {
 	if f.refits == nil {
 		return report.Table{}
 	}
-	table := report.Table{Name: "refit-estimates", Title: "Every estimate under each wider prior",
+	table := report.Table{Name: "refit-estimates", Title: "Every estimate in each refit",
 		Columns: []report.Column{report.TextColumn("parameter"), report.EstimateColumn("the run")}}
 	for _, refit := range f.refits {
-		table.Columns = append(table.Columns, report.EstimateColumn("wider "+refitLabel(refit)))
+		table.Columns = append(table.Columns, report.EstimateColumn(choose(refit.Prior == analysis.Transform, "", "wider ")+refitLabel(refit)))
 	}
 	for j, change := range f.refits[0].Changes {
 		row := []report.Cell{report.Text(change.Parameter), intervalCell(change.Before)}

@@ -22,8 +22,11 @@ type Firm struct {
 
 // RankedFirms lists the firms from the most efficient down, and reports whether
 // any firm's efficiency differs between its rows. Firms without one are left out.
-func (m Model) RankedFirms() (firms []Firm, varies bool) {
-	efficiency := m.Column("efficiency")
+func (m Model) RankedFirms() (firms []Firm, varies bool) { return m.RankedBy("efficiency") }
+
+// RankedBy is RankedFirms for any column of efficiencies.
+func (m Model) RankedBy(column string) (firms []Firm, varies bool) {
+	efficiency := m.Column(column)
 	if efficiency == nil {
 		return nil, false
 	}

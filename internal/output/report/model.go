@@ -61,8 +61,22 @@ func (m Model) Data() string {
 	return text
 }
 
+// TotalEfficiency is the column in which a firm bears its share of its neighbours' inefficiency.
+const TotalEfficiency = "efficiency_total"
+
+// Headline names the column that sets a firm's actual outcome against the best that it could have.
+func (m Model) Headline() string {
+	if m.Layout.Has(models.Spillover) && m.Column(TotalEfficiency) != nil {
+		return TotalEfficiency
+	}
+	return "efficiency"
+}
+
 // Definition says what efficiency is.
 func (m Model) Definition() string {
+	if m.Headline() == TotalEfficiency {
+		return "Efficiency is E[exp(-u) | data] for a firm's own u. It leaves out what reaches the firm through its neighbours, which " + TotalEfficiency + " counts."
+	}
 	if m.Sample.Cost {
 		return "Efficiency is E[exp(-u) | data], in (0, 1]: minimum cost over actual cost."
 	}

@@ -97,18 +97,3 @@ func findingsText(found models.Findings) string {
 	}
 	return text
 }
-
-// Warnings prints a model's warnings, for standard error. Each stays on one
-// line, so that a log can be searched. The name is empty for those of no one model.
-func Warnings(w io.Writer, name string, warnings []models.Warning) error {
-	prefix := "warning: "
-	if name != "" {
-		prefix += name + ": "
-	}
-	for _, warning := range warnings {
-		if _, err := fmt.Fprintln(w, OneLine(prefix+warning.Message)); err != nil {
-			return err
-		}
-	}
-	return nil
-}

@@ -14,11 +14,13 @@ import (
 	"github.com/bsfa-go/bsfa/sampler"
 )
 
-// The columns that hold the truth. The two parts are there only in a model that has both.
+// The columns that hold the truth. The two parts are there only in a model that has both,
+// and the total only where inefficiency spreads to neighbours.
 const (
 	TrueInefficiency = "true_inefficiency"
 	TruePermanent    = "true_inefficiency_permanent"
 	TrueTransient    = "true_inefficiency_transient"
+	TrueTotal        = "true_inefficiency_total"
 	trueEfficiency   = "true_efficiency"
 )
 

@@ -22,6 +22,8 @@ type drawing struct {
 	kind  kinds.Kind
 	// sample is that of the data as they stand.
 	sample *models.Sample
+	// total is each row's inefficiency with its neighbours' share, in a model that has any.
+	total []float64
 
 	outcome    target
 	endogenous []target
@@ -45,6 +47,9 @@ func (p *Process) drawModel(data *dataset, known *truth, replication int) (*mode
 		return nil, err
 	}
 	data.writeLatent(sample, latent)
+	if d.total != nil {
+		data.set(TrueTotal, data.spread(sample.Row, d.total))
+	}
 	return sample, nil
 }
 
@@ -90,9 +95,25 @@ func (d *drawing) draw(rng *rand.Rand) (*models.Sample, models.Latent, error) {
 	} else if err != nil {
 		return nil, latent, problem.InKey(truthKey, "%v", err)
 	}
+	if model.Layout().Has(models.Spillover) {
+		if d.total, err = totalOf(model, parameters, latent); err != nil {
+			return nil, latent, err
+		}
+	}
 	err = d.data.write(d.outcome, d.sample, d.sample.Outcome.Values, drawn.Outcome.Values)
 	d.sample.Outcome.Values = drawn.Outcome.Values
 	return d.sample, latent, err
+}
+
+func totalOf(model models.Model, parameters []float64, latent models.Latent) ([]float64, error) {
+	sample := model.Sample()
+	likelihood, err := model.Likelihood(sample)
+	if err != nil {
+		return nil, err
+	}
+	own := make([]float64, sample.Rows())
+	latent.ByRow(own, sample.Firm)
+	return likelihood.Given(parameters).(models.Spreading).Total(own)
 }
 
 func (d *drawing) prepare() (err error) {
@@ -132,7 +153,7 @@ func (d *dataset) writeLatent(sample *models.Sample, latent models.Latent) {
 	for row := range u {
 		efficiency[row] = math.Exp(-u[row])
 	}
-	d.remove(TrueInefficiency, trueEfficiency, TruePermanent, TrueTransient)
+	d.remove(TrueInefficiency, trueEfficiency, TruePermanent, TrueTransient, TrueTotal)
 	d.set(TrueInefficiency, d.spread(sample.Row, u))
 	d.set(trueEfficiency, d.spread(sample.Row, efficiency))
 	if latent.Permanent != nil && latent.Transient != nil {

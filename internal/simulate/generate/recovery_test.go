@@ -3,6 +3,7 @@ package generate
 import (
 	"math"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -134,5 +135,11 @@ func recovers(t *testing.T, study *config.Study) {
 	_, slope := stat.LinearRegression(result.Efficiency[0].Values, gather(data.Numbers(trueEfficiency), model.Sample.Row), nil, false)
 	if !(math.Abs(slope-1) < 0.2) {
 		t.Errorf("the true efficiency has the slope %.3f in the estimated", slope)
+	}
+	if model.Description.Layout().Has(models.Spillover) {
+		total := result.Efficiency[slices.IndexFunc(result.Efficiency, func(c models.Column) bool { return c.Name == "inefficiency_total" })].Values
+		if ratio := stat.Mean(gather(data.Numbers(TrueTotal), model.Sample.Row), nil) / stat.Mean(total, nil); !(math.Abs(ratio-1) < 0.2) {
+			t.Errorf("the true total inefficiency is %.3f times the estimated", ratio)
+		}
 	}
 }

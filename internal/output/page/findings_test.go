@@ -1,0 +1,83 @@
+package page
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"testing"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/bsfa-go/bsfa/internal/base/testkit"
+	"github.com/bsfa-go/bsfa/internal/output/compare"
+	"github.com/bsfa-go/bsfa/models"
+)
+
+// fault fits one of testdata/faults, with more added to its config.
+func fault(t *testing.T, name, more string) *compare.Run {
+	t.Helper()
+	config := strings.Replace(read(t, testkit.Root("testdata", "faults", name+".toml")), name+".csv", "firms.csv", 1)
+	return opened(t, fitted(t, read(t, testkit.Root("testdata", "faults", name+".csv")), config+more))
+}
+
+func opened(t *testing.T, dir string) *compare.Run {
+	t.Helper()
+	run, err := compare.Open(t.Context(), []string{dir}, nil)
+	must(t, err)
+	run.Score(t.Context(), 1)
+	return run
+}
+
+func wantFinding(t *testing.T, got Finding, verdict Verdict, names ...string) {
+	t.Helper()
+	if got.Verdict != verdict || verdict == Stated && !slices.Equal(got.Names, names) {
+		t.Errorf("got %+v, want the verdict %d and %q", got, verdict, names)
+	}
+}
+
+func TestARejectedSetOfInstrumentsRecommendsNothing(t *testing.T) {
+	run := fault(t, "invalid-instrument", "[models.naive]\nendogenous = []\n")
+	found := Conclude(run)
+	for _, finding := range []Finding{found.Endogeneity, found.Choice, found.Efficiency} {
+		wantFinding(t, finding, CannotTell)
+	}
+	if contests := compare.New(run.Entries, compare.DefaultPredictor).Contests; len(contests) != 4 {
+		t.Errorf("four sets of reduced forms make %d contests", len(contests))
+	}
+}
+
+func TestEachVariableIsJudgedByItsOwnTest(t *testing.T) {
+	run := fault(t, "blamed-together", "[models.only_q2]\nkind = 'ml-pooled'\nendogenous = ['q2']\ninstruments = ['w2']\n")
+	found := Conclude(run)
+	wantFinding(t, found.Endogeneity, Stated, "q1")
+	wantAll(t, found.Endogeneity.Lead, "moves beta[q1] most", "Mean efficiency goes from")
+	wantFinding(t, found.Choice, Stated, "both", "only_q1")
+
+	for _, d := range dataDoubts {
+		for _, entry := range run.Entries {
+			entry.Result.Warnings = []models.Warning{{Code: d.code}}
+		}
+		found = Conclude(run)
+		for _, finding := range []Finding{found.Endogeneity, found.Choice, found.Efficiency} {
+			wantFinding(t, finding, CannotTell)
+			wantAll(t, finding.Lead, "In doubt", d.reason)
+		}
+	}
+}
+
+func TestTheMeanOfAPlainDeterminantIsNoEndogeneity(t *testing.T) {
+	found := Conclude(fault(t, "mean-of-age", "[chains]\nwarmup = 200\ndraws = 600\n"))
+	wantFinding(t, found.Endogeneity, CannotTell)
+	wantAll(t, found.Endogeneity.Lead, "no converged model tests for it")
+}
+
+func TestASpatialFitLeadsWithTotalEfficiency(t *testing.T) {
+	config := "[data]\nfile = 'firms.csv'\nid = 'id'\n[models.m]\nkind = 'ml-spatial'\nfrontier = 'y ~ x'\n" +
+		"neighbours = { file = '" + testkit.Root("testdata", "faults", "gal-by-position-w.gal") + "', units = 'positions' }\n"
+	run := opened(t, fitted(t, read(t, testkit.Root("testdata", "faults", "gal-by-position.csv")), config))
+	total := stat.Mean(run.Entries[0].Column("efficiency_total"), nil)
+	wantAll(t, Conclude(run).Efficiency.Lead, fmt.Sprintf("mean total efficiency is %.3f", total))
+	if own := run.Entries[0].MeanEfficiency(); own-total < 0.05 || strings.Contains(run.Entries[0].Definition(), "maximum output") {
+		t.Errorf("own efficiency is %g and total %g: %s", own, total, run.Entries[0].Definition())
+	}
+}
