@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/bsfa-go/bsfa/internal/base/wording"
 	"github.com/bsfa-go/bsfa/internal/inference/restriction"
 	"github.com/bsfa-go/bsfa/internal/inference/theory"
 	"github.com/bsfa-go/bsfa/models"
@@ -33,15 +34,45 @@ type Technology struct {
 	// are not known. Density leaves out those of size, and is nil without any.
 	Returns, Density *Interval
 	Scale            []string
+	// Listed has the returns in each list of a constant-returns, where no roles are given.
+	Listed []Returns
 	// TechnicalChange is the gain for a unit of the trend, and nil without one.
 	TechnicalChange *Interval
 	// Notes state how the figures were made.
 	Notes []string
 }
 
+// Returns are those to the variables that Name lists.
+type Returns struct {
+	Name string
+	Interval
+}
+
 // function reads the frontier by its roles, or else by what a restriction lists.
 func (f *Fit) function() *theory.Function {
-	return theory.New(f.Sample, restriction.ScaleVariables(f.Spec.Restrictions, f.Sample.Frontier)...)
+	var longest []string
+	for _, list := range restriction.ScaleLists(f.Spec.Restrictions, f.Sample.Frontier) {
+		if len(list) > len(longest) {
+			longest = list
+		}
+	}
+	return theory.New(f.Sample, longest...)
+}
+
+// listedReturns gives the returns to the variables of each constant-returns. With no
+// roles, nothing says whether a list is that of scale or of density.
+func (f *Fit) listedReturns(function *theory.Function) (all []slope) {
+	if !function.Guessed {
+		return nil
+	}
+	for _, list := range restriction.ScaleLists(f.Spec.Restrictions, f.Sample.Frontier) {
+		variables := function.Named(list...)
+		name := "returns to " + wording.List(theory.Names(variables))
+		if len(variables) > 0 && !slices.ContainsFunc(all, func(s slope) bool { return s.name == name }) {
+			all = append(all, slope{name, theory.Sum(variables), function.ScaleSign(), function.SavesInputs()})
+		}
+	}
+	return all
 }
 
 // beta picks the frontier's coefficients out of the parameters.
@@ -53,6 +84,8 @@ func (f *Fit) beta(parameters []float64) []float64 {
 func (f *Fit) Technology() (*Technology, error) {
 	function := f.function()
 	rows, all := function.Rows(0, f.Sample.Rows()), f.slopesOf(function)
+	standard := len(all)
+	all = append(all, f.listedReturns(function)...)
 	forms, weights := make([]form, len(all)), make([]float64, len(f.Sample.Frontier))
 	for k, s := range all {
 		forms[k] = f.newForm(rows.Derivative(s.by).Mean(weights, f.Sample.Weights), f.frontierPlaces(), weights)
@@ -65,7 +98,10 @@ func (f *Fit) Technology() (*Technology, error) {
 	beta, byRow := f.beta(f.estimates()), make([]float64, rows.Count)
 	derived := map[string]**Interval{returnsToScale: &t.Returns, returnsToDensity: &t.Density, technicalChange: &t.TechnicalChange}
 	for k, s := range all {
-		if mean := s.figure(intervals[k]); derived[s.name] != nil {
+		if mean := s.figure(intervals[k]); k >= standard {
+			t.Listed = append(t.Listed, Returns{s.name, mean})
+			continue
+		} else if derived[s.name] != nil {
 			*derived[s.name] = &mean
 			continue
 		}
@@ -146,6 +182,9 @@ func (f *Fit) technologyNotes(function *theory.Function) []string {
 		notes = append(notes, `Returns to scale need the outputs' names, as in roles = { outputs = ["log(Y)"] }.`)
 	case function.Scale == nil:
 		notes = append(notes, `Returns to scale need to know which variables are the logs of inputs, as in roles = { inputs = ["lnK", "lnL"] }.`)
+	case f.listedReturns(function) != nil:
+		notes = append(notes, "Returns are "+rule+"the variables that a constant-returns lists, with all others held fixed. "+
+			"Set roles to tell returns to scale from returns to density.")
 	default:
 		notes = append(notes, "Returns to scale are "+rule+strings.Join(theory.Names(function.Scale), ", ")+".")
 	}

@@ -119,3 +119,14 @@ func TestReturnsToScaleAreNotGuessed(t *testing.T) {
 		}
 	}
 }
+
+func TestEachListOfConstantReturnsHasItsOwnName(t *testing.T) {
+	fit := leastSquares(t, panelData(t, 30, 3), config.Model{Type: "cost", Frontier: "log(Y) ~ log(K) + log(L)",
+		Restrictions: []string{"constant-returns(log(K))", "constant-returns(log(K), log(L))"}})
+	got, beta := must(fit.Technology()), fit.estimates()
+	if len(got.Listed) != 2 || got.Listed[0].Name != "returns to log(K)" || got.Listed[1].Name != "returns to log(K) and log(L)" {
+		t.Fatalf("got %+v", got.Listed)
+	}
+	checkNear(t, "the first", got.Listed[0].Estimate, 1/beta[1], 1e-9)
+	checkNear(t, "the second", got.Listed[1].Estimate, 1/(beta[1]+beta[2]), 1e-9)
+}

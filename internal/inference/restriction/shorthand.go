@@ -52,15 +52,15 @@ func expandShorthand(text string, layout models.Layout, sample *models.Sample) (
 	return unitElasticity(function, inputs, first, count), true, nil
 }
 
-// ScaleVariables returns those that the first constant-returns among some restrictions lists, or nil.
-func ScaleVariables(texts []string, frontier models.Design) []string {
+// ScaleLists returns the variables of each constant-returns among some restrictions that lists any.
+func ScaleLists(texts []string, frontier models.Design) (lists [][]string) {
 	for _, text := range texts {
 		if match := shorthand.FindStringSubmatch(squeeze(text)); match != nil && match[1] != "" && match[2] != "" {
 			listed, _ := namedInputs(match[2], frontier)
-			return listed
+			lists = append(lists, listed)
 		}
 	}
-	return nil
+	return lists
 }
 
 // namedInputs reads the list between a shorthand's brackets.

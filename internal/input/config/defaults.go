@@ -72,6 +72,13 @@ func withDefaults(own, defaults *entry, schema Schema) *entry {
 	}
 	table := merged.child("priors")
 	for _, shared := range defaults.child("priors").children {
+		if own := table.child(shared.name); own != nil && isChange(own) && shared.isTable() {
+			changed := shared.clone()
+			for _, key := range own.children {
+				put(changed, key)
+			}
+			table.put(changed)
+		}
 		displaced := slices.ContainsFunc(table.names(), func(name string) bool { return name == shared.name || areRivals(name, shared.name) })
 		if !displaced && slices.Contains(schema.Priors, shared.name) && applies(shared.name, setting) {
 			table.put(shared)

@@ -60,7 +60,7 @@ func TestFaultsHaveTheirLineAndRemedy(t *testing.T) {
 		"[data]\n" + `file = "C:\temp\rice.csv"`:  {":5:", "single quotes"},
 		"priors.gama = { family = 'flat' }":       {":4:", `did you mean "gamma"?`},
 		"priors.beta = 'flat'":                    {":4:", "needs a table such as"},
-		"priors.beta = { sd = 1 }":                {":4:", `needs family = "normal" or "flat"`},
+		"priors.beta = { mean = 0, sd = 1 }":      {":4:", `needs family = "normal" or "flat"`},
 		"priors.beta = { famly = 'flat' }":        {":4:", `did you mean "family"?`},
 		"priors.beta = { family = 'Normal' }":     {":4:", `did you mean "normal"?`},
 		"priors.beta = { family = 'normal' }":     {":4:", "needs sd, variance or covariance"},

@@ -31,6 +31,9 @@ func decodeModel(own, defaults *entry, schemas []Schema) (Model, *entry, error) 
 	if err := decodeTable(merged, reflect.ValueOf(&model).Elem()); err != nil {
 		return model, nil, err
 	}
+	if model.PriorChanges, err = decodeChanges(merged.child("priors")); err != nil {
+		return model, nil, err
+	}
 	power := merged.child("power")
 	switch {
 	case strings.TrimSpace(model.Frontier) == "":

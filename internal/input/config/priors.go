@@ -24,6 +24,9 @@ func decodePriors(table *entry, set *priors.Set) error {
 		if at < 0 {
 			return unknownKey(e, keysOf(fields))
 		}
+		if isChange(e) && fields.Field(at).Kind() == reflect.Pointer {
+			continue
+		}
 		if err := decodePrior(e, fields.Field(at)); err != nil {
 			return err
 		}

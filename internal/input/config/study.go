@@ -79,6 +79,8 @@ type Model struct {
 	Sampler      string
 	Uncorrelated []string `choices:"noise:u,u:endogenous,noise:endogenous"`
 	Priors       priors.Set
+	// PriorChanges wait for the defaults that they change, which depend on the data.
+	PriorChanges []PriorChange `toml:"-"`
 
 	Likelihood
 	Spatial

@@ -108,6 +108,22 @@ func Load(configPath string, overrides, modelNames []string) (*Study, error) {
 	return study, nil
 }
 
+// buildBayesian builds the model twice if keys of its default priors are to change.
+func (m *Model) buildBayesian() (err error) {
+	if m.Bayesian, err = m.Kind.Bayesian(m.Spec, m.Sample); err != nil || m.Spec.PriorChanges == nil {
+		return err
+	}
+	m.Spec.Priors = m.Bayesian.Priors()
+	for _, change := range m.Spec.PriorChanges {
+		if err := change.Apply(&m.Spec.Priors); err != nil {
+			return err
+		}
+	}
+	m.Spec.PriorChanges = nil
+	m.Bayesian, err = m.Kind.Bayesian(m.Spec, m.Sample)
+	return err
+}
+
 // build checks the sample and makes the kind's model of it.
 func (m *Model) build() error {
 	sample := m.counted(m.Sample)
@@ -117,7 +133,7 @@ func (m *Model) build() error {
 	}
 	m.Kind, _ = kinds.Find(m.Spec.Kind)
 	if m.Kind.Bayesian != nil {
-		m.Bayesian, err = m.Kind.Bayesian(m.Spec, m.Sample)
+		err = m.buildBayesian()
 		m.Description, _ = m.Bayesian.(models.Description)
 	} else {
 		m.Estimator, err = m.Kind.Estimator(m.Spec, m.Sample)

@@ -43,11 +43,7 @@ func (c *choice) objections(f *fit) (reasons []string) {
 
 // openQuestion says what a model takes for granted that the run could not settle, or is empty.
 func (c *choice) openQuestion(f *fit) string {
-	open := slices.Clone(c.disputed)
-	for _, variable := range c.untested {
-		open = append(open, source{variable})
-	}
-	if open = f.ignored(open); len(open) > 0 {
+	if open := f.ignored(c.open()); len(open) > 0 {
 		return "ignores " + describe(open) + ", which this run can neither show nor rule out"
 	}
 	return ""
@@ -95,6 +91,10 @@ func (c *choice) answer() answer {
 		a.Names = namesOf(believed)
 	}
 	a.Paragraphs = append(a.Paragraphs, scored...)
+	simple := keep(c.credible, func(f *fit) bool { return !f.allowsEndogeneity() })
+	if c.counted != nil && simple != nil && len(c.open()) == 0 {
+		a.Paragraphs = append(a.Paragraphs, "No endogeneity was found, so nothing counts against "+listed(simple)+" for ignoring it.")
+	}
 	if len(c.comparison.Contests) > 1 && len(c.converged) > 1 {
 		a.Paragraphs = append(a.Paragraphs, "Scores are never ranked across different rows, outcomes or reduced forms, nor between Bayesian and ML models.")
 	}

@@ -13,7 +13,7 @@ type evidence struct {
 	converged []*fit
 	// signs has every test, and counted those that have no fault.
 	signs, counted []sign
-	// found is what every model that tests it finds, and disputed what only some do, or barely.
+	// found is what every model that tests it finds, and disputed what only some do, or not firmly.
 	found, disputed []source
 	// untested are the variables called endogenous that no counted sign covers.
 	untested []string
@@ -46,13 +46,6 @@ func weigh(converged []*fit) *evidence {
 			questions[wording.List(slices.Sorted(slices.Values(s.tested)))] = true
 		}
 	}
-	for _, s := range e.counted {
-		for _, blamed := range s.blamed {
-			if s.p < compare.Level {
-				e.judge(blamed, compare.Level/float64(len(questions)))
-			}
-		}
-	}
 	for _, f := range converged {
 		for _, variable := range f.Sample.Endogenous.Names() {
 			if !slices.Contains(e.untested, variable) && !slices.ContainsFunc(e.counted, func(s sign) bool { return slices.Contains(s.tested, variable) }) {
@@ -60,7 +53,32 @@ func weigh(converged []*fit) *evidence {
 			}
 		}
 	}
+	// The variables come first, since the test of the firm means depends on what is found of them.
+	for _, ofMeans := range []bool{false, true} {
+		for _, s := range e.counted {
+			for _, blamed := range s.blamed {
+				if s.p < compare.Level && (blamed[0] == FirmMeans) == ofMeans {
+					e.judge(blamed, compare.Level/float64(len(questions)))
+				}
+			}
+		}
+	}
 	return e
+}
+
+// open lists what the run neither shows nor rules out.
+func (e *evidence) open() []source {
+	open := slices.Clone(e.disputed)
+	for _, variable := range e.untested {
+		open = append(open, source{variable})
+	}
+	return open
+}
+
+// confounded reports whether a test of the firm means takes for exogenous what may
+// not be. The slopes are then biased, and the firm means take up the bias.
+func (e *evidence) confounded(s sign) bool {
+	return s.tested[0] == FirmMeans && len(s.ignored(slices.Concat(e.found, e.open()))) > 0
 }
 
 // judge files a source that some model blames. The level is shared out among the
@@ -76,7 +94,8 @@ func (e *evidence) judge(blamed source, level float64) {
 		}
 		return overlaps(s.tested) && (s.p >= level || !slices.ContainsFunc(s.blamed, overlaps))
 	}
-	if slices.ContainsFunc(e.counted, dissents) {
+	confirms := func(s sign) bool { return slices.ContainsFunc(s.blamed, isIt) && !e.confounded(s) }
+	if slices.ContainsFunc(e.counted, dissents) || !slices.ContainsFunc(e.counted, confirms) {
 		e.disputed = append(e.disputed, blamed)
 	} else {
 		e.found = append(e.found, blamed)
@@ -100,6 +119,9 @@ func (e *evidence) answer() answer {
 			if moved := s.consequence(e.converged); moved != nil {
 				text += " " + moved.sentence
 			}
+			if s.p < compare.Level && e.confounded(s) {
+				text += " The model ignores " + describe(s.ignored(slices.Concat(e.found, e.open()))) + ", which could itself cause that link."
+			}
 			if len(s.ignored(e.found)) < len(e.found) {
 				finders = append(finders, s.fit)
 			}
@@ -115,10 +137,10 @@ func (e *evidence) answer() answer {
 			}
 		}
 		if e.disputed != nil {
-			a.Lead += " The evidence on " + describe(e.disputed) + " is mixed or slight."
+			a.Lead += " The evidence on " + describe(e.disputed) + " is not firm."
 		}
 	case e.disputed != nil:
-		a.Lead = "This run cannot say: the evidence on " + describe(e.disputed) + " is mixed or slight."
+		a.Lead = "This run cannot say: the evidence on " + describe(e.disputed) + " is not firm."
 	case e.counted != nil && e.untested == nil:
 		a.Verdict, a.Lead = NoSign, "The data show no clear sign of it, which is not proof that there is none."
 	case e.counted != nil:

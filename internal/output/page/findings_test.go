@@ -2,6 +2,8 @@ package page
 
 import (
 	"fmt"
+	"math"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
@@ -69,6 +71,23 @@ func TestTheMeanOfAPlainDeterminantIsNoEndogeneity(t *testing.T) {
 	found := Conclude(fault(t, "mean-of-age", "[chains]\nwarmup = 200\ndraws = 600\n"))
 	wantFinding(t, found.Endogeneity, CannotTell)
 	wantAll(t, found.Endogeneity.Lead, "no converged model tests for it")
+}
+
+func TestFirmHeterogeneityPutsTheLevelInDoubt(t *testing.T) {
+	for spread, want := range map[float64]Verdict{0: Stated, 0.3: CannotTell} {
+		rng, data := rand.New(rand.NewPCG(1, 2)), "firm,x,y\n"
+		for firm := range 300 {
+			effect := spread*rng.NormFloat64() - 0.3*math.Abs(rng.NormFloat64())
+			for range 3 {
+				x := rng.NormFloat64()
+				data += fmt.Sprintf("%d,%.4f,%.4f\n", firm, x, 0.5*x+effect+0.1*rng.NormFloat64())
+			}
+		}
+		found := Conclude(opened(t, fitted(t, data, "[data]\nfile = 'firms.csv'\nid = 'firm'\n[models.m]\nkind = 'ml-panel'\nfrontier = 'y ~ x'\n")))
+		if wantFinding(t, found.Efficiency, want, "m"); want == CannotTell {
+			wantAll(t, found.Efficiency.Lead, "other lasting differences")
+		}
+	}
 }
 
 func TestASpatialFitLeadsWithTotalEfficiency(t *testing.T) {

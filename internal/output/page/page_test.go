@@ -59,7 +59,8 @@ func TestReport(t *testing.T) {
 	t.Run("the findings are those built into the data", func(t *testing.T) {
 		answers := page.document.Answers
 		wantAll(t, answers[0].text(), "Yes: the data show", "In “iv”, the test rejects the exogeneity of", "In “bayes”, inefficiency moves with the firm means", "Ignoring endogeneity moves beta[")
-		wantAll(t, answers[1].text(), "None fully", "ignores the endogeneity of `K&L`.", "ignores the link")
+		wantAll(t, answers[0].text(), "could itself cause that link")
+		wantAll(t, answers[1].text(), "This run cannot say: “iv” ignores the link", "ignores the endogeneity of `K&L`.")
 		wantAll(t, answers[2].text(), "The lowest: "+oddFirm)
 		wantAll(t, answers[3].text(), "the half-normal transform")
 		for _, a := range answers {
@@ -81,6 +82,16 @@ func TestReport(t *testing.T) {
 			if filepath.Ext(path) != ".pdf" && !strings.Contains(read(t, path), report.NotConverged) {
 				t.Errorf("%s has no mark", path)
 			}
+		}
+	})
+	t.Run("an unconverged model is in no comparison of efficiencies", func(t *testing.T) {
+		for _, name := range []string{"efficiency-densities", "efficiency-pairs", "efficiency-over-time"} {
+			if strings.Contains(read(t, dir, plotsDir, name+".svg"), "stuck") {
+				t.Errorf("it is in the plot %s", name)
+			}
+		}
+		if heading, _, _ := strings.Cut(read(t, dir, tablesDir, "rank-moves.csv"), "\n"); strings.Contains(heading, "stuck") || !strings.Contains(heading, "naive") {
+			t.Errorf("the moves are of %s", heading)
 		}
 	})
 	t.Run("means by a column are those of the exported rows", func(t *testing.T) {

@@ -28,7 +28,10 @@ func (f *fit) elasticityTable() report.Table {
 		}
 		table.Add(report.Text(name), intervalCell(e.Interval), report.Number(e.Min), report.Number(e.Max), report.Percent(e.Negative))
 	}
-	if t.Returns != nil {
+	for _, returns := range t.Listed {
+		table.Add(report.Text(returns.Name), intervalCell(returns.Interval))
+	}
+	if t.Returns != nil && t.Listed == nil {
 		table.Add(report.Text("returns to scale"), intervalCell(*t.Returns))
 	}
 	if t.Density != nil {

@@ -34,12 +34,21 @@ func (e *Equation) Review(draws func(j int) ([]float64, error)) ([]models.Warnin
 		}
 		warnings = append(warnings, AgainstBounds(e.Names[j], "gamma", slope, p.Lower[j], p.Upper[j])...)
 	}
-	return append(AgainstBounds(name, "gamma", first, p.Lower[0], p.Upper[0]), warnings...), nil
+	return append(againstBounds(name, "gamma", hardlyAny, first, p.Lower[0], p.Upper[0]), warnings...), nil
 }
 
 // AgainstBounds warns where a posterior is nearly as dense beside a prior's bound
 // as in its own middle. It reorders draws.
-func AgainstBounds(name, priorName string, draws []float64, lower, upper float64) (warnings []models.Warning) {
+func AgainstBounds(name, priorName string, draws []float64, lower, upper float64) []models.Warning {
+	return againstBounds(name, priorName, heterogeneity, draws, lower, upper)
+}
+
+const (
+	heterogeneity = "The likely cause is firm heterogeneity: differences that the frontier leaves out, and that count as inefficiency. First add terms for them"
+	hardlyAny     = "The likely cause is that the data show hardly any inefficiency. First check the model's type"
+)
+
+func againstBounds(name, priorName, whenLow string, draws []float64, lower, upper float64) (warnings []models.Warning) {
 	const tail, piled = 0.05, 0.75
 	if len(draws) < 100 || math.IsInf(lower, 0) && math.IsInf(upper, 0) {
 		return nil
@@ -47,13 +56,14 @@ func AgainstBounds(name, priorName string, draws []float64, lower, upper float64
 	q := diagnostics.Quantiles(draws, tail, 0.25, 0.75, 1-tail)
 	middle := 0.5 / (q[2] - q[1])
 	for _, side := range []struct {
-		name       string
-		bound, gap float64
-	}{{"lower", lower, q[0] - lower}, {"upper", upper, upper - q[3]}} {
+		name, advice string
+		bound, gap   float64
+	}{{"lower", whenLow, lower, q[0] - lower}, {"upper", heterogeneity, upper, upper - q[3]}} {
 		if tail/side.gap >= piled*middle {
 			warnings = append(warnings, models.Warning{Code: "prior_bound", Message: fmt.Sprintf(
 				"the posterior of %s piles up against its prior's %s bound, %.4g, so the bound shapes the result. "+
-					"Move priors.%s.%s outwards, unless you mean to rule those values out", name, side.name, side.bound, priorName, side.name)})
+					"%s, and try another transform. Only then move priors.%s.%s outwards: that hides this warning, "+
+					"and can move the level of efficiency far", name, side.name, side.bound, side.advice, priorName, side.name)})
 		}
 	}
 	return warnings
