@@ -55,27 +55,20 @@ func (c *choice) answer() answer {
 		a.Paragraphs = append(a.Paragraphs, strings.Join(c.faults, " "))
 	}
 	var scored []string
-	var winner *fit
 	for _, contest := range c.comparison.Contests {
-		text, beaten := c.contestVerdict(contest)
-		if text != "" {
+		if text := c.contestVerdict(contest); text != "" {
 			scored = append(scored, text)
 		}
-		if beaten > 0 && beaten == len(c.credible)-1 {
-			winner = c.named(c.standings(contest)[0].Name)
-		}
 	}
-	believed := c.credible
+	believed := keep(c.credible, func(f *fit) bool { return !c.beaten(f) })
+	rest := keep(c.converged, func(f *fit) bool { return !slices.Contains(believed, f) })
 	switch {
 	case c.credible == nil:
 		a.Lead = "None fully: each has something against it."
 	case len(c.converged) == 1:
 		a.Lead = listed(c.credible) + " is the only converged model here, so it has no rival."
-	case winner != nil:
-		believed = []*fit{winner}
-		a.Verdict, a.Lead = Stated, "Prefer "+quoted(winner.Name)+": it scores clearly best"+choose(c.aside == nil, ".", " of those with nothing against them.")
-	case c.aside != nil:
-		a.Verdict, a.Lead = Stated, "Prefer "+listed(c.credible)+" to "+listed(c.aside)+"."
+	case rest != nil:
+		a.Verdict, a.Lead = Stated, "Prefer "+listed(believed)+" to "+listed(rest)+"."
 	case c.found != nil:
 		a.Verdict, a.Lead = Stated, "Any of "+listed(c.credible)+": each allows for the endogeneity found, and no score puts one ahead of all the others."
 	case scored == nil:
@@ -91,7 +84,7 @@ func (c *choice) answer() answer {
 		a.Names = namesOf(believed)
 	}
 	a.Paragraphs = append(a.Paragraphs, scored...)
-	simple := keep(c.credible, func(f *fit) bool { return !f.allowsEndogeneity() })
+	simple := keep(believed, func(f *fit) bool { return !f.allowsEndogeneity() })
 	if c.counted != nil && simple != nil && len(c.open()) == 0 {
 		a.Paragraphs = append(a.Paragraphs, "No endogeneity was found, so nothing counts against "+listed(simple)+" for ignoring it.")
 	}
@@ -104,17 +97,9 @@ func (c *choice) answer() answer {
 	return a
 }
 
-// named returns the credible model of that name, or nil.
-func (c *choice) named(name string) *fit {
-	if i := slices.Index(namesOf(c.credible), name); i >= 0 {
-		return c.credible[i]
-	}
-	return nil
-}
-
 // standings leaves out the models set aside, since a biased model can still predict well.
 func (c *choice) standings(contest compare.Contest) []compare.Score {
-	return slices.DeleteFunc(slices.Clone(contest.Scores), func(s compare.Score) bool { return s.Rank == 0 || c.named(s.Name) == nil })
+	return slices.DeleteFunc(slices.Clone(contest.Scores), func(s compare.Score) bool { return s.Rank == 0 || !slices.Contains(namesOf(c.credible), s.Name) })
 }
 
 // behind reports whether a score is clearly worse than the best, and says by how much.
@@ -127,23 +112,24 @@ func behind(score, best compare.Score) (string, bool) {
 	return fmt.Sprintf("%s (by %.1f, standard error %.1f)", quoted(score.Name), gap, se), gap > 4 && gap > 2*se
 }
 
-// beaten reports whether a credible model is clearly ahead of f.
+// beaten reports whether a credible model is clearly ahead of f, by scores that can be trusted.
 func (c *choice) beaten(f *fit) bool {
 	for _, contest := range c.comparison.Contests {
 		scores := c.standings(contest)
 		if i := slices.IndexFunc(scores, func(s compare.Score) bool { return s.Name == f.Name }); i > 0 {
 			_, clearly := behind(scores[i], scores[0])
-			return clearly
+			return clearly && !isRough(scores[i]) && !isRough(scores[0])
 		}
 	}
 	return false
 }
 
-// contestVerdict also counts the models that the best is clearly ahead of, by scores that can be trusted.
-func (c *choice) contestVerdict(contest compare.Contest) (string, int) {
+func isRough(s compare.Score) bool { return s.Bayesian && len(s.LOO.Unreliable) > 0 }
+
+func (c *choice) contestVerdict(contest compare.Contest) string {
 	scores := c.standings(contest)
 	if len(scores) < 2 {
-		return "", 0
+		return ""
 	}
 	var beaten, level []string
 	best := scores[0]
@@ -161,8 +147,5 @@ func (c *choice) contestVerdict(contest compare.Contest) (string, int) {
 	if level != nil {
 		text += " Its lead over " + wording.List(level) + " is too small to choose by."
 	}
-	if contest.Bayesian && slices.ContainsFunc(scores, func(s compare.Score) bool { return len(s.LOO.Unreliable) > 0 }) {
-		return text + " Some Pareto k are high, so these scores are rough.", 0
-	}
-	return text, len(beaten)
+	return text + choose(slices.ContainsFunc(scores, isRough), " Some Pareto k are high, so these scores are rough.", "")
 }
