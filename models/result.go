@@ -14,6 +14,9 @@ type Estimator interface {
 type Result struct {
 	Converged bool
 	Estimates []Estimate
+	// Implied has the coefficients of a distance function that follow from Estimates
+	// by homogeneity. A run adds them, and a model need not.
+	Implied []Estimate
 	// Covariance is that of an Estimator's Estimates, in their order. It is nil
 	// for a Bayesian model, and where no standard errors can be given.
 	Covariance [][]float64

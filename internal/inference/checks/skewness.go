@@ -57,6 +57,10 @@ func wrongSkew(sample *models.Sample, s skew) models.Warning {
 	case s.test == skewOfFirms:
 		meaning = "so the lasting differences between firms, which this model counts as inefficiency, may be of another kind"
 	}
+	if sample.Distance != nil {
+		return warn("wrong_skew", "%s are skewed the wrong way (skewness %+.3f; an %s function's is %s), %s. Are the inputs and outputs under roles right?",
+			s.of, s.skewness, sample.Type(), expected, meaning)
+	}
 	return warn("wrong_skew", "%s are skewed the wrong way (skewness %+.3f; a %s frontier's is %s), %s. Is type = %q right, or is this a %s frontier?",
 		s.of, s.skewness, given, expected, meaning, given, other)
 }

@@ -5,12 +5,14 @@ package restriction
 import (
 	"errors"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/bsfa-go/bsfa/internal/base/problem"
+	"github.com/bsfa-go/bsfa/internal/inference/theory"
 	"github.com/bsfa-go/bsfa/internal/numeric/regress"
 	"github.com/bsfa-go/bsfa/models"
 )
@@ -69,7 +71,7 @@ func Parse(text string, layout models.Layout, sample *models.Sample) (Hypothesis
 	parameters := layout.Names()
 	equations, isShorthand, err := expandShorthand(text, layout, sample)
 	if !isShorthand {
-		equations, err = parseEquations(text, parameters)
+		equations, err = parseWithImplied(text, parameters, theory.Implied(layout, sample))
 	}
 	if err == nil {
 		equations, err = independent(equations)
@@ -81,6 +83,25 @@ func Parse(text string, layout models.Layout, sample *models.Sample) (Hypothesis
 		equations[i].Text = spell(equations[i], parameters)
 	}
 	return Hypothesis{Text: strings.TrimSpace(text), Equations: equations}, nil
+}
+
+// parseWithImplied lets equations name a distance function's implied coefficients, and writes those out.
+func parseWithImplied(text string, parameters []string, implied []theory.Coefficient) ([]Equation, error) {
+	names := slices.Clone(parameters)
+	for _, c := range implied {
+		names = append(names, c.Name)
+	}
+	equations, err := parseEquations(text, names)
+	for i := range equations {
+		e := &equations[i]
+		for k, c := range implied {
+			weight := e.Weights[len(parameters)+k]
+			floats.AddScaled(e.Weights[:len(parameters)], weight, c.Weights)
+			e.Value -= weight * c.Offset
+		}
+		e.Weights = e.Weights[:len(parameters)]
+	}
+	return equations, err
 }
 
 func independent(equations []Equation) ([]Equation, error) {

@@ -108,7 +108,7 @@ func (f *Function) listVariables() {
 		f.add(numeraire)
 		// The order in which they were written does not show which is the numeraire.
 		place := func(v Variable) int {
-			return slices.IndexFunc(f.sample.Inputs, func(input models.Input) bool { return input.Name == v.Name })
+			return slices.IndexFunc(d.Terms, func(term models.DistanceTerm) bool { return term.Name == v.Name })
 		}
 		slices.SortStableFunc(f.Variables, func(a, b Variable) int { return place(a) - place(b) })
 		return

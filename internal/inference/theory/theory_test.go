@@ -64,7 +64,7 @@ func levels(s *models.Sample, beta []float64, row int, names []string) (f func([
 		for k, name := range names {
 			values[name] = math.Log(x[k])
 		}
-		for _, name := range names {
+		for _, name := range logs("a b c y z") {
 			if d := s.Distance; d != nil {
 				values[d.Ratio(name)] = values[name] - values[d.Numeraire]
 			}
@@ -110,6 +110,8 @@ func curvedInLevels(c theory.Curvature, f func([]float64) float64, at []float64)
 	return wrong <= allowed, sure
 }
 
+const distance = "~ translog(log(y), log(z), log(c), log(a), log(b), centre = true)"
+
 var cases = []struct {
 	spec config.Model
 	want string
@@ -120,6 +122,10 @@ var cases = []struct {
 		"+log(a) +log(c) +log(b) concave in prices"},
 	{config.Model{Type: "cost", Frontier: "log(C) ~ translog(log(y), log(a), log(b))", Roles: config.Roles{Outputs: logs("y"), Prices: logs("a b")}},
 		"+log(y) +log(a) +log(b) concave in prices"},
+	{config.Model{Type: "input-distance", Frontier: distance, Roles: config.Roles{Inputs: logs("a b c"), Outputs: logs("y z")}},
+		"-log(y) -log(z) +log(c) +log(a) +log(b) concave in inputs quasi-concave in outputs"},
+	{config.Model{Type: "output-distance", Frontier: distance, Roles: config.Roles{Inputs: logs("a b c"), Outputs: logs("y z")}},
+		"+log(y) +log(z) -log(c) -log(a) -log(b) convex in outputs quasi-convex in inputs"},
 }
 
 func asked(f *theory.Function) string {

@@ -56,10 +56,9 @@ var defaultChains = Chains{Count: 4, Warmup: 1000, Draws: 5000, Thin: 1, Seed: 1
 // A Model is one [models.NAME] table, with what it takes from [defaults].
 // A key that was not given is zero, and its kind supplies the default.
 type Model struct {
-	Name string `toml:"-"`
-	Kind string
-	// Type is "production" or "cost".
-	Type                                            string `choices:"production,cost"`
+	Name                                            string `toml:"-"`
+	Kind                                            string
+	Type                                            string `choices:"production,cost,input-distance,output-distance"`
 	Frontier, Inefficiency, InefficiencyMean, Noise string
 	Endogenous, Instruments                         []string
 	// Exogenous, when not nil, replaces the model's own terms in the reduced forms.

@@ -138,7 +138,7 @@ func (columns Columns) addInputs(inputs []*expression, nodes ...*node) ([]*expre
 func (f *Formula) imposeHomogeneity(call translogCall) error {
 	switch {
 	case f.outcome == nil:
-		return fmt.Errorf("a numeraire divides the outcome too, so it belongs in the frontier")
+		return fmt.Errorf("a numeraire divides the outcome too, so it belongs in the frontier, and not in a distance function, which is made homogeneous by its roles")
 	case f.numeraire != nil && f.numeraire.key != call.numeraire.key:
 		return fmt.Errorf("a frontier has one numeraire, not both %s and %s", f.numeraire.name, call.numeraire.name)
 	case len(call.numeraire.uses()) == 0:

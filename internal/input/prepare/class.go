@@ -100,6 +100,9 @@ func (a *assembly) parentOf(uses []formula.Use) *variable {
 // revealsOutcome needs all of the outcome's columns, since log(w) is a sound
 // instrument for a model of log(cost/w).
 func (a *assembly) revealsOutcome(uses []formula.Use) bool {
+	if a.plan.homogeneousRole() != "" {
+		return a.plan.holdsLevel(uses)
+	}
 	return readsAll(uses, current(a.plan.equations[0].OutcomeUses()))
 }
 

@@ -132,6 +132,11 @@ func (m *Model) build() error {
 		return err
 	}
 	m.Kind, _ = kinds.Find(m.Spec.Kind)
+	if m.Kind.Bayesian != nil && m.Sample.Distance != nil {
+		if err := m.priorsForAnyNumeraire(); err != nil {
+			return err
+		}
+	}
 	if m.Kind.Bayesian != nil {
 		err = m.buildBayesian()
 		m.Description, _ = m.Bayesian.(models.Description)

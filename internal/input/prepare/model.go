@@ -30,7 +30,7 @@ func (d *dataset) model(p *plan) (*Model, error) {
 	}
 	chosen := d.selection(set.rows, p.weights)
 	sample := chosen.layout
-	sample.Cost = p.spec.Type == "cost"
+	sample.Cost = p.spec.Type == models.Cost || p.spec.Type == models.OutputDistance
 	if p.cluster != "" {
 		names, index := labels.Index(d.Table.Text(p.cluster))
 		_, sample.Cluster = labels.Subset(names, index, set.rows)
@@ -64,20 +64,14 @@ func (d *dataset) model(p *plan) (*Model, error) {
 
 func (a *assembly) buildEquations() error {
 	sample := a.Sample
-	outcome, err := a.builder.Outcome(a.plan.equations[0].Formula)
-	if err != nil {
-		return inKey("frontier", err)
-	}
-	sample.Outcome = outcome.Term
-	sample.Outcome.Endogenous = a.parentOf(outcome.Uses) != nil
 	designs := map[string]*models.Design{
 		"frontier": &sample.Frontier, "inefficiency": &sample.Inefficiency,
 		"inefficiency_mean": &sample.InefficiencyMean, "noise": &sample.Noise,
 	}
 	for _, e := range a.plan.equations {
-		terms, err := a.builder.Design(e.Formula)
+		terms, err := a.design(e)
 		if err != nil {
-			return inKey(e.key, err)
+			return err
 		}
 		if len(terms) == 0 {
 			return problem.InKey(e.key, `has no terms; a constant alone is "~ 1"`)
@@ -94,7 +88,28 @@ func (a *assembly) buildEquations() error {
 			a.list(term, e.key)
 		}
 	}
+	if sample.Distance != nil {
+		return nil
+	}
 	return a.resolveRoles(sample.Frontier)
+}
+
+// design builds an equation's terms, and with the frontier's the outcome.
+func (a *assembly) design(e equation) ([]formula.Term, error) {
+	isDistance := a.plan.homogeneousRole() != ""
+	if e.key == "frontier" && !isDistance {
+		outcome, err := a.builder.Outcome(e.Formula)
+		if err != nil {
+			return nil, inKey(e.key, err)
+		}
+		a.Sample.Outcome = outcome.Term
+		a.Sample.Outcome.Endogenous = a.parentOf(outcome.Uses) != nil
+	}
+	terms, err := a.builder.Design(e.Formula)
+	if err == nil && e.key == "frontier" && isDistance {
+		return a.divide(terms)
+	}
+	return terms, inKey(e.key, err)
 }
 
 // checkColumns looks at the file's own numbers, since a term such as log(x) hides a code.

@@ -17,6 +17,8 @@ type plan struct {
 	equations                          []equation
 	endogenous, instruments, exogenous []*formula.Formula
 	casts                              []cast
+	// endogenousRatios has the variables of a distance function whose ratios are endogenous.
+	endogenousRatios []*cast
 	// These name columns as the file spells them.
 	weights, cluster string
 	inputs           []string
@@ -68,16 +70,23 @@ func newPlan(spec config.Model, schema config.Schema, inputs []string, columns f
 			p.use(parsed.Uses()...)
 		}
 	}
+	if err := p.planDistance(); err != nil {
+		return nil, err
+	}
 	return p, p.findColumns(columns)
 }
 
 func (p *plan) parseEquations(schema config.Schema, columns formula.Columns) error {
+	parseFrontier := formula.ParseFrontier
+	if p.homogeneousRole() != "" {
+		parseFrontier = formula.ParseDistance
+	}
 	for _, e := range []struct {
 		key, text string
 		parse     func(string, formula.Columns) (*formula.Formula, error)
 		required  bool
 	}{
-		{"frontier", p.spec.Frontier, formula.ParseFrontier, true},
+		{"frontier", p.spec.Frontier, parseFrontier, true},
 		{"inefficiency", p.spec.Inefficiency, formula.ParseEquation, schema.Takes("inefficiency")},
 		{"inefficiency_mean", p.spec.InefficiencyMean, formula.ParseEquation, false},
 		{"noise", p.spec.Noise, formula.ParseEquation, schema.Takes("noise")},

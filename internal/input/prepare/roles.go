@@ -1,6 +1,7 @@
 package prepare
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"strings"
@@ -55,9 +56,9 @@ func (a *assembly) resolveRoles(frontier models.Design) error {
 		c.name = a.builder.InputOf(c.Formula, c.role == "prices")
 		isOutcome := c.name != "" && len(inOutcome) > 0 && c.name == inOutcome[0] && !slices.Contains(terms.Variables(frontier...), c.name)
 		switch {
-		case isOutcome && c.role == "outputs" && a.Sample.Type() == models.Production:
+		case isOutcome && c.role == "outputs" && a.plan.frontierType() == models.Production:
 			continue
-		case isOutcome || !slices.Contains(known, c.name):
+		case isOutcome || c.name == "" || !slices.Contains(known, c.name):
 			return problem.InKey("roles."+c.role, "%s is not a variable of the frontier, which has %s; name one of those",
 				c.typed, strings.Join(terms.Variables(frontier...), ", "))
 		case slices.ContainsFunc(a.plan.casts[:i], func(earlier cast) bool { return earlier.name == c.name }):
@@ -75,8 +76,10 @@ func (a *assembly) resolveRoles(frontier models.Design) error {
 	return nil
 }
 
+func (p *plan) frontierType() string { return cmp.Or(p.spec.Type, models.Production) }
+
 func (a *assembly) checkRole(c cast, inOutcome []string) error {
-	key, kind := "roles."+c.role, a.Sample.Type()
+	key, kind := "roles."+c.role, a.plan.frontierType()
 	switch {
 	case c.role == "trend":
 		return nil

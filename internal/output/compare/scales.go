@@ -36,5 +36,8 @@ func (e Entry) quantities() []quantity {
 		}
 		found = append(found, q)
 	}
+	for _, e := range e.Result.Implied {
+		found = append(found, quantity{models.Quantity{Name: e.Parameter, Role: models.Frontier}, e.Estimate, e.Lower, e.Upper})
+	}
 	return found
 }

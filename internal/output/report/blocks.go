@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/bsfa-go/bsfa/internal/base/wording"
+	"github.com/bsfa-go/bsfa/internal/inference/theory"
 	"github.com/bsfa-go/bsfa/models"
 )
 
@@ -34,6 +35,13 @@ func (m Model) members(group Group) (heading string, estimates []models.Estimate
 		if block, element := m.Layout.At(j); slices.Contains(group.Roles, block.Role) && !element.Held {
 			estimates, meanings = append(estimates, estimate), append(meanings, block.Name+" "+block.Meaning)
 		}
+	}
+	if written := theory.Coefficients(m.Layout, m.Sample); written != nil && slices.Contains(group.Roles, models.Frontier) {
+		place := func(e models.Estimate) int {
+			return slices.IndexFunc(written, func(c theory.Coefficient) bool { return c.Name == e.Parameter })
+		}
+		estimates = append(estimates, m.Result.Implied...)
+		slices.SortStableFunc(estimates, func(a, b models.Estimate) int { return place(a) - place(b) })
 	}
 	return group.Name + ": " + strings.Join(slices.Compact(meanings), "; "), estimates
 }

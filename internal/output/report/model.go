@@ -2,6 +2,7 @@ package report
 
 import (
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/bsfa-go/bsfa/internal/base/wording"
@@ -44,11 +45,10 @@ func (m Model) Own(table Table) Table {
 
 // Data says what the model was fitted to.
 func (m Model) Data() string {
-	kind := "Production"
-	if m.Sample.Cost {
-		kind = "Cost"
-	}
-	text := kind + " frontier for " + m.Sample.Outcome.Name + ": " + wording.Plural(m.Sample.Rows(), "row")
+	text := map[string]string{
+		models.Production: "Production frontier for " + m.Sample.Outcome.Name, models.Cost: "Cost frontier for " + m.Sample.Outcome.Name,
+		models.InputDistance: "Input distance function", models.OutputDistance: "Output distance function",
+	}[m.Sample.Type()] + ": " + wording.Plural(m.Sample.Rows(), "row")
 	if m.Sample.HasID {
 		text += ", " + wording.Plural(m.Sample.Firms(), "firm")
 	}
@@ -77,10 +77,11 @@ func (m Model) Definition() string {
 	if m.Headline() == TotalEfficiency {
 		return "Efficiency is E[exp(-u) | data] for a firm's own u. It leaves out what reaches the firm through its neighbours, which " + TotalEfficiency + " counts."
 	}
-	if m.Sample.Cost {
-		return "Efficiency is E[exp(-u) | data], in (0, 1]: minimum cost over actual cost."
-	}
-	return "Efficiency is E[exp(-u) | data], in (0, 1]: actual output over maximum output."
+	return "Efficiency is E[exp(-u) | data], in (0, 1]: " + map[string]string{
+		models.Production: "actual output over maximum output.", models.Cost: "minimum cost over actual cost.",
+		models.InputDistance:  "the least inputs, in the same mix, over the actual inputs.",
+		models.OutputDistance: "the actual outputs over the greatest outputs in the same mix.",
+	}[m.Sample.Type()]
 }
 
 // Column returns a column of efficiency.csv, or nil if the model has none of that name.
@@ -105,7 +106,7 @@ func (m Model) Statistic(name string) float64 {
 
 // Estimate returns the estimate of a parameter.
 func (m Model) Estimate(parameter string) (models.Estimate, bool) {
-	for _, estimate := range m.Result.Estimates {
+	for _, estimate := range slices.Concat(m.Result.Estimates, m.Result.Implied) {
 		if estimate.Parameter == parameter {
 			return estimate, true
 		}

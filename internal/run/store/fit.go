@@ -36,12 +36,14 @@ type fitRecord struct {
 	LogLik     number            `json:"loglik"`
 	Statistics []statisticRecord `json:"statistics"`
 	Findings
-	Chains     int          `json:"chains,omitempty"`
-	Draws      int          `json:"draws,omitempty"`
-	LatentThin int          `json:"latent_thin,omitempty"`
-	Kernels    []string     `json:"kernels,omitempty"`
-	Goal       string       `json:"goal"`
-	Files      []fileRecord `json:"files"`
+	Chains     int      `json:"chains,omitempty"`
+	Draws      int      `json:"draws,omitempty"`
+	LatentThin int      `json:"latent_thin,omitempty"`
+	Kernels    []string `json:"kernels,omitempty"`
+	// Implied counts the last lines of estimates.csv, which are no parameters of the model.
+	Implied int          `json:"implied,omitempty"`
+	Goal    string       `json:"goal"`
+	Files   []fileRecord `json:"files"`
 	// No later file vouches for this one, so Seal is the checksum of the text before
 	// it. That leaves out the one figure that differs between equal runs.
 	Seal       uint32  `json:"seal"`
@@ -103,7 +105,7 @@ func (m *Model) describe(fit *Fit) fitRecord {
 		Kind: m.Spec.Kind, Converged: fit.Converged, Rows: m.Rows, Firms: m.Firms, LogLik: number(nan),
 		Statistics: []statisticRecord{}, Findings: RecordFindings(found),
 		Chains: fit.Chains, Draws: fit.Draws, LatentThin: fit.LatentThin, Kernels: fit.Kernels,
-		CPUSeconds: math.Round(fit.CPUSeconds*1e6) / 1e6, Goal: m.goal(),
+		CPUSeconds: math.Round(fit.CPUSeconds*1e6) / 1e6, Goal: m.goal(), Implied: len(fit.Implied),
 	}
 	for _, statistic := range fit.Statistics {
 		record.Statistics = append(record.Statistics, statisticRecord{statistic.Name, number(statistic.Value)})
@@ -149,6 +151,9 @@ func (m *Model) Fit() (*Fit, error) {
 		if err := file.read(m.Path(file.Name), func(r io.Reader) error { return readInto(result, file.Name, r) }); err != nil {
 			return nil, err
 		}
+	}
+	if free := len(result.Estimates) - record.Implied; record.Implied > 0 && free >= 0 {
+		result.Estimates, result.Implied = result.Estimates[:free:free], result.Estimates[free:]
 	}
 	return &Fit{result, record.CPUSeconds, record.Chains, record.Draws, record.LatentThin, record.Kernels}, nil
 }

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"slices"
 	"strconv"
 
 	"github.com/bsfa-go/bsfa/models"
@@ -13,9 +14,10 @@ const efficiencyLabels = 3
 
 // sheetsOf lays a result out as CSV files.
 func sheetsOf(result *models.Result, sample *models.Sample, bayesian bool) []sheet {
-	parameters := []labelColumn{textColumn("parameter", func(row int) string { return result.Estimates[row].Parameter })}
+	estimates := slices.Concat(result.Estimates, result.Implied)
+	parameters := []labelColumn{textColumn("parameter", func(row int) string { return estimates[row].Parameter })}
 	sheets := []sheet{
-		{estimatesFile, len(result.Estimates), parameters, estimateColumns(result.Estimates, bayesian)},
+		{estimatesFile, len(estimates), parameters, estimateColumns(estimates, bayesian)},
 		{efficiencyFile, sample.Rows(), rowLabels(sample), result.Efficiency},
 	}
 	if result.Covariance != nil {

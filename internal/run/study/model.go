@@ -81,6 +81,7 @@ func (r *modelRun) optimise(ctx, inTime context.Context) (*store.Fit, error) {
 			return nil, err
 		}
 		checks.AddNew(result, r.claim.Checks.Restore())
+		result.Implied = impliedByEstimates(r.model.Description, result)
 		return &store.Fit{Result: result}, nil
 	})
 }

@@ -98,6 +98,9 @@ func summarise(ctx context.Context, stored *store.Model, model models.Bayesian, 
 	if fit.Result, err = posterior.Summarise(ctx, run); err != nil {
 		return nil, err
 	}
+	if fit.Implied, err = impliedByDraws(ctx, model.(models.Description), run); err != nil {
+		return nil, err
+	}
 	hypotheses, err := (&analysis.Fit{
 		Spec: stored.Spec, Sample: model.Sample(), Layout: model.(models.Description).Layout(), Result: fit.Result, Model: model, Draws: draws, Chains: draws.Chains,
 	}).HypothesisFindings()

@@ -54,6 +54,9 @@ func (p *Process) drawModel(data *dataset, known *truth, replication int) (*mode
 }
 
 func (d *drawing) findTargets(rng *rand.Rand) (err error) {
+	if d.spec.Type == models.InputDistance || d.spec.Type == models.OutputDistance {
+		return problem.InKey("type", `a distance function has no outcome to draw; draw from a model written in ratios, such as "-log(x2) ~ log(y) + z", and fit this one to its data`)
+	}
 	outcome, _, hasOutcome := strings.Cut(d.spec.Frontier, "~")
 	if !hasOutcome {
 		outcome = ""
