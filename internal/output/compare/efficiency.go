@@ -8,7 +8,6 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/bsfa-go/bsfa/diagnostics"
-	"github.com/bsfa-go/bsfa/internal/base/wording"
 	"github.com/bsfa-go/bsfa/internal/numeric/rank"
 	"github.com/bsfa-go/bsfa/internal/output/report"
 )
@@ -53,24 +52,12 @@ func (c *Comparison) Converged() []Prediction {
 	return slices.DeleteFunc(slices.Clone(c.Predictions), func(p Prediction) bool { return !p.Result.Converged })
 }
 
-// leftOut has a note that names the other models, if there are any.
-func (c *Comparison) leftOut() []string {
-	var names []string
-	for _, p := range c.Predictions {
-		if !p.Result.Converged {
-			names = append(names, p.Name)
-		}
-	}
-	if names == nil {
-		return nil
-	}
-	return []string{"Left out as " + report.NotConverged + ": " + wording.List(names) + "."}
-}
+// Converged reports whether both models did.
+func (p Pair) Converged() bool { return p.First.Result.Converged && p.Second.Result.Converged }
 
 func (c *Comparison) pair() {
-	converged := c.Converged()
-	for i, first := range converged {
-		for _, second := range converged[i+1:] {
+	for i, first := range c.Predictions {
+		for _, second := range c.Predictions[i+1:] {
 			rows := c.matching.common(first.Entry, second.Entry)
 			pair := Pair{first, second, pick(first.Values, rows[0]), pick(second.Values, rows[1]), math.NaN(), math.NaN()}
 			if len(pair.X) > 2 && varies(pair.X) && varies(pair.Y) {
@@ -111,7 +98,6 @@ func (c *Comparison) Correlations() report.Table {
 		Columns: []report.Column{report.TextColumn("model"), report.TextColumn("against"), report.NumberColumn("rows"),
 			report.NumberColumn("Pearson"), report.NumberColumn("Spearman"), report.NumberColumn("mean difference")},
 		Notes: []string{fmt.Sprintf("Each pair is compared on the rows that both models used, matched by %s.", c.matching)}}
-	table.Notes = append(table.Notes, c.leftOut()...)
 	for _, pair := range c.Pairs {
 		table.Add(report.Text(pair.First.Heading), report.Text(pair.Second.Heading), report.Count(len(pair.X)),
 			report.Fixed(pair.Pearson, 3), report.Fixed(pair.Spearman, 3),

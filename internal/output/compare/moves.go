@@ -16,7 +16,8 @@ const mostMoves = 10
 // Moves lists the firms whose rank differs most between the models.
 func (c *Comparison) Moves() report.Table {
 	// A model that gives every firm one efficiency ranks nobody.
-	predictions := slices.DeleteFunc(c.Converged(), func(p Prediction) bool { return !varies(p.Values) })
+	predictions := slices.DeleteFunc(slices.Clone(c.Predictions), func(p Prediction) bool { return !varies(p.Values) })
+	predictions, notes := withoutUnconverged(predictions)
 	if len(predictions) < 2 {
 		return report.Table{}
 	}
@@ -52,7 +53,7 @@ func (c *Comparison) Moves() report.Table {
 		Columns: []report.Column{report.TextColumn(unit), report.NumberColumn("move")},
 		Notes: []string{fmt.Sprintf("Rank 1 is the most efficient of %s, by mean %s over the %s that all these models used.",
 			wording.Plural(len(firms), unit), c.predictor, wording.Plural(len(rows[0]), "row"))}}
-	table.Notes = append(table.Notes, c.leftOut()...)
+	table.Notes = append(table.Notes, notes...)
 	byFirm := make([][]float64, len(firms))
 	for k, prediction := range predictions {
 		table.Columns = append(table.Columns, report.NumberColumn(prediction.Heading))
@@ -74,6 +75,25 @@ func (c *Comparison) Moves() report.Table {
 		table.Add(row...)
 	}
 	return table
+}
+
+// withoutUnconverged keeps them, and says so, only where there would otherwise be no table.
+func withoutUnconverged(all []Prediction) (kept []Prediction, notes []string) {
+	var names []string
+	for _, p := range all {
+		if p.Result.Converged {
+			kept = append(kept, p)
+		} else {
+			names = append(names, p.Name)
+		}
+	}
+	switch {
+	case names == nil:
+		return all, nil
+	case len(kept) < 2:
+		return all, []string{"Fewer than two of these models converged, so conclude nothing from the moves."}
+	}
+	return kept, []string{"Left out as " + report.NotConverged + ": " + wording.List(names) + "."}
 }
 
 // rankCell shows the half that a tie gives.

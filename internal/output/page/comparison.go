@@ -60,7 +60,7 @@ func scatters(pairs []compare.Pair) figure {
 		}
 		return 0
 	}
-	pairs = slices.DeleteFunc(slices.Clone(pairs), func(p compare.Pair) bool { return math.IsNaN(p.Pearson) })
+	pairs = slices.DeleteFunc(slices.Clone(pairs), func(p compare.Pair) bool { return math.IsNaN(p.Pearson) || !p.Converged() })
 	slices.SortStableFunc(pairs, func(a, b compare.Pair) int { return cmp.Compare(alike(a), alike(b)) })
 	if len(pairs) > mostScatters {
 		f.Caption += fmt.Sprintf(" These are %d of the %d pairs, Bayesian against ML first.", mostScatters, len(pairs))

@@ -153,7 +153,7 @@ func (c *choice) agreement(f *fit) string {
 		if pair.Second.Name == f.Name {
 			pair.First, pair.Second = pair.Second, pair.First
 		}
-		if pair.First.Name == f.Name && pair.Spearman < least {
+		if pair.First.Name == f.Name && pair.Converged() && pair.Spearman < least {
 			least, with = pair.Spearman, pair.Second.Name
 		}
 	}

@@ -77,15 +77,18 @@ func (g grouping) addTo(s *section, run *compare.Run, fits []*fit) {
 	var means [][]analysis.Group
 	var marks []plot.Series
 	var missing []int
+	var plotted [][]analysis.Group
 	for k, f := range fits {
 		var groups []analysis.Group
-		if g.rows[k] == nil || f.firms == nil || !f.Result.Converged || !run.Try(f.Name, "mean efficiency by "+g.by, func() (err error) {
+		if g.rows[k] == nil || f.firms == nil || !run.Try(f.Name, "mean efficiency by "+g.by, func() (err error) {
 			groups, err = f.Analysis.MeanEfficiency(g.rows[k], len(g.labels))
 			return err
 		}) {
 			continue
 		}
-		means, marks = append(means, groups), append(marks, plot.Series{Label: f.Label(), Colour: k + 1})
+		if means = append(means, groups); f.Result.Converged {
+			plotted, marks = append(plotted, groups), append(marks, plot.Series{Label: f.Label(), Colour: k + 1})
+		}
 		table.Columns = append(table.Columns, report.EstimateColumn(f.Label()))
 		if f.noDraws != nil {
 			table.Notes = append(table.Notes, fmt.Sprintf("%s has no intervals, because %v.", quoted(f.Name), f.noDraws))
@@ -106,9 +109,9 @@ func (g grouping) addTo(s *section, run *compare.Run, fits []*fit) {
 		table.Add(row...)
 	}
 	s.table(table)
-	if g.ordered || len(g.labels) <= mostPlottedGroups {
+	if plotted != nil && (g.ordered || len(g.labels) <= mostPlottedGroups) {
 		s.figure(figure{Name: g.name, Caption: "With 95% intervals where a model's mean differs between the groups.",
-			Figure: plot.Figure{Title: table.Title, Columns: 1, Panels: []plot.Panel{g.panel(means, marks)}}})
+			Figure: plot.Figure{Title: table.Title, Columns: 1, Panels: []plot.Panel{g.panel(plotted, marks)}}})
 	}
 }
 
