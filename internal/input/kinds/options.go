@@ -6,6 +6,7 @@ import (
 	"github.com/bsfa-go/bsfa/internal/input/config"
 	"github.com/bsfa-go/bsfa/models"
 	"github.com/bsfa-go/bsfa/models/full"
+	"github.com/bsfa-go/bsfa/models/kk"
 	"github.com/bsfa-go/bsfa/models/ml"
 )
 
@@ -17,6 +18,15 @@ func bayesian(build func(*models.Sample, models.Options) (models.Bayesian, error
 
 func bayesianOptions(spec config.Model) models.Options {
 	return models.Options{Transform: spec.Transform, Power: spec.Power, Sampler: spec.Sampler, Priors: spec.Priors}
+}
+
+func classicalBayesian(build func(*models.Sample, kk.Options) (models.Bayesian, error)) builder[models.Bayesian] {
+	return func(spec config.Model, sample *models.Sample) (models.Bayesian, error) {
+		return build(sample, kk.Options{
+			Distribution: spec.Distribution, Scaling: spec.Scaling, TimeDecay: spec.TimeDecay, DecayFrom: spec.DecayFrom,
+			WeightType: spec.WeightType, Priors: spec.Priors,
+		})
+	}
 }
 
 func estimator(build func(*models.Sample, ml.Options) (models.Estimator, error)) builder[models.Estimator] {

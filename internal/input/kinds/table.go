@@ -1,6 +1,7 @@
 package kinds
 
 import (
+	"github.com/bsfa-go/bsfa/models/kk"
 	"github.com/bsfa-go/bsfa/models/ml"
 	"github.com/bsfa-go/bsfa/models/mundlak"
 	"github.com/bsfa-go/bsfa/models/transient"
@@ -19,6 +20,8 @@ const (
 
 	sharedPriors = "beta gamma rate median_efficiency "
 	panelPriors  = sharedPriors + "noise_precision lambda lambda_precision "
+
+	classicalPriors = "beta ln_sigma_u2 mu ln_sigma_v2 eta pi cov median_efficiency "
 )
 
 var table = []Kind{
@@ -33,11 +36,17 @@ var table = []Kind{
 		Name: "full", Twin: "ml-full", Title: "Bayesian frontier with full endogeneity",
 		keys: transformed + reduced + sampled + "exogenous uncorrelated", priors: sharedPriors + "pi cov", Bayesian: newFull,
 	}, {
-		Name: "ml-pooled", Title: "Pooled frontier by maximum likelihood",
+		Name: "pooled", Twin: "ml-pooled", Title: "Bayesian pooled frontier",
+		keys: classical + reduced + weighted + "scaling inefficiency_mean", priors: classicalPriors, Bayesian: classicalBayesian(kk.Pooled),
+	}, {
+		Name: "panel", Twin: "ml-panel", Title: "Bayesian panel frontier",
+		keys: classical + reduced + weighted + "scaling time_decay decay_from", priors: classicalPriors + "time_decay ", Bayesian: classicalBayesian(kk.Panel),
+	}, {
+		Name: "ml-pooled", Twin: "pooled", Title: "Pooled frontier by maximum likelihood",
 		keys: classical + reduced + searched + inferred + weighted + "scaling method inefficiency_mean", Estimator: estimator(ml.Pooled),
 		ForSection: "the classic half-normal frontier, by maximum likelihood",
 	}, {
-		Name: "ml-panel", Title: "Panel frontier by maximum likelihood",
+		Name: "ml-panel", Twin: "panel", Title: "Panel frontier by maximum likelihood",
 		keys: classical + reduced + searched + inferred + weighted + "scaling method time_decay decay_from", Estimator: estimator(ml.Panel),
 		ForPanel: "Pitt and Lee's frontier, by maximum likelihood",
 	}, {

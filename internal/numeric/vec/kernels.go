@@ -63,3 +63,15 @@ func pickVector(pickedLogU, pickedU, remaining, weight, logU, u []float64)
 
 //go:noescape
 func addMomentsVector(meanDeviation, meanResidual, weight, deviation, residual, precision []float64) (total0, total1, total2 float64)
+
+//go:noescape
+func tiltVector(z, d, mean, square, pull, signal, weight []float64, slope, precision float64) (total0 float64)
+
+//go:noescape
+func cutShareVector(dst, z, above []float64) (total0 float64)
+
+//go:noescape
+func cutQuantileVector(dst, z []float64)
+
+//go:noescape
+func addFourVector(dst, x0, x1, x2, x3 []float64, w0, w1, w2, w3 float64)

@@ -83,3 +83,19 @@ func pickVector(pickedLogU, pickedU, remaining, weight, logU, u []float64) {
 func addMomentsVector(meanDeviation, meanResidual, weight, deviation, residual, precision []float64) (total0, total1, total2 float64) {
 	panic("vec: this build has no assembly")
 }
+
+func tiltVector(z, d, mean, square, pull, signal, weight []float64, slope, precision float64) (total0 float64) {
+	panic("vec: this build has no assembly")
+}
+
+func cutShareVector(dst, z, above []float64) (total0 float64) {
+	panic("vec: this build has no assembly")
+}
+
+func cutQuantileVector(dst, z []float64) {
+	panic("vec: this build has no assembly")
+}
+
+func addFourVector(dst, x0, x1, x2, x3 []float64, w0, w1, w2, w3 float64) {
+	panic("vec: this build has no assembly")
+}

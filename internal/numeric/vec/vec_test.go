@@ -87,7 +87,10 @@ func everyKernel(n int) (results []float64) {
 	Exp(blank(), x)
 	Log(blank(), y)
 	LogNormalCDF(blank(), blank(), x)
-	keep(Sum(y), Dot(x, y))
+	Combine(blank(), [][]float64{x, y, blank(), blank(), blank(), blank()}, []float64{1, -2, 3, 4, -5, 6})
+	keep(Sum(y), Dot(x, y), Tilted{blank(), blank(), blank(), blank()}.Set(random(-9, 9), y, blank(), 0.5, 0.7))
+	keep(CutNormalQuantile(blank(), random(-29, 9), random(0, 1)), CutNormalQuantile(blank(), x, random(0, 1)))
+	keep(CutNormalQuantile(make([]float64, n), random(-40, -20), random(0, 1)))
 
 	c := Conditional{Location: random(-4, 0), Implied: random(-1, 2), Precision: random(5, 200), Kappa: 1.7, Tilt: 0.1}
 	frame, u := Frame{blank(), blank(), blank()}, blank()

@@ -2,6 +2,7 @@ package frontier
 
 import (
 	"cmp"
+	"slices"
 
 	"github.com/bsfa-go/bsfa/internal/base/problem"
 	"github.com/bsfa-go/bsfa/models"
@@ -53,12 +54,21 @@ func New(sample *models.Sample, spec Spec) (*Model, error) {
 	return m, nil
 }
 
+// kind names the one of two twins that is fitted as this model is.
+func (m *Model) kind(bayesian string) string {
+	if m.spec.Bayesian {
+		return bayesian
+	}
+	return "ml-" + bayesian
+}
+
 func (m *Model) checkFirms() error {
 	if m.spec.Panel && !m.plan.HasFirms() {
-		return problem.InKey("kind", "ml-panel needs firms with more than one row, but each firm has one row (%s); ml-pooled needs no panel", problem.NoPanel(m.sample.HasID))
+		return problem.InKey("kind", "%s needs firms with more than one row, but each firm has one row (%s); %s needs no panel",
+			m.kind("panel"), problem.NoPanel(m.sample.HasID), m.kind("pooled"))
 	}
 	if m.spec.Panel && m.sample.Firms() < 2 {
-		return problem.InKey("kind", "ml-panel draws one inefficiency for each firm, so it needs several firms; use ml-pooled")
+		return problem.InKey("kind", "%s draws one inefficiency for each firm, so it needs several firms; use %s", m.kind("panel"), m.kind("pooled"))
 	}
 	return nil
 }
@@ -84,7 +94,7 @@ func (m *Model) completeEquations() error {
 			`set distribution = "truncated-normal", or move the terms to inefficiency`)
 	case hasDeterminants && m.spec.Scaling:
 		return problem.InKey("inefficiency_mean", "with scaling the mean moves with sigma_u and has no terms of its own; "+
-			"move the terms to inefficiency, or fit ml-pooled without scaling")
+			"move the terms to inefficiency, or fit %s without scaling", m.kind("pooled"))
 	case m.spec.Distribution == TruncatedNormal:
 		s.InefficiencyMean = orConstant(s.InefficiencyMean)
 	default:
@@ -95,11 +105,14 @@ func (m *Model) completeEquations() error {
 		return nil
 	}
 	if m.spec.Panel && len(s.Periods) == 1 {
-		return problem.InKey("time_decay", "needs two periods or more, but each firm has one row, in the period %s; use data with more, or use ml-pooled without time_decay", s.Periods[0].Label)
+		return problem.InKey("time_decay", "needs two periods or more, but each firm has one row, in the period %s; use data with more, or use %s without time_decay",
+			s.Periods[0].Label, m.kind("pooled"))
 	}
 	if !m.spec.Panel || len(s.Periods) < 2 {
-		return problem.InKey("time_decay", "needs a panel of two periods or more; set id and time in [data], and use ml-panel")
+		return problem.InKey("time_decay", "needs a panel of two periods or more; set id and time in [data], and use %s", m.kind("panel"))
 	}
+	// A sample that Simulate drew has the term already.
+	s.Inefficiency = slices.DeleteFunc(slices.Clone(s.Inefficiency), func(term models.Term) bool { return term.Name == timeDecay && term.Scale == 0 })
 	m.addDecay(s)
 	return nil
 }

@@ -56,16 +56,21 @@ func (o *objective) eachChunk(do func(b *block, chunk int)) {
 // coefficients returns what a block takes at theta.
 func (d *data) coefficients(theta []float64) []float64 {
 	coefficients := make([]float64, d.exogenous.end())
-	copy(coefficients, theta[:d.own()])
+	d.setCoefficients(coefficients, theta)
 	if d.lag != nil {
 		coefficients[d.rhoAt()], _, _ = d.lag.rho(theta[d.rhoAt()])
 	}
+	return coefficients
+}
+
+// setCoefficients does the same, but copies what stands in rho's place.
+func (d *data) setCoefficients(coefficients, theta []float64) {
+	clear(coefficients[copy(coefficients, theta[:d.own()]):])
 	for k, eta := range d.residuals.of(theta) {
 		for i := range d.exogenous.columns {
 			coefficients[d.own()+i] -= eta * theta[d.shiftAt(k, i)]
 		}
 	}
-	return coefficients
 }
 
 // chain is the derivative of the coefficients by theta.

@@ -35,6 +35,8 @@ type Spec struct {
 	Lag       *Lag
 	// NoNaive leaves the fit that ignores endogeneity to the caller, and Fit.AddNaive.
 	NoNaive bool
+	// Bayesian makes errors name the Bayesian kinds.
+	Bayesian bool
 
 	maximise.Options
 }

@@ -1,0 +1,48 @@
+package frontier
+
+import (
+	"math"
+	"math/rand/v2"
+
+	"github.com/bsfa-go/bsfa/internal/numeric/variate"
+	"github.com/bsfa-go/bsfa/internal/numeric/vec"
+)
+
+// A blockPass is the search's own likelihood, without its Hessian. It serves every model.
+type blockPass struct {
+	block *block
+	spans []span
+}
+
+func (p *blockPass) logLikelihood(coefficients, gradient []float64) (value float64) {
+	b := p.block
+	clear(gradient)
+	for _, span := range p.spans {
+		b.load(span, coefficients)
+		if value += b.value(); gradient == nil {
+			continue
+		}
+		scores := b.differentiate().score
+		for index, slopes := range b.slopes {
+			if b.weights != nil {
+				vec.Mul(scores[index], scores[index], b.weights[b.first:])
+			}
+			for _, s := range slopes {
+				gradient[s.at] += vec.Dot(scores[index], s.values)
+			}
+		}
+	}
+	return value
+}
+
+func (p *blockPass) drawInefficiency(rng *rand.Rand, coefficients, u []float64) {
+	b := p.block
+	for _, span := range p.spans {
+		b.load(span, coefficients)
+		t := b.take(len(b.z))
+		for g, z := range b.z {
+			t[g] = b.d[g] * variate.TruncatedNormal(rng, z, 1, 0, math.Inf(1))
+		}
+		b.store(u, b.product(math.Abs(b.scale), b.byRow(t), b.sigmaU))
+	}
+}

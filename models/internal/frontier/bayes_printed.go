@@ -1,0 +1,91 @@
+package frontier
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/bsfa-go/bsfa/internal/numeric/vec"
+)
+
+// printed is data.estimates, less Omega, in a form that costs little and has a gradient.
+// The estimates are linear in theta and rho, but for a factor on mu and one on eta,
+// whose logs are linear too. So all of it can be read from a few values.
+type printed struct {
+	origin []float64
+	// slopes has the estimates' derivatives by each of theta.
+	slopes [][]float64
+	scaled [2]scaledBlock
+}
+
+// A scaledBlock is an equation whose estimates are multiplied by exp(growth'theta).
+type scaledBlock struct {
+	equation
+	growth []float64
+}
+
+func newPrinted(d *data) *printed {
+	p, size := &printed{}, d.precisionAt()
+	theta := make([]float64, d.size())
+	for _, pair := range d.pairs() {
+		theta[pair.at] = 2 - pair.copies()
+	}
+	base := d.estimates(theta)
+	baseMu, baseEta := d.factors(theta, base)
+	p.origin, p.scaled = slices.Clone(base[:size]), [2]scaledBlock{{equation: d.mean}, {equation: d.residuals}}
+	for j := range size {
+		// A short step keeps the factors in range, however far from 0 a term lies.
+		step := 1.0
+		if j >= d.inefficiency.first && j < d.noise.end() {
+			step = 1.0 / 1024
+		}
+		theta[j] = step
+		moved := d.estimates(theta)
+		mu, eta := d.factors(theta, moved)
+		theta[j] = 0
+		p.scaled[0].growth = append(p.scaled[0].growth, math.Log(mu/baseMu)/step)
+		p.scaled[1].growth = append(p.scaled[1].growth, math.Log(eta/baseEta)/step)
+
+		isRho := d.lag != nil && j == d.rhoAt()
+		if isRho {
+			step = moved[j] - base[j]
+		}
+		floats.Sub(moved, base)
+		floats.Scale(1/step, moved)
+		if p.slopes = append(p.slopes, moved[:size]); isRho {
+			floats.AddScaled(p.origin, -base[j], moved[:size])
+		}
+	}
+	return p
+}
+
+// estimates writes those at a theta that has rho itself, and returns the log Jacobian up to a constant.
+func (p *printed) estimates(dst, theta []float64) (logJacobian float64) {
+	dst = dst[:copy(dst, p.origin)]
+	for j, slopes := range p.slopes {
+		vec.AddScaled(dst, theta[j], slopes)
+	}
+	for _, s := range p.scaled {
+		if len(s.columns) > 0 {
+			logFactor := vec.Dot(s.growth, theta)
+			floats.Scale(math.Exp(logFactor), s.of(dst))
+			logJacobian += float64(len(s.columns)) * logFactor
+		}
+	}
+	return logJacobian
+}
+
+// pull writes the gradient by theta of the log Jacobian plus by'estimates. It overwrites by.
+func (p *printed) pull(gradient, by, theta, estimates []float64) {
+	clear(gradient)
+	for _, s := range p.scaled {
+		if len(s.columns) > 0 {
+			vec.AddScaled(gradient, float64(len(s.columns))+floats.Dot(s.of(by), s.of(estimates)), s.growth)
+			floats.Scale(math.Exp(vec.Dot(s.growth, theta)), s.of(by))
+		}
+	}
+	for j, slopes := range p.slopes {
+		gradient[j] += vec.Dot(slopes, by)
+	}
+}
