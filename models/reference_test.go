@@ -29,8 +29,8 @@ type reference struct {
 
 func load(t *testing.T, problem string, overrides ...string) models.Bayesian {
 	t.Helper()
-	if strings.HasPrefix(problem, "rice") {
-		overrides = append(overrides, "data.file="+testkit.Shared(t, "data", "rice.csv"))
+	if data, _, _ := strings.Cut(problem, "-"); strings.HasPrefix(data, "rice") {
+		overrides = append(overrides, "data.file="+testkit.Shared(t, "data", data+".csv"))
 	}
 	study, err := prepare.Load(testkit.Root("bench", "configs", problem+".toml"), overrides, nil)
 	if err != nil {
@@ -87,7 +87,7 @@ func agreesWithStan(t *testing.T, problem string, result *models.Result) {
 func TestPosteriorsAgreeWithStan(t *testing.T) {
 	for problem, draws := range map[string]int{
 		"rice-mundlak": 4000, "rice-mundlak-uncorrelated": 4000, "rice-transient": 4000, "rice-transient-uncorrelated": 4000,
-		"bench-mundlak": 600, "bench-transient": 600, "bench-full": 1000,
+		"bench-mundlak": 600, "bench-transient": 600, "bench-full": 1000, "ricefarms-full": 1000,
 	} {
 		t.Run(problem, func(t *testing.T) {
 			t.Parallel()

@@ -71,7 +71,7 @@ func (m *model) newChain(start sampler.Start) *chain {
 		Parameters: m.newParameters(), Latents: grid.NewLatents(rows), GammaWidths: m.equation.Widths(),
 		PiWidths: slices.Repeat(width, m.reduced.Size()), PhiWidths: slices.Repeat(width, m.structure.Size),
 	}
-	c.grid = grid.New(&c.State.Latents, c.RNG, m.sums(), rows, start.Threads)
+	c.grid = grid.New(&c.State.Latents, c.RNG, m.subspace.sums(), rows, start.Threads)
 	c.gammaMoves = m.equation.NewMoves(c.RNG)
 	c.marginal.bind(c)
 	c.Use(c.moves())

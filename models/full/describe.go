@@ -44,6 +44,27 @@ func (d *description) matrices(layout models.Layout, parameters []float64) *cova
 	return at
 }
 
+// law is u's distribution given the reduced forms' errors.
+func (d *description) law(at *covariance.Matrices) grid.Law {
+	return d.lawWith(1/math.Sqrt(at.Kappa), at.OnNoise[uError])
+}
+
+func (d *description) lawWith(lambda, tilt float64) grid.Law {
+	return grid.Law{Transform: d.transform, Lambda: lambda, Tilt: tilt, Copula: d.structure.UnitU && !d.alone()}
+}
+
+// condition turns what model.residuals wrote, and z'gamma in location, into each
+// row's conditional of u (equations 4.5 and 4.6).
+func condition(law *grid.Law, at *covariance.Matrices, errors [][]float64, location, shift, implied []float64) {
+	combine(shift, at.OnU, errors, firstReduced)
+	combine(implied, at.OnNoise, errors, firstReduced)
+	vec.AddScaled(implied, law.Tilt, shift)
+	vec.AddScaled(implied, -1, errors[noiseError])
+	if !law.Copula {
+		vec.AddScaled(location, 1, shift)
+	}
+}
+
 func (d *description) Likelihood(sample *models.Sample) (models.Likelihood, error) {
 	sample, err := terms.Conform(d.sample, sample)
 	if err != nil {

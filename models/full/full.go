@@ -67,12 +67,13 @@ type model struct {
 	// reduced has no equations when nothing is endogenous.
 	reduced  *basis.Basis
 	equation *determinants.Equation
+	subspace *subspace
 	// Chains work with each error times its factor, which turns a cost frontier's
 	// sign and takes the units out of the endogenous variables.
 	factors  []float64
 	covPrior covariance.Prior
 	// Where each block starts in a draw. The marginal move's coordinates are the
-	// same, but end with phi at covAt.
+	// same, but end with as many as phi has.
 	gammaAt, piAt, covAt int
 	// own serves LogLikelihood.
 	own *likelihood
@@ -105,6 +106,7 @@ func New(sample *models.Sample, options Options) (models.Bayesian, error) {
 		return nil, err
 	}
 	m.covPrior = covariance.Prior{DF: m.priors.Set.Cov.DF, Scale: m.timesFactors(m.priors.Set.Cov.Matrix())}
+	m.subspace = m.newSubspace()
 	m.gammaAt = m.frontier.Size()
 	m.piAt = m.gammaAt + m.equation.Size()
 	m.covAt = m.piAt + m.reduced.Size()

@@ -35,6 +35,10 @@ func (c *chain) moves() sampler.Moves {
 	if !m.settings.Paper {
 		moves.Marginal, moves.Disperse = &c.marginal, c.disperse
 	}
+	if m.hasClosedForm() {
+		// The marginal move draws every u afresh.
+		moves.Interleaved = nil
+	}
 	return moves
 }
 

@@ -6,191 +6,156 @@ import (
 	"github.com/bsfa-go/bsfa/internal/numeric/transform"
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 	"github.com/bsfa-go/bsfa/models/internal/basis"
-	"github.com/bsfa-go/bsfa/models/internal/covariance"
-	"github.com/bsfa-go/bsfa/models/internal/determinants"
 	"github.com/bsfa-go/bsfa/models/internal/grid"
 )
 
 // marginal is the chain's posterior with u integrated out, by equation 4.3.
 type marginal struct {
 	chain *chain
-	// at is the point of the current or last pass, and matrices are its own.
-	at        parameters
-	matrices  *covariance.Matrices
-	gamma     *determinants.Coordinates
-	integrate func(*grid.Block)
-	// errors holds a block's expected errors, for each worker.
-	errors      [][][]float64
-	byPrecision [][]float64
+	// at is the point of the current or last pass, and x a workspace for its coordinates.
+	at *coordinates
+	x  []float64
+	// frontier and shift are the loadings at that point, the second negated.
+	frontier, shift []float64
+	integrate, draw func(*grid.Block)
+	// closed holds a workspace for each worker, if u integrates out in closed form.
+	closed []*closedForm
+}
+
+// A pass makes these sums: a log likelihood beside the grid's, and derivatives by the logs of
+// sigma and lambda and by the tilt. Those by the loadings and by g follow.
+const (
+	sumLogLikelihood = iota
+	sumBySigma
+	sumByLambda
+	sumByTilt
+	scalarSums
+)
+
+func (s *subspace) sums() int { return scalarSums + 2*len(s.columns) + len(s.determinants) }
+
+func (s *subspace) split(sums []float64) (byFrontier, byShift, byG []float64) {
+	size := len(s.columns)
+	return sums[scalarSums:][:size], sums[scalarSums+size:][:size], sums[scalarSums+2*size:]
+}
+
+// shifted reports whether the mean of u's error depends on the reduced forms'.
+func (d *description) shifted() bool {
+	return len(d.sample.Endogenous) > 0 && !d.structure.Uncorrelated(uError, firstReduced)
+}
+
+// alone reports whether u is independent of the other errors.
+func (d *description) alone() bool {
+	return d.structure.Uncorrelated(uError, noiseError) && !d.shifted()
 }
 
 func (t *marginal) bind(c *chain) {
-	m := c.model
-	*t = marginal{
-		chain: c, at: m.newParameters(), matrices: m.structure.NewMatrices(), gamma: m.equation.NewCoordinates(),
-		integrate: t.integrateBlock, byPrecision: basis.Square(m.structure.Errors),
-	}
-	for range c.grid.Workers() {
-		errors := make([][]float64, m.structure.Errors)
-		for k := range errors {
-			errors[k] = make([]float64, min(grid.BlockSize, m.sample.Rows()))
+	m, size := c.model, len(c.model.subspace.columns)
+	*t = marginal{chain: c, at: m.newCoordinates(), frontier: make([]float64, size), shift: make([]float64, size), integrate: t.sumOverNodes}
+	t.x = make([]float64, t.Dimension())
+	if m.hasClosedForm() {
+		t.integrate, t.draw = t.integrateExactly, t.drawExactly
+		for range c.grid.Workers() {
+			t.closed = append(t.closed, m.newClosedForm())
 		}
-		t.errors = append(t.errors, errors)
-	}
-}
-
-// sums is how many a pass makes: the gradient up to covAt, then the errors'
-// expected cross-products, then the derivatives of Box-Cox's truncation.
-func (m *model) sums() int { return m.covAt + m.structure.Errors*(m.structure.Errors+1) }
-
-func (m *model) splitSums(sums []float64) (products, truncation []float64) {
-	errors := m.structure.Errors
-	return sums[m.covAt:][:errors*errors], sums[m.covAt+errors*errors:]
-}
-
-// law is u's distribution given the reduced forms' errors.
-func (d *description) law(at *covariance.Matrices) grid.Law {
-	alone := d.structure.Uncorrelated(uError, noiseError) && (len(d.sample.Endogenous) == 0 || d.structure.Uncorrelated(uError, firstReduced))
-	return grid.Law{
-		Transform: d.transform, Lambda: 1 / math.Sqrt(at.Kappa), Tilt: at.OnNoise[uError],
-		Copula: d.structure.UnitU && !alone,
-	}
-}
-
-// condition turns what model.residuals wrote, and z'gamma in location, into each
-// row's conditional of u (equations 4.5 and 4.6).
-func condition(law *grid.Law, at *covariance.Matrices, errors [][]float64, location, shift, implied []float64) {
-	combine(shift, at.OnU, errors, firstReduced)
-	combine(implied, at.OnNoise, errors, firstReduced)
-	vec.AddScaled(implied, law.Tilt, shift)
-	vec.AddScaled(implied, -1, errors[noiseError])
-	if !law.Copula {
-		vec.AddScaled(location, 1, shift)
 	}
 }
 
 func (t *marginal) Dimension() int { return t.chain.model.covAt + t.chain.model.structure.Size }
 
-func (t *marginal) level(g []float64) float64 {
-	if m := t.chain.model; m.sample.Frontier.HasConst() {
-		return m.equation.Level(g)
-	}
-	return 0
-}
-
 func (t *marginal) Enter(x, gradient []float64, nodes int) float64 {
-	m, p := t.chain.model, &t.chain.State.Parameters
-	copy(x, p.Theta)
-	x[0] -= t.level(p.G)
-	t.gamma.Pack(x[m.gammaAt:], p.G)
-	copy(x[m.piAt:], p.Pi)
-	copy(x[m.covAt:], p.Phi)
+	t.at.find(x, &t.chain.State.Parameters)
 	t.chain.State.Latents.Nodes = nodes
-	return t.evaluate(x, gradient, grid.Enter)
+	return t.evaluate(gradient, grid.Enter)
 }
 
 func (t *marginal) Evaluate(x, gradient []float64, propose bool) float64 {
+	t.at.set(x)
 	if propose {
-		return t.evaluate(x, gradient, grid.Propose)
+		return t.evaluate(gradient, grid.Propose)
 	}
-	return t.evaluate(x, gradient, grid.Explore)
+	return t.evaluate(gradient, grid.Explore)
 }
 
-func (t *marginal) evaluate(x, gradient []float64, task grid.Task) float64 {
-	m, p, at := t.chain.model, &t.at, t.matrices
-	copy(p.Theta, x)
-	logDensity := t.gamma.Unpack(p.G, x[m.gammaAt:])
-	level := t.level(p.G)
-	p.Theta[0] += level
-	copy(p.Pi, x[m.piAt:])
-	copy(p.Phi, x[m.covAt:])
-
-	logLikelihood, sums := t.chain.grid.Pass(task, gradient != nil, t.begin())
-	products, truncation := m.splitSums(sums)
-	errors, rows := m.structure.Errors, float64(m.sample.Rows())
-	// The pass has u's constant. What is left is the noise's, and equation 4.4.
-	logDensity += logLikelihood + rows*(at.LogDeterminant-math.Log(at.Kappa))/2
-	for a := range errors {
-		for b := range errors {
-			product := products[max(a, b)*errors+min(a, b)]
-			t.byPrecision[a][b] = -product / 2
-			if min(a, b) >= firstReduced {
-				logDensity -= product / 2 * (at.WithoutNoise(a, b) - at.Kappa*at.OnU[a]*at.OnU[b])
-			}
-		}
+func (t *marginal) evaluate(gradient []float64, task grid.Task) float64 {
+	m, at, rows := t.chain.model, t.at, float64(t.chain.model.sample.Rows())
+	t.begin()
+	logLikelihood, sums := t.chain.grid.Pass(task, gradient != nil, t.integrate)
+	if t.closed != nil {
+		logLikelihood = sums[sumLogLikelihood]
+	} else {
+		// The grid has u's constant, but not the noise's.
+		logLikelihood -= rows * math.Log(at.sigma.Value)
 	}
-
-	logDensity += m.frontier.LogPrior(p.Theta, sums) + m.equation.LogPrior(p.G, sums[m.gammaAt:]) +
-		m.reduced.LogPrior(p.Pi, sums[m.piAt:]) + at.LogPrior(p.Phi, &m.covPrior)
+	logDensity := logLikelihood + at.logDensity.Value + m.frontier.LogPrior(at.theta.Values(), at.theta.Slopes()) +
+		m.equation.LogPrior(at.g.Values(), at.g.Slopes()) + m.reduced.LogPrior(at.pi.Values(), at.pi.Slopes())
 	if gradient == nil {
 		return logDensity
 	}
-	copy(gradient[:m.covAt], sums)
-	t.gamma.PullBack(gradient[m.gammaAt:], gradient[0]*level)
-	at.AddByConditionalU(t.byPrecision, truncation, truncation[uError])
-	at.Gradient(gradient[m.covAt:], t.byPrecision, rows, &m.covPrior)
+	byFrontier, byShift, byG := m.subspace.split(sums)
+	vec.AddScaled(at.near.Slopes(), 1, byFrontier)
+	vec.AddScaled(at.far.Slopes(), 1, byFrontier[m.gammaAt:])
+	vec.AddScaled(at.shift.Slopes(), 1, byShift)
+	vec.AddScaled(at.g.Slopes(), 1, byG)
+	at.sigma.AddSlope(sums[sumBySigma] / at.sigma.Value)
+	at.lambda.AddSlope(sums[sumByLambda] / at.lambda.Value)
+	at.tilt.AddSlope(sums[sumByTilt])
+	at.pullBack(gradient)
 	return logDensity
 }
 
-// begin readies the grid for a pass at t.at, and returns the work of one block.
-func (t *marginal) begin() func(*grid.Block) {
-	t.matrices.Set(t.at.Phi)
-	t.chain.grid.Law = t.chain.model.law(t.matrices)
-	return t.integrate
+// begin readies the grid for a pass at t.at.
+func (t *marginal) begin() {
+	m, at := t.chain.model, t.at
+	copy(t.frontier, at.near.Values())
+	copy(t.frontier[m.gammaAt:], at.far.Values())
+	vec.Affine(t.shift, -1, at.shift.Values(), 0)
+	t.chain.grid.Law = m.lawWith(at.lambda.Value, at.tilt.Value)
 }
 
-func (t *marginal) integrateBlock(b *grid.Block) {
-	m, errors := t.chain.model, t.errors[b.Worker]
-	for k := range errors {
-		errors[k] = errors[k][:b.To-b.From]
+// locate sets each row's z'gamma, and the u that it would imply if the noise were at its mean.
+func (t *marginal) locate(b *grid.Block) {
+	m := t.chain.model
+	m.equation.Locate(b.Location, b.From, t.at.g.Values())
+	copy(b.Implied, m.frontier.Residuals[0][b.From:])
+	basis.Subtract(b.Implied, m.subspace.columns, b.From, t.frontier)
+	vec.Affine(b.Implied, -1, b.Implied, 0)
+}
+
+func (t *marginal) sumOverNodes(b *grid.Block) {
+	m := t.chain.model
+	t.locate(b)
+	clear(b.Shift)
+	if m.shifted() {
+		basis.Subtract(b.Shift, m.subspace.columns, b.From, t.shift)
+		if !t.chain.grid.Law.Copula {
+			vec.AddScaled(b.Location, 1, b.Shift)
+		}
 	}
-	m.residuals(errors, b.From, &t.at)
-	m.equation.Locate(b.Location, b.From, t.at.G)
-	condition(&t.chain.grid.Law, t.matrices, errors, b.Location, b.Shift, b.Implied)
-	vec.Affine(b.Precision, 0, b.Implied, t.matrices.Precision[noiseError][noiseError])
+	vec.Affine(b.Precision, 0, b.Implied, 1/(t.at.sigma.Value*t.at.sigma.Value))
 	b.IntegrateNormal()
-	if !b.WantsGradient() {
-		t.addProducts(b, errors, firstReduced)
-		return
+	if b.WantsGradient() {
+		t.addGradient(b)
 	}
+}
+
+// addGradient sums the expected gradient of the joint density of a row and its u.
+func (t *marginal) addGradient(b *grid.Block) {
+	m, pull, precision, rows := t.chain.model, b.Implied, b.Precision[0], float64(b.To-b.From)
+	byFrontier, byShift, byG := m.subspace.split(b.Sums)
 	b.TakeMoments()
-	copy(errors[uError], b.Shift)
-	vec.AddScaled(errors[uError], 1, b.MeanDeviation)
-	combine(errors[noiseError], t.matrices.OnNoise, errors, uError)
-	vec.AddScaled(errors[noiseError], 1, b.MeanResidual)
-	t.addProducts(b, errors, 0)
-	t.addSpread(b)
-	t.addCoefficients(b, errors)
-}
+	b.Sums[sumBySigma], b.Sums[sumByLambda], b.Sums[sumByTilt] = b.Residuals-rows, b.Kappa*b.Deviations-rows-b.MassSpread, precision*b.Products
+	vec.Affine(pull, precision, b.MeanResidual, 0)
+	basis.Project(byFrontier, m.subspace.columns, b.From, pull)
 
-// addProducts sums the lower triangle of the cross-products of the errors from the given one on.
-func (t *marginal) addProducts(b *grid.Block, errors [][]float64, first int) {
-	products, _ := t.chain.model.splitSums(b.Sums)
-	for a := first; a < len(errors); a++ {
-		basis.Project(products[a*len(errors)+first:], errors[first:a+1], 0, errors[a])
+	vec.Affine(pull, -b.Tilt, pull, 0)
+	vec.AddScaled(pull, b.Kappa, b.MeanDeviation)
+	if m.is(transform.BoxCox) {
+		vec.AddScaled(pull, -1, b.MassSlope)
 	}
-}
-
-// addSpread adds what the products of expected errors miss: their spread over the nodes.
-func (t *marginal) addSpread(b *grid.Block) {
-	products, _ := t.chain.model.splitSums(b.Sums)
-	d := t.chain.model.structure.Errors
-	deviations := b.Deviations - vec.Dot(b.MeanDeviation, b.MeanDeviation)
-	residuals := b.Residuals/b.Precision[0] - vec.Dot(b.MeanResidual, b.MeanResidual)
-	cross := b.Products - vec.Dot(b.MeanResidual, b.MeanDeviation)
-	products[noiseError*d+noiseError] += residuals + b.Tilt*(2*cross+b.Tilt*deviations)
-	products[uError*d+noiseError] += cross + b.Tilt*deviations
-	products[uError*d+uError] += deviations
-}
-
-// addCoefficients sums the gradient by theta, g and pi.
-func (t *marginal) addCoefficients(b *grid.Block, errors [][]float64) {
-	m, at, pull := t.chain.model, t.matrices, b.Implied
-	_, truncation := m.splitSums(b.Sums)
-	truncated := m.is(transform.BoxCox)
-	vec.Mul(pull, b.MeanResidual, b.Precision)
-	basis.Project(b.Sums, m.frontier.Columns, b.From, pull)
-
+	if m.shifted() {
+		basis.Project(byShift, m.subspace.columns, b.From, pull)
+	}
 	if t.chain.grid.Law.Copula {
 		// At a fixed normal score the location scales u, and moves nothing else.
 		clear(pull)
@@ -199,37 +164,37 @@ func (t *marginal) addCoefficients(b *grid.Block, errors [][]float64) {
 			vec.Mul(b.AtCentre, node.Weight, node.Residual)
 			vec.AddProduct(pull, b.AtCentre, node.U)
 		}
-		vec.Affine(pull, -b.Precision[0], pull, 0)
-	} else {
-		combine(pull, at.Precision[uError], errors, 0)
+		vec.Affine(pull, -precision, pull, 0)
 	}
-	if truncated {
-		vec.AddScaled(pull, -1, b.MassSlope)
-		truncation[uError] = -b.MassSpread
-	}
-	basis.Project(b.Sums[m.gammaAt:], m.equation.Columns, b.From, pull)
-
-	for k := firstReduced; k < len(errors); k++ {
-		combine(pull, at.Precision[k], errors, 0)
-		if truncated {
-			vec.AddScaled(pull, at.OnU[k], b.MassSlope)
-			truncation[k] = -vec.Dot(b.MassSlope, errors[k])
-		}
-		basis.Project(m.equationPi(b.Sums[m.piAt:], k), m.reduced.Columns, b.From, pull)
-	}
+	basis.Project(byG, m.equation.Columns, b.From, pull)
 }
 
 func (t *marginal) Accept() {
-	t.chain.State.Parameters.set(&t.at)
-	t.chain.grid.Accept()
+	t.at.write(&t.chain.State.Parameters)
+	if t.closed == nil {
+		t.chain.grid.Accept()
+	}
+}
+
+// resume readies the grid for a pass at the chain's own parameters.
+func (t *marginal) resume() {
+	t.at.find(t.x, &t.chain.State.Parameters)
+	t.begin()
 }
 
 func (t *marginal) Refresh() {
-	t.at.set(&t.chain.State.Parameters)
-	t.chain.grid.Refresh(t.begin())
+	if t.closed == nil {
+		t.resume()
+		t.chain.grid.Refresh(t.integrate)
+	}
 }
 
-// Complete has nothing to draw: every latent variable has a grid.
-func (t *marginal) Complete() {}
+// Complete draws u where it has no grid.
+func (t *marginal) Complete() {
+	if t.closed != nil {
+		t.resume()
+		t.chain.grid.Each(t.draw)
+	}
+}
 
 func (t *marginal) Scatter(nodes int) { t.chain.grid.Scatter(nodes) }

@@ -20,12 +20,9 @@ type Matrices struct {
 
 	structure *Structure
 	// rows[i] times the errors is link i's residual, in units of its sd.
-	rows [][]float64
-	// uScale is the sd that the chain itself gives u's error under UnitU, else 1.
-	uScale  float64
-	scratch []float64
-	normal  *basis.Normal
-	sum     [][]float64
+	rows   [][]float64
+	normal *basis.Normal
+	sum    [][]float64
 }
 
 // NewMatrices returns a workspace for the structure.
@@ -33,13 +30,13 @@ func (s *Structure) NewMatrices() *Matrices {
 	d := s.Errors
 	return &Matrices{
 		Covariance: basis.Square(d), Precision: basis.Square(d), OnNoise: make([]float64, d), OnU: make([]float64, d),
-		structure: s, rows: basis.Square(d), scratch: make([]float64, d), normal: basis.NewNormal(d), sum: basis.Square(d),
+		structure: s, rows: basis.Square(d), normal: basis.NewNormal(d), sum: basis.Square(d),
 	}
 }
 
 // Set computes the matrices at phi.
 func (m *Matrices) Set(phi []float64) {
-	m.LogDeterminant, m.uScale = 0, 1
+	m.LogDeterminant = 0
 	for j := range m.rows {
 		clear(m.rows[j])
 		clear(m.Precision[j])
@@ -49,20 +46,20 @@ func (m *Matrices) Set(phi []float64) {
 		m.addLink(&m.structure.links[i], m.rows[i], phi)
 	}
 	if m.structure.UnitU {
-		m.uScale = math.Sqrt(m.Covariance[U][U])
-		scaleU(m.Covariance, 1/m.uScale)
-		scaleU(m.Precision, m.uScale)
+		sd := math.Sqrt(m.Covariance[U][U])
+		scaleU(m.Covariance, 1/sd)
+		scaleU(m.Precision, sd)
 		m.Covariance[U][U] = 1
-		m.LogDeterminant += 2 * math.Log(m.uScale)
+		m.LogDeterminant += 2 * math.Log(sd)
 	}
 
 	noise := m.Precision[Noise]
 	for k := U; k < len(noise); k++ {
 		m.OnNoise[k] = -noise[k] / noise[Noise]
 	}
-	m.Kappa = m.WithoutNoise(U, U)
+	m.Kappa = m.withoutNoise(U, U)
 	for k := Endogenous; k < len(noise); k++ {
-		m.OnU[k] = -m.WithoutNoise(U, k) / m.Kappa
+		m.OnU[k] = -m.withoutNoise(U, k) / m.Kappa
 	}
 }
 
@@ -94,8 +91,8 @@ func scaleU(matrix [][]float64, factor float64) {
 	}
 }
 
-// WithoutNoise returns an element of the precision of the errors other than the noise.
-func (m *Matrices) WithoutNoise(a, b int) float64 {
+// withoutNoise returns an element of the precision of the errors other than the noise.
+func (m *Matrices) withoutNoise(a, b int) float64 {
 	return m.Precision[a][b] + m.OnNoise[a]*m.Precision[Noise][b]
 }
 
@@ -106,60 +103,4 @@ func (m *Matrices) LogLikelihood(products [][]float64, rows float64) float64 {
 		total -= vec.Dot(row, products[j])
 	}
 	return total / 2
-}
-
-// AddByConditionalU adds derivatives by OnU and by ln sd(u | reduced forms) to
-// the derivatives by the precision.
-func (m *Matrices) AddByConditionalU(byPrecision [][]float64, byOnU []float64, byLogSD float64) {
-	// WithoutNoise(a, b) moves as t_a' dPrecision t_b, where t_a = unit_a + OnNoise[a] unit_noise.
-	other := m.scratch
-	other[Noise], other[U] = 0, -byLogSD/(2*m.Kappa)
-	for k := Endogenous; k < len(other); k++ {
-		other[k] = -byOnU[k] / m.Kappa
-		other[U] += other[k] * m.OnU[k]
-	}
-	other[Noise] = vec.Dot(other, m.OnNoise)
-	for k, value := range other {
-		byPrecision[U][k] += value / 2
-		byPrecision[k][U] += value / 2
-		byPrecision[Noise][k] += m.OnNoise[U] * value / 2
-		byPrecision[k][Noise] += m.OnNoise[U] * value / 2
-	}
-}
-
-// Gradient writes the gradient by phi of the log prior plus a log likelihood,
-// which is rows/2 times LogDeterminant plus a function with these derivatives by
-// the precision. It overwrites byPrecision.
-func (m *Matrices) Gradient(gradient []float64, byPrecision [][]float64, rows float64, prior *Prior) {
-	if m.structure.UnitU {
-		m.undoRescaling(byPrecision, rows)
-	}
-	for j, row := range byPrecision {
-		vec.AddScaled(row, -0.5, prior.Scale[j])
-	}
-	for i := range m.structure.links {
-		l, row := &m.structure.links[i], m.rows[i]
-		for k := range m.scratch {
-			m.scratch[k] = vec.Dot(byPrecision[k], row)
-		}
-		for j, parent := range l.parents {
-			gradient[l.at+j] = -2 * m.scratch[parent] * row[l.child]
-		}
-		if l.hasSD {
-			gradient[l.at+len(l.parents)] = -2*vec.Dot(m.scratch, row) - rows - prior.count(m.structure, l)
-		}
-	}
-}
-
-// undoRescaling turns derivatives by the precision into those by the chain's own,
-// before u's error was scaled to unit variance.
-func (m *Matrices) undoRescaling(byPrecision [][]float64, rows float64) {
-	byLogVariance := vec.Dot(byPrecision[U], m.Precision[U]) + rows/2
-	// The variance moves as -c' dPrecision c, where c is u's column of the covariance.
-	copy(m.scratch, m.Covariance[U])
-	m.scratch[U] = m.uScale
-	scaleU(byPrecision, m.uScale)
-	for j, row := range byPrecision {
-		vec.AddScaled(row, -byLogVariance*m.scratch[j], m.scratch)
-	}
 }

@@ -139,7 +139,13 @@ func (l *link) regress(n *basis.Normal, products [][]float64) float64 {
 
 // Phi returns the parameters of a covariance that has the structure.
 func (s *Structure) Phi(covariance [][]float64) []float64 {
-	phi, n := make([]float64, s.Size), basis.NewNormal(s.Errors)
+	phi := make([]float64, s.Size)
+	s.WritePhi(phi, covariance, basis.NewNormal(s.Errors))
+	return phi
+}
+
+// WritePhi is Phi, with n for a workspace.
+func (s *Structure) WritePhi(phi []float64, covariance [][]float64, n *basis.Normal) {
 	for _, l := range s.links {
 		sd := math.Sqrt(l.regress(n, covariance))
 		coefficients := l.coefficients(phi)
@@ -153,5 +159,4 @@ func (s *Structure) Phi(covariance [][]float64) []float64 {
 			coefficients[j] /= sd
 		}
 	}
-	return phi
 }
