@@ -93,6 +93,12 @@ func TestRefitSeesABindingBound(t *testing.T) {
 	if change.ShiftSDs < 2 || refit.After-refit.Before < 0.05 || refit.Correlation < 0.98 {
 		t.Errorf("the bound does not show: %+v, efficiency from %v to %v, correlation %v", change, refit.Before, refit.After, refit.Correlation)
 	}
+	for j, change := range must(fit.Refit(t.Context(), Transform, settings)).Changes {
+		block, _ := fit.Layout.At(j)
+		if onOldScale := j == lambda || change.Parameter == "gamma[const]"; onOldScale && !math.IsNaN(change.After.Estimate) || block.Role == models.Frontier && change.ShiftSDs == 0 {
+			t.Errorf("under another transform, %+v", change)
+		}
+	}
 	for _, change := range must(fit.Refit(t.Context(), "noise_precision", settings)).Changes {
 		checkNear(t, "the shift in "+change.Parameter+" from a vague prior", change.ShiftSDs, 0, 0.05+4*change.ErrorSDs)
 	}

@@ -32,3 +32,12 @@ func TestEfficiencyIsJudgedInTheRowsThatAFitUsedAndThatHaveATruth(t *testing.T) 
 		}
 	}
 }
+
+func TestTotalEfficiencyIsScoredFirst(t *testing.T) {
+	data := &table.Table{Rows: 2, Columns: []table.Column{
+		{Name: generate.TrueInefficiency, Numbers: []float64{0.1, 0.2}}, {Name: generate.TrueTotal, Numbers: []float64{-math.Log(0.5), -math.Log(0.7)}}}}
+	figures := judgeEfficiency([]models.Column{{Name: "efficiency", Values: []float64{0.9, 0.8}}, {Name: "efficiency_total", Values: []float64{0.6, 0.7}}}, []int{1, 2}, data)
+	if bias := figures[2]; bias.Name != "bias_efficiency_total" || math.Abs(bias.Value-0.05) > 1e-12 {
+		t.Errorf("got %v", figures)
+	}
+}
