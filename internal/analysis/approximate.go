@@ -27,18 +27,12 @@ func (f *Fit) Approximate(model models.Model) error {
 	if err != nil {
 		return err
 	}
-	a := &approximation{stream: sampler.Stream{Seed: f.Spec.Seed, Name: f.Spec.Name + " normal approximation", Number: 1}}
+	a := &approximation{normal: normal, stream: sampler.Stream{Seed: f.Spec.Seed, Name: f.Spec.Name + " normal approximation", Number: 1}}
 	if a.likelihood, err = model.Likelihood(model.Sample()); err != nil {
 		return err
 	}
-	rng, count := rand.New(a.stream.Source()), min(max(20_000_000/f.Sample.Rows(), 200), 2000)
-	for tries := 0; len(a.parameters) < count; tries++ {
-		if tries == 20*count {
-			return errors.New("the covariance of the errors is too near singular for a normal approximation")
-		}
-		if draw, valid := normal.draw(rng); valid {
-			a.parameters = append(a.parameters, draw)
-		}
+	if a.parameters, err = normal.draws(rand.New(a.stream.Source()), min(max(20_000_000/f.Sample.Rows(), 200), 2000)); err != nil {
+		return err
 	}
 	a.stream.Number++
 	if err := f.checkCentred(*a); err != nil {
@@ -75,6 +69,7 @@ func (f *Fit) checkCentred(a approximation) error {
 
 // An approximation draws inefficiency afresh on each pass, and always the same.
 type approximation struct {
+	normal     *normal
 	likelihood models.Likelihood
 	parameters [][]float64
 	stream     sampler.Stream
@@ -138,6 +133,18 @@ func newNormal(layout models.Layout, estimates []float64, covariance [][]float64
 		n.axes = append(n.axes, axis)
 	}
 	return n, nil
+}
+
+func (n *normal) draws(rng *rand.Rand, count int) (draws [][]float64, err error) {
+	for tries := 0; len(draws) < count; tries++ {
+		if tries == 20*count {
+			return nil, errors.New("the covariance of the errors is too near singular for a normal approximation")
+		}
+		if draw, valid := n.draw(rng); valid {
+			draws = append(draws, draw)
+		}
+	}
+	return draws, nil
 }
 
 // draw carries a departure to each unbounded scale by the delta method, and back

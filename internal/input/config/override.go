@@ -1,6 +1,7 @@
 package config
 
 import (
+	"reflect"
 	"slices"
 	"strings"
 
@@ -31,6 +32,23 @@ func applyOverrides(root *entry, overrides []string) error {
 			if !slices.Contains(inFile, model.name) && model.child("kind") == nil {
 				return model.fault("the config has no such model (set its kind too, to add one); %s", suggest.Hint(model.name, inFile))
 			}
+		}
+	}
+	return nil
+}
+
+// Override sets keys of a [data] table that has no config file.
+func (d *Data) Override(overrides []string) error {
+	root := &entry{}
+	if err := applyOverrides(root, overrides); err != nil {
+		return err
+	}
+	for _, child := range root.children {
+		if child.name != "data" {
+			return child.fault("only keys under data can be set here, such as data.sheet")
+		}
+		if err := decodeTable(child, reflect.ValueOf(d).Elem()); err != nil {
+			return err
 		}
 	}
 	return nil

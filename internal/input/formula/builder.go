@@ -33,6 +33,8 @@ type Builder struct {
 	Centres []Centre
 
 	frame *Frame
+	// fitted is nil but for rows that are new to a fit.
+	fitted *Fitted
 	// These are by an expression's key, but valuesOf is by an input's name.
 	endogenous map[string]bool
 	nameOf     map[string]string
@@ -238,6 +240,9 @@ func (b *Builder) piece(p piece) ([]column, error) {
 	}
 	m, err := b.monomial(p.value)
 	c := column{name: p.value.name, keys: []string{p.value.key}, monomial: m}
+	if err == nil && m.scale == 0 && b.fitted != nil && isCentred(p.value) {
+		return nil, fmt.Errorf("%s is centred, and the fit keeps no centre for such a sum; make it a column of the data, and fit again", p.value.name)
+	}
 	if err == nil && m.scale == 0 {
 		c.monomial, c.others = monomial{scale: 1}, make([][]float64, 1)
 		c.others[0], err = b.frame.evaluate(p.value, 0)

@@ -95,6 +95,33 @@ func (f *Frame) levels(subject *expression) ([]string, []int, error) {
 // A level stands inside the square brackets of a parameter's name.
 var roundBrackets = strings.NewReplacer("[", "(", "]", ")")
 
+func (f *factor) dummy(level string) string { return f.name + roundBrackets.Replace(compact(level)) }
+
+// baseNote is all that a run folder keeps of a base level, so its words cannot change.
+func (f *factor) baseNote(level string) string {
+	return fmt.Sprintf("%s leaves out the level %s.", f.name, level)
+}
+
+// chooseBase returns the level that has no dummy, or -1.
+func (b *Builder) chooseBase(p piece, levels []string, _ []int) (int, error) {
+	f, base := p.factor, 0
+	if f.base != "" {
+		base = slices.Index(levels, f.base)
+	}
+	switch {
+	case len(levels) == 1:
+		return 0, fmt.Errorf("%s has only the level %q in the rows used; remove it", f.name, levels[0])
+	case len(levels) > maxTerms:
+		return 0, fmt.Errorf("%s has %d levels, over the limit of %d terms; a factor is for a column of a few groups", f.name, len(levels), maxTerms)
+	case base < 0:
+		return 0, fmt.Errorf("%s has no level %q in the rows used; %s", f.name, f.base, suggest.Hint(f.base, levels))
+	case p.allLevels:
+		return -1, nil
+	}
+	b.note("%s", f.baseNote(levels[base]))
+	return base, nil
+}
+
 // dummies returns a factor's columns.
 func (b *Builder) dummies(p piece) ([]column, error) {
 	f := p.factor
@@ -102,31 +129,24 @@ func (b *Builder) dummies(p piece) ([]column, error) {
 	if err != nil {
 		return nil, err
 	}
-	base := 0
-	if f.base != "" {
-		base = slices.Index(levels, f.base)
+	findBase := b.chooseBase
+	if b.fitted != nil {
+		findBase = b.fittedBase
 	}
-	switch {
-	case len(levels) == 1:
-		return nil, fmt.Errorf("%s has only the level %q in the rows used; remove it", f.name, levels[0])
-	case len(levels) > maxTerms:
-		return nil, fmt.Errorf("%s has %d levels, over the limit of %d terms; a factor is for a column of a few groups", f.name, len(levels), maxTerms)
-	case base < 0:
-		return nil, fmt.Errorf("%s has no level %q in the rows used; %s", f.name, f.base, suggest.Hint(f.base, levels))
+	base, err := findBase(p, levels, index)
+	if err == nil {
+		err = b.frame.checkSize(len(levels))
 	}
-	if err := b.frame.checkSize(len(levels)); err != nil {
+	if err != nil {
 		return nil, err
-	}
-	if !p.allLevels {
-		b.note("%s leaves out the level %s.", f.name, levels[base])
 	}
 	var columns []column
 	for level, label := range levels {
-		if level == base && !p.allLevels {
+		if level == base {
 			continue
 		}
 		key := p.key() + strconv.Quote(label)
-		name := f.name + roundBrackets.Replace(compact(label))
+		name := f.dummy(label)
 		dummy, err := b.input(key, name, func() ([]float64, error) {
 			values := make([]float64, len(index))
 			for row, own := range index {

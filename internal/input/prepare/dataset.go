@@ -57,6 +57,7 @@ func newDataset(s *source, t *table.Table, lagged bool) (*dataset, error) {
 		}
 		d.Earlier = d.earlierRows(order)
 	}
+	d.common.rows = d.common.rows[:t.Rows-s.borrowed]
 	if err := d.chooseCommonRows(s); err != nil {
 		return nil, err
 	}

@@ -26,6 +26,8 @@ type source struct {
 	id, time  string
 	where     *formula.Condition
 	whereText string
+	// borrowed counts rows at the table's end that are not the file's, and serve only lags and the timeline.
+	borrowed int
 }
 
 func openFile(settings config.Data) (*source, error) {

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"io"
 	"slices"
 	"strconv"
 
@@ -35,6 +36,12 @@ func sheetsOf(result *models.Result, sample *models.Sample, bayesian bool) []she
 }
 
 func tableFile(name string) string { return name + ".csv" }
+
+// WriteRows writes figures for each row of a sample as efficiency.csv has them, with one further column of text.
+func WriteRows(w io.Writer, sample *models.Sample, name string, text []string, columns []models.Column, converged bool) error {
+	labels := append(rowLabels(sample), textColumn(name, func(row int) string { return text[row] }))
+	return sheet{rows: len(sample.Row), labels: labels, columns: columns}.write(w, converged)
+}
 
 // rowLabels leaves id and time empty where the data has none.
 func rowLabels(sample *models.Sample) []labelColumn {

@@ -1,0 +1,205 @@
+package analysis
+
+import (
+	"context"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/bsfa-go/bsfa/diagnostics"
+	"github.com/bsfa-go/bsfa/internal/base/parallel"
+	"github.com/bsfa-go/bsfa/internal/inference/terms"
+	"github.com/bsfa-go/bsfa/internal/numeric/vec"
+	"github.com/bsfa-go/bsfa/models"
+	"github.com/bsfa-go/bsfa/sampler"
+)
+
+// MostDraws is the number of draws behind a prediction's intervals, unless it has many rows.
+const MostDraws = 2000
+
+// A Predictor scores rows that were not in a fit. They do not update its parameters.
+type Predictor struct {
+	// Certain says why the intervals take an ML fit's parameters as known, or is nil.
+	Certain error
+
+	// estimates is nil for a Bayesian fit, whose figures are means over the draws.
+	estimates []float64
+	draws     [][]float64
+	stream    sampler.Stream
+}
+
+// Predictor takes its parameters from the posterior, or from the estimates' normal approximation.
+func (f *Fit) Predictor(model models.Model) (p *Predictor, err error) {
+	p = &Predictor{stream: sampler.Stream{Seed: f.Spec.Seed, Name: f.Spec.Name + " prediction", Number: 1}}
+	if f.Draws != nil {
+		p.draws, err = f.Draws.Spaced(MostDraws)
+		return p, err
+	}
+	p.estimates = f.estimates()
+	if p.Certain = f.Approximate(model); p.Certain == nil {
+		p.draws, p.Certain = f.approximation.normal.draws(rand.New(p.stream.Source()), MostDraws)
+	}
+	if p.Certain != nil {
+		p.draws = slices.Repeat([][]float64{p.estimates}, MostDraws)
+	}
+	return p, nil
+}
+
+// A Request is a sample in a model's terms, and what to make of it.
+type Request struct {
+	Model  models.Model
+	Sample *models.Sample
+	// Complete asks for efficiency beside the frontier.
+	Complete bool
+	// Linked keeps all the rows together, as neighbours must be.
+	Linked         bool
+	Draws, Threads int
+}
+
+// A Figure has an estimate and a 95% interval for each row.
+type Figure struct{ Estimate, Lower, Upper []float64 }
+
+func newFigure(rows int) Figure {
+	unknown := func() []float64 { return slices.Repeat([]float64{math.NaN()}, rows) }
+	return Figure{unknown(), unknown(), unknown()}
+}
+
+// A Prediction has NaN for what could not be found. Total is efficiency with the
+// neighbours' share, and is the zero value in a model that has none.
+type Prediction struct{ Frontier, Efficiency, Total Figure }
+
+// Predict works on a few firms at a time, so its workspace does not grow with the rows.
+func (p *Predictor) Predict(ctx context.Context, r Request) (*Prediction, error) {
+	const rowsAtOnce = 1024
+	found := &Prediction{Frontier: newFigure(r.Sample.Rows()), Efficiency: newFigure(r.Sample.Rows())}
+	if r.Linked {
+		found.Total = newFigure(r.Sample.Rows())
+	}
+	parts := [][]int{nil}
+	for _, rows := range r.Sample.RowsByFirm() {
+		if len(parts[len(parts)-1]) >= rowsAtOnce && !r.Linked {
+			parts = append(parts, nil)
+		}
+		parts[len(parts)-1] = append(parts[len(parts)-1], rows...)
+	}
+	layout := r.Model.Layout()
+	spare := make([][3][]float64, max(r.Threads, 1))
+	return found, parallel.Each(ctx, r.Threads, len(parts), func(worker, job int) error {
+		slices.Sort(parts[job])
+		part := part{Predictor: p, Request: r, rows: parts[job], number: job, firstCoefficient: layout.Start(layout.Find(models.Frontier))}
+		if !r.Linked {
+			part.Sample = terms.Take(r.Sample, part.rows)
+		}
+		return part.predict(ctx, found, &spare[worker])
+	})
+}
+
+// A part is a Request for some of the rows.
+type part struct {
+	*Predictor
+	Request
+	rows             []int
+	number           int
+	likelihood       models.Likelihood
+	firstCoefficient int
+}
+
+// figures are a part's frontier, efficiency and total efficiency, any of the last two being nil.
+type figures [3][]float64
+
+func (p *part) predict(ctx context.Context, found *Prediction, drawn *[3][]float64) (err error) {
+	if p.Complete || p.Linked {
+		if p.likelihood, err = p.Model.Likelihood(p.Sample); err != nil {
+			return err
+		}
+	}
+	stream := p.stream
+	stream.Number += 1 + p.number
+	rng, count := rand.New(stream.Source()), min(p.Draws, len(p.draws))
+	var means figures
+	for s := range count {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		// Each part takes other draws, so that their errors do not add up.
+		parameters := p.draws[(s*len(p.draws)/count+p.number)%len(p.draws)]
+		values, expected, err := p.at(parameters, rng, p.estimates == nil)
+		if err != nil {
+			return err
+		}
+		for k, column := range values {
+			if s == 0 {
+				drawn[k], means[k] = slices.Grow(drawn[k][:0], count*len(column))[:count*len(column)], make([]float64, len(column))
+			}
+			for i, value := range column {
+				drawn[k][i*count+s] = value
+			}
+			vec.AddScaled(means[k][:len(expected[k])], 1/float64(count), expected[k])
+		}
+	}
+	if p.estimates != nil {
+		if _, means, err = p.at(p.estimates, rng, true); err != nil {
+			return err
+		}
+	}
+	p.summarise(found, means, *drawn, count)
+	return nil
+}
+
+// at returns one draw of the figures, and with exact their estimates given the parameters.
+func (p *part) at(parameters []float64, rng *rand.Rand, exact bool) (drawn, expected figures, err error) {
+	frontier := make([]float64, len(p.rows))
+	for j, term := range p.Sample.Frontier {
+		vec.AddScaled(frontier, parameters[p.firstCoefficient+j], term.Values)
+	}
+	if p.likelihood == nil {
+		return figures{frontier}, figures{frontier}, nil
+	}
+	given := p.likelihood.Given(parameters)
+	spreading, spreads := given.(models.Spreading)
+	// spread multiplies by (I - rho W)^-1, through which the frontier passes too.
+	spread := func(own []float64) (total []float64) {
+		if spreads && err == nil {
+			total, err = spreading.Total(own)
+		}
+		return total
+	}
+	if spreads {
+		frontier = spread(frontier)
+	}
+	if !p.Complete {
+		return figures{frontier}, figures{frontier}, err
+	}
+	u := make([]float64, len(p.rows))
+	given.Draw(rng).ByRow(u, p.Sample.Firm)
+	total := efficiencyOf(spread(u))
+	drawn, expected = figures{frontier, efficiencyOf(u), total}, figures{frontier, nil, total}
+	if exact {
+		// As in efficiency.csv, an ML fit's total is that of E[u].
+		if expected[1], u = given.Means(); p.estimates != nil {
+			expected[2] = efficiencyOf(spread(u))
+		}
+	}
+	return drawn, expected, err
+}
+
+// efficiencyOf overwrites u.
+func efficiencyOf(u []float64) []float64 {
+	vec.Affine(u, -1, u, 0)
+	vec.Exp(u, u)
+	return u
+}
+
+func (p *part) summarise(found *Prediction, means, drawn figures, count int) {
+	// The k-th of n draws has k/(n + 1) of the law below it, so these cover 95% however few the draws.
+	tail := max(0.025*float64(count+1)-1, 0) / float64(max(count-1, 1))
+	for k, figure := range []Figure{found.Frontier, found.Efficiency, found.Total} {
+		for i, mean := range means[k] {
+			row := p.rows[i]
+			if figure.Estimate[row] = mean; k > 0 || p.Certain == nil {
+				bounds := diagnostics.Quantiles(drawn[k][i*count:][:count], tail, 1-tail)
+				figure.Lower[row], figure.Upper[row] = bounds[0], bounds[1]
+			}
+		}
+	}
+}

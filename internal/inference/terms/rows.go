@@ -1,0 +1,63 @@
+package terms
+
+import (
+	"slices"
+
+	"github.com/bsfa-go/bsfa/internal/base/labels"
+	"github.com/bsfa-go/bsfa/models"
+)
+
+// Designs lists every equation of a sample.
+func Designs(s *models.Sample) []*models.Design {
+	return []*models.Design{&s.Frontier, &s.Inefficiency, &s.InefficiencyMean, &s.Noise, &s.Endogenous, &s.Exogenous}
+}
+
+// Columns returns a copy of a sample that has no weights or clusters, and the
+// places in it of all its numbers by row, for the caller to replace.
+func Columns(original *models.Sample) (*models.Sample, []*[]float64) {
+	s := *original
+	s.Weights, s.Cluster, s.Inputs = nil, nil, slices.Clone(s.Inputs)
+	columns := []*[]float64{&s.Outcome.Values}
+	for _, design := range Designs(&s) {
+		*design = slices.Clone(*design)
+		for j := range *design {
+			columns = append(columns, &(*design)[j].Values)
+		}
+	}
+	for j := range s.Inputs {
+		columns = append(columns, &s.Inputs[j].Values)
+	}
+	return &s, columns
+}
+
+// Take returns some of a sample's rows, unweighted. Its periods keep their times.
+func Take(whole *models.Sample, rows []int) *models.Sample {
+	s, columns := Columns(whole)
+	for _, column := range columns {
+		*column = Pick(*column, rows)
+	}
+	s.Row = Pick(whole.Row, rows)
+	s.Firm, s.FirmIDs = renumber(Pick(whole.Firm, rows), whole.FirmIDs)
+	if whole.Period != nil {
+		s.Periods, s.Period = labels.Subset(whole.Periods, whole.Period, rows)
+	}
+	return s
+}
+
+// renumber is labels.Subset at a cost that does not grow with the labels left out.
+func renumber(index []int, all []string) (renumbered []int, kept []string) {
+	distinct := slices.Compact(slices.Sorted(slices.Values(index)))
+	for i, old := range index {
+		index[i], _ = slices.BinarySearch(distinct, old)
+	}
+	return index, Pick(all, distinct)
+}
+
+// Pick returns the values at some places.
+func Pick[T any](values []T, places []int) []T {
+	picked := make([]T, len(places))
+	for i, place := range places {
+		picked[i] = values[place]
+	}
+	return picked
+}
