@@ -74,8 +74,7 @@ func (d *data) diagnose(e *maximise.End) maximise.Boundary {
 	}
 	switch code := d.boundary(e.X, naming); code {
 	case noInefficiency:
-		return warn(code, "the likelihood is highest with no inefficiency that can be told from the noise and the frontier; "+
-			"this follows from residuals skewed the wrong way or not at all, so check that type is right.")
+		return maximise.NoFrontier
 	case exactInefficiency:
 		return warn(code, "cov[u:u] runs to 0, so u is an exact function of its terms and is told from the frontier only by "+
 			`its shape; check that type is right, or set transform = "half-normal".`)

@@ -33,7 +33,11 @@ func (m *mlModel) Fit(ctx context.Context, threads int) (*models.Result, error) 
 	if err != nil {
 		return nil, err
 	}
-	p, err := fitter{d, m, ctx, threads}.problem()
+	f := fitter{d, m, ctx, threads}
+	p, err := f.problem()
+	if err == nil && !d.structure.Uncorrelated(noiseError, uError) {
+		err = f.addProfile(p)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -134,15 +138,44 @@ func (f fitter) addTests(p *maximise.Problem) error {
 		return nil
 	}
 	// The naive variant keeps the reduced forms in its likelihood, so that the two compare.
-	structure, err := covariance.New(f.endogenous(), slices.Concat(f.model.options.Uncorrelated, []string{"noise:endogenous", "u:endogenous"}), f.structure.UnitU)
-	if err != nil {
-		return err
-	}
-	naive, err := f.on(f.withStructure(structure)).problem()
-	if err != nil {
-		return err
-	}
-	naive.Probes = nil // they would double the cost of probing, for a note
+	naive, err := f.without("noise:endogenous", "u:endogenous")
 	p.Ties, p.Naive = ties, func([]float64) *maximise.Problem { return naive }
+	return err
+}
+
+// without returns the variant in which those pairs are uncorrelated too.
+func (f fitter) without(pairs ...string) (*maximise.Problem, error) {
+	structure, err := covariance.New(f.endogenous(), slices.Concat(f.model.options.Uncorrelated, pairs), f.structure.UnitU)
+	if err != nil {
+		return nil, err
+	}
+	p, err := f.on(f.withStructure(structure)).problem()
+	if err != nil {
+		return nil, err
+	}
+	p.Probes = nil // they would double the cost of probing, for a note
+	return p, nil
+}
+
+// addProfile has cor[noise:u] profiled: only the residuals' shape tells it.
+func (f fitter) addProfile(p *maximise.Problem) error {
+	restricted, err := f.without("noise:u")
+	if err != nil {
+		return err
+	}
+	both, at := pair{noiseError, uError}, f.structure.NewMatrices()
+	covariances, correlations := freePairs(f.structure)
+	restricted.Nuisance = append(restricted.Nuisance, maximise.Places(f.piAt, f.phiAt)...)
+	p.Profile = &maximise.Profile{
+		At: f.size() + slices.Index(correlations, both), CovarianceAt: f.phiAt + slices.Index(covariances, both),
+		From: f.phiAt, Restricted: restricted, Warning: functionalForm(f.model.options.Uncorrelated),
+		Of: func(phi []float64) float64 {
+			at.Set(phi)
+			return both.correlation(at.Covariance) * f.sample.Sign()
+		},
+	}
+	if p.Simulated != nil {
+		p.Simulated.Profile = p.Profile
+	}
 	return nil
 }

@@ -2,6 +2,7 @@ package full
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/bsfa-go/bsfa/diagnostics"
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
@@ -28,9 +29,7 @@ func (m *model) Review(draws func(parameter int) ([]float64, error)) (models.Fin
 	held := setup.HeldDown("the noise's precision", variance, priors.Gamma{Rate: m.priors.Set.Cov.Matrix()[noiseError][noiseError] / 2}, "the first of priors.cov.scale")
 	found.Warnings = slices.Concat(found.Warnings, m.priors.Warnings, piled, held)
 	if !m.structure.Uncorrelated(noiseError, uError) {
-		found.Warnings = append(found.Warnings, models.Warning{Code: "functional_form", Message: "only functional form tells a correlation " +
-			"of the noise with u from a higher or lower level of efficiency, and a far different pair may fit as well. " +
-			`Before you rely on the level or on cor[noise:u], compare a fit with uncorrelated = ["noise:u"]`})
+		found.Warnings = append(found.Warnings, functionalForm(nil))
 	}
 
 	table, err := m.correlations(draws)
@@ -38,6 +37,14 @@ func (m *model) Review(draws func(parameter int) ([]float64, error)) (models.Fin
 		found.Tables = append(found.Tables, table)
 	}
 	return found, err
+}
+
+// functionalForm is the warning of every fit in which cor[noise:u] is free. Its remedy keeps the pairs that are already uncorrelated.
+func functionalForm(uncorrelated []string) models.Warning {
+	return models.Warning{Code: "functional_form", Message: "only functional form tells a correlation " +
+		"of the noise with u from a higher or lower level of efficiency, and a far different pair may fit as well. " +
+		`Before you rely on the level or on cor[noise:u], compare a fit with uncorrelated = ["` +
+		strings.Join(append(slices.Clip(uncorrelated), "noise:u"), `", "`) + `"]`}
 }
 
 // correlations answers whether a variable is endogenous: by how far its error's

@@ -17,7 +17,12 @@ import (
 // wantStop checks that a fit names why it stopped, and makes no standard error up.
 func wantStop(t *testing.T, o outcome, code, words string) {
 	t.Helper()
-	if o.Converged || o.Covariance != nil || len(o.Tables) > 0 {
+	tables := 0
+	if code == "no_inefficiency" {
+		tables = 1
+		o.line("without_inefficiency", "beta[const]")
+	}
+	if o.Converged || o.Covariance != nil || len(o.Tables) != tables {
 		t.Fatalf("converged %v, with a covariance %v and %d tables", o.Converged, o.Covariance != nil, len(o.Tables))
 	}
 	if len(o.Warnings) == 0 || o.Warnings[0].Code != code || !strings.Contains(o.Warnings[0].Message, words) {

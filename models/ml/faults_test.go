@@ -1,12 +1,15 @@
 package ml_test
 
 import (
+	"math"
 	"slices"
 	"strings"
 	"testing"
 
 	"github.com/bsfa-go/bsfa/internal/base/testkit"
+	"github.com/bsfa-go/bsfa/internal/input/config"
 	"github.com/bsfa-go/bsfa/internal/input/prepare"
+	"github.com/bsfa-go/bsfa/internal/numeric/regress"
 	"github.com/bsfa-go/bsfa/models"
 )
 
@@ -56,6 +59,74 @@ func TestInstrumentsThatDisagreeAreWarnedOf(t *testing.T) {
 	for _, remedy := range [][]string{{`instruments=["w"]`}, {`instruments=["w"]`, `frontier="y ~ q + bad"`}} {
 		if o := fitFault(t, "invalid-instrument", "both", remedy...); !o.Converged || o.isWarned("spare_instruments") {
 			t.Errorf("%v leaves %v", remedy, o.Warnings)
+		}
+	}
+}
+
+func TestErrorsThatFewClustersIdentifyAreWithheld(t *testing.T) {
+	o := fitFault(t, "few-firms-per-dummy", "m", `restrictions=["beta[x1] = 0.5", "beta[factor(g)1] = 0"]`)
+	if message := o.warning("few_clusters"); !strings.Contains(message, "only 1 to 2 of the 60 firms identify beta[const], beta[factor(g)1]") {
+		t.Error(message)
+	}
+	for _, e := range o.Estimates {
+		if isFew := strings.Contains(e.Parameter, "factor(g)") || e.Parameter == "beta[const]" || e.Parameter == "pi[x2:const]"; isFew != math.IsNaN(e.SD) || isFew != math.IsNaN(e.P) {
+			t.Errorf("%+v", e)
+		}
+	}
+	if _, sd := o.line("naive", "beta[factor(g)1]"); !math.IsNaN(sd) || !math.IsNaN(o.test("restriction[2]").P) || math.IsNaN(o.test("restriction[1]").P) {
+		t.Errorf("the naive error is %v, and the tests are %v", sd, o.Tests)
+	}
+	if o := fitFault(t, "few-firms-per-dummy", "m", `frontier="y ~ x1 + x2"`); o.isWarned("few_clusters") {
+		t.Errorf("with the terms removed: %v", o.Warnings)
+	}
+	if o = fitFault(t, "few-firms-per-dummy", "m", `kind="ml-pooled"`, `se="hessian"`); o.isWarned("few_clusters") || !(o.estimate("beta[factor(g)1]").SD > 0.05) {
+		t.Errorf("from the Hessian: %+v with %v", o.estimate("beta[factor(g)1]"), o.Warnings)
+	}
+}
+
+func TestADummyOfTwoRowsHasNoErrorOfAnyRobustKind(t *testing.T) {
+	s := simulated(t, "sim-panel.csv", 600)
+	s.set("rare", func(row int) float64 { return float64(max(0, 1-row/2)) })
+	for _, kind := range []string{"ml-pooled", "ml-panel"} {
+		for _, se := range []string{"robust", "cluster", "bootstrap"} {
+			spec := config.Model{Kind: kind, Frontier: "y ~ x1 + rare", Likelihood: config.Likelihood{SE: se, Replicates: 20}}
+			o := s.fit(t, byFirm, spec)
+			if !strings.Contains(o.warning("few_clusters"), "identify beta[rare].") || !math.IsNaN(o.estimate("beta[rare]").SD) || !(o.estimate("beta[x1]").SD > 0) {
+				t.Errorf("%s, %s: %v with %v", kind, se, o.Estimates, o.Warnings)
+			}
+		}
+	}
+}
+
+// With the type reversed and no spare instrument, the model without inefficiency is two-stage least squares.
+func TestNoFrontierGivesTheModelWithoutInefficiency(t *testing.T) {
+	study, err := prepare.Load(testkit.Root("testdata", "faults", "invalid-instrument.toml"), nil, []string{"valid"})
+	if err != nil {
+		t.Fatal(err)
+	}
+	s := study.Models[0].Sample
+	fitted := s.Exogenous.Times(regress.LeastSquares(s.Endogenous[0].Values, s.Exogenous.Columns(), nil).Coefficients)
+	terms := [][]float64{s.Frontier[0].Values, fitted}
+	beta, squares := regress.LeastSquares(s.Outcome.Values, terms, nil).Coefficients, 0.0
+	for row, frontier := range s.Frontier.Times(beta) {
+		squares += math.Pow(s.Outcome.Values[row]-frontier, 2)
+	}
+	want := math.Sqrt(squares / float64(s.Rows()) / regress.LeastSquares(fitted, terms[:1], nil).SumOfSquares)
+
+	for _, settings := range [][]string{
+		{`method="joint"`}, {`method="two-step"`, `se="murphy-topel-hessian"`},
+		{`kind="ml-full"`, `transform="half-normal"`, `uncorrelated=["noise:u", "u:endogenous"]`},
+	} {
+		o := fitFault(t, "invalid-instrument", "valid", append(settings, `type="cost"`, `restrictions=["beta[q] = 0"]`)...)
+		wantStop(t, o, "no_inefficiency", "No frontier was found")
+		slope, sd := o.line("without_inefficiency", "beta[q]")
+		near(t, "the slope", slope, beta[1], 1e-7)
+		near(t, "its error", sd, want, 1e-6)
+		near(t, "its test", math.Sqrt(o.test("restriction[1]").Statistic), math.Abs(beta[1])/want, 1e-3)
+		for _, name := range []string{"endogeneity", "endogeneity_lr", "restriction[1]"} {
+			if null := o.test(name).Null; !strings.HasSuffix(null, "without inefficiency") {
+				t.Errorf("%v: the null of %s is %q", settings, name, null)
+			}
 		}
 	}
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/bsfa-go/bsfa/internal/inference/restriction"
 	"github.com/bsfa-go/bsfa/models"
 	"github.com/bsfa-go/bsfa/models/internal/frontier"
+	"github.com/bsfa-go/bsfa/models/internal/maximise"
 )
 
 // A variant is one of the paper's four models: with or without the spatial lag,
@@ -22,6 +23,14 @@ type variant struct {
 	u []frontier.Conditional
 	// inefficiency is each row's total, once it is known.
 	inefficiency []float64
+}
+
+// maximum returns the fit at the likelihood's supremum, which may have no inefficiency, or nil if none was verified.
+func (v *variant) maximum() *models.Result {
+	if v.result.Converged {
+		return v.result
+	}
+	return v.fit.Plain
 }
 
 // fitVariants returns the model that was asked for, then the simpler ones. Where
@@ -83,7 +92,7 @@ func (f *fitter) fitPair(sample *models.Sample, label string, asked bool) ([]*va
 	lagged.rho = lagged.result.Estimates[parameterIndex(lagged.result, rhoName)].Estimate
 	// A search that stopped for another cause does not show that the maximum lies below 0.
 	atAnEnd := slices.ContainsFunc(lagged.result.Warnings, func(w models.Warning) bool { return w.Code == "rho_boundary" })
-	if f.options.NonnegativeRho && lagged.rho < 0 && (lagged.result.Converged || atAnEnd || !plain.result.Converged) {
+	if f.options.NonnegativeRho && lagged.rho < 0 && (lagged.maximum() != nil || atAnEnd || !plain.result.Converged) {
 		// A fit of its own, so that adding to its result leaves the plain one's alone.
 		held, err := fit(nil, lagged.label, false)
 		if err != nil {
@@ -144,16 +153,23 @@ func logLikelihood(result *models.Result) float64 {
 // null distribution is an even mixture of 0 and a chi-square.
 func (f *fitter) rhoTests(lagged, plain *variant) []models.Test {
 	const null = "there is no spatial lag: rho = 0"
-	if !lagged.result.Converged {
+	free, held := lagged.maximum(), plain.maximum()
+	if free == nil {
 		return nil
 	}
-	wald := 0.0
+	wald, where := 0.0, ""
 	if lagged.rho != 0 {
-		wald = math.Pow(lagged.result.Estimates[parameterIndex(lagged.result, rhoName)].Z, 2)
+		wald = math.Pow(free.Estimates[parameterIndex(free, rhoName)].Z, 2)
 	}
-	tests := []models.Test{inference.ChiSquare("rho", null+" (Wald)", wald, 1)}
+	if !lagged.result.Converged {
+		where = maximise.WithoutInefficiency
+	}
+	tests := []models.Test{inference.ChiSquare("rho", null+" (Wald)"+where, wald, 1)}
 	if plain.result.Converged {
-		tests = append(tests, inference.LikelihoodRatio("rho_lr", null+" (likelihood ratio)", logLikelihood(lagged.result), logLikelihood(plain.result), 1))
+		where = ""
+	}
+	if held != nil {
+		tests = append(tests, inference.LikelihoodRatio("rho_lr", null+" (likelihood ratio)"+where, logLikelihood(free), logLikelihood(held), 1))
 	} else {
 		lagged.result.Notes = append(lagged.result.Notes, "There is no likelihood ratio test of rho, since the fit without it did not converge.")
 	}

@@ -71,8 +71,8 @@ func (m *Model) diagnose(o *objective, point *maximise.End) maximise.Boundary {
 		return warn("rho_boundary", "rho runs to the end of its range (%.4g to %.4g); check the neighbours and their normalisation.",
 			o.lag.Lower, o.lag.Upper)
 	case e.mostRatio < 1e-3 && e.mostK < 3:
-		return warn(maximise.NoInefficiency, "the likelihood is highest with no inefficiency (sigma_u runs to 0), where the frontier is "+
-			"the least squares fit; this follows from residuals skewed the wrong way or not at all, so check that type is right.")
+		return warn(maximise.NoInefficiency, "the likelihood is highest with no inefficiency (sigma_u runs to 0); "+
+			"this follows from residuals skewed the wrong way or not at all, so check that type is right.")
 	case math.Abs(decay) > runawayDecay:
 		end := "first"
 		if decay < 0 {

@@ -77,15 +77,36 @@ func (f fitter) likelihood(o *objective) *maximise.Problem {
 	return p
 }
 
-// problem returns the whole of the model, or of its naive variant.
-func (f fitter) problem(o *objective, starts [][]float64) *maximise.Problem {
+// described returns a variant with all that its estimates, errors and tests need.
+func (f fitter) described(o *objective, starts [][]float64) *maximise.Problem {
 	d, p, sample := o.data, f.likelihood(o), *f.sample
 	if d.endogenous() == 0 {
 		sample.Endogenous, sample.Exogenous = nil, nil
 	}
 	p.Layout, p.Estimates, p.Theta, p.Starts = f.spec.Layout(&sample), d.estimates, d.internal, starts
-	p.Reduced = func(theta []float64) float64 { return d.addReducedForms(theta, nil, nil) + d.count*d.logMixing() }
 	p.Reweighted = func(weights []float64) *maximise.Problem { return f.likelihood(newObjective(d.reweighted(weights), 1)) }
+	p.Ties, p.Nuisance = slices.Collect(slices.Chunk(maximise.Places(d.residuals.first, d.own()), 1)), maximise.Places(d.own(), d.size())
+	p.Widened = func(columns [][]float64) *maximise.Problem {
+		return f.likelihood(newObjective(d.widened(columns), f.threads))
+	}
+	return p
+}
+
+// efficient returns a variant without its inefficiency.
+func (f fitter) efficient(d *data) *maximise.Problem {
+	o := newObjective(d.efficient(), f.threads)
+	p := f.described(o, o.startsAt(guess{}))
+	p.Layout = slices.DeleteFunc(p.Layout, func(block models.Block) bool { return block.Role == models.Inefficiency })
+	if !f.spec.NoNaive {
+		p.Naive = func([]float64) *maximise.Problem { return f.efficient(d.naive()) }
+	}
+	return p
+}
+
+// problem returns the whole of the model, or of its naive variant.
+func (f fitter) problem(o *objective, starts [][]float64) *maximise.Problem {
+	d, p := o.data, f.described(o, starts)
+	p.Reduced = func(theta []float64) float64 { return d.addReducedForms(theta, nil, nil) + d.count*d.logMixing() }
 
 	if d.isRugged() {
 		p.AtLeast = len(starts)
@@ -112,17 +133,8 @@ func (f fitter) problem(o *objective, starts [][]float64) *maximise.Problem {
 		f.addMarginalEffects(fit, d)
 	}
 
-	p.OneScale = isConstant(sample.Inefficiency) && d.distribution != TruncatedNormal
-	p.Efficient = func() *maximise.Problem {
-		efficient := newObjective(d.efficient(), f.threads)
-		p := f.likelihood(efficient)
-		p.Starts = efficient.startsAt(guess{})
-		return p
-	}
-	p.Ties, p.Nuisance = slices.Collect(slices.Chunk(maximise.Places(d.residuals.first, d.own()), 1)), maximise.Places(d.own(), d.size())
-	p.Widened = func(columns [][]float64) *maximise.Problem {
-		return f.likelihood(newObjective(d.widened(columns), f.threads))
-	}
+	p.OneScale = isConstant(f.sample.Inefficiency) && d.distribution != TruncatedNormal
+	p.Efficient = func() *maximise.Problem { return f.efficient(d) }
 	if !f.spec.NoNaive {
 		p.Naive = func(theta []float64) *maximise.Problem {
 			naive := d.naive()

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/bsfa-go/bsfa/internal/numeric/optimise"
 	"github.com/bsfa-go/bsfa/models"
@@ -60,7 +61,7 @@ func (s *solution) choose(isGiven bool) {
 	high, low := best.Value+s.Offset, second.Value+s.Offset
 	if best.Verified() {
 		s.warn(localMaximum, "the likelihood also has a lower local maximum (log likelihood %.4f against %.4f), "+
-			"which other programs may report", low, high)
+			"which other programs may report%s", low, high, s.rivalry(best, second))
 		return
 	}
 	s.passed = s.diagnose(best).Degenerate
@@ -77,6 +78,23 @@ func (s *solution) choose(isGiven bool) {
 		s.warn(localMaximum, "the likelihood has a lower local maximum (log likelihood %.4f against %.4f), which other programs "+
 			"may report; to fit it, set start = %s", low, high, s.spell(second))
 	}
+}
+
+// nearlyEqual is the gap in log likelihood within which the data hardly choose between two maxima.
+const nearlyEqual = 3
+
+// rivalry says what turns on the choice between two maxima, if it is a close one.
+func (s *search) rivalry(best, second *End) string {
+	if best.Value-second.Value > nearlyEqual {
+		return ""
+	}
+	chosen, err := s.expected(best)
+	other, otherErr := s.expected(second)
+	if err != nil || otherErr != nil {
+		return "" // the fit reports what failed
+	}
+	weights := s.plan.Sample.Weights
+	return fmt.Sprintf("; it fits nearly as well, with a mean efficiency of %.3f against this fit's %.3f", stat.Mean(other, weights), stat.Mean(chosen, weights))
 }
 
 // spell writes an end as the start key takes it.
@@ -98,10 +116,14 @@ func (s *search) diagnose(e *End) Boundary {
 			"check the terms of inefficiency and of the noise for extreme values."}
 	}
 	// A few steps from the start, an extreme value says nothing of where the search was going.
-	if isEarly := e.Status == optimise.IterationLimit && e.Iterations < 30; s.Diagnose != nil && !isEarly {
+	isEarly := e.Status == optimise.IterationLimit && e.Iterations < 30
+	if s.Diagnose != nil && !isEarly {
 		if boundary := s.Diagnose(e); boundary.Code != "" {
 			return boundary
 		}
+	}
+	if !isEarly && s.isEfficient(e) {
+		return NoFrontier
 	}
 	simpler := ""
 	if s.Simpler != "" {

@@ -2,6 +2,7 @@ package maximise
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/bsfa-go/bsfa/internal/inference"
@@ -29,16 +30,36 @@ func (f *Fit) testEndogeneity() error {
 	if exact.passed != "" {
 		f.Note("The fit that ignores endogeneity is a local maximum: its likelihood is higher as %s.", exact.passed)
 	}
-	covariance, _ := naive.covariance()
-	var shown []models.Estimate
-	for at, estimate := range naive.withIntervals(naive.inUnits(covariance)) {
-		if !slices.Contains(naive.Nuisance, at) {
+	efficiency, err := naive.expected(naive.end)
+	f.AddNaive(f.beside(naive), efficiency, naive.logLikelihood(), f.size-len(slices.Concat(f.Ties...)))
+	return err
+}
+
+// beside returns the estimates of a variant, to be shown beside the model's.
+func (f *Fit) beside(variant *solution) []models.Estimate {
+	internal, _ := variant.covariance()
+	covariance := variant.inUnits(internal)
+	f.withhold(variant.Layout, covariance)
+	estimates := variant.withIntervals(covariance)
+	if f.Profile != nil {
+		// Only a profile could give these an interval.
+		names := f.Layout.Names()
+		for j, e := range estimates {
+			if e.Parameter == names[f.Profile.At] || e.Parameter == names[f.Profile.CovarianceAt] {
+				estimates[j] = inference.Estimates([]string{e.Parameter}, []float64{e.Estimate}, []float64{math.NaN()})[0]
+			}
+		}
+	}
+	return variant.withoutNuisance(estimates)
+}
+
+func (s *search) withoutNuisance(estimates []models.Estimate) (shown []models.Estimate) {
+	for at, estimate := range estimates {
+		if !slices.Contains(s.Nuisance, at) {
 			shown = append(shown, estimate)
 		}
 	}
-	efficiency, err := naive.expected()
-	f.AddNaive(shown, efficiency, naive.logLikelihood(), f.size-len(slices.Concat(f.Ties...)))
-	return err
+	return shown
 }
 
 // testTies gives the Wald tests. Variable k alone is exogenous when its error is
@@ -91,11 +112,11 @@ func (f *Fit) tieCovariances(k int) (values []float64, covariance [][]float64) {
 }
 
 // expected returns each row's efficiency.
-func (s *solution) expected() ([]float64, error) {
+func (s *search) expected(at *End) ([]float64, error) {
 	if s.Expected != nil {
-		return s.Expected(s.end)
+		return s.Expected(at)
 	}
-	columns, err := s.Efficiency(s.end)
+	columns, err := s.Efficiency(at)
 	if err != nil {
 		return nil, err
 	}
@@ -110,13 +131,18 @@ func (f *Fit) NoteNoNaive(cause string) {
 // AddNaive adds the fit that ignores endogeneity, and tests it against this one. Its
 // loglik and its count of parameters include the reduced forms.
 func (f *Fit) AddNaive(estimates []models.Estimate, efficiency []float64, loglik float64, parameters int) {
-	result, ties := f.Result, len(slices.Concat(f.Ties...))
+	result := f.Result
 	result.Tables = append(result.Tables, inference.Table("naive", "The fit that ignores endogeneity", "parameter", estimates))
 	result.Efficiency = append(result.Efficiency, models.Column{Name: "efficiency_naive", Values: efficiency})
 	f.record("loglik_naive", loglik)
 	result.Statistics = append(result.Statistics, inference.Criteria("_naive", loglik, parameters, f.rows.count())...)
 	f.checkNested(loglik, "ignores endogeneity")
-	if !f.plan.isSampled() {
+	f.testNaive(loglik)
+}
+
+// testNaive gives the likelihood ratio against the fit that ignores endogeneity.
+func (f *Fit) testNaive(loglik float64) {
+	if ties := len(slices.Concat(f.Ties...)); !f.plan.isSampled() {
 		f.test(inference.LikelihoodRatio(endogeneityRatio, "nothing is endogenous (likelihood ratio)", f.logLikelihood(), loglik, ties))
 	}
 }

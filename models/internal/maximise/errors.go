@@ -72,6 +72,9 @@ func (f *Fit) setCovariance() (err error) {
 		f.Result.Covariance, se = f.inUnits(covariance), used
 	}
 	f.noteErrors(se)
+	if !se.trustsModel() {
+		f.checkClusters()
+	}
 	return err
 }
 
@@ -100,9 +103,6 @@ func (f *Fit) bootstrap() error {
 	}
 	return f.Widen(f.Result.Efficiency, f.end, thetas)
 }
-
-// fewClusters is the number below which a sandwich is known to be too narrow.
-const fewClusters = 30
 
 // noteErrors says how the standard errors were made.
 func (f *Fit) noteErrors(se SE) {
@@ -134,10 +134,6 @@ func (f *Fit) noteErrors(se SE) {
 	}
 	if p.HasFirms() && unit == "rows" {
 		f.Note("The standard errors and tests take a firm's rows to be independent, so they overstate the precision if its inefficiency lasts.")
-	}
-	if !se.trustsModel() && clusters < fewClusters {
-		f.Warn("few_clusters", "the standard errors rest on only %.0f %s, so they are likely to be too small, "+
-			"and a joint test of as many restrictions cannot be made", clusters, unit)
 	}
 	isFraction := func(weight float64) bool { return weight != math.Round(weight) }
 	if !p.isSampled() && slices.ContainsFunc(p.Sample.Weights, isFraction) {

@@ -19,10 +19,14 @@ type Fit struct {
 	// Values are the estimates, which lie at End.
 	Values []float64
 	End    *End
+	// Plain is the model without inefficiency, where the search ended in it.
+	Plain *models.Result
 
 	*solution
 	// size counts the model's free parameters, with any that an edge holds.
 	size int
+	// withheld names the estimates whose errors rest on too few clusters.
+	withheld []string
 }
 
 // Fit uses up to threads goroutines, which changes no number. A search that
@@ -38,6 +42,9 @@ func (p *Plan) Fit(ctx context.Context, threads int, model *Problem) (*Fit, erro
 		return nil, err
 	}
 	err := f.describe()
+	if err == nil && f.Result.Converged && f.Profile != nil {
+		err = f.addProfile(exact)
+	}
 	if err == nil && f.solution != exact {
 		err = f.checkSimulation(exact)
 	}
@@ -65,13 +72,24 @@ func (f *Fit) describe() (err error) {
 	if result.Converged {
 		err = f.infer()
 	} else {
-		cause := f.diagnose(f.end)
-		f.Warn(cause.Code, "not converged: %s The estimates are where the search stopped, and have no standard errors.", cause.Message)
-		if cause.Code == NoInefficiency {
-			f.testInefficiency()
-		}
+		err = f.explain()
 	}
 	result.Estimates = f.withIntervals(result.Covariance)
+	return err
+}
+
+// explain says why there is no maximum, and gives what can be had without one.
+func (f *Fit) explain() (err error) {
+	cause := f.diagnose(f.end)
+	f.Warn(cause.Code, "not converged: %s The estimates are where the search stopped, and have no standard errors.", cause.Message)
+	if cause.Code != NoInefficiency {
+		return nil
+	}
+	at := len(f.Result.Warnings) - 1
+	f.testInefficiency()
+	if err = f.addEfficient(); f.Plain != nil {
+		f.Result.Warnings[at].Message += " No frontier was found; the model without inefficiency is given instead, with its errors and tests."
+	}
 	return err
 }
 

@@ -37,6 +37,9 @@ func (f *Fit) testSpareInstruments() {
 	case f.plan.SE == Hessian && f.Held == nil:
 		// Where the likelihood ratio is valid it is the better test, since it does not depend on the parameterisation.
 		test = inference.LikelihoodRatio(spareInstruments, null+" (likelihood ratio)", wide.end.Value, f.end.Value, len(spare))
+	case f.restsOnFew(spare):
+		f.Note("Too few clusters identify the spare instruments for them to be tested.")
+		return
 	default:
 		covariance, _ := wide.covariance()
 		added := Places(0, len(spare))

@@ -78,7 +78,11 @@ func randomEffects(s *models.Sample, isHeld bool) *maximise.Problem {
 		Units: func(int) maximise.Units { return units }, Estimates: estimates,
 		Theta:      func(at []float64) []float64 { return []float64{at[0], math.Log(at[1]), math.Log(at[2])} },
 		Starts:     [][]float64{{0, 1, 1}},
-		Efficiency: func(*maximise.End) ([]models.Column, error) { return maximise.NewColumns(s.Rows(), false), nil },
+		Efficiency: func(*maximise.End) ([]models.Column, error) {
+			columns := maximise.NewColumns(s.Rows(), false)
+			columns[maximise.EfficiencyAt].Values = models.Constant(s.Rows()).Values
+			return columns, nil
+		},
 	}
 	if isHeld {
 		p.Layout[2].Elements[0].Held, p.Starts = true, [][]float64{{0, 1}}

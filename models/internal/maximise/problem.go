@@ -58,7 +58,8 @@ type Problem struct {
 	// Edges are the boundaries that are models in their own right.
 	Edges []Edge
 
-	// Efficient is the model with no inefficiency. It is tested against this one
+	// Efficient is the model with no inefficiency. If it has a Layout and Estimates, it
+	// is reported, with its own Ties, where the search ends in it. It is tested against this one
 	// where it loses OneScale of u and no other parameter. Elsewhere the ratio has no
 	// known law, and a simpler StandIn, which has OneScale, may be tested instead.
 	Efficient, StandIn func() *Problem
@@ -70,6 +71,9 @@ type Problem struct {
 	// Widened has more columns in the frontier, whose coefficients come first in theta.
 	// They are in the order of Rows, or else of the sample. It needs only its likelihood.
 	Widened func(columns [][]float64) *Problem
+
+	// Profile is a correlation whose interval must come from the likelihood itself.
+	Profile *Profile
 
 	// Nuisance lists the places of estimates that the naive table and suggested start
 	// values leave out. Variances lists those, beside a Positive block's, whose
@@ -119,6 +123,10 @@ type Boundary struct {
 
 // NoInefficiency is the code of the Boundary at which the model becomes Efficient.
 const NoInefficiency = "no_inefficiency"
+
+// NoFrontier is that Boundary.
+var NoFrontier = Boundary{Code: NoInefficiency, Message: "the likelihood is highest with no inefficiency that can be told from the " +
+	"noise and the frontier; this follows from residuals skewed the wrong way or not at all, so check that type is right."}
 
 // An Edge is a nested model, such as that with one variance at 0. Unless the whole
 // model rises above it, its results and errors are given, with the Warning.

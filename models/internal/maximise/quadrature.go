@@ -89,7 +89,7 @@ const simulationShift, simulationLoss, simulationEfficiency = 0.1, 0.5, 0.01
 
 // checkSimulation measures the simulation's error against the fit by quadrature.
 func (f *Fit) checkSimulation(exact *solution) error {
-	expected, err := exact.expected()
+	expected, err := exact.expected(exact.end)
 	if err != nil {
 		return err
 	}

@@ -62,7 +62,7 @@ type search struct {
 
 // sibling returns the search of another problem on the same rows.
 func (s *search) sibling(other *Problem) *search {
-	return &search{Problem: other, plan: s.plan, ctx: s.ctx, threads: s.threads, rows: s.rows}
+	return &search{Problem: other, plan: s.plan, ctx: s.ctx, threads: s.threads, rows: cmp.Or(other.Rows, s.rows)}
 }
 
 func (s *search) objective(nodes int) Objective {
