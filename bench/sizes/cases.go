@@ -62,7 +62,7 @@ func setups() []setup {
 		{"panel-steps", firmU, likelihood("ml-panel", "two-step", ""), 1, false},
 		{"panel-decay", firmU, decay, 1, false},
 		{"spatial", panel, spatial, 2, true},
-		{"spatial-durbin", section, durbin, 2, false},
+		{"spatial-durbin", panel, durbin, 2, false},
 		{"full", section, full("", "noise:u"), 4, false},
 		{"full-cluster", lasting, full("cluster", "noise:u"), 4, false},
 		{"full-free", section, full(""), 8, false},

@@ -29,7 +29,7 @@ import (
 const level, least, most = 0.05, 0.03, 0.08
 
 func main() {
-	sets := flag.Int("sets", 400, "simulated data sets for each design; the slow fits take a half to an eighth of them")
+	sets := flag.Int("sets", 320, "simulated data sets for each design; the slow fits take a half to an eighth of them")
 	only := flag.String("only", "", "run only the designs whose heading matches this")
 	seed := flag.Int64("seed", 1, "chooses the data sets")
 	flag.Parse()

@@ -36,7 +36,10 @@ func TestNaiveFitIsTheExogenousModel(t *testing.T) {
 	near(t, "loglik_naive", o.statistic("loglik_naive"), loglik, 1e-7)
 	near(t, "aic_naive", o.statistic("aic_naive"), 2*(parameters-2)-2*loglik, 1e-6)
 	near(t, "bic", o.statistic("bic"), math.Log(600)*parameters-2*o.statistic("loglik"), 1e-9)
-	near(t, "endogeneity_lr", o.test("endogeneity_lr").Statistic, 2*(o.statistic("loglik")-loglik), 1e-6)
+	trusting := s.fit(t, byFirm, endogenousModel("ml-panel", config.Likelihood{}))
+	ratio, scale := 2*(o.statistic("loglik")-loglik), o.test("endogeneity").Statistic/trusting.test("endogeneity").Statistic
+	near(t, "endogeneity_lr", trusting.test("endogeneity_lr").Statistic, ratio, 1e-6)
+	near(t, "the scaled endogeneity_lr", o.test("endogeneity_lr").Statistic, scale*ratio, 1e-6)
 	near(t, "control_term[z2]", o.test("control_term[z2]").P, o.estimate("eta[z2]").P, 1e-12)
 }
 

@@ -83,6 +83,8 @@ func strength(sample *models.Sample, c *regress.Compressed) models.Findings {
 				return test.Statistic, ""
 			}
 			clustered.Name, clustered.Null = name+"_clustered["+term.Name+"]", null+" (clustered)"
+			// The plain F is still the yardstick of strength, but among alike rows its p is far too small.
+			findings.Tests[len(findings.Tests)-1].P = math.NaN()
 			findings.Tests = append(findings.Tests, clustered)
 			if clustered.Statistic < test.Statistic {
 				return clustered.Statistic, "clustered "

@@ -88,6 +88,15 @@ func weightedSkewness(values, weights []float64) (skewness, count float64) {
 	return third / math.Pow(squares/count-mean*mean, 1.5), count
 }
 
+// SkewDesignEffect is skewDesignEffect for a panel that Identify accepts.
+func SkewDesignEffect(sample *models.Sample) float64 {
+	c, err := Identify(sample)
+	if err != nil {
+		return math.NaN()
+	}
+	return splitByFirm(sample, residuals(sample, c)).skewDesignEffect()
+}
+
 // skewDesignEffect is how far alike rows raise the variance of the third moment.
 // Normals with correlation r have third Hermite polynomials with correlation r^3.
 func (s firmSplit) skewDesignEffect() float64 {

@@ -140,9 +140,21 @@ func (f *Fit) AddNaive(estimates []models.Estimate, efficiency []float64, loglik
 	f.testNaive(loglik)
 }
 
-// testNaive gives the likelihood ratio against the fit that ignores endogeneity.
+// testNaive gives the likelihood ratio against the fit that ignores endogeneity. Where the errors
+// do not trust the model, neither may the ratio: it is scaled as they scale the Wald statistic.
 func (f *Fit) testNaive(loglik float64) {
-	if ties := len(slices.Concat(f.Ties...)); !f.plan.isSampled() {
-		f.test(inference.LikelihoodRatio(endogeneityRatio, "nothing is endogenous (likelihood ratio)", f.logLikelihood(), loglik, ties))
+	if f.plan.isSampled() {
+		return
 	}
+	ties := slices.Concat(f.Ties...)
+	test := inference.LikelihoodRatio(endogeneityRatio, "nothing is endogenous (likelihood ratio)", f.logLikelihood(), loglik, len(ties))
+	if !f.plan.SE.trustsModel() {
+		wald := func(covariance [][]float64) float64 {
+			return inference.Wald("", "", inference.Pick(f.Values, ties), inference.Select(covariance, ties)).Statistic
+		}
+		trusting, _ := f.covarianceBy(MurphyTopelHessian)
+		scale := wald(f.Result.Covariance) / wald(f.inUnits(trusting))
+		test = inference.ChiSquare(test.Name, "nothing is endogenous (scaled likelihood ratio)", scale*test.Statistic, len(ties))
+	}
+	f.test(test)
 }

@@ -13,8 +13,9 @@ import (
 
 // covariance returns that of theta at a verified maximum, and the kind that it
 // is. Clustered errors stand in for the bootstrap's.
-func (s *solution) covariance() (covariance *mat.SymDense, se SE) {
-	se = s.plan.SE
+func (s *solution) covariance() (*mat.SymDense, SE) { return s.covarianceBy(s.plan.SE) }
+
+func (s *solution) covarianceBy(se SE) (covariance *mat.SymDense, used SE) {
 	if se == Bootstrap {
 		se = Cluster
 	}

@@ -173,10 +173,6 @@ func (f *Fit) noteSearch(exact *solution) {
 	if p.isSampled() {
 		f.Note("With sampling weights loglik is a pseudo-likelihood, so aic and bic are no sound guide to choosing a model.")
 	}
-	isRatio := func(test models.Test) bool { return test.Name == NoInefficiency || test.Name == endogeneityRatio }
-	if !p.SE.trustsModel() && slices.ContainsFunc(result.Tests, isRatio) {
-		f.Note("The likelihood ratio tests (no_inefficiency, endogeneity_lr) trust the model's independence, unlike these standard errors.")
-	}
 }
 
 func (f *Fit) record(name string, value float64) {

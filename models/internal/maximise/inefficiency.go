@@ -2,7 +2,9 @@ package maximise
 
 import (
 	"github.com/bsfa-go/bsfa/internal/inference"
+	"github.com/bsfa-go/bsfa/internal/inference/checks"
 	"github.com/bsfa-go/bsfa/internal/numeric/optimise"
+	"github.com/bsfa-go/bsfa/models"
 )
 
 // testInefficiency tests sigma_u = 0 by the likelihood ratio, where the two fits are
@@ -30,7 +32,12 @@ func (f *Fit) testInefficiency() {
 		}
 		free = efficient // the search was on its way to this very fit
 	}
-	f.test(inference.AtEdge(inference.LikelihoodRatio(NoInefficiency, null, free.logLikelihood(), efficient.logLikelihood(), 1)))
+	test := inference.LikelihoodRatio(NoInefficiency, null, free.logLikelihood(), efficient.logLikelihood(), 1)
+	if p := f.plan; p.unit == models.ByRow && p.isClustered() && p.HasFirms() {
+		// Near the null the ratio is the square of the skewness's z, which alike rows inflate.
+		test = inference.ChiSquare(test.Name, null+" (scaled likelihood ratio)", test.Statistic/checks.SkewDesignEffect(p.Sample), 1)
+	}
+	f.test(inference.AtEdge(test))
 }
 
 // checkNested warns when a special case of the model fits better than the model.

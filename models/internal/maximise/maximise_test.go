@@ -76,8 +76,8 @@ func randomEffects(s *models.Sample, isHeld bool) *maximise.Problem {
 			blocks.Scalar("noise", "", models.Noise, models.Positive), blocks.Scalar("firm", "", models.Noise, models.Positive),
 		},
 		Units: func(int) maximise.Units { return units }, Estimates: estimates,
-		Theta:      func(at []float64) []float64 { return []float64{at[0], math.Log(at[1]), math.Log(at[2])} },
-		Starts:     [][]float64{{0, 1, 1}},
+		Theta:  func(at []float64) []float64 { return []float64{at[0], math.Log(at[1]), math.Log(at[2])} },
+		Starts: [][]float64{{0, 1, 1}},
 		Efficiency: func(*maximise.End) ([]models.Column, error) {
 			columns := maximise.NewColumns(s.Rows(), false)
 			columns[maximise.EfficiencyAt].Values = models.Constant(s.Rows()).Values
