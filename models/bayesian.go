@@ -72,4 +72,6 @@ type Chain interface {
 type Latent struct {
 	// Permanent has an element for each firm, and Transient one for each row.
 	Permanent, Transient []float64
+	// FirmEffect has an element for each firm in a Heterogeneous model. It is no part of inefficiency.
+	FirmEffect []float64
 }

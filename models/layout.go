@@ -77,6 +77,8 @@ const (
 	Errors
 	// Efficiency is a summary of the efficiencies.
 	Efficiency
+	// Heterogeneity sets the law of the firm effects.
+	Heterogeneity
 )
 
 // A Support is the values that a block's parameters can take.

@@ -33,6 +33,30 @@ type Instrumented interface {
 	SimulateWith(parameters []float64, rng *rand.Rand, rebuild Rebuild) (*Sample, Latent, error)
 }
 
+// A Heterogeneous Model may give each firm an effect that is no inefficiency.
+type Heterogeneous interface {
+	FirmEffects() FirmEffects
+}
+
+// FirmEffects says how firms differ, apart from their inefficiency.
+type FirmEffects string
+
+// The kinds of firm effect. A fixed one is integrated out under a flat prior, in the
+// frontier and in each reduced form, so only changes within firms are fitted.
+const (
+	NoEffects     FirmEffects = "none"
+	RandomEffects FirmEffects = "random"
+	FixedEffects  FirmEffects = "fixed"
+)
+
+// EffectsOf returns a model's firm effects.
+func EffectsOf(model Description) FirmEffects {
+	if heterogeneous, ok := model.(Heterogeneous); ok {
+		return heterogeneous.FirmEffects()
+	}
+	return NoEffects
+}
+
 // A Rebuild returns a model's sample with new values of the endogenous
 // variables, and of every term that is built from them.
 type Rebuild func(endogenous []Input) (*Sample, error)

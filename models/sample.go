@@ -2,6 +2,8 @@
 // fitted to, the contracts that it meets, and the Result that it gives.
 package models
 
+import "slices"
+
 // A Sample is the validated data of one model. Every slice indexed by row has
 // one element for each row used, in the file's order. Fits share a Sample and
 // never write to it.
@@ -16,6 +18,8 @@ type Sample struct {
 	Inefficiency     Design
 	InefficiencyMean Design
 	Noise            Design
+	// Permanent and Transient take the place of Inefficiency where each part has its own determinants.
+	Permanent, Transient Design
 
 	// Endogenous holds the left-hand sides of the reduced forms, and Exogenous
 	// their common right-hand side: the constant, the model's exogenous terms,
@@ -65,6 +69,34 @@ type Period struct {
 type Input struct {
 	Name   string
 	Values []float64
+}
+
+// An Equation is one of a Sample's right-hand sides, with its key in a config.
+type Equation struct {
+	Key   string
+	Terms *Design
+}
+
+// Equations lists the right-hand sides but for the reduced forms', the frontier first.
+// Their order is part of a run folder's format.
+func (s *Sample) Equations() []Equation {
+	return []Equation{
+		{"frontier", &s.Frontier}, {"inefficiency", &s.Inefficiency}, {"inefficiency_mean", &s.InefficiencyMean}, {"noise", &s.Noise},
+		{"permanent", &s.Permanent}, {"transient", &s.Transient},
+	}
+}
+
+// Terms lists those of all the Equations.
+func (s *Sample) Terms() (terms Design) {
+	for _, equation := range s.Equations() {
+		terms = append(terms, *equation.Terms...)
+	}
+	return terms
+}
+
+// Determinants lists the terms of every equation of inefficiency.
+func (s *Sample) Determinants() Design {
+	return slices.Concat(s.Inefficiency, s.InefficiencyMean, s.Permanent, s.Transient)
 }
 
 // Rows returns the number of rows used.

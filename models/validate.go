@@ -28,7 +28,7 @@ func (s *Sample) Validate() error {
 // of another length, a value that is not finite, or an index out of range.
 func (s *Sample) ValidateRows() error {
 	rows := s.Rows()
-	for _, term := range slices.Concat(Design{s.Outcome}, s.Frontier, s.Inefficiency, s.InefficiencyMean, s.Noise, s.Endogenous, s.Exogenous) {
+	for _, term := range slices.Concat(Design{s.Outcome}, s.Terms(), s.Endogenous, s.Exogenous) {
 		if len(term.Values) != rows {
 			return problem.At("", "%s has %d values for %d rows; give each term one for every row", term.Name, len(term.Values), rows)
 		}

@@ -51,6 +51,7 @@ func designOf(settings *config.Study, source *generate.Process, spec config.Mode
 		m := source.Model
 		add(fingerprint.InSimulation.Model("simulation.model's ", config.Model{
 			Kind: m.Kind, Type: m.Type, Frontier: m.Frontier, Inefficiency: m.Inefficiency, InefficiencyMean: m.InefficiencyMean, Noise: m.Noise,
+			Permanent: m.Permanent, Transient: m.Transient, FirmEffects: m.FirmEffects,
 			Endogenous: m.Endogenous, Instruments: m.Instruments, Exogenous: m.Exogenous, Weights: m.Weights, Cluster: m.Cluster,
 			Transform: m.Transform, Power: m.Power, Uncorrelated: m.Uncorrelated, Spatial: m.Spatial,
 			Likelihood: config.Likelihood{Distribution: m.Distribution, Scaling: m.Scaling, TimeDecay: m.TimeDecay, DecayFrom: m.DecayFrom},

@@ -73,7 +73,7 @@ func times(sample *models.Sample) []float64 {
 }
 
 func movesWithTime(sample *models.Sample, time []float64) bool {
-	return time != nil && slices.ContainsFunc(slices.Concat(sample.Inefficiency, sample.InefficiencyMean), func(term models.Term) bool {
+	return time != nil && slices.ContainsFunc(sample.Determinants(), func(term models.Term) bool {
 		return math.Abs(stat.Correlation(term.Values, time, nil)) > 0.95
 	})
 }

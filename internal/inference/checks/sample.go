@@ -21,13 +21,16 @@ func Sample(sample *models.Sample) (models.Findings, error) {
 	if err != nil {
 		return models.Findings{}, err
 	}
-	return Findings(sample, c, nil), nil
+	return Findings(sample, c, Levels{}), nil
 }
 
-// Findings has the tests and warnings that need no fit. c is from Identify, and
-// levels has the unit of each component of the model's inefficiency.
-func Findings(sample *models.Sample, c *regress.Compressed, levels []models.Unit) models.Findings {
-	e := residuals(sample, c)
+// Findings has the tests and warnings that need no fit. c is from Identify.
+func Findings(sample *models.Sample, c *regress.Compressed, levels Levels) models.Findings {
+	fitted := sample
+	if levels.Effects == models.FixedEffects {
+		fitted, c = within(sample)
+	}
+	e := residuals(fitted, c)
 	findings := skewness(sample, e, levels)
 	// Wrong units or an outlier would skew the residuals, so they are said first, or instead.
 	if wrongUnits := outcomeUnits(sample, e); wrongUnits != nil {
@@ -35,7 +38,7 @@ func Findings(sample *models.Sample, c *regress.Compressed, levels []models.Unit
 	} else {
 		findings.Warnings = append(outliers(sample, e), findings.Warnings...)
 	}
-	findings.Add(strength(sample, c))
+	findings.Add(strength(fitted, c))
 	findings.Warnings = append(findings.Warnings, discreteEndogenous(sample)...)
 	return findings
 }
@@ -43,33 +46,24 @@ func Findings(sample *models.Sample, c *regress.Compressed, levels []models.Unit
 // Identify makes Sample's refusals alone. It returns the sample's terms and
 // outcome compressed, together with any further columns.
 func Identify(sample *models.Sample, further ...[]float64) (*regress.Compressed, error) {
-	equations := []struct {
-		key    string
-		design models.Design
-	}{
-		{"frontier", sample.Frontier},
-		{"inefficiency", sample.Inefficiency},
-		{"inefficiency_mean", sample.InefficiencyMean},
-		{"noise", sample.Noise},
-		{"instruments", sample.Exogenous},
-	}
+	equations := append(sample.Equations(), models.Equation{Key: "instruments", Terms: &sample.Exogenous})
 	var columns [][]float64
 	for _, equation := range equations {
-		if terms := len(equation.design); sample.Rows() <= terms {
-			return nil, problem.InKey(equation.key, "%d rows are too few for %d terms; use more rows or fewer terms",
+		if terms := len(*equation.Terms); sample.Rows() <= terms {
+			return nil, problem.InKey(equation.Key, "%d rows are too few for %d terms; use more rows or fewer terms",
 				sample.Rows(), terms)
 		}
-		columns = append(columns, equation.design.Columns()...)
+		columns = append(columns, equation.Terms.Columns()...)
 	}
 	columns = slices.Concat(columns, sample.Endogenous.Columns(), further, [][]float64{sample.Outcome.Values})
 	c := regress.Compress(columns, sample.Weights)
 
 	for _, equation := range equations {
-		if err := refuseOverflow(equation.key, equation.design, c); err != nil {
+		if err := refuseOverflow(equation.Key, *equation.Terms, c); err != nil {
 			return nil, err
 		}
-		if message := Collinear(equation.design, c); message != "" {
-			return nil, problem.InKey(equation.key, "%s", message)
+		if message := Collinear(*equation.Terms, c); message != "" {
+			return nil, problem.InKey(equation.Key, "%s", message)
 		}
 	}
 	if err := refuseOverflow("frontier", models.Design{sample.Outcome}, c); err != nil {

@@ -8,6 +8,30 @@ import (
 	"github.com/bsfa-go/bsfa/models"
 )
 
+// Levels says where a model expects inefficiency to skew the residuals. The zero value is by row.
+type Levels struct {
+	Firms, Rows bool
+	// With firm effects, rows show their skew only within firms.
+	Effects models.FirmEffects
+}
+
+// LevelsOf reads them from a model's components.
+func LevelsOf(description models.Description) (levels Levels) {
+	model, ok := description.(models.Model)
+	if !ok {
+		return levels
+	}
+	levels.Effects = models.EffectsOf(model)
+	for _, component := range model.Components() {
+		if component.Unit == models.ByRow && !component.Scaled {
+			levels.Rows = true
+		} else {
+			levels.Firms = levels.Effects != models.FixedEffects
+		}
+	}
+	return levels
+}
+
 // A skew is the skewness of the residuals at one level, with its z ratio.
 type skew struct {
 	test, of    string
@@ -16,15 +40,18 @@ type skew struct {
 
 // skewness has Coelli's (1995) test of the residuals' third moment, and its like at
 // each level of a panel where the model puts inefficiency. Only those levels can warn.
-func skewness(sample *models.Sample, residuals []float64, levels []models.Unit) (findings models.Findings) {
+func skewness(sample *models.Sample, residuals []float64, levels Levels) (findings models.Findings) {
 	rows := rowSkew(sample, residuals)
 	tested, judged := []skew{rows}, []skew{rows}
 	if isPanel(sample) {
 		firms := splitByFirm(sample, residuals)
 		tested[0].z /= math.Sqrt(firms.skewDesignEffect())
-		if slices.Contains(levels, models.ByFirm) {
-			judged = []skew{firms.skewOfMeans()}
-			if slices.Contains(levels, models.ByRow) {
+		if levels.Firms || levels.Effects == models.RandomEffects || levels.Effects == models.FixedEffects {
+			judged = nil
+			if levels.Firms {
+				judged = append(judged, firms.skewOfMeans())
+			}
+			if levels.Rows {
 				judged = append(judged, firms.skewWithin())
 			}
 			judged = slices.DeleteFunc(judged, func(s skew) bool { return math.IsNaN(s.z - s.z) })
@@ -52,7 +79,7 @@ func wrongSkew(sample *models.Sample, s skew) models.Warning {
 	}
 	meaning := "so they show no sign of inefficiency"
 	switch {
-	case len(sample.Inefficiency) > 1 || len(sample.InefficiencyMean) > 1:
+	case slices.ContainsFunc(sample.Determinants(), func(term models.Term) bool { return term.Name != models.Const }):
 		meaning = "so little but its determinants tells inefficiency from the rest"
 	case s.test == skewOfFirms:
 		meaning = "so the lasting differences between firms, which this model counts as inefficiency, may be of another kind"

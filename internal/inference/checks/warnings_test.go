@@ -53,7 +53,7 @@ func findings(t *testing.T, sample *models.Sample, levels ...models.Unit) models
 	if err != nil {
 		t.Fatal(err)
 	}
-	return checks.Findings(sample, c, levels)
+	return checks.Findings(sample, c, checks.Levels{Firms: slices.Contains(levels, models.ByFirm), Rows: slices.Contains(levels, models.ByRow)})
 }
 
 func message(warnings []models.Warning, code string) string {

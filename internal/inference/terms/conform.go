@@ -18,22 +18,18 @@ func Conform(own, other *models.Sample) (*models.Sample, error) {
 	if s.Cost != own.Cost {
 		return nil, problem.InKey("type", "one of the sample and the model is of cost and the other of production; give both the same type")
 	}
-	for _, e := range []struct {
-		key  string
-		want models.Design
-		have *models.Design
-	}{
-		{"frontier", own.Frontier, &s.Frontier}, {"inefficiency", own.Inefficiency, &s.Inefficiency},
-		{"inefficiency_mean", own.InefficiencyMean, &s.InefficiencyMean}, {"noise", own.Noise, &s.Noise},
-		{"endogenous", own.Endogenous, &s.Endogenous}, {"instruments", own.Exogenous, &s.Exogenous},
-	} {
-		switch want, have := e.want.Names(), e.have.Names(); {
+	equations := func(s *models.Sample) []models.Equation {
+		return append(s.Equations(), models.Equation{Key: "endogenous", Terms: &s.Endogenous}, models.Equation{Key: "instruments", Terms: &s.Exogenous})
+	}
+	wanted := equations(own)
+	for k, e := range equations(&s) {
+		switch want, have := wanted[k].Terms.Names(), e.Terms.Names(); {
 		case len(want) == 0:
-			*e.have = nil
+			*e.Terms = nil
 		case len(have) == 0 && slices.Equal(want, []string{models.Const}):
-			*e.have = models.Design{models.Constant(s.Rows())}
+			*e.Terms = models.Design{models.Constant(s.Rows())}
 		case !slices.Equal(want, have):
-			return nil, problem.InKey(e.key, "the sample has the terms (%s) and the model has (%s); give it the model's, in that order",
+			return nil, problem.InKey(e.Key, "the sample has the terms (%s) and the model has (%s); give it the model's, in that order",
 				strings.Join(have, ", "), strings.Join(want, ", "))
 		}
 	}

@@ -16,8 +16,8 @@ func WithInputs(original *models.Sample, redrawn []models.Input) (*models.Sample
 	sample.Inputs = slices.Concat(redrawn, slices.DeleteFunc(slices.Clone(original.Inputs), func(old models.Input) bool { return isFresh(old.Name) }))
 	e := New(&sample, nil)
 	isMissing := func(name string) bool { return e.Values[name] == nil }
-	for _, design := range []*models.Design{&sample.Frontier, &sample.Inefficiency, &sample.InefficiencyMean, &sample.Noise, &sample.Endogenous} {
-		e.Terms = slices.Clone(*design)
+	for _, equation := range append(sample.Equations(), models.Equation{Terms: &sample.Endogenous}) {
+		e.Terms = slices.Clone(*equation.Terms)
 		for j, term := range e.Terms {
 			// Factors come first: a centred translog term keeps its variable's name.
 			switch variables := Variables(term); {
@@ -29,7 +29,7 @@ func WithInputs(original *models.Sample, redrawn []models.Input) (*models.Sample
 				return nil, problem.At("", "%s cannot be simulated, since it is not a product of endogenous variables and other terms", term.Name)
 			}
 		}
-		*design = e.Terms
+		*equation.Terms = e.Terms
 	}
 	return &sample, nil
 }

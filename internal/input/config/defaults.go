@@ -99,6 +99,8 @@ func applies(key string, setting func(key string) string) bool {
 		return setting("transform") != "exponential" && setting("transform") != "half-normal"
 	case "inefficiency_mean", "scaling":
 		return setting("distribution") == "truncated-normal"
+	case "permanent":
+		return setting("firm_effects") != "fixed"
 	case "cluster":
 		return setting("se") != "hessian" && setting("se") != "robust"
 	default:

@@ -53,6 +53,9 @@ type Chains struct {
 
 var defaultChains = Chains{Count: 4, Warmup: 1000, Draws: 5000, Thin: 1, Seed: 1}
 
+// None, in place of a formula, leaves a part of inefficiency out.
+const None = "none"
+
 // A Model is one [models.NAME] table, with what it takes from [defaults].
 // A key that was not given is zero, and its kind supplies the default.
 type Model struct {
@@ -60,7 +63,10 @@ type Model struct {
 	Kind                                            string
 	Type                                            string `choices:"production,cost,input-distance,output-distance"`
 	Frontier, Inefficiency, InefficiencyMean, Noise string
-	Endogenous, Instruments                         []string
+	// Permanent and Transient are formulas, or None.
+	Permanent, Transient    string
+	FirmEffects             string `choices:"random,fixed,none"`
+	Endogenous, Instruments []string
 	// Exogenous, when not nil, replaces the model's own terms in the reduced forms.
 	Exogenous []string
 	Roles     Roles

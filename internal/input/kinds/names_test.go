@@ -19,6 +19,8 @@ var homonyms = map[string][]string{
 	"cmd/bsfa/prior.go":                 {"transient"},
 	"internal/analysis/implied.go":      {"transient"},
 	"internal/run/store/layout.go":      {"transient"},
+	"internal/input/prepare/plan.go":    {"transient"},
+	"internal/run/study/fingerprint.go": {"transient"},
 	"internal/input/config/defaults.go": {"lambda"},
 	"internal/input/config/priors.go":   {"gamma", "lambda"},
 	"internal/simulate/efficiency.go":   {"mean_", "mean_efficiency"},

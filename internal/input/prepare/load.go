@@ -161,24 +161,15 @@ func (m *Model) build() error {
 			return err
 		}
 	}
-	m.Findings.Add(checks.Findings(sample, compressed, levels(m.Description)))
+	if models.EffectsOf(m.Description) == models.FixedEffects {
+		m.Findings.Warnings = append(m.Findings.Warnings, checks.Absorbed(m.Sample, fitted)...)
+		sample = m.counted(fitted)
+	}
+	m.Findings.Add(checks.Findings(sample, compressed, checks.LevelsOf(m.Description)))
 	if model, ok := m.Description.(interface{ Findings() models.Findings }); ok {
 		m.Preview = model.Findings()
 	}
 	return nil
-}
-
-// levels says where each part of a model's inefficiency should skew the residuals.
-func levels(description models.Description) (units []models.Unit) {
-	if model, ok := description.(models.Model); ok {
-		for _, component := range model.Components() {
-			if component.Scaled {
-				component.Unit = models.ByFirm
-			}
-			units = append(units, component.Unit)
-		}
-	}
-	return units
 }
 
 // counted gives a sample weights that add up to the number of observations, since

@@ -64,9 +64,9 @@ func (d *dataset) model(p *plan) (*Model, error) {
 
 func (a *assembly) buildEquations() error {
 	sample := a.Sample
-	designs := map[string]*models.Design{
-		"frontier": &sample.Frontier, "inefficiency": &sample.Inefficiency,
-		"inefficiency_mean": &sample.InefficiencyMean, "noise": &sample.Noise,
+	designs := map[string]*models.Design{}
+	for _, equation := range sample.Equations() {
+		designs[equation.Key] = equation.Terms
 	}
 	for _, e := range a.plan.equations {
 		terms, err := a.design(e)

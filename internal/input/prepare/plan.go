@@ -90,6 +90,8 @@ func (p *plan) parseEquations(schema config.Schema, columns formula.Columns) err
 		{"inefficiency", p.spec.Inefficiency, formula.ParseEquation, schema.Takes("inefficiency")},
 		{"inefficiency_mean", p.spec.InefficiencyMean, formula.ParseEquation, false},
 		{"noise", p.spec.Noise, formula.ParseEquation, schema.Takes("noise")},
+		{"permanent", unlessNone(p.spec.Permanent), formula.ParseEquation, false},
+		{"transient", unlessNone(p.spec.Transient), formula.ParseEquation, false},
 	} {
 		if strings.TrimSpace(e.text) == "" {
 			if !e.required {
@@ -105,6 +107,13 @@ func (p *plan) parseEquations(schema config.Schema, columns formula.Columns) err
 		p.use(parsed.Uses()...)
 	}
 	return nil
+}
+
+func unlessNone(text string) string {
+	if text == config.None {
+		return ""
+	}
+	return text
 }
 
 func (p *plan) findColumns(columns formula.Columns) (err error) {

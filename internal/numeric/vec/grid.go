@@ -146,18 +146,33 @@ func (node *Node) AddSkewedNoise(mills, base []float64, slope float64) {
 		return
 	}
 	for i := range n {
-		z := base[i] + slope*node.U[i]
-		if z < 0 {
-			factor := special.Erfcx(-z/math.Sqrt2) / 2
-			node.LogDensity[i] -= z * z / 2
-			node.Weight[i] *= factor
-			mills[i] = 1 / (math.Sqrt2 * math.SqrtPi * factor)
-		} else {
-			factor := special.NormalCDF(z)
-			node.Weight[i] *= factor
-			mills[i] = special.NormalPDF(z) / factor
-		}
+		exponent, factor, ratio := splitNormalCDF(base[i] + slope*node.U[i])
+		node.LogDensity[i], node.Weight[i], mills[i] = node.LogDensity[i]+exponent, node.Weight[i]*factor, ratio
 	}
+}
+
+// TimesNormalCDF is AddSkewedNoise with a slope for each unit: it multiplies
+// factor*exp(exponent) by Phi(base + slope*x).
+func TimesNormalCDF(base, slope, x, exponent, factor, mills []float64) {
+	n := len(base)
+	if useVector {
+		timesNormalCDFVector(base, fit(slope, n), fit(x, n), fit(exponent, n), fit(factor, n), fit(mills, n))
+		return
+	}
+	for i := range n {
+		more, times, ratio := splitNormalCDF(base[i] + slope[i]*x[i])
+		exponent[i], factor[i], mills[i] = exponent[i]+more, factor[i]*times, ratio
+	}
+}
+
+// splitNormalCDF returns Phi(z) as factor*exp(exponent), and phi(z)/Phi(z).
+func splitNormalCDF(z float64) (exponent, factor, mills float64) {
+	if z < 0 {
+		factor = special.Erfcx(-z/math.Sqrt2) / 2
+		return -z * z / 2, factor, 1 / (math.Sqrt2 * math.SqrtPi * factor)
+	}
+	factor = special.NormalCDF(z)
+	return 0, factor, special.NormalPDF(z) / factor
 }
 
 // Weigh multiplies Weight by exp(LogDensity - peak), and adds it to total. peak

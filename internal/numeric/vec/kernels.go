@@ -53,6 +53,9 @@ func addNormalNoiseVector(logDensity, residual, u, deviation, implied, precision
 func addSkewedNoiseVector(logDensity, width, mills, u, base []float64, slope float64)
 
 //go:noescape
+func timesNormalCDFVector(base, slope, x, exponent, factor, mills []float64)
+
+//go:noescape
 func weighVector(weight, total, logDensity, peak []float64)
 
 //go:noescape

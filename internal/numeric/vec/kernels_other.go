@@ -68,6 +68,10 @@ func addSkewedNoiseVector(logDensity, width, mills, u, base []float64, slope flo
 	panic("vec: this build has no assembly")
 }
 
+func timesNormalCDFVector(base, slope, x, exponent, factor, mills []float64) {
+	panic("vec: this build has no assembly")
+}
+
 func weighVector(weight, total, logDensity, peak []float64) {
 	panic("vec: this build has no assembly")
 }

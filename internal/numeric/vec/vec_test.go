@@ -103,6 +103,7 @@ func everyKernel(n int) (results []float64) {
 	keep()
 	c.AddNormalNoise(&node)
 	node.AddSkewedNoise(blank(), random(-5, 8), -3)
+	TimesNormalCDF(random(-5, 8), x, y, blank(), blank(), blank())
 	keep()
 	total, peak := blank(), random(0, 1)
 	node.Weigh(total, peak)

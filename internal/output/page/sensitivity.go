@@ -19,7 +19,7 @@ import (
 const notableShift = 0.01
 
 // refitOrder starts with the roles whose priors efficiency leans on most.
-var refitOrder = []models.Role{models.Inefficiency, models.Errors, models.Noise, models.Endogeneity, models.Spillover, models.Frontier, models.ReducedForm}
+var refitOrder = []models.Role{models.Inefficiency, models.Heterogeneity, models.Errors, models.Noise, models.Endogeneity, models.Spillover, models.Frontier, models.ReducedForm}
 
 // refitsToMake has the transform, and then the priors in refitOrder. A prior has the name of its block, or else is
 // another way to put one of inefficiency's.

@@ -20,6 +20,7 @@ type Group struct {
 var Groups = []Group{
 	{"Frontier", []models.Role{models.Frontier, models.Spillover}},
 	{"Inefficiency u", []models.Role{models.Inefficiency}},
+	{"Firm effects", []models.Role{models.Heterogeneity}},
 	{"Noise", []models.Role{models.Noise}},
 	{"Endogeneity", []models.Role{models.Endogeneity}},
 	{"Reduced forms", []models.Role{models.ReducedForm}},

@@ -35,6 +35,8 @@ type savedSample struct {
 	Weights          elsewhere      `json:"Weights"`
 	Cluster          elsewhere      `json:"Cluster"`
 	Distance         *savedDistance `json:"Distance,omitempty"`
+	Permanent        []savedTerm    `json:"Permanent,omitempty"`
+	Transient        []savedTerm    `json:"Transient,omitempty"`
 }
 
 type savedDistance struct {
@@ -81,6 +83,7 @@ func saveSample(s *models.Sample) savedSample {
 	return savedSample{
 		Cost: s.Cost, HasID: s.HasID, Outcome: saveTerm(s.Outcome), Frontier: each(s.Frontier, saveTerm),
 		Inefficiency: each(s.Inefficiency, saveTerm), InefficiencyMean: each(s.InefficiencyMean, saveTerm),
+		Permanent: each(s.Permanent, saveTerm), Transient: each(s.Transient, saveTerm),
 		Noise: each(s.Noise, saveTerm), Endogenous: each(s.Endogenous, saveTerm), Exogenous: each(s.Exogenous, saveTerm),
 		Inputs:   each(s.Inputs, func(i models.Input) savedInput { return savedInput{Name: i.Name} }),
 		Periods:  each(s.Periods, func(p models.Period) savedPeriod { return savedPeriod{p.Label, p.Time} }),
@@ -93,6 +96,7 @@ func (s savedSample) restore() *models.Sample {
 	return &models.Sample{
 		Cost: s.Cost, HasID: s.HasID, Outcome: term(s.Outcome), Frontier: each(s.Frontier, term),
 		Inefficiency: each(s.Inefficiency, term), InefficiencyMean: each(s.InefficiencyMean, term),
+		Permanent: each(s.Permanent, term), Transient: each(s.Transient, term),
 		Noise: each(s.Noise, term), Endogenous: each(s.Endogenous, term), Exogenous: each(s.Exogenous, term),
 		Inputs:   each(s.Inputs, func(i savedInput) models.Input { return models.Input{Name: i.Name} }),
 		Periods:  each(s.Periods, func(p savedPeriod) models.Period { return models.Period{Label: p.Label, Time: p.Time} }),

@@ -112,9 +112,9 @@ func decodeSample(sections [][]byte) *models.Sample {
 
 func floatLists(s *models.Sample) []*[]float64 {
 	lists := []*[]float64{&s.Outcome.Values, &s.Weights}
-	for _, design := range []models.Design{s.Frontier, s.Inefficiency, s.InefficiencyMean, s.Noise, s.Endogenous, s.Exogenous} {
-		for j := range design {
-			lists = append(lists, &design[j].Values)
+	for _, equation := range append(s.Equations(), models.Equation{Terms: &s.Endogenous}, models.Equation{Terms: &s.Exogenous}) {
+		for j := range *equation.Terms {
+			lists = append(lists, &(*equation.Terms)[j].Values)
 		}
 	}
 	for j := range s.Inputs {

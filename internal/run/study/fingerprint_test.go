@@ -21,6 +21,7 @@ var (
 	counted = strings.Fields(`
 		chains.warmup chains.thin chains.seed chains.latent_thin
 		kind type frontier inefficiency inefficiency_mean noise endogenous instruments exogenous weights cluster
+		permanent transient firm_effects
 		transform power sampler uncorrelated priors prior_changes
 		distribution scaling time_decay decay_from method se replicates weight_type start max_iterations simulation_draws
 		neighbours lag_outcome lag_regressors nonnegative_rho

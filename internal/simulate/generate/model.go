@@ -181,7 +181,7 @@ func (d *dataset) agreesWith(spec config.Model, drawn *models.Sample) error {
 		return feedback("the rows used")
 	}
 	designs := func(s *models.Sample) []models.Design {
-		return []models.Design{{s.Outcome}, s.Endogenous, s.Exogenous, s.Frontier, s.Inefficiency, s.InefficiencyMean, s.Noise}
+		return []models.Design{{s.Outcome}, s.Endogenous, s.Exogenous, s.Terms()}
 	}
 	for e, design := range designs(drawn) {
 		for _, term := range design {

@@ -57,6 +57,9 @@ func (m *Model) SimulateWith(parameters []float64, rng *rand.Rand, rebuild model
 	return m.Simulate(parameters, rng)
 }
 
+// FirmEffects implements models.Heterogeneous.
+func (m *Model) FirmEffects() models.FirmEffects { return models.EffectsOf(m.Model) }
+
 // LogLikelihood returns each unit's log density, with no weight applied.
 func (m *Model) LogLikelihood(draw []float64) []float64 {
 	return m.ownLikelihood().LogDensities(draw)

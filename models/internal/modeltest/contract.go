@@ -157,7 +157,7 @@ func (c contract) simulationFollowsTheDensity(sets int) {
 func (c contract) expectedEfficiency(sample *models.Sample) []float64 {
 	layout, product := c.model.Layout(), models.Constant(sample.Rows()).Values
 	for _, component := range c.model.Components() {
-		if component.Efficiency == nil || slices.ContainsFunc(sample.Inefficiency, func(term models.Term) bool { return term.Endogenous }) {
+		if component.Efficiency == nil || slices.ContainsFunc(sample.Determinants(), func(term models.Term) bool { return term.Endogenous }) {
 			return nil
 		}
 		index := make([]float64, sample.Rows())
@@ -202,8 +202,10 @@ func subset(sample *models.Sample, rows []int) *models.Sample {
 		}
 		return picked
 	}
-	s.Outcome, s.Frontier, s.Noise = pick(models.Design{sample.Outcome})[0], pick(sample.Frontier), pick(sample.Noise)
-	s.Inefficiency, s.InefficiencyMean = pick(sample.Inefficiency), pick(sample.InefficiencyMean)
+	s.Outcome = pick(models.Design{sample.Outcome})[0]
+	for e, equation := range sample.Equations() {
+		*s.Equations()[e].Terms = pick(*equation.Terms)
+	}
 	s.Endogenous, s.Exogenous = pick(sample.Endogenous), pick(sample.Exogenous)
 	for _, row := range rows {
 		if sample.Period != nil {

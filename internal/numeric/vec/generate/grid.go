@@ -8,6 +8,7 @@ func gridKernels() []kernel {
 		{name: "lognormalPrior", slices: "logDensity deviation logU location", scalars: "kappa", body: lognormalPrior},
 		{name: "addNormalNoise", slices: "logDensity residual u deviation implied precision", scalars: "tilt", body: addNormalNoise},
 		{name: "addSkewedNoise", slices: "logDensity width mills u base", scalars: "slope", body: addSkewedNoise},
+		{name: "timesNormalCDF", slices: "base slope x exponent factor mills", body: timesNormalCDF},
 		{name: "weigh", slices: "weight total logDensity peak", unroll: 2, body: weigh},
 		{name: "logTotal", slices: "logLikelihood total peak", totals: 1, body: logTotal},
 		{name: "pick", slices: "pickedLogU pickedU remaining weight logU u", body: pick},
@@ -70,6 +71,13 @@ func addSkewedNoise(l *loop) {
 	cdf := splitNormalCDF(mulAdd(l.get("u"), l.get("slope"), l.get("base")))
 	l.set("logDensity", add(l.get("logDensity"), cdf.exponent))
 	l.set("width", mul(l.get("width"), cdf.factor))
+	l.set("mills", cdf.mills)
+}
+
+func timesNormalCDF(l *loop) {
+	cdf := splitNormalCDF(mulAdd(l.get("x"), l.get("slope"), l.get("base")))
+	l.set("exponent", add(l.get("exponent"), cdf.exponent))
+	l.set("factor", mul(l.get("factor"), cdf.factor))
 	l.set("mills", cdf.mills)
 }
 
