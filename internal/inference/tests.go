@@ -42,10 +42,13 @@ func LikelihoodRatio(name, null string, free, restricted float64, df int) models
 	return ChiSquare(name, null, max(0, 2*(free-restricted)), df)
 }
 
+// Mixed is the Distribution of a test that AtEdge has corrected.
+const Mixed = "mixed chi2"
+
 // AtEdge corrects a test of one parameter at the edge of its range, whose statistic
 // is an even mixture of 0 and a chi-square on one degree.
 func AtEdge(test models.Test) models.Test {
-	test.Distribution = "mixed chi2"
+	test.Distribution = Mixed
 	if test.Statistic > 0 {
 		test.P /= 2
 	}

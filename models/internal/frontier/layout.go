@@ -2,7 +2,6 @@ package frontier
 
 import (
 	"cmp"
-	"math"
 
 	"github.com/bsfa-go/bsfa/models"
 	"github.com/bsfa-go/bsfa/models/internal/blocks"
@@ -39,23 +38,6 @@ func (s Spec) Layout(sample *models.Sample) models.Layout {
 	mean := blocks.Coefficients("mu", "moves its mean before truncation", models.Inefficiency, sample.InefficiencyMean, law)
 	mean.Index = "mean of u before truncation"
 
-	eta := blocks.Coefficients("eta", "is the noise's slope on a reduced-form error, 0 if exogenous", models.Endogeneity, sample.Endogenous, "")
-	eta.Terms = nil
-	return blocks.Layout(blocks.Frontier(sample), rho, scale, decay, mean, noiseBlock(sample), eta,
+	return blocks.Layout(blocks.Frontier(sample), rho, scale, decay, mean, blocks.LogNoiseVariance(sample), blocks.Eta(sample),
 		blocks.ReducedForms(sample), blocks.Covariance(sample.Endogenous.Names()))
-}
-
-func noiseBlock(sample *models.Sample) models.Block {
-	block := blocks.Coefficients("ln_sigma_v2", "moves the log of its variance", models.Noise, sample.Noise, "")
-	if isConstant(sample.Noise) {
-		block.Elements[0].Quantity = blocks.NoiseSD(func(logVariance float64) float64 { return math.Exp(logVariance / 2) })
-	}
-	if len(sample.Endogenous) > 0 {
-		block.Meaning += " given the reduced-form errors"
-		for j := range block.Elements {
-			q := &block.Elements[j].Quantity
-			q.Name, q.Role = cmp.Or(q.Name, block.Parameter(j))+" given the reduced forms", models.Noise
-		}
-	}
-	return block
 }

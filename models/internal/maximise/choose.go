@@ -34,16 +34,36 @@ func (s *solution) warn(code, format string, args ...any) {
 
 // solve explores the problem and its edges.
 func (s *search) solve(given []float64) *solution {
+	return s.tryEdges(s.inside(given))
+}
+
+func (s *search) inside(given []float64) *solution {
 	best := &solution{search: s, ends: s.explore(given)}
 	best.choose(given != nil)
+	return best
+}
+
+func (s *search) tryEdges(best *solution) *solution {
 	for _, edge := range s.Edges {
-		nested := s.sibling(edge.Problem()).solve(nil)
-		if nested.end.Verified() && nested.logLikelihood() > best.logLikelihood()-s.tolerance() {
-			best = nested
-			best.warnings = slices.Insert(best.warnings, 0, edge.Warning)
+		if nested := *s.solveNested(edge.Problem()); nested.end.Verified() && nested.logLikelihood() > best.logLikelihood()-s.tolerance() {
+			nested.warnings = append([]models.Warning{edge.Warning}, nested.warnings...)
+			best = &nested
 		}
 	}
 	return best
+}
+
+// solveNested solves a problem once. In a large sample it trusts a verified maximum to lie above its edges.
+func (s *search) solveNested(problem *Problem) *solution {
+	if s.nested[problem] == nil {
+		other := s.sibling(problem)
+		best := other.inside(nil)
+		if other.isSmall() || !best.end.Verified() {
+			best = other.tryEdges(best)
+		}
+		s.nested[problem] = best
+	}
+	return s.nested[problem]
 }
 
 // choose picks among the ends. isGiven says that the first began at the user's start.

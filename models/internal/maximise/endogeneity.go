@@ -21,7 +21,7 @@ func (f *Fit) testEndogeneity() error {
 	if f.Naive == nil {
 		return nil
 	}
-	exact := f.sibling(f.Naive(f.end.X)).solve(nil)
+	exact := f.solveNested(f.Naive(f.end.X))
 	naive := exact.simulate()
 	if !naive.end.Verified() {
 		f.NoteNoNaive(naive.diagnose(naive.end).Code)

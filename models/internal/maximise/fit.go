@@ -27,17 +27,20 @@ type Fit struct {
 	size int
 	// withheld names the estimates whose errors rest on too few clusters.
 	withheld []string
+	// edgeTests are the whole model's, even where an edge is reported.
+	edgeTests []EdgeTest
 }
 
 // Fit uses up to threads goroutines, which changes no number. A search that
 // verifies no maximum gives a Result that is not Converged, and no error.
 func (p *Plan) Fit(ctx context.Context, threads int, model *Problem) (*Fit, error) {
-	s := &search{Problem: model, plan: p, ctx: ctx, threads: threads, rows: model.Rows}
+	s := &search{Problem: model, plan: p, ctx: ctx, threads: threads, rows: model.Rows, nested: map[*Problem]*solution{}}
 	if s.rows == nil {
 		s.rows = p.Arrange(nil)
 	}
 	exact := s.solve(p.givenStart(model))
-	f := &Fit{Result: &models.Result{}, solution: exact.simulate(), size: len(model.Starts[0])}
+	s.nested[model] = exact
+	f := &Fit{Result: &models.Result{}, solution: exact.simulate(), edgeTests: model.EdgeTests, size: len(model.Starts[0])}
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
@@ -99,6 +102,7 @@ func (f *Fit) infer() error {
 		return err
 	}
 	f.Result.Warnings = append(f.Result.Warnings, checks.Efficiency(f.plan.Sample, f.Result)...)
+	f.testEdges()
 	if f.Describe != nil {
 		f.Describe(f)
 	}

@@ -40,6 +40,25 @@ func (f *Fit) testInefficiency() {
 	f.test(inference.AtEdge(test))
 }
 
+// testEdges gives each of the EdgeTests, whose ratio has the same mixed law.
+func (f *Fit) testEdges() {
+	if f.plan.isSampled() {
+		return
+	}
+	for _, test := range f.edgeTests {
+		free, held := f.solveNested(test.Free()), f.solveNested(test.Held())
+		if !free.end.Verified() || !held.end.Verified() {
+			f.Note("The test %s is not given, since one of its two fits has no verified maximum.", test.Name)
+			continue
+		}
+		gain := free.logLikelihood() - held.logLikelihood()
+		if gain < f.tolerance() {
+			gain = 0
+		}
+		f.test(inference.AtEdge(inference.LikelihoodRatio(test.Name, test.Null, gain, 0, 1)))
+	}
+}
+
 // checkNested warns when a special case of the model fits better than the model.
 func (f *Fit) checkNested(loglik float64, special string) {
 	nested := optimise.Point{Value: loglik - f.Offset}

@@ -57,6 +57,8 @@ type Problem struct {
 	Probes func(maximum *End, gain float64) []Probe
 	// Edges are the boundaries that are models in their own right.
 	Edges []Edge
+	// EdgeTests are the likelihood ratio tests of one variance at 0.
+	EdgeTests []EdgeTest
 
 	// Efficient is the model with no inefficiency. If it has a Layout and Estimates, it
 	// is reported, with its own Ties, where the search ends in it. It is tested against this one
@@ -133,7 +135,14 @@ var NoFrontier = Boundary{Code: NoInefficiency, Message: "the likelihood is high
 type Edge struct {
 	Warning models.Warning
 	// Problem has the whole model's parameters in its Layout, with some of them Held.
+	// A model that gives the same pointer twice is fitted once.
 	Problem func() *Problem
+}
+
+// An EdgeTest sets a model against the one that lacks a variance of it, and nothing else.
+type EdgeTest struct {
+	Name, Null string
+	Free, Held func() *Problem
 }
 
 // The places of the columns of efficiency.csv.

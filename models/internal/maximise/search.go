@@ -58,11 +58,13 @@ type search struct {
 	objectives map[int]Objective
 	// efficient is the fit with no inefficiency, once it has been needed.
 	efficient *solution
+	// nested keeps the fits of edges, which siblings share.
+	nested map[*Problem]*solution
 }
 
 // sibling returns the search of another problem on the same rows.
 func (s *search) sibling(other *Problem) *search {
-	return &search{Problem: other, plan: s.plan, ctx: s.ctx, threads: s.threads, rows: cmp.Or(other.Rows, s.rows)}
+	return &search{Problem: other, plan: s.plan, ctx: s.ctx, threads: s.threads, rows: cmp.Or(other.Rows, s.rows), nested: s.nested}
 }
 
 func (s *search) objective(nodes int) Objective {
