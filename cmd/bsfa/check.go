@@ -22,10 +22,14 @@ strength of the instruments, and the priors. Nothing is fitted or written.`,
 			if err != nil {
 				return err
 			}
-			return check.Write(cmd.OutOrStdout(), cmd.ErrOrStderr(), study)
+			if asJSON {
+				document.AddStudy(study)
+			}
+			return check.Write(results(), cmd.ErrOrStderr(), study)
 		},
 	}
 	addModelFlag(cmd, &modelNames)
 	addSetFlag(cmd, &overrides)
+	addJSONFlag(cmd)
 	root.AddCommand(cmd)
 }

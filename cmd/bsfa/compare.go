@@ -43,6 +43,7 @@ The exit status is 3 if a model did not converge, 4 if one has not finished, and
 	cmd.Flags().StringVar(&flags.format, "format", "", "the `FORMAT`: text, csv, markdown, latex or xlsx (default: by the extension of --out, or text)")
 	cmd.Flags().StringVar(&flags.out, "out", "", "write to this `FILE` in place of standard output")
 	addThreadsFlag(cmd, &flags.threads)
+	addJSONFlag(cmd)
 	root.AddCommand(cmd)
 }
 
@@ -75,6 +76,11 @@ func (f compareFlags) compare(ctx context.Context, dirs []string) error {
 		run.Score(ctx, threads)
 	}
 	status := printStates(run)
+	if asJSON {
+		if err := document.AddRun(run); err != nil {
+			return err
+		}
+	}
 	if len(run.Entries) == 0 {
 		return status
 	}
@@ -84,9 +90,11 @@ func (f compareFlags) compare(ctx context.Context, dirs []string) error {
 	if len(tables) == 0 {
 		return problem.At("--table "+f.tables[0], "these models give no such table")
 	}
+	document.Warn(comparison.Warnings)
+	document.AddTables(tables...)
 	write := func(w io.Writer) error { return format.Write(w, tables...) }
 	if f.out == "" {
-		err = write(os.Stdout)
+		err = write(results())
 	} else {
 		err = store.WriteFile(f.out, write)
 	}

@@ -52,6 +52,15 @@ func execute() exitStatus {
 	memory.CollectWithinLimit()
 
 	err := crash.Guard(executeRoot)
+	status := conclude(err)
+	if asJSON && printDocument(status, err) != nil {
+		return statusFailed
+	}
+	return status
+}
+
+// conclude says what went wrong, if the command has not.
+func conclude(err error) exitStatus {
 	var status exitStatus
 	if err == nil || errors.As(err, &status) {
 		return status

@@ -4,13 +4,13 @@ import (
 	"context"
 	"fmt"
 	"os"
+	"path/filepath"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/bsfa-go/bsfa/internal/analysis"
 	"github.com/bsfa-go/bsfa/internal/base/problem"
-	"github.com/bsfa-go/bsfa/internal/output/compare"
 	"github.com/bsfa-go/bsfa/internal/output/predict"
 	"github.com/bsfa-go/bsfa/internal/output/report"
 	"github.com/bsfa-go/bsfa/internal/run/store"
@@ -38,12 +38,13 @@ The terms keep the fit's own centres and levels, and a known firm's fitted rows 
 			return flags.predict(cmd.Context(), args[0])
 		},
 	}
-	cmd.Flags().StringVar(&flags.model, "model", "", "the model of this `NAME`, if the folder has several")
-	cmd.Flags().StringVar(&flags.out, "out", "", "write the CSV to `FILE`, and not to the screen")
+	addOneModelFlag(cmd, &flags.model)
+	cmd.Flags().StringVar(&flags.out, "out", "", "write to this `FILE`, as Parquet if it ends in .parquet, in place of standard output")
 	cmd.Flags().StringArrayVar(&flags.Overrides, "set", nil, "set a key of [data] for this file, as `KEY=VALUE`; may be repeated")
 	cmd.Flags().StringVar(&flags.Weights, "weights", "", "a weight `FILE` that has the new firms too, for a spatial model")
 	cmd.Flags().IntVar(&flags.Draws, "draws", 0, "take the intervals from `N` draws (default: 2000, and fewer for a large file)")
 	addThreadsFlag(cmd, &flags.Threads)
+	addJSONFlag(cmd)
 	root.AddCommand(cmd)
 }
 
@@ -68,10 +69,13 @@ func (f predictFlags) predict(ctx context.Context, dir string) (err error) {
 	if err != nil {
 		return err
 	}
-	if f.out == "" {
-		err = scores.Write(os.Stdout)
-	} else {
-		err = store.WriteFile(f.out, scores.Write)
+	switch frame := scores.Frame(); {
+	case f.out == "":
+		err = frame.WriteCSV(os.Stdout)
+	case strings.EqualFold(filepath.Ext(f.out), ".parquet"):
+		err = store.WriteFile(f.out, frame.WriteParquet)
+	default:
+		err = store.WriteFile(f.out, frame.WriteCSV)
 	}
 	if err != nil {
 		return err
@@ -82,10 +86,15 @@ func (f predictFlags) predict(ctx context.Context, dir string) (err error) {
 	var warnings report.Warnings
 	warnings.Add("", scores.Warnings...)
 	_ = warnings.Write(os.Stderr)
+	document.Notes = scores.Notes()
+	document.Warn(warnings)
 	return printStates(run).orNil()
 }
 
 func (f predictFlags) checkOut() error {
+	if asJSON && f.out == "" {
+		return problem.At("--json", "standard output then holds the JSON; add --out FILE for the scores")
+	}
 	out, err := os.Stat(f.out)
 	if err != nil {
 		return nil //nolint:nilerr // It is not there yet, as it should not be.
@@ -94,23 +103,4 @@ func (f predictFlags) checkOut() error {
 		return problem.At("--out "+f.out, "this is a folder or the data file itself; name a new CSV file")
 	}
 	return nil
-}
-
-// openOneModel opens the named model, which need not be named if it is the folder's only one.
-func openOneModel(ctx context.Context, dir, name string) (*compare.Run, error) {
-	if name != "" {
-		return compare.Open(ctx, []string{dir}, []string{name})
-	}
-	folder, err := store.Open(dir)
-	if err != nil {
-		return nil, err
-	}
-	var names []string
-	for _, model := range folder.Models() {
-		names = append(names, model.Spec.Name)
-	}
-	if len(names) > 1 {
-		return nil, problem.At(dir, "the folder has several models; choose one of %s with --model", strings.Join(names, ", "))
-	}
-	return compare.Open(ctx, []string{dir}, nil)
 }

@@ -44,7 +44,11 @@ in files named after the config: rice.toml gives rice-prior.svg and rice-prior.p
 			if len(bayesian) == 0 {
 				return problem.At(args[0], "there is no Bayesian model to show, and only those have priors; choose or add one of kind %s", wording.Or(kinds.BayesianNames()))
 			}
-			figure, err := printPriors(cmd.OutOrStdout(), cmd.ErrOrStderr(), bayesian)
+			study.Models = bayesian
+			if asJSON {
+				document.AddStudy(study)
+			}
+			figure, err := printPriors(results(), cmd.ErrOrStderr(), bayesian)
 			if err != nil || noPlots {
 				return err
 			}
@@ -56,12 +60,13 @@ in files named after the config: rice.toml gives rice-prior.svg and rice-prior.p
 	cmd.Flags().BoolVar(&noPlots, "no-plots", false, "print the table and write no file")
 	addSetFlag(cmd, &overrides)
 	addModelFlag(cmd, &names)
+	addJSONFlag(cmd)
 	root.AddCommand(cmd)
 }
 
 func printPriors(stdout, stderr io.Writer, bayesian []*prepare.Model) (plot.Figure, error) {
 	table := report.Table{
-		Title: "Efficiency implied by the priors",
+		Name: "prior_efficiency", Title: "Efficiency implied by the priors",
 		Columns: []report.Column{
 			report.TextColumn("model"), report.NumberColumn("25%"), report.NumberColumn("median"), report.NumberColumn("75%"),
 			report.NumberColumn("mean"), report.NumberColumn("variance"),
@@ -102,6 +107,7 @@ func printPriors(stdout, stderr io.Writer, bayesian []*prepare.Model) (plot.Figu
 	if _, err := io.WriteString(stdout, text.String()); err != nil {
 		return figure, err
 	}
+	document.AddTables(table)
 	return figure, report.WriteText(stdout, table)
 }
 

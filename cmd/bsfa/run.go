@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -39,6 +40,9 @@ func (f *studyFlags) addTo(cmd *cobra.Command) {
 // load makes every check, and prints what concerns no one model.
 func (f *studyFlags) load(configPath string) (*prepare.Study, study.Options, error) {
 	options := study.Options{Dir: f.out, Version: programVersion(), Fresh: f.fresh, Display: progress.New(os.Stderr)}
+	if asJSON {
+		options.Display = progress.NewJSON(os.Stdout)
+	}
 	if f.out == "" {
 		name := filepath.Base(configPath)
 		options.Dir = filepath.Join("runs", strings.TrimSuffix(name, filepath.Ext(name)))
@@ -87,6 +91,7 @@ Raise chains.draws or chains.count to extend a run, or add a model to fit that o
 	addThreadsFlag(cmd, &flags.threads)
 	cmd.Flags().DurationVar(&flags.checkpointEvery, "checkpoint-every", study.DefaultCheckpointEvery, "the longest `TIME` between a chain's checkpoints")
 	cmd.Flags().BoolVar(&flags.requeue, "requeue", false, "in a Slurm job, stop on SIGUSR1 and requeue the job")
+	addJSONFlag(cmd)
 	root.AddCommand(cmd)
 }
 
@@ -134,17 +139,29 @@ func (f *runFlags) run(configPath string) error {
 			return err
 		}
 	}
+	if asJSON {
+		document.AddNotesOf(loaded)
+		var names []string
+		for _, model := range ending.fitted {
+			names = append(names, model.Name)
+		}
+		// The signal that stopped the run must not stop its account too.
+		if names = append(names, ending.unfitted...); names != nil {
+			return cmp.Or(documentFolder(context.WithoutCancel(ctx), options.Dir, names), ending.status.orNil())
+		}
+	}
 	return ending.status.orNil()
 }
 
 // A runEnding prints each model as it ends, and gathers how the run did.
 type runEnding struct {
 	// again names the command that would resume the run.
-	again   string
-	status  exitStatus
-	stopped error
-	fitted  []report.Model
-	sampled bool
+	again    string
+	status   exitStatus
+	stopped  error
+	fitted   []report.Model
+	unfitted []string
+	sampled  bool
 }
 
 func (e *runEnding) add(outcome study.Outcome) {
@@ -163,6 +180,9 @@ func (e *runEnding) add(outcome study.Outcome) {
 		if err = printFit(shown); filesys.IsClosedPipe(err) {
 			return
 		}
+	}
+	if err != nil {
+		e.unfitted = append(e.unfitted, name)
 	}
 	switch {
 	case errors.Is(err, study.ErrStopped):

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -35,6 +36,7 @@ status is 3 if a model did not converge, 4 if one has not finished, and 1 if one
 	}
 	addModelFlag(cmd, &names)
 	cmd.Flags().BoolVar(&save, "save", false, "write the results of a model whose chains have all finished, if it has none")
+	addJSONFlag(cmd)
 	root.AddCommand(cmd)
 }
 
@@ -61,6 +63,9 @@ func summariseFolder(ctx context.Context, dir string, names []string, save bool)
 	}
 	printTogether(printed)
 	noteOutdatedReport(dir)
+	if asJSON {
+		return cmp.Or(documentFolder(ctx, dir, names), status.orNil())
+	}
 	return status.orNil()
 }
 
@@ -116,7 +121,7 @@ func summariseModel(ctx context.Context, model *store.Model, save bool, printed 
 
 // printFit prints a model's tables, and leaves its warnings to printTogether.
 func printFit(shown report.Model) error {
-	if err := report.Summary(os.Stdout, shown); err != nil {
+	if err := report.Summary(results(), shown); err != nil {
 		return fmt.Errorf("its results are saved, but cannot be printed: %w", err)
 	}
 	return nil
@@ -126,7 +131,7 @@ func printFit(shown report.Model) error {
 func printTogether(shown []report.Model) {
 	if table, comparable := report.Headline(shown); comparable {
 		// Whatever stops this has already stopped the models' own tables, and been reported.
-		_ = report.WriteText(os.Stdout, table)
+		_ = report.WriteText(results(), table)
 	}
 	var warnings report.Warnings
 	for _, model := range shown {
@@ -143,18 +148,18 @@ func printUnfinished(model *store.Model) (exitStatus, error) {
 	} else if model.Running() {
 		state = "NOT FINISHED, and running"
 	}
-	fmt.Printf("%s: %s\n", model.Spec.Name, state)
+	fmt.Fprintf(results(), "%s: %s\n", model.Spec.Name, state)
 	statuses, err := model.Status()
 	for i, status := range statuses {
 		switch chains := model.Chains; {
 		case status.Sweeps == 0:
-			fmt.Printf("  chain %d: no checkpoint yet\n", i+1)
+			fmt.Fprintf(results(), "  chain %d: no checkpoint yet\n", i+1)
 		case status.Sweeps < chains.Warmup:
-			fmt.Printf("  chain %d: warming up, %s of %s\n", i+1, wording.Thousands(status.Sweeps), wording.Plural(chains.Warmup, "sweep"))
+			fmt.Fprintf(results(), "  chain %d: warming up, %s of %s\n", i+1, wording.Thousands(status.Sweeps), wording.Plural(chains.Warmup, "sweep"))
 		default:
-			fmt.Printf("  chain %d: %s of %s\n", i+1, wording.Thousands(status.Draws), wording.Plural(chains.Draws, "draw"))
+			fmt.Fprintf(results(), "  chain %d: %s of %s\n", i+1, wording.Thousands(status.Draws), wording.Plural(chains.Draws, "draw"))
 		}
 	}
-	fmt.Println()
+	fmt.Fprintln(results())
 	return ended, err
 }

@@ -3,7 +3,6 @@ package predict
 import (
 	"cmp"
 	"fmt"
-	"io"
 	"math"
 	"slices"
 	"strings"
@@ -86,8 +85,8 @@ func (s *Scores) flagOutside() {
 // A place is a row of a batch.
 type place struct{ batch, row int }
 
-// Write writes a CSV line for each row that has a figure, in the file's order.
-func (s *Scores) Write(w io.Writer) error {
+// Frame has each row that has a figure, in the file's order.
+func (s *Scores) Frame() store.Frame {
 	var places []place
 	for b, batch := range s.rows.Batches {
 		for row := range batch.Own {
@@ -110,7 +109,7 @@ func (s *Scores) Write(w io.Writer) error {
 			listed.Period = append(listed.Period, firstPeriod[p.batch]+sample.Period[p.row])
 		}
 	}
-	return store.WriteRows(w, listed, "outside_range", outside, s.columns(places), s.converged)
+	return store.Frame{Sample: listed, TextName: "outside_range", Text: outside, Columns: s.columns(places), Converged: s.converged}
 }
 
 func (s *Scores) columns(places []place) (columns []models.Column) {

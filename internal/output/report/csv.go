@@ -56,6 +56,28 @@ func (t Table) records() [][]field {
 	return records
 }
 
+// A FlatColumn is one column of a table as its CSV file has it.
+type FlatColumn struct {
+	Name    string
+	IsText  bool
+	Text    []string
+	Numbers []float64
+}
+
+// Flat returns the table by columns of single values.
+func (t Table) Flat() (columns []FlatColumn) {
+	records := t.records()
+	for j, heading := range records[0] {
+		column := FlatColumn{Name: heading.text}
+		for _, record := range records[1:] {
+			column.IsText = column.IsText || record[j].text != ""
+			column.Text, column.Numbers = append(column.Text, record[j].text), append(column.Numbers, record[j].number)
+		}
+		columns = append(columns, column)
+	}
+	return columns
+}
+
 func (c Cell) fields(column Column) []field {
 	if column.IsText() {
 		return []field{textField(c.Text)}

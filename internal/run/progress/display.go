@@ -16,8 +16,8 @@ import (
 
 // A Display is safe for concurrent use, and shows one Job at a time.
 type Display struct {
-	out      io.Writer
-	terminal bool
+	out            io.Writer
+	terminal, json bool
 	// firstLine is how long a job runs before a log hears of it.
 	firstLine time.Duration
 
@@ -37,7 +37,11 @@ func New(out io.Writer) *Display {
 func (d *Display) Notef(format string, args ...any) {
 	d.mutex.Lock()
 	defer d.mutex.Unlock()
-	fmt.Fprintln(d.notes, fmt.Sprintf(format, args...))
+	if d.json {
+		d.writeEvent(event{Event: "note", Message: fmt.Sprintf(format, args...)})
+	} else {
+		fmt.Fprintln(d.notes, fmt.Sprintf(format, args...))
+	}
 }
 
 func (d *Display) sendNotesTo(w io.Writer) {
@@ -52,6 +56,8 @@ func (d *Display) Show(job Job) (end func()) {
 	show := d.writeLines
 	if d.terminal {
 		show = d.drawBars
+	} else if d.json {
+		show = d.writeEvents
 	}
 	go func() {
 		defer close(gone)

@@ -50,15 +50,18 @@ func stateOf(tasks []*Task, now time.Time) state {
 	s := state{left: -1}
 	var steps int64
 	var elapsed time.Duration
+	// The sweeps of warm-up cost what they will, so a forecast waits for a tenth of some task's others.
+	steady := false
 	for _, task := range tasks {
 		done := task.done.Load()
 		s.done, s.total = s.done+done, s.total+int64(task.Total)
 		if begun := task.start.Load(); begun != nil {
 			s.warmingUp = s.warmingUp || done < int64(task.Warmup)
+			steady = steady || 10*(done-int64(task.Warmup)) >= int64(task.Total-task.Warmup)
 			steps, elapsed = steps+done-begun.done, max(elapsed, now.Sub(begun.at))
 		}
 	}
-	if steps > 0 {
+	if steps > 0 && steady {
 		const century = float64(100 * 365 * 24 * time.Hour)
 		s.left = time.Duration(min(float64(elapsed)*float64(s.total-s.done)/float64(steps), century))
 	}

@@ -18,7 +18,7 @@ func TestTimeLeftRestsOnThisProcesssSteps(t *testing.T) {
 		want  string
 	}{
 		{[]*Task{resumed}, 500, time.Second, "50%, warming up"},
-		{[]*Task{resumed}, 600, 10 * time.Second, "60%, warming up, about 40 s left"},
+		{[]*Task{resumed}, 600, 10 * time.Second, "60%, warming up"},
 		{[]*Task{resumed}, 750, 10 * time.Minute, "75%, about 10 min left"},
 		{[]*Task{resumed, waiting}, 750, 25 * time.Minute, "37%, about 2 h 05 min left"},
 		{[]*Task{resumed}, 1000, time.Hour, "100%"},

@@ -104,11 +104,20 @@ func (d *Draws) fill(chains [][]float64, parameter int) error {
 	return nil
 }
 
+// SpacedIterations returns those that Spaced takes from each chain.
+func (d *Draws) SpacedIterations(most int) []int32 {
+	spaced := make([]int32, min(d.PerChain, max(1, most/d.Chains)))
+	for k := range spaced {
+		spaced[k] = int32((k + 1) * d.PerChain / len(spaced))
+	}
+	return spaced
+}
+
 // Spaced returns up to most whole draws, evenly spaced and as many from each
 // chain, chain after chain. It returns one from each chain at the least.
 func (d *Draws) Spaced(most int) ([][]float64, error) {
-	each := min(d.PerChain, max(1, most/d.Chains))
-	position := func(k int) int { return (k+1)*d.PerChain/each - 1 }
+	spaced := d.SpacedIterations(most)
+	each, position := len(spaced), func(k int) int { return int(spaced[k]) - 1 }
 	draws := slices.Collect(slices.Chunk(make([]float64, d.Chains*each*d.parameters), d.parameters))
 	var column []float64
 	for chain, readers := range d.parts {

@@ -8,10 +8,10 @@ import (
 	"github.com/bsfa-go/bsfa/models"
 )
 
-// A number is a float64 that JSON can hold: NaN is null, and an infinity is text.
-type number float64
+// A Number is a float64 that JSON can hold: NaN is null, and an infinity is text.
+type Number float64
 
-func (n number) MarshalJSON() ([]byte, error) {
+func (n Number) MarshalJSON() ([]byte, error) {
 	switch x := float64(n); {
 	case math.IsNaN(x):
 		return []byte("null"), nil
@@ -22,7 +22,7 @@ func (n number) MarshalJSON() ([]byte, error) {
 	}
 }
 
-func (n *number) UnmarshalJSON(data []byte) error {
+func (n *Number) UnmarshalJSON(data []byte) error {
 	text := string(data)
 	if text == "null" {
 		text = ""
@@ -30,7 +30,7 @@ func (n *number) UnmarshalJSON(data []byte) error {
 		text = unquoted
 	}
 	x, err := parseNumber(text)
-	*n = number(x)
+	*n = Number(x)
 	return err
 }
 
@@ -46,9 +46,9 @@ type testRecord struct {
 	Name         string   `json:"name"`
 	Null         string   `json:"null"`
 	Distribution string   `json:"distribution"`
-	Statistic    number   `json:"statistic"`
-	DF           []number `json:"df"`
-	P            number   `json:"p"`
+	Statistic    Number   `json:"statistic"`
+	DF           []Number `json:"df"`
+	P            Number   `json:"p"`
 }
 
 type warningRecord struct {
@@ -67,7 +67,7 @@ type tableRecord struct {
 
 type columnRecord struct {
 	Name   string   `json:"name"`
-	Values []number `json:"values"`
+	Values []Number `json:"values"`
 }
 
 // RecordFindings returns findings in the form that is saved.
@@ -76,8 +76,8 @@ func RecordFindings(found models.Findings) Findings {
 		Tests: []testRecord{}, Warnings: []warningRecord{}, Notes: append([]string{}, found.Notes...), Tables: []tableRecord{},
 	}
 	for _, t := range found.Tests {
-		df := append([]number{}, recast[number](t.DF)...)
-		saved.Tests = append(saved.Tests, testRecord{t.Name, t.Null, t.Distribution, number(t.Statistic), df, number(t.P)})
+		df := append([]Number{}, recast[Number](t.DF)...)
+		saved.Tests = append(saved.Tests, testRecord{t.Name, t.Null, t.Distribution, Number(t.Statistic), df, Number(t.P)})
 	}
 	for _, warning := range found.Warnings {
 		saved.Warnings = append(saved.Warnings, warningRecord{warning.Code, warning.Message})
@@ -85,7 +85,7 @@ func RecordFindings(found models.Findings) Findings {
 	for _, t := range found.Tables {
 		table := tableRecord{Name: t.Name, Title: t.Title, LabelName: t.LabelName, Labels: t.Labels}
 		for _, column := range t.Columns {
-			table.Columns = append(table.Columns, columnRecord{column.Name, recast[number](column.Values)})
+			table.Columns = append(table.Columns, columnRecord{column.Name, recast[Number](column.Values)})
 		}
 		saved.Tables = append(saved.Tables, table)
 	}

@@ -33,7 +33,7 @@ type fitRecord struct {
 	Converged  bool              `json:"converged"`
 	Rows       int               `json:"rows"`
 	Firms      int               `json:"firms"`
-	LogLik     number            `json:"loglik"`
+	LogLik     Number            `json:"loglik"`
 	Statistics []statisticRecord `json:"statistics"`
 	Findings
 	Chains     int      `json:"chains,omitempty"`
@@ -52,7 +52,7 @@ type fitRecord struct {
 
 type statisticRecord struct {
 	Name  string `json:"name"`
-	Value number `json:"value"`
+	Value Number `json:"value"`
 }
 
 type fileRecord struct {
@@ -102,15 +102,15 @@ func (m *Model) describe(fit *Fit) fitRecord {
 		found.Tables = append(found.Tables, models.Table{Name: table.Name, Title: table.Title, LabelName: table.LabelName})
 	}
 	record := fitRecord{
-		Kind: m.Spec.Kind, Converged: fit.Converged, Rows: m.Rows, Firms: m.Firms, LogLik: number(nan),
+		Kind: m.Spec.Kind, Converged: fit.Converged, Rows: m.Rows, Firms: m.Firms, LogLik: Number(nan),
 		Statistics: []statisticRecord{}, Findings: RecordFindings(found),
 		Chains: fit.Chains, Draws: fit.Draws, LatentThin: fit.LatentThin, Kernels: fit.Kernels,
 		CPUSeconds: math.Round(fit.CPUSeconds*1e6) / 1e6, Goal: m.goal(), Implied: len(fit.Implied),
 	}
 	for _, statistic := range fit.Statistics {
-		record.Statistics = append(record.Statistics, statisticRecord{statistic.Name, number(statistic.Value)})
+		record.Statistics = append(record.Statistics, statisticRecord{statistic.Name, Number(statistic.Value)})
 		if statistic.Name == "loglik" {
-			record.LogLik = number(statistic.Value)
+			record.LogLik = Number(statistic.Value)
 		}
 	}
 	return record

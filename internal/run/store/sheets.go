@@ -1,7 +1,6 @@
 package store
 
 import (
-	"io"
 	"slices"
 	"strconv"
 
@@ -18,7 +17,7 @@ func sheetsOf(result *models.Result, sample *models.Sample, bayesian bool) []she
 	estimates := slices.Concat(result.Estimates, result.Implied)
 	parameters := []labelColumn{textColumn("parameter", func(row int) string { return estimates[row].Parameter })}
 	sheets := []sheet{
-		{estimatesFile, len(estimates), parameters, estimateColumns(estimates, bayesian)},
+		{estimatesFile, len(estimates), parameters, EstimateColumns(estimates, bayesian)},
 		{efficiencyFile, sample.Rows(), rowLabels(sample), result.Efficiency},
 	}
 	if result.Covariance != nil {
@@ -36,12 +35,6 @@ func sheetsOf(result *models.Result, sample *models.Sample, bayesian bool) []she
 }
 
 func tableFile(name string) string { return name + ".csv" }
-
-// WriteRows writes figures for each row of a sample as efficiency.csv has them, with one further column of text.
-func WriteRows(w io.Writer, sample *models.Sample, name string, text []string, columns []models.Column, converged bool) error {
-	labels := append(rowLabels(sample), textColumn(name, func(row int) string { return text[row] }))
-	return sheet{rows: len(sample.Row), labels: labels, columns: columns}.write(w, converged)
-}
 
 // rowLabels leaves id and time empty where the data has none.
 func rowLabels(sample *models.Sample) []labelColumn {
@@ -81,7 +74,8 @@ var estimateFields = []struct {
 	{"p", false, true, func(e *models.Estimate) *float64 { return &e.P }},
 }
 
-func estimateColumns(estimates []models.Estimate, bayesian bool) (columns []models.Column) {
+// EstimateColumns returns the numbers of estimates.csv.
+func EstimateColumns(estimates []models.Estimate, bayesian bool) (columns []models.Column) {
 	for _, field := range estimateFields {
 		if bayesian && field.bayesian || !bayesian && field.optimised {
 			column := models.Column{Name: field.name}
@@ -94,7 +88,7 @@ func estimateColumns(estimates []models.Estimate, bayesian bool) (columns []mode
 	return columns
 }
 
-// estimatesFrom undoes estimateColumns, with NaN in the fields that have no column.
+// estimatesFrom undoes EstimateColumns, with NaN in the fields that have no column.
 func estimatesFrom(parameters []string, columns []models.Column) (estimates []models.Estimate) {
 	for i, parameter := range parameters {
 		estimate := models.Estimate{Parameter: parameter}
