@@ -65,8 +65,14 @@ func TestTranslogAgainstTheTextbookFormula(t *testing.T) {
 func leastSquares(t *testing.T, data config.Data, spec config.Model) *Fit {
 	t.Helper()
 	sample := must(prepare.Sample(data, spec))
-	fit := &Fit{Spec: spec, Sample: sample, Layout: layoutOf(sample, familyNames("beta", sample.Frontier)), Result: &models.Result{}}
-	for j, value := range regress.LeastSquares(sample.Outcome.Values, sample.Frontier.Columns(), nil).Coefficients {
+	fit := leastSquaresOf(sample, sample.Outcome.Values)
+	fit.Spec = spec
+	return fit
+}
+
+func leastSquaresOf(sample *models.Sample, outcome []float64) *Fit {
+	fit := &Fit{Sample: sample, Layout: layoutOf(sample, familyNames("beta", sample.Frontier)), Result: &models.Result{}}
+	for j, value := range regress.LeastSquares(outcome, sample.Frontier.Columns(), nil).Coefficients {
 		fit.Result.Estimates = append(fit.Result.Estimates, models.Estimate{Parameter: "beta[" + sample.Frontier[j].Name + "]", Estimate: value})
 	}
 	return fit

@@ -82,12 +82,20 @@ func (f *Fit) frontierPlaces() []int {
 	return f.Layout.Places(f.Layout.Find(models.Frontier))[:len(f.Sample.Frontier)]
 }
 
+// column returns one of efficiency.csv, or nil.
+func (f *Fit) column(name string) []float64 {
+	for _, column := range f.Result.Efficiency {
+		if column.Name == name && len(column.Values) == f.Sample.Rows() {
+			return column.Values
+		}
+	}
+	return nil
+}
+
 // efficiency returns each row's, as exported.
 func (f *Fit) efficiency() ([]float64, error) {
-	for _, column := range f.Result.Efficiency {
-		if column.Name == "efficiency" && len(column.Values) == f.Sample.Rows() {
-			return column.Values, nil
-		}
+	if values := f.column("efficiency"); values != nil {
+		return values, nil
 	}
 	return nil, errors.New("the fit has no efficiencies")
 }

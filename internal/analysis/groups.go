@@ -56,6 +56,11 @@ func (f *Fit) LatentDraws() int {
 
 // eachGroupMean visits the groups' mean efficiency in each latent draw.
 func (f *Fit) eachGroupMean(group []int, count int, visit func(means []float64)) error {
+	return f.eachEfficiency(group, count, func(_ models.Latent, _, means []float64) { visit(means) })
+}
+
+// eachEfficiency visits each latent draw, with the efficiency of its rows and their groups.
+func (f *Fit) eachEfficiency(group []int, count int, visit func(latent models.Latent, byRow, means []float64)) error {
 	if f.LatentDraws() == 0 {
 		return nil
 	}
@@ -82,7 +87,7 @@ func (f *Fit) eachGroupMean(group []int, count int, visit func(means []float64))
 		for g, size := range sizes {
 			means[g] /= size
 		}
-		visit(means)
+		visit(latent, byRow, means)
 		return nil
 	})
 }

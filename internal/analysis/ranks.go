@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/bsfa-go/bsfa/internal/numeric/rank"
+	"github.com/bsfa-go/bsfa/models"
 )
 
 // A Firm is one firm's standing, by its mean efficiency over its rows. Without
@@ -19,7 +20,10 @@ type Firm struct {
 }
 
 // Firms returns each firm's standing, in the order of Sample.FirmIDs.
-func (f *Fit) Firms() ([]Firm, error) {
+func (f *Fit) Firms() ([]Firm, error) { return f.firms(func(models.Latent, []float64, []float64) {}) }
+
+// firms shows also each draw that it reads.
+func (f *Fit) firms(also func(latent models.Latent, byRow, byFirm []float64)) ([]Firm, error) {
 	efficiency, err := f.efficiency()
 	if err != nil {
 		return nil, err
@@ -27,7 +31,8 @@ func (f *Fit) Firms() ([]Firm, error) {
 	count, draws := f.Sample.Firms(), f.LatentDraws()
 	levels, places := newSpreads(count, draws), newSpreads(count, draws)
 	ranker, best, tenth := new(rank.Ranker), make([]float64, count), float64((count+9)/10)
-	err = f.eachGroupMean(f.Sample.Firm, count, func(means []float64) {
+	err = f.eachEfficiency(f.Sample.Firm, count, func(latent models.Latent, byRow, means []float64) {
+		also(latent, byRow, means)
 		levels.add(means)
 		ranks := ranker.Best(means)
 		places.add(ranks)

@@ -43,9 +43,6 @@ func (f *Function) points(count int, choose func([]float64) []float64) *Points {
 	return p
 }
 
-// Values returns those of a variable of Scale or Trend, or nil for a numeraire that no term holds.
-func (p *Points) Values(v Variable) []float64 { return p.equation.Values[v.Name] }
-
 // A Map takes beta to a derivative of F at each of some Points. It is affine, and safe for concurrent use.
 type Map struct {
 	offset   float64

@@ -222,3 +222,25 @@ func (f *Function) SlopePolynomials(names []string) (offset float64, byTerm []ma
 	}
 	return v.offset, byTerm
 }
+
+// Values returns a variable's in every row. Those of a numeraire that was divided out by hand are nil.
+func (f *Function) Values(v Variable) []float64 { return f.frontier.Values[v.Name] }
+
+// Radial returns the logs of what inefficiency scales: the output, the cost, or a distance
+// function's inputs or outputs. It is nil where the outcome is not known to be one such log.
+func (f *Function) Radial() (logs []models.Input) {
+	var names []string
+	switch parts := f.outcomeParts(); {
+	case f.sample.Distance != nil && f.SavesInputs():
+		names = f.sample.Roles.Inputs
+	case f.sample.Distance != nil:
+		names = f.sample.Roles.Outputs
+	case len(parts) > 0 && parts[0].Weight == 1 && (LooksLogged(parts[0].Input) || !f.Guessed) &&
+		!slices.ContainsFunc(parts[1:], func(part models.Part) bool { return part.Weight > 0 }):
+		return []models.Input{{Name: parts[0].Input, Values: terms.New(f.sample, models.Design{f.sample.Outcome}).Values[parts[0].Input]}}
+	}
+	for _, name := range names {
+		logs = append(logs, models.Input{Name: name, Values: f.frontier.Values[name]})
+	}
+	return logs
+}

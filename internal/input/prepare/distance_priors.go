@@ -1,10 +1,11 @@
 package prepare
 
 // This file keeps a distance function's posterior the same under any numeraire. A change
-// of numeraire maps beta, pi and the ratios' errors linearly, and independent priors would not follow it.
+// of numeraire maps beta, pi, eta and the ratios' errors linearly, and independent priors would not follow it.
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -38,20 +39,46 @@ func (m *Model) priorsForAnyNumeraire() error {
 	if given.Pi == nil && isNormal(defaults.Pi) {
 		given.Pi = vagueFit(s.Endogenous, s.Exogenous)
 	}
-	if given.Cov == nil && defaults.Cov != nil && len(s.Endogenous) > 1 {
-		_, errors := leastSquares(s.Endogenous, regress.NewBasis(s.Exogenous.Columns()))
-		// The reduced forms' errors come last. They keep their variances, and gain least squares' correlations.
-		scale := defaults.Cov.Matrix()
-		first := len(scale) - len(errors)
-		for a := range errors {
-			for b := range a {
-				scale[first+a][first+b] = errors[a][b] * math.Sqrt(scale[first+a][first+a]/errors[a][a]*scale[first+b][first+b]/errors[b][b])
-				scale[first+b][first+a] = scale[first+a][first+b]
-			}
-		}
-		given.Cov = &priors.InverseWishart{DF: defaults.Cov.DF, Scale: scale}
+	if len(s.Endogenous) < 2 {
+		return nil
+	}
+	_, errors := leastSquares(weighted(s, s.Endogenous), regress.NewBasis(weighted(s, s.Exogenous).Columns()))
+	covariance, precision := mat.NewDense(len(errors), len(errors), slices.Concat(errors...)), new(mat.Dense)
+	if given.Cov == nil && defaults.Cov != nil {
+		given.Cov = &priors.InverseWishart{DF: defaults.Cov.DF, Scale: correlated(defaults.Cov.Matrix(), covariance)}
+	}
+	// The noise is eta times the errors, so eta follows their precision.
+	if given.Eta == nil && isNormal(defaults.Eta) && precision.Inverse(covariance) == nil {
+		variances := priors.InverseWishart{Diagonal: defaults.Eta.Variance}.Matrix()
+		given.Eta = &priors.Normal{Mean: defaults.Eta.Mean, Covariance: correlated(variances, precision), Centred: defaults.Eta.Centred}
 	}
 	return nil
+}
+
+// correlated gives the last rows of a diagonal matrix, which are those of the reduced forms, the correlations of another.
+func correlated(diagonal [][]float64, other *mat.Dense) [][]float64 {
+	size, _ := other.Dims()
+	first := len(diagonal) - size
+	for a := range size {
+		for b := range a {
+			i, j := first+a, first+b
+			diagonal[i][j] = other.At(a, b) * math.Sqrt(diagonal[i][i]/other.At(a, a)*diagonal[j][j]/other.At(b, b))
+			diagonal[j][i] = diagonal[i][j]
+		}
+	}
+	return diagonal
+}
+
+// weighted returns the terms times the roots of the rows' weights.
+func weighted(s *models.Sample, design models.Design) models.Design {
+	design = slices.Clone(design)
+	for j := 0; s.Weights != nil && j < len(design); j++ {
+		design[j].Values = slices.Clone(design[j].Values)
+		for row, weight := range s.Weights {
+			design[j].Values[row] *= math.Sqrt(weight)
+		}
+	}
+	return design
 }
 
 // leastSquares returns the coefficients, one equation after another, and the covariance of the residuals.

@@ -3,6 +3,7 @@ package prepare
 import (
 	"slices"
 
+	"github.com/bsfa-go/bsfa/internal/inference/terms"
 	"github.com/bsfa-go/bsfa/internal/input/formula"
 )
 
@@ -27,11 +28,18 @@ func (a *assembly) warnOfSharedColumns(chosen []formula.Term) {
 		}
 	}
 	for _, term := range a.structural {
+		// A variable of several columns, such as log(a+b), may have a term of its own too.
+		var inOwnTerms []formula.Use
+		for _, other := range chosen {
+			if variables := terms.Variables(other.Term); len(variables) == 1 && slices.Contains(terms.Variables(term.Term), variables[0]) {
+				inOwnTerms = append(inOwnTerms, other.Uses...)
+			}
+		}
 		for _, use := range term.Uses {
 			isEndogenous := slices.ContainsFunc(a.endogenous, func(v variable) bool {
 				return slices.ContainsFunc(v.Uses, func(own formula.Use) bool { return own.Column == use.Column })
 			})
-			if term.Endogenous && !isEndogenous && !reads(alone, use) {
+			if term.Endogenous && !isEndogenous && !reads(alone, use) && !reads(inOwnTerms, use) {
 				a.warn("exogenous_left_out", "%s is part of the endogenous term %s, but has no term of its own in the reduced forms; "+
 					"if it is exogenous, add it to instruments, in logs if it is so here", use.Column, term.Name)
 				alone = append(alone, use)

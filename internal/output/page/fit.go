@@ -3,6 +3,7 @@ package page
 import (
 	"context"
 	"fmt"
+	"iter"
 	"slices"
 	"strings"
 
@@ -22,9 +23,13 @@ type fit struct {
 	*compare.Entry
 	technology *analysis.Technology
 	regularity *analysis.Regularity
-	effects    []analysis.Effect
-	curves     []analysis.Curve
-	firms      []analysis.Firm
+	// technologyByRow works its figures out as they are written, so that they are never all in memory.
+	technologyByRow iter.Seq[[]models.Column]
+	productivity    *analysis.Productivity
+	standings       *analysis.Standings
+	effects         []analysis.Effect
+	curves          []analysis.Curve
+	firms           []analysis.Firm
 	// noDraws says why an ML fit's firms and groups have no intervals from draws.
 	noDraws      error
 	restrictions []analysis.Hypothesis
@@ -57,6 +62,8 @@ func analyse(ctx context.Context, run *compare.Run, entry *compare.Entry, thread
 	}
 	try("elasticities", func() (err error) { f.technology, err = a.Technology(); return err })
 	try("check of theory", func() (err error) { f.regularity, err = a.Regularity(); return err })
+	try("technology by row", func() (err error) { f.technologyByRow, err = a.TechnologyByRow(); return err })
+	try("productivity growth", func() (err error) { f.productivity, err = a.Productivity(); return err })
 	try("plot of the inefficiency equation", func() (err error) { f.curves, err = a.InefficiencyCurves(); return err })
 	try("summary of the restrictions", func() (err error) { f.restrictions, err = a.Restrictions(); return err })
 	if !hasDraws {
@@ -81,13 +88,25 @@ func analyse(ctx context.Context, run *compare.Run, entry *compare.Entry, thread
 func (f *fit) gatherEvidence(run *compare.Run) {
 	a := f.Analysis
 	if f.Column(compare.DefaultPredictor) != nil {
-		run.Try(f.Name, "ranking of firms", func() (err error) { f.firms, err = a.Firms(); return err })
+		run.Try(f.Name, "ranking of firms", f.rankFirms)
 	}
 	if len(f.Result.Estimates) == 0 || f.Bayesian && a.Draws == nil {
 		return
 	}
 	run.Try(f.Name, "summary of the Mundlak slopes", func() (err error) { f.mundlak, err = a.MundlakSlopes(); return err })
 	run.Try(f.Name, "summary of the correlations", func() (err error) { f.ties, err = a.TieTails(); return err })
+}
+
+func (f *fit) rankFirms() error {
+	var components []models.Component
+	if model, isWhole := f.Described.(models.Model); isWhole {
+		components = model.Components()
+	}
+	standings, err := f.Analysis.Standings(components)
+	if err == nil {
+		f.standings, f.firms = standings, standings.Firms
+	}
+	return err
 }
 
 // borrowIntervals gives each firm its rows' interval, where it has none from
@@ -154,11 +173,14 @@ func (f *fit) section(run *compare.Run, panels int) *section {
 	s.table(f.effectTable())
 	s.figure(f.curveFigure())
 
+	f.addProductivity(s)
+
 	s.heading("Who is efficient")
 	for _, ranking := range f.rankingFigures() {
 		s.figure(ranking)
 	}
 	s.foldedTable(f.firmTable())
+	s.foldedTable(f.standingsTable())
 
 	var chains chainFigures
 	if f.Analysis.Draws != nil {

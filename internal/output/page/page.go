@@ -36,6 +36,7 @@ type Page struct {
 
 	folder   *store.Folder
 	document document
+	sheets   []report.File
 }
 
 // New analyses the models of a run of one folder. It writes nothing.
@@ -74,6 +75,7 @@ func New(ctx context.Context, run *compare.Run, options Options) (*Page, error) 
 	}
 	for _, f := range fits {
 		d.Sections = append(d.Sections, f.section(run, panelsEach(fits)))
+		p.sheets = append(p.sheets, f.sheets()...)
 		p.Warnings.Add(f.Name, f.warnings()...)
 	}
 	reproduction, err := reproductionSection(p.folder, fits)

@@ -40,7 +40,10 @@ func (p *Page) Save() (string, error) {
 			}
 		}
 	}
-	if err := replaceFiles(p.folder.Path(tablesDir), report.Files(tables)); err != nil {
+	files := slices.DeleteFunc(report.Files(tables), func(file report.File) bool {
+		return slices.ContainsFunc(p.sheets, func(sheet report.File) bool { return sheet.Name == file.Name })
+	})
+	if err := replaceFiles(p.folder.Path(tablesDir), append(files, p.sheets...)); err != nil {
 		return "", err
 	}
 	if err := replaceFiles(p.folder.Path(plotsDir), plots); err != nil {

@@ -73,7 +73,7 @@ func (f *fit) warnOfTheory(warn func(code, format string, args ...any)) {
 	failed := func(curvature bool) string {
 		var texts []string
 		for _, c := range r.Conditions {
-			if c.Curvature == curvature && c.Fails > 0 {
+			if c.Curvature == curvature && c.Fails >= 0.001 {
 				texts = append(texts, "not "+c.Text+" in "+report.Percent(c.Fails).Text)
 			}
 		}

@@ -32,7 +32,10 @@ func textColumn(name string, label func(row int) string) labelColumn {
 	return labelColumn{name, func(line []byte, row int) []byte { return appendText(line, label(row)) }}
 }
 
-func (s sheet) write(w io.Writer, converged bool) error {
+func (s sheet) write(w io.Writer, converged bool) error { return s.writeFrom(w, 0, converged) }
+
+// writeFrom takes the columns for a piece of the file that starts at a row. Only the first has the header.
+func (s sheet) writeFrom(w io.Writer, first int, converged bool) error {
 	var text []byte
 	for _, label := range s.labels {
 		text = append(appendText(text, label.name), ',')
@@ -43,12 +46,14 @@ func (s sheet) write(w io.Writer, converged bool) error {
 		}
 		text = append(appendText(text, column.Name), ',')
 	}
-	text = append(text, "converged\n"...)
+	if text = append(text, "converged\n"...); first > 0 {
+		text = text[:0]
+	}
 	ending := strconv.FormatBool(converged) + "\n"
 	cells := make([]lastCell, len(s.columns))
 	for row := range s.rows {
 		for _, label := range s.labels {
-			text = append(label.appendCell(text, row), ',')
+			text = append(label.appendCell(text, first+row), ',')
 		}
 		for j, column := range s.columns {
 			text = append(append(text, cells[j].format(column.Values[row])...), ',')

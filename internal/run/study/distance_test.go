@@ -134,17 +134,27 @@ func TestAnOutputDistanceFunctionIsTheProductionFrontierByHand(t *testing.T) {
 // matching points, since the likelihood is the same there and the map between them is linear.
 func TestThePriorsOfADistanceFunctionAreTheSameUnderAnyNumeraire(t *testing.T) {
 	data := farms(200)
-	for _, beta := range []*priors.Normal{nil, {Mean: []float64{0.2}, Variance: []float64{0.5}}} {
+	given := &priors.Normal{Mean: []float64{0.2}, Variance: []float64{0.5}}
+	for _, c := range []struct {
+		kind string
+		beta *priors.Normal
+	}{{"full", nil}, {"full", given}, {"pooled", given}} {
 		var sides []*prepare.Model
 		for _, spell := range []*strings.Replacer{strings.NewReplacer(), twins} {
-			spec := distanceSpec("full", "input-distance", spell, "log(a) log(b) log(c)")
-			spec.Frontier, spec.Priors.Beta = spell.Replace("~ translog(log(a), log(b), log(c), centre = true) + log(y) + log(q)"), beta
+			spec := distanceSpec(c.kind, "input-distance", spell, "log(a) log(b) log(c)")
+			spec.Frontier, spec.Priors.Beta = spell.Replace("~ translog(log(a), log(b), log(c), centre = true) + log(y) + log(q)"), c.beta
 			sides = append(sides, prepared(t, data, spec))
 		}
 		rng := rand.New(rand.NewPCG(1, 2))
 		var gaps []float64
 		for range 4 {
 			draw := sides[0].Bayesian.DrawPrior(rng)
+			for j := range draw {
+				// A flat prior has no draw, and no density to compare.
+				if math.IsNaN(draw[j]) {
+					draw[j] = 0
+				}
+			}
 			gap := 0.0
 			for _, density := range sides[0].Bayesian.LogPrior(draw) {
 				gap += density.Value
@@ -153,7 +163,7 @@ func TestThePriorsOfADistanceFunctionAreTheSameUnderAnyNumeraire(t *testing.T) {
 				gap -= density.Value
 			}
 			if gaps = append(gaps, gap); !(math.Abs(gap-gaps[0]) < 1e-6) {
-				t.Errorf("with the prior %v the log densities differ by %v", beta, gaps)
+				t.Errorf("%v: the log densities differ by %v", c, gaps)
 			}
 		}
 	}
@@ -174,8 +184,15 @@ func underTwins(from, to *prepare.Model, draw []float64) []float64 {
 	for j := range size {
 		other[pi+j], other[pi+size+j] = draw[pi+size+j]-draw[pi+j], -draw[pi+j]
 	}
+	if block := layout.Named("eta"); block >= 0 {
+		eta := layout.Start(block)
+		other[eta], other[eta+1] = draw[eta+1], -draw[eta]-draw[eta+1]
+	}
 	block := layout.Named("cov")
 	cov, change := layout[block].Matrix(draw[layout.Start(block):]), [][]float64{{1, 0, 0, 0}, {0, 1, 0, 0}, {0, 0, -1, 1}, {0, 0, -1, 0}}
+	if len(cov) == 2 {
+		change = [][]float64{change[2][2:], change[3][2:]}
+	}
 	for j, element := range layout[block].Elements {
 		other[layout.Start(block)+j] = 0
 		for a := range cov {

@@ -50,7 +50,11 @@ func join(scale, point string) string { return strings.Trim(scale+", "+point, ",
 
 // Frontier returns beta.
 func Frontier(sample *models.Sample) models.Block {
-	return Coefficients("beta", "moves "+sample.Outcome.Name, models.Frontier, sample.Frontier, sample.Outcome.Name)
+	outcome := sample.Outcome.Name
+	if sample.Distance != nil {
+		outcome = "ln " + strings.ReplaceAll(sample.Type(), "-", " ")
+	}
+	return Coefficients("beta", "moves "+outcome, models.Frontier, sample.Frontier, outcome)
 }
 
 // ReducedForms returns pi, one reduced form after another.
