@@ -73,6 +73,8 @@ func TestEveryModelKeepsTheContract(t *testing.T) {
 		{"ml-pooled", withMean(withNoise(contractSample(2, true))), 20, built(ml.Pooled, ml.Options{Distribution: "truncated-normal"})},
 		{"ml-pooled, exponential", contractSample(0, false), 20, built(ml.Pooled, ml.Options{Distribution: "exponential"})},
 		{"ml-panel", withNoise(contractSample(1, false)), 20, built(ml.Panel, ml.Options{Distribution: "truncated-normal", TimeDecay: true})},
+		{"ml-pooled, gamma", contractSample(1, true), 4, built(ml.Pooled, ml.Options{Distribution: "gamma"})},
+		{"ml-panel, student-t", withNoise(contractSample(0, false)), 4, built(ml.Panel, ml.Options{Distribution: "weibull", NoiseDistribution: "student-t"})},
 		{"gmm", contractSample(1, true), 20, built(ml.GMM, ml.Options{})},
 		{"ml-spatial", contractSample(1, true), 30, built(spatial.New, spatial.Options{Neighbours: near, LagRegressors: []string{"x", "q0"}})},
 		{"ml-spatial, no rho", contractSample(0, false), 20, built(spatial.New, spatial.Options{Neighbours: near, LagRegressors: []string{"x"}, NoOutcomeLag: true})},

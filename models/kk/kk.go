@@ -15,8 +15,10 @@ import (
 
 // Options are the config keys of the same names. A zero field takes its default.
 type Options struct {
-	// Distribution is "half-normal", "exponential" or "truncated-normal".
+	// Distribution is "half-normal", "exponential", "truncated-normal", "gamma", "weibull", "lognormal" or "rayleigh".
 	Distribution string
+	// NoiseDistribution is "normal" or "student-t".
+	NoiseDistribution string
 	// Scaling makes a truncated normal's mean move in proportion to sigma_u. A panel's always does.
 	Scaling bool
 	// TimeDecay lets a panel's inefficiency change at one rate, as in Battese and Coelli (1992).
@@ -51,6 +53,7 @@ func newModel(sample *models.Sample, o Options, isPanel bool) (models.Bayesian, 
 	}
 	model, err := frontier.New(sample, frontier.Spec{
 		Bayesian: true, Panel: isPanel, Distribution: frontier.Distribution(o.Distribution),
+		NoiseDistribution: o.NoiseDistribution, AnyLaw: true,
 		Scaling: o.Scaling, TimeDecay: o.TimeDecay, DecayFrom: o.DecayFrom,
 	})
 	if err != nil {

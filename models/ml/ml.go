@@ -11,8 +11,10 @@ import (
 
 // Options are the config keys of the same names. A zero field takes its default.
 type Options struct {
-	// Distribution is "half-normal", "exponential" or "truncated-normal".
+	// Distribution is "half-normal", "exponential", "truncated-normal", "gamma", "weibull", "lognormal" or "rayleigh".
 	Distribution string
+	// NoiseDistribution is "normal" or "student-t".
+	NoiseDistribution string
 	// Scaling makes a truncated normal's mean move in proportion to sigma_u. A panel's always does.
 	Scaling bool
 	// TimeDecay lets a panel's inefficiency change at one rate, as in Battese and Coelli (1992).
@@ -68,6 +70,7 @@ func Diagnose(sample *models.Sample) (models.Findings, error) { return checks.Sa
 func (o Options) spec() frontier.Spec {
 	return frontier.Spec{
 		Distribution: frontier.Distribution(o.Distribution), Scaling: o.Scaling, TimeDecay: o.TimeDecay, DecayFrom: o.DecayFrom,
+		NoiseDistribution: o.NoiseDistribution, AnyLaw: true,
 		Options: maximise.Options{
 			Method: maximise.Method(o.Method), SE: maximise.SE(o.SE), WeightType: maximise.WeightType(o.WeightType),
 			Replicates: o.Replicates, Seed: o.Seed, Name: o.Name,

@@ -34,8 +34,21 @@ func outliers(sample *models.Sample, residuals []float64) []models.Warning {
 	}
 	numbers := fileRows(sample, rows)
 	return []models.Warning{warn("outliers", "in %s the outcome is off by a factor of up to %s from what the frontier's terms give, far beyond any other row. "+
-		"A frontier reads that as inefficiency or as noise, and either moves every firm's efficiency. Look for a slip of units or typing there; %s",
-		labels.Numbered(numbers, len(numbers)), factor(farthest), leaveOut(numbers))}
+		"%s Look for a slip of units or typing there; %s",
+		labels.Numbered(numbers, len(numbers)), factor(farthest), harm, leaveOut(numbers))}
+}
+
+const harm = "A frontier reads that as inefficiency or as noise, and either moves every firm's efficiency."
+
+// OfferStudent rewords the warning of outlying outcomes for a model that can have Student-t noise, or has it.
+func OfferStudent(warnings []models.Warning, hasIt bool) {
+	with := harm + ` To keep such rows and discount them, set noise_distribution = "student-t".`
+	if hasIt {
+		with = "Student-t noise discounts such rows, but their own efficiencies say little."
+	}
+	for i := range warnings {
+		warnings[i].Message = strings.Replace(warnings[i].Message, harm, with, 1)
+	}
 }
 
 func factor(logRatio float64) string {

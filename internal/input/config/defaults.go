@@ -101,6 +101,10 @@ func applies(key string, setting func(key string) string) bool {
 		return setting("distribution") == "truncated-normal"
 	case "permanent":
 		return setting("firm_effects") != "fixed"
+	case "shape":
+		return slices.Contains([]string{"gamma", "weibull", "lognormal"}, setting("distribution"))
+	case "noise_df":
+		return setting("noise_distribution") == "student-t"
 	case "cluster":
 		return setting("se") != "hessian" && setting("se") != "robust"
 	default:

@@ -2,11 +2,13 @@ package config
 
 // Likelihood holds the keys of the kinds that are fitted by optimisation.
 type Likelihood struct {
-	Distribution string `choices:"half-normal,exponential,truncated-normal" toml:"distribution"`
-	Scaling      bool   `toml:"scaling"`
-	TimeDecay    bool   `toml:"time_decay"`
-	DecayFrom    string `choices:"sample,firm" toml:"decay_from"`
-	Method       string `choices:"joint,two-step"                           toml:"method"`
+	Distribution      string `choices:"half-normal,exponential,truncated-normal,gamma,weibull,lognormal,rayleigh" toml:"distribution"`
+	NoiseDistribution string `choices:"normal,student-t" toml:"noise_distribution"`
+
+	Scaling   bool   `toml:"scaling"`
+	TimeDecay bool   `toml:"time_decay"`
+	DecayFrom string `choices:"sample,firm" toml:"decay_from"`
+	Method    string `choices:"joint,two-step"                           toml:"method"`
 
 	SE         string `choices:"hessian,robust,cluster,bootstrap,murphy-topel-hessian" toml:"se"`
 	Replicates int    `max:"100000"                                                    min:"20" toml:"replicates"`

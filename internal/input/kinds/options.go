@@ -24,7 +24,7 @@ func classicalBayesian(build func(*models.Sample, kk.Options) (models.Bayesian, 
 	return func(spec config.Model, sample *models.Sample) (models.Bayesian, error) {
 		return build(sample, kk.Options{
 			Distribution: spec.Distribution, Scaling: spec.Scaling, TimeDecay: spec.TimeDecay, DecayFrom: spec.DecayFrom,
-			WeightType: spec.WeightType, Priors: spec.Priors,
+			NoiseDistribution: spec.NoiseDistribution, WeightType: spec.WeightType, Priors: spec.Priors,
 		})
 	}
 }
@@ -33,7 +33,8 @@ func estimator(build func(*models.Sample, ml.Options) (models.Estimator, error))
 	return func(spec config.Model, sample *models.Sample) (models.Estimator, error) {
 		return build(sample, ml.Options{
 			Distribution: spec.Distribution, Scaling: spec.Scaling, TimeDecay: spec.TimeDecay, DecayFrom: spec.DecayFrom, Method: spec.Method,
-			SE: spec.SE, Replicates: spec.Replicates, Seed: spec.Seed, Name: spec.Name, WeightType: spec.WeightType,
+			NoiseDistribution: spec.NoiseDistribution,
+			SE:                spec.SE, Replicates: spec.Replicates, Seed: spec.Seed, Name: spec.Name, WeightType: spec.WeightType,
 			Restrictions: spec.Restrictions, Start: spec.Start, MaxIterations: spec.MaxIterations,
 		})
 	}

@@ -22,6 +22,7 @@ const (
 	panelPriors  = sharedPriors + "noise_precision lambda lambda_precision "
 
 	classicalPriors = "beta ln_sigma_u2 mu ln_sigma_v2 eta pi cov median_efficiency "
+	lawPriors       = "shape noise_df "
 )
 
 var table = []Kind{
@@ -37,17 +38,17 @@ var table = []Kind{
 		keys: transformed + reduced + sampled + "exogenous uncorrelated", priors: sharedPriors + "pi cov", Bayesian: newFull,
 	}, {
 		Name: "pooled", Twin: "ml-pooled", Title: "Bayesian pooled frontier",
-		keys: classical + reduced + weighted + "scaling inefficiency_mean", priors: classicalPriors, Bayesian: classicalBayesian(kk.Pooled),
+		keys: classical + reduced + weighted + "noise_distribution scaling inefficiency_mean", priors: classicalPriors + lawPriors, Bayesian: classicalBayesian(kk.Pooled),
 	}, {
 		Name: "panel", Twin: "ml-panel", Title: "Bayesian panel frontier",
-		keys: classical + reduced + weighted + "scaling time_decay decay_from", priors: classicalPriors + "time_decay ", Bayesian: classicalBayesian(kk.Panel),
+		keys: classical + reduced + weighted + "noise_distribution scaling time_decay decay_from", priors: classicalPriors + lawPriors + "time_decay ", Bayesian: classicalBayesian(kk.Panel),
 	}, {
 		Name: "ml-pooled", Twin: "pooled", Title: "Pooled frontier by maximum likelihood",
-		keys: classical + reduced + searched + inferred + weighted + "scaling method inefficiency_mean", Estimator: estimator(ml.Pooled),
+		keys: classical + reduced + searched + inferred + weighted + "noise_distribution scaling method inefficiency_mean", Estimator: estimator(ml.Pooled),
 		ForSection: "the classic half-normal frontier, by maximum likelihood",
 	}, {
 		Name: "ml-panel", Twin: "panel", Title: "Panel frontier by maximum likelihood",
-		keys: classical + reduced + searched + inferred + weighted + "scaling method time_decay decay_from", Estimator: estimator(ml.Panel),
+		keys: classical + reduced + searched + inferred + weighted + "noise_distribution scaling method time_decay decay_from", Estimator: estimator(ml.Panel),
 		ForPanel: "Pitt and Lee's frontier, by maximum likelihood",
 	}, {
 		Name: "gmm", Title: "Tran-Tsionas frontier by GMM",

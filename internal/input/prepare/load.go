@@ -166,6 +166,9 @@ func (m *Model) build() error {
 		sample = m.counted(fitted)
 	}
 	m.Findings.Add(checks.Findings(sample, compressed, checks.LevelsOf(m.Description)))
+	if slices.Contains(m.Kind.Schema().Keys, "noise_distribution") {
+		checks.OfferStudent(m.Findings.Warnings, m.Spec.NoiseDistribution == "student-t")
+	}
 	if model, ok := m.Description.(interface{ Findings() models.Findings }); ok {
 		m.Preview = model.Findings()
 	}

@@ -40,7 +40,8 @@ func (p *Process) TruthFor(spec config.Model) map[string]float64 {
 	otherInstruments := !sameTerms(drawing.Instruments, spec.Instruments) && len(spec.Endogenous) > 0
 	otherErrors := otherInstruments || !sameTerms(drawing.Endogenous, spec.Endogenous)
 	otherTransform := cmp.Or(drawing.Transform, "log") != cmp.Or(spec.Transform, "log") || drawing.Power != spec.Power
-	otherLaw := otherTransform || (drawing.Distribution == "exponential") != (spec.Distribution == "exponential")
+	otherLaw := otherTransform || scaleOf(drawing.Distribution) != scaleOf(spec.Distribution)
+	otherNoise := cmp.Or(drawing.NoiseDistribution, "normal") != cmp.Or(spec.NoiseDistribution, "normal")
 	// onItsScale marks the covariances, and so the correlations, that are on the scale of the transform.
 	onItsScale := map[[2]int]bool{}
 	for _, block := range p.truth.layout {
@@ -49,7 +50,7 @@ func (p *Process) TruthFor(spec config.Model) map[string]float64 {
 			var unlike bool
 			switch place, hasScale := [2]int{element.Row, element.Column}, element.Quantity.Scale != ""; block.Role {
 			case models.Noise, models.Endogeneity:
-				unlike = otherErrors
+				unlike = otherErrors || otherNoise && block.Role == models.Noise
 			case models.ReducedForm:
 				unlike = otherInstruments
 			case models.Errors:
@@ -65,6 +66,14 @@ func (p *Process) TruthFor(spec config.Model) map[string]float64 {
 		}
 	}
 	return values
+}
+
+// scaleOf names the law whose scale a distribution shares: the half-normal is a truncated normal.
+func scaleOf(distribution string) string {
+	if distribution == "" || distribution == "truncated-normal" {
+		return "half-normal"
+	}
+	return distribution
 }
 
 func sameTerms(a, b []string) bool {

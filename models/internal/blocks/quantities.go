@@ -3,6 +3,7 @@ package blocks
 import (
 	"fmt"
 	"math"
+	"strings"
 
 	"github.com/bsfa-go/bsfa/internal/numeric/transform"
 	"github.com/bsfa-go/bsfa/models"
@@ -54,4 +55,16 @@ func Gamma(design models.Design, h transform.Transform) models.Block {
 		MovesLogU(block, nil)
 	}
 	return block
+}
+
+// NoiseDF returns the degrees of freedom of Student-t noise, and makes the block of
+// that noise's variance one of its squared scale.
+func NoiseDF(variance *models.Block) models.Block {
+	variance.Meaning = strings.Replace(variance.Meaning, "variance", "squared scale", 1)
+	for j := range variance.Elements {
+		q := &variance.Elements[j].Quantity
+		q.Name, q.Scale = strings.Replace(q.Name, "noise_sd", "noise_scale", 1), join(q.Scale, "student-t")
+		q.Note = strings.Replace(q.Note, "noise_sd", "noise_scale", 1)
+	}
+	return Scalar("noise_df", "is Student's degrees of freedom, few where outliers are many", models.Noise, models.Positive)
 }

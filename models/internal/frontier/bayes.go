@@ -9,6 +9,7 @@ import (
 	"github.com/bsfa-go/bsfa/internal/numeric/special"
 	"github.com/bsfa-go/bsfa/internal/numeric/variate"
 	"github.com/bsfa-go/bsfa/models/internal/bayes"
+	"github.com/bsfa-go/bsfa/models/internal/quadrature"
 	"github.com/bsfa-go/bsfa/priors"
 )
 
@@ -24,18 +25,21 @@ func (m *Model) Posterior(given priors.Set) (bayes.Problem, error) {
 		Model: m, Defaults: m.defaultPriors(bayes.MedianInefficiency(given)),
 		Target: func(inUse priors.Set) bayes.Target { return shared().newTarget(inUse) },
 		Inefficiency: func(rng *rand.Rand, parameters []float64, row int) (_, transient float64) {
-			return 0, m.drawInefficiency(rng, d.inefficiency.of(parameters), d.mean.of(parameters), row)
+			return 0, m.drawInefficiency(rng, d.inefficiency.of(parameters), d.mean.of(parameters), d.shape.of(parameters), row)
 		},
 		ScaledBy: map[string]string{"eta": "ln_sigma_v2"},
 	}
 	if m.spec.Scaling {
 		p.ScaledBy["mu"] = "ln_sigma_u2"
 	}
+	if m.spec.isStudent() {
+		p.Defaults.NoiseDF, p.Review = quadrature.DFPrior(), m.reviewNoise
+	}
 	return p, nil
 }
 
 // drawInefficiency draws a row's u before its outcome is seen.
-func (m *Model) drawInefficiency(rng *rand.Rand, logScale2, mu []float64, row int) float64 {
+func (m *Model) drawInefficiency(rng *rand.Rand, logScale2, mu, shape []float64, row int) float64 {
 	s, index, k := m.sample, 0.0, 0.0
 	for j, term := range s.Inefficiency {
 		index += logScale2[j] * term.Values[row]
@@ -47,6 +51,8 @@ func (m *Model) drawInefficiency(rng *rand.Rand, logScale2, mu []float64, row in
 	switch {
 	case m.spec.Distribution == Exponential:
 		return sigmaU * rng.ExpFloat64()
+	case !m.spec.Distribution.isClosed():
+		return sigmaU * m.spec.Distribution.drawT(rng, shape)
 	case !m.spec.Scaling:
 		return variate.TruncatedNormal(rng, k, sigmaU, 0, math.Inf(1))
 	case s.Inefficiency.HasConst() && k != 0:
@@ -72,6 +78,7 @@ func (m *Model) defaultPriors(median float64) priors.Set {
 	}
 	logScale := math.Log(median) - m.logMedian(slopes+len(determinants)-1)
 	set.LnSigmaU2 = bayes.LogVariance(s, determinants, 2*logScale)
+	set.Shape = m.spec.Distribution.shapePrior()
 	if m.spec.Distribution == TruncatedNormal {
 		sd := muSD * math.Exp(logScale)
 		set.Mu = bayes.Equation(s, s.InefficiencyMean, 0, sd, sd)
@@ -93,6 +100,9 @@ func (m *Model) logMedian(slopes int) float64 {
 		return middles
 	}
 	sd := bayes.LogScaleSD(slopes)
+	if !m.spec.Distribution.isClosed() {
+		return bayes.LogMedian(sd, m.spec.Distribution.priorLogT())
+	}
 	if m.spec.Distribution != TruncatedNormal {
 		for _, p := range strata(100) {
 			t := Conditional{SigmaU: 1, D: 1}.Quantile(p)

@@ -24,6 +24,7 @@ type coordinates struct {
 
 	// These are at the last position.
 	t                 moments
+	shaped            shapedMoments
 	share, sd         float64
 	rhoSlope, rhoBend float64
 }
@@ -35,6 +36,8 @@ func (c *coordinates) setLaw(x []float64) float64 {
 	switch {
 	case c.distribution == Exponential:
 		c.t = moments{mean: 1, variance: 1}
+	case !c.distribution.isClosed():
+		c.t = c.shaped.at(c.data, x)
 	case c.mean.hasConst:
 		c.t = cutNormal(x[c.mean.first], special.InverseMills(x[c.mean.first]))
 	default:
@@ -101,6 +104,9 @@ func (c *coordinates) pull(gradient, x []float64) {
 	floats.AddScaled(slopes.of(gradient), -gradient[u]/2, slopes.of(x))
 	if t := c.t; c.mean.hasConst {
 		gradient[c.mean.first] += byMean*t.variance/t.mean - (gradient[u]+byMean/2)*t.third/t.variance
+	}
+	if c.shape.hasConst {
+		gradient[c.shape.first] += byMean*c.shaped.meanSlope - (gradient[u]+byMean/2)*c.shaped.varianceSlope
 	}
 	if gradient[u] += byMean / 2; c.sharesVariance() {
 		gradient[v] += gradient[u]

@@ -39,10 +39,19 @@ func (p *blockPass) drawInefficiency(rng *rand.Rand, coefficients, u []float64) 
 	b := p.block
 	for _, span := range p.spans {
 		b.load(span, coefficients)
-		t := b.take(len(b.z))
-		for g, z := range b.z {
-			t[g] = b.d[g] * variate.TruncatedNormal(rng, z, 1, 0, math.Inf(1))
-		}
-		b.store(u, b.product(math.Abs(b.scale), b.byRow(t), b.sigmaU))
+		b.store(u, b.product(math.Abs(b.scale), b.byRow(b.drawT(rng)), b.sigmaU))
 	}
+}
+
+// drawT returns each group's t given the data.
+func (b *block) drawT(rng *rand.Rand) []float64 {
+	t := b.take(b.groupCount())
+	for g := range t {
+		if b.isIntegrated() {
+			t[g] = b.integrals.rule.Draw(rng, b.enter(g))
+		} else {
+			t[g] = b.d[g] * variate.TruncatedNormal(rng, b.z[g], 1, 0, math.Inf(1))
+		}
+	}
+	return t
 }

@@ -17,6 +17,8 @@ type printed struct {
 	// slopes has the estimates' derivatives by each of theta.
 	slopes [][]float64
 	scaled [2]scaledBlock
+	// ofLaws picks shape and noise_df, whose logs are what is linear.
+	ofLaws func([]float64) []float64
 }
 
 // A scaledBlock is an equation whose estimates are multiplied by exp(growth'theta).
@@ -26,12 +28,13 @@ type scaledBlock struct {
 }
 
 func newPrinted(d *data) *printed {
-	p, size := &printed{}, d.precisionAt()
+	p, size := &printed{ofLaws: d.ofLaws}, d.precisionAt()
 	theta := make([]float64, d.size())
 	for _, pair := range d.pairs() {
 		theta[pair.at] = 2 - pair.copies()
 	}
 	base := d.estimates(theta)
+	clear(d.ofLaws(base))
 	baseMu, baseEta := d.factors(theta, base)
 	p.origin, p.scaled = slices.Clone(base[:size]), [2]scaledBlock{{equation: d.mean}, {equation: d.residuals}}
 	for j := range size {
@@ -42,6 +45,7 @@ func newPrinted(d *data) *printed {
 		}
 		theta[j] = step
 		moved := d.estimates(theta)
+		copy(d.ofLaws(moved), d.ofLaws(theta))
 		mu, eta := d.factors(theta, moved)
 		theta[j] = 0
 		p.scaled[0].growth = append(p.scaled[0].growth, math.Log(mu/baseMu)/step)
@@ -73,7 +77,8 @@ func (p *printed) estimates(dst, theta []float64) (logJacobian float64) {
 			logJacobian += float64(len(s.columns)) * logFactor
 		}
 	}
-	return logJacobian
+	vec.Exp(p.ofLaws(dst), p.ofLaws(theta))
+	return logJacobian + vec.Sum(p.ofLaws(theta))
 }
 
 // pull writes the gradient by theta of the log Jacobian plus by'estimates. It overwrites by.
@@ -84,6 +89,9 @@ func (p *printed) pull(gradient, by, theta, estimates []float64) {
 			vec.AddScaled(gradient, float64(len(s.columns))+floats.Dot(s.of(by), s.of(estimates)), s.growth)
 			floats.Scale(math.Exp(vec.Dot(s.growth, theta)), s.of(by))
 		}
+	}
+	for j, estimate := range p.ofLaws(estimates) {
+		p.ofLaws(by)[j] = p.ofLaws(by)[j]*estimate + 1
 	}
 	for j, slopes := range p.slopes {
 		gradient[j] += vec.Dot(slopes, by)

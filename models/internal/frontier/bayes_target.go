@@ -116,7 +116,7 @@ func (t *target) fromSearch(theta []float64) []float64 {
 func (t *target) disperse(rng *rand.Rand, x []float64) {
 	for j, centre := range t.fromSearch(t.starts[rng.IntN(len(t.starts))]) {
 		sd := 3 / math.Sqrt(t.count)
-		if j >= t.inefficiency.first && j < t.noise.end() {
+		if j >= t.inefficiency.first && j < t.tail.end() {
 			sd = 0.3
 		}
 		x[j] = centre + sd*rng.NormFloat64()

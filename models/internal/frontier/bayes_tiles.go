@@ -39,7 +39,7 @@ type tile struct {
 
 // newTiles returns nil unless the noise has one variance and t has no parameter.
 func newTiles(d *data) *tiles {
-	if !d.noise.hasConst || len(d.noise.columns) > 1 || d.distribution != HalfNormal && d.distribution != Exponential {
+	if d.isIntegrated() || !d.noise.hasConst || len(d.noise.columns) > 1 || d.distribution != HalfNormal && d.distribution != Exponential {
 		return nil
 	}
 	t, columns := &tiles{data: d}, [][]float64{d.outcome}

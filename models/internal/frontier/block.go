@@ -16,10 +16,13 @@ type span struct {
 	groups []int
 }
 
-func (d *data) spans() []span {
+func (d *data) spans() []span { return d.spansOf(blockRows) }
+
+// spansOf cuts after so many rows, or at the end of the group there.
+func (d *data) spansOf(rows int) []span {
 	var spans []span
 	for first, group := 0, 0; first < d.rows(); {
-		s := span{first: first, end: min(first+blockRows, d.rows())}
+		s := span{first: first, end: min(first+rows, d.rows())}
 		if d.groups != nil {
 			count, _ := slices.BinarySearch(d.groups[group:], s.end)
 			s.groups, s.end = d.groups[group:group+count+1], d.groups[group+count]
@@ -62,6 +65,8 @@ type block struct {
 	k, signal, d, z, logCDF, mills []float64
 	// priorLogCDF and priorMills are those of k, for the truncated normal.
 	priorLogCDF, priorMills []float64
+
+	integrals integrals
 
 	local  local
 	slopes [indices][]slope
@@ -165,5 +170,9 @@ func (b *block) load(s span, coefficients []float64) {
 	b.logNoise = b.index(b.noise, coefficients)
 	b.precision = b.exp(-1, b.logNoise)
 	b.setScaled(&b.location, coefficients)
-	b.condition()
+	if b.isIntegrated() {
+		b.standardise(coefficients)
+	} else {
+		b.condition()
+	}
 }

@@ -42,6 +42,9 @@ func (o *objective) atBoundary(theta []float64) bool {
 	if o.lag != nil && math.Abs(theta[o.rhoAt()]) > 18 {
 		return true
 	}
+	if o.lawBoundary(theta, stopping).Code != "" {
+		return true
+	}
 	return len(o.inefficiency.columns) > 0 && (e.mostRatio < 1e-6 || e.leastRatio > 1e7 || e.mostK < -40)
 }
 
@@ -73,6 +76,8 @@ func (m *Model) diagnose(o *objective, point *maximise.End) maximise.Boundary {
 	case e.mostRatio < 1e-3 && e.mostK < 3:
 		return warn(maximise.NoInefficiency, "the likelihood is highest with no inefficiency (sigma_u runs to 0); "+
 			"this follows from residuals skewed the wrong way or not at all, so check that type is right.")
+	case o.lawBoundary(point.X, naming).Code != "" && e.leastRatio < 1e4:
+		return o.lawBoundary(point.X, naming)
 	case math.Abs(decay) > runawayDecay:
 		end := "first"
 		if decay < 0 {
@@ -80,7 +85,7 @@ func (m *Model) diagnose(o *objective, point *maximise.End) maximise.Boundary {
 		}
 		return warn(decayRunaway, "time_decay runs to infinity, which leaves inefficiency in the %s period alone; "+
 			"leave time_decay out, or give the frontier a trend or a dummy for that period.", end)
-	case e.leastRatio > 1e4:
+	case e.leastRatio > 1e4 && o.lawBoundary(point.X, stopping).Code == "":
 		return warn(noNoise, "the likelihood is highest with no noise (sigma_v runs to 0), so the frontier is deterministic; "+
 			"this is common in small samples, so try more rows or another distribution.")
 	case e.mostK < -5 || e.leastK < -100 && e.mostK < 3:
@@ -96,7 +101,7 @@ func (m *Model) diagnose(o *objective, point *maximise.End) maximise.Boundary {
 		return warn(partlyNoNoise, "the noise runs to 0 in some rows, so a coefficient of its variance runs to "+
 			"infinity (%s); remove or merge the terms that single those rows out.", maximise.Loosest(m.Layout(), point))
 	}
-	return maximise.Boundary{}
+	return o.lawBoundary(point.X, naming)
 }
 
 // checkExtremes warns of a verified maximum that is a boundary in all but name.

@@ -25,6 +25,8 @@ type data struct {
 	outcome []float64
 	// The lag, if any, is the frontier's last column.
 	frontier, inefficiency, mean, noise equation
+	// shape and tail are the constants ln shape and ln noise_df, in the models that have them.
+	shape, tail equation
 	// residuals are the reduced forms' least squares residuals, and their coefficients eta.
 	residuals, exogenous equation
 	weights              []float64
@@ -74,7 +76,7 @@ func (e equation) varying() equation {
 // equations, then each reduced form's, then the upper triangle of Omega^-1.
 func (d data) placed() *data {
 	next := 0
-	for _, e := range []*equation{&d.frontier, &d.inefficiency, &d.mean, &d.noise, &d.residuals, &d.exogenous} {
+	for _, e := range []*equation{&d.frontier, &d.inefficiency, &d.mean, &d.noise, &d.shape, &d.tail, &d.residuals, &d.exogenous} {
 		e.first = next
 		next = e.end()
 	}
@@ -130,6 +132,8 @@ func (m *Model) newData() (*data, error) {
 			e.offset = -d.logScale2()
 		}
 	}
+
+	d.addLaws(m.spec)
 
 	both, split := d.whiten(slices.Concat(s.Exogenous, s.Endogenous), c), len(s.Exogenous)
 	d.exogenous = equation{columns: both.columns[:split], recipes: both.recipes[:split]}

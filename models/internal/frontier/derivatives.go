@@ -6,12 +6,14 @@ import (
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 )
 
-// The coefficients reach a row only through these four indices.
+// The coefficients reach a row only through these indices.
 const (
 	fitted = iota
 	logSigmaU2
 	logSigmaV2
 	location
+	logShape
+	logDF
 	indices
 )
 
@@ -43,6 +45,9 @@ func (b *block) factors() (mean, sd, lean, rest []float64) {
 }
 
 func (b *block) differentiate() *local {
+	if b.isIntegrated() {
+		return b.differentiateIntegrals(nil)
+	}
 	groupMean, groupSD, lean, rest := b.factors()
 	mean, sd, lean, rest := b.byRow(groupMean), b.byRow(groupSD), b.byRow(lean), b.byRow(rest)
 	rows := len(b.residual)
@@ -116,6 +121,8 @@ func (b *block) setSlopes() {
 	b.slopes[logSigmaU2] = b.appendSlopes(b.slopes[logSigmaU2][:0], b.inefficiency, 1, nil)
 	b.slopes[logSigmaV2] = b.appendSlopes(b.slopes[logSigmaV2][:0], b.noise, 1, nil)
 	b.slopes[location] = b.appendScaled(b.slopes[location][:0], &b.location)
+	b.slopes[logShape] = b.appendSlopes(b.slopes[logShape][:0], b.shape, 1, nil)
+	b.slopes[logDF] = b.appendSlopes(b.slopes[logDF][:0], b.tail, 1, nil)
 }
 
 // scores returns each coefficient's unweighted score by row.

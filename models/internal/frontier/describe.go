@@ -12,6 +12,8 @@ import (
 	"github.com/bsfa-go/bsfa/internal/numeric/variate"
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 	"github.com/bsfa-go/bsfa/models"
+	"github.com/bsfa-go/bsfa/models/internal/laws"
+	"github.com/bsfa-go/bsfa/models/internal/quadrature"
 	"github.com/bsfa-go/bsfa/models/internal/reduced"
 )
 
@@ -112,6 +114,7 @@ func (m *Model) bind(s *models.Sample, lag []float64) likelihood {
 	d.outcome = d.combine([][]float64{s.Outcome.Values}, [][]float64{{s.Sign()}})[0]
 	d.frontier, d.inefficiency, d.mean, d.noise = arranged(s.Frontier), arranged(s.Inefficiency), arranged(s.InefficiencyMean), arranged(s.Noise)
 	d.residuals, d.exogenous = arranged(s.Endogenous), arranged(s.Exogenous)
+	d.addLaws(m.spec)
 	if m.spec.Lag != nil {
 		d.frontier.columns = append(d.frontier.columns, arranged(models.Design{{Values: lag}}).columns...)
 	}
@@ -124,6 +127,7 @@ func (l likelihood) each(parameters []float64, do func(b *block)) {
 	scale := func(e equation, factor float64) { vec.Affine(e.of(theta), factor, e.of(theta), 0) }
 	scale(d.frontier, d.scale)
 	scale(d.residuals, d.scale)
+	vec.Log(d.ofLaws(theta), d.ofLaws(theta))
 	if d.inefficiency.hasConst {
 		// A block measures mu in the sigma_u of a row whose terms are 0.
 		scale(d.mean, math.Exp(-theta[d.inefficiency.first]/2))
@@ -166,6 +170,9 @@ func (l likelihood) LogDensities(parameters []float64) []float64 {
 }
 
 func (l likelihood) Given(parameters []float64) models.Conditional {
+	if l.data.isIntegrated() {
+		return integratedGiven{l, parameters}
+	}
 	laws := make([]Conditional, l.sample.Rows())
 	l.each(parameters, func(b *block) { b.storeConditionals(laws) })
 	return given{l, laws}
@@ -226,7 +233,11 @@ func (m *Model) SimulateWith(parameters []float64, rng *rand.Rand, rebuild model
 	s.Outcome.Values = make([]float64, rows)
 	l, outcome := m.bind(s, s.Outcome.Values), make([]float64, rows)
 	sigmaU, logNoise, k := make([]float64, rows), make([]float64, rows), make([]float64, rows)
+	rule := quadrature.Rule{Noise: laws.Normal()}
 	l.each(parameters, func(b *block) {
+		if b.isIntegrated() {
+			rule = b.integrals.rule
+		}
 		b.store(outcome, b.residual)
 		b.store(sigmaU, b.sigmaU)
 		b.store(logNoise, b.logNoise)
@@ -235,12 +246,14 @@ func (m *Model) SimulateWith(parameters []float64, rng *rand.Rand, rebuild model
 	u := l.perUnit(func(row int) float64 {
 		if m.spec.Distribution == Exponential {
 			return rng.ExpFloat64()
+		} else if !m.spec.Distribution.isClosed() {
+			return rule.Law.Draw(rng)
 		}
 		return variate.TruncatedNormal(rng, k[row], 1, 0, math.Inf(1))
 	})
 	vec.Mul(u, u, sigmaU)
 	for row, residual := range outcome {
-		outcome[row] = math.Exp(logNoise[row]/2)*rng.NormFloat64() - s.Sign()*(residual+u[row])
+		outcome[row] = math.Exp(logNoise[row]/2)*rule.Noise.Draw(rng) - s.Sign()*(residual+u[row])
 	}
 	s.Outcome.Values = outcome
 	return s, models.Latent{Transient: u}, nil

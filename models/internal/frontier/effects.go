@@ -51,7 +51,7 @@ func (m *Model) addMarginalEffects(f *maximise.Fit, d *data) {
 	design := slices.Concat(s.Inefficiency, s.InefficiencyMean)
 	e := effects{model: m, variables: m.determinants(design), terms: terms.New(s, design)}
 	if len(e.variables) > 0 {
-		f.AddMarginalEffects(e.variables, maximise.Places(d.inefficiency.first, d.mean.end()), e.each)
+		f.AddMarginalEffects(e.variables, append(maximise.Places(d.inefficiency.first, d.mean.end()), maximise.Places(d.shape.first, d.shape.end())...), e.each)
 	}
 }
 
@@ -59,6 +59,9 @@ func (m *Model) addMarginalEffects(f *maximise.Fit, d *data) {
 func (e *effects) each(coefficients []float64, visit func(variable, first int, values []float64)) {
 	s := e.model.sample
 	b := &block{data: &data{distribution: e.model.spec.Distribution}}
+	// The shape, if there is one, ends the coefficients.
+	b.integrals.rule.Law = b.distribution.family().New()
+	b.integrals.rule.Law.Set(math.Log(coefficients[len(coefficients)-1]))
 	for b.first = 0; b.first < s.Rows(); b.first = b.end {
 		b.end, b.used = min(b.first+blockRows, s.Rows()), 0
 		byVariance, byMean := e.sensitivities(b, coefficients)

@@ -141,5 +141,8 @@ func (f fitter) problem(o *objective, starts [][]float64) *maximise.Problem {
 			return f.problem(newObjective(naive, f.threads), slices.Insert(naive.starts(), 0, theta[:naive.size()]))
 		}
 	}
+	if d.isIntegrated() {
+		f.integratedProblem(p, o)
+	}
 	return p
 }

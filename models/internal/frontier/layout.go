@@ -38,6 +38,15 @@ func (s Spec) Layout(sample *models.Sample) models.Layout {
 	mean := blocks.Coefficients("mu", "moves its mean before truncation", models.Inefficiency, sample.InefficiencyMean, law)
 	mean.Index = "mean of u before truncation"
 
-	return blocks.Layout(blocks.Frontier(sample), rho, scale, decay, mean, blocks.LogNoiseVariance(sample), blocks.Eta(sample),
+	var shape, df models.Block
+	if s.Distribution.hasShape() {
+		shape = blocks.Scalar("shape", s.Distribution.family().Meaning, models.Inefficiency, models.Positive)
+		shape.Elements[0].Quantity.Scale = law
+	}
+	noise := blocks.LogNoiseVariance(sample)
+	if s.isStudent() {
+		df = blocks.NoiseDF(&noise)
+	}
+	return blocks.Layout(blocks.Frontier(sample), rho, scale, decay, mean, noise, shape, df, blocks.Eta(sample),
 		blocks.ReducedForms(sample), blocks.Covariance(sample.Endogenous.Names()))
 }

@@ -39,7 +39,7 @@ func agree(t *rapid.T, what string, got, want []float64, tolerance float64) {
 
 func TestDerivativesMatchDifferences(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		_, d := drawModel(t)
+		_, d := drawAnyModel(t)
 		theta, o := drawTheta(t, d), newObjective(d, 1)
 		hessian := mat.NewSymDense(len(theta), nil)
 		gradientAndValue := func(x []float64) []float64 {
@@ -58,7 +58,7 @@ func TestDerivativesMatchDifferences(t *testing.T) {
 // With every row in one cluster, the scores' outer product is the gradient's.
 func TestScoresSumToTheGradient(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		_, d := drawModel(t)
+		_, d := drawAnyModel(t)
 		if d.lag != nil {
 			return // the determinant belongs to no row
 		}
@@ -75,7 +75,7 @@ func TestScoresSumToTheGradient(t *testing.T) {
 
 func TestUnitsRoundTrip(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		_, d := drawModel(t)
+		_, d := drawAnyModel(t)
 		theta := drawTheta(t, d)
 		agree(t, "theta", d.internal(d.estimates(theta)), theta, 1e-10)
 	})

@@ -6,7 +6,9 @@ import (
 
 	"github.com/bsfa-go/bsfa/internal/base/problem"
 	"github.com/bsfa-go/bsfa/models"
+	"github.com/bsfa-go/bsfa/models/internal/laws"
 	"github.com/bsfa-go/bsfa/models/internal/maximise"
+	"github.com/bsfa-go/bsfa/models/internal/quadrature"
 )
 
 const timeDecay = "time_decay"
@@ -26,7 +28,7 @@ func New(sample *models.Sample, spec Spec) (*Model, error) {
 	}
 	if err := cmp.Or(
 		maximise.Choose("decay_from", &spec.DecayFrom, "sample", "firm"),
-		maximise.Choose("distribution", &spec.Distribution, HalfNormal, Exponential, TruncatedNormal),
+		spec.chooseLaws(),
 	); err != nil {
 		return nil, err
 	}
@@ -60,6 +62,23 @@ func (m *Model) kind(bayesian string) string {
 		return bayesian
 	}
 	return "ml-" + bayesian
+}
+
+func (s *Spec) chooseLaws() error {
+	choices := []Distribution{HalfNormal, Exponential, TruncatedNormal}
+	for _, name := range laws.Names() {
+		if d := Distribution(name); !d.isClosed() {
+			choices = append(choices, d)
+		}
+	}
+	_, err := quadrature.IsStudent(s.NoiseDistribution)
+	if err := cmp.Or(err, maximise.Choose("distribution", &s.Distribution, choices...)); err != nil {
+		return err
+	}
+	if !s.AnyLaw && !s.Distribution.isClosed() {
+		return problem.InKey("distribution", "this kind cannot take %q; choose one of half-normal, exponential, truncated-normal", s.Distribution)
+	}
+	return nil
 }
 
 func (m *Model) checkFirms() error {

@@ -42,6 +42,9 @@ func (d *data) probes(_ *maximise.End, gain float64) (probes []maximise.Probe) {
 // silenceNoise shrinks the noise step by step, as an interior point method would.
 func (d *data) silenceNoise(k float64) maximise.Probe {
 	steps := make([]float64, len(noiseShares))
+	if d.isIntegrated() {
+		steps = steps[:4] // beyond these, a quadrature's Hessian is lost in cancellation
+	}
 	for step := 1; step < len(steps); step++ {
 		steps[step] = math.Log(noiseShares[step] / noiseShares[step-1])
 	}

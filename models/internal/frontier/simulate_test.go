@@ -13,8 +13,21 @@ import (
 
 // drawModel draws any shape of model that the package fits, on data of no particular law.
 func drawModel(t *rapid.T) (*Model, *data) {
+	return drawModelWith(t, []int{40, 300}, []Distribution{HalfNormal, Exponential, TruncatedNormal}, "normal")
+}
+
+// drawAnyModel draws the laws with no closed form too.
+func drawAnyModel(t *rapid.T) (*Model, *data) {
+	if rapid.Bool().Draw(t, "closed") {
+		return drawModel(t)
+	}
+	all := []Distribution{"gamma", "weibull", "lognormal", "rayleigh", HalfNormal, Exponential, TruncatedNormal}
+	return drawModelWith(t, []int{40}, all, rapid.SampledFrom([]string{"student-t", "normal"}).Draw(t, "noise"))
+}
+
+func drawModelWith(t *rapid.T, sizes []int, distributions []Distribution, noise string) (*Model, *data) {
 	rng := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 1))
-	rows := rapid.SampledFrom([]int{40, 300}).Draw(t, "rows")
+	rows := rapid.SampledFrom(sizes).Draw(t, "rows")
 	terms := func(prefix string, count int) (design models.Design) {
 		for j := range count {
 			term := models.Term{Name: fmt.Sprint(prefix, j), Values: make([]float64, rows), Excluded: prefix == "w"}
@@ -54,8 +67,8 @@ func drawModel(t *rapid.T) (*Model, *data) {
 	}
 
 	spec := Spec{
-		Distribution: rapid.SampledFrom([]Distribution{HalfNormal, Exponential, TruncatedNormal}).Draw(t, "distribution"),
-		Panel:        rapid.Bool().Draw(t, "panel"), Scaling: rapid.Bool().Draw(t, "scaling"),
+		Distribution: rapid.SampledFrom(distributions).Draw(t, "distribution"), NoiseDistribution: noise, AnyLaw: true,
+		Panel: rapid.Bool().Draw(t, "panel"), Scaling: rapid.Bool().Draw(t, "scaling"),
 	}
 	spec.TimeDecay = spec.Panel && rapid.Bool().Draw(t, "decay")
 	if spec.Distribution == TruncatedNormal && !spec.Panel && !spec.Scaling {

@@ -7,15 +7,19 @@
 //
 // The logs of both variances are linear in their terms, and c is sigma_v over
 // its value when its terms are 0. The rows of a group (one row, or one firm)
-// share t, which is N(k, 1) cut below at 0, or exponential with mean 1.
+// share t, which is N(k, 1) cut below at 0, or exponential with mean 1. Any other
+// law of t, and a w that is Student's t, are integrated by package quadrature.
 package frontier
 
-import "github.com/bsfa-go/bsfa/models/internal/maximise"
+import (
+	"github.com/bsfa-go/bsfa/models/internal/maximise"
+	"github.com/bsfa-go/bsfa/models/internal/quadrature"
+)
 
 // A Distribution is that of inefficiency.
 type Distribution string
 
-// The distributions.
+// The distributions with a closed form. Package laws has the others.
 const (
 	HalfNormal      Distribution = "half-normal"
 	Exponential     Distribution = "exponential"
@@ -27,6 +31,9 @@ type Spec struct {
 	// Panel gives each firm one t, and not each row.
 	Panel        bool
 	Distribution Distribution
+	// NoiseDistribution is "normal" or "student-t". AnyLaw allows it and the Distribution to have no closed form.
+	NoiseDistribution string
+	AnyLaw            bool
 	// Scaling makes a truncated normal's mean move in proportion to sigma_u.
 	Scaling   bool
 	TimeDecay bool
@@ -40,6 +47,8 @@ type Spec struct {
 
 	maximise.Options
 }
+
+func (s Spec) isStudent() bool { return s.NoiseDistribution == quadrature.StudentNoise }
 
 // A Lag is the neighbours' outcome W y, whose coefficient is rho.
 type Lag struct {

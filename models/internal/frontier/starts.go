@@ -10,6 +10,7 @@ import (
 	"github.com/bsfa-go/bsfa/internal/numeric/regress"
 	"github.com/bsfa-go/bsfa/internal/numeric/special"
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
+	"github.com/bsfa-go/bsfa/models/internal/quadrature"
 )
 
 // scatteredStarts more are tried when there may be several maxima.
@@ -58,6 +59,10 @@ func (d *data) startsAt(guesses ...guess) [][]float64 {
 		meanT, varianceT := special.TruncatedExcess(-g.k), special.TruncatedVariance(-g.k)
 		if d.distribution == Exponential {
 			meanT, varianceT = 1, 1
+		} else if family := d.distribution.family(); !d.distribution.isClosed() {
+			law := family.New()
+			law.Set(math.Log(family.Shape))
+			meanT, varianceT = law.Moments()
 		}
 		if len(d.inefficiency.columns) == 0 {
 			g.share = 0
@@ -67,6 +72,8 @@ func (d *data) startsAt(guesses ...guess) [][]float64 {
 		d.raise(starts[i], frontier, meanT*math.Sqrt(sigmaU2))
 		d.raise(starts[i], d.inefficiency, math.Log(sigmaU2))
 		d.raise(starts[i], d.mean, g.k)
+		d.raise(starts[i], d.shape, math.Log(d.distribution.family().Shape))
+		d.raise(starts[i], d.tail, math.Log(quadrature.FirstDF))
 		d.raise(starts[i], d.noise, math.Log((1-g.share)*variance))
 	}
 	return starts

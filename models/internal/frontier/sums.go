@@ -64,15 +64,18 @@ func (s *sums) addSquare(weight []float64, slopes []slope, scratch []float64) {
 
 // addDerivatives adds the loaded span's gradient and Hessian to s.
 func (b *block) addDerivatives(s *sums) {
-	l, scratch := b.differentiate(), b.takeRows()
+	l, scratch := &b.local, b.takeRows()
 	var weights []float64
 	if b.weights != nil {
 		weights = b.weights[b.first:b.end]
 	}
-	if b.span.groups == nil {
-		b.foldFactors(l)
-	} else {
-		b.addFactors(s, l, weights, scratch)
+	switch {
+	case b.isIntegrated():
+		b.differentiateIntegrals(s)
+	case b.span.groups == nil:
+		b.foldFactors(b.differentiate())
+	default:
+		b.addFactors(s, b.differentiate(), weights, scratch)
 	}
 	weigh := func(column []float64) []float64 {
 		if weights != nil {

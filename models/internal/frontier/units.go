@@ -6,6 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 )
 
 // The search works on internal parameters, theta. This file maps them to the
@@ -88,6 +90,7 @@ func (d *data) estimates(theta []float64) []float64 {
 			estimates[e.first] += d.logScale2()
 		}
 	}
+	vec.Exp(d.ofLaws(estimates), d.ofLaws(theta))
 	mu, eta := d.factors(theta, estimates)
 	floats.Scale(mu, d.mean.of(estimates))
 	if d.endogenous() == 0 {
@@ -135,6 +138,7 @@ func (d *data) internal(estimates []float64) []float64 {
 	for _, e := range []equation{d.frontier, d.inefficiency, d.mean, d.noise} {
 		copy(e.of(theta), inward(e.recipes, e.of(theta)))
 	}
+	vec.Log(d.ofLaws(theta), d.ofLaws(estimates))
 	mu, eta := d.factors(theta, estimates)
 	floats.Scale(1/mu, d.mean.of(theta))
 	if d.endogenous() == 0 {

@@ -81,6 +81,9 @@ func (b *block) condition() {
 // eq. 1, written as the joint density of the data and t at t = m times that
 // density's width, so that no two large squares are subtracted.
 func (b *block) logDensities() (values, rows []float64) {
+	if b.isIntegrated() {
+		return b.integratedDensities()
+	}
 	anchor, values := b.product(1, b.z, b.d), b.take(len(b.z))
 	vec.Log(values, b.d)
 	for g, z := range b.z {
@@ -138,7 +141,9 @@ func (b *block) prior(g int) (mean, variance float64) {
 		return t.mean, t.variance
 	case Exponential:
 		return 1, 1
-	default:
+	case HalfNormal:
 		return math.Sqrt2 / math.SqrtPi, 1 - 2/math.Pi
+	default:
+		return b.integrals.rule.Law.Moments()
 	}
 }

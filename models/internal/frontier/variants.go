@@ -22,7 +22,7 @@ func (d data) naive() *data {
 
 // efficient sets sigma_u to 0.
 func (d data) efficient() *data {
-	d.distribution, d.inefficiency, d.mean = HalfNormal, equation{offset: math.Inf(-1)}, equation{}
+	d.distribution, d.inefficiency, d.mean, d.shape = HalfNormal, equation{offset: math.Inf(-1)}, equation{}, equation{}
 	return d.placed()
 }
 
