@@ -27,7 +27,9 @@ func TestEveryExampleConvergesWithDefaultChains(t *testing.T) {
 			if name == "rice" {
 				args = append(args, "--set", "data.file="+testkit.Shared(t, "data", "rice.csv"))
 			}
-			if p := startProcess(t, args...).expect(t, statusDone); strings.Contains(p.output.String(), "warning:") {
+			// This one example frees cor[noise:u], to set it beside the restricted fit.
+			const expected = "warning: correlated: only functional form"
+			if p := startProcess(t, args...).expect(t, statusDone); strings.Count(p.output.String(), "warning:") > strings.Count(p.output.String(), expected) {
 				t.Errorf("it gave a warning:\n%s", &p.output)
 			}
 		})

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/bsfa-go/bsfa/internal/inference"
 	"github.com/bsfa-go/bsfa/internal/numeric/regress"
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 	"github.com/bsfa-go/bsfa/models"
@@ -41,6 +42,38 @@ func newFirstStage(sample *models.Sample, c *regress.Compressed) *firstStage {
 		sample: sample, compressed: c, terms: terms, own: len(included), basis: regress.NewBasis(c.Shorts(terms.Columns())),
 		cluster: cluster, clusters: slices.Max(cluster) + 1,
 	}
+}
+
+// thin names the instruments that so few clusters identify that a sandwich would overstate their strength.
+func (s *firstStage) thin() (names []string) {
+	terms, shares := s.terms.Columns(), make([]float64, s.clusters)
+	block := make([]float64, regress.BlockRows)
+	for j, term := range s.terms[s.own:] {
+		clear(shares)
+		for first := 0; first < len(s.cluster); first += regress.BlockRows {
+			for i, value := range combine(block[:min(regress.BlockRows, len(s.cluster)-first)], first, terms, s.basis.Recipes[s.own+j]) {
+				if value *= value; s.sample.Weights != nil {
+					value *= s.sample.Weights[first+i]
+				}
+				shares[s.cluster[first+i]] += value
+			}
+		}
+		// An orthonormal instrument's shares sum to 1, and it hides their squares.
+		squares := vec.Dot(shares, shares)
+		if !(inference.Support{Clusters: 1 / squares, Kept: 1 - squares}).IsSound() {
+			names = append(names, term.Name)
+		}
+	}
+	return names
+}
+
+// combine sets sum to a weighted sum of the columns, from row first on.
+func combine(sum []float64, first int, columns [][]float64, recipe []float64) []float64 {
+	clear(sum)
+	for j, weight := range recipe {
+		vec.AddScaled(sum, weight, columns[j][first:first+len(sum)])
+	}
+	return sum
 }
 
 // test is the clustered Wald statistic, over df, of the instruments in the
@@ -86,20 +119,12 @@ func (s *firstStage) scores(columns [][]float64, recipe []float64) [][]float64 {
 	terms, left, right := s.terms.Columns(), make([]float64, regress.BlockRows), make([]float64, regress.BlockRows)
 	for first := 0; first < len(s.cluster); first += regress.BlockRows {
 		end := min(first+regress.BlockRows, len(s.cluster))
-		combine := func(sum []float64, columns [][]float64, recipe []float64) []float64 {
-			sum = sum[:end-first]
-			clear(sum)
-			for j, weight := range recipe {
-				vec.AddScaled(sum, weight, columns[j][first:end])
-			}
-			return sum
-		}
-		residuals := combine(left, columns, recipe)
+		residuals := combine(left[:end-first], first, columns, recipe)
 		if s.sample.Weights != nil {
 			vec.Mul(residuals, residuals, s.sample.Weights[first:end])
 		}
 		for j, totals := range scores {
-			for i, value := range combine(right, terms, s.basis.Recipes[s.own+j]) {
+			for i, value := range combine(right[:end-first], first, terms, s.basis.Recipes[s.own+j]) {
 				totals[s.cluster[first+i]] += value * residuals[i]
 			}
 		}

@@ -88,3 +88,19 @@ func TestAnInstrumentThatOnlyRepeatsIsWeak(t *testing.T) {
 		t.Errorf("got %v and %v", got, warnings)
 	}
 }
+
+func TestAnInstrumentThatMarksOneFirmHasNoClusteredTest(t *testing.T) {
+	sample := inFirms(strongSample())
+	kept := sample.Exogenous
+	dummy := column("rare", func(row int) float64 { return float64(1 - min(row%firms, 1)) })
+	dummy.Excluded = true
+	sample.Exogenous = append(slices.Clip(kept), dummy)
+	got, warnings := check(t, sample)
+	if _, isTested := got["first_stage_f_clustered[q1]"]; isTested || !slices.Contains(warnings, "few_clusters") {
+		t.Errorf("got %v and %v", got, warnings)
+	}
+	sample.Exogenous = kept
+	if got, warnings = check(t, sample); !(got["first_stage_f_clustered[q1]"] > 10) || slices.Contains(warnings, "few_clusters") {
+		t.Errorf("without it: %v and %v", got, warnings)
+	}
+}

@@ -69,6 +69,14 @@ func strength(sample *models.Sample, c *regress.Compressed) models.Findings {
 	}
 
 	df, stage, p := c.Count-float64(len(sample.Exogenous)), newFirstStage(sample, c), len(sample.Endogenous)
+	var thin []string
+	if stage != nil {
+		thin = stage.thin()
+	}
+	if len(thin) > 0 {
+		findings.Warnings = append(findings.Warnings, warn("few_clusters", "a few clusters hold most of what varies in %s, so the instruments' "+
+			"strength cannot be tested, and the plain F overstates it; remove from instruments any that marks only a few firms", strings.Join(thin, ", ")))
+	}
 	for k, term := range sample.Endogenous {
 		// add records a test and its clustered twin, and returns the lower. mix is the sum of variables that is tested.
 		add := func(name, null string, explained, left, mix []float64, df1 int) (statistic float64, how string) {
@@ -85,7 +93,9 @@ func strength(sample *models.Sample, c *regress.Compressed) models.Findings {
 			clustered.Name, clustered.Null = name+"_clustered["+term.Name+"]", null+" (clustered)"
 			// The plain F is still the yardstick of strength, but among alike rows its p is far too small.
 			findings.Tests[len(findings.Tests)-1].P = math.NaN()
-			findings.Tests = append(findings.Tests, clustered)
+			if len(thin) == 0 {
+				findings.Tests = append(findings.Tests, clustered)
+			}
 			if clustered.Statistic < test.Statistic {
 				return clustered.Statistic, "clustered "
 			}
