@@ -142,8 +142,10 @@ func (e *Engine) interleave() {
 	p := &e.progress
 	if p.entered {
 		e.moves.Marginal.Refresh()
-		e.moves.Marginal.Complete()
-		run(e.moves.Interleaved)
+		if len(e.moves.Interleaved) > 0 {
+			e.moves.Marginal.Complete()
+			run(e.moves.Interleaved)
+		}
 	} else {
 		run(e.moves.Gibbs)
 	}

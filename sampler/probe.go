@@ -12,8 +12,11 @@ func (e *Engine) Probes(nodes int) []Move {
 	all := func(value float64, driver int) []float64 {
 		return slices.Insert(slices.Repeat([]float64{value}, d-1), driver, 0)
 	}
-	p.plan.metric.warps = []warp{{centre: all(0, 0), slope: all(0.1, 0), bend: all(0.1, 0), rate: all(-0.35, 0)}, {1, all(0, 1), all(0.1, 1), all(-0.05, 1), all(0.1, 1)}}
+	p.plan.metric.warps = []warp{{centre: all(0, 0), slope: all(0.1, 0), bend: all(0.1, 0), rate: all(-0.35, 0)}, {1, all(0, 1), all(0.1, 1), all(-0.05, 1), all(0.1, 1), lean{}}}
 	p.plan.metric.warps[0].slope[0], p.plan.metric.warps[1].slope[1] = 0.5, 1
+	leaning := p.plan.metric.warps[1]
+	leaning.lean = lean{tilt: 0.4, corner: 0.2, width: 0.3}
+	p.plan.metric.warps = append(p.plan.metric.warps, leaning)
 	enter := func() {
 		p.point.logDensity = marginal.Enter(p.point.x, p.point.gradient, nodes)
 		p.entered = p.point.finite()
@@ -68,9 +71,11 @@ func (e *Engine) IndependenceProbe(nodes int) Move {
 		proposals := independence{count: 60, wide: found.metric}
 		proposals.close = proposals.wide
 		d := len(at.x)
-		w := warp{0, found.at.x, make([]float64, d), make([]float64, d), slices.Repeat([]float64{0.1}, d)}
+		w := warp{0, found.at.x, make([]float64, d), make([]float64, d), slices.Repeat([]float64{0.1}, d), lean{}}
 		w.slope[0], w.rate[0] = 0.2, 0
-		proposals.close.warps = []warp{w}
+		leaning := w
+		leaning.lean = lean{tilt: -0.4, corner: 0.2, width: 0.3}
+		proposals.close.warps = []warp{w, leaning}
 
 		at = newPoint(d)
 		at.logDensity = marginal.Enter(at.x, nil, nodes)

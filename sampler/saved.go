@@ -40,6 +40,7 @@ type (
 	savedWarp struct {
 		Driver                    int
 		Centre, Slope, Bend, Rate []float64
+		Tilt, Corner, Width       float64
 	}
 	savedIndependence struct {
 		Count, Nodes int
@@ -139,13 +140,13 @@ func (s savedPoint) restore() point {
 
 func (m *metric) save() savedMetric {
 	return savedMetric{m.mean, m.root, m.inverse, each(m.warps, func(w warp) savedWarp {
-		return savedWarp{w.driver, w.centre, w.slope, w.bend, w.rate}
+		return savedWarp{w.driver, w.centre, w.slope, w.bend, w.rate, w.lean.tilt, w.lean.corner, w.lean.width}
 	})}
 }
 
 func (s savedMetric) restore() metric {
 	return metric{mean: s.Mean, root: s.Root, inverse: s.Inverse, warps: each(s.Warps, func(w savedWarp) warp {
-		return warp{driver: w.Driver, centre: w.Centre, slope: w.Slope, bend: w.Bend, rate: w.Rate}
+		return warp{driver: w.Driver, centre: w.Centre, slope: w.Slope, bend: w.Bend, rate: w.Rate, lean: lean{w.Tilt, w.Corner, w.Width}}
 	})}
 }
 

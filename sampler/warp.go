@@ -17,10 +17,11 @@ import (
 //	x = centre + slope t + bend (s^2 - 1) + exp(rate s) (y - centre - slope t)
 //
 // takes a point y, where the posterior is nearer normal, to the model's x. The
-// driver's own bend and rate are zero.
+// driver's own bend and rate are zero. A warp with a lean does that alone.
 type warp struct {
 	driver                    int
 	centre, slope, bend, rate []float64
+	lean                      lean
 }
 
 // drive returns t, s and ds/dt at x or y.
@@ -32,6 +33,9 @@ func (w *warp) drive(x []float64) (t, s, rise float64) {
 
 // apply turns y into x, in place, and returns the log Jacobian. growth is a workspace.
 func (w *warp) apply(x, growth []float64) float64 {
+	if w.lean.tilt != 0 {
+		return w.applyLean(x)
+	}
 	t, s, _ := w.drive(x)
 	vec.Affine(growth, s, w.rate, 0)
 	vec.Exp(growth, growth)
@@ -43,6 +47,10 @@ func (w *warp) apply(x, growth []float64) float64 {
 
 // undo turns a point into y, in place, with the Jacobian in its density.
 func (w *warp) undo(at *point, growths []float64) {
+	if w.lean.tilt != 0 {
+		w.undoLean(at)
+		return
+	}
 	t, s, rise := w.drive(at.x)
 	vec.Affine(growths, s, w.rate, 0)
 	vec.Exp(growths, growths)
@@ -82,7 +90,7 @@ func likelyWarps(points []point, count int) []warp {
 // size of its residuals and from that of its gradient, which shrinks as they grow.
 func fitWarp(points []point, draws, gradientSizes [][]float64, driver int) warp {
 	d, n := len(draws), float64(len(points))
-	w := warp{driver, make([]float64, d), make([]float64, d), make([]float64, d), make([]float64, d)}
+	w := warp{driver, make([]float64, d), make([]float64, d), make([]float64, d), make([]float64, d), lean{}}
 	w.centre[driver], w.slope[driver] = stat.PopMeanStdDev(draws[driver], nil)
 	ts, ss, bends := make([]float64, len(points)), make([]float64, len(points)), make([]float64, len(points))
 	for i, p := range points {

@@ -31,7 +31,7 @@ func (f fit) nearlyNormal() bool {
 
 // fitWindow returns the best metric for the points, adding warps while they help.
 func fitWindow(last metric, points []point) fit {
-	const layers, leastPoints = 3, 100
+	const layers, leastPoints = 4, 100
 	best := fitNormal(last, nil, points)
 	d := len(last.mean)
 	work, unwarped := newScratch(d), make([]point, len(points))
@@ -42,7 +42,7 @@ func fitWindow(last metric, points []point) fit {
 		}
 		// A warp has to do clearly better, since it is judged on the draws that it was fitted to.
 		earlier, toBeat := slices.Clip(best.metric.warps), 0.93*best.misfit-0.15
-		for _, w := range likelyWarps(unwarped, 2) {
+		for _, w := range append(likelyLean(&best.metric, unwarped), likelyWarps(unwarped, 2)...) {
 			if warped := fitNormal(last, append(earlier, w), points); warped.misfit < toBeat {
 				best, toBeat = warped, warped.misfit
 			}

@@ -2,6 +2,7 @@ package full
 
 import (
 	"math"
+	"slices"
 
 	"github.com/bsfa-go/bsfa/internal/numeric/transform"
 	"github.com/bsfa-go/bsfa/internal/numeric/variate"
@@ -13,130 +14,77 @@ import (
 // hasClosedForm reports whether u is half-normal or exponential, and independent of the other errors.
 func (m *model) hasClosedForm() bool { return m.structure.UnitU && m.alone() }
 
-// A closedForm is the workspace of a block of rows under such a law. Given its row, u is
-// a normal that is cut off at zero. With r for the implied u and s for exp(z'gamma), that
-// normal's mean is score times sd, and the row's log likelihood is ln Phi(score) plus the last column:
-//
-//	half-normal   sd = sigma s/sqrt(v)   score = r sd/sigma^2       -(ln v + r^2/v)/2, for v = s^2 + sigma^2
-//	exponential   sd = sigma             score = r/sigma - sigma/s  -ln s - r/s + (sigma/s)^2/2
-type closedForm struct {
-	halfNormal bool
-	// uniform says that all rows have the same s.
-	uniform                  bool
-	sd, score, logCDF, mills []float64
-	// inverse is 1/v or 1/s, logScale minus its logarithm, and share sigma^2/v.
-	inverse, logScale, share []float64
-	all                      []*[]float64
+// tilt sets a block's conditionals of u, which are normals cut off at zero, in slices that only nodes
+// would need. With s = exp(z'gamma), u's own density is exp(-rate u^2/2)/s for the half-normal's
+// rate 1/s^2, or exp(-rate u)/s for the exponential's 1/s. It returns the rates and the log likelihood.
+func (t *marginal) tilt(b *grid.Block) (u vec.Tilted, rates []float64, logLikelihood float64) {
+	m, sigma := t.chain.model, t.at.sigma.Value
+	u = vec.Tilted{Z: b.Shift, D: b.AtCentre, Mean: b.MeanResidual, Square: b.MeanDeviation}
+	rates, pull, precision, power := b.Location, b.Precision, 1/(sigma*sigma), 1.0
+	if m.is(transform.HalfNormal) {
+		power = 2
+	}
+	t.locate(b)
+	logLikelihood = -vec.Sum(b.Location) - precision/2*vec.Dot(b.Implied, b.Implied)
+	if z := m.sample.Inefficiency; len(z) == 1 && z.HasConst() {
+		vec.Affine(rates, 0, b.Location, math.Exp(-power*b.Location[0]))
+	} else {
+		vec.Affine(rates, -power, b.Location, 0)
+		vec.Exp(rates, rates)
+	}
+	vec.Affine(pull, -precision, b.Implied, 0)
+	signal := rates
+	if m.is(transform.Exponential) {
+		vec.AddScaled(pull, 1, rates)
+		signal = blockOfZeros[:]
+	}
+	return u, rates, logLikelihood + u.Set(pull, signal, blockOfOnes, 0, precision)
 }
 
-func (m *model) newClosedForm() *closedForm {
-	f := &closedForm{halfNormal: m.is(transform.HalfNormal), uniform: m.equation.Size() == 1 && m.sample.Inefficiency.HasConst()}
-	f.all = []*[]float64{&f.sd, &f.score, &f.logCDF, &f.mills, &f.inverse, &f.logScale, &f.share}
-	for _, slice := range f.all {
-		*slice = make([]float64, grid.BlockSize)
-	}
-	return f
-}
+var (
+	blockOfZeros [grid.BlockSize]float64
+	blockOfOnes  = slices.Repeat([]float64{1}, grid.BlockSize)
+)
 
-// condition sets all but logCDF and mills.
-func (f *closedForm) condition(implied, location []float64, sigma float64) {
-	for _, slice := range f.all {
-		*slice = (*slice)[:len(implied)]
-	}
-	// apply sets dst to function(slope x + intercept), for an x that depends on s alone.
-	apply := func(function func(dst, x []float64), dst []float64, slope float64, x []float64, intercept float64) {
-		if f.uniform {
-			dst[0] = slope*x[0] + intercept
-			function(dst[:1], dst)
-			vec.Affine(dst, 0, implied, dst[0])
-			return
-		}
-		vec.Affine(dst, slope, x, intercept)
-		function(dst, dst)
-	}
-	if !f.halfNormal {
-		copy(f.logScale, location)
-		apply(vec.Exp, f.inverse, -1, location, 0)
-		vec.Affine(f.sd, 0, implied, sigma)
-		vec.Affine(f.score, 1/sigma, implied, 0)
-		vec.AddScaled(f.score, -sigma, f.inverse)
-		return
-	}
-	apply(vec.Exp, f.sd, 2, location, 0)
-	apply(vec.Log, f.logScale, 1, f.sd, sigma*sigma)
-	apply(vec.Exp, f.inverse, -1, f.logScale, 0)
-	vec.Affine(f.share, sigma*sigma, f.inverse, 0)
-	vec.Affine(f.sd, -0.5, f.logScale, 0)
-	vec.AddScaled(f.sd, 1, location)
-	apply(vec.Exp, f.sd, 1, f.sd, math.Log(sigma))
-	vec.Mul(f.score, implied, f.sd)
-	vec.Affine(f.score, 1/(sigma*sigma), f.score, 0)
-}
-
+// integrateExactly sums the log likelihood, less the noise's constant, and the expected gradient of the joint density.
 func (t *marginal) integrateExactly(b *grid.Block) {
-	m, f, sigma := t.chain.model, t.closed[b.Worker], t.at.sigma.Value
-	t.locate(b)
-	f.condition(b.Implied, b.Location, sigma)
-	vec.LogNormalCDF(f.logCDF, f.mills, f.score)
-	integrate := f.integrateExponential
-	if f.halfNormal {
-		integrate = f.integrateHalfNormal
-	}
-	integrate(b, sigma)
-	if b.WantsGradient() {
-		byFrontier, _, byG := m.subspace.split(b.Sums)
-		basis.Project(byFrontier, m.subspace.columns, b.From, b.Implied)
-		basis.Project(byG, m.equation.Columns, b.From, b.Location)
-	}
-}
-
-// integrateHalfNormal sums the log likelihood. For a gradient it sums the derivative by ln sigma,
-// and overwrites Implied and Location with the derivatives by them.
-func (f *closedForm) integrateHalfNormal(b *grid.Block, sigma float64) {
-	ratio, work := f.logCDF, f.logScale
-	b.Sums[sumLogLikelihood] = vec.Sum(f.logCDF) - vec.Sum(f.logScale)/2
-	vec.Mul(ratio, b.Implied, f.inverse)
-	squares := vec.Dot(ratio, b.Implied)
-	b.Sums[sumLogLikelihood] -= squares / 2
-	if !b.WantsGradient() {
+	m, precision := t.chain.model, 1/(t.at.sigma.Value*t.at.sigma.Value)
+	u, pull, logLikelihood := t.tilt(b)
+	if b.Sums[sumLogLikelihood] = logLikelihood; !b.WantsGradient() {
 		return
 	}
-	// By ln s it is (r^2/v - 1)(1 - share) + mills score share.
-	vec.Mul(b.Location, ratio, b.Implied)
-	vec.Affine(b.Location, 1, b.Location, -1)
-	vec.Mul(work, f.mills, f.score)
-	// Scaling r, s and sigma together changes the log likelihood by -1.
-	b.Sums[sumBySigma] = vec.Sum(b.Location) - vec.Sum(work)
-	vec.AddScaled(work, -1, b.Location)
-	vec.AddProduct(b.Location, work, f.share)
-	b.Sums[sumBySigma] -= vec.Sum(b.Location)
-	vec.Mul(b.Implied, f.mills, f.sd)
-	vec.Affine(b.Implied, 1/(sigma*sigma), b.Implied, 0)
-	vec.AddScaled(b.Implied, -1, ratio)
-}
-
-// integrateExponential is integrateHalfNormal for the other law.
-func (f *closedForm) integrateExponential(b *grid.Block, sigma float64) {
-	b.Sums[sumLogLikelihood] = vec.Sum(f.logCDF) - vec.Sum(f.logScale) - vec.Dot(b.Implied, f.inverse) + sigma*sigma/2*vec.Dot(f.inverse, f.inverse)
-	if !b.WantsGradient() {
-		return
+	byFrontier, _, byG := m.subspace.split(b.Sums)
+	if m.is(transform.HalfNormal) {
+		vec.Mul(pull, pull, u.Square)
+	} else {
+		vec.Mul(pull, pull, u.Mean)
 	}
-	// By ln s it is E[u]/s - 1, and E[u] is sigma (score + mills).
-	b.Sums[sumBySigma] = sigma*sigma*vec.Dot(f.inverse, f.inverse) - vec.Dot(f.mills, b.Implied)/sigma - sigma*vec.Dot(f.mills, f.inverse)
-	vec.AddScaled(f.score, 1, f.mills)
-	vec.Mul(b.Location, f.score, f.inverse)
-	vec.Affine(b.Location, sigma, b.Location, -1)
-	vec.Affine(b.Implied, 1/sigma, f.mills, 0)
-	vec.AddScaled(b.Implied, -1, f.inverse)
+	vec.Affine(pull, 1, pull, -1)
+	basis.Project(byG, m.equation.Columns, b.From, pull)
+
+	vec.Affine(pull, precision, u.Mean, 0)
+	vec.AddScaled(pull, -precision, b.Implied)
+	basis.Project(byFrontier, m.subspace.columns, b.From, pull)
+	b.Sums[sumBySigma] = precision*(vec.Sum(u.Square)-vec.Dot(u.Mean, b.Implied)) - vec.Dot(pull, b.Implied) - float64(len(pull))
 }
 
+// drawExactly draws each u by inverting its distribution.
 func (t *marginal) drawExactly(b *grid.Block) {
-	f, latents := t.closed[b.Worker], &t.chain.State.Latents
-	t.locate(b)
-	f.condition(b.Implied, b.Location, t.at.sigma.Value)
+	latents := &t.chain.State.Latents
+	conditional, _, _ := t.tilt(b)
 	u := latents.U[b.From:b.To]
-	for i, score := range f.score {
-		u[i] = max(variate.TruncatedNormal(b.RNG, score*f.sd[i], f.sd[i], 0, math.Inf(1)), 1e-300)
+	b.DrawUniforms(u)
+	// A uniform of 1 has no quantile.
+	vec.Affine(u, 1-0x1p-53, u, 0)
+	if vec.CutNormalQuantile(u, conditional.Z, u) > 0 {
+		for i, z := range conditional.Z {
+			if z < vec.LeastCutMean {
+				u[i] = variate.TruncatedNormal(b.RNG, z, 1, 0, math.Inf(1))
+			}
+		}
 	}
+	vec.Mul(u, u, conditional.D)
+	// Rounding can give a zero, which has no logarithm.
+	vec.Affine(u, 1, u, 1e-300)
 	vec.Log(latents.LogU[b.From:b.To], u)
 }

@@ -15,11 +15,11 @@ type marginal struct {
 	// at is the point of the current or last pass, and x a workspace for its coordinates.
 	at *coordinates
 	x  []float64
-	// frontier and shift are the loadings at that point, the second negated.
-	frontier, shift []float64
+	// frontier is near and far at that point, end to end.
+	frontier        []float64
 	integrate, draw func(*grid.Block)
-	// closed holds a workspace for each worker, if u integrates out in closed form.
-	closed []*closedForm
+	// closed says that u integrates out in closed form, and so has no nodes.
+	closed bool
 }
 
 // A pass makes these sums: a log likelihood beside the grid's, and derivatives by the logs of
@@ -51,13 +51,10 @@ func (d *description) alone() bool {
 
 func (t *marginal) bind(c *chain) {
 	m, size := c.model, len(c.model.subspace.columns)
-	*t = marginal{chain: c, at: m.newCoordinates(), frontier: make([]float64, size), shift: make([]float64, size), integrate: t.sumOverNodes}
+	*t = marginal{chain: c, at: m.newCoordinates(), frontier: make([]float64, size), integrate: t.sumOverNodes}
 	t.x = make([]float64, t.Dimension())
 	if m.hasClosedForm() {
-		t.integrate, t.draw = t.integrateExactly, t.drawExactly
-		for range c.grid.Workers() {
-			t.closed = append(t.closed, m.newClosedForm())
-		}
+		t.closed, t.integrate, t.draw = true, t.integrateExactly, t.drawExactly
 	}
 }
 
@@ -81,12 +78,11 @@ func (t *marginal) evaluate(gradient []float64, task grid.Task) float64 {
 	m, at, rows := t.chain.model, t.at, float64(t.chain.model.sample.Rows())
 	t.begin()
 	logLikelihood, sums := t.chain.grid.Pass(task, gradient != nil, t.integrate)
-	if t.closed != nil {
+	if t.closed {
 		logLikelihood = sums[sumLogLikelihood]
-	} else {
-		// The grid has u's constant, but not the noise's.
-		logLikelihood -= rows * math.Log(at.sigma.Value)
 	}
+	// The pass has u's constant, but not the noise's.
+	logLikelihood -= rows * math.Log(at.sigma.Value)
 	logDensity := logLikelihood + at.logDensity.Value + m.frontier.LogPrior(at.theta.Values(), at.theta.Slopes()) +
 		m.equation.LogPrior(at.g.Values(), at.g.Slopes()) + m.reduced.LogPrior(at.pi.Values(), at.pi.Slopes())
 	if gradient == nil {
@@ -109,7 +105,6 @@ func (t *marginal) begin() {
 	m, at := t.chain.model, t.at
 	copy(t.frontier, at.near.Values())
 	copy(t.frontier[m.gammaAt:], at.far.Values())
-	vec.Affine(t.shift, -1, at.shift.Values(), 0)
 	t.chain.grid.Law = m.lawWith(at.lambda.Value, at.tilt.Value)
 }
 
@@ -117,9 +112,8 @@ func (t *marginal) begin() {
 func (t *marginal) locate(b *grid.Block) {
 	m := t.chain.model
 	m.equation.Locate(b.Location, b.From, t.at.g.Values())
-	copy(b.Implied, m.frontier.Residuals[0][b.From:])
-	basis.Subtract(b.Implied, m.subspace.columns, b.From, t.frontier)
-	vec.Affine(b.Implied, -1, b.Implied, 0)
+	vec.Affine(b.Implied, -1, m.frontier.Residuals[0][b.From:], 0)
+	vec.AddColumns(b.Implied, 1, t.frontier, m.subspace.columns, b.From)
 }
 
 func (t *marginal) sumOverNodes(b *grid.Block) {
@@ -127,7 +121,7 @@ func (t *marginal) sumOverNodes(b *grid.Block) {
 	t.locate(b)
 	clear(b.Shift)
 	if m.shifted() {
-		basis.Subtract(b.Shift, m.subspace.columns, b.From, t.shift)
+		vec.AddColumns(b.Shift, 1, t.at.shift.Values(), m.subspace.columns, b.From)
 		if !t.chain.grid.Law.Copula {
 			vec.AddScaled(b.Location, 1, b.Shift)
 		}
@@ -171,7 +165,7 @@ func (t *marginal) addGradient(b *grid.Block) {
 
 func (t *marginal) Accept() {
 	t.at.write(&t.chain.State.Parameters)
-	if t.closed == nil {
+	if !t.closed {
 		t.chain.grid.Accept()
 	}
 }
@@ -183,7 +177,7 @@ func (t *marginal) resume() {
 }
 
 func (t *marginal) Refresh() {
-	if t.closed == nil {
+	if !t.closed {
 		t.resume()
 		t.chain.grid.Refresh(t.integrate)
 	}
@@ -191,7 +185,7 @@ func (t *marginal) Refresh() {
 
 // Complete draws u where it has no grid.
 func (t *marginal) Complete() {
-	if t.closed != nil {
+	if t.closed {
 		t.resume()
 		t.chain.grid.Each(t.draw)
 	}

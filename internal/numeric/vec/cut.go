@@ -57,16 +57,3 @@ func CutNormalQuantile(dst, z, above []float64) (missed float64) {
 	}
 	return missed
 }
-
-// Combine sets dst to the sum of the columns times their weights. There must be a column.
-func Combine(dst []float64, columns [][]float64, weights []float64) {
-	n, done := len(dst), 1
-	Affine(dst, weights[0], columns[0], 0)
-	for ; useVector && done+4 <= len(columns); done += 4 {
-		c, w := columns[done:], weights[done:]
-		addFourVector(dst, fit(c[0], n), fit(c[1], n), fit(c[2], n), fit(c[3], n), w[0], w[1], w[2], w[3])
-	}
-	for ; done < len(columns); done++ {
-		AddScaled(dst, weights[done], columns[done])
-	}
-}

@@ -20,6 +20,9 @@ func dotVector(x, y []float64) (total0 float64)
 func addScaledVector(dst, x []float64, alpha float64)
 
 //go:noescape
+func dotFourVector(x, a, b, c, d []float64) (total0, total1, total2, total3 float64)
+
+//go:noescape
 func affineVector(dst, x []float64, slope, intercept float64)
 
 //go:noescape

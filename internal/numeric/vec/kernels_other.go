@@ -24,6 +24,10 @@ func addScaledVector(dst, x []float64, alpha float64) {
 	panic("vec: this build has no assembly")
 }
 
+func dotFourVector(x, a, b, c, d []float64) (total0, total1, total2, total3 float64) {
+	panic("vec: this build has no assembly")
+}
+
 func affineVector(dst, x []float64, slope, intercept float64) {
 	panic("vec: this build has no assembly")
 }

@@ -118,14 +118,10 @@ func (b *Basis) Theta(coefficients []float64) []float64 {
 
 // Subtract takes columns times theta from dst, over the rows from the given one.
 func Subtract(dst []float64, columns [][]float64, from int, theta []float64) {
-	for j, column := range columns {
-		vec.AddScaled(dst, -theta[j], column[from:])
-	}
+	vec.AddColumns(dst, -1, theta, columns, from)
 }
 
 // Project adds each column's product with x to dst, over the rows from the given one.
 func Project(dst []float64, columns [][]float64, from int, x []float64) {
-	for j, column := range columns {
-		dst[j] += vec.Dot(x, column[from:])
-	}
+	vec.AddDots(dst, x, columns, from)
 }

@@ -96,7 +96,7 @@ func (b *Block) Lay() {
 		b.findOffsets()
 	case refresh:
 		b.offset = g.proposed.Offset[b.From:b.To]
-		b.drawUniforms(b.offset)
+		b.DrawUniforms(b.offset)
 	case Explore, Propose:
 	}
 	spacing := 2 / float64(len(b.Nodes))
@@ -118,8 +118,8 @@ func (b *Block) findOffsets() {
 	}
 }
 
-// drawUniforms fills dst from (0, 1].
-func (b *Block) drawUniforms(dst []float64) {
+// DrawUniforms fills dst from (0, 1].
+func (b *Block) DrawUniforms(dst []float64) {
 	for i := range dst {
 		dst[i] = float64(int64(b.source.Uint64()>>11)+1) * 0x1p-53
 	}
@@ -157,7 +157,7 @@ func (b *Block) Weigh() {
 
 func (b *Block) pick() {
 	proposed := &b.grid.proposed
-	b.drawUniforms(b.uniform)
+	b.DrawUniforms(b.uniform)
 	for k := range b.Nodes {
 		b.Nodes[k].Pick(proposed.LogU[b.From:b.To], proposed.U[b.From:b.To], b.uniform)
 	}
@@ -165,7 +165,7 @@ func (b *Block) pick() {
 
 func (b *Block) acceptOffsets() {
 	l, p := b.grid.latents, &b.grid.proposed
-	b.drawUniforms(b.uniform)
+	b.DrawUniforms(b.uniform)
 	vec.Log(b.uniform, b.uniform)
 	for i, threshold := range b.uniform {
 		if unit := b.From + i; threshold < p.LogLikelihood[unit]-l.LogLikelihood[unit] {

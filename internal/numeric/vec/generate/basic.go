@@ -11,6 +11,7 @@ func basicKernels() []kernel {
 		{name: "addScaled", slices: "dst x", scalars: "alpha", unroll: 4, body: func(l *loop) {
 			l.set("dst", mulAdd(l.get("x"), l.get("alpha"), l.get("dst")))
 		}},
+		{name: "dotFour", slices: "x a b c d", totals: 4, unroll: 2, body: dotFour},
 		{name: "affine", slices: "dst x", scalars: "slope intercept", unroll: 4, body: func(l *loop) {
 			l.set("dst", mulAdd(l.get("x"), l.get("slope"), l.get("intercept")))
 		}},
@@ -20,6 +21,13 @@ func basicKernels() []kernel {
 		}},
 		{name: "raise", slices: "dst x", unroll: 4, body: func(l *loop) { l.set("dst", larger(l.get("x"), l.get("dst"))) }},
 		{name: "logNormalCDF", slices: "logCDF mills x", body: logNormalCDF},
+	}
+}
+
+func dotFour(l *loop) {
+	x := l.get("x")
+	for j, column := range []string{"a", "b", "c", "d"} {
+		l.addToTotal(j, mul(x, l.get(column)))
 	}
 }
 

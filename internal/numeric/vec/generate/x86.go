@@ -30,7 +30,7 @@ func (m *x86) function(k kernel) {
 	for total := k.total(0, 0); total < firstFree; total++ {
 		line("VXORPD Y%[1]d, Y%[1]d, Y%[1]d", total)
 	}
-	if k.totals == 0 || sets%2 == 0 {
+	if k.totals == 0 || sets == 1 || sets%2 == 0 {
 		m.wide(k)
 	}
 	m.lanes = 4
@@ -66,12 +66,12 @@ func (m *x86) wide(k kernel) {
 		line("VBROADCASTSD X%[1]d, Z%[1]d", i)
 	}
 	m.lanes = 8
-	if k.totals == 0 {
+	if k.totals == 0 || k.vectors() == 1 {
 		m.repeat(k, "wide", []int{min(2*k.vectors(), 4), 1}, 32)
 	} else {
 		m.repeat(k, "wide", []int{k.vectors() / 2}, 32)
 	}
-	for set := 0; set < k.vectors(); set += 2 {
+	for set := 0; set+1 < k.vectors(); set += 2 {
 		for j := range k.totals {
 			line("VEXTRACTF64X4 $1, Z%d, Y%d", k.total(set, j), k.total(set+1, j))
 		}
@@ -151,6 +151,16 @@ func (m *x86) store(slice, vector int, v value) {
 func (m *x86) addToTotal(l *loop, j int, v value) {
 	if !m.mask.isConstant() {
 		v = and(v, m.mask)
+	}
+	if m.isWide() && l.vectors() == 1 {
+		// There is one set, which takes each half in turn, as AVX2 would.
+		upper := queue(func(r value) { line("VEXTRACTF64X4 $1, Z%d, Y%d", v.number, r.number) }, v)
+		queueEffect(func() {
+			for _, half := range []value{v, upper} {
+				line("VADDPD Y%d, Y%[2]d, Y%[2]d", half.number, l.total(0, j))
+			}
+		}, v, upper)
+		return
 	}
 	total := kept(l.total(l.vector*m.lanes/4, j))
 	queueEffect(func() { m.three("VADDPD", v, total, total) }, v)
