@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/bsfa-go/bsfa/models"
+	"github.com/bsfa-go/bsfa/models/components"
 	"github.com/bsfa-go/bsfa/models/full"
 	"github.com/bsfa-go/bsfa/models/internal/modeltest"
 	"github.com/bsfa-go/bsfa/models/ml"
@@ -41,7 +42,11 @@ func contractSample(endogenous int, cost bool) *models.Sample {
 }
 
 func withNoise(s *models.Sample) *models.Sample { s.Noise = s.Frontier[:2]; return s }
-func withMean(s *models.Sample) *models.Sample  { s.InefficiencyMean = s.Frontier[:2]; return s }
+func withParts(s *models.Sample) *models.Sample {
+	s.Permanent, s.Transient = s.Inefficiency, s.Frontier[:2]
+	return s
+}
+func withMean(s *models.Sample) *models.Sample { s.InefficiencyMean = s.Frontier[:2]; return s }
 
 func built[M, O any](build func(*models.Sample, O) (M, error), options O) func(*models.Sample) (models.Model, error) {
 	return func(s *models.Sample) (models.Model, error) {
@@ -75,6 +80,10 @@ func TestEveryModelKeepsTheContract(t *testing.T) {
 		{"ml-panel", withNoise(contractSample(1, false)), 20, built(ml.Panel, ml.Options{Distribution: "truncated-normal", TimeDecay: true})},
 		{"ml-pooled, gamma", contractSample(1, true), 4, built(ml.Pooled, ml.Options{Distribution: "gamma"})},
 		{"ml-panel, student-t", withNoise(contractSample(0, false)), 4, built(ml.Panel, ml.Options{Distribution: "weibull", NoiseDistribution: "student-t"})},
+		{"components, cost", withParts(withNoise(contractSample(2, true))), 10, built(components.New, components.Options{})},
+		{"ml-components", withParts(contractSample(1, false)), 10, built(components.NewML, components.MLOptions{Spec: components.Spec{Distribution: "exponential"}})},
+		{"ml-components, no effects", contractSample(0, true), 10, built(components.NewML, components.MLOptions{Spec: components.Spec{FirmEffects: "none"}})},
+		{"ml-components, fixed", contractSample(1, true), 10, built(components.NewML, components.MLOptions{Spec: components.Spec{FirmEffects: "fixed"}})},
 		{"gmm", contractSample(1, true), 20, built(ml.GMM, ml.Options{})},
 		{"ml-spatial", contractSample(1, true), 30, built(spatial.New, spatial.Options{Neighbours: near, LagRegressors: []string{"x", "q0"}})},
 		{"ml-spatial, no rho", contractSample(0, false), 20, built(spatial.New, spatial.Options{Neighbours: near, LagRegressors: []string{"x"}, NoOutcomeLag: true})},

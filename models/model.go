@@ -49,6 +49,16 @@ const (
 	FixedEffects  FirmEffects = "fixed"
 )
 
+// What a model with components says of them.
+const (
+	// VarianceShares names the Table of each part's share of the variance. Its row LastingShare
+	// has permanent inefficiency's share of the variance of itself and the firm effects together.
+	VarianceShares = "variance_shares"
+	LastingShare   = "permanent_of_lasting"
+	// SplitUnclear is the code of the Warning that the data do not settle that share.
+	SplitUnclear = "split_unclear"
+)
+
 // EffectsOf returns a model's firm effects.
 func EffectsOf(model Description) FirmEffects {
 	if heterogeneous, ok := model.(Heterogeneous); ok {

@@ -23,20 +23,30 @@ func efficiencyColumns(ctx context.Context, sums *Sums, latents Latents, budget 
 	if err != nil {
 		return nil, err
 	}
+	columns := inefficiencyColumns(sums, found)
+	if len(sums.effects) > 0 {
+		columns = append(columns, models.Column{Name: "firm_effect", Values: byRow(sample, sums.mean(sums.effects))})
+	}
+	return columns, nil
+}
+
+func inefficiencyColumns(sums *Sums, found intervals) []models.Column {
 	means, sds := sums.moments()
+	sample := sums.sample
+	firms, rows := sums.shape()
 	permanent, transient := sums.mean(sums.permanent.inefficiency), sums.mean(sums.transient.inefficiency)
 	switch {
 	case rows == 0:
-		return spreadToRows(sample, ownColumns(means, sds, found.permanent, permanent, rank.Best(means))), nil
+		return spreadToRows(sample, ownColumns(means, sds, found.permanent, permanent, rank.Best(means)))
 	case firms == 0:
-		return ownColumns(means, sds, found.transient, transient, rank.Best(means)), nil
+		return ownColumns(means, sds, found.transient, transient, rank.Best(means))
 	}
 	vec.AddScaled(transient, 1, byRow(sample, permanent))
 	return slices.Concat(
 		ownColumns(means, sds, found.both, transient, rank.Best(means)),
 		spreadToRows(sample, partColumns("efficiency_permanent", sums.mean(sums.permanent.efficiency), found.permanent)),
 		partColumns("efficiency_transient", sums.mean(sums.transient.efficiency), found.transient),
-	), nil
+	)
 }
 
 func ownColumns(means, sds []float64, bounds interval, inefficiency, ranks []float64) []models.Column {

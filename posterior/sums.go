@@ -20,6 +20,8 @@ type Sums struct {
 	// that the variance does not cancel. A unit is a row where there is a
 	// transient part, and otherwise a firm.
 	origin, gaps, squaredGaps []float64
+	// effects sums the firm effects, in a model that has them.
+	effects []float64
 }
 
 // A part holds the sums of one of the two parts of inefficiency.
@@ -33,13 +35,13 @@ type part struct {
 // NewSums returns empty sums for a model of that sample.
 func NewSums(sample *models.Sample) *Sums { return &Sums{sample: sample} }
 
-// allocate makes room for parts of those lengths, either of which may be 0.
-func (s *Sums) allocate(firms, rows int) {
+// allocate makes room for parts of those lengths, any of which may be 0.
+func (s *Sums) allocate(firms, rows, effects int) {
 	units, apart := firms, 0
 	if rows > 0 {
 		units, apart = rows, min(firms, 1)
 	}
-	s.saved = make([]float64, 3*units+(1+apart)*(firms+rows))
+	s.saved = make([]float64, 3*units+(1+apart)*(firms+rows)+effects)
 	rest := s.saved
 	take := func(n int) (taken []float64) {
 		taken, rest = rest[:n], rest[n:]
@@ -47,14 +49,15 @@ func (s *Sums) allocate(firms, rows int) {
 	}
 	s.permanent = part{take(firms), take(apart * firms), make([]float64, firms)}
 	s.transient = part{take(rows), take(apart * rows), make([]float64, rows)}
-	s.origin, s.gaps, s.squaredGaps = take(units), take(units), take(units)
+	s.origin, s.gaps, s.squaredGaps, s.effects = take(units), take(units), take(units), take(effects)
 }
 
 // Add counts one draw. Only the first allocates.
 func (s *Sums) Add(latent models.Latent) {
 	if s.count == 0 {
-		s.allocate(len(latent.Permanent), len(latent.Transient))
+		s.allocate(len(latent.Permanent), len(latent.Transient), len(latent.FirmEffect))
 	}
+	vec.AddScaled(s.effects, 1, latent.FirmEffect)
 	own := s.permanent.add(latent.Permanent)
 	if len(latent.Transient) > 0 {
 		byFirm := own
@@ -98,13 +101,15 @@ func (s *Sums) merge(other *Sums) error {
 		return nil
 	}
 	if s.count == 0 {
-		s.allocate(other.shape())
+		firms, rows := other.shape()
+		s.allocate(firms, rows, len(other.effects))
 		copy(s.origin, other.origin)
 	}
 	if len(s.saved) != len(other.saved) {
 		return errors.New("the chains' sums of efficiency come from different models")
 	}
 	s.count += other.count
+	vec.AddScaled(s.effects, 1, other.effects)
 	s.permanent.merge(other.permanent)
 	s.transient.merge(other.transient)
 	for i, gaps := range other.gaps {
@@ -169,7 +174,10 @@ func (s *Sums) UnmarshalBinary(data []byte) error {
 		return errDamaged
 	}
 	restored := Sums{sample: s.sample, count: int(header.Count)}
-	restored.allocate(int(header.Firms), int(header.Rows))
+	// Only their length shows that the sums end with firm effects.
+	if restored.allocate(int(header.Firms), int(header.Rows), 0); restored.count > 0 && len(data)-used > 8*len(restored.saved) {
+		restored.allocate(int(header.Firms), int(header.Rows), s.sample.Firms())
+	}
 	if len(data)-used != 8*len(restored.saved) || (restored.count == 0) != (len(restored.saved) == 0) {
 		return errDamaged
 	}

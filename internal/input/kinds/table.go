@@ -13,6 +13,8 @@ const (
 	classical   = "inefficiency noise distribution "
 	reduced     = "endogenous instruments "
 
+	componentKeys = reduced + "firm_effects permanent transient distribution noise "
+
 	sampled  = "sampler "
 	searched = "start max_iterations "
 	inferred = "se replicates "
@@ -50,6 +52,13 @@ var table = []Kind{
 		Name: "ml-panel", Twin: "panel", Title: "Panel frontier by maximum likelihood",
 		keys: classical + reduced + searched + inferred + weighted + "noise_distribution scaling method time_decay decay_from", Estimator: estimator(ml.Panel),
 		ForPanel: "Pitt and Lee's frontier, by maximum likelihood",
+	}, {
+		Name: "components", Twin: "ml-components", Title: "Bayesian frontier with firm effects, and permanent and transient inefficiency",
+		keys: componentKeys, Bayesian: newComponents,
+		priors: "beta ln_sigma_permanent2 ln_sigma_transient2 ln_sigma_firm2 ln_sigma_v2 eta pi cov median_efficiency",
+	}, {
+		Name: "ml-components", Twin: "components", Title: "Frontier with firm effects, and permanent and transient inefficiency, by maximum likelihood",
+		keys: componentKeys + searched + inferred + weighted, Estimator: newComponentsML,
 	}, {
 		Name: "gmm", Title: "Tran-Tsionas frontier by GMM",
 		keys: reduced + searched + inferred + weighted + "inefficiency", Estimator: estimator(ml.GMM),

@@ -67,6 +67,7 @@ func (m *Model) newChain(start sampler.Start, draw []float64) (models.Chain, err
 			}
 			copy(theta, p.Theta(first[:len(first)-1]))
 			first = nil
+			p.settle(rng, theta)
 		},
 	})
 	if err != nil {
@@ -134,20 +135,27 @@ func (c *chain) Latent() models.Latent {
 	return c.latent
 }
 
-// MarshalBinary saves the sampler's state, and then the seed.
+// MarshalBinary saves the sampler's state, any auxiliary one, and then the seed.
 func (c *chain) MarshalBinary() ([]byte, error) {
 	data, err := c.ProblemChain.MarshalBinary()
+	if err == nil {
+		data, err = binary.Append(data, binary.LittleEndian, c.posterior.Auxiliary)
+	}
 	return binary.LittleEndian.AppendUint64(binary.LittleEndian.AppendUint64(data, c.seed[0]), c.seed[1]), err
 }
 
 // UnmarshalBinary restores what MarshalBinary saved.
 func (c *chain) UnmarshalBinary(data []byte) error {
 	end := len(data) - 16
-	if end < 0 {
+	own := end - 8*len(c.posterior.Auxiliary)
+	if own < 0 {
 		return errors.New("the chain's state is incomplete")
 	}
+	if _, err := binary.Decode(data[own:], binary.LittleEndian, c.posterior.Auxiliary); err != nil {
+		return err
+	}
 	c.seed, c.isComplete = [2]uint64{binary.LittleEndian.Uint64(data[end:]), binary.LittleEndian.Uint64(data[end+8:])}, false
-	return c.ProblemChain.UnmarshalBinary(data[:end])
+	return c.ProblemChain.UnmarshalBinary(data[:own])
 }
 
 // Probes returns the engine's, each followed by the draws that follow a sweep.

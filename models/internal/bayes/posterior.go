@@ -83,3 +83,13 @@ func (p *posterior) disperse(rng *rand.Rand, theta []float64) {
 	}
 	copy(theta, p.Theta(parameters))
 }
+
+// settle brings any auxiliary state to its law given theta.
+func (p *posterior) settle(rng *rand.Rand, theta []float64) {
+	const sweeps = 12
+	for sweep := 0; p.Auxiliary != nil && sweep < sweeps; sweep++ {
+		for _, step := range p.Gibbs {
+			step(rng, theta)
+		}
+	}
+}

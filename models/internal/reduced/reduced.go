@@ -7,6 +7,8 @@ import (
 	"math"
 	"math/rand/v2"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/bsfa-go/bsfa/internal/inference/terms"
 	"github.com/bsfa-go/bsfa/internal/numeric/special"
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
@@ -68,6 +70,26 @@ func (f Forms) AddLogDensities(dst []float64) {
 			dst[row] += special.LogNormalPDF(score) - logSD
 		}
 	}
+}
+
+// DrawWithEffects is Draw that also returns the errors drawn. With isFixed each reduced form
+// has an effect for each firm, which is the mean of its errors in the sample.
+func (f Forms) DrawWithEffects(rng *rand.Rand, rebuild models.Rebuild, isFixed bool) (*models.Sample, [][]float64, error) {
+	errors := f.Errors()
+	s, err := f.Draw(rng, func(drawn []models.Input) (*models.Sample, error) {
+		for k, variable := range drawn {
+			effects := terms.FirmMeans(f.sample, errors[k])
+			floats.SubTo(errors[k], variable.Values, f.mean(k))
+			for row := 0; isFixed && row < len(variable.Values); row++ {
+				variable.Values[row] += effects[f.sample.Firm[row]]
+			}
+		}
+		if rebuild == nil {
+			return terms.WithInputs(f.sample, drawn)
+		}
+		return rebuild(drawn)
+	})
+	return s, errors, err
 }
 
 // Draw returns a copy of the sample with its endogenous variables drawn, and its

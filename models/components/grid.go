@@ -1,0 +1,94 @@
+package components
+
+import (
+	"math"
+	"math/rand/v2"
+
+	"github.com/bsfa-go/bsfa/internal/numeric/vec"
+)
+
+// A chain sums each firm's integrand over a few evenly spaced points of (-1, 1), which
+// x/sqrt(1 - x^2) spreads over the whole line. Over a uniform offset of the points, the mean
+// of that sum is the integral. The offsets are part of the chain's state, with the sums for
+// their density. So the parameters have exactly their posterior however few the nodes, and
+// so has a node that is picked by its share of the sum.
+
+const (
+	gridNodes = 6
+	// gridReach is the level's move, in its sds, for a unit of x at the centre.
+	gridReach = 3.0
+)
+
+// grids hold each firm's nodes and their weights, in sds of its level, by lane over all batches.
+type grids struct {
+	table        []float64
+	nodes, firms int
+}
+
+func newGrids(nodes, firms int) grids {
+	g := grids{make([]float64, 2*nodes*firms), nodes, firms}
+	for firm := range firms {
+		// The golden ratio spreads the first offsets evenly, so that their errors cancel.
+		_, offset := math.Modf(math.Phi * float64(firm+1))
+		g.set(firm, offset)
+	}
+	return g
+}
+
+func (g grids) points(node int) []float64  { return g.table[2*node*g.firms:][:g.firms] }
+func (g grids) weights(node int) []float64 { return g.table[(2*node+1)*g.firms:][:g.firms] }
+
+func (g grids) set(firm int, offset float64) {
+	spacing := 2 / float64(g.nodes)
+	for j := range g.nodes {
+		x := (float64(j)+offset)*spacing - 1
+		stretch := 1 / math.Sqrt(max(1-x*x, 1e-16))
+		g.points(j)[firm], g.weights(j)[firm] = gridReach*x*stretch, gridReach*spacing*stretch*stretch*stretch
+	}
+}
+
+func (g grids) take(firm int, other grids) {
+	for at := firm; at < len(g.table); at += g.firms {
+		g.table[at] = other.table[at]
+	}
+}
+
+// integrateOn lays the grids of the lanes from first on, and integrates.
+func (w *worker) integrateOn(g grids, first int) {
+	w.nodes = w.nodes[:0]
+	for j := range g.nodes {
+		delta, weight := w.product(w.spread, g.points(j)[first:]), w.product(w.spread, g.weights(j)[first:])
+		if w.isBounded() {
+			w.foldBelowZero(delta, weight)
+		}
+		w.addNode(delta, weight)
+	}
+	w.integrate()
+}
+
+// foldBelowZero maps a node at the level -spread y to one at -spread ln(1 + exp y).
+func (w *worker) foldBelowZero(delta, weight []float64) {
+	y := w.sum(-1, w.centre, -1, delta)
+	for i, spread := range w.spread {
+		y[i] /= spread
+	}
+	folded := w.zeros(len(y))
+	vec.Raise(folded, y)
+	vec.AddScaled(folded, 1, w.log(w.affine(1, w.exp(1, w.sum(1, y, -2, folded)), 1)))
+	vec.Mul(weight, weight, w.exp(1, w.sum(1, y, -1, folded)))
+	copy(delta, w.sum(-1, w.centre, -1, w.product(w.spread, folded)))
+}
+
+// pick returns each lane's level at a node that is drawn by its probability, after integrate.
+func (w *worker) pick(rng *rand.Rand) []float64 {
+	levels := w.take(w.lanes())
+	for i := range levels {
+		left := 1 - rng.Float64()
+		for j := 0; j < len(w.nodes) && left > 0; j++ {
+			if n := &w.nodes[j]; n.weight[i] > 0 {
+				levels[i], left = w.centre[i]+n.delta[i], left-n.weight[i]
+			}
+		}
+	}
+	return levels
+}
