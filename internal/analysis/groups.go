@@ -22,12 +22,16 @@ func (f *Fit) MeanEfficiency(group []int, count int) ([]Group, error) {
 	if err != nil {
 		return nil, err
 	}
-	means := groupMeans(efficiency, f.Sample.Weights, group, count)
 	spreads := newSpreads(count, f.LatentDraws())
 	if err := f.eachGroupMean(group, count, spreads.add); err != nil {
 		return nil, err
 	}
-	groups := make([]Group, count)
+	return f.groupsOf(efficiency, group, spreads), nil
+}
+
+func (f *Fit) groupsOf(efficiency []float64, group []int, spreads *spreads) []Group {
+	groups := make([]Group, len(spreads.means))
+	means := groupMeans(efficiency, f.Sample.Weights, group, len(groups))
 	for g := range groups {
 		groups[g].Interval = spreads.interval(g, means[g])
 	}
@@ -36,7 +40,7 @@ func (f *Fit) MeanEfficiency(group []int, count int) ([]Group, error) {
 			groups[g].Rows++
 		}
 	}
-	return groups, nil
+	return groups
 }
 
 func (f *Fit) latents() latents {

@@ -36,13 +36,13 @@ func measureOf(name string, spread spreader, estimates []float64) Measure {
 	return measure
 }
 
-// normalRows is the size of sample from which a smooth function of beta is taken for normal.
-// Such a sample gets few draws, whose sd is then both nearer the mark than their quantiles and cheaper.
-const normalRows = 20_000
+// manyRows is the size of sample beyond which rowDraws are too few for quantiles.
+// Their sd is then both nearer the mark and cheaper.
+const manyRows = 20_000
 
-// newBetaSpreads is newSpreads for smooth functions of beta alone.
-func (f *Fit) newBetaSpreads(count, draws int) spreader {
-	if f.Sample.Rows() > normalRows {
+// newSpreader is for smooth functions of beta and for changes of inefficiency, which are near normal.
+func (f *Fit) newSpreader(count, draws int) spreader {
+	if f.Sample.Rows() > manyRows {
 		return &moments{sums: make([]float64, count), squares: make([]float64, count)}
 	}
 	return newSpreads(count, draws)

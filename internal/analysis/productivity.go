@@ -53,12 +53,7 @@ func (f *Fit) Productivity() (*Productivity, error) {
 	}
 	var bySteps, byGroups [len(growthNames)]spreader
 	for k := range growthNames {
-		byGroups[k] = newSpreads(len(g.groups), draws)
-		if k == ofTechnology || k == ofScale || !varies {
-			bySteps[k] = f.newBetaSpreads(len(g.steps), draws)
-		} else {
-			bySteps[k] = newSpreads(len(g.steps), draws)
-		}
+		bySteps[k], byGroups[k] = f.newSpreader(len(g.steps), draws), f.newSpreader(len(g.groups), draws)
 	}
 	err = each(func(beta, u []float64) {
 		for k, changes := range g.at(beta, u) {

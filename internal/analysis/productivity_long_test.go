@@ -71,6 +71,22 @@ func TestGrowthIntervalsCoverByML(t *testing.T) {
 	c.check(t)
 }
 
+// A large sample has intervals from the draws' sd. Its rows' errors of efficiency change are nearly independent.
+func TestGrowthIntervalsCoverInALargeSample(t *testing.T) {
+	s := industries()[1].simulate(newRand(), 8000, 5, 0.1)
+	fit, model := estimated(t, s.spec, s.sample)
+	if err := fit.Approximate(model); err != nil {
+		t.Fatal(err)
+	}
+	var c growthCoverage
+	c.add(s, must(fit.Productivity()))
+	for _, k := range []int{ofEfficiency, ofAll} {
+		t.Logf("%s: %.3f by row, %.3f by firm", growthNames[k], c[k][0][0], c[k][2][0])
+		checkNear(t, growthNames[k]+" by row", c[k][0][0], 0.95, 0.015)
+		checkNear(t, growthNames[k]+" by firm", c[k][2][0], 0.95, 0.015)
+	}
+}
+
 func TestGrowthIntervalsCoverByBayes(t *testing.T) {
 	var c growthCoverage
 	rng := newRand()

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/bsfa-go/bsfa/internal/inference/terms"
 	"github.com/bsfa-go/bsfa/internal/inference/theory"
 )
 
@@ -66,7 +67,7 @@ func (f *Fit) Regularity() (*Regularity, error) {
 	for k := range r.Conditions {
 		var rejected, all float64
 		for row, chance := range chances[k] {
-			weight := f.weight(row * f.Sample.Rows() / some.count)
+			weight := f.weight(terms.SpacedRow(row, some.count, f.Sample.Rows()))
 			rejected, all = rejected+weight*truth(chance < 0.025), all+weight
 		}
 		r.Conditions[k].Fails, r.Conditions[k].Rejected = fails[k]/total, rejected/all

@@ -20,6 +20,8 @@ type Standings struct {
 	// Potentials has potential, which is in the last period, and in a panel potential_total.
 	// A distance function has them for each variable. It is nil if the outcome is not known to be a log.
 	Potentials []Measure
+	// ByPeriod is the MeanEfficiency of Sample.Periods, from the same pass over the draws.
+	ByPeriod []Group
 	// Last is each firm's last row.
 	Last []int
 }
@@ -46,7 +48,9 @@ func (f *Fit) Standings(components []models.Component) (*Standings, error) {
 		spreads[k] = newSpreads(sample.Firms(), f.LatentDraws())
 	}
 	values, work := make([]float64, sample.Firms()), make([]float64, sample.Rows())
+	periods := newSpreads(len(sample.Periods), f.LatentDraws())
 	s.Firms, err = f.firms(func(latent models.Latent, byRow, byFirm []float64) {
+		periods.add(groupMeans(byRow, sample.Weights, sample.Period, len(sample.Periods)))
 		for k, part := range parts {
 			spreads[k].add(f.partByFirm(part, latent, work))
 		}
@@ -55,6 +59,7 @@ func (f *Fit) Standings(components []models.Component) (*Standings, error) {
 			spreads[len(parts)+k].add(values)
 		}
 	})
+	s.ByPeriod = f.groupsOf(efficiency, sample.Period, periods)
 	var figures []Measure
 	for k, part := range parts {
 		name, estimates := "efficiency_"+part.Name, spreads[k].means

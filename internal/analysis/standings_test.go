@@ -5,6 +5,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/bsfa-go/bsfa/internal/inference/terms"
 	"github.com/bsfa-go/bsfa/internal/input/config"
 	"github.com/bsfa-go/bsfa/internal/input/prepare"
 	"github.com/bsfa-go/bsfa/models"
@@ -55,6 +56,7 @@ func TestStandingsAgainstKeepingEveryDraw(t *testing.T) {
 		}
 		fit.Draws = source
 		s := must(fit.Standings(components))
+		checkInterval(t, s.ByPeriod[1].Interval, must(fit.MeanEfficiency(fit.Sample.Period, 3))[1].Interval)
 		for name, draws := range want {
 			got, all := ofFirm3(t, slices.Concat(s.Efficiencies, s.Potentials), name), summarise(draws)
 			// The estimates of a ratio are at the mean efficiency.
@@ -115,6 +117,14 @@ func TestEachRowsReturnsAgainstKeepingEveryDraw(t *testing.T) {
 	if len(seen) != 2 {
 		t.Errorf("monotone takes the values %v", seen)
 	}
+}
+
+func TestTheRowsCheckedInTheDrawsAreOfEveryPeriod(t *testing.T) {
+	var byPeriod [5]float64
+	for i := range 2000 {
+		byPeriod[terms.SpacedRow(i, 2000, 200_000)%5]++
+	}
+	checkNear(t, "the fewest rows of a period", slices.Min(byPeriod[:]), 400, 20)
 }
 
 func TestMomentsGiveANormalInterval(t *testing.T) {

@@ -26,7 +26,7 @@ func (f *Fit) TechnologyByRow() (iter.Seq[[]models.Column], error) {
 			var columns []models.Column
 			values, intervals := make([]float64, points.Count), make([]Interval, points.Count)
 			for _, s := range f.slopesOf(function) {
-				derivative, spread := points.Derivative(s.by), f.newBetaSpreads(points.Count, len(draws))
+				derivative, spread := points.Derivative(s.by), f.newSpreader(points.Count, len(draws))
 				for _, beta := range draws {
 					derivative.Apply(values, beta)
 					spread.add(values)
@@ -45,7 +45,7 @@ func (f *Fit) TechnologyByRow() (iter.Seq[[]models.Column], error) {
 }
 
 // rowDraws is how many draws the intervals of each row rest on.
-func (f *Fit) rowDraws() int { return min(max(4_000_000/f.Sample.Rows(), 200), 1000) }
+func (f *Fit) rowDraws() int { return min(max(4_000_000/f.Sample.Rows(), 100), 1000) }
 
 // verdicts returns monotone and curved, which are 1 or 0, and NaN where theory asks nothing.
 func (j *judge) verdicts(estimate []float64, draws [][]float64) (columns []models.Column) {

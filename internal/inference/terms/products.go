@@ -49,11 +49,18 @@ func (e Equation) FindProducts() (found []string) {
 	return found
 }
 
-// Spaced returns count of the values, evenly spaced.
+// SpacedRow returns a row of the i-th of count equal stretches. Its place in the
+// stretch varies, lest every row chosen from a balanced panel be of one period.
+func SpacedRow(i, count, rows int) int {
+	_, place := math.Modf(float64(i) * math.Phi)
+	return i*rows/count + int(place*float64(rows/count))
+}
+
+// Spaced returns the values of count such rows.
 func Spaced(values []float64, count int) []float64 {
 	chosen := make([]float64, count)
 	for i := range chosen {
-		chosen[i] = values[i*len(values)/count]
+		chosen[i] = values[SpacedRow(i, count, len(values))]
 	}
 	return chosen
 }

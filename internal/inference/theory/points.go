@@ -24,7 +24,7 @@ func (f *Function) Rows(from, to int) *Points {
 	return f.points(to-from, func(values []float64) []float64 { return values[from:to] })
 }
 
-// Spaced returns no more than most of the sample's rows, evenly spaced.
+// Spaced returns no more than most of the sample's rows, those of terms.SpacedRow.
 func (f *Function) Spaced(most int) *Points {
 	count := min(most, f.sample.Rows())
 	return f.points(count, func(values []float64) []float64 { return terms.Spaced(values, count) })
@@ -53,6 +53,8 @@ type summand struct {
 	term   int
 	scale  float64
 	values []float64
+	// level marks values that are all 1, as in a translog's second derivatives.
+	level bool
 }
 
 // Derivative returns F's by one variable, or its second by two.
@@ -67,7 +69,7 @@ func (p *Points) Derivative(by ...Variable) Map {
 			sum = terms.Derivative(sum, v.direction)
 		}
 		for _, term := range sum {
-			m.summands = append(m.summands, summand{j, term.Scale, p.product(term.Factors)})
+			m.summands = append(m.summands, summand{j, term.Scale, p.product(term.Factors), len(term.Factors) == 0})
 		}
 	}
 	return m
@@ -83,11 +85,18 @@ func (p *Points) product(factors []models.Factor) []float64 {
 
 // Apply writes the derivative at every point to dst.
 func (m Map) Apply(dst, beta []float64) {
-	for i := range dst {
-		dst[i] = m.offset
-	}
+	level := m.offset
 	for _, s := range m.summands {
-		vec.AddScaled(dst, s.scale*beta[s.term], s.values)
+		if s.level {
+			level += s.scale * beta[s.term]
+		}
+	}
+	clear(dst)
+	vec.Affine(dst, 0, dst, level)
+	for _, s := range m.summands {
+		if !s.level {
+			vec.AddScaled(dst, s.scale*beta[s.term], s.values)
+		}
 	}
 }
 

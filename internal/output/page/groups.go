@@ -81,7 +81,7 @@ func (g grouping) addTo(s *section, run *compare.Run, fits []*fit) {
 	for k, f := range fits {
 		var groups []analysis.Group
 		if g.rows[k] == nil || f.firms == nil || !run.Try(f.Name, "mean efficiency by "+g.by, func() (err error) {
-			groups, err = f.Analysis.MeanEfficiency(g.rows[k], len(g.labels))
+			groups, err = g.means(f, g.rows[k])
 			return err
 		}) {
 			continue
@@ -113,6 +113,19 @@ func (g grouping) addTo(s *section, run *compare.Run, fits []*fit) {
 		s.figure(figure{Name: g.name, Caption: "With 95% intervals where a model's mean differs between the groups.",
 			Figure: plot.Figure{Title: table.Title, Columns: 1, Panels: []plot.Panel{g.panel(plotted, marks)}}})
 	}
+}
+
+// means takes those of periods from the standings, which spares a pass over the draws.
+func (g grouping) means(f *fit, rows []int) ([]analysis.Group, error) {
+	if !g.ordered {
+		return f.Analysis.MeanEfficiency(rows, len(g.labels))
+	}
+	none := math.NaN()
+	groups := slices.Repeat([]analysis.Group{{Interval: analysis.Interval{Estimate: none, SD: none, Lower: none, Upper: none}}}, len(g.labels))
+	for row, period := range f.Sample.Period {
+		groups[rows[row]] = f.standings.ByPeriod[period]
+	}
+	return groups, nil
 }
 
 func rowsIn(groups []analysis.Group) (rows int) {
