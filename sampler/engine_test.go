@@ -117,8 +117,9 @@ func TestMovesAreExactUnderTheWrongWarps(t *testing.T) {
 	const draws = 8000
 	m := diagonalMetric([]float64{0.3, -0.2}, 1.2)
 	m.warps = []warp{
-		{0, []float64{0, 0.1}, []float64{1, 0.2}, []float64{0, 0.1}, []float64{0, -0.5}},
-		{1, []float64{0.1, 0}, []float64{0.1, 1.5}, []float64{-0.1, 0}, []float64{0.4, 0}},
+		{0, []float64{0, 0.1}, []float64{1, 0.2}, []float64{0, 0.1}, []float64{0, -0.5}, lean{}},
+		{1, []float64{0.1, 0}, []float64{0.1, 1.5}, []float64{-0.1, 0}, []float64{0.4, 0}, lean{}},
+		{0, []float64{0, 0}, []float64{1, 0.3}, []float64{0, 0}, []float64{0, 0}, lean{0.3, 0.2, 0.5}},
 	}
 	for name, move := range map[string]func(*hamiltonian, *point){
 		"independence": func(h *hamiltonian, at *point) { h.propose(at, &m) },

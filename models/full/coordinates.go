@@ -305,6 +305,10 @@ func (c *coordinates) setCovariance() {
 		}
 	}
 	c.logDensity = c.logDensity.Add(c.prior.Log(&c.tape, c.cov))
+	// With less noise than this, rounding swamps both the prior and a closed form's likelihood.
+	if c.sigma.Value*c.sigma.Value < 1e-12*(c.values[noiseError][noiseError]+c.model.subspace.variance) {
+		c.logDensity.Value = math.Inf(-1)
+	}
 }
 
 // pullBack writes the gradient by x of logDensity, plus whatever has added to the slopes of the parameters.
