@@ -9,6 +9,7 @@ import (
 
 	"github.com/bsfa-go/bsfa/internal/numeric/regress"
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
+	"github.com/bsfa-go/bsfa/models"
 )
 
 // A Support says how far a sandwich can be trusted for one coefficient of a regression.
@@ -21,19 +22,36 @@ type Support struct {
 	Kept float64
 }
 
-// leastCoverage fails a dummy that marks six clusters or fewer.
-const leastCoverage = 0.875
+// A dummy that marks six clusters falls short of the first coverage, and one that marks three of the second.
+const soundCoverage, leastCoverage = 0.875, 0.78
 
-// Coverage approximates that of a 95% interval, taking the z ratio for a scaled t.
+// ratio approximates the law of the z ratio by a scaled t.
+func (s Support) ratio() distuv.StudentsT {
+	return distuv.StudentsT{Sigma: 1 / math.Sqrt(s.Kept), Nu: max(s.Clusters*s.Kept, 0.5)}
+}
+
+// Coverage approximates that of the estimate plus or minus 1.96 standard errors.
 func (s Support) Coverage() float64 {
 	if !(s.Kept > 1e-6) {
 		return 0
 	}
-	return 1 - 2*distuv.StudentsT{Sigma: 1, Nu: max(s.Clusters*s.Kept, 0.5)}.CDF(-z975*math.Sqrt(s.Kept))
+	return 1 - 2*s.ratio().CDF(-z975)
 }
 
-// IsSound reports whether an error from a sandwich or a bootstrap is fit to print.
-func (s Support) IsSound() bool { return s.Coverage() >= leastCoverage }
+// IsSound reports whether an error from a sandwich or a bootstrap can be taken as it stands.
+func (s Support) IsSound() bool { return s.Coverage() >= soundCoverage }
+
+// IsHopeless reports an error that not even Widen makes usable.
+func (s Support) IsHopeless() bool { return !(s.Coverage() >= leastCoverage) }
+
+// Widen takes an estimate's interval and p from the z ratio's own law. The Support must not be hopeless.
+func (s Support) Widen(e *models.Estimate) {
+	if math.IsNaN(e.Z) {
+		return
+	}
+	reach := s.ratio().Quantile(0.975) * e.SD
+	e.Lower, e.Upper, e.P = e.Estimate-reach, e.Estimate+reach, 2*s.ratio().CDF(-math.Abs(e.Z))
+}
 
 // Supports gives the Support of each column, whose rows are in the clusters' order.
 func (c Clusters) Supports(columns [][]float64) []Support {

@@ -91,11 +91,23 @@ func TestADummyOfTwoRowsHasNoErrorOfAnyRobustKind(t *testing.T) {
 		for _, se := range []string{"robust", "cluster", "bootstrap"} {
 			spec := config.Model{Kind: kind, Frontier: "y ~ x1 + rare", Likelihood: config.Likelihood{SE: se, Replicates: 20}}
 			o := s.fit(t, byFirm, spec)
-			if !strings.Contains(o.warning("few_clusters"), "identify beta[rare].") || !math.IsNaN(o.estimate("beta[rare]").SD) || !(o.estimate("beta[x1]").SD > 0) {
+			if !strings.Contains(o.warning("few_clusters"), "identify beta[rare], so") || !math.IsNaN(o.estimate("beta[rare]").SD) || !(o.estimate("beta[x1]").SD > 0) {
 				t.Errorf("%s, %s: %v with %v", kind, se, o.Estimates, o.Warnings)
 			}
 		}
 	}
+}
+
+func TestADummyOfFiveRowsHasAWiderInterval(t *testing.T) {
+	s := simulated(t, "sim-panel.csv", 600)
+	s.set("rare", func(row int) float64 { return float64(max(0, 1-row/5)) })
+	o := s.fit(t, byFirm, config.Model{Kind: "ml-pooled", Frontier: "y ~ x1 + rare", Likelihood: config.Likelihood{SE: "robust"}})
+	if message := o.warning("few_clusters"); !strings.Contains(message, "only 5 of the 600 rows identify beta[rare], so their standard errors are too small") {
+		t.Error(message)
+	}
+	// A mean of five has Student's t on four degrees, and the sandwich keeps 4/5 of its variance.
+	e := o.estimate("beta[rare]")
+	near(t, "the interval's reach, in errors", (e.Upper-e.Estimate)/e.SD, 2.776/math.Sqrt(0.8), 0.06)
 }
 
 // With the type reversed and no spare instrument, the model without inefficiency is two-stage least squares.

@@ -46,7 +46,7 @@ func (f *Fit) addEfficient() error {
 	}
 	plain.testSpareInstruments()
 	plain.testRestrictionsThatApply()
-	plain.Result.Estimates = s.withIntervals(plain.Result.Covariance)
+	plain.Result.Estimates = plain.estimatesOf(s, plain.Result.Covariance)
 
 	for i := range plain.Result.Tests {
 		plain.Result.Tests[i].Null += WithoutInefficiency

@@ -40,7 +40,7 @@ func (f *Fit) beside(variant *solution) []models.Estimate {
 	internal, _ := variant.covariance()
 	covariance := variant.inUnits(internal)
 	f.withhold(variant.Layout, covariance)
-	estimates := variant.withIntervals(covariance)
+	estimates := f.estimatesOf(variant, covariance)
 	if f.Profile != nil {
 		// Only a profile could give these an interval.
 		names := f.Layout.Names()

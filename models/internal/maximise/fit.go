@@ -25,8 +25,8 @@ type Fit struct {
 	*solution
 	// size counts the model's free parameters, with any that an edge holds.
 	size int
-	// withheld names the estimates whose errors rest on too few clusters.
-	withheld []string
+	// unsound has, by name, the estimates whose errors rest on too few clusters.
+	unsound map[string]inference.Support
 	// edgeTests are the whole model's, even where an edge is reported.
 	edgeTests []EdgeTest
 }
@@ -77,7 +77,7 @@ func (f *Fit) describe() (err error) {
 	} else {
 		err = f.explain()
 	}
-	result.Estimates = f.withIntervals(result.Covariance)
+	result.Estimates = f.estimatesOf(f.solution, result.Covariance)
 	return err
 }
 

@@ -14,32 +14,60 @@ import (
 // fewClusters is the number below which a sandwich is known to be too narrow.
 const fewClusters = 30
 
-// checkClusters withholds each error from a sandwich or a bootstrap that rests on
-// few clusters. Those give it too little to vary over, however many the sample has.
+// checkClusters finds the errors from a sandwich or a bootstrap that rest on few clusters, however
+// many the sample has. The worst are withheld, and the others' intervals will be widened.
 func (f *Fit) checkClusters() {
 	clusters, names := f.rows.Clusters.Count(), f.Layout.Names()
 	_, unit := f.plan.clusterKey()
-	var said []string
+	var said, withheld, widened []string
 	if clusters < fewClusters {
 		said = append(said, fmt.Sprintf("the standard errors rest on only %.0f %s, so they are likely to be too small, "+
 			"and a joint test of as many restrictions cannot be made", clusters, unit))
 	}
-	fewest, most := math.Inf(1), 0.0
+	f.unsound = map[string]inference.Support{}
 	for at, support := range f.supports() {
-		if support != nil && !support.IsSound() {
-			f.withheld, fewest, most = append(f.withheld, names[at]), min(fewest, support.Clusters), max(most, support.Clusters)
+		if support == nil || support.IsSound() {
+			continue
+		}
+		if f.unsound[names[at]] = *support; support.IsHopeless() {
+			withheld = append(withheld, names[at])
+		} else {
+			widened = append(widened, names[at])
 		}
 	}
-	if len(f.withheld) > 0 {
+	say := func(names []string, consequence string) {
+		if len(names) == 0 {
+			return
+		}
+		fewest, most := math.Inf(1), 0.0
+		for _, name := range names {
+			fewest, most = min(fewest, f.unsound[name].Clusters), max(most, f.unsound[name].Clusters)
+		}
 		count := strings.Join(slices.Compact([]string{fmt.Sprintf("%.0f", fewest), fmt.Sprintf("%.0f", most)}), " to ")
-		said = append(said, fmt.Sprintf("in effect only %s of the %.0f %s identify %s. A sandwich or a bootstrap then gives errors that are far too "+
-			"small, so those errors, and the tests that need them, are left out. Merge rare levels or remove the terms; or, if the "+
-			`model's own independence is credible, fit it by maximum likelihood with se = "hessian"`, count, clusters, unit, someOf(f.withheld)))
-		f.withhold(f.Layout, f.Result.Covariance)
+		said = append(said, fmt.Sprintf("in effect only %s of the %.0f %s identify %s, so %s", count, clusters, unit, someOf(names), consequence))
 	}
-	if len(said) > 0 {
-		f.Warn("few_clusters", "%s", strings.Join(said, "; "))
+	say(withheld, "their standard errors would be far too small, and are left out with the tests that need them")
+	say(widened, "their standard errors are too small: their intervals and p are widened to allow for it, but tests and figures built on them are not")
+	if len(said) == 0 {
+		return
 	}
+	message := strings.Join(said, "; ")
+	if len(f.unsound) > 0 {
+		message += `. Merge rare levels or remove the terms; or, if the model's own independence is credible, fit it by maximum likelihood with se = "hessian"`
+	}
+	f.Warn("few_clusters", "%s", message)
+	f.withhold(f.Layout, f.Result.Covariance)
+}
+
+// estimatesOf returns the estimates of the model or of a variant, with the intervals that their support allows.
+func (f *Fit) estimatesOf(variant *solution, covariance [][]float64) []models.Estimate {
+	estimates := variant.withIntervals(covariance)
+	for j, e := range estimates {
+		if support, isUnsound := f.unsound[e.Parameter]; isUnsound && !support.IsHopeless() {
+			support.Widen(&estimates[j])
+		}
+	}
+	return estimates
 }
 
 func someOf(names []string) string {
@@ -50,10 +78,10 @@ func someOf(names []string) string {
 	return fmt.Sprintf("%s and %d more", strings.Join(names[:shown-1], ", "), len(names)-shown+1)
 }
 
-// withhold blanks the unsound part of a covariance of the model or of a variant.
+// withhold blanks the hopeless part of a covariance of the model or of a variant.
 func (f *Fit) withhold(layout models.Layout, covariance [][]float64) {
 	for at, name := range layout.Names() {
-		if !slices.Contains(f.withheld, name) {
+		if support, isUnsound := f.unsound[name]; !isUnsound || !support.IsHopeless() {
 			continue
 		}
 		for j := range covariance {
