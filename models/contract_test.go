@@ -10,6 +10,7 @@ import (
 	"github.com/bsfa-go/bsfa/models/components"
 	"github.com/bsfa-go/bsfa/models/full"
 	"github.com/bsfa-go/bsfa/models/internal/modeltest"
+	"github.com/bsfa-go/bsfa/models/kk"
 	"github.com/bsfa-go/bsfa/models/ml"
 	"github.com/bsfa-go/bsfa/models/mundlak"
 	"github.com/bsfa-go/bsfa/models/spatial"
@@ -75,6 +76,7 @@ func TestEveryModelKeepsTheContract(t *testing.T) {
 		{"full, truncated", contractSample(1, false), 4, built(full.New, full.Options{
 			Options: models.Options{Transform: "box-cox", Power: 1}, Uncorrelated: []string{"noise:u"}})},
 		{"ml-full", contractSample(1, true), 4, built(ml.Full, ml.FullOptions{Transform: "half-normal", Uncorrelated: []string{"noise:u"}})},
+		{"panel", withNoise(contractSample(1, true)), 4, built(kk.Panel, kk.Options{TimeDecay: true})},
 		{"ml-pooled", withMean(withNoise(contractSample(2, true))), 20, built(ml.Pooled, ml.Options{Distribution: "truncated-normal"})},
 		{"ml-pooled, exponential", contractSample(0, false), 20, built(ml.Pooled, ml.Options{Distribution: "exponential"})},
 		{"ml-panel", withNoise(contractSample(1, false)), 20, built(ml.Panel, ml.Options{Distribution: "truncated-normal", TimeDecay: true})},

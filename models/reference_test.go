@@ -89,6 +89,7 @@ func TestPosteriorsAgreeWithStan(t *testing.T) {
 		"rice-mundlak": 4000, "rice-mundlak-uncorrelated": 4000, "rice-transient": 4000, "rice-transient-uncorrelated": 4000,
 		"bench-mundlak": 600, "bench-transient": 600, "bench-full": 1000, "ricefarms-full": 1000,
 		"rice-components": 2000, "sim-components": 600,
+		"cross-pooled": 1000, "sim-panel": 1000, "rice-panel": 2000,
 	} {
 		t.Run(problem, func(t *testing.T) {
 			t.Parallel()

@@ -32,13 +32,17 @@ func (c *Chain) Draws() int { return max(0, c.Sweeps-c.warmup) / c.thin }
 // is asked after each sweep, returns false.
 func (c *Chain) Run(draws int, sink Sink, goOn func() bool) error {
 	nextDraw := c.warmup + (c.Draws()+1)*c.thin
+	diverging, canDiverge := c.State.(interface{ Diverged() bool })
 	for end := c.warmup + draws*c.thin; c.Sweeps < end; {
 		c.State.Sweep()
+		diverged := canDiverge && diverging.Diverged()
 		if c.Sweeps++; c.Sweeps == nextDraw {
 			nextDraw += c.thin
 			c.State.Parameters(c.draw)
 			latent := c.State.Latent()
-			c.Sums.Add(latent)
+			if c.Sums.Add(latent); diverged {
+				c.Sums.divergences++
+			}
 			if err := sink.Append(c.draw, latent); err != nil {
 				return err
 			}

@@ -57,6 +57,21 @@ func Summarise(ctx context.Context, run Run) (*models.Result, error) {
 	return result, nil
 }
 
+// addDivergences warns only of so many that they could hide part of a 95% interval.
+func addDivergences(result *models.Result, sums *Sums) {
+	if sums.divergences == 0 {
+		return
+	}
+	result.Statistics = append(result.Statistics, models.Statistic{Name: "divergences", Value: float64(sums.divergences)})
+	text := fmt.Sprintf("%d of the %d draws came from a trajectory that diverged", sums.divergences, sums.count)
+	if 200*sums.divergences < sums.count {
+		result.Notes = append(result.Notes, text+".")
+		return
+	}
+	result.Warnings = append(result.Warnings, warn("divergences", "%s, so a narrow part of the posterior may have too few draws. "+
+		"Lengthen the warm-up, narrow the priors of parameters that the data say little about, or simplify the model.", text))
+}
+
 func addEfficiency(ctx context.Context, result *models.Result, run Run) (err error) {
 	sums := NewSums(run.Model.Sample())
 	for _, chain := range run.Sums {
@@ -68,6 +83,7 @@ func addEfficiency(ctx context.Context, result *models.Result, run Run) (err err
 		return err
 	}
 
+	addDivergences(result, sums)
 	thinned := run.Latents.Count()
 	result.Statistics = append(result.Statistics, models.Statistic{Name: "latent_draws", Value: float64(thinned)})
 	result.Notes = append(result.Notes, fmt.Sprintf(

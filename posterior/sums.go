@@ -13,6 +13,8 @@ import (
 type Sums struct {
 	sample *models.Sample
 	count  int
+	// divergences counts the draws whose own sweep diverged.
+	divergences int
 	// saved backs every slice that a checkpoint must keep.
 	saved                []float64
 	permanent, transient part
@@ -108,7 +110,7 @@ func (s *Sums) merge(other *Sums) error {
 	if len(s.saved) != len(other.saved) {
 		return errors.New("the chains' sums of efficiency come from different models")
 	}
-	s.count += other.count
+	s.count, s.divergences = s.count+other.count, s.divergences+other.divergences
 	vec.AddScaled(s.effects, 1, other.effects)
 	s.permanent.merge(other.permanent)
 	s.transient.merge(other.transient)
@@ -151,12 +153,16 @@ func (s *Sums) mean(sums []float64) []float64 {
 	return means
 }
 
-type savedHeader struct{ Count, Firms, Rows int64 }
+// Divergences has the bytes that were the upper half of Count, and so is 0 in older sums.
+type savedHeader struct {
+	Count, Divergences uint32
+	Firms, Rows        int64
+}
 
 // MarshalBinary saves the sums exactly.
 func (s *Sums) MarshalBinary() ([]byte, error) {
 	firms, rows := s.shape()
-	data, err := binary.Append(nil, binary.LittleEndian, savedHeader{int64(s.count), int64(firms), int64(rows)})
+	data, err := binary.Append(nil, binary.LittleEndian, savedHeader{uint32(s.count), uint32(s.divergences), int64(firms), int64(rows)})
 	if err != nil {
 		return nil, err
 	}
@@ -168,12 +174,12 @@ func (s *Sums) UnmarshalBinary(data []byte) error {
 	errDamaged := errors.New("the saved sums of efficiency are damaged, or belong to other data")
 	var header savedHeader
 	used, err := binary.Decode(data, binary.LittleEndian, &header)
-	if err != nil || header.Count < 0 ||
+	if err != nil || header.Divergences > header.Count ||
 		header.Firms != 0 && header.Firms != int64(s.sample.Firms()) ||
 		header.Rows != 0 && header.Rows != int64(s.sample.Rows()) {
 		return errDamaged
 	}
-	restored := Sums{sample: s.sample, count: int(header.Count)}
+	restored := Sums{sample: s.sample, count: int(header.Count), divergences: int(header.Divergences)}
 	// Only their length shows that the sums end with firm effects.
 	if restored.allocate(int(header.Firms), int(header.Rows), 0); restored.count > 0 && len(data)-used > 8*len(restored.saved) {
 		restored.allocate(int(header.Firms), int(header.Rows), s.sample.Firms())

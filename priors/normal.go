@@ -16,7 +16,7 @@ import (
 type Normal struct {
 	// Flat makes the prior uniform over all values; nothing else is then set.
 	Flat bool
-	// A nil Mean is zero, except that gamma's constant takes its default.
+	// A nil Mean is zero, except that the constant of gamma or of a log variance takes its default.
 	Mean []float64
 	// Exactly one of Variance and Covariance is given.
 	Variance   []float64

@@ -32,6 +32,8 @@ type hamiltonian struct {
 	work           *scratch
 	// tree is nil where every trajectory has a set length.
 	tree *tree
+	// diverged is set by a step that no division could take.
+	diverged bool
 }
 
 // A phase is a place on a trajectory, in the metric's standard coordinates.
@@ -118,6 +120,8 @@ func (h *hamiltonian) divide(m *metric, angle float64) bool {
 		}
 		return true
 	}
+	// A step into a region that the density rules out is no divergence.
+	h.diverged = h.diverged || !math.IsInf(h.proposal.logDensity, -1)
 	return false
 }
 

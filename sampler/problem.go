@@ -60,6 +60,16 @@ func NewChain(start Start, problem Problem) (*ProblemChain, error) {
 // Parameters writes x to dst.
 func (c *ProblemChain) Parameters(dst []float64) { copy(dst, c.state.at.x) }
 
+// Diverged reports whether a trajectory since the last call met a corner too tight for
+// its shortest step. Such a trajectory is cut short, which keeps the chain exact but
+// leaves that corner to be entered seldom.
+func (c *ProblemChain) Diverged() (diverged bool) {
+	if h := c.hamiltonian; h != nil {
+		diverged, h.diverged = h.diverged, false
+	}
+	return diverged
+}
+
 // Close does nothing: the chain has no goroutines.
 func (c *ProblemChain) Close() {}
 

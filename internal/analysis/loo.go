@@ -3,7 +3,11 @@ package analysis
 import (
 	"context"
 	"errors"
+	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/bsfa-go/bsfa/diagnostics"
 	"github.com/bsfa-go/bsfa/internal/base/parallel"
@@ -25,6 +29,8 @@ type LOO struct {
 
 	// scored holds what was predicted of each point, to compare with another model's.
 	scored []scoredUnit
+	// copies has each point's frequency weight, or is nil. A point is one copy, and the totals count them all.
+	copies []float64
 }
 
 // LOO scores a Bayesian model by Pareto-smoothed importance sampling. threads
@@ -69,10 +75,32 @@ func (f *Fit) loo(ctx context.Context, threads, budget int) (*LOO, error) {
 			return nil, err
 		}
 	}
-	score.LOO = diagnostics.SumLOO(score.Points)
+	score.LOO, score.copies = diagnostics.SumLOO(score.Points), unitCopies(f.Sample, likelihood.Unit())
+	if score.copies != nil {
+		score.ELPD, score.SE = score.total(func(i int) float64 { return score.Points[i].ELPD })
+		score.P, _ = score.total(func(i int) float64 { return score.Points[i].P })
+	}
 	score.findUnreliable()
 	score.describe(f.Sample, likelihood.Unit() == models.ByFirm)
 	return score, nil
+}
+
+// unitCopies returns each unit's frequency weight, or nil for a sample with none.
+func unitCopies(sample *models.Sample, unit models.Unit) []float64 {
+	if sample.Weights == nil || unit != models.ByFirm {
+		return sample.Weights
+	}
+	return groupMeans(sample.Weights, nil, sample.Firm, sample.Firms())
+}
+
+// total sums a figure of each point over all its copies, and gives that sum's standard error.
+func (l *LOO) total(figure func(point int) float64) (sum, se float64) {
+	values, count := make([]float64, len(l.copies)), floats.Sum(l.copies)
+	for i := range values {
+		values[i] = figure(i)
+	}
+	mean, variance := stat.MeanVariance(values, l.copies)
+	return count * mean, math.Sqrt(count * variance)
 }
 
 // likelihoodDraws returns the likelihood, and as many draws as it is worth working out at.

@@ -104,6 +104,26 @@ func TestLOOAgainstTheClosedForm(t *testing.T) {
 	}
 }
 
+func TestLOOCountsEachCopyOfARow(t *testing.T) {
+	score := func(priorPrecision, copies float64) *LOO {
+		fit := normalFit(levelSample(t), priorPrecision, true)
+		fit.Draws = memory{draws: fit.Draws.(memory).draws[:200]}
+		if copies > 1 {
+			fit.Sample.Weights = slices.Repeat([]float64{copies}, fit.Sample.Rows())
+		}
+		return must(fit.LOO(t.Context(), 1))
+	}
+	once, often := score(1, 1), score(1, 4)
+	checkNear(t, "the weighted score", often.ELPD, 4*once.ELPD, 1e-9)
+	checkNear(t, "its error", often.SE, 2*once.SE, 0.01*once.SE)
+	want, _ := CompareLOO(score(300, 1), once)
+	got, _ := CompareLOO(score(300, 4), often)
+	checkNear(t, "the weighted difference", got, 4*want, 1e-9)
+	if once.Comparable(often) {
+		t.Error("scores under different weights are comparable")
+	}
+}
+
 func TestOnlyLikeScoresAreRanked(t *testing.T) {
 	score := func(priorPrecision float64, byRow bool, change func(s *models.Sample)) *LOO {
 		sample := levelSample(t)

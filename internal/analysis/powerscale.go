@@ -38,8 +38,14 @@ func (f *Fit) PowerScale(ctx context.Context, threads int) ([]Scaling, error) {
 	if err != nil {
 		return nil, err
 	}
-	logLikelihood := make([]float64, len(draws))
-	if err := inParallel(ctx, threads, len(draws), func(s int) { logLikelihood[s] = floats.Sum(joint.LogDensities(draws[s])) }); err != nil {
+	logLikelihood, copies := make([]float64, len(draws)), unitCopies(f.Sample, joint.Unit())
+	if err := inParallel(ctx, threads, len(draws), func(s int) {
+		if densities := joint.LogDensities(draws[s]); copies == nil {
+			logLikelihood[s] = floats.Sum(densities)
+		} else {
+			logLikelihood[s] = floats.Dot(densities, copies)
+		}
+	}); err != nil {
 		return nil, err
 	}
 	likelihood := f.respond(draws, []string{"likelihood"}, [][]float64{logLikelihood})

@@ -49,6 +49,9 @@ func (l *LOO) describe(sample *models.Sample, byFirm bool) {
 				unit.values = append(unit.values, outcome.Values[row])
 			}
 		}
+		if l.copies != nil {
+			unit.values = append(unit.values, l.copies[point])
+		}
 		label := sample.FirmIDs[sample.Firm[rows[0]]]
 		switch {
 		case l.Unit == "firm" || (sample.HasID && !sample.IsPanel()):
@@ -74,6 +77,13 @@ func periodOf(sample *models.Sample, row int) string {
 func CompareLOO(a, b *LOO) (difference, se float64) {
 	if !a.Comparable(b) {
 		return math.NaN(), math.NaN()
+	}
+	if a.copies != nil {
+		others := make([]float64, len(a.Points))
+		for k, unit := range a.scored {
+			others[unit.point] = b.Points[b.scored[k].point].ELPD
+		}
+		return a.total(func(i int) float64 { return a.Points[i].ELPD - others[i] })
 	}
 	inOrder := func(l *LOO) []diagnostics.Point {
 		points := make([]diagnostics.Point, len(l.scored))

@@ -24,6 +24,7 @@ var (
 	levelDoubts = []doubt{
 		{"wrong_skew", "has residuals skewed the wrong way"},
 		{"prior_bound", "is held by a prior's bound"},
+		{"level_from_prior", "takes its level of efficiency in good part from a prior"},
 		{"functional_form", "knows its level by functional form alone"},
 	}
 )

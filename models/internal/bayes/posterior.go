@@ -12,7 +12,7 @@ type posterior struct {
 	model     *Model
 	densities []density
 	// by is the priors' gradient by the parameters.
-	parameters, by, moved []float64
+	parameters, by, moved, proposed []float64
 }
 
 func (m *Model) newPosterior() *posterior {
@@ -21,6 +21,7 @@ func (m *Model) newPosterior() *posterior {
 		Target: m.problem.Target(m.set), model: m,
 		parameters: make([]float64, size), by: make([]float64, size), moved: make([]float64, size),
 	}
+	p.proposed = make([]float64, p.Dimension)
 	for _, prior := range m.priors {
 		if !prior.isFlat() && !slices.Contains(p.Integrated, prior.block.Name) {
 			p.densities = append(p.densities, prior.newDensity())
@@ -29,7 +30,21 @@ func (m *Model) newPosterior() *posterior {
 	if p.Pull == nil {
 		p.Pull = p.pullByDifferences
 	}
+	if p.Proposals != nil {
+		p.Gibbs = append(slices.Clip(p.Gibbs), p.propose)
+	}
 	return p
+}
+
+func (p *posterior) propose(rng *rand.Rand, theta []float64) {
+	current := p.logDensity(theta, nil)
+	for _, proposal := range p.Proposals {
+		logRatio := proposal(rng, p.proposed, theta)
+		if next := p.logDensity(p.proposed, nil); next+logRatio-current > -rng.ExpFloat64() {
+			current = next
+			copy(theta, p.proposed)
+		}
+	}
 }
 
 // logDensity is that of theta: the likelihood, times the priors of the parameters, times the Jacobian.

@@ -45,6 +45,10 @@ func (m *Model) resolve(given priors.Set) error {
 		if err := m.expand(&p, cmp.Or(byName[block.Name], defaults[block.Name]), defaults[block.Name]); err != nil {
 			return problem.InKey("priors."+block.Name, "%v", err)
 		}
+		if given.MedianEfficiency != 0 && p.movesLevel(defaults[block.Name]) {
+			m.unused = append(m.unused, models.Warning{Code: "unused_prior", Message: fmt.Sprintf(
+				"median_efficiency does not set the level of inefficiency, since the prior %s has a mean of its own; remove one of them", block.Name)})
+		}
 		m.set, m.priors = m.set.With(block.Name, p.prior), append(m.priors, p)
 		delete(byName, block.Name)
 	}
@@ -53,6 +57,13 @@ func (m *Model) resolve(given priors.Set) error {
 			Message: fmt.Sprintf("the prior %s is not used: it applies to no parameter of this model", name)})
 	}
 	return nil
+}
+
+// movesLevel reports whether a prior on inefficiency has left the mean that the default gives its constant.
+func (p blockPrior) movesLevel(byDefault priors.Prior) bool {
+	normal, isNormal := byDefault.(*priors.Normal)
+	return isNormal && p.block.Role == models.Inefficiency && p.block.Terms != nil && len(normal.Mean) > 0 &&
+		math.Abs(p.normal.Mean[0]-normal.Mean[0]) > 1e-4
 }
 
 // expand writes a prior out for its block's elements.
@@ -67,7 +78,11 @@ func (m *Model) expand(p *blockPrior, chosen, byDefault priors.Prior) (err error
 	}
 	switch p.prior = chosen; prior := chosen.(type) {
 	case *priors.Normal:
+		hasMean := prior.Flat || prior.Mean != nil
 		if prior, err = prior.Expand(labels); err == nil {
+			if normal, isNormal := byDefault.(*priors.Normal); isNormal && !hasMean {
+				copy(prior.Mean, normal.Mean)
+			}
 			p.prior = prior
 			p.normal, err = m.newNormal(p, prior)
 		}

@@ -64,6 +64,9 @@ type Target struct {
 	Latent func(rng *rand.Rand, theta, parameters []float64) models.Latent
 	// Gibbs steps leave the posterior of theta invariant, and run every few sweeps.
 	Gibbs []func(rng *rand.Rand, theta []float64)
+	// Proposals run with them. Each writes a point that the driver accepts by Metropolis and
+	// Hastings's rule, and returns ln q(theta | dst) - ln q(dst | theta), with any Jacobian.
+	Proposals []func(rng *rand.Rand, dst, theta []float64) (logRatio float64)
 	// Auxiliary is state beside theta, which LogLikelihood and Latent read, and which the driver
 	// saves. The Gibbs steps then move it alone, and leave its law given theta invariant.
 	Auxiliary []float64

@@ -29,6 +29,9 @@ func (m *Model) Review(draws func(parameter int) ([]float64, error)) (found mode
 		}
 	}
 	found.Warnings = append(found.Warnings, m.unused...)
+	if err := m.addEndogeneity(&found, draws); err != nil {
+		return found, err
+	}
 	level, err := draws(m.size() - 1)
 	if err != nil {
 		return found, err
@@ -58,15 +61,26 @@ func (m *Model) Review(draws func(parameter int) ([]float64, error)) (found mode
 	}
 	if leading != nil {
 		found.Warnings = append(found.Warnings, models.Warning{Code: "level_from_prior", Message: fmt.Sprintf(
-			"the data say little about the level of efficiency, which comes in good part from the prior on %s. This follows when the "+
-				"residuals are skewed the wrong way or barely at all, so check that type is right. Report the prior with the efficiencies, "+
-				"and refit with another median_efficiency to see how far they move", wording.List(leading))})
+			"the data say little about the level of efficiency, which comes in good part from the prior on %s. That happens when the "+
+				"residuals are skewed the wrong way (check type) or barely at all, or when inefficiency is nearly normal. Report the prior with the efficiencies, "+
+				"and refit with another, such as a new median_efficiency, to see how far they move", wording.List(leading))})
 	}
 	if leaning != nil {
 		found.Notes = append(found.Notes, fmt.Sprintf(
 			"The prior matters for %s: the data leave more than %.0f%% of its prior sd.", wording.List(leaning), 100*leaningShare))
 	}
 	return found, nil
+}
+
+// Columns returns the draws of the parameters at those places.
+func Columns(draws func(parameter int) ([]float64, error), places []int) (columns [][]float64, err error) {
+	columns = make([][]float64, len(places))
+	for j, at := range places {
+		if columns[j], err = draws(at); err != nil {
+			return nil, err
+		}
+	}
+	return columns, nil
 }
 
 // ownDraws returns a column of draws for each of the prior's own coordinates.
@@ -78,12 +92,9 @@ func (n *normalPrior) ownDraws(draws func(parameter int) ([]float64, error)) ([]
 	for j := range n.scaleCentre {
 		places = append(places, n.scaleFirst+j)
 	}
-	columns := make([][]float64, len(places))
-	for j, at := range places {
-		var err error
-		if columns[j], err = draws(at); err != nil {
-			return nil, err
-		}
+	columns, err := Columns(draws, places)
+	if err != nil {
+		return nil, err
 	}
 	parameters, own := make([]float64, slices.Max(places)+1), make([]float64, len(n.Mean))
 	for i := range columns[0] {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/bsfa-go/bsfa/internal/numeric/special"
 	"github.com/bsfa-go/bsfa/internal/numeric/variate"
+	"github.com/bsfa-go/bsfa/models"
 	"github.com/bsfa-go/bsfa/models/internal/bayes"
 	"github.com/bsfa-go/bsfa/models/internal/quadrature"
 	"github.com/bsfa-go/bsfa/priors"
@@ -28,6 +29,7 @@ func (m *Model) Posterior(given priors.Set) (bayes.Problem, error) {
 			return 0, m.drawInefficiency(rng, d.inefficiency.of(parameters), d.mean.of(parameters), d.shape.of(parameters), row)
 		},
 		ScaledBy: map[string]string{"eta": "ln_sigma_v2"},
+		Review:   func(draws func(int) ([]float64, error)) (models.Findings, error) { return m.posteriorEffects(d, draws) },
 	}
 	if m.spec.Scaling {
 		p.ScaledBy["mu"] = "ln_sigma_u2"

@@ -25,8 +25,8 @@ type fusedPass struct {
 	loaded, sigmaU, z, d []float64
 	recipe, byCell       []float64
 	// These serve one tile at a time.
-	residual, loading, pull, signal, mean, square []float64
-	stream                                        rand.PCG
+	residual, loading, pull, signal, meanT, square []float64
+	stream                                         rand.PCG
 }
 
 // leastLogNoise keeps the rounding of tau e^2 below 1e-9 a row. The outcome's variance is 1.
@@ -41,7 +41,7 @@ func newFusedPass(t *tiles, plain pass) *fusedPass {
 	for _, tile := range t.list {
 		most = max(most, len(tile.columns[0]))
 	}
-	for _, work := range []*[]float64{&p.residual, &p.loading, &p.pull, &p.signal, &p.mean, &p.square} {
+	for _, work := range []*[]float64{&p.residual, &p.loading, &p.pull, &p.signal, &p.meanT, &p.square} {
 		*work = make([]float64, most)
 	}
 	return p
@@ -99,22 +99,34 @@ func (p *fusedPass) load(t *tile, coefficients []float64, tau float64) float64 {
 		vec.AddScaled(signal[:count], tau, loading[at:])
 		at += count
 	}
-	law := vec.Tilted{Z: p.z[t.firstGroup:][:groups], D: p.d[t.firstGroup:], Mean: p.mean, Square: p.square}
-	if p.distribution == Exponential {
-		return law.Set(pull, signal, t.weights, 1, 0) + special.LogSqrt2Pi*vec.Sum(t.weights)
+	law := vec.Tilted{Z: p.z[t.firstGroup:][:groups], D: p.d[t.firstGroup:], Mean: p.meanT, Square: p.square}
+	switch count := vec.Sum(t.weights); p.distribution {
+	case Exponential:
+		return law.Set(pull, signal, t.weights, 1, 0) + count*special.LogSqrt2Pi
+	case TruncatedNormal:
+		k := coefficients[p.mean.first]
+		logMass := special.LogNormalCDF(k) + k*k/2
+		if k < 0 {
+			logMass = -math.Log(special.InverseMills(k)) - special.LogSqrt2Pi
+		}
+		return law.Set(pull, signal, t.weights, -k, 1) - count*logMass
+	default:
+		return law.Set(pull, signal, t.weights, 0, 1) + count*math.Ln2
 	}
-	return law.Set(pull, signal, t.weights, 0, 1) + math.Ln2*vec.Sum(t.weights)
 }
 
 // addGradient follows load. The derivatives by pull and signal are -E[t] and -E[t^2]/2.
 func (p *fusedPass) addGradient(t *tile, gradient []float64, tau float64) {
 	cells := len(t.columns[0])
-	gradient[p.noise.first] += vec.Dot(p.pull[:len(t.weights)], p.mean) + vec.Dot(p.signal[:len(t.weights)], p.square)/2
+	gradient[p.noise.first] += vec.Dot(p.pull[:len(t.weights)], p.meanT) + vec.Dot(p.signal[:len(t.weights)], p.square)/2
+	if at := p.mean.first; p.distribution == TruncatedNormal {
+		gradient[at] += vec.Sum(p.meanT[:len(t.weights)]) - vec.Sum(t.weights)*special.TruncatedExcess(-p.loaded[at])
+	}
 	byScale, meanU, at := p.residual[:cells], p.loading[:cells], 0
 	for _, count := range t.layers {
-		vec.Mul(byScale[at:at+count], byScale[at:], p.mean)
+		vec.Mul(byScale[at:at+count], byScale[at:], p.meanT)
 		vec.AddProduct(byScale[at:at+count], p.loading[at:], p.square)
-		vec.Mul(meanU[at:at+count], p.sigmaU[t.firstCell+at:], p.mean)
+		vec.Mul(meanU[at:at+count], p.sigmaU[t.firstCell+at:], p.meanT)
 		at += count
 	}
 	for j, column := range t.columns[1:] {

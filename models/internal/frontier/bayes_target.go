@@ -22,7 +22,8 @@ type sampled struct {
 	// unmixing takes the internal errors to the reduced forms' own.
 	unmixing *mat.Dense
 	// tiles is nil where the fused pass does not apply.
-	tiles *tiles
+	tiles  *tiles
+	ridges []ridge
 }
 
 func newSampled(d *data) *sampled {
@@ -31,6 +32,7 @@ func newSampled(d *data) *sampled {
 		// Its rows differ in size as the variables' units do, which is no sign of trouble.
 		s.unmixing = mat.NewDense(d.endogenous(), d.endogenous(), nil)
 		_ = s.unmixing.Inverse(d.mixing())
+		s.ridges = s.findRidges()
 	}
 	return s
 }
@@ -78,6 +80,9 @@ func (s *sampled) newTarget(inUse priors.Set) bayes.Target {
 	if s.endogenous() > 0 {
 		t.omega, t.shifts = bayes.NewCovariance(inUse.Cov, s.count), basis.Square(max(s.endogenous(), len(s.exogenous.columns)))[:s.endogenous()]
 		result.Integrated, result.Complete = []string{"cov"}, t.drawOmega
+	}
+	for _, r := range s.ridges {
+		result.Proposals = append(result.Proposals, slices.Repeat([]proposal{r.newProposal()}, ridgeProposals)...)
 	}
 	return result
 }
@@ -146,8 +151,8 @@ func (t *target) logLikelihood(x, gradient []float64) float64 {
 	return value + logDeterminant
 }
 
-func (t *target) shiftsOf(theta []float64, k int) []float64 {
-	return theta[t.shiftAt(k, 0):t.shiftAt(k+1, 0)]
+func (d *data) shiftsOf(theta []float64, k int) []float64 {
+	return theta[d.shiftAt(k, 0):d.shiftAt(k+1, 0)]
 }
 
 // setSquares finds the errors' sums of products with no pass over the rows. The columns

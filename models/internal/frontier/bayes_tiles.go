@@ -37,9 +37,11 @@ type tile struct {
 	weights []float64
 }
 
-// newTiles returns nil unless the noise has one variance and t has no parameter.
+// newTiles returns nil unless the noise has one variance and every t has the same cut normal or exponential law.
 func newTiles(d *data) *tiles {
-	if d.isIntegrated() || !d.noise.hasConst || len(d.noise.columns) > 1 || d.distribution != HalfNormal && d.distribution != Exponential {
+	isOne := func(e equation) bool { return e.hasConst && len(e.columns) == 1 }
+	hasOneK := d.distribution == TruncatedNormal && isOne(d.mean) && (d.scaling || isOne(d.inefficiency))
+	if d.isIntegrated() || !isOne(d.noise) || d.distribution != HalfNormal && d.distribution != Exponential && !hasOneK {
 		return nil
 	}
 	t, columns := &tiles{data: d}, [][]float64{d.outcome}

@@ -1,0 +1,63 @@
+package frontier
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/bsfa-go/bsfa/diagnostics"
+	"github.com/bsfa-go/bsfa/internal/inference/terms"
+	"github.com/bsfa-go/bsfa/internal/numeric/vec"
+	"github.com/bsfa-go/bsfa/models"
+	"github.com/bsfa-go/bsfa/models/internal/bayes"
+	"github.com/bsfa-go/bsfa/models/internal/maximise"
+)
+
+// posteriorEffects gives the posterior of each determinant's mean effect on E[u], from evenly spaced draws.
+func (m *Model) posteriorEffects(d *data, draws func(parameter int) ([]float64, error)) (models.Findings, error) {
+	s := m.sample
+	design := slices.Concat(s.Inefficiency, s.InefficiencyMean)
+	e := effects{model: m, variables: m.determinants(design), terms: terms.New(s, design)}
+	if len(e.variables) == 0 {
+		return models.Findings{}, nil
+	}
+	columns, err := bayes.Columns(draws, maximise.Places(d.inefficiency.first, d.mean.end()))
+	if err != nil {
+		return models.Findings{}, err
+	}
+	used := min(len(columns[0]), 2000, max(20_000_000/s.Rows(), 400))
+	means, coefficients := make([][]float64, len(e.variables)), make([]float64, len(columns))
+	for k := range means {
+		means[k] = make([]float64, used)
+	}
+	for i := range used {
+		for j, column := range columns {
+			coefficients[j] = column[i*len(column)/used]
+		}
+		e.each(coefficients, func(variable, first int, values []float64) {
+			if s.Weights == nil {
+				means[variable][i] += vec.Sum(values) / d.count
+			} else {
+				means[variable][i] += vec.Dot(values, s.Weights[first:]) / d.count
+			}
+		})
+	}
+	table := models.Table{
+		Name: "marginal_effects", Title: "Mean marginal effects on expected inefficiency E[u]", LabelName: "variable", Labels: e.variables,
+		Columns: []models.Column{{Name: "estimate"}, {Name: "sd"}, {Name: "lower"}, {Name: "upper"}, {Name: "probability_positive"}},
+	}
+	for _, values := range means {
+		mean, sd := stat.MeanStdDev(values, nil)
+		interval, positive := diagnostics.Quantiles(values, 0.025, 0.975), 0.0
+		for _, value := range values {
+			if !math.Signbit(value) {
+				positive++
+			}
+		}
+		for j, value := range []float64{mean, sd, interval[0], interval[1], positive / float64(used)} {
+			table.Columns[j].Values = append(table.Columns[j].Values, value)
+		}
+	}
+	return models.Findings{Tables: []models.Table{table}}, nil
+}
