@@ -63,11 +63,14 @@ func setups() []setup {
 		{"panel-decay", firmU, decay, 1, false},
 		{"spatial", panel, spatial, 2, true},
 		{"spatial-durbin", panel, durbin, 2, false},
+		{"components", panel, likelihood(components, "", ""), 4, false},
 		{"full", section, full("", "noise:u"), 4, false},
 		{"full-cluster", lasting, full("cluster", "noise:u"), 4, false},
 		{"full-free", section, full(""), 8, false},
 	}
 }
+
+const components = "ml-components"
 
 var (
 	strong = truth{sigmaU: 0.4, pi1: [3]float64{0.8, 0, 0.3}, pi2: [3]float64{0, 0.8, -0.3}}
@@ -84,6 +87,9 @@ func (s setup) trials() []trial {
 	if s.spec.TimeDecay {
 		none.truth.decay = 0.1
 	}
+	if s.spec.Kind == components {
+		none.truth.effect, none.truth.permanent = 0.15, 0.4
+	}
 	always := []string{"endogeneity[q2]", "spare_instruments", "restriction[1]", "restriction[2]"}
 	none.tests = slices.Concat([]string{"endogeneity", "endogeneity_lr", "control_term[q2]", "rho", "rho_lr"}, always)
 
@@ -95,6 +101,9 @@ func (s setup) trials() []trial {
 	if s.spec.Neighbours != nil {
 		one.truth.rho = 0.4
 	}
+	if s.spec.Kind == components {
+		return append([]trial{none, one}, withoutEachPart(none)...)
+	}
 	if !s.atZero {
 		return []trial{none, one}
 	}
@@ -102,6 +111,16 @@ func (s setup) trials() []trial {
 	zero.null, zero.truth.sigmaU, zero.isClean, zero.values, zero.thin = "no inefficiency", 0, false, nil, 2*s.thin
 	zero.tests = slices.Concat([]string{"no_inefficiency"}, none.tests)
 	return []trial{none, one, zero}
+}
+
+// withoutEachPart takes each of the three components out of the truth in turn.
+func withoutEachPart(whole trial) []trial {
+	whole.isClean, whole.values = false, nil
+	effects, permanent, transient := whole, whole, whole
+	effects.null, effects.truth.effect, effects.tests = "no firm effects", 0, []string{"no_firm_effects"}
+	permanent.null, permanent.truth.permanent, permanent.tests = "no permanent u", 0, []string{"no_permanent_inefficiency"}
+	transient.null, transient.truth.sigmaU, transient.tests = "no transient u", 0, []string{"no_transient_inefficiency"}
+	return []trial{effects, permanent, transient}
 }
 
 // dataTrials are for the tests that need no fit, and so are the same for every kind with that level of inefficiency.

@@ -33,6 +33,8 @@ type truth struct {
 	tie float64
 	// sigmaU scales a half-normal u, beside a noise with sd 0.2.
 	sigmaU, decay, rho float64
+	// effect scales a normal effect of each firm, and permanent a second half-normal u that is the firm's.
+	effect, permanent float64
 	// pi1 and pi2 are the instruments' coefficients.
 	pi1, pi2 [3]float64
 }
@@ -94,6 +96,11 @@ func (t truth) draw(rng *rand.Rand) *table.Table {
 		uShare = 1
 	}
 	apart, e2, own, score := d.normal(errorShare), d.normal(errorShare), d.normal(errorShare), d.normal(uShare)
+	level := make([]float64, rows)
+	if t.effect+t.permanent > 0 {
+		effect, permanent := d.normal(1), d.normal(1)
+		level = column(func(row int) float64 { return t.effect*effect[row] - t.permanent*math.Abs(permanent[row]) })
+	}
 	fitted := func(pi [3]float64, row int) float64 {
 		return 0.3*x[row] + pi[0]*w1[row] + pi[1]*w2[row] + pi[2]*w3[row]
 	}
@@ -102,7 +109,7 @@ func (t truth) draw(rng *rand.Rand) *table.Table {
 	y := t.spread(d.periods, column(func(row int) float64 {
 		noise := 0.2 * (t.tie*apart[row] + math.Sqrt(1-t.tie*t.tie)*own[row])
 		u := t.sigmaU * math.Abs(score[row]) * math.Exp(t.decay*(periods-1-time[row]))
-		return 1 + 0.5*x[row] + 0.3*q1[row] + 0.2*q2[row] + noise - u
+		return 1 + 0.5*x[row] + 0.3*q1[row] + 0.2*q2[row] + level[row] + noise - u
 	}))
 	add("y", func(row int) float64 { return y[row] })
 	return data
