@@ -153,7 +153,8 @@ func (s *spreads) interval(i int, estimate float64) Interval {
 		pair := tails[i*s.depth+int(whole):]
 		return pair[0] + part*(pair[1]-pair[0])
 	}
-	return Interval{estimate, math.Sqrt(s.squares[i] / float64(s.seen-1)), bound(s.lows), -bound(s.highs)}
+	// Negation would print an upper bound of 0 as -0.
+	return Interval{estimate, math.Sqrt(s.squares[i] / float64(s.seen-1)), bound(s.lows), 0 - bound(s.highs)}
 }
 
 // groupMeans returns the mean of values in each of count groups, which is NaN

@@ -41,9 +41,6 @@ func (f *Fit) Productivity() (*Productivity, error) {
 	if f.Sample.Period == nil || !f.Sample.IsPanel() || inefficiency == nil {
 		return nil, nil
 	}
-	if len(f.Layout.With(models.Frontier)) > 1 {
-		return nil, errManyFrontiers
-	}
 	function := f.function()
 	g := newGrowth(f, function)
 	varies := slices.ContainsFunc(g.steps, func(s step) bool { return inefficiency[s.to] != inefficiency[s.from] })

@@ -1,7 +1,6 @@
 package analysis
 
 import (
-	"errors"
 	"iter"
 	"math"
 	"slices"
@@ -9,15 +8,9 @@ import (
 	"github.com/bsfa-go/bsfa/models"
 )
 
-// errManyFrontiers refuses a row's figures where it is not known which frontier is the row's.
-var errManyFrontiers = errors.New("the model has several frontiers, and a row belongs to none for certain")
-
 // TechnologyByRow returns the columns of technology.csv, some rows at a time and in
 // their order. Each figure is at the point estimates, and its bounds are from the draws.
 func (f *Fit) TechnologyByRow() (iter.Seq[[]models.Column], error) {
-	if len(f.Layout.With(models.Frontier)) > 1 {
-		return nil, errManyFrontiers
-	}
 	draws, err := f.betaDraws(f.rowDraws())
 	function, estimate := f.function(), f.beta(f.estimates())
 	return func(yield func([]models.Column) bool) {

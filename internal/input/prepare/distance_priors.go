@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/bsfa-go/bsfa/internal/base/problem"
+	"github.com/bsfa-go/bsfa/internal/inference/terms"
 	"github.com/bsfa-go/bsfa/internal/inference/theory"
 	"github.com/bsfa-go/bsfa/internal/numeric/regress"
 	"github.com/bsfa-go/bsfa/models"
@@ -41,6 +42,9 @@ func (m *Model) priorsForAnyNumeraire() error {
 	}
 	if len(s.Endogenous) < 2 {
 		return nil
+	}
+	if models.EffectsOf(model.(models.Description)) == models.FixedEffects {
+		s = terms.Within(s)
 	}
 	_, errors := leastSquares(weighted(s, s.Endogenous), regress.NewBasis(weighted(s, s.Exogenous).Columns()))
 	covariance, precision := mat.NewDense(len(errors), len(errors), slices.Concat(errors...)), new(mat.Dense)

@@ -60,10 +60,13 @@ func analyse(ctx context.Context, run *compare.Run, entry *compare.Entry, thread
 	if f.Bayesian && !hasDraws {
 		return f
 	}
-	try("elasticities", func() (err error) { f.technology, err = a.Technology(); return err })
-	try("check of theory", func() (err error) { f.regularity, err = a.Regularity(); return err })
-	try("technology by row", func() (err error) { f.technologyByRow, err = a.TechnologyByRow(); return err })
-	try("productivity growth", func() (err error) { f.productivity, err = a.Productivity(); return err })
+	// With several frontiers, a row belongs to none for certain.
+	if len(f.Layout.With(models.Frontier)) == 1 {
+		try("elasticities", func() (err error) { f.technology, err = a.Technology(); return err })
+		try("check of theory", func() (err error) { f.regularity, err = a.Regularity(); return err })
+		try("technology by row", func() (err error) { f.technologyByRow, err = a.TechnologyByRow(); return err })
+		try("productivity growth", func() (err error) { f.productivity, err = a.Productivity(); return err })
+	}
 	try("plot of the inefficiency equation", func() (err error) { f.curves, err = a.InefficiencyCurves(); return err })
 	try("summary of the restrictions", func() (err error) { f.restrictions, err = a.Restrictions(); return err })
 	if !hasDraws {

@@ -19,7 +19,8 @@ import (
 // whose name sorts the other way, so that the twins give another numeraire.
 func farms(rows int) *table.Table {
 	rng, columns := rand.New(rand.NewPCG(7, 8)), map[string][]float64{}
-	for range rows {
+	for row := range rows {
+		columns["farm"] = append(columns["farm"], float64(row/4))
 		n := rng.NormFloat64
 		y, q, z1, z2, e1, e2 := 1+0.5*n(), 0.5*n(), n(), n(), 0.2*n(), 0.2*n()
 		ac, bc := 1+0.3*z1+e1, 0.3*z2+0.5*e1+e2
@@ -51,7 +52,7 @@ func distanceSpec(kind, frontierType string, spell *strings.Replacer, endogenous
 
 func prepared(t *testing.T, data *table.Table, spec config.Model) *prepare.Model {
 	t.Helper()
-	model, err := prepare.ModelFromTable(data, config.Data{}, spec)
+	model, err := prepare.ModelFromTable(data, config.Data{ID: "farm"}, spec)
 	check(t, err)
 	return model
 }
@@ -138,11 +139,14 @@ func TestThePriorsOfADistanceFunctionAreTheSameUnderAnyNumeraire(t *testing.T) {
 	for _, c := range []struct {
 		kind string
 		beta *priors.Normal
-	}{{"full", nil}, {"full", given}, {"pooled", given}} {
+	}{{"full", nil}, {"full", given}, {"pooled", given}, {"components", given}} {
 		var sides []*prepare.Model
 		for _, spell := range []*strings.Replacer{strings.NewReplacer(), twins} {
 			spec := distanceSpec(c.kind, "input-distance", spell, "log(a) log(b) log(c)")
 			spec.Frontier, spec.Priors.Beta = spell.Replace("~ translog(log(a), log(b), log(c), centre = true) + log(y) + log(q)"), c.beta
+			if c.kind == "components" {
+				spec.FirmEffects = "fixed"
+			}
 			sides = append(sides, prepared(t, data, spec))
 		}
 		rng := rand.New(rand.NewPCG(1, 2))
@@ -180,7 +184,7 @@ func underTwins(from, to *prepare.Model, draw []float64) []float64 {
 			}
 		}
 	}
-	pi, size := layout.Start(layout.Named("pi")), len(from.Sample.Exogenous)
+	pi, size := layout.Start(layout.Named("pi")), len(from.Description.Sample().Exogenous)
 	for j := range size {
 		other[pi+j], other[pi+size+j] = draw[pi+size+j]-draw[pi+j], -draw[pi+j]
 	}
