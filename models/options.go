@@ -9,6 +9,8 @@ type Options struct {
 	Transform string
 	// Power is the Box-Cox transform's.
 	Power float64
+	// NoiseDistribution is "normal", or for package mundlak "student-t".
+	NoiseDistribution string
 	// Sampler is "tuned", or "paper" for the plain Gibbs sweep.
 	Sampler string
 	Priors  priors.Set

@@ -53,7 +53,7 @@ func (f fitter) rule(nodes int) rule {
 	if nodes == 0 {
 		return f.model.options.simulation()
 	}
-	return quadrature(nodes)
+	return onGrid(nodes)
 }
 
 func (f fitter) objective(r rule) *objective { return newObjective(f.ctx, f.data, r, f.threads) }

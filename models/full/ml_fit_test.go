@@ -62,7 +62,7 @@ func TestItIsTheLikelihoodOfTheBayesianModel(t *testing.T) {
 			t.Errorf("the parameters are %v, and the Bayesian model's free ones %v", s.layout().Names(), free)
 		}
 		theta := s.theta(truth)
-		got := s.logLikelihood(s.objective(quadrature(192)).Evaluate(theta, nil, nil)) - s.reducedLogLikelihood(theta)
+		got := s.logLikelihood(s.objective(onGrid(192)).Evaluate(theta, nil, nil)) - s.reducedLogLikelihood(theta)
 		near(t, options.Transform+"'s loglik_frontier", got, floats.Sum(bayesian.LogLikelihood(draw)), 1e-4)
 	}
 }

@@ -196,7 +196,7 @@ func TestAQuadratureThatDoesNotSettle(t *testing.T) {
 		t.Fatal(err)
 	}
 	// The driver's last two rules have 8 nodes and 16.
-	p.Nodes, p.Objective = 768, func(nodes int) maximise.Objective { return f.objective(quadrature(nodes / 96)) }
+	p.Nodes, p.Objective = 768, func(nodes int) maximise.Objective { return f.objective(onGrid(nodes / 96)) }
 	fit, err := f.model.plan.Fit(t.Context(), 1, p)
 	if err != nil {
 		t.Fatal(err)

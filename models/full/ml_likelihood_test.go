@@ -95,7 +95,7 @@ func TestLikelihoodAndEfficiencyAgreeWithBruteForce(t *testing.T) {
 				if !floats.EqualApprox(s.estimates(theta), truth, 1e-10) {
 					t.Errorf("the estimates come back as %v, not %v", s.estimates(theta), truth)
 				}
-				columns, err := s.predict(quadrature(intervalNodes), theta)
+				columns, err := s.predict(onGrid(intervalNodes), theta)
 				if err != nil {
 					t.Fatal(err)
 				}
@@ -123,7 +123,7 @@ func TestLikelihoodAndEfficiencyAgreeWithBruteForce(t *testing.T) {
 						worst[kind] = max(worst[kind], math.Abs(columns[at].Values[row]-want))
 					}
 				}
-				got := s.logLikelihood(s.objective(quadrature(4*firstNodes)).Evaluate(theta, nil, nil))
+				got := s.logLikelihood(s.objective(onGrid(4*firstNodes)).Evaluate(theta, nil, nil))
 				near(t, "loglik", got, want, 1e-7)
 				worst[0] = max(worst[0], math.Abs(got-want))
 				simulated := s.objective(MLOptions{SimulationDraws: 3000}.simulation()).Evaluate(theta, nil, nil)
@@ -151,7 +151,7 @@ func TestDerivativesAgreeWithFiniteDifferences(t *testing.T) {
 		if rapid.Bool().Draw(r, "weighted") {
 			s.weights = slices.Repeat([]float64{0, 1, 3}, w.rows/3)
 		}
-		o := s.objective(rapid.SampledFrom([]rule{quadrature(384), MLOptions{SimulationDraws: 40}.simulation()}).Draw(r, "rule"))
+		o := s.objective(rapid.SampledFrom([]rule{onGrid(384), MLOptions{SimulationDraws: 40}.simulation()}).Draw(r, "rule"))
 		theta, size := s.theta(truth), s.size()
 		floats.Add(theta, rapid.SliceOfN(rapid.Float64Range(-0.05, 0.05), size, size).Draw(r, "move"))
 		gradient, hessian := make([]float64, size), mat.NewSymDense(size, nil)

@@ -21,7 +21,7 @@ type rule struct {
 	origin float64
 }
 
-func quadrature(nodes int) rule { return rule{points: nodes} }
+func onGrid(nodes int) rule { return rule{points: nodes} }
 
 // atLeast gives a quadrature that many nodes, if it has fewer.
 func (r rule) atLeast(nodes int) rule {

@@ -19,6 +19,7 @@ import (
 
 var integratedCases = []string{
 	"gamma-rice", "weibull-rice", "lognormal-rice", "rayleigh-rice", "student-rice", "student-panel-rice",
+	"mundlak-rice", "transient-rice", "transient-bench",
 }
 
 // integratedCase reads a config of testdata/reference/family, with some of its keys set anew.

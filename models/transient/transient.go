@@ -6,7 +6,6 @@
 package transient
 
 import (
-	"github.com/bsfa-go/bsfa/internal/base/problem"
 	"github.com/bsfa-go/bsfa/models"
 	"github.com/bsfa-go/bsfa/models/internal/panel"
 )
@@ -22,8 +21,7 @@ func New(sample *models.Sample, options models.Options) (models.Bayesian, error)
 		return nil, err
 	}
 	if !sample.IsPanel() {
-		return nil, problem.InKey("kind", "transient needs a panel to tell permanent from transient inefficiency, "+
-			"but each firm has one row (%s); kind = \"mundlak\" needs none", problem.NoPanel(sample.HasID))
+		return nil, panel.NeedsPanel(sample, "")
 	}
 	return m, nil
 }

@@ -17,7 +17,7 @@ func bayesian(build func(*models.Sample, models.Options) (models.Bayesian, error
 }
 
 func bayesianOptions(spec config.Model) models.Options {
-	return models.Options{Transform: spec.Transform, Power: spec.Power, Sampler: spec.Sampler, Priors: spec.Priors}
+	return models.Options{Transform: spec.Transform, Power: spec.Power, NoiseDistribution: spec.NoiseDistribution, Sampler: spec.Sampler, Priors: spec.Priors}
 }
 
 func classicalBayesian(build func(*models.Sample, kk.Options) (models.Bayesian, error)) builder[models.Bayesian] {
@@ -35,6 +35,16 @@ func estimator(build func(*models.Sample, ml.Options) (models.Estimator, error))
 			Distribution: spec.Distribution, Scaling: spec.Scaling, TimeDecay: spec.TimeDecay, DecayFrom: spec.DecayFrom, Method: spec.Method,
 			NoiseDistribution: spec.NoiseDistribution,
 			SE:                spec.SE, Replicates: spec.Replicates, Seed: spec.Seed, Name: spec.Name, WeightType: spec.WeightType,
+			Restrictions: spec.Restrictions, Start: spec.Start, MaxIterations: spec.MaxIterations,
+		})
+	}
+}
+
+func panelEstimator(build func(*models.Sample, ml.MundlakOptions) (models.Estimator, error)) builder[models.Estimator] {
+	return func(spec config.Model, sample *models.Sample) (models.Estimator, error) {
+		return build(sample, ml.MundlakOptions{
+			Transform: spec.Transform, Power: spec.Power, NoiseDistribution: spec.NoiseDistribution,
+			SE: spec.SE, Replicates: spec.Replicates, Seed: spec.Seed, Name: spec.Name, WeightType: spec.WeightType,
 			Restrictions: spec.Restrictions, Start: spec.Start, MaxIterations: spec.MaxIterations,
 		})
 	}

@@ -29,11 +29,11 @@ const (
 
 var table = []Kind{
 	{
-		Name: "mundlak", Title: "Bayesian frontier with permanent inefficiency (Chamberlain-Mundlak)",
-		keys: transformed + sampled, priors: panelPriors, Bayesian: bayesian(mundlak.New),
+		Name: "mundlak", Twin: "ml-mundlak", Title: "Bayesian frontier with permanent inefficiency (Chamberlain-Mundlak)",
+		keys: transformed + sampled + "noise_distribution", priors: panelPriors + "noise_df", Bayesian: bayesian(mundlak.New),
 		ForPanel: "Bayesian, with one lasting inefficiency for each firm",
 	}, {
-		Name: "transient", Title: "Bayesian frontier with permanent and transient inefficiency",
+		Name: "transient", Twin: "ml-transient", Title: "Bayesian frontier with permanent and transient inefficiency",
 		keys: transformed + sampled, priors: panelPriors + "delta", Bayesian: bayesian(transient.New),
 	}, {
 		Name: "full", Twin: "ml-full", Title: "Bayesian frontier with full endogeneity",
@@ -62,6 +62,12 @@ var table = []Kind{
 	}, {
 		Name: "gmm", Title: "Tran-Tsionas frontier by GMM",
 		keys: reduced + searched + inferred + weighted + "inefficiency", Estimator: estimator(ml.GMM),
+	}, {
+		Name: "ml-mundlak", Twin: "mundlak", Title: "Frontier with permanent inefficiency by maximum likelihood (Chamberlain-Mundlak)",
+		keys: transformed + searched + inferred + weighted + "noise_distribution", Estimator: panelEstimator(ml.Mundlak),
+	}, {
+		Name: "ml-transient", Twin: "transient", Title: "Frontier with permanent and transient inefficiency by maximum likelihood",
+		keys: transformed + searched + inferred + weighted, Estimator: panelEstimator(ml.Transient),
 	}, {
 		Name: "ml-full", Twin: "full", Title: "Frontier with full endogeneity by maximum likelihood",
 		keys: transformed + reduced + searched + inferred + weighted + "uncorrelated simulation_draws", Estimator: newFullML,

@@ -37,12 +37,12 @@ func New(entries []Entry, predictor string) *Comparison {
 
 // TableNames lists the tables that a Comparison may give, in order.
 func TableNames() []string {
-	return []string{"coefficients", "efficiency", "correlations", "rank-moves", "loo", "criteria"}
+	return []string{"coefficients", "efficiency", "correlations", "rank-moves", "laws", "loo", "criteria"}
 }
 
 // Tables returns the named tables, or all of them, less those with nothing to show.
 func (c *Comparison) Tables(names []string) []report.Table {
-	tables := []report.Table{c.Coefficients(), c.Distribution(), c.Correlations(), c.Moves(), c.LOO(), c.Criteria()}
+	tables := []report.Table{c.Coefficients(), c.Distribution(), c.Correlations(), c.Moves(), c.Laws(), c.LOO(), c.Criteria()}
 	return slices.DeleteFunc(tables, func(t report.Table) bool {
 		return t.Rows() == 0 || names != nil && !slices.Contains(names, t.Name)
 	})

@@ -24,6 +24,7 @@ func comparisonSection(c *compare.Comparison) *section {
 	s.table(c.Correlations())
 	s.figure(scatters(c.Pairs))
 	s.table(c.Moves())
+	s.table(c.Laws())
 	s.table(c.LOO())
 	s.table(c.Criteria())
 	return s

@@ -68,23 +68,6 @@ func New(design models.Design, outcomes [][]float64, factors []float64, p *prior
 	return b, nil
 }
 
-// On returns the basis for other rows of the same terms and outcomes. A theta
-// means the same in both, though these Columns need not be orthogonal.
-func (b *Basis) On(design models.Design, outcomes [][]float64) *Basis {
-	other := *b
-	other.Columns, other.Residuals = nil, nil
-	for j, recipe := range b.recipes {
-		other.Columns = append(other.Columns, design[:j+1].Times(recipe))
-	}
-	for j, outcome := range outcomes {
-		residuals := make([]float64, len(outcome))
-		vec.Affine(residuals, b.factors[j], outcome, 0)
-		Subtract(residuals, other.Columns, 0, b.fitted[j*len(design):])
-		other.Residuals = append(other.Residuals, residuals)
-	}
-	return &other
-}
-
 // Size returns the length of theta.
 func (b *Basis) Size() int { return len(b.fitted) }
 

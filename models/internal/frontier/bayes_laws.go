@@ -5,11 +5,10 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"gonum.org/v1/gonum/stat"
-
 	"github.com/bsfa-go/bsfa/models"
 	"github.com/bsfa-go/bsfa/models/internal/laws"
 	"github.com/bsfa-go/bsfa/models/internal/quadrature"
+	"github.com/bsfa-go/bsfa/models/internal/setup"
 	"github.com/bsfa-go/bsfa/priors"
 )
 
@@ -52,13 +51,9 @@ func (d Distribution) priorLogT() (logT []float64) {
 
 // reviewNoise lists the rows that Student's t discounts at the posterior mean.
 func (m *Model) reviewNoise(draws func(parameter int) ([]float64, error)) (models.Findings, error) {
-	means := make([]float64, len(m.Layout().Names()))
-	for at := range means {
-		values, err := draws(at)
-		if err != nil {
-			return models.Findings{}, err
-		}
-		means[at] = stat.Mean(values, nil)
+	means, err := setup.Means(draws, len(m.Layout().Names()))
+	if err != nil {
+		return models.Findings{}, err
 	}
 	return quadrature.Discounted(m.sample, m.NoiseWeights(means)), nil
 }

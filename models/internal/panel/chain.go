@@ -22,7 +22,11 @@ type Likelihood interface {
 	SumOfSquares() float64
 	// Implied writes the u at which each unit's mean noise is zero to dst.
 	Implied(dst []float64)
+	integrand
+}
 
+// An integrand is what the marginal move needs of the rows' density. The rest of a Likelihood takes the noise to be normal.
+type integrand interface {
 	// Integrate does a block's pass at p, with any latent variable of the rows
 	// integrated out. If the block WantsGradient it also takes the block's
 	// moments, and adds its part of the gradient to sums.
@@ -54,7 +58,10 @@ type Chain struct {
 	Grid  *grid.Grid
 
 	model      *Model
-	likelihood Likelihood
+	likelihood integrand
+	// One of these is that likelihood.
+	conjugate  Likelihood
+	student    *studentNoise
 	gammaMoves *determinants.Moves
 	normal     *basis.Normal
 	marginal   marginal
@@ -92,12 +99,18 @@ func (m *Model) newChain(start sampler.Start) *Chain {
 	}
 	c.State = State{Latents: grid.NewLatents(units), GammaWidths: m.equation.Widths(), LambdaWidth: 1}
 	passSize := units
-	if m.transient {
+	if m.transient || m.student {
 		passSize = m.sample.Rows()
 	}
 	c.Grid = grid.New(&c.State.Latents, c.RNG, m.layout.meanEfficiency, passSize, start.Threads)
 	c.gammaMoves = m.equation.NewMoves(c.RNG)
-	c.likelihood = m.newLikelihood(c)
+	if m.student {
+		c.student = newStudentNoise(m.studentRows, c.Grid.Workers())
+		c.likelihood = c.student
+	} else {
+		c.conjugate = m.newLikelihood(c)
+		c.likelihood = c.conjugate
+	}
 	c.marginal.bind(c)
 	c.Use(c.Moves())
 	return c
@@ -113,6 +126,9 @@ func (c *Chain) disperse() {
 	s.G = m.equation.Start(c.RNG, spread)
 	s.NoisePrecision = math.Exp(2*c.RNG.Float64()) / (spread * spread)
 	s.Delta = math.Exp(2*c.RNG.Float64()) / spread
+	if m.student {
+		s.NoiseDF = 3 + 10*c.RNG.Float64()
+	}
 	s.Lambda = 1
 	if m.layout.lambda >= 0 {
 		s.Lambda = math.Exp(variate.TruncatedNormal(c.RNG, -0.3, 0.5, m.logLambda.Lower, m.logLambda.Upper))
@@ -145,6 +161,9 @@ func (c *Chain) Parameters(dst []float64) {
 	}
 	if at.delta >= 0 {
 		dst[at.delta] = s.Delta
+	}
+	if at.noiseDF >= 0 {
+		dst[at.noiseDF] = s.NoiseDF
 	}
 	dst[at.meanEfficiency] = s.Latents.MeanEfficiency(c.scratch)
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/bsfa-go/bsfa/models"
 	"github.com/bsfa-go/bsfa/models/internal/setup"
+	"github.com/bsfa-go/bsfa/sampler"
 )
 
 // LogPrior returns the log density of each proper prior.
@@ -21,6 +22,9 @@ func (m *Model) LogPrior(draw []float64) []models.Statistic {
 	}
 	if m.transient {
 		parts = append(parts, models.Statistic{Name: "delta", Value: set.Delta.LogDensity(draw[at.delta])})
+	}
+	if m.student {
+		parts = append(parts, models.Statistic{Name: "noise_df", Value: set.NoiseDF.LogDensity(draw[at.noiseDF])})
 	}
 	return parts
 }
@@ -39,7 +43,10 @@ func (m *Model) DrawPrior(rng *rand.Rand) []float64 {
 	if m.transient {
 		draw[at.delta] = m.priors.Set.Delta.Draw(rng)
 	}
-	for _, u := range m.drawPermanent(rng, m.equation.G(draw[at.gamma:]), lambda) {
+	if m.student {
+		draw[at.noiseDF] = m.priors.Set.NoiseDF.Draw(rng)
+	}
+	for _, u := range m.drawPermanent(rng, draw) {
 		draw[at.meanEfficiency] += math.Exp(-u) / float64(len(m.Firms))
 	}
 	return draw
@@ -57,28 +64,23 @@ func (m *Model) PriorInefficiency(rng *rand.Rand, draws int) (u models.Latent) {
 	return u
 }
 
-func (m *Model) drawPermanent(rng *rand.Rand, g []float64, lambda float64) []float64 {
-	locations, u := make([]float64, len(m.Firms)), make([]float64, len(m.Firms))
-	m.equation.Locate(locations, 0, g)
+// LogLikelihood returns the log density of each firm's outcomes. The grid's fixed nodes
+// are faster than Likelihood, but could miss the second mode that Student-t noise can make.
+func (m *Model) LogLikelihood(draw []float64) []float64 {
+	if m.student {
+		return m.bind(m.sample).LogDensities(draw)
+	}
+	c, pooled := m.spare.Get().(*Chain)
+	if !pooled {
+		c = m.newChain(sampler.Start{})
+	}
+	defer m.spare.Put(c)
+	c.marginal.at = m.fromDraw(draw)
+	c.State.Parameters = c.marginal.at
+	firms, units := make([]float64, len(m.Firms)), c.Grid.LogLikelihoods(c.marginal.begin())
+	c.likelihood.Rest(&c.marginal.at, Sums{make([]float64, len(draw)), &m.layout}, units)
 	for unit, firm := range m.Firms {
-		u[firm] = m.settings.Transform.Quantile(rng.NormFloat64(), locations[unit], lambda)
+		firms[firm] = units[unit]
 	}
-	return u
-}
-
-// Simulate draws outcomes from equation 2.1 or 3.1.
-func (m *Model) Simulate(draw []float64, rng *rand.Rand) (*models.Sample, models.Latent, error) {
-	p, sample := m.fromDraw(draw), *m.sample
-	latent := models.Latent{Permanent: m.drawPermanent(rng, p.G, p.Lambda)}
-	outcome := sample.Frontier.Times(draw)
-	for row, firm := range sample.Firm {
-		inefficiency := latent.Permanent[firm]
-		if m.transient {
-			latent.Transient = append(latent.Transient, rng.ExpFloat64()/p.Delta)
-			inefficiency += latent.Transient[row]
-		}
-		outcome[row] += rng.NormFloat64()/math.Sqrt(p.NoisePrecision) - sample.Sign()*inefficiency
-	}
-	sample.Outcome.Values = outcome
-	return &sample, latent, nil
+	return firms
 }

@@ -5,119 +5,149 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/bsfa-go/bsfa/internal/base/problem"
 	"github.com/bsfa-go/bsfa/internal/inference/terms"
+	"github.com/bsfa-go/bsfa/internal/numeric/transform"
+	"github.com/bsfa-go/bsfa/internal/numeric/variate"
 	"github.com/bsfa-go/bsfa/models"
 	"github.com/bsfa-go/bsfa/models/internal/determinants"
-	"github.com/bsfa-go/bsfa/models/internal/frontier"
-	"github.com/bsfa-go/bsfa/sampler"
+	"github.com/bsfa-go/bsfa/models/internal/quadrature"
 )
 
+// A description is the model apart from how it is fitted.
+type description struct {
+	// Firms lists the sample's firms with the longest first. Chains number their
+	// units in that order, and Rows holds each unit's rows.
+	Firms []int
+	Rows  [][]int
+	// Counts is each unit's number of rows.
+	Counts []float64
+
+	sample             *models.Sample
+	transform          transform.Transform
+	transient, student bool
+	layout             layout
+}
+
+// describe checks the model keys against a valid sample.
+func describe(sample *models.Sample, options models.Options, transient bool) (d description, err error) {
+	d = description{sample: sample, transient: transient}
+	if d.transform, err = transform.Parse(options.Transform, options.Power); err != nil {
+		return d, err
+	}
+	if d.student, err = quadrature.IsStudent(options.NoiseDistribution); err != nil {
+		return d, err
+	}
+	if d.student && transient {
+		return d, problem.InKey("noise_distribution", "with transient inefficiency the noise is normal; remove the key, or fit mundlak or ml-mundlak")
+	}
+	d.orderFirms()
+	d.layOut()
+	return d, checkLasting(sample)
+}
+
+func (d *description) orderFirms() {
+	byFirm := d.sample.RowsByFirm()
+	for firm := range byFirm {
+		d.Firms = append(d.Firms, firm)
+	}
+	slices.SortStableFunc(d.Firms, func(a, b int) int { return len(byFirm[b]) - len(byFirm[a]) })
+	for _, firm := range d.Firms {
+		d.Rows, d.Counts = append(d.Rows, byFirm[firm]), append(d.Counts, float64(len(byFirm[firm])))
+	}
+}
+
+// checkLasting refuses a term of inefficiency that changes within a firm.
+func checkLasting(sample *models.Sample) error {
+	byFirm := sample.RowsByFirm()
+	for _, term := range sample.Inefficiency {
+		for firm, rows := range byFirm {
+			for _, row := range rows {
+				if value := term.Values[rows[0]]; math.Abs(term.Values[row]-value) > 1e-12*math.Abs(value) {
+					return problem.InKey("inefficiency",
+						"%s changes within firm %s, but permanent inefficiency has one value for each firm; use its firm mean, mean(%[1]s)",
+						term.Name, sample.FirmIDs[firm])
+				}
+			}
+		}
+	}
+	return nil
+}
+
+// firmColumns reduces a design to the first of each list of rows.
+func firmColumns(design models.Design, firms [][]int) [][]float64 {
+	columns := make([][]float64, len(design))
+	for j, term := range design {
+		for _, rows := range firms {
+			columns[j] = append(columns[j], term.Values[rows[0]])
+		}
+	}
+	return columns
+}
+
+// Sample returns the data.
+func (d *description) Sample() *models.Sample { return d.sample }
+
+// lambda is 1 under a transform without it.
+func (d *description) lambda(parameters []float64) float64 {
+	if d.layout.lambda < 0 {
+		return 1
+	}
+	return parameters[d.layout.lambda]
+}
+
 // Components lists permanent inefficiency, and transient where the model has it.
-func (m *Model) Components() []models.Component {
-	permanent := determinants.Component(m.settings.Transform, models.ByFirm, func(draw []float64) (_, _ float64) { return m.fromDraw(draw).Lambda, 0 })
-	if !m.transient {
+func (d *description) Components() []models.Component {
+	permanent := determinants.Component(d.transform, models.ByFirm, func(parameters []float64) (_, _ float64) { return d.lambda(parameters), 0 })
+	if !d.transient {
 		return []models.Component{permanent}
 	}
 	permanent.Name = "permanent"
 	return []models.Component{permanent, {
 		Name: "transient", Unit: models.ByRow, Law: "exponential",
-		Efficiency: func(draw []float64) func(float64) float64 {
-			delta := draw[m.layout.delta]
+		Efficiency: func(parameters []float64) func(float64) float64 {
+			delta := parameters[d.layout.delta]
 			return func(float64) float64 { return delta / (1 + delta) }
 		},
 	}}
 }
 
-// Likelihood lays a sample out as the chains' own is, in the same coordinates.
-func (m *Model) Likelihood(sample *models.Sample) (models.Likelihood, error) {
-	if sample == m.sample {
-		return density{m}, nil
+// drawPermanent draws each firm's u before any outcome is seen.
+func (d *description) drawPermanent(rng *rand.Rand, parameters []float64) []float64 {
+	locations, u := determinants.Design(d.sample).Times(parameters[d.layout.gamma:]), make([]float64, len(d.Firms))
+	for unit, firm := range d.Firms {
+		u[firm] = d.transform.Quantile(rng.NormFloat64(), locations[d.Rows[unit][0]], d.lambda(parameters))
 	}
-	own := *m.sample
-	own.Inefficiency = determinants.Design(m.sample)
+	return u
+}
+
+// Simulate draws outcomes from equation 2.1 or 3.1.
+func (d *description) Simulate(parameters []float64, rng *rand.Rand) (*models.Sample, models.Latent, error) {
+	at, sample := d.layout, *d.sample
+	latent := models.Latent{Permanent: d.drawPermanent(rng, parameters)}
+	outcome := sample.Frontier.Times(parameters)
+	for row, firm := range sample.Firm {
+		inefficiency, precision := latent.Permanent[firm], parameters[at.noisePrecision]
+		if d.transient {
+			latent.Transient = append(latent.Transient, rng.ExpFloat64()/parameters[at.delta])
+			inefficiency += latent.Transient[row]
+		}
+		if d.student {
+			precision *= variate.Gamma(rng, parameters[at.noiseDF]/2, parameters[at.noiseDF]/2)
+		}
+		outcome[row] += rng.NormFloat64()/math.Sqrt(precision) - sample.Sign()*inefficiency
+	}
+	sample.Outcome.Values = outcome
+	return &sample, latent, nil
+}
+
+// Likelihood integrates u out by quadrature. The chains' grid is its fast twin.
+func (d *description) Likelihood(sample *models.Sample) (models.Likelihood, error) {
+	own := *d.sample
+	own.Inefficiency = determinants.Design(d.sample)
 	sample, err := terms.Conform(&own, sample)
 	if err != nil {
 		return nil, err
 	}
-	other := &Model{
-		Frontier: m.Frontier.On(sample.Frontier, [][]float64{sample.Outcome.Values}),
-		sample:   sample, settings: m.settings, transient: m.transient, priors: m.priors, logLambda: m.logLambda, layout: m.layout,
-	}
-	other.orderFirms()
-	z, err := other.firmColumns(sample.Inefficiency)
-	if err != nil {
-		return nil, err
-	}
-	other.equation = determinants.New(sample.Inefficiency.Names(), z, m.settings.Transform, m.priors)
-	other.newLikelihood = m.arrange(other)
-	return density{other}, nil
-}
-
-// at lends a chain, with its state and its marginal at a draw.
-func (m *Model) at(draw []float64, use func(c *Chain)) {
-	c, pooled := m.spare.Get().(*Chain)
-	if !pooled {
-		c = m.newChain(sampler.Start{})
-	}
-	defer m.spare.Put(c)
-	c.marginal.at = m.fromDraw(draw)
-	c.State.Parameters = c.marginal.at
-	use(c)
-}
-
-// LogLikelihood returns the log density of each firm's outcomes.
-func (m *Model) LogLikelihood(draw []float64) []float64 {
-	firms := make([]float64, len(m.Firms))
-	m.at(draw, func(c *Chain) {
-		units := c.Grid.LogLikelihoods(c.marginal.begin())
-		c.likelihood.Rest(&c.marginal.at, Sums{make([]float64, len(draw)), &m.layout}, units)
-		for unit, firm := range m.Firms {
-			firms[firm] = units[unit]
-		}
-	})
-	return firms
-}
-
-type density struct{ model *Model }
-
-func (density) Unit() models.Unit                         { return models.ByFirm }
-func (d density) LogDensities(draw []float64) []float64   { return d.model.LogLikelihood(draw) }
-func (d density) Given(draw []float64) models.Conditional { return conditional{d.model, draw} }
-
-type conditional struct {
-	model *Model
-	draw  []float64
-}
-
-func (given conditional) Means() (efficiency, inefficiency []float64) {
-	m, s := given.model, given.model.sample
-	efficiency, inefficiency = make([]float64, s.Rows()), make([]float64, s.Rows())
-	fitted := s.Frontier.Times(given.draw)
-	m.at(given.draw, func(c *Chain) {
-		sd := 1 / math.Sqrt(c.State.NoisePrecision)
-		c.Grid.EachNode(c.marginal.begin(), func(unit int, u, probability float64) {
-			for _, row := range m.Rows[unit] {
-				mean, logEfficiency := u, -u
-				if m.transient {
-					// Given u, eta is a normal cut at 0 (equation 3.4).
-					shortfall := s.Sign() * (fitted[row] - s.Outcome.Values[row])
-					eta := frontier.Conditional{SigmaU: 1, M: shortfall - u - c.State.Delta*sd*sd, D: sd}
-					mean, logEfficiency = mean+eta.Mean(), logEfficiency+eta.LogExpectation(1)
-				}
-				efficiency[row] += probability * math.Exp(logEfficiency)
-				inefficiency[row] += probability * mean
-			}
-		})
-	})
-	return efficiency, inefficiency
-}
-
-func (given conditional) Draw(rng *rand.Rand) (latent models.Latent) {
-	given.model.at(given.draw, func(c *Chain) {
-		c.Grid.Draw(rng, c.marginal.begin())
-		c.likelihood.DrawRows()
-		lent := c.Latent()
-		latent = models.Latent{Permanent: slices.Clone(lent.Permanent), Transient: slices.Clone(lent.Transient)}
-	})
-	return latent
+	return d.bind(sample), checkLasting(sample)
 }

@@ -13,6 +13,9 @@ import (
 func (c *Chain) Moves() sampler.Moves {
 	m := c.model
 	parameters := []sampler.Move{{Name: "beta", Do: c.drawBeta}, {Name: "noise_precision", Do: c.drawNoisePrecision}}
+	if m.student {
+		parameters = nil // its own cost too much to interleave
+	}
 	if m.transient {
 		parameters = append(parameters, sampler.Move{Name: "delta", Do: c.drawDelta})
 	}
@@ -22,6 +25,9 @@ func (c *Chain) Moves() sampler.Moves {
 	moves := sampler.Moves{
 		Gibbs:       append([]sampler.Move{{Name: "u", Do: func() { c.sliceUnits(0, 1) }}}, parameters...),
 		Interleaved: append([]sampler.Move{{Name: "some u", Do: func() { c.sliceUnits(c.RNG.IntN(grid.SliceStride), grid.SliceStride) }}}, parameters...),
+	}
+	if m.student {
+		moves.Gibbs = append(moves.Gibbs, c.studentMoves()...)
 	}
 	if !m.isLog() {
 		moves.Gibbs = append(moves.Gibbs, sampler.Move{Name: "gamma", Do: c.sliceGamma})
@@ -42,7 +48,7 @@ func (c *Chain) Moves() sampler.Moves {
 // inefficiency, and the prior N(m, P^-1), beta is N(V (h X'r + P m), V) for V = (h X'X + P)^-1.
 func (c *Chain) drawBeta() {
 	s, n := &c.State, c.normal
-	c.likelihood.Project(n.Shift)
+	c.conjugate.Project(n.Shift)
 	vec.Affine(n.Shift, s.NoisePrecision, n.Shift, 0)
 	c.model.Frontier.SetConditional(n, func(_, _ int) float64 { return s.NoisePrecision })
 	if n.Factor(len(s.Theta)) {
@@ -53,7 +59,7 @@ func (c *Chain) drawBeta() {
 // drawNoisePrecision is equations 2.5 and 3.3: Gamma(shape + rows/2, rate + v'v/2), for the noise v.
 func (c *Chain) drawNoisePrecision() {
 	p, rows := c.model.priors.Set.NoisePrecision, float64(c.model.sample.Rows())
-	c.State.NoisePrecision = variate.Gamma(c.RNG, p.Shape+rows/2, p.Rate+c.likelihood.SumOfSquares()/2)
+	c.State.NoisePrecision = variate.Gamma(c.RNG, p.Shape+rows/2, p.Rate+c.conjugate.SumOfSquares()/2)
 }
 
 // drawDelta is equation 3.5: Gamma(shape + rows, rate + the sum of transient inefficiency).
@@ -90,7 +96,11 @@ func (c *Chain) drawLambda() {
 func (c *Chain) sliceUnits(first, stride int) {
 	m, s := c.model, &c.State
 	m.equation.Locate(c.location, 0, s.G)
-	c.likelihood.Implied(c.scratch)
+	if m.student {
+		c.sliceStudentUnits(first, stride)
+		return
+	}
+	c.conjugate.Implied(c.scratch)
 	law := grid.Law{Transform: m.settings.Transform, Lambda: s.Lambda}
 	for i := first; i < len(m.Rows); i += stride {
 		unit := grid.Unit{Location: c.location[i], Implied: c.scratch[i], Precision: s.NoisePrecision * m.Counts[i]}

@@ -36,8 +36,8 @@ type marginal struct {
 	// at is the point of the current or last pass.
 	at Parameters
 	// These keep the Jacobians at that point.
-	gamma                            *determinants.Coordinates
-	noisePrecision, logLambda, delta sampler.Mapped
+	gamma                                     *determinants.Coordinates
+	noisePrecision, logLambda, delta, noiseDF sampler.Mapped
 	// permanent and transient are the usual inefficiency there.
 	permanent, transient float64
 	integrate            func(*grid.Block)
@@ -76,6 +76,9 @@ func (t *marginal) Enter(x, gradient []float64, nodes int) float64 {
 	}
 	if at.delta >= 0 {
 		x[at.delta] = blocks.Coordinate(models.Positive, s.Delta)
+	}
+	if at.noiseDF >= 0 {
+		x[at.noiseDF] = blocks.Coordinate(models.Positive, s.NoiseDF)
 	}
 	s.Latents.Nodes = nodes
 	return t.evaluate(x, gradient, grid.Enter)
@@ -118,6 +121,10 @@ func (t *marginal) unpack(x []float64) (logJacobian float64) {
 		t.delta = blocks.Map(models.Positive, x[at.delta])
 		p.Delta = t.delta.Value
 	}
+	if m.student {
+		t.noiseDF = blocks.Map(models.Positive, x[at.noiseDF])
+		p.NoiseDF = t.noiseDF.Value
+	}
 	t.permanent, t.transient = t.levels(p)
 	copy(p.Theta, x)
 	p.Theta[0] += t.permanent + t.transient
@@ -138,6 +145,9 @@ func (t *marginal) addPriors(logDensity float64, gradient []float64) float64 {
 	addGamma(at.noisePrecision, set.NoisePrecision, 1, t.noisePrecision.LogSlope, p.NoisePrecision)
 	if m.transient {
 		addGamma(at.delta, set.Delta, 1, t.delta.LogSlope, p.Delta)
+	}
+	if m.student {
+		addGamma(at.noiseDF, set.NoiseDF, 1, t.noiseDF.LogSlope, p.NoiseDF)
 	}
 	switch {
 	case set.LambdaPrecision != nil:

@@ -8,10 +8,8 @@ package panel
 
 import (
 	"math"
-	"slices"
 	"sync"
 
-	"github.com/bsfa-go/bsfa/internal/base/problem"
 	"github.com/bsfa-go/bsfa/internal/numeric/transform"
 	"github.com/bsfa-go/bsfa/models"
 	"github.com/bsfa-go/bsfa/models/internal/basis"
@@ -24,24 +22,17 @@ import (
 
 // A Model is a panel frontier with its priors.
 type Model struct {
+	description
 	Frontier *basis.Basis
-	// Firms lists the sample's firms with the longest first. Chains number their
-	// units in that order, and Rows holds each unit's rows.
-	Firms []int
-	Rows  [][]int
-	// Counts is each unit's number of rows.
-	Counts []float64
 
-	arrange       Arrange
+	// A model has one of these, by the law of its noise.
 	newLikelihood func(*Chain) Likelihood
+	studentRows   *studentRows
 
-	sample    *models.Sample
 	settings  setup.Settings
-	transient bool
 	priors    *prior.Resolved
 	equation  *determinants.Equation
 	logLambda sampler.Interval
-	layout    layout
 	// spare holds chains that serve the densities as workspaces.
 	spare sync.Pool
 }
@@ -49,26 +40,21 @@ type Model struct {
 // An Arrange lays a model's data out once, and returns what gives each chain its Likelihood.
 type Arrange func(*Model) func(*Chain) Likelihood
 
-// A layout says where each block starts in a draw, and in the marginal move's
-// coordinates, which lack only the last. An absent parameter is at -1.
-type layout struct{ gamma, noisePrecision, lambda, delta, meanEfficiency int }
-
 // New checks the sample and resolves the priors.
 func New(sample *models.Sample, options models.Options, transient bool, arrange Arrange) (*Model, error) {
 	settings, err := setup.Check(sample, options)
 	if err != nil {
 		return nil, err
 	}
-	m := &Model{sample: sample, settings: settings, transient: transient, arrange: arrange}
-	m.orderFirms()
-	design := determinants.Design(sample)
-	z, err := m.firmColumns(design)
-	if err != nil {
+	m := &Model{settings: settings}
+	if m.description, err = describe(sample, options, transient); err != nil {
 		return nil, err
 	}
+	design := determinants.Design(sample)
+	z := firmColumns(design, m.Rows)
 	withDesign := *sample
 	withDesign.Inefficiency = design
-	m.priors, err = prior.Resolve(options.Priors, prior.Model{Sample: &withDesign, Transform: settings.Transform, Z: z, Transient: transient})
+	m.priors, err = prior.Resolve(options.Priors, prior.Model{Sample: &withDesign, Transform: settings.Transform, Z: z, Transient: transient, Student: m.student})
 	if err != nil {
 		return nil, err
 	}
@@ -81,56 +67,13 @@ func New(sample *models.Sample, options models.Options, transient bool, arrange 
 	if uniform := m.priors.Set.Lambda; uniform != nil {
 		m.logLambda.Lower, m.logLambda.Upper = math.Log(uniform.Lower), math.Log(uniform.Upper)
 	}
-	m.layOut()
-	m.newLikelihood = arrange(m)
+	if m.student {
+		m.studentRows = newStudentRows(m)
+	} else {
+		m.newLikelihood = arrange(m)
+	}
 	return m, nil
 }
-
-func (m *Model) orderFirms() {
-	byFirm := m.sample.RowsByFirm()
-	for firm := range byFirm {
-		m.Firms = append(m.Firms, firm)
-	}
-	slices.SortStableFunc(m.Firms, func(a, b int) int { return len(byFirm[b]) - len(byFirm[a]) })
-	for _, firm := range m.Firms {
-		m.Rows, m.Counts = append(m.Rows, byFirm[firm]), append(m.Counts, float64(len(byFirm[firm])))
-	}
-}
-
-func (m *Model) layOut() {
-	next := m.Frontier.Size() + m.equation.Size()
-	place := func(present bool) int {
-		if !present {
-			return -1
-		}
-		next++
-		return next - 1
-	}
-	m.layout = layout{m.Frontier.Size(), place(true), place(m.settings.Transform.HasLambda()), place(m.transient), place(true)}
-}
-
-// firmColumns reduces the inefficiency equation to one row for each unit.
-func (m *Model) firmColumns(design models.Design) ([][]float64, error) {
-	columns := make([][]float64, len(design))
-	for j, term := range design {
-		columns[j] = make([]float64, len(m.Rows))
-		for unit, rows := range m.Rows {
-			value := term.Values[rows[0]]
-			columns[j][unit] = value
-			for _, row := range rows[1:] {
-				if math.Abs(term.Values[row]-value) > 1e-12*math.Abs(value) {
-					return nil, problem.InKey("inefficiency",
-						"%s changes within firm %s, but permanent inefficiency has one value for each firm; use its firm mean, mean(%[1]s)",
-						term.Name, m.sample.FirmIDs[m.Firms[unit]])
-				}
-			}
-		}
-	}
-	return columns, nil
-}
-
-// Sample returns the data.
-func (m *Model) Sample() *models.Sample { return m.sample }
 
 // Priors returns the priors in use.
 func (m *Model) Priors() priors.Set { return m.priors.Set }
@@ -138,14 +81,14 @@ func (m *Model) Priors() priors.Set { return m.priors.Set }
 // Parameters are a chain's, in the coordinates of the basis and of gamma's prior.
 type Parameters struct {
 	Theta, G []float64
-	// Lambda is 1 under a transform without it, and Delta is unused in mundlak.
-	NoisePrecision, Lambda, Delta float64
+	// Lambda is 1 under a transform without it, and Delta and NoiseDF are unused in a model without them.
+	NoisePrecision, Lambda, Delta, NoiseDF float64
 }
 
 func (p *Parameters) set(from *Parameters) {
 	copy(p.Theta, from.Theta)
 	copy(p.G, from.G)
-	p.NoisePrecision, p.Lambda, p.Delta = from.NoisePrecision, from.Lambda, from.Delta
+	p.NoisePrecision, p.Lambda, p.Delta, p.NoiseDF = from.NoisePrecision, from.Lambda, from.Delta, from.NoiseDF
 }
 
 func (m *Model) fromDraw(draw []float64) Parameters {
@@ -157,7 +100,10 @@ func (m *Model) fromDraw(draw []float64) Parameters {
 	if at.delta >= 0 {
 		p.Delta = draw[at.delta]
 	}
+	if at.noiseDF >= 0 {
+		p.NoiseDF = draw[at.noiseDF]
+	}
 	return p
 }
 
-func (m *Model) isLog() bool { return m.settings.Transform.Kind == transform.Log }
+func (d *description) isLog() bool { return d.transform.Kind == transform.Log }

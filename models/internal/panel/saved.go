@@ -20,10 +20,18 @@ type (
 	}
 )
 
+// savedAsDelta is the parameter in that field. No model has both.
+func (c *Chain) savedAsDelta() *float64 {
+	if c.model.student {
+		return &c.State.NoiseDF
+	}
+	return &c.State.Delta
+}
+
 // MarshalBinary saves the whole state.
 func (c *Chain) MarshalBinary() ([]byte, error) {
 	s := &c.State
-	parameters := savedParameters{s.Theta, s.G, s.NoisePrecision, s.Lambda, s.Delta}
+	parameters := savedParameters{s.Theta, s.G, s.NoisePrecision, s.Lambda, *c.savedAsDelta()}
 	return sampler.Marshal(c.Engine, savedState{parameters, s.Latents.Save(), s.Transient, s.GammaWidths, s.LambdaWidth})
 }
 
@@ -31,7 +39,7 @@ func (c *Chain) MarshalBinary() ([]byte, error) {
 func (c *Chain) UnmarshalBinary(data []byte) error {
 	return sampler.Unmarshal(c.Engine, data, func(saved savedState) bool {
 		s, p := &c.State, saved.Parameters
-		s.NoisePrecision, s.Lambda, s.Delta, s.LambdaWidth = p.NoisePrecision, p.Lambda, p.Delta, saved.LambdaWidth
+		s.NoisePrecision, s.Lambda, *c.savedAsDelta(), s.LambdaWidth = p.NoisePrecision, p.Lambda, p.Delta, saved.LambdaWidth
 		return sampler.Fill(s.Theta, p.Theta) && sampler.Fill(s.G, p.G) && s.Latents.Restore(saved.Latents) &&
 			sampler.Fill(s.Transient, saved.Transient) && sampler.Fill(s.GammaWidths, saved.GammaWidths)
 	})

@@ -13,6 +13,7 @@ import (
 	"github.com/bsfa-go/bsfa/internal/numeric/transform"
 	"github.com/bsfa-go/bsfa/internal/numeric/variate"
 	"github.com/bsfa-go/bsfa/models"
+	"github.com/bsfa-go/bsfa/models/internal/quadrature"
 	"github.com/bsfa-go/bsfa/priors"
 )
 
@@ -25,6 +26,8 @@ type Model struct {
 	Z [][]float64
 	// Transient adds delta. Full puts cov and pi in place of noise_precision and lambda.
 	Transient, Full bool
+	// Student adds noise_df.
+	Student bool
 }
 
 // Resolved is a model's priors, ready for use by any number of goroutines.
@@ -51,6 +54,9 @@ func Resolve(given priors.Set, m Model) (*Resolved, error) {
 	r, level := &Resolved{}, newLevel(m.Transform, given.MedianEfficiency)
 	if m.Transient {
 		r.Set.Delta = cmp.Or(given.Delta, &priors.Gamma{Shape: 0.1, Rate: 0.1})
+	}
+	if m.Student {
+		r.Set.NoiseDF = cmp.Or(given.NoiseDF, quadrature.DFPrior())
 	}
 	var err error
 	if m.Full {

@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 	"github.com/bsfa-go/bsfa/models"
 	"github.com/bsfa-go/bsfa/priors"
 )
@@ -21,4 +22,17 @@ func HeldDown(name string, draws []float64, p priors.Gamma, remedy string) []mod
 	return []models.Warning{{Code: "vague_prior", Message: fmt.Sprintf(
 		"the prior holds %s down by about %.1f posterior sds or more, so it is not vague on the scale of these data. Lower %s, and see what changes",
 		name, shift, remedy)}}
+}
+
+// Means returns the posterior means of the first so many parameters.
+func Means(draws func(parameter int) ([]float64, error), count int) ([]float64, error) {
+	means := make([]float64, count)
+	for at := range means {
+		values, err := draws(at)
+		if err != nil {
+			return nil, err
+		}
+		means[at] = vec.Sum(values) / float64(len(values))
+	}
+	return means, nil
 }
