@@ -9,6 +9,13 @@ type Roles struct {
 	Trend string
 }
 
+// Imposed has the conditions of the config key impose, such as "monotonicity" or "beta[x] >= 0".
+type Imposed struct {
+	Conditions []string
+	// AtMean holds monotonicity and curvature at the variables' means, and not in every row.
+	AtMean bool
+}
+
 // A Distance says how a distance function ln D, homogeneous of degree 1 in its
 // inputs or its outputs, was made a frontier that any model can fit:
 //

@@ -30,6 +30,8 @@ type Sample struct {
 	// Inputs holds the variables that the terms' Factors name.
 	Inputs []Input
 	Roles  Roles
+	// Imposed is what any model of the sample holds its frontier to.
+	Imposed Imposed
 	// Distance is nil but for a distance function.
 	Distance *Distance
 

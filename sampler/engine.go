@@ -21,6 +21,8 @@ type Moves struct {
 	Disperse func()
 	// Marginal is nil for a chain that runs Gibbs alone.
 	Marginal Marginal
+	// Region, unless nil, confines the Marginal's coordinates.
+	Region *Region
 }
 
 // A Marginal is the posterior of the parameters, in unbounded coordinates, with
@@ -86,10 +88,18 @@ func NewEngine(start Start) *Engine {
 
 // Use gives the engine its moves.
 func (e *Engine) Use(moves Moves) {
+	var within *confined
+	if moves.Region != nil {
+		within = &confined{Marginal: moves.Marginal, Region: moves.Region, whole: newPoint(moves.Marginal.Dimension())}
+		moves.Marginal = within
+	}
 	e.moves = moves
 	if moves.Marginal != nil {
 		e.hamiltonian = newHamiltonian(moves.Marginal, e.RNG)
 		e.progress.point = newPoint(moves.Marginal.Dimension())
+	}
+	if within != nil && within.Walled != nil {
+		e.hamiltonian.billiard = newBilliard(within)
 	}
 }
 
@@ -99,8 +109,14 @@ func (e *Engine) WarmingUp() bool { return e.progress.sweeps < e.warmup }
 // Sweep moves to the next draw.
 func (e *Engine) Sweep() {
 	p, h := &e.progress, e.hamiltonian
-	// A Problem may have no complete Gibbs sweep to begin with.
-	if h != nil && h.unfamiliar() && p.plan.nodes == 0 {
+	if h.walled() != nil {
+		h.billiard.learning = e.WarmingUp() || p.plan.nodes == 0
+	}
+	// A Problem may have no complete Gibbs sweep to begin with, and none leads into a Region.
+	if h != nil && (h.unfamiliar() || e.moves.Region != nil) && p.plan.nodes == 0 {
+		for i := 0; !h.unfamiliar() && i < settling; i++ {
+			run(e.moves.Gibbs)
+		}
 		h.makeFirstPlan(p, &e.moves)
 	}
 	if p.plan.nodes > 0 {

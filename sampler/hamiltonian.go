@@ -34,6 +34,8 @@ type hamiltonian struct {
 	tree *tree
 	// diverged is set by a step that no division could take.
 	diverged bool
+	// billiard is nil where there are no walls.
+	billiard *billiard
 }
 
 // A phase is a place on a trajectory, in the metric's standard coordinates.
@@ -95,13 +97,20 @@ func (h *hamiltonian) move(current *point, m *metric, path path) float64 {
 		if !proposed {
 			h.evaluate(h.at, m, true)
 		}
-		current.set(&h.proposal)
-		h.target.Accept()
+		h.accept(current)
 	}
 	if divided {
 		return 0
 	}
 	return acceptance
+}
+
+// accept moves the chain to the last proposal, unless that is outside its Region.
+func (h *hamiltonian) accept(current *point) {
+	if h.allows(h.proposal.x) {
+		current.set(&h.proposal)
+		h.target.Accept()
+	}
 }
 
 // divide takes a step that was too long in the fewest parts that hold the energy,
@@ -129,11 +138,18 @@ func (h *hamiltonian) divide(m *metric, angle float64) bool {
 func (h *hamiltonian) advance(to, from *phase, m *metric, angle float64, parts int, propose bool) bool {
 	angle /= float64(parts)
 	sin, cos := math.Sincos(angle)
+	if h.billiard != nil {
+		sin, cos = 0, 1 // it does the turning
+	}
 	startEnergy := from.energy
 	for range parts {
 		for j, z := range from.z {
 			momentum := from.momentum[j] + angle/2*(from.slope[j]+z)
 			to.z[j], to.momentum[j] = cos*z+sin*momentum, cos*momentum-sin*z
+		}
+		if h.billiard != nil && !h.billiard.glide(to, m, angle) {
+			h.proposal.logDensity = math.Inf(-1)
+			return false
 		}
 		logDensity := h.evaluate(to, m, propose)
 		if !h.proposal.finite() {

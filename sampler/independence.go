@@ -48,6 +48,9 @@ func (h *hamiltonian) propose(current *point, m *metric) (acceptance float64) {
 		h.at.z[j] = scale * h.rng.NormFloat64()
 	}
 	logJacobian := m.place(h.proposal.x, h.at.z, h.work)
+	if b := h.billiard; b != nil && b.Broken(h.proposal.x[:len(b.Directions)]) >= 0 {
+		return 0
+	}
 	logDensity := h.target.Evaluate(h.proposal.x, nil, true)
 	if math.IsNaN(logDensity - logDensity) {
 		return 0

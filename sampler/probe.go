@@ -17,6 +17,15 @@ func (e *Engine) Probes(nodes int) []Move {
 	leaning := p.plan.metric.warps[1]
 	leaning.lean = lean{tilt: 0.4, corner: 0.2, width: 0.3}
 	p.plan.metric.warps = append(p.plan.metric.warps, leaning)
+	if b := e.hamiltonian.billiard; b != nil {
+		for _, w := range p.plan.metric.warps {
+			w.spare(b.Walled)
+		}
+		// Some walls reflect, and the rest reject.
+		for number := 0; number < b.Count; number += 2 {
+			b.watch(number)
+		}
+	}
 	enter := func() {
 		p.point.logDensity = marginal.Enter(p.point.x, p.point.gradient, nodes)
 		p.entered = p.point.finite()

@@ -20,6 +20,8 @@ type Problem struct {
 	Gibbs []func(rng *rand.Rand, x []float64)
 	// Initial writes a dispersed start. If it is nil, each element is uniform from -2 to 2.
 	Initial func(rng *rand.Rand, x []float64)
+	// Region, unless nil, truncates LogDensity. The start need not be inside it.
+	Region *Region
 }
 
 // A ProblemChain is the Chain of a Problem. After warm-up its sweeps allocate nothing.
@@ -34,6 +36,9 @@ func NewChain(start Start, problem Problem) (*ProblemChain, error) {
 	if problem.Dimension < 1 || problem.LogDensity == nil && len(problem.Gibbs) == 0 {
 		return nil, errors.New("a problem needs a positive Dimension, and a LogDensity or a Gibbs sweep")
 	}
+	if problem.Region != nil && problem.LogDensity == nil {
+		return nil, errors.New("a problem with a Region needs a LogDensity")
+	}
 	c := &ProblemChain{Engine: NewEngine(start)}
 	s := &c.state
 	*s = problemState{problem: problem, rng: c.RNG, at: newPoint(problem.Dimension), proposal: newPoint(problem.Dimension)}
@@ -45,11 +50,12 @@ func NewChain(start Start, problem Problem) (*ProblemChain, error) {
 		}})
 	}
 	if problem.LogDensity != nil {
+		moves.Region = problem.Region
 		moves.Interleaved, moves.Marginal, moves.Disperse = moves.Gibbs, s, func() { s.disperse() }
 	}
 	c.Use(moves)
 	if problem.LogDensity != nil {
-		c.hamiltonian.tree = newTree(problem.Dimension)
+		c.hamiltonian.tree = newTree(c.Marginal().Dimension())
 	}
 	if !s.disperse() {
 		return nil, fmt.Errorf("the log density or its gradient is not finite at any of %d starts, of which the last is %v", startingTries, s.at.x)

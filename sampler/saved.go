@@ -15,6 +15,7 @@ type (
 		State    State
 		Progress savedProgress
 		Source   []byte
+		Walls    []savedWall
 	}
 	savedProgress struct {
 		Sweeps  int
@@ -64,7 +65,7 @@ func Marshal[State any](e *Engine, state State) ([]byte, error) {
 		return nil, err
 	}
 	var buffer bytes.Buffer
-	err = gob.NewEncoder(&buffer).Encode(savedChain[State]{state, e.progress.save(), source})
+	err = gob.NewEncoder(&buffer).Encode(savedChain[State]{state, e.progress.save(), source, e.hamiltonian.saveWalls()})
 	return buffer.Bytes(), err
 }
 
@@ -80,7 +81,7 @@ func Unmarshal[State any](e *Engine, data []byte, restore func(State) bool) erro
 		return errors.New("the chain's state has parts that this version of the program cannot read")
 	}
 	progress := saved.Progress.restore()
-	if !progress.fits(len(e.progress.point.x)) || !restore(saved.State) {
+	if !progress.fits(len(e.progress.point.x)) || !e.hamiltonian.restoreWalls(saved.Walls) || !restore(saved.State) {
 		return errors.New("the chain's state is incomplete, or belongs to another model")
 	}
 	if err := e.source.UnmarshalBinary(saved.Source); err != nil {

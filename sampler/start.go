@@ -16,6 +16,9 @@ const (
 // of sweeps to reach on large data. If the posterior cannot be evaluated, the chain
 // keeps to its Gibbs sweep.
 func (h *hamiltonian) makeFirstPlan(p *progress, moves *Moves) {
+	if h.billiard != nil {
+		h.holdInside()
+	}
 	best := h.modeFromState()
 	toBeat := best.logMass + leastGain
 	for range furtherStarts {
@@ -27,6 +30,9 @@ func (h *hamiltonian) makeFirstPlan(p *progress, moves *Moves) {
 	}
 	if math.IsInf(best.logMass, -1) {
 		return
+	}
+	if h.billiard != nil {
+		best = h.release(best)
 	}
 	p.point.set(&best.at)
 	p.plan = plan{metric: best.metric, path: path{angle: firstAngle, toUTurn: h.unfamiliar()}}

@@ -49,12 +49,16 @@ func (h *hamiltonian) tune(p *progress, warmup int, acceptance float64) {
 		p.tuning.window = append(p.tuning.window, p.point.clone())
 	}
 	ends := windowEnds
-	if h.unfamiliar() {
+	if h.unfamiliar() || h.billiard != nil {
 		ends = unfamiliarEnds
 	}
 	for _, share := range ends {
 		if p.sweeps == int(share*float64(warmup)) && p.entered && len(p.tuning.window) >= 20 {
 			h.endWindow(p)
+			// What remains of warm-up must be enough to meet again any wall that matters.
+			if h.billiard != nil && share > 0.1 && share < 0.5 {
+				h.billiard.forget()
+			}
 			// The last window's draws go on to fit the independence proposals.
 			if share != ends[len(ends)-1] {
 				p.tuning.window = nil
@@ -71,7 +75,7 @@ func (h *hamiltonian) tune(p *progress, warmup int, acceptance float64) {
 
 func (h *hamiltonian) endWindow(p *progress) {
 	window := p.tuning.window
-	fitted := fitWindow(p.plan.metric, window)
+	fitted := fitWindow(p.plan.metric, window, h.walled())
 	p.plan.metric = fitted.metric
 	// A tenth of the excess may be chance.
 	excess := max(fitted.excess/1.1, 1)

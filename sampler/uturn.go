@@ -60,8 +60,7 @@ func (h *hamiltonian) moveToUTurn(current *point, m *metric, angle float64) floa
 	}
 	if moved {
 		h.evaluate(t.chosen, m, true)
-		current.set(&h.proposal)
-		h.target.Accept()
+		h.accept(current)
 	}
 	return t.accepted / t.steps
 }

@@ -30,9 +30,9 @@ func (f fit) nearlyNormal() bool {
 }
 
 // fitWindow returns the best metric for the points, adding warps while they help.
-func fitWindow(last metric, points []point) fit {
+func fitWindow(last metric, points []point, walled []bool) fit {
 	const layers, leastPoints = 4, 100
-	best := fitNormal(last, nil, points)
+	best := fitNormal(last, nil, points, walled != nil)
 	d := len(last.mean)
 	work, unwarped := newScratch(d), make([]point, len(points))
 	for layer := 0; layer < layers && len(best.metric.warps) == layer && len(points) >= leastPoints; layer++ {
@@ -43,7 +43,8 @@ func fitWindow(last metric, points []point) fit {
 		// A warp has to do clearly better, since it is judged on the draws that it was fitted to.
 		earlier, toBeat := slices.Clip(best.metric.warps), 0.93*best.misfit-0.15
 		for _, w := range append(likelyLean(&best.metric, unwarped), likelyWarps(unwarped, 2)...) {
-			if warped := fitNormal(last, append(earlier, w), points); warped.misfit < toBeat {
+			w.spare(walled)
+			if warped := fitNormal(last, append(earlier, w), points, walled != nil); warped.misfit < toBeat {
 				best, toBeat = warped, warped.misfit
 			}
 		}
@@ -54,7 +55,11 @@ func fitWindow(last metric, points []point) fit {
 // fitNormal finds the normal whose gradients best match those seen. Its covariance
 // S solves S cov(gradients) S = cov(draws). For a normal posterior that is exact,
 // however few and however correlated the draws.
-func fitNormal(last metric, warps []warp, points []point) fit {
+//
+// Walls do not change that normal. But where they squeeze the draws into a sliver of it, a
+// trajectory would bounce thousands of times, so it is narrowed until their variance is leastVariance.
+func fitNormal(last metric, warps []warp, points []point, isWalled bool) fit {
+	const leastVariance = 0.15
 	d := len(last.mean)
 	m := last
 	m.warps = warps
@@ -65,6 +70,11 @@ func fitNormal(last metric, warps []warp, points []point) fit {
 	}
 	mean, ofDraws := shrunkMoments(zs)
 	meanSlope, ofSlopes := shrunkMoments(slopes)
+	if isWalled {
+		squeeze := power(ofDraws, -1)
+		squeeze.Scale(leastVariance*leastVariance, squeeze)
+		ofSlopes.Add(ofSlopes, squeeze)
+	}
 	root, inverseRoot := power(ofSlopes, 0.5), power(ofSlopes, -0.5)
 	var inner, covariance mat.Dense
 	inner.Product(root, ofDraws, root)

@@ -103,7 +103,7 @@ func newNormal(layout models.Layout, estimates []float64, covariance [][]float64
 	var free []int
 	var sds []float64
 	for j, name := range layout.Names() {
-		if block, element := layout.At(j); block.Derived || element.Held {
+		if block, element := layout.At(j); block.Derived || element.Held || block.Role == models.Frontier && covariance[j][j] == 0 {
 			continue
 		}
 		if !(covariance[j][j] > 0) || math.IsInf(covariance[j][j], 0) {

@@ -168,7 +168,7 @@ func (f *Fit) formDraws(forms []form) ([][]float64, error) {
 }
 
 // everyNth thins values in place.
-func everyNth(values []float64, n int) []float64 {
+func everyNth[T any](values []T, n int) []T {
 	kept := values[:0]
 	for i := 0; i < len(values); i += n {
 		kept = append(kept, values[i])

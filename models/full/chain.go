@@ -118,6 +118,7 @@ func (c *chain) startRows(sd float64) {
 func (c *chain) Parameters(dst []float64) {
 	m, p := c.model, &c.State.Parameters
 	m.frontier.Coefficients(dst, p.Theta)
+	m.region.Tidy(dst)
 	m.equation.Gamma(dst[m.gammaAt:], p.G)
 	m.reduced.Coefficients(dst[m.piAt:], p.Pi)
 	c.matrices.Set(p.Phi)

@@ -283,6 +283,15 @@ func (c *coordinates) takeVariance(explained tape.Var, fromSD func(factor [][]fl
 // setFrontier takes the regression of the outcome's whole mean on the frontier's terms.
 func (c *coordinates) setFrontier(control, meanU tape.Vector) {
 	t, terms := &c.tape, c.model.gammaAt
+	if m := c.model; m.region != nil {
+		// A region needs theta itself, but for a constant that it leaves free.
+		level := t.Vector(c.zeros)
+		if m.sample.Frontier.HasConst() && !m.region.Holds(0) {
+			constant := t.Vector(m.subspace.constant)
+			level = level.AddScaled(meanU.Dot(constant).Sub(control.Dot(constant)), constant)
+		}
+		meanU = control.AddScaled(t.Number(1), level)
+	}
 	if c.from != nil {
 		for j, theta := range c.from.Theta {
 			c.x.Values()[j] = theta + control.Values()[j] - meanU.Values()[j]

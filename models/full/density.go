@@ -25,6 +25,7 @@ func (m *model) LogPrior(draw []float64) []models.Statistic {
 func (m *model) DrawPrior(rng *rand.Rand) []float64 {
 	draw := make([]float64, m.drawSize())
 	m.priors.Beta.Draw(rng, draw[:m.gammaAt])
+	m.region.Redraw(rng, draw)
 	m.priors.DrawGamma(rng, draw[m.gammaAt:m.piAt])
 	if m.priors.Pi != nil {
 		m.priors.Pi.Draw(rng, draw[m.piAt:m.covAt])

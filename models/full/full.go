@@ -12,6 +12,7 @@ import (
 	"math"
 
 	"github.com/bsfa-go/bsfa/internal/inference/checks"
+	"github.com/bsfa-go/bsfa/internal/inference/region"
 	"github.com/bsfa-go/bsfa/internal/numeric/regress"
 	"github.com/bsfa-go/bsfa/internal/numeric/transform"
 	"github.com/bsfa-go/bsfa/models"
@@ -68,6 +69,7 @@ type model struct {
 	reduced  *basis.Basis
 	equation *determinants.Equation
 	subspace *subspace
+	region   *region.Region
 	// Chains work with each error times its factor, which turns a cost frontier's
 	// sign and takes the units out of the endogenous variables.
 	factors  []float64
@@ -110,13 +112,16 @@ func New(sample *models.Sample, options Options) (models.Bayesian, error) {
 	m.gammaAt = m.frontier.Size()
 	m.piAt = m.gammaAt + m.equation.Size()
 	m.covAt = m.piAt + m.reduced.Size()
+	if m.region, err = settings.Region(m, m.priors.Beta); err != nil {
+		return nil, err
+	}
 	return m, nil
 }
 
 func (m *model) setBases() (err error) {
 	s := m.sample
 	m.factors, m.reduced = []float64{noiseError: s.Sign(), uError: 1}, &basis.Basis{}
-	m.frontier, err = basis.New(s.Frontier, [][]float64{s.Outcome.Values}, m.factors[:1], m.priors.Beta, "frontier", "priors.beta")
+	m.frontier, err = basis.New(s.Frontier, [][]float64{s.Outcome.Values}, m.factors[:1], m.priors.Beta, "frontier", "")
 	if err != nil || len(s.Endogenous) == 0 {
 		return err
 	}

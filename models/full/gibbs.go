@@ -7,6 +7,7 @@ import (
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 	"github.com/bsfa-go/bsfa/models/internal/basis"
 	"github.com/bsfa-go/bsfa/models/internal/grid"
+	"github.com/bsfa-go/bsfa/models/internal/setup"
 	"github.com/bsfa-go/bsfa/sampler"
 )
 
@@ -39,7 +40,7 @@ func (c *chain) moves() sampler.Moves {
 		// The marginal move draws every u afresh.
 		moves.Interleaved = nil
 	}
-	return moves
+	return setup.Confine(moves, m.region, m.frontier.Coefficients)
 }
 
 // update computes the errors and their distribution from the state, and returns

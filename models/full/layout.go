@@ -13,7 +13,7 @@ func (m *model) Layout() models.Layout {
 	return append(m.layout(), blocks.MeanEfficiency("mean_efficiency", "rows"))
 }
 
-func (m *model) Parameters() []models.Parameter { return m.Layout().Parameters() }
+func (m *model) Parameters() []models.Parameter { return m.region.Mark(m.Layout().Parameters()) }
 
 // Layout describes the estimates, which leave out the held covariances.
 func (m *mlModel) Layout() models.Layout { return m.layout() }

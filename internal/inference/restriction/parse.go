@@ -34,6 +34,8 @@ func squeeze(text string) string {
 type parser struct {
 	rest       string
 	parameters []string
+	// relations has the sign between each side and the next: 1 for >=, -1 for <=, and 0 for =.
+	relations []float64
 }
 
 func parseEquations(text string, parameters []string) ([]Equation, error) {
@@ -44,14 +46,19 @@ func parseEquations(text string, parameters []string) ([]Equation, error) {
 		if err != nil {
 			return nil, err
 		}
-		// In a = b = 0, each side equals the last.
-		last := sides[len(sides)-1]
-		for _, side := range sides[:len(sides)-1] {
-			floats.Sub(side, last)
+		// In a = b = 0, each side equals the last. In 0 <= a <= 1, each is set beside the next.
+		other, isChain := sides[len(sides)-1], floats.Norm(p.relations, 1) > 0
+		for i, side := range sides[:len(sides)-1] {
+			if isChain {
+				other = sides[i+1]
+			}
+			if floats.Sub(side, other); p.relations[i] < 0 {
+				floats.Scale(-1, side)
+			}
 			if size := floats.Norm(side, 1); math.IsNaN(size) || size > 1e100 {
 				return nil, errors.New("a number is too large, or is divided by zero")
 			}
-			equations = append(equations, Equation{Weights: side[:len(parameters)], Value: -side.constant()})
+			equations = append(equations, Equation{Weights: side[:len(parameters)], Value: -side.constant(), AtLeast: p.relations[i] != 0})
 		}
 	}
 	return equations, nil
@@ -62,9 +69,24 @@ func (p *parser) take(token string) (found bool) {
 	return found
 }
 
+func (p *parser) takeRelation() bool {
+	switch {
+	case p.take("==") || p.take("="):
+		p.relations = append(p.relations, 0)
+	case p.take(">=") || p.take(">"):
+		p.relations = append(p.relations, 1)
+	case p.take("<=") || p.take("<"):
+		p.relations = append(p.relations, -1)
+	default:
+		return false
+	}
+	return true
+}
+
 func (p *parser) sides() ([]linear, error) {
 	var sides []linear
-	for more := true; more; more = p.take("==") || p.take("=") {
+	p.relations = nil
+	for more := true; more; more = p.takeRelation() {
 		side, err := p.sum()
 		if err != nil {
 			return nil, err

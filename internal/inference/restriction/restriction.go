@@ -31,6 +31,8 @@ type Equation struct {
 	// Weights has one element for each parameter of the layout.
 	Weights []float64
 	Value   float64
+	// AtLeast makes it an inequality, which only Read returns: the sum is Value or more.
+	AtLeast bool
 }
 
 // Gap returns the left side less the right at those values of the parameters.
@@ -68,10 +70,9 @@ func ParseAll(texts []string, layout models.Layout, sample *models.Sample) ([]Hy
 // Parse reads equations separated by commas, or a shorthand that is worked out
 // from the sample's frontier. An equation that the earlier ones imply is left out.
 func Parse(text string, layout models.Layout, sample *models.Sample) (Hypothesis, error) {
-	parameters := layout.Names()
-	equations, isShorthand, err := expandShorthand(text, layout, sample)
-	if !isShorthand {
-		equations, err = parseWithImplied(text, parameters, theory.Implied(layout, sample))
+	equations, err := Read(text, layout, sample)
+	if slices.ContainsFunc(equations, func(e Equation) bool { return e.AtLeast }) {
+		err = errors.New("only an equation can be tested; write = here, or hold the fit to an inequality under impose")
 	}
 	if err == nil {
 		equations, err = independent(equations)
@@ -79,10 +80,20 @@ func Parse(text string, layout models.Layout, sample *models.Sample) (Hypothesis
 	if err != nil {
 		return Hypothesis{}, problem.InKey("restrictions", "in %q: %v", text, err)
 	}
+	return Hypothesis{Text: strings.TrimSpace(text), Equations: equations}, nil
+}
+
+// Read returns every equation and inequality of a text, whether or not they agree.
+func Read(text string, layout models.Layout, sample *models.Sample) ([]Equation, error) {
+	parameters := layout.Names()
+	equations, isShorthand, err := expandShorthand(text, layout, sample)
+	if !isShorthand {
+		equations, err = parseWithImplied(text, parameters, theory.Implied(layout, sample))
+	}
 	for i := range equations {
 		equations[i].Text = spell(equations[i], parameters)
 	}
-	return Hypothesis{Text: strings.TrimSpace(text), Equations: equations}, nil
+	return equations, err
 }
 
 // parseWithImplied lets equations name a distance function's implied coefficients, and writes those out.
@@ -125,6 +136,13 @@ func independent(equations []Equation) ([]Equation, error) {
 
 func spell(equation Equation, parameters []string) string {
 	var text strings.Builder
+	relation := " = "
+	switch {
+	case equation.AtLeast && floats.Max(equation.Weights) <= 0:
+		equation.Weights, equation.Value, relation = floats.ScaleTo(make([]float64, len(parameters)), -1, equation.Weights), -equation.Value, " <= "
+	case equation.AtLeast:
+		relation = " >= "
+	}
 	for j, weight := range equation.Weights {
 		switch {
 		case weight == 0:
@@ -141,7 +159,7 @@ func spell(equation Equation, parameters []string) string {
 		}
 		text.WriteString(parameters[j])
 	}
-	return text.String() + " = " + number(equation.Value)
+	return text.String() + relation + number(equation.Value)
 }
 
 func number(x float64) string {

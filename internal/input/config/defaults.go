@@ -11,7 +11,7 @@ type Schema struct {
 	Keys, Priors []string
 }
 
-var commonKeys = []string{"kind", "type", "frontier", "roles", "restrictions"}
+var commonKeys = []string{"kind", "type", "frontier", "roles", "restrictions", "impose", "impose_at"}
 
 // companions maps a key to the one that it comes with.
 var companions = map[string]string{"exogenous": "endogenous", "power": "transform", "cluster": "se"}

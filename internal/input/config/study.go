@@ -74,6 +74,9 @@ type Model struct {
 	Weights, Cluster string
 	// Restrictions are linear equations in the parameters, to be tested.
 	Restrictions []string
+	// Impose holds the frontier's coefficients to each of its conditions, and ImposeAt says where theory's hold.
+	Impose   []string
+	ImposeAt string `choices:"rows,mean"`
 	// Seed is [chains].seed, for the kinds that draw outside a chain.
 	Seed int64 `toml:"-"`
 

@@ -20,7 +20,7 @@ type Kind struct {
 	// ForPanel and ForSection are set on the kinds that a starter config offers for
 	// such data, one for each way of fitting, and say there what the model is.
 	ForPanel, ForSection string
-	// keys lists what it takes beyond kind, type, frontier, roles and restrictions, and
+	// keys lists what it takes beyond kind, type, frontier, roles, restrictions and impose, and
 	// priors the priors that it takes, with spaces between.
 	keys, priors string
 	// Inputs lists further numeric columns that the model needs in

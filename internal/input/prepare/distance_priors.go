@@ -139,7 +139,7 @@ func givenHomogeneity(prior *priors.Normal, model models.Description) (*priors.N
 	case err != nil:
 		return nil, problem.InKey("priors.beta", "%v", err)
 	case full.Lower != nil:
-		return nil, problem.InKey("priors.beta", "a distance function's prior cannot have bounds; remove lower and upper")
+		return nil, problem.InKey("priors.beta", `a distance function's prior cannot have bounds; write them under impose, as in "beta[log(x1)] >= 0"`)
 	}
 	v, a, gap := mat.NewDense(len(names), len(names), nil), mat.NewDense(len(names), len(places), nil), mat.NewVecDense(len(names), full.Mean)
 	for j, c := range written {

@@ -4,6 +4,7 @@
 package prepare
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -12,6 +13,7 @@ import (
 
 	"github.com/bsfa-go/bsfa/internal/base/problem"
 	"github.com/bsfa-go/bsfa/internal/inference/checks"
+	"github.com/bsfa-go/bsfa/internal/inference/region"
 	"github.com/bsfa-go/bsfa/internal/inference/restriction"
 	"github.com/bsfa-go/bsfa/internal/input/config"
 	"github.com/bsfa-go/bsfa/internal/input/formula"
@@ -149,7 +151,7 @@ func (m *Model) build() error {
 	}
 	// A misspelt parameter is found before the chains run, and not after.
 	fitted := m.Description.Sample()
-	if _, err := restriction.ParseAll(m.Spec.Restrictions, m.Description.Layout(), fitted); err != nil {
+	if err := m.checkHypotheses(); err != nil {
 		return err
 	}
 	// A model may add terms of its own, and the tests must allow for them.
@@ -173,6 +175,16 @@ func (m *Model) build() error {
 		m.Preview = model.Findings()
 	}
 	return nil
+}
+
+func (m *Model) checkHypotheses() error {
+	layout, sample := m.Description.Layout(), m.Description.Sample()
+	hypotheses, err := restriction.ParseAll(m.Spec.Restrictions, layout, sample)
+	if err != nil || len(hypotheses) == 0 {
+		return err
+	}
+	imposed, err := region.New(layout, sample, nil)
+	return cmp.Or(err, imposed.CheckTests(hypotheses))
 }
 
 // counted gives a sample weights that add up to the number of observations, since

@@ -31,6 +31,7 @@ func (d *dataset) model(p *plan) (*Model, error) {
 	chosen := d.selection(set.rows, p.weights)
 	sample := chosen.layout
 	sample.Cost = p.spec.Type == models.Cost || p.spec.Type == models.OutputDistance
+	sample.Imposed = models.Imposed{Conditions: p.spec.Impose, AtMean: p.spec.ImposeAt == "mean"}
 	if p.cluster != "" {
 		names, index := labels.Index(d.Table.Text(p.cluster))
 		_, sample.Cluster = labels.Subset(names, index, set.rows)

@@ -14,6 +14,7 @@ import (
 // They are zero in the sample of a stored fit.
 var unsaved = []string{
 	"ListedIDs", // a run fingerprints it where neighbours go by position
+	"Imposed",   // the record has them, and they count in the fingerprint there
 	"Roles",     // the record has them, so that they can change with no new fit
 }
 

@@ -69,7 +69,7 @@ func (m *Model) Sample() (sample *models.Sample, err error) {
 		if sample = decodeSample(splitSections(data)); sample == nil {
 			return &Damage{Path: path}
 		}
-		sample.Roles = models.Roles(m.Spec.Roles)
+		sample.Roles, sample.Imposed = models.Roles(m.Spec.Roles), models.Imposed{Conditions: m.Spec.Impose, AtMean: m.Spec.ImposeAt == "mean"}
 		return nil
 	})
 	return sample, err

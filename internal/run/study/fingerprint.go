@@ -25,8 +25,10 @@ var formulaKeys = []string{
 func fingerprintOf(record store.Record, sampleHash string) (fingerprint.Fingerprint, error) {
 	spec := record.Spec
 	spec.Name, spec.Restrictions, spec.Seed = "", nil, 0
-	// Roles say how to read a fit, and change one only through the sample.
-	spec.Roles = config.Roles{}
+	// Roles say how to read a fit, and change one only through the sample or what is imposed.
+	if len(spec.Impose) == 0 {
+		spec.Roles = config.Roles{}
+	}
 	keys, err := fingerprint.InRun.Model("", spec)
 	traits := keys.Flat()
 	if chains := record.Chains; chains != nil {

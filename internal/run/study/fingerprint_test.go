@@ -20,7 +20,7 @@ var (
 	// just when they change the sample.
 	counted = strings.Fields(`
 		chains.warmup chains.thin chains.seed chains.latent_thin
-		kind type frontier inefficiency inefficiency_mean noise endogenous instruments exogenous weights cluster
+		kind type frontier inefficiency inefficiency_mean noise endogenous instruments exogenous weights cluster impose impose_at
 		permanent transient firm_effects
 		transform power sampler uncorrelated priors prior_changes
 		distribution noise_distribution scaling time_decay decay_from method se replicates weight_type start max_iterations simulation_draws

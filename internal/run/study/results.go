@@ -101,9 +101,15 @@ func summarise(ctx context.Context, stored *store.Model, model models.Bayesian, 
 	if fit.Implied, err = impliedByDraws(ctx, model.(models.Description), run); err != nil {
 		return nil, err
 	}
-	hypotheses, err := (&analysis.Fit{
+	analysed := &analysis.Fit{
 		Spec: stored.Spec, Sample: model.Sample(), Layout: model.(models.Description).Layout(), Result: fit.Result, Model: model, Draws: draws, Chains: draws.Chains,
-	}).HypothesisFindings()
+	}
+	imposed, err := analysed.ImposedFindings(ctx, threads)
+	if err != nil {
+		return nil, err
+	}
+	fit.Add(imposed)
+	hypotheses, err := analysed.HypothesisFindings()
 	if err != nil {
 		return nil, err
 	}

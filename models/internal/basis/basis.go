@@ -32,9 +32,9 @@ type Basis struct {
 }
 
 // New returns the basis for each outcome times its factor. key names the design,
-// and priorKey the prior of its coefficients, in errors.
+// and priorKey the prior of its coefficients, in errors. With no priorKey, the caller sees to any bounds.
 func New(design models.Design, outcomes [][]float64, factors []float64, p *priors.NormalDensity, key, priorKey string) (*Basis, error) {
-	if p.Bounded {
+	if p.Bounded && priorKey != "" {
 		return nil, problem.InKey(priorKey, "this prior cannot have bounds; remove lower and upper")
 	}
 	orthonormal := regress.NewBasis(design.Columns())

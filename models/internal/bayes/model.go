@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/bsfa-go/bsfa/internal/inference/region"
 	"github.com/bsfa-go/bsfa/models"
 	"github.com/bsfa-go/bsfa/models/internal/blocks"
 	"github.com/bsfa-go/bsfa/priors"
@@ -25,6 +26,7 @@ type Model struct {
 	set    priors.Set
 	priors []blockPrior
 	unused []models.Warning
+	region *region.Region
 }
 
 // New checks the given priors against the problem, and fills in its defaults.
@@ -35,6 +37,9 @@ func New(problem Problem, given priors.Set) (*Model, error) {
 	if err := m.resolve(given); err != nil {
 		return nil, err
 	}
+	if err := m.setRegion(); err != nil {
+		return nil, err
+	}
 	return m, nil
 }
 
@@ -42,7 +47,7 @@ func New(problem Problem, given priors.Set) (*Model, error) {
 func (m *Model) Layout() models.Layout { return slices.Clone(m.layout) }
 
 // Parameters lists the columns of the draws.
-func (m *Model) Parameters() []models.Parameter { return m.layout.Parameters() }
+func (m *Model) Parameters() []models.Parameter { return m.region.Mark(m.layout.Parameters()) }
 
 func (m *Model) size() int { return m.layout.Start(len(m.layout)) }
 
@@ -93,6 +98,7 @@ func (m *Model) DrawPrior(rng *rand.Rand) []float64 {
 		}
 	}
 	m.drawPriors(rng, draw)
+	m.region.Redraw(rng, draw)
 	efficiency := make([]float64, s.Rows())
 	for row := range efficiency {
 		permanent, transient := m.problem.Inefficiency(rng, draw, row)

@@ -4,6 +4,8 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+
+	"github.com/bsfa-go/bsfa/sampler"
 )
 
 // A posterior is a Target with the priors of the blocks that theta covers. It serves one chain.
@@ -11,6 +13,7 @@ type posterior struct {
 	Target
 	model     *Model
 	densities []density
+	region    *sampler.Region
 	// by is the priors' gradient by the parameters.
 	parameters, by, moved, proposed []float64
 }
@@ -22,6 +25,9 @@ func (m *Model) newPosterior() *posterior {
 		parameters: make([]float64, size), by: make([]float64, size), moved: make([]float64, size),
 	}
 	p.proposed = make([]float64, p.Dimension)
+	if m.region != nil {
+		p.Target, p.region = m.confine(p.Target)
+	}
 	for _, prior := range m.priors {
 		if !prior.isFlat() && !slices.Contains(p.Integrated, prior.block.Name) {
 			p.densities = append(p.densities, prior.newDensity())

@@ -40,6 +40,7 @@ func (f *Fit) beside(variant *solution) []models.Estimate {
 	internal, _ := variant.covariance()
 	covariance := variant.inUnits(internal)
 	f.withhold(variant.Layout, covariance)
+	variant.obey(covariance)
 	estimates := f.estimatesOf(variant, covariance)
 	if f.Profile != nil {
 		// Only a profile could give these an interval.

@@ -44,12 +44,12 @@ func (s *solution) inUnits(covariance *mat.SymDense) [][]float64 {
 func (s *solution) withIntervals(covariance [][]float64) []models.Estimate {
 	names := s.Layout.Names()
 	sds := inference.SDs(covariance, len(names))
-	for at, parameter := range s.Layout.Parameters() {
+	for at, parameter := range s.plan.region.Mark(s.Layout.Parameters()) {
 		if parameter.Fixed {
 			sds[at] = math.NaN()
 		}
 	}
-	estimates := inference.Estimates(names, s.Estimates(s.end.X), sds)
+	estimates := inference.Estimates(names, s.values(), sds)
 	for at := range estimates {
 		block, _ := s.Layout.At(at)
 		e := &estimates[at]
@@ -73,6 +73,7 @@ func (f *Fit) setCovariance() (err error) {
 		f.Result.Covariance, se = f.inUnits(covariance), used
 	}
 	f.noteErrors(se)
+	f.atWalls = f.obey(f.Result.Covariance)
 	if !se.trustsModel() {
 		f.checkClusters()
 	}
@@ -85,7 +86,7 @@ func (f *Fit) bootstrap() error {
 	thetas, err := plan.Run(f.ctx, f.threads, func(weights []float64) []float64 {
 		rows := *f.rows
 		rows.Clusters.Weights = weights
-		s := &search{Problem: f.Problem, plan: f.plan, ctx: f.ctx, threads: 1, rows: &rows}
+		s := &search{Problem: f.Problem, plan: f.plan, ctx: f.ctx, threads: 1, rows: &rows, parent: f.search}
 		if f.Reweighted != nil {
 			s.Problem = f.Reweighted(weights)
 		}

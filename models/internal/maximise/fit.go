@@ -25,6 +25,8 @@ type Fit struct {
 	*solution
 	// size counts the model's free parameters, with any that an edge holds.
 	size int
+	// atWalls names the estimates whose errors a binding inequality makes invalid.
+	atWalls []string
 	// unsound has, by name, the estimates whose errors rest on too few clusters.
 	unsound map[string]inference.Support
 	// edgeTests are the whole model's, even where an edge is reported.
@@ -40,7 +42,7 @@ func (p *Plan) Fit(ctx context.Context, threads int, model *Problem) (*Fit, erro
 	}
 	exact := s.solve(p.givenStart(model))
 	s.nested[model] = exact
-	f := &Fit{Result: &models.Result{}, solution: exact.simulate(), edgeTests: model.EdgeTests, size: len(model.Starts[0])}
+	f := &Fit{Result: &models.Result{}, solution: exact.simulate(), edgeTests: model.EdgeTests, size: len(model.Starts[0]) - p.region.Equalities()}
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
@@ -50,6 +52,9 @@ func (p *Plan) Fit(ctx context.Context, threads int, model *Problem) (*Fit, erro
 	}
 	if err == nil && f.solution != exact {
 		err = f.checkSimulation(exact)
+	}
+	if p.region != nil {
+		f.describeImposed(exact, model)
 	}
 	if err := cmp.Or(ctx.Err(), err); err != nil {
 		return nil, err
@@ -62,7 +67,7 @@ func (p *Plan) Fit(ctx context.Context, threads int, model *Problem) (*Fit, erro
 // describe fills in the result.
 func (f *Fit) describe() (err error) {
 	result, loglik, reduced := f.Result, f.logLikelihood(), 0.0
-	result.Converged, f.End, f.Values = f.end.Verified(), f.end, f.Estimates(f.end.X)
+	result.Converged, f.End, f.Values = f.end.Verified(), f.end, f.values()
 	if f.Reduced != nil {
 		reduced = f.Reduced(f.end.X)
 	}

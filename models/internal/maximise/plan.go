@@ -8,6 +8,7 @@ import (
 
 	"github.com/bsfa-go/bsfa/internal/base/problem"
 	"github.com/bsfa-go/bsfa/internal/base/suggest"
+	"github.com/bsfa-go/bsfa/internal/inference/region"
 	"github.com/bsfa-go/bsfa/internal/inference/restriction"
 	"github.com/bsfa-go/bsfa/models"
 )
@@ -73,6 +74,7 @@ type Plan struct {
 	unit       models.Unit
 	names      []string
 	hypotheses []restriction.Hypothesis
+	region     *region.Region
 }
 
 // NewPlan checks the sample and the options of a likelihood that is a product over that unit.
@@ -152,6 +154,9 @@ func (p *Plan) Bind(sample *models.Sample, layout models.Layout) (err error) {
 	}
 	if sample.Rows() <= free-reduced {
 		return problem.InKey("frontier", "%d rows are too few for %d parameters; use more rows or fewer terms", sample.Rows(), free)
+	}
+	if p.region, err = region.New(layout, sample, nil); err != nil {
+		return err
 	}
 	p.hypotheses, err = restriction.ParseAll(p.Restrictions, layout, sample)
 	return cmp.Or(err, p.checkStart(layout))

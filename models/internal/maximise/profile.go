@@ -183,7 +183,7 @@ func (p *profiler) visit(from station, target float64) station {
 	point := p.maximise(objective, from.end.X, pinnedIterations, func(theta []float64) bool {
 		gain := objective.value - last
 		last = objective.value
-		return gain < 1e-3 || p.AtBoundary != nil && p.AtBoundary(theta)
+		return gain < 1e-3 && p.plan.region == nil || p.AtBoundary != nil && p.AtBoundary(theta)
 	})
 	point.Value = p.objective(p.end.Nodes).Evaluate(point.X, nil, nil)
 	return p.station("", &End{Point: point, Nodes: p.end.Nodes})

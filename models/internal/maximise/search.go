@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/bsfa-go/bsfa/internal/inference/region"
 	"github.com/bsfa-go/bsfa/internal/numeric/optimise"
 )
 
@@ -60,11 +61,14 @@ type search struct {
 	efficient *solution
 	// nested keeps the fits of edges, which siblings share.
 	nested map[*Problem]*solution
+	// penalty holds the search to what is imposed, and begins as that of its parent.
+	penalty *region.Penalty
+	parent  *search
 }
 
 // sibling returns the search of another problem on the same rows.
 func (s *search) sibling(other *Problem) *search {
-	return &search{Problem: other, plan: s.plan, ctx: s.ctx, threads: s.threads, rows: cmp.Or(other.Rows, s.rows), nested: s.nested}
+	return &search{Problem: other, plan: s.plan, ctx: s.ctx, threads: s.threads, rows: cmp.Or(other.Rows, s.rows), nested: s.nested, parent: s}
 }
 
 func (s *search) objective(nodes int) Objective {
@@ -89,7 +93,7 @@ func (s *search) isSmall() bool { return IsSmall(s.rows.Clusters.Rows, len(s.Sta
 // maximise runs the optimiser over all of theta but Held.
 func (s *search) maximise(objective optimise.Objective, start []float64, iterations int, atBoundary func([]float64) bool) *optimise.Point {
 	free, settings := start[:len(start)-len(s.Held)], optimise.Settings{MaxIterations: iterations, Count: s.rows.count(), AtBoundary: atBoundary}
-	point, err := optimise.Maximise(s.ctx, optimise.Hold(objective, s.Held), free, settings)
+	point, err := s.optimiser(len(free))(s.ctx, optimise.Hold(objective, s.Held), free, settings)
 	if err != nil {
 		return &optimise.Point{X: start, Value: math.Inf(-1)}
 	}
@@ -105,7 +109,7 @@ func (s *search) climb(nodes int, start []float64, spent, limit int) *End {
 		start = s.maximise(&secant{sum: units}, start, iterations, s.AtBoundary).X
 	}
 	point := s.maximise(objective, start, iterations, s.AtBoundary)
-	if (isDifferenced || nodes > 0) && point.Status == optimise.Converged && isFlat(point) {
+	if (isDifferenced || nodes > 0) && point.Status == optimise.Converged && s.isFlat(point) {
 		point.Status = optimise.Flat
 	}
 	point.Iterations += spent

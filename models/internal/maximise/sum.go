@@ -103,9 +103,9 @@ func (o *sum) Evaluate(theta, gradient []float64, hessian *mat.SymDense) float64
 }
 
 // isFlat reports whether a maximum's least curvature is lost in the error of differences or of a quadrature.
-func isFlat(p *optimise.Point) bool {
+func (s *search) isFlat(p *optimise.Point) bool {
 	loosest := mat.NewVecDense(len(p.Loosest), p.Loosest)
-	return -mat.Inner(loosest, p.Hessian, loosest) < 1e-9*mat.Norm(p.Hessian, 1)
+	return -mat.Inner(loosest, p.Hessian, loosest) < 1e-9*s.steepest(p)
 }
 
 func (o *sum) Scores(theta []float64, outer *inference.Outer) {

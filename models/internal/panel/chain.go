@@ -154,6 +154,7 @@ func (c *Chain) Parameters(dst []float64) {
 	m, s := c.model, &c.State
 	at := m.layout
 	m.Frontier.Coefficients(dst, s.Theta)
+	m.region.Tidy(dst)
 	m.equation.Gamma(dst[at.gamma:], s.G)
 	dst[at.noisePrecision] = s.NoisePrecision
 	if at.lambda >= 0 {

@@ -34,6 +34,7 @@ func (m *Model) DrawPrior(rng *rand.Rand) []float64 {
 	at := m.layout
 	draw := make([]float64, at.meanEfficiency+1)
 	m.priors.Beta.Draw(rng, draw[:at.gamma])
+	m.region.Redraw(rng, draw)
 	m.priors.DrawGamma(rng, draw[at.gamma:at.noisePrecision])
 	draw[at.noisePrecision] = m.priors.Set.NoisePrecision.Draw(rng)
 	lambda := m.priors.DrawLambda(rng)

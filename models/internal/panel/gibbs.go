@@ -6,6 +6,7 @@ import (
 	"github.com/bsfa-go/bsfa/internal/numeric/variate"
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 	"github.com/bsfa-go/bsfa/models/internal/grid"
+	"github.com/bsfa-go/bsfa/models/internal/setup"
 	"github.com/bsfa-go/bsfa/sampler"
 )
 
@@ -41,7 +42,7 @@ func (c *Chain) Moves() sampler.Moves {
 	if !m.settings.Paper {
 		moves.Marginal, moves.Disperse = &c.marginal, c.disperse
 	}
-	return moves
+	return setup.Confine(moves, m.region, m.Frontier.Coefficients)
 }
 
 // drawBeta is equations 2.4 and 3.2. With h the noise's precision, r the outcome plus all

@@ -54,4 +54,4 @@ func (m *Model) Layout() models.Layout {
 }
 
 // Parameters lists the columns of a draw.
-func (m *Model) Parameters() []models.Parameter { return m.Layout().Parameters() }
+func (m *Model) Parameters() []models.Parameter { return m.region.Mark(m.Layout().Parameters()) }

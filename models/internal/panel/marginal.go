@@ -54,7 +54,7 @@ func (t *marginal) Dimension() int { return t.chain.model.layout.meanEfficiency 
 // levels returns the usual permanent and transient inefficiency.
 func (t *marginal) levels(p *Parameters) (permanent, transient float64) {
 	m := t.chain.model
-	if !m.sample.Frontier.HasConst() {
+	if !m.sample.Frontier.HasConst() || m.region.Holds(0) {
 		return 0, 0
 	}
 	if m.transient {

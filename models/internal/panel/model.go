@@ -10,6 +10,7 @@ import (
 	"math"
 	"sync"
 
+	"github.com/bsfa-go/bsfa/internal/inference/region"
 	"github.com/bsfa-go/bsfa/internal/numeric/transform"
 	"github.com/bsfa-go/bsfa/models"
 	"github.com/bsfa-go/bsfa/models/internal/basis"
@@ -33,6 +34,7 @@ type Model struct {
 	priors    *prior.Resolved
 	equation  *determinants.Equation
 	logLambda sampler.Interval
+	region    *region.Region
 	// spare holds chains that serve the densities as workspaces.
 	spare sync.Pool
 }
@@ -59,13 +61,16 @@ func New(sample *models.Sample, options models.Options, transient bool, arrange 
 		return nil, err
 	}
 	m.equation = determinants.New(design.Names(), z, settings.Transform, m.priors)
-	m.Frontier, err = basis.New(sample.Frontier, [][]float64{sample.Outcome.Values}, []float64{sample.Sign()}, m.priors.Beta, "frontier", "priors.beta")
+	m.Frontier, err = basis.New(sample.Frontier, [][]float64{sample.Outcome.Values}, []float64{sample.Sign()}, m.priors.Beta, "frontier", "")
 	if err != nil {
 		return nil, err
 	}
 	m.logLambda = sampler.Interval{Lower: math.Inf(-1), Upper: math.Inf(1), Unit: 1}
 	if uniform := m.priors.Set.Lambda; uniform != nil {
 		m.logLambda.Lower, m.logLambda.Upper = math.Log(uniform.Lower), math.Log(uniform.Upper)
+	}
+	if m.region, err = settings.Region(m, m.priors.Beta); err != nil {
+		return nil, err
 	}
 	if m.student {
 		m.studentRows = newStudentRows(m)
