@@ -28,12 +28,6 @@ const (
 	Failed      Status = "failed"
 )
 
-// boundaryWarnings tell a Boundary from any other fit that did not converge.
-var boundaryWarnings = []string{
-	"no_inefficiency", "partly_no_inefficiency", "exact_inefficiency", "no_noise", "partly_no_noise",
-	"mu_runaway", "mu_unidentified", "gamma_runaway", "time_decay_runaway", "rho_boundary", "correlation_boundary",
-}
-
 // A Fit is what is kept of one model on one data set.
 type Fit struct {
 	Replication int
@@ -111,7 +105,7 @@ func keep(result *models.Result) Fit {
 	fit.Warnings = slices.Compact(fit.Warnings)
 	if !result.Converged {
 		fit.Status = Unconverged
-		if slices.ContainsFunc(fit.Warnings, func(code string) bool { return slices.Contains(boundaryWarnings, code) }) {
+		if analysis.Boundary(result) != nil {
 			fit.Status = Boundary
 		}
 	}

@@ -5,6 +5,7 @@ package compare
 import (
 	"fmt"
 	"slices"
+	"sync"
 
 	"github.com/bsfa-go/bsfa/internal/output/report"
 	"github.com/bsfa-go/bsfa/models"
@@ -17,6 +18,8 @@ type Comparison struct {
 	Pairs       []Pair
 	Contests    []Contest
 	Warnings    report.Warnings
+	// Twins returns the models that are fitted both ways. Its first call may read draws.
+	Twins func() []Twins
 
 	predictor string
 	matching  matching
@@ -29,6 +32,7 @@ func New(entries []Entry, predictor string) *Comparison {
 		c.warn("", "different_data", "The models were fitted to different data files, whose rows are matched by %s. "+
 			"Make sure that those mean the same in each.", c.matching)
 	}
+	c.Twins = sync.OnceValue(c.findTwins)
 	c.predict(predictor)
 	c.pair()
 	c.holdContests()
@@ -37,12 +41,12 @@ func New(entries []Entry, predictor string) *Comparison {
 
 // TableNames lists the tables that a Comparison may give, in order.
 func TableNames() []string {
-	return []string{"coefficients", "efficiency", "correlations", "rank-moves", "laws", "loo", "criteria"}
+	return []string{"coefficients", "efficiency", "correlations", "twins", "rank-moves", "laws", "loo", "criteria"}
 }
 
 // Tables returns the named tables, or all of them, less those with nothing to show.
 func (c *Comparison) Tables(names []string) []report.Table {
-	tables := []report.Table{c.Coefficients(), c.Distribution(), c.Correlations(), c.Moves(), c.Laws(), c.LOO(), c.Criteria()}
+	tables := []report.Table{c.Coefficients(), c.Distribution(), c.Correlations(), c.Methods(), c.Moves(), c.Laws(), c.LOO(), c.Criteria()}
 	return slices.DeleteFunc(tables, func(t report.Table) bool {
 		return t.Rows() == 0 || names != nil && !slices.Contains(names, t.Name)
 	})

@@ -22,6 +22,7 @@ func comparisonSection(c *compare.Comparison) *section {
 	s.table(c.Distribution())
 	s.figure(densities(c.Converged()))
 	s.table(c.Correlations())
+	s.table(c.Methods())
 	s.figure(scatters(c.Pairs))
 	s.table(c.Moves())
 	s.table(c.Laws())
