@@ -1,6 +1,7 @@
 package models
 
 import (
+	"context"
 	"math/rand/v2"
 
 	"github.com/bsfa-go/bsfa/priors"
@@ -49,6 +50,27 @@ type PriorPredictor interface {
 	// random from the sample and given its own draw from the priors. Both parts have
 	// an element for each, in no random order.
 	PriorInefficiency(rng *rand.Rand, draws int) Latent
+}
+
+// A Widener is a Bayesian model in which a prior cannot be widened without limit.
+type Widener interface {
+	// Widened is Priors().Widen, with the prior kept to what its parameter can be.
+	Widened(name string, factor float64) priors.Set
+}
+
+// A Spiller is a Bayesian model in which a firm bears part of its neighbours' inefficiency.
+type Spiller interface {
+	// Spill adds the posteriors of the spillovers to a result that has all else.
+	Spill(ctx context.Context, result *Result, draws JointDraws) error
+}
+
+// JointDraws pairs some draws of each row's inefficiency with the parameters'.
+type JointDraws struct {
+	// Parameter is as the draws of Review.
+	Parameter func(parameter int) ([]float64, error)
+	// Own has each row's draws, to keep or change, and Places the place of each among a Parameter's.
+	Own    [][]float64
+	Places []int
 }
 
 // A Parameter is one column of the draws.

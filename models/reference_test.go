@@ -87,7 +87,7 @@ func agreesWithStan(t *testing.T, problem string, result *models.Result) {
 func TestPosteriorsAgreeWithStan(t *testing.T) {
 	for problem, draws := range map[string]int{
 		"rice-mundlak": 4000, "rice-mundlak-t": 4000, "rice-mundlak-uncorrelated": 4000, "rice-transient": 4000, "rice-transient-uncorrelated": 4000,
-		"bench-mundlak": 600, "bench-transient": 600, "bench-full": 1000, "ricefarms-full": 1000,
+		"bench-mundlak": 600, "bench-transient": 600, "bench-full": 1000, "sim-spatial": 1000, "ricefarms-full": 1000,
 		"rice-components": 2000, "sim-components": 600,
 		"cross-pooled": 1000, "sim-panel": 1000, "rice-panel": 2000,
 	} {

@@ -57,6 +57,9 @@ type Sample struct {
 	Weights []float64
 	// Cluster gives each row's cluster, from 0. It is nil to cluster by firm.
 	Cluster []int
+
+	// Links is set by a spatial model, in its own Sample. It does not hold for other rows.
+	Links *Links
 }
 
 // A Period is one value of the time column.

@@ -72,7 +72,7 @@ func Sample(ctx context.Context, model models.Bayesian, settings Settings) (*Fit
 
 	fit := collect(records)
 	source := inMemory{fit}
-	run := Run{Model: model, Draws: source, Latents: source, Threads: s.Threads}
+	run := Run{Model: model, Draws: source, Latents: source, LatentThin: records[0].latentThin, Threads: s.Threads}
 	for _, r := range records {
 		run.Sums = append(run.Sums, r.sums)
 	}

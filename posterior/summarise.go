@@ -20,6 +20,8 @@ type Run struct {
 	Model   models.Bayesian
 	Draws   Draws
 	Latents Latents
+	// LatentThin is the number of draws to each latent one. At 0 a spatial model gives no total efficiencies.
+	LatentThin int
 	// Sums has those of each chain.
 	Sums []*Sums
 	// Threads is how many goroutines may be used. It changes no number.
@@ -45,14 +47,18 @@ func Summarise(ctx context.Context, run Run) (*models.Result, error) {
 		return result, nil
 	}
 	var chains [][]float64
-	findings, err := run.Model.Review(func(parameter int) (_ []float64, err error) {
+	draws := func(parameter int) (_ []float64, err error) {
 		chains, err = run.Draws.Column(parameter, chains)
 		return slices.Concat(chains...), err
-	})
+	}
+	findings, err := run.Model.Review(draws)
 	if err != nil {
 		return nil, err
 	}
 	result.Add(findings)
+	if err := spill(ctx, result, run, draws); err != nil {
+		return nil, err
+	}
 	checks.AddNew(result, models.Findings{Warnings: checks.Efficiency(run.Model.Sample(), result)})
 	return result, nil
 }

@@ -25,17 +25,19 @@ type design struct {
 	firms int
 	// keys are those of the neighbours table, beside the coordinates.
 	keys string
+	kind string
 }
 
 // benchmarks counts the designs that are run when none is named.
-const benchmarks = 3
+const benchmarks = 4
 
 var designs = []design{
-	{"nearest", 12_500, "nearest = 10"},
-	{"cutoff", 12_500, `kernel = "exponential", scale = 50, cutoff = 119`},
-	{"nearest-large", 125_000, "nearest = 10"},
+	{"nearest", 12_500, "nearest = 10", "ml-spatial"},
+	{"cutoff", 12_500, `kernel = "exponential", scale = 50, cutoff = 119`, "ml-spatial"},
+	{"nearest-large", 125_000, "nearest = 10", "ml-spatial"},
+	{"bayesian", 12_500, "nearest = 10", "spatial"},
 	// The data of configs/ml-spatial.toml.
-	{"ml-spatial", 600, "nearest = 6"},
+	{"ml-spatial", 600, "nearest = 6", "ml-spatial"},
 }
 
 const configText = `[data]
@@ -43,7 +45,7 @@ file = "%s.csv"
 id = "firm"
 
 [models.spatial]
-kind = "ml-spatial"
+kind = "%s"
 frontier = "output ~ capital + labour"
 inefficiency = "~ age + concentration"
 endogenous = ["labour", "concentration"]
@@ -64,7 +66,7 @@ func (d design) write(dir string) error {
 	if err := os.WriteFile(filepath.Join(dir, d.name+".csv"), data, 0o600); err != nil {
 		return err
 	}
-	return os.WriteFile(filepath.Join(dir, d.name+".toml"), fmt.Appendf(nil, configText, d.name, key), 0o600)
+	return os.WriteFile(filepath.Join(dir, d.name+".toml"), fmt.Appendf(nil, configText, d.name, d.kind, key), 0o600)
 }
 
 // simulate returns a CSV file with one endogenous variable in the frontier, and one in the inefficiency.

@@ -1,6 +1,6 @@
 //go:build unix
 
-// Command spatial measures whole fits of ml-spatial on simulated firms. It builds
+// Command spatial measures whole fits of the spatial frontier on simulated firms. It builds
 // bsfa, and prints the CPU time and peak memory of each `bsfa run`.
 //
 //	go run ./bench/spatial [-dir FOLDER] [-against BSFA] [CASE]...

@@ -31,7 +31,7 @@ func (f *Fit) Observed() []models.Column {
 	if f.Layout.Has(models.Spillover) || len(f.Layout[f.Layout.Find(models.Frontier)].Elements) > len(f.Sample.Frontier) {
 		return columns
 	}
-	left, frontier := residuals(f.Sample, f.frontierPlaces(), f.estimates())
+	left, frontier := f.residuals(f.Sample, f.estimates())
 	return slices.Insert(columns, 1, models.Column{Name: "frontier", Values: frontier}, models.Column{Name: "residual", Values: left})
 }
 

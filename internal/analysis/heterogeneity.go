@@ -28,9 +28,9 @@ func (f *Fit) FirmSkew(model models.Model) *FirmSkew {
 	if !f.Sample.IsPanel() || !slices.ContainsFunc(model.Components(), func(c models.Component) bool { return c.Unit == models.ByFirm || c.Scaled }) {
 		return nil
 	}
-	beta, estimates := f.frontierPlaces(), f.estimates()
+	estimates := f.estimates()
 	skew := func(sample *models.Sample) float64 {
-		e, _ := residuals(sample, beta, estimates)
+		e, _ := f.residuals(sample, estimates)
 		skewness := stat.Skew(groupMeans(e, nil, sample.Firm, sample.Firms()), nil)
 		if sample.Cost {
 			return skewness

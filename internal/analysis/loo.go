@@ -14,6 +14,9 @@ import (
 	"github.com/bsfa-go/bsfa/models"
 )
 
+// ErrDependentRows is the answer of LOO to a model with a spatial lag of its outcome.
+var ErrDependentRows = errors.New("each row's outcome is in its neighbours' equations, so no row can be left out alone")
+
 // LOO is a model's leave-one-out score, with inefficiency integrated out.
 type LOO struct {
 	diagnostics.LOO
@@ -47,7 +50,7 @@ func (f *Fit) loo(ctx context.Context, threads, budget int) (*LOO, error) {
 		return nil, err
 	}
 	if likelihood.Unit() == models.ByPeriod {
-		return nil, errors.New("the rows of a period depend on one another, so none can be left out alone")
+		return nil, ErrDependentRows
 	}
 	units := f.Sample.Rows()
 	if likelihood.Unit() == models.ByFirm {

@@ -60,7 +60,7 @@ func TestLOOAgreesWithLeavingFirmsOut(t *testing.T) {
 		data.Where = "firm != " + sample.FirmIDs[firm]
 		var densities []float64
 		for _, draw := range must(fitted(t, data, spec, 1500).Draws.Spaced(1500)) {
-			e, _ := residuals(sample, []int{0, 1, 2}, draw)
+			e, _ := whole.residuals(sample, draw)
 			noise, location, lambda := distuv.Normal{Sigma: 1 / math.Sqrt(at(draw, "noise_precision"))}, at(draw, "gamma[const]"), at(draw, "lambda")
 			densities = append(densities, quad.Fixed(func(score float64) float64 {
 				logDensity, u := distuv.UnitNormal.LogProb(score), math.Exp(location+lambda*score)

@@ -15,8 +15,8 @@ import (
 )
 
 // A PredictiveCheck sets the residuals beside those of data simulated from the
-// posterior. A residual is the outcome less the frontier, so it holds both noise
-// and inefficiency, and each simulation draws new inefficiency.
+// posterior. A residual is the outcome less the frontier and any spatial lag, so it
+// holds both noise and inefficiency, and each simulation draws new inefficiency.
 type PredictiveCheck struct {
 	Features []Feature
 	// Replications is the number of simulated data sets.
@@ -45,13 +45,12 @@ func (f *Fit) PredictiveCheck(ctx context.Context) (*PredictiveCheck, error) {
 	if f.Draws == nil {
 		return nil, ErrNotBayesian
 	}
-	beta := f.frontierPlaces()
 	draws, err := f.Draws.Spaced(min(max(4_000_000/f.Sample.Rows(), 100), 1000))
 	if err != nil {
 		return nil, err
 	}
 	shown := func(sample *models.Sample) []float64 {
-		residuals, _ := residuals(sample, beta, f.estimates())
+		residuals, _ := f.residuals(sample, f.estimates())
 		return slices.Clone(everyNth(residuals, 1+(len(residuals)-1)/shownRows))
 	}
 	check := &PredictiveCheck{Replications: len(draws), Observed: shown(f.Sample)}
@@ -66,8 +65,8 @@ func (f *Fit) PredictiveCheck(ctx context.Context) (*PredictiveCheck, error) {
 		if s*shownSets%len(draws) < shownSets {
 			check.Replicated = append(check.Replicated, shown(simulated))
 		}
-		inSimulation := features(simulated, beta, draw, pairs)
-		for k, inData := range features(f.Sample, beta, draw, pairs) {
+		inSimulation := f.features(simulated, draw, pairs)
+		for k, inData := range f.features(f.Sample, draw, pairs) {
 			if s == 0 {
 				check.Features, replicated = append(check.Features, Feature{Name: inData.Name}), append(replicated, nil)
 			}
@@ -88,8 +87,11 @@ func (f *Fit) PredictiveCheck(ctx context.Context) (*PredictiveCheck, error) {
 	return check, nil
 }
 
-func residuals(sample *models.Sample, beta []int, draw []float64) (residuals, frontier []float64) {
-	frontier = make([]float64, sample.Rows())
+func (f *Fit) residuals(sample *models.Sample, draw []float64) (residuals, frontier []float64) {
+	frontier, beta := make([]float64, sample.Rows()), f.frontierPlaces()
+	if lag := f.Layout.Find(models.Spillover); lag >= 0 && f.Sample.Links != nil {
+		floats.ScaleTo(frontier, draw[f.Layout.Start(lag)], f.Sample.Links.Lag(sample.Outcome.Values))
+	}
 	for j, term := range sample.Frontier {
 		floats.AddScaled(frontier, draw[beta[j]], term.Values)
 	}
@@ -113,8 +115,8 @@ func neighbouringRows(sample *models.Sample) [][2]int {
 	return pairs
 }
 
-func features(sample *models.Sample, beta []int, draw []float64, pairs [][2]int) []models.Statistic {
-	e, frontier := residuals(sample, beta, draw)
+func (f *Fit) features(sample *models.Sample, draw []float64, pairs [][2]int) []models.Statistic {
+	e, frontier := f.residuals(sample, draw)
 	mean, sd := stat.MeanStdDev(e, nil)
 	sizes := make([]float64, len(e))
 	for row, value := range e {

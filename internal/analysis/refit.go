@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"reflect"
 	"slices"
 
 	"gonum.org/v1/gonum/stat"
@@ -52,11 +53,19 @@ func (f *Fit) Refits() []string {
 	if f.Model == nil {
 		return nil
 	}
-	names := f.Model.Priors().Proper()
+	// A prior that covers all that its parameter can be has nowhere to go.
+	names := slices.DeleteFunc(f.Model.Priors().Proper(), func(name string) bool { return reflect.DeepEqual(f.widened(name), f.Model.Priors()) })
 	if kind, _ := kinds.Find(f.Spec.Kind); kind.Schema().Takes(Transform) {
 		names = append(names, Transform)
 	}
 	return names
+}
+
+func (f *Fit) widened(name string) priors.Set {
+	if limited, ok := f.Model.(models.Widener); ok {
+		return limited.Widened(name, Widening)
+	}
+	return f.Model.Priors().Widen(name, Widening)
 }
 
 // RefitWith says in words what one of Refits changes.
@@ -87,7 +96,7 @@ func (f *Fit) Refit(ctx context.Context, name string, settings posterior.Setting
 		return nil, fmt.Errorf("the model has no proper prior %s to widen", name)
 	}
 	spec := f.Spec
-	spec.Priors = f.Model.Priors().Widen(name, Widening)
+	spec.Priors = f.widened(name)
 	if p := &spec.Priors; name == Transform {
 		// The priors that are on the old transform's scale take their defaults.
 		spec.Transform, spec.Power = f.otherTransform().String(), 0

@@ -51,6 +51,10 @@ func judgeEfficiency(columns []models.Column, rows []int, data *table.Table) []m
 		add("mse_efficiency_total", mse)
 		add("pearson_total", stat.Correlation(total, truth, nil))
 		add("spearman_total", rank.Spearman(total, truth))
+		if lower, _ := pair(report.TotalEfficiency+"_lower", generate.TrueTotal); lower != nil {
+			upper, _ := pair(report.TotalEfficiency+"_upper", generate.TrueTotal)
+			add("coverage_total", coverage(lower, upper, truth))
+		}
 	}
 	truth := efficiencyOf(u)
 	add("true_mean_efficiency", stat.Mean(truth, nil))
@@ -62,11 +66,7 @@ func judgeEfficiency(columns []models.Column, rows []int, data *table.Table) []m
 	add("spearman", rank.Spearman(efficiency, truth))
 	lower, _ := pair("lower", generate.TrueInefficiency)
 	upper, _ := pair("upper", generate.TrueInefficiency)
-	covered := make([]float64, len(lower))
-	for i := range covered {
-		covered[i] = covers(lower[i], upper[i], truth[i])
-	}
-	add("coverage", stat.Mean(covered, nil))
+	add("coverage", coverage(lower, upper, truth))
 	if expected, _ := pair("inefficiency", generate.TrueInefficiency); expected != nil {
 		bias, mse = errorsOf(expected, u)
 		add("bias_u", bias)
@@ -95,6 +95,14 @@ func errorsOf(estimated, truth []float64) (bias, mse float64) {
 		bias, mse = bias+gap, mse+gap*gap
 	}
 	return bias / float64(len(truth)), mse / float64(len(truth))
+}
+
+func coverage(lower, upper, truth []float64) float64 {
+	covered := make([]float64, len(lower))
+	for i := range covered {
+		covered[i] = covers(lower[i], upper[i], truth[i])
+	}
+	return stat.Mean(covered, nil)
 }
 
 // covers is 1 or 0, or NaN if there is no interval or no value.

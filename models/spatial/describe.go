@@ -1,7 +1,6 @@
 package spatial
 
 import (
-	"math"
 	"math/rand/v2"
 	"slices"
 
@@ -56,8 +55,10 @@ func (m *Model) Likelihood(sample *models.Sample) (models.Likelihood, error) {
 	return likelihood{m, rows}, nil
 }
 
-// rho follows the frontier's coefficients.
-func (m *Model) rho(parameters []float64) float64 { return parameters[len(m.sample.Frontier)] }
+// rhoAt is rho's place, after the frontier's coefficients.
+func (m *Model) rhoAt() int { return len(m.sample.Frontier) }
+
+func (m *Model) rho(parameters []float64) float64 { return parameters[m.rhoAt()] }
 
 type likelihood struct {
 	model *Model
@@ -69,11 +70,8 @@ func (likelihood) Unit() models.Unit { return models.ByPeriod }
 func (l likelihood) LogDensities(parameters []float64) []float64 {
 	s, w, rho := l.model.sample, l.model.weights, l.model.rho(parameters)
 	rows, periods := l.rows.LogDensities(parameters), make([]float64, max(len(s.Periods), 1))
-	for _, layer := range w.Layers {
-		logDet := math.Inf(-1)
-		if factor, err := layer.Plan.Factorise(rho); err == nil && rho > w.Lower && rho < w.Upper {
-			logDet = factor.LogDet
-		}
+	for k, layer := range w.Layers {
+		logDet, _, _ := l.model.layerCurves[k].At(rho)
 		for _, members := range layer.Rows {
 			period := 0
 			if s.Period != nil {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 
+	"github.com/bsfa-go/bsfa/internal/numeric/sparse"
 	"github.com/bsfa-go/bsfa/models"
 	"github.com/bsfa-go/bsfa/models/internal/frontier"
 )
@@ -27,4 +28,10 @@ func (m *Model) EffectsAt(ctx context.Context, estimates []models.Estimate) (*mo
 	}
 	v.rho = estimates[parameterIndex(v.result, rhoName)].Estimate
 	return v.result, f.addSpillovers(v)
+}
+
+// DropDeterminant breaks a Bayesian model, by taking ln|I - rho W| for 0.
+func DropDeterminant(model models.Bayesian) {
+	b := model.(*bayesian)
+	*b.curve = *sparse.NewCurve(context.Background(), nil, b.spatial.weights.Lower, b.spatial.weights.Upper, 1)
 }

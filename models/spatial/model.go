@@ -1,5 +1,6 @@
 // Package spatial fits the spatial autoregressive frontier with endogenous
-// variables of Kutlu, Tran and Tsionas (2020) by maximum likelihood:
+// variables of Kutlu, Tran and Tsionas (2020), by maximum likelihood or, through
+// Model.Bayesian, by its posterior:
 //
 //	y = rho W y + x'beta + v - u
 //
@@ -8,6 +9,7 @@
 package spatial
 
 import (
+	"context"
 	"slices"
 
 	"github.com/bsfa-go/bsfa/internal/base/problem"
@@ -29,8 +31,8 @@ type Model struct {
 	regressors []string
 	// weights is nil for a model with no spatial lag of any kind.
 	weights *sparse.Weights
-	// origin says how the weights were made.
-	origin models.Findings
+	// layerCurves give one period's ln|I - rho W|, for a Likelihood.
+	layerCurves []*sparse.Curve
 	// described is the frontier with these lags, and no determinant.
 	described *frontier.Model
 }
@@ -38,8 +40,10 @@ type Model struct {
 // FromMatrix is New for a matrix that this module has already built, which origin
 // describes. It ignores options.Neighbours, and needs no matrix unless options.HasLag.
 func FromMatrix(sample *models.Sample, weights *sparse.Weights, origin models.Findings, options Options) (*Model, error) {
-	m := &Model{options: options, sample: sample}
-	m.regressors = slices.DeleteFunc(sample.Frontier.Names(), func(name string) bool { return name == models.Const })
+	m := &Model{options: options}
+	m.sample = m.withoutLags(sample) // it may be another spatial model's
+	m.sample.Links = nil
+	m.regressors = slices.DeleteFunc(m.sample.Frontier.Names(), func(name string) bool { return name == models.Const })
 	if err := m.check(); err != nil {
 		return nil, err
 	}
@@ -47,7 +51,11 @@ func FromMatrix(sample *models.Sample, weights *sparse.Weights, origin models.Fi
 		if weights == nil {
 			return nil, problem.InKey("neighbours", `is missing; give a file, as in neighbours = { file = "w.csv" }, or coordinates, as in neighbours = { latitude = "lat", longitude = "lon", nearest = 10 }`)
 		}
-		m.weights, m.origin = weights, origin
+		m.weights, m.sample.Links = weights, &models.Links{Weights: *weights, Findings: origin}
+		for _, layer := range weights.Layers {
+			blocks := []sparse.Block{{Plan: layer.Plan, Count: 1}}
+			m.layerCurves = append(m.layerCurves, sparse.NewCurve(context.Background(), blocks, weights.Lower, weights.Upper, 1))
+		}
 		if err := m.lagRegressors(); err != nil {
 			return nil, err
 		}
@@ -96,7 +104,7 @@ func (m *Model) Findings() (findings models.Findings) {
 		findings.Notes = []string{"Normalisation: does not apply. The model has no spatial lag, so no neighbours were used."}
 		return findings
 	}
-	findings.Add(m.origin)
+	findings.Add(m.sample.Links.Findings)
 	return findings
 }
 

@@ -1,6 +1,6 @@
 package spatial
 
-// Options are the keys of a config's ml-spatial model.
+// Options are the keys of a config's spatial or ml-spatial model.
 type Options struct {
 	// Neighbours is needed unless there is no spatial lag of any kind.
 	Neighbours *Neighbours

@@ -1,6 +1,6 @@
 package config
 
-// Spatial holds the keys of ml-spatial.
+// Spatial holds the keys of spatial and ml-spatial.
 type Spatial struct {
 	Neighbours *Neighbours `json:"neighbours,omitempty" toml:"neighbours"`
 	// LagOutcome is nil when not given, which means true.
@@ -33,3 +33,6 @@ type Neighbours struct {
 
 	Normalise string `json:"normalise,omitempty" toml:"normalise"`
 }
+
+// FromFile reports whether there are neighbours, and they are read from a file.
+func (n *Neighbours) FromFile() bool { return n != nil && (n.File != "" || len(n.Files) > 0) }

@@ -21,16 +21,36 @@ func spatialOptions(spec config.Model) spatial.Options {
 	}
 }
 
-func newSpatialML(spec config.Model, sample *models.Sample) (models.Estimator, error) {
+// newSpatial uses the sample's own matrix where it has one, as that of a run folder does.
+func newSpatial(spec config.Model, sample *models.Sample) (*spatial.Model, error) {
 	options := spatialOptions(spec)
-	if spec.Neighbours == nil || !options.HasLag() {
+	var w *neighbours.Weights
+	var err error
+	switch {
+	case options.HasLag() && sample.Links != nil && sample.Links.Size() == sample.Rows():
+		w, err = neighbours.Reuse(sample.Links)
+	case options.HasLag() && spec.Neighbours != nil:
+		w, err = neighbours.Build(*spec.Neighbours, sample)
+	default:
 		return spatial.FromMatrix(sample, nil, models.Findings{}, options)
 	}
-	w, err := neighbours.Build(*spec.Neighbours, sample)
 	if err != nil {
 		return nil, err
 	}
 	return spatial.FromMatrix(sample, &w.Weights, w.Findings, options)
+}
+
+func newSpatialML(spec config.Model, sample *models.Sample) (models.Estimator, error) {
+	return newSpatial(spec, sample)
+}
+
+func newSpatialBayesian(spec config.Model, sample *models.Sample) (models.Bayesian, error) {
+	spec.Restrictions = nil // they are judged against the draws
+	model, err := newSpatial(spec, sample)
+	if err != nil {
+		return nil, err
+	}
+	return model.Bayesian(spec.Priors)
 }
 
 func spatialOutline(spec config.Model, sample *models.Sample) (models.Description, error) {

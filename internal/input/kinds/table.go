@@ -11,6 +11,7 @@ import (
 const (
 	transformed = "inefficiency transform power "
 	classical   = "inefficiency noise distribution "
+	linked      = "neighbours lag_outcome lag_regressors nonnegative_rho "
 	reduced     = "endogenous instruments "
 
 	componentKeys = reduced + "firm_effects permanent transient distribution noise "
@@ -72,8 +73,11 @@ var table = []Kind{
 		Name: "ml-full", Twin: "full", Title: "Frontier with full endogeneity by maximum likelihood",
 		keys: transformed + reduced + searched + inferred + weighted + "uncorrelated simulation_draws", Estimator: newFullML,
 	}, {
-		Name: "ml-spatial", Title: "Spatial frontier by maximum likelihood",
-		keys:   classical + reduced + searched + "neighbours lag_outcome lag_regressors nonnegative_rho",
+		Name: "spatial", Twin: "ml-spatial", Title: "Bayesian spatial frontier",
+		keys: classical + reduced + linked, priors: classicalPriors + "rho", Inputs: coordinates, Bayesian: newSpatialBayesian,
+	}, {
+		Name: "ml-spatial", Twin: "spatial", Title: "Spatial frontier by maximum likelihood",
+		keys:   classical + reduced + searched + linked,
 		Inputs: coordinates, Estimator: newSpatialML, outline: spatialOutline,
 	},
 }

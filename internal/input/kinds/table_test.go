@@ -45,7 +45,11 @@ func TestAModelIsDescribedAlikeWithoutItsFiles(t *testing.T) {
 	for _, m := range examples() {
 		spec := m.Spec
 		spec.Neighbours = nil
-		if got, want := must(m.Kind.Describe(spec, m.Sample)).Layout().Names(), m.Description.Layout().Names(); !slices.Equal(got, want) {
+		sample := *m.Sample
+		if m.Bayesian != nil {
+			sample.Links = m.Description.Sample().Links // its folder keeps them
+		}
+		if got, want := must(m.Kind.Describe(spec, &sample)).Layout().Names(), m.Description.Layout().Names(); !slices.Equal(got, want) {
 			t.Errorf("%s lists %q, want %q", spec.Name, got, want)
 		}
 	}

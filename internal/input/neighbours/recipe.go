@@ -39,7 +39,7 @@ func Inputs(n config.Neighbours) []string {
 	return n.Coordinates
 }
 
-func (r recipe) fromFile() bool { return r.File != "" || len(r.Files) > 0 }
+func (r recipe) fromFile() bool { return (*config.Neighbours)(&r).FromFile() }
 
 func (r recipe) onSphere() bool { return r.Latitude != "" || r.Longitude != "" }
 

@@ -1,16 +1,24 @@
 package neighbours
 
 import (
+	"slices"
+
 	"github.com/bsfa-go/bsfa/internal/base/memory"
 	"github.com/bsfa-go/bsfa/internal/numeric/sparse"
 	"github.com/bsfa-go/bsfa/models"
 )
 
 // Weights is the normalised matrix W.
-type Weights struct {
-	sparse.Weights
-	// Findings say how W was made, and name islands and unmatched ids.
-	Findings models.Findings
+type Weights = models.Links
+
+// Reuse returns weights that were made before, with the plans that a run folder does not keep.
+func Reuse(made *Weights) (*Weights, error) {
+	if made.Layers[0].Plan != nil {
+		return made, nil
+	}
+	w := *made
+	w.Layers = slices.Clone(w.Layers)
+	return &w, new(builder).plan(&w)
 }
 
 // slowOperations is about a minute's arithmetic for one core.

@@ -82,7 +82,7 @@ func (c *Curve) Error(rho float64) float64 {
 
 // locate returns the piece that holds rho, and rho's place in it from -1 to 1.
 func (c *Curve) locate(rho float64) (*piece, float64) {
-	along := (math.Log((1-rho/c.lower)/(1-rho/c.upper)) - firstPiece) / pieceWidth
+	along := (toAlong(rho, c.lower, c.upper) - firstPiece) / pieceWidth
 	if !(along >= -reach && along < reach+1) {
 		return nil, 0
 	}
@@ -120,8 +120,8 @@ func (c *Curve) refine(index, degree int, known []float64) []float64 {
 			values[k] = known[k/2]
 			return nil
 		}
-		ratio := math.Exp(firstPiece + pieceWidth*(float64(index)+(1+chebyshevPoint(k, degree))/2))
-		values[k], err = c.exact((ratio-1)/(ratio/c.upper-1/c.lower), &c.workspaces[worker])
+		t := firstPiece + pieceWidth*(float64(index)+(1+chebyshevPoint(k, degree))/2)
+		values[k], err = c.exact(fromAlong(t, c.lower, c.upper), &c.workspaces[worker])
 		return err
 	})
 	if errors.Is(err, crash.ErrPanic) {

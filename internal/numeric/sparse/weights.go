@@ -23,6 +23,14 @@ type Layer struct {
 	Rows [][]int
 }
 
+// Size returns the number of rows in all periods.
+func (w *Weights) Size() (rows int) {
+	for _, layer := range w.Layers {
+		rows += len(layer.Rows) * layer.Matrix.Size()
+	}
+	return rows
+}
+
 // Gather returns the values at some rows.
 func Gather(values []float64, rows []int) []float64 {
 	gathered := make([]float64, len(rows))

@@ -36,6 +36,9 @@ type Contest struct {
 // holdContests ranks the Bayesian models by LOO, and then the others by AIC.
 func (c *Comparison) holdContests() {
 	for _, entry := range c.Entries {
+		if entry.Unscored != nil && slices.ContainsFunc(c.Entries, func(e Entry) bool { return e.Bayesian && e.Name != entry.Name }) {
+			c.warn(entry.Name, "no_loo", "there is no LOO score to rank it by: %v. The interval of rho says whether the lag is needed.", entry.Unscored)
+		}
 		if entry.LOO != nil {
 			c.checkPareto(entry)
 			c.enter(Score{Entry: entry, Value: entry.LOO.ELPD}, ", leaving out a "+entry.LOO.Unit+" at a time",

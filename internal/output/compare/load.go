@@ -22,6 +22,8 @@ type Entry struct {
 	Failure string
 	// LOO is nil until Score, and for a model that is not Bayesian.
 	LOO *analysis.LOO
+	// Unscored says why Score left it nil, in a model that can have none.
+	Unscored error
 	// Described is a models.Model, unless that needs files beside the folder.
 	Described models.Description
 }
@@ -104,6 +106,9 @@ func (e *Entry) Score(ctx context.Context, threads int) error {
 	err := e.OpenDraws()
 	if err == nil && e.Bayesian {
 		e.LOO, err = e.Analysis.LOO(ctx, threads)
+	}
+	if errors.Is(err, analysis.ErrDependentRows) {
+		e.Unscored, err = err, nil
 	}
 	return err
 }

@@ -15,14 +15,14 @@ import (
 func crossSection(rows, idle int, scale float64) (data, terms string) {
 	rng := rand.New(rand.NewPCG(3, 4))
 	var out strings.Builder
-	out.WriteString("y,x")
+	out.WriteString("copies,y,x")
 	for j := range idle {
 		fmt.Fprint(&out, ",w", j)
 		terms += fmt.Sprint(" + w", j)
 	}
-	for range rows {
+	for row := range rows {
 		x := rng.NormFloat64()
-		fmt.Fprintf(&out, "\n%.5f,%.5f", 1+0.5*x+0.15*rng.NormFloat64()-scale*math.Abs(rng.NormFloat64()), x)
+		fmt.Fprintf(&out, "\n%d,%.5f,%.5f", 1+row%2, 1+0.5*x+0.15*rng.NormFloat64()-scale*math.Abs(rng.NormFloat64()), x)
 		for range idle {
 			fmt.Fprintf(&out, ",%.5f", rng.NormFloat64())
 		}
@@ -54,7 +54,7 @@ func TestTwinsSayWhetherAndWhyTheMethodsDiffer(t *testing.T) {
 		{"the wrong skew", 200, 0, -0.4, twinModels, analysis.ByBoundary, "by a boundary", "no_inefficiency"},
 		{"a prior far from the data", 600, 0, 0.4, twinModels + "priors.beta = { family = 'normal', mean = [1, 0.45], sd = [10, 0.01] }",
 			analysis.ByPrior, "by the prior", "chiefly beta"},
-		{"a bound", 600, 0, 0.4, twinModels + "priors.beta = { family = 'normal', mean = 0, sd = 10, upper = [inf, 0.47] }",
+		{"a bound", 600, 0, 0.4, twinModels + "priors.beta = { family = 'normal', mean = 0, sd = 10, upper = [inf, 0.5] }",
 			analysis.ByPrior, "by the prior", "bounds of the prior beta"},
 		// ML takes no degrees of freedom off its variances, and a posterior does.
 		{"many terms", 300, 24, 0.3, twinModels, analysis.BySkew, "by a skewed posterior", "lopsided"},
@@ -93,7 +93,7 @@ func TestOnlyTheSameModelOfTheSameRowsIsATwin(t *testing.T) {
 		"[models.law]\nkind = 'ml-pooled'\ndistribution = 'exponential'\n"+
 		"[models.terms]\nkind = 'ml-pooled'\nnoise = '~ w0'\n"+
 		"[models.cost]\nkind = 'ml-pooled'\ntype = 'cost'\n"+
-		"[models.rows]\nkind = 'ml-pooled'\nweights = 'exp(w0)'\nweight_type = 'sampling'\n")
+		"[models.weighted]\nkind = 'ml-pooled'\nweights = 'copies'\nweight_type = 'frequency'\n")
 	if twins := c.Twins(); len(twins) != 1 || twins[0].ML.Name != "twin" {
 		t.Errorf("got %q", c.Methods().Notes)
 	}

@@ -18,6 +18,7 @@ import (
 	"github.com/bsfa-go/bsfa/internal/output/compare"
 	"github.com/bsfa-go/bsfa/internal/run/study"
 	"github.com/bsfa-go/bsfa/models"
+	"github.com/bsfa-go/bsfa/priors"
 )
 
 // Options say what to score, and how.
@@ -42,6 +43,8 @@ func New(ctx context.Context, entry *compare.Entry, options Options) (*Scores, e
 	if fit.Sample, err = entry.Stored.Sample(); err != nil {
 		return nil, err
 	}
+	// New rows have a matrix of their own, and with it another range for the prior of rho.
+	fit.Sample.Links, fit.Spec.Priors = nil, priors.Set{}
 	if fit.Spec, err = withWeights(fit.Spec, options.Weights); err != nil {
 		return nil, err
 	}

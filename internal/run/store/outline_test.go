@@ -13,6 +13,7 @@ import (
 // unsaved lists the fields of a Sample that are in no file and no fingerprint.
 // They are zero in the sample of a stored fit.
 var unsaved = []string{
+	"Links",     // AddLinks saves it, and a run fingerprints its source
 	"ListedIDs", // a run fingerprints it where neighbours go by position
 	"Imposed",   // the record has them, and they count in the fingerprint there
 	"Roles",     // the record has them, so that they can change with no new fit

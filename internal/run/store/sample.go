@@ -86,25 +86,23 @@ func decodeSample(sections [][]byte) *models.Sample {
 	if len(floats) != len(outline.Floats) || len(integers) != len(outline.Integers) {
 		return nil
 	}
-	if used := slices.Concat(outline.Floats, outline.Integers); slices.Min(used) < 0 || slices.Max(used) >= len(sections) {
+	used := slices.Concat(outline.Floats, outline.Integers)
+	if slices.Min(used) < 0 || slices.Max(used) >= len(sections) {
 		return nil
 	}
 	decoded := make([][]float64, len(sections))
 	for i, section := range outline.Floats {
 		if section != 0 && decoded[section] == nil {
-			decoded[section] = make([]float64, len(sections[section])/8)
-			copy(raw.Bytes(decoded[section]), sections[section])
+			decoded[section] = numbers[float64](sections[section], 8)
 		}
 		*floats[i] = decoded[section]
 	}
 	for i, section := range outline.Integers {
 		if section != 0 {
-			narrow := make([]int32, len(sections[section])/4)
-			copy(raw.Bytes(narrow), sections[section])
-			*integers[i] = convert[int](narrow)
+			*integers[i] = convert[int](numbers[int32](sections[section], 4))
 		}
 	}
-	sample.FirmIDs = decodeIDs(sections[1])
+	sample.FirmIDs, sample.Links = decodeIDs(sections[1]), decodeLinks(sections[max(1, slices.Max(used))+1:])
 	return sample
 }
 

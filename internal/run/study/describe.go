@@ -13,8 +13,8 @@ import (
 	"github.com/bsfa-go/bsfa/models"
 )
 
-// Describe makes a folder's model again, with no config, data or weight file. A
-// model that needs a weight file gives its Sample and Layout, and nothing more.
+// Describe makes a folder's model again, with no config, data or weight file. An ML
+// model with a weight matrix gives its Sample and Layout, and nothing more.
 func Describe(stored *store.Model) (models.Description, error) {
 	kind, known := kinds.Find(stored.Spec.Kind)
 	if !known {
@@ -27,24 +27,31 @@ func Describe(stored *store.Model) (models.Description, error) {
 	return kind.Describe(stored.Spec, sample)
 }
 
-// WithFiles makes the whole of a model that Describe only outlines. It reads any
-// weight files, which must be those that were fitted.
+// WithFiles makes the whole of a model that Describe only outlines. For an older folder,
+// which lacks the matrix, it reads any weight files, and they must be those that were fitted.
 func WithFiles(stored *store.Model) (models.Model, error) {
-	now, err := fingerprint.InRun.Model("", config.Model{Spatial: config.Spatial{Neighbours: stored.Spec.Neighbours}})
-	if err != nil {
-		return nil, fmt.Errorf("its weight file cannot be read from here (%w)", err)
-	}
-	for _, trait := range now.Flat() {
-		if strings.HasPrefix(trait.Name, "neighbours.") && trait.Value != stored.Fingerprint.Value(trait.Name) {
-			return nil, errors.New("its weight file has changed since the fit")
-		}
-	}
 	sample, err := stored.Sample()
+	if err == nil && sample.Links == nil {
+		err = checkWeightFiles(stored)
+	}
 	if err != nil {
 		return nil, err
 	}
 	kind, _ := kinds.Find(stored.Spec.Kind)
 	return kind.Build(stored.Spec, sample)
+}
+
+func checkWeightFiles(stored *store.Model) error {
+	now, err := fingerprint.InRun.Model("", config.Model{Spatial: config.Spatial{Neighbours: stored.Spec.Neighbours}})
+	if err != nil {
+		return fmt.Errorf("its weight file cannot be read from here (%w)", err)
+	}
+	for _, trait := range now.Flat() {
+		if strings.HasPrefix(trait.Name, "neighbours.") && trait.Value != stored.Fingerprint.Value(trait.Name) {
+			return errors.New("its weight file has changed since the fit")
+		}
+	}
+	return nil
 }
 
 // Rebuild is Describe for a model that has chains.

@@ -107,6 +107,12 @@ func entriesOf(study *prepare.Study, options Options) ([]store.Entry, error) {
 		if err != nil {
 			return nil, err
 		}
+		// A matrix from coordinates can be made again from the sample, and may be large.
+		if model.Spec.Neighbours.FromFile() && model.Description.Sample().Links != nil {
+			if err := encoded.AddLinks(model.Description.Sample().Links); err != nil {
+				return nil, err
+			}
+		}
 		record := recordOf(study, model, options.Version)
 		if record.Fingerprint, err = fingerprintOf(record, encoded.Hash); err != nil {
 			return nil, err

@@ -87,7 +87,7 @@ func summarise(ctx context.Context, stored *store.Model, model models.Bayesian, 
 	}
 	defer collectEagerly(draws)()
 	fit := &store.Fit{Chains: draws.Chains, Draws: draws.PerChain, LatentThin: draws.LatentThin, Kernels: draws.Kernels}
-	run := posterior.Run{Model: model, Draws: columns{draws, 0}, Latents: latents{draws}, Threads: threads}
+	run := posterior.Run{Model: model, Draws: columns{draws, 0}, Latents: latents{draws}, LatentThin: draws.LatentThin, Threads: threads}
 	for _, checkpoint := range draws.Checkpoints {
 		sums := posterior.NewSums(model.Sample())
 		if err := sums.UnmarshalBinary(checkpoint.Sums); err != nil {

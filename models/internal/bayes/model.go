@@ -1,6 +1,7 @@
 package bayes
 
 import (
+	"maps"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -53,6 +54,16 @@ func (m *Model) size() int { return m.layout.Start(len(m.layout)) }
 
 // Priors returns the priors in use, with every default written out.
 func (m *Model) Priors() priors.Set { return m.set }
+
+// Widened implements models.Widener.
+func (m *Model) Widened(name string, factor float64) priors.Set {
+	set := m.set.Widen(name, factor)
+	wider, isUniform := maps.Collect(set.All())[name].(*priors.Uniform)
+	if most, isLimited := maps.Collect(m.problem.Defaults.All())[name].(*priors.Uniform); isUniform && isLimited {
+		wider.Lower, wider.Upper = max(wider.Lower, most.Lower), min(wider.Upper, most.Upper)
+	}
+	return set
+}
 
 // SimulateWith implements models.Instrumented.
 func (m *Model) SimulateWith(parameters []float64, rng *rand.Rand, rebuild models.Rebuild) (*models.Sample, models.Latent, error) {

@@ -49,22 +49,38 @@ const (
 )
 
 func againstBounds(name, priorName, whenLow string, draws []float64, lower, upper float64) (warnings []models.Warning) {
+	for _, side := range Piled(draws, lower, upper) {
+		advice := heterogeneity
+		if side.Name == "lower" {
+			advice = whenLow
+		}
+		warnings = append(warnings, models.Warning{Code: "prior_bound", Message: fmt.Sprintf(
+			"the posterior of %s piles up against its prior's %s bound, %.4g, so the bound shapes the result. "+
+				"%s, and try another transform. Only then move priors.%s.%s outwards: that hides this warning, "+
+				"and can move the level of efficiency far", name, side.Name, side.Bound, advice, priorName, side.Name)})
+	}
+	return warnings
+}
+
+// A Side is a prior's "lower" or "upper" bound.
+type Side struct {
+	Name  string
+	Bound float64
+}
+
+// Piled returns the bounds at which the draws are nearly as dense as in their middle. It reorders them.
+func Piled(draws []float64, lower, upper float64) (sides []Side) {
 	const tail, piled = 0.05, 0.75
 	if len(draws) < 100 || math.IsInf(lower, 0) && math.IsInf(upper, 0) {
 		return nil
 	}
 	q := diagnostics.Quantiles(draws, tail, 0.25, 0.75, 1-tail)
 	middle := 0.5 / (q[2] - q[1])
-	for _, side := range []struct {
-		name, advice string
-		bound, gap   float64
-	}{{"lower", whenLow, lower, q[0] - lower}, {"upper", heterogeneity, upper, upper - q[3]}} {
-		if tail/side.gap >= piled*middle {
-			warnings = append(warnings, models.Warning{Code: "prior_bound", Message: fmt.Sprintf(
-				"the posterior of %s piles up against its prior's %s bound, %.4g, so the bound shapes the result. "+
-					"%s, and try another transform. Only then move priors.%s.%s outwards: that hides this warning, "+
-					"and can move the level of efficiency far", name, side.name, side.bound, side.advice, priorName, side.name)})
-		}
+	if tail/(q[0]-lower) >= piled*middle {
+		sides = append(sides, Side{"lower", lower})
 	}
-	return warnings
+	if tail/(upper-q[3]) >= piled*middle {
+		sides = append(sides, Side{"upper", upper})
+	}
+	return sides
 }
