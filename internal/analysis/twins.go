@@ -41,6 +41,8 @@ type Agreement struct {
 	// in the same sds. It is infinite where a prior rules the ML estimate out.
 	Prior string
 	Pull  float64
+	// Bounded says that Prior acts mostly by its bounds.
+	Bounded bool
 	// Skewness is that of the parameter's posterior.
 	Skewness float64
 	// Gain is how far the log likelihood of the best draw lies above the ML estimate's.
@@ -106,7 +108,7 @@ func (f *Fit) explain(a *Agreement, widest int, peak []float64) error {
 		own[s] = draw[widest]
 	}
 	a.Skewness = stat.Skew(own, nil)
-	strongest := math.Inf(-1)
+	strongest, bounds := math.Inf(-1), f.boundPulls(draws, peak, a.Gap)
 	for k, prior := range f.Model.LogPrior(peak) {
 		pull := math.Copysign(math.Inf(1), a.Gap)
 		if !math.IsInf(prior.Value, -1) {
@@ -114,10 +116,10 @@ func (f *Fit) explain(a *Agreement, widest int, peak []float64) error {
 			for s, draw := range draws {
 				linear[s] = floats.Dot(gradient, draw)
 			}
-			pull = stat.Covariance(own, linear, nil) / sd
+			pull = stat.Covariance(own, linear, nil)/sd + bounds[k]
 		}
 		if a.Pull += pull; pull/a.Gap > strongest {
-			a.Prior, strongest = prior.Name, pull/a.Gap
+			a.Prior, a.Bounded, strongest = prior.Name, math.IsInf(pull, 0) || bounds[k]/pull > 0.5, pull/a.Gap
 		}
 	}
 	best := math.Inf(-1)
@@ -133,6 +135,24 @@ func (f *Fit) explain(a *Agreement, widest int, peak []float64) error {
 		a.Verdict = BySkew
 	}
 	return nil
+}
+
+// boundPulls gives the part of a gap that each prior opens by cutting the posterior off near the peak.
+// A cut moves a normal's mean by its variance times the density left at the cut. That density is
+// the share of draws that a short step to the peak takes outside, and where the cut matters the
+// variance is about twice what it leaves.
+func (f *Fit) boundPulls(draws [][]float64, peak []float64, gap float64) []float64 {
+	const step, variance = 0.1, 2
+	towards := floats.SubTo(make([]float64, len(peak)), peak, f.estimates())
+	moved, pulls := make([]float64, len(peak)), make([]float64, len(f.Model.LogPrior(peak)))
+	for _, draw := range draws {
+		for k, prior := range f.Model.LogPrior(floats.AddScaledTo(moved, draw, step/math.Abs(gap), towards)) {
+			if math.IsInf(prior.Value, -1) {
+				pulls[k] += math.Copysign(variance/step/float64(len(draws)), gap)
+			}
+		}
+	}
+	return pulls
 }
 
 // priorGradient is that of the kth of LogPrior, by a difference towards the posterior mean.

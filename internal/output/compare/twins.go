@@ -102,8 +102,8 @@ func (t Twins) Reason() string {
 		return fmt.Sprintf("The ML fit ends on a boundary (%s), where its errors and intervals do not hold. The posterior also weighs the values "+
 			"inside it, as far as the prior allows: use the Bayesian fit, and report its priors.", edge.Code)
 	case analysis.ByPrior:
-		if math.IsInf(t.Pull, 0) {
-			return fmt.Sprintf("%s, and the bounds of the prior %s rule the ML fit out. Widen them, unless they are known to hold.", gap, t.Prior)
+		if t.Bounded {
+			return fmt.Sprintf("%s, and the bounds of the prior %s hold it there. Widen them, unless they are known to hold.", gap, t.Prior)
 		}
 		return fmt.Sprintf("%s. The priors alone would move it by about %.1f, chiefly %s. Use the Bayesian fit if you can defend that prior, and report it.",
 			gap, math.Abs(t.Pull), t.Prior)
