@@ -34,6 +34,9 @@ func (m *Model) addEndogeneity(found *models.Findings, draws func(parameter int)
 			vec.AddProduct(covariances[e.Column], cov, eta[e.Row])
 		}
 	}
+	if len(eta) == 1 {
+		copy(covariances[0], eta[0]) // it is 0 when eta is, and cov's own uncertainty would only blur that
+	}
 	found.Tests = append(found.Tests, judgeZero("endogeneity", "nothing is endogenous", eta))
 	for k, variable := range m.Sample().Endogenous.Names() {
 		found.Tests = append(found.Tests, judgeZero("endogeneity["+variable+"]", variable+" is exogenous", covariances[k:k+1]))
