@@ -1,9 +1,12 @@
 #!/usr/bin/env bash
-# Installs the programs that read a run's draws (R, ArviZ, DuckDB), and mypy and ruff.
+# Installs the programs that read a run's draws (R, ArviZ, DuckDB), and those that check the R and Python code.
 set -euo pipefail
 
 prefix=${BSFA_TOOLS:-$HOME/.cache/bsfa-tools}/downstream
-packages=(r-base r-posterior r-arrow python=3.12 arviz pandas pyarrow duckdb-cli mypy pandas-stubs ruff)
+packages=(
+	r-base r-posterior r-arrow r-loo r-jsonlite r-processx r-nanoparquet r-generics r-modelsummary r-broom r-haven r-testthat r-lintr
+	python=3.12 arviz matplotlib-base pandas polars pyarrow duckdb-cli mypy pandas-stubs ruff pytest hatchling pip
+)
 
 if [[ -f $prefix/installed && $(<"$prefix/installed") == "${packages[*]}" ]]; then
 	exit 0

@@ -23,6 +23,7 @@ type compareFlags struct {
 	models, tables         []string
 	predictor, format, out string
 	threads                int
+	shortNames             bool
 }
 
 func init() {
@@ -42,6 +43,7 @@ The exit status is 3 if a model did not converge, 4 if one has not finished, and
 	cmd.Flags().StringArrayVar(&flags.tables, "table", nil, "give only the table of this `NAME`; may be repeated: "+strings.Join(compare.TableNames(), ", "))
 	cmd.Flags().StringVar(&flags.format, "format", "", "the `FORMAT`: text, csv, markdown, latex or xlsx (default: by the extension of --out, or text)")
 	cmd.Flags().StringVar(&flags.out, "out", "", "write to this `FILE` in place of standard output")
+	cmd.Flags().BoolVar(&flags.shortNames, "short-names", false, "leave the folder out of a model's name, where no other model has that name")
 	addThreadsFlag(cmd, &flags.threads)
 	addJSONFlag(cmd)
 	root.AddCommand(cmd)
@@ -68,6 +70,9 @@ func (f compareFlags) compare(ctx context.Context, dirs []string) error {
 	run, err := compare.Open(ctx, dirs, f.models)
 	if err != nil {
 		return err
+	}
+	if f.shortNames {
+		run.ShortenNames()
 	}
 	if err := run.CheckPredictor(f.predictor); err != nil {
 		return err

@@ -82,6 +82,19 @@ func prefix(dirs []string, i int) string {
 	return name + "/"
 }
 
+// ShortenNames drops the folder from each name that is unique without it.
+func (r *Run) ShortenNames() {
+	count := map[string]int{}
+	for _, entry := range r.Entries {
+		count[entry.Spec.Name]++
+	}
+	for i, entry := range r.Entries {
+		if count[entry.Spec.Name] == 1 {
+			r.Entries[i].Name = entry.Spec.Name
+		}
+	}
+}
+
 // CheckPredictor refuses a predictor of efficiency that no model has.
 func (r *Run) CheckPredictor(predictor string) error {
 	offered := []string{DefaultPredictor}

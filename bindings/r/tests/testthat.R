@@ -1,0 +1,4 @@
+library(testthat)
+library(rbsfa)
+
+test_check("rbsfa")
