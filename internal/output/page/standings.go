@@ -2,6 +2,7 @@ package page
 
 import (
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/bsfa-go/bsfa/internal/analysis"
@@ -81,12 +82,12 @@ func (f *fit) firmColumns() []models.Column {
 		rank.Values = append(rank.Values, analysis.Interval{Estimate: float64(firm.Rank), SD: math.NaN(), Lower: firm.RankLower, Upper: firm.RankUpper})
 	}
 	own := columnsOf(efficiency, rank)
-	columns := append(append(own, best), append(columnsOf(f.standings.Efficiencies...), columnsOf(f.standings.Potentials...)...)...)
 	// The first release named these bounds with a space, and scripts read them so.
-	for _, k := range []int{1, 2, 4, 5} {
-		columns = append(columns, models.Column{Name: strings.Replace(own[k].Name, "_", " ", 1), Values: own[k].Values})
+	var released []models.Column
+	for _, column := range own {
+		released = append(released, models.Column{Name: strings.Replace(column.Name, "_", " ", 1), Values: column.Values})
 	}
-	return columns
+	return slices.Concat(released, []models.Column{best, own[1], own[2], own[4], own[5]}, columnsOf(f.standings.Efficiencies...), columnsOf(f.standings.Potentials...))
 }
 
 func columnsOf(figures ...analysis.Measure) (columns []models.Column) {
