@@ -128,6 +128,8 @@ func TestMundlakSlopesAndMarginalEffects(t *testing.T) {
 	want := slope.Estimate * math.Exp(location+lambda*lambda/2)
 	near(t, "the effect", o.column("marginal_effect[" + term + "]")[0], want, 1e-9)
 
+	o.warning("loose_level") // on these farms lambda is 0.53 with an error of 0.28
+
 	// Box-Cox with a power near 0 is all but the log.
 	spec.Transform, spec.Power = "box-cox", 1e-4
 	near(t, "the effect under Box-Cox", fit(t, spec, sample).column("marginal_effect[" + term + "]")[0], want, 1e-4)

@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/bsfa-go/bsfa/internal/base/parallel"
+	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 	"github.com/bsfa-go/bsfa/models"
 	"github.com/bsfa-go/bsfa/models/internal/maximise"
 	"github.com/bsfa-go/bsfa/models/internal/quadrature"
@@ -30,10 +31,24 @@ func (f fitter) integratedProblem(p *maximise.Problem, o *objective) {
 	p.Describe = func(fit *maximise.Fit) {
 		o.checkExtremes(fit)
 		f.addMarginalEffects(fit, o.data)
+		if o.distribution.hasShape() {
+			places := append(maximise.Places(o.inefficiency.first, o.inefficiency.end()), o.shape.first)
+			quadrature.NoteLevel(fit, f.sample, places, f.meanInefficiency)
+		}
 		if o.isStudent() {
 			quadrature.AddDiscounted(fit.Result, f.sample, f.NoiseWeights(o.estimates(fit.End.X)))
 		}
 	}
+}
+
+// meanInefficiency returns each row's E[u] before the data, from ln_sigma_u2 and then shape.
+func (m *Model) meanInefficiency(estimates []float64) []float64 {
+	law, u := m.spec.Distribution.family().New(), m.sample.Inefficiency.Times(estimates)
+	law.Set(math.Log(estimates[len(estimates)-1]))
+	mean, _ := law.Moments()
+	vec.Affine(u, 0.5, u, math.Log(mean))
+	vec.Exp(u, u)
+	return u
 }
 
 // summarise returns the columns of efficiency.csv, for an even mixture of each row's law of u at the thetas.

@@ -38,6 +38,7 @@ func (d *data) scatter(start []float64) [][]float64 {
 }
 
 // A guess says what share of the residual variance is inefficiency's, and gives k.
+// Under a law with a shape, k moves the log of that instead.
 type guess struct{ share, k float64 }
 
 // starts spreads the least squares residual variance in several ways, the likeliest first.
@@ -45,6 +46,8 @@ func (d *data) starts() [][]float64 {
 	guesses := []guess{{0.5, 0}, {0.85, 0}, {0.1, 0}}
 	if d.distribution == TruncatedNormal {
 		guesses = append(guesses, guess{0.6, 1.5}, guess{0.6, -2})
+	} else if d.distribution.hasShape() {
+		guesses = append(guesses, guess{0.6, 1}, guess{0.6, -0.7})
 	}
 	return d.startsAt(guesses...)
 }
@@ -61,7 +64,7 @@ func (d *data) startsAt(guesses ...guess) [][]float64 {
 			meanT, varianceT = 1, 1
 		} else if family := d.distribution.family(); !d.distribution.isClosed() {
 			law := family.New()
-			law.Set(math.Log(family.Shape))
+			law.Set(math.Log(family.Shape) + g.k)
 			meanT, varianceT = law.Moments()
 		}
 		if len(d.inefficiency.columns) == 0 {
@@ -72,7 +75,7 @@ func (d *data) startsAt(guesses ...guess) [][]float64 {
 		d.raise(starts[i], frontier, meanT*math.Sqrt(sigmaU2))
 		d.raise(starts[i], d.inefficiency, math.Log(sigmaU2))
 		d.raise(starts[i], d.mean, g.k)
-		d.raise(starts[i], d.shape, math.Log(d.distribution.family().Shape))
+		d.raise(starts[i], d.shape, math.Log(d.distribution.family().Shape)+g.k)
 		d.raise(starts[i], d.tail, math.Log(quadrature.FirstDF))
 		d.raise(starts[i], d.noise, math.Log((1-g.share)*variance))
 	}

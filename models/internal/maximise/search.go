@@ -106,7 +106,8 @@ func (s *search) climb(nodes int, start []float64, spent, limit int) *End {
 	objective, iterations := s.objective(nodes), max(1, limit-spent)
 	units, isDifferenced := objective.(*sum)
 	if isDifferenced {
-		start = s.maximise(&secant{sum: units}, start, iterations, s.AtBoundary).X
+		near := s.maximise(&secant{sum: units}, start, iterations, s.AtBoundary)
+		start, spent = near.X, spent+near.Iterations
 	}
 	point := s.maximise(objective, start, iterations, s.AtBoundary)
 	if (isDifferenced || nodes > 0) && point.Status == optimise.Converged && s.isFlat(point) {

@@ -9,6 +9,7 @@ import (
 	"github.com/bsfa-go/bsfa/internal/inference/terms"
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 	"github.com/bsfa-go/bsfa/models"
+	"github.com/bsfa-go/bsfa/models/internal/determinants"
 	"github.com/bsfa-go/bsfa/models/internal/maximise"
 	"github.com/bsfa-go/bsfa/models/internal/quadrature"
 )
@@ -78,15 +79,19 @@ func (m *estimator) describeFit(fit *maximise.Fit, f *firms) {
 	if m.student {
 		quadrature.AddDiscounted(fit.Result, s, f.noiseWeights(fit.End.X))
 	}
-	switch variables := terms.New(s, s.Inefficiency).Variables(); {
-	case len(variables) == 0:
-	case m.transform.Power < 0:
-		fit.Note("No marginal effects are given: under a negative power E[u] is infinite, or is set by a tail that no data reach.")
-	default:
-		places := maximise.Places(m.layout.gamma, m.layout.noisePrecision)
-		if m.layout.lambda >= 0 {
-			places = append(places, m.layout.lambda)
+	variables := terms.New(s, s.Inefficiency).Variables()
+	if m.transform.Power < 0 {
+		if len(variables) > 0 {
+			fit.Note("No marginal effects are given: under a negative power E[u] is infinite, or is set by a tail that no data reach.")
 		}
+		return
+	}
+	places := maximise.Places(m.layout.gamma, m.layout.noisePrecision)
+	if m.layout.lambda >= 0 {
+		places = append(places, m.layout.lambda)
+		quadrature.NoteLevel(fit, s, places, func(estimates []float64) []float64 { return f.meanPermanent(estimates, 0) })
+	}
+	if len(variables) > 0 {
 		fit.AddMarginalEffects(variables, places, m.effects(f))
 	}
 }
@@ -106,33 +111,37 @@ func (m *estimator) testSlopes(fit *maximise.Fit) {
 	}
 }
 
-// effects differentiates E[u], before the data, by each variable. It is given gamma, and then any lambda.
+// meanPermanent returns each row's E[u] before the data, with its location shifted. It is given gamma, and then any lambda.
+func (f *firms) meanPermanent(estimates []float64, shift float64) []float64 {
+	theta, means := make([]float64, f.layout.meanEfficiency), determinants.Design(f.sample).Times(estimates)
+	if at := f.layout.lambda; at >= 0 {
+		theta[at] = math.Log(estimates[len(f.determinants)])
+	}
+	g, last, mean := f.newIntegral().set(theta), math.NaN(), 0.0
+	for _, row := range f.order {
+		if means[row] != last {
+			last = means[row]
+			g.locate(last + shift)
+			mean, _ = g.rule.Law.Moments()
+		}
+		means[row] = g.scale * mean
+	}
+	return means
+}
+
+// effects differentiates that mean by each variable. Where the location is the log of a scale, the mean is its own slope.
 func (m *estimator) effects(f *firms) maximise.Effects {
-	const step = 1e-4
-	s, g := m.sample, f.newIntegral()
-	return func(coefficients []float64, visit func(variable, first int, values []float64)) {
-		gamma, theta := coefficients[:len(s.Inefficiency)], make([]float64, m.layout.meanEfficiency)
-		if at := m.layout.lambda; at >= 0 {
-			theta[at] = math.Log(coefficients[len(gamma)])
+	s, step := m.sample, 1e-4*m.gammaUnit
+	return func(estimates []float64, visit func(variable, first int, values []float64)) {
+		var rises []float64
+		if m.transform.Power == 0 {
+			rises = f.meanPermanent(estimates, 0)
+		} else {
+			rises = f.meanPermanent(estimates, step)
+			vec.AddScaled(rises, -1, f.meanPermanent(estimates, -step))
+			vec.Affine(rises, 0.5/step, rises, 0)
 		}
-		g.set(theta)
-		mean := func(location float64) float64 {
-			g.locate(location)
-			mean, _ := g.rule.Law.Moments()
-			return g.scale * mean
-		}
-		rises := s.Inefficiency.Times(gamma)
-		for _, rows := range m.Rows {
-			location := rises[rows[0]]
-			rise := mean(location)
-			if g.boxCox != nil {
-				rise = (mean(location+step*m.gammaUnit) - mean(location-step*m.gammaUnit)) / (2 * step * m.gammaUnit)
-			}
-			for _, row := range rows {
-				rises[row] = rise
-			}
-		}
-		for variable, column := range terms.New(s, s.Inefficiency).Slopes(gamma) {
+		for variable, column := range terms.New(s, s.Inefficiency).Slopes(estimates[:len(s.Inefficiency)]) {
 			vec.Mul(column.Values, column.Values, rises)
 			visit(variable, 0, column.Values)
 		}

@@ -106,7 +106,7 @@ func hardGroups() (groups []Group) {
 func evenSum(r *Rule, g Group) float64 {
 	h := r.trial.LogT[:0]
 	var widths []float64
-	const step = 1.0 / 1024
+	const step = 1.0 / 2048
 	for x := -11.0; x < 14; x += step {
 		// Far to the left the integrand is smooth, so the step may grow.
 		h, widths = append(h, x-math.Exp(-x-6)), append(widths, step*(1+math.Exp(-x-6)))
