@@ -37,6 +37,8 @@ type coordinates struct {
 	// on its own columns and far on the subspace's others.
 	shift, near, far    tape.Vector
 	lambda, sigma, tilt tape.Var
+	// location and locationSD are the mean and sd over rows of what scales u.
+	location, locationSD float64
 
 	// scores are the loadings of the reduced forms' standard scores.
 	scores []tape.Vector
@@ -121,7 +123,9 @@ func (c *coordinates) set(x []float64) {
 	if m.transform.HasLambda() {
 		location, scaling = location.Add(meanShift), slopes.AddScaled(one, shifts)
 	}
-	u := uMoments(t, m.transform, location, scaling.Dot(scaling), c.lambda)
+	variance := scaling.Dot(scaling)
+	c.location, c.locationSD = location.Value, math.Sqrt(variance.Value)
+	u := uMoments(t, m.transform, location, variance, c.lambda)
 	meanU := t.Vector(c.zeros).AddScaled(u.mean, constant).AddScaled(u.byLocation, slopes).AddScaled(u.byShift, shifts)
 
 	control := c.setControl(meanU)

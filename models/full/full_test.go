@@ -82,7 +82,15 @@ func cases() (all []modeltest.Case) {
 			Cov: &priors.InverseWishart{DF: 12, Diagonal: []float64{2, 4, 3}},
 		}}})
 	}
-	return append(all, constant, newCase("nothing endogenous", full.Options{}, 0, false))
+	// This prior puts the fold of u less the noise's mean at u's median, with little noise to blur it.
+	folded := newCase("two modes in a row's conditional", full.Options{}, 0, false)
+	folded.New = func(s *models.Sample) (models.Bayesian, error) {
+		return full.New(s, full.Options{Options: models.Options{Priors: priors.Set{
+			Beta: modeltest.Normal(0.01, 0.2), Gamma: modeltest.Normal(0.02, -0.8, 0.2),
+			Cov: &priors.InverseWishart{DF: 14, Scale: [][]float64{{2.4, 4.8}, {4.8, 12}}},
+		}}})
+	}
+	return append(all, constant, folded, newCase("nothing endogenous", full.Options{}, 0, false))
 }
 
 func TestEveryMoveKeepsTheJointDistribution(t *testing.T) { modeltest.Joint(t, cases(), 160) }

@@ -105,7 +105,7 @@ func (t *marginal) begin() {
 	m, at := t.chain.model, t.at
 	copy(t.frontier, at.near.Values())
 	copy(t.frontier[m.gammaAt:], at.far.Values())
-	t.chain.grid.Law = m.lawWith(at.lambda.Value, at.tilt.Value)
+	t.chain.grid.Law, t.chain.grid.ExtraNodes = m.lawWith(at.lambda.Value, at.tilt.Value), t.extraNodes()
 }
 
 // locate sets each row's z'gamma, and the u that it would imply if the noise were at its mean.

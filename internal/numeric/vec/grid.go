@@ -75,6 +75,23 @@ func (c *Conditional) StepToMode(f *Frame, u []float64) {
 	}
 }
 
+// StepAlongCurve is StepToMode where the deviation is any rising function of h. It takes that function's
+// value and derivative at f.Centre, and bend, the derivative of ln rise. The second and third derivatives
+// drop terms to stay positive.
+func (c *Conditional) StepAlongCurve(f *Frame, u, deviation, rise, bend []float64) {
+	n := len(f.Centre)
+	u, deviation, rise, bend = fit(u, n), fit(deviation, n), fit(rise, n), fit(bend, n)
+	if useVector {
+		curvedStepVector(f.Centre, fit(f.Scale, n), fit(f.Skew, n), u, deviation, rise, bend, fit(c.Implied, n), fit(c.Precision, n), c.Kappa, c.Tilt)
+		return
+	}
+	for i, b := range bend {
+		pull := c.Kappa * deviation[i] * rise[i]
+		second := c.Kappa*rise[i]*rise[i] + max(pull*b, 0)
+		f.Step(i, u[i], c.Precision[i], u[i]-c.Implied[i]-c.Tilt*deviation[i], u[i]-c.Tilt*rise[i], pull-b, max(second, b*b/2, 1e-4), 3*b*second)
+	}
+}
+
 // Step is StepToMode for one unit and any prior. slope is the residual's
 // derivative, and the last three are those of minus the log prior.
 func (f *Frame) Step(i int, u, precision, residual, slope, first, second, third float64) {

@@ -44,6 +44,9 @@ func modeGuessVector(logU, u, location, implied, precision []float64, kappa floa
 func modeStepVector(centre, scale, skew, u, location, implied, precision []float64, kappa, tilt float64)
 
 //go:noescape
+func curvedStepVector(centre, scale, skew, u, deviation, rise, bend, implied, precision []float64, kappa, tilt float64)
+
+//go:noescape
 func gridNodeVector(logU, u, width, offset, centre, scale, skew []float64, first, spacing float64)
 
 //go:noescape

@@ -56,6 +56,10 @@ func modeStepVector(centre, scale, skew, u, location, implied, precision []float
 	panic("vec: this build has no assembly")
 }
 
+func curvedStepVector(centre, scale, skew, u, deviation, rise, bend, implied, precision []float64, kappa, tilt float64) {
+	panic("vec: this build has no assembly")
+}
+
 func gridNodeVector(logU, u, width, offset, centre, scale, skew []float64, first, spacing float64) {
 	panic("vec: this build has no assembly")
 }

@@ -99,6 +99,7 @@ func everyKernel(n int) (results []float64) {
 	frame, u := Frame{blank(), blank(), blank()}, blank()
 	c.GuessMode(frame.Centre, u)
 	keep()
+	c.StepAlongCurve(&Frame{random(3, 4), blank(), blank()}, u, random(-2, 2), blank(), random(-0.5, 1))
 	c.StepToMode(&frame, u)
 	node := Node{blank(), blank(), blank(), blank(), blank(), blank()}
 	frame.Lay(&node, random(0, 1), -0.8, 1.6)

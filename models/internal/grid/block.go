@@ -51,8 +51,8 @@ func (b *Block) run(index int) {
 	g := b.grid
 	b.Index, b.From = index, index*BlockSize
 	b.To = min(b.From+BlockSize, len(g.latents.U))
-	if len(b.Location) != b.To-b.From || len(b.Nodes) != g.latents.Nodes {
-		b.resize(b.To-b.From, g.latents.Nodes)
+	if len(b.Location) != b.To-b.From || len(b.Nodes) != g.nodes() {
+		b.resize(b.To-b.From, g.nodes())
 	}
 	clear(g.sums[index])
 	b.logLikelihood, b.Sums = &g.sums[index][0], g.sums[index][1:]
@@ -90,6 +90,9 @@ func (b *Block) Lay() {
 	// More nodes should both lie closer and reach further. This balance gave the
 	// least error on lognormal conditionals, from 4 nodes to 12.
 	vec.Affine(b.frame.Scale, 1.55*math.Sqrt(float64(len(b.Nodes))), b.frame.Scale, 0)
+	if g.ExtraNodes > 0 {
+		b.widen()
+	}
 	b.offset = g.latents.Offset[b.From:b.To]
 	switch g.task {
 	case Enter:

@@ -3,6 +3,7 @@ package grid
 import (
 	"math"
 
+	"github.com/bsfa-go/bsfa/internal/numeric/special"
 	"github.com/bsfa-go/bsfa/internal/numeric/transform"
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 )
@@ -20,11 +21,8 @@ func (b *Block) Centre() {
 	} else {
 		vec.Affine(b.inverseScale, -1, b.Location, 0)
 		vec.Exp(b.inverseScale, b.inverseScale)
-		for i, location := range b.Location {
-			median, kappa := law.likeLognormal(location, b.inverseScale[i], b.Shift[i])
-			b.AtCentre[i] = vec.GuessMode(b.Implied[i], b.Precision[i], kappa/median, kappa)
-		}
-		vec.Log(b.frame.Centre, b.AtCentre)
+		near := b.likeLognormal()
+		near.GuessMode(b.frame.Centre, b.AtCentre)
 		steps++
 	}
 	b.Step()
@@ -44,21 +42,117 @@ func (b *Block) Step() {
 		b.StepToMode(&b.frame, b.AtCentre)
 		return
 	}
-	for i, u := range b.AtCentre {
-		p := law.slopes(b.frame.Centre[i], b.Location[i], u*b.inverseScale[i], b.Shift[i])
-		residual := u - b.Implied[i] - law.Tilt*p.deviation
-		b.frame.Step(i, u, b.Precision[i], residual, u-law.Tilt*p.rise, p.first, p.second, p.third)
+	if !law.hasNormalDeviation() {
+		for i, u := range b.AtCentre {
+			raised, p := law.raise(u*b.inverseScale[i]), law.power()
+			b.frame.Step(i, u, b.Precision[i], u-b.Implied[i], u, raised-1, p*raised, p*p*raised)
+		}
+		return
 	}
+	deviations, rises, bends := b.peak, b.total, b.uniform
+	b.deviate(deviations, rises, b.frame.Centre, b.AtCentre)
+	vec.Exp(rises, rises)
+	vec.Affine(bends, 0, b.AtCentre, law.Transform.Power)
+	if law.Copula {
+		for i, u := range b.AtCentre {
+			// Rounding alone takes it outside its range.
+			if bend := 1 - law.raise(u*b.inverseScale[i]) + (deviations[i]+b.Shift[i])*rises[i]; bend > 1 {
+				bends[i] = 1
+			} else if bend > 0 {
+				bends[i] = bend
+			}
+		}
+	}
+	b.StepAlongCurve(&b.frame, b.AtCentre, deviations, rises, bends)
+}
+
+// likeLognormal returns conditionals with about the same modes, under a lognormal near each unit's law.
+func (b *Block) likeLognormal() vec.Conditional {
+	law, near := &b.grid.Law, b.Conditional
+	switch p := law.Transform.Power; {
+	case law.Transform.Kind == transform.BoxCox:
+		// The lognormal's precision is kappa (u^p)^2 at its median. Dividing the noise's instead leaves the mode in place.
+		near.Location, near.Precision = b.peak, b.total
+		vec.Affine(near.Location, p, b.Location, 1)
+		vec.Affine(near.Precision, 0, b.Location, 0.6*math.Abs(p)*law.Lambda)
+		vec.Raise(near.Location, near.Precision)
+		vec.Log(near.Location, near.Location)
+		vec.Affine(near.Precision, -2, near.Location, 0)
+		vec.Exp(near.Precision, near.Precision)
+		vec.Mul(near.Precision, near.Precision, b.Precision)
+		vec.Affine(near.Location, 1/p, near.Location, 0)
+	case law.Copula:
+		near.Location = b.peak
+		vec.Affine(near.Location, 0.9, b.Shift, -0.36)
+		vec.AddScaled(near.Location, 1, b.Location)
+	default:
+		near.Kappa = law.power()
+	}
+	return near
+}
+
+// widen lays a lognormal unit's frame over its whole prior, if it may have two modes. A positive tilt
+// folds the residual at u = tilt, and a u below the fold explains the unit unless Implied is too large.
+func (b *Block) widen() {
+	// These are in sds of the prior.
+	const centre, scale, lowestFold, lowestU = 0.7, 4, 3, 5
+	law := &b.grid.Law
+	if law.Transform.Kind != transform.Log {
+		return
+	}
+	highestLocation := math.Log(law.Tilt) + lowestFold*law.Lambda
+	for i, location := range b.Location {
+		if location < highestLocation && b.Implied[i] < lowestU*law.Lambda*law.Tilt {
+			b.frame.Centre[i], b.frame.Scale[i], b.frame.Skew[i] = location+centre*law.Lambda, scale*law.Lambda, 0
+		}
+	}
+}
+
+// deviate sets each unit's deviation at h = logU, and the log of its derivative by h, under Box-Cox or a copula.
+func (b *Block) deviate(deviation, logRise, logU, u []float64) {
+	law := &b.grid.Law
+	if p := law.Transform.Power; !law.Copula {
+		for i, h := range logU {
+			// The cap keeps the deviation's square finite.
+			if logRise[i], deviation[i] = p*h, p*h; p*h > 150 {
+				deviation[i] = 150
+			}
+		}
+		vec.Exp(deviation, deviation)
+		vec.Affine(deviation, 1/p, deviation, -1/p)
+		vec.AddScaled(deviation, -1, b.Location)
+		return
+	}
+	table, squared := scoresOf(law.Transform), law.Transform.Kind == transform.HalfNormal
+	for i, h := range logU {
+		x, ratio := h-b.Location[i], u[i]*b.inverseScale[i]
+		if !tabulated(x) {
+			deviation[i], logRise[i] = law.score(x, ratio)
+			continue
+		}
+		score := table.at(x)
+		if deviation[i] = score; squared {
+			logRise[i] = x + (score*score-ratio*ratio)/2 + math.Ln2
+		} else {
+			logRise[i] = x + score*score/2 - ratio + special.LogSqrt2Pi
+		}
+	}
+	vec.AddScaled(deviation, -1, b.Shift)
 }
 
 func (b *Block) setPrior(node *vec.Node) {
 	law := &b.grid.Law
-	if law.Transform.Kind == transform.Log {
+	switch {
+	case law.Transform.Kind == transform.Log:
 		b.SetLognormalPrior(node)
-		return
-	}
-	for i, h := range node.LogU {
-		node.LogDensity[i], node.Deviation[i] = law.prior(h, b.Location[i], node.U[i]*b.inverseScale[i], b.Shift[i])
+	case law.hasNormalDeviation():
+		b.deviate(node.Deviation, node.LogDensity, node.LogU, node.U)
+		vec.Affine(b.peak, -law.kappa/2, node.Deviation, 0)
+		vec.AddProduct(node.LogDensity, b.peak, node.Deviation)
+	default:
+		for i, h := range node.LogU {
+			node.LogDensity[i], node.Deviation[i] = law.prior(h, b.Location[i], node.U[i]*b.inverseScale[i], b.Shift[i])
+		}
 	}
 }
 

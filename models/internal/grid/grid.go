@@ -63,6 +63,8 @@ const (
 type Grid struct {
 	// Law is the distribution of u at the parameters of the next pass.
 	Law Law
+	// ExtraNodes are added to the Latents' own at those parameters, where conditionals may have two modes.
+	ExtraNodes int
 
 	latents  *Latents
 	proposed Latents
@@ -131,8 +133,10 @@ func (g *Grid) seed() {
 }
 
 func (g *Grid) logConstant() float64 {
-	return g.Law.logConstant + math.Log(2/float64(g.latents.Nodes))
+	return g.Law.logConstant + math.Log(2/float64(g.nodes()))
 }
+
+func (g *Grid) nodes() int { return g.latents.Nodes + g.ExtraNodes }
 
 // Accept takes the nodes that the last Propose pass drew.
 func (g *Grid) Accept() {

@@ -27,9 +27,11 @@ type Law struct {
 	kappa, logConstant float64
 }
 
+func (l *Law) hasNormalDeviation() bool { return l.Transform.HasLambda() || l.Copula }
+
 func (l *Law) prepare() {
 	l.kappa, l.logConstant = 1/(l.Lambda*l.Lambda), 0
-	if l.Transform.HasLambda() || l.Copula {
+	if l.hasNormalDeviation() {
 		l.logConstant = -math.Log(l.Lambda) - special.LogSqrt2Pi
 	} else if l.Transform.Kind == transform.HalfNormal {
 		l.logConstant = math.Ln2 - special.LogSqrt2Pi
@@ -46,7 +48,9 @@ func (l *Law) power() float64 {
 
 // raise returns exp(p x) from ratio = exp(x). The cap keeps its square finite.
 func (l *Law) raise(ratio float64) float64 {
-	ratio = min(ratio, 1e60)
+	if ratio > 1e60 {
+		ratio = 1e60
+	}
 	if l.Transform.Kind == transform.HalfNormal {
 		return ratio * ratio
 	}
@@ -83,30 +87,6 @@ func (l *Law) score(x, ratio float64) (score, logRise float64) {
 		return score, logRise + math.Ln2
 	}
 	return score, logRise + special.LogSqrt2Pi
-}
-
-// slopes holds a deviation, its derivative, and three derivatives of minus the log
-// prior. They only place a frame, so the last two drop terms to stay positive.
-type slopes struct{ deviation, rise, first, second, third float64 }
-
-func (l *Law) slopes(h, m, ratio, shift float64) slopes {
-	var deviation, rise, bend float64 // bend is the derivative of ln rise
-	switch {
-	case l.Transform.Kind == transform.BoxCox:
-		_, deviation = l.prior(h, m, ratio, shift)
-		bend = l.Transform.Power
-		rise = max(1+bend*(deviation+m), 0)
-	case l.Copula:
-		score, logRise := l.score(h-m, ratio)
-		deviation, rise = score-shift, math.Exp(logRise)
-		bend = min(max(1-l.raise(ratio)+score*rise, 0), 1)
-	default:
-		raised, p := l.raise(ratio), l.power()
-		return slopes{first: raised - 1, second: p * raised, third: p * p * raised}
-	}
-	pull := l.kappa * deviation * rise
-	second := l.kappa*rise*rise + max(pull*bend, 0)
-	return slopes{deviation, rise, pull - bend, max(second, bend*bend/2, 1e-4), 3 * bend * second}
 }
 
 // likeLognormal returns the median and precision of a lognormal near the law.

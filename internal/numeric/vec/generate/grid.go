@@ -4,6 +4,7 @@ func gridKernels() []kernel {
 	return []kernel{
 		{name: "modeGuess", slices: "logU u location implied precision", scalars: "kappa", unroll: 2, body: modeGuess},
 		{name: "modeStep", slices: "centre scale skew u location implied precision", scalars: "kappa tilt", body: modeStep},
+		{name: "curvedStep", slices: "centre scale skew u deviation rise bend implied precision", scalars: "kappa tilt", body: curvedStep},
 		{name: "gridNode", slices: "logU u width offset centre scale skew", scalars: "first spacing", unroll: 2, body: gridNode},
 		{name: "lognormalPrior", slices: "logDensity deviation logU location", scalars: "kappa", body: lognormalPrior},
 		{name: "addNormalNoise", slices: "logDensity residual u deviation implied precision", scalars: "tilt", body: addNormalNoise},
@@ -43,6 +44,23 @@ func modeStep(l *loop) {
 	l.set("scale", scale)
 	third := mul(mul(bend, mulAdd(slope, number(3), residual)), mul(variance, scale))
 	l.set("skew", clamp(mul(third, number(0.8)), -0.3, 0.7))
+}
+
+func curvedStep(l *loop) {
+	u, rise, bend, precision := l.get("u"), l.get("rise"), l.get("bend"), l.get("precision")
+	residual := mulSub(l.get("tilt"), l.get("deviation"), sub(u, l.get("implied")))
+	slope := mulSub(l.get("tilt"), rise, u)
+	steep := mul(l.get("kappa"), rise)
+	pull := mul(steep, l.get("deviation"))
+	second := mulAdd(steep, rise, larger(mul(pull, bend), number(0)))
+	descent := mulAdd(mul(precision, slope), residual, sub(pull, bend))
+	third := mulAdd(mul(precision, u), mulAdd(slope, number(3), residual), mul(mul(bend, number(3)), second))
+	second = larger(larger(second, mul(mul(bend, number(0.5)), bend)), number(1e-4))
+	scale := div(number(1), sqrt(mulAdd(precision, mulAdd(u, larger(residual, number(0)), mul(slope, slope)), second)))
+	variance := mul(scale, scale)
+	l.set("centre", sub(l.get("centre"), clamp(mul(descent, variance), -1, 1)))
+	l.set("scale", scale)
+	l.set("skew", clamp(mul(mul(third, number(0.8)), mul(variance, scale)), -0.3, 0.7))
 }
 
 func gridNode(l *loop) {
