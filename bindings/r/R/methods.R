@@ -71,7 +71,8 @@ updated_formula <- function(old, new) {
 tidy.bsfa_fit <- function(x, conf.int = TRUE, conf.level = 0.95, ...) {
   estimates <- x$estimates
   table <- data.frame(term = estimates$parameter, estimate = estimates$estimate, std.error = estimates$sd)
-  if (x$bayesian) table[c("rhat", "ess")] <- estimates[c("rhat", "ess_bulk")] else table[c("statistic", "p.value")] <- estimates[c("z", "p")]
+  further <- if (x$bayesian) c(rhat = "rhat", ess = "ess_bulk") else c(statistic = "z", p.value = "p")
+  table[names(further)] <- estimates[further]
   if (conf.int) {
     bounds <- confint(x, level = conf.level)
     table[c("conf.low", "conf.high")] <- bounds[match(table$term, row.names(bounds)), ]

@@ -4,7 +4,8 @@
 written_by <- function(command, fit, arguments, scratch = new_scratch()) {
   on.exit(unlink(scratch, recursive = TRUE))
   out <- file.path(scratch, "out.parquet")
-  result <- call_program(c(command, paste0("--model=", fit$name), paste0("--out=", out), dirname(fit$folder), arguments), rewording(scratch))
+  arguments <- c(command, paste0("--model=", fit$name), paste0("--out=", out), dirname(fit$folder), arguments)
+  result <- call_program(arguments, rewording(scratch))
   structure(read_parquet(out), notes = as_text(result$notes))
 }
 
@@ -29,7 +30,8 @@ predict.bsfa_fit <- function(object, newdata, weights = "", draws = 0, ...) {
   if (missing(newdata)) refuse("predict needs newdata; fitted() and efficiencies() give the fitted rows' figures")
   plain <- plain_data(newdata, object$factors)
   keys <- list(...)
-  settings <- vapply(names(keys), function(key) paste0("--set=data.", key, "=", toml_value(key_value(keys[[key]], key, plain), key, plain)), "")
+  setting <- function(key) paste0("--set=data.", key, "=", toml_value(key_value(keys[[key]], key, plain), key, plain))
+  settings <- vapply(names(keys), setting, "")
   scratch <- new_scratch()
   arguments <- c(write_data(plain, scratch), paste0("--weights=", path.expand(weights)), paste0("--draws=", draws), settings)
   scores <- written_by("predict", object, arguments, scratch)
@@ -42,7 +44,8 @@ plot.bsfa_fit <- function(x, xlab = "rows, by efficiency", ylab = "efficiency, w
   rows <- rows[order(rows$efficiency), ]
   if (is.null(main)) main <- paste(x$name, if (!x$converged) "(NOT CONVERGED)")
   at <- seq_len(nrow(rows))
-  plot(at, rows$efficiency, type = "n", ylim = c(min(rows$lower, rows$efficiency, na.rm = TRUE), 1), xlab = xlab, ylab = ylab, main = main, ...)
+  least <- min(rows$lower, rows$efficiency, na.rm = TRUE)
+  plot(at, rows$efficiency, type = "n", ylim = c(least, 1), xlab = xlab, ylab = ylab, main = main, ...)
   graphics::segments(at, rows$lower, at, rows$upper, col = "grey75")
   graphics::points(at, rows$efficiency, pch = 20, cex = 0.5)
   invisible(x)

@@ -115,5 +115,5 @@ class Fit:
         warnings = "".join(f"<li>{html.escape(str(warning))}</li>" for warning in self.warnings)
         return (
             f"<p><strong>{html.escape(self.name)}</strong>: {html.escape(self._model['title'])}. {verdict}</p>{estimates}"
-            f"<ul>{warnings}</ul><details><summary>Efficiency, tests and notes</summary><pre>{html.escape(self._model['text'])}</pre></details>"
+            f"<ul>{warnings}</ul><details><summary>Full summary</summary><pre>{html.escape(self._model['text'])}</pre></details>"
         )

@@ -1,7 +1,7 @@
 test_that("an ML fit answers to R's generics", {
   farms <- read_farms()[-(1:3), ]
   farms$land[2] <- NA
-  fit <- fit_farms(data = farms, kind = "ml-pooled", endogenous = "log(fertiliser)", instruments = ~ log(price), inefficiency = ~ mean(log(land)))
+  fit <- fit_farms(data = farms, endogenous = "log(fertiliser)", instruments = ~ log(price), inefficiency = ~ mean(log(land)))
   expect_identical(nobs(fit), nrow(farms) - 1L)
   expect_equal(unname(sqrt(diag(vcov(fit)))), fit$estimates$sd)
   expect_equal(c(AIC(fit), BIC(fit)), unname(fit$statistics[c("aic", "bic")]))
