@@ -85,6 +85,9 @@ func TestPredictGivesFittedRowsTheirEfficiencyBack(t *testing.T) {
 			"roles = { outputs = ['y'], inputs = ['x1', 'x2'] }" + endogenous, 1e-9},
 		"neighbours": {"sim-spatial.csv", "kind = 'ml-spatial'\nfrontier = 'y ~ x1 + x2'\nlag_regressors = ['x1']\n" +
 			"neighbours = { latitude = 'lat', longitude = 'lon', nearest = 4 }" + endogenous, 1e-9},
+		"fixed effects":      {"sim-components.csv", "kind = 'ml-components'\nfirm_effects = 'fixed'\nfrontier = 'y_fixed ~ x1 + x2'\ntransient = '~ z2'", 1e-6},
+		"four components":    {"sim-components.csv", "kind = 'ml-components'\nfrontier = 'y_het ~ x1 + x2'\npermanent = '~ z1'", 1e-6},
+		"a law, and a bound": {"sim-panel.csv", "kind = 'ml-panel'\ndistribution = 'rayleigh'\nfrontier = 'y ~ x1 + x2'\nimpose = ['beta[x1] <= 0.3']", 1e-6},
 		// Both sides have Monte Carlo error.
 		"a posterior": {"sim-panel.csv", "kind = 'mundlak'\nfrontier = 'y ~ x1 + x2'\ninefficiency = '~ mean(x2)'", 0.015},
 	} {
@@ -93,6 +96,9 @@ func TestPredictGivesFittedRowsTheirEfficiencyBack(t *testing.T) {
 			fitted, scored := fitAndPredict(t, c.data, "id <= 90", c.model, func(id, time int) bool { return time == 4 && id <= 90 })
 			count := 0
 			for key, want := range fitted {
+				if got := scored[key]; key[1] == "4" && want["firm_effect"] != "" && !(math.Abs(got.number("firm_effect")-want.number("firm_effect")) < 0.05) {
+					t.Errorf("firm %s: the firm effect is %s in the fit, and predict gives %v", key[0], want["firm_effect"], got)
+				}
 				for _, column := range []string{"efficiency", "efficiency_total"} {
 					// The fit holds no lag for a firm whose period before was not fitted.
 					if key[1] != "4" || want[column] == "" || strings.Contains(c.model, "lag(") && fitted[[2]string{key[0], "3"}] == nil {

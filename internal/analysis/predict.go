@@ -64,9 +64,9 @@ func newFigure(rows int) Figure {
 	return Figure{unknown(), unknown(), unknown()}
 }
 
-// A Prediction has NaN for what could not be found. Total is efficiency with the
-// neighbours' share, and is the zero value in a model that has none.
-type Prediction struct{ Frontier, Efficiency, Total Figure }
+// A Prediction has NaN for what could not be found. Total is efficiency with the neighbours'
+// share. It and FirmEffect, which Frontier leaves out, are zero values in a model that has none.
+type Prediction struct{ Frontier, Efficiency, Total, FirmEffect Figure }
 
 // Predict works on a few firms at a time, so its workspace does not grow with the rows.
 func (p *Predictor) Predict(ctx context.Context, r Request) (*Prediction, error) {
@@ -74,6 +74,9 @@ func (p *Predictor) Predict(ctx context.Context, r Request) (*Prediction, error)
 	found := &Prediction{Frontier: newFigure(r.Sample.Rows()), Efficiency: newFigure(r.Sample.Rows())}
 	if r.Linked {
 		found.Total = newFigure(r.Sample.Rows())
+	}
+	if models.EffectsOf(r.Model) != models.NoEffects {
+		found.FirmEffect = newFigure(r.Sample.Rows())
 	}
 	parts := [][]int{nil}
 	for _, rows := range r.Sample.RowsByFirm() {
@@ -83,7 +86,7 @@ func (p *Predictor) Predict(ctx context.Context, r Request) (*Prediction, error)
 		parts[len(parts)-1] = append(parts[len(parts)-1], rows...)
 	}
 	layout := r.Model.Layout()
-	spare := make([][3][]float64, max(r.Threads, 1))
+	spare := make([]figures, max(r.Threads, 1))
 	return found, parallel.Each(ctx, r.Threads, len(parts), func(worker, job int) error {
 		slices.Sort(parts[job])
 		part := part{Predictor: p, Request: r, rows: parts[job], number: job, firstCoefficient: layout.Start(layout.Find(models.Frontier))}
@@ -104,10 +107,10 @@ type part struct {
 	firstCoefficient int
 }
 
-// figures are a part's frontier, efficiency and total efficiency, any of the last two being nil.
-type figures [3][]float64
+// figures are a part's values of each Figure of a Prediction. Any but the first may be nil.
+type figures [4][]float64
 
-func (p *part) predict(ctx context.Context, found *Prediction, drawn *[3][]float64) (err error) {
+func (p *part) predict(ctx context.Context, found *Prediction, drawn *figures) (err error) {
 	if p.Complete || p.Linked {
 		if p.likelihood, err = p.Model.Likelihood(p.Sample); err != nil {
 			return err
@@ -138,9 +141,12 @@ func (p *part) predict(ctx context.Context, found *Prediction, drawn *[3][]float
 		}
 	}
 	if p.estimates != nil {
-		if _, means, err = p.at(p.estimates, rng, true); err != nil {
+		_, expected, err := p.at(p.estimates, rng, true)
+		if err != nil {
 			return err
 		}
+		// The contract gives a firm effect only as draws.
+		copy(means[:3], expected[:])
 	}
 	p.summarise(found, means, *drawn, count)
 	return nil
@@ -171,9 +177,14 @@ func (p *part) at(parameters []float64, rng *rand.Rand, exact bool) (drawn, expe
 		return figures{frontier}, figures{frontier}, err
 	}
 	u := make([]float64, len(p.rows))
-	given.Draw(rng).ByRow(u, p.Sample.Firm)
+	latent := given.Draw(rng)
+	latent.ByRow(u, p.Sample.Firm)
+	var effect []float64
+	if models.EffectsOf(p.Model) != models.NoEffects {
+		effect = terms.Pick(latent.FirmEffect, p.Sample.Firm)
+	}
 	total := efficiencyOf(spread(u))
-	drawn, expected = figures{frontier, efficiencyOf(u), total}, figures{frontier, nil, total}
+	drawn, expected = figures{frontier, efficiencyOf(u), total, effect}, figures{frontier, nil, total, effect}
 	if exact {
 		// As in efficiency.csv, an ML fit's total is that of E[u].
 		if expected[1], u = given.Means(); p.estimates != nil {
@@ -193,7 +204,7 @@ func efficiencyOf(u []float64) []float64 {
 func (p *part) summarise(found *Prediction, means, drawn figures, count int) {
 	// The k-th of n draws has k/(n + 1) of the law below it, so these cover 95% however few the draws.
 	tail := max(0.025*float64(count+1)-1, 0) / float64(max(count-1, 1))
-	for k, figure := range []Figure{found.Frontier, found.Efficiency, found.Total} {
+	for k, figure := range []Figure{found.Frontier, found.Efficiency, found.Total, found.FirmEffect} {
 		for i, mean := range means[k] {
 			row := p.rows[i]
 			if figure.Estimate[row] = mean; k > 0 || p.Certain == nil {

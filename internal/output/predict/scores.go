@@ -41,6 +41,9 @@ func (s *Scores) Notes() []string {
 	if !s.rows.Batches[0].Complete && s.rows.Partial == nil {
 		notes = append(notes, "the file has no outcome, so its rows have a frontier and no efficiency")
 	}
+	if s.predictions[0].FirmEffect.Estimate != nil {
+		notes = append(notes, "frontier is what all firms share; a firm's own is that plus its firm_effect")
+	}
 	if s.fit.Distance != nil {
 		notes = append(notes, "frontier is the value of "+s.fit.Outcome.Name+" at which the row's ratios would be efficient")
 	}
@@ -131,6 +134,9 @@ func (s *Scores) columns(places []place) (columns []models.Column) {
 	add("efficiency", func(p *analysis.Prediction) analysis.Figure { return p.Efficiency }, false)
 	if total := s.predictions[0].Total.Estimate; total != nil && !math.IsNaN(total[0]) {
 		add("efficiency_total", func(p *analysis.Prediction) analysis.Figure { return p.Total }, false)
+	}
+	if s.predictions[0].FirmEffect.Estimate != nil {
+		add("firm_effect", func(p *analysis.Prediction) analysis.Figure { return p.FirmEffect }, false)
 	}
 	return columns
 }
