@@ -7,9 +7,12 @@ import (
 	"github.com/bsfa-go/bsfa/models"
 )
 
-// Designs lists every equation of a sample.
-func Designs(s *models.Sample) []*models.Design {
-	return []*models.Design{&s.Frontier, &s.Inefficiency, &s.InefficiencyMean, &s.Noise, &s.Endogenous, &s.Exogenous}
+// Designs lists every equation of a sample, and both sides of its reduced forms.
+func Designs(s *models.Sample) (designs []*models.Design) {
+	for _, equation := range s.Equations() {
+		designs = append(designs, equation.Terms)
+	}
+	return append(designs, &s.Endogenous, &s.Exogenous)
 }
 
 // Columns returns a copy of a sample that has no weights or clusters, and the
