@@ -98,9 +98,12 @@ func (t Twins) Reason() string {
 	case analysis.Agree:
 		return fmt.Sprintf("Every posterior mean, that of mean efficiency too, is within %g posterior sds of the ML estimate.", analysis.AgreeWithin)
 	case analysis.ByBoundary:
-		edge := analysis.Boundary(t.ML.Result)
-		return fmt.Sprintf("The ML fit ends on a boundary (%s), where its errors and intervals do not hold. The posterior also weighs the values "+
-			"inside it, as far as the prior allows: use the Bayesian fit, and report its priors.", edge.Code)
+		advice := "use the Bayesian fit, and report its priors"
+		if t.Bayes.Warned("level_from_prior") {
+			advice = "its slopes can be used, but its level of efficiency comes in good part from the prior, so neither fit measures that level"
+		}
+		return fmt.Sprintf("The ML fit ends on a boundary (%s), where its errors and intervals do not hold. "+
+			"The posterior also weighs the values inside it: %s.", analysis.Boundary(t.ML.Result).Code, advice)
 	case analysis.ByPrior:
 		if t.Bounded {
 			return fmt.Sprintf("%s, and the bounds of the prior %s hold it there. Widen them, unless they are known to hold.", gap, t.Prior)

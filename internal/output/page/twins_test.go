@@ -51,7 +51,7 @@ func TestTwinsSayWhetherAndWhyTheMethodsDiffer(t *testing.T) {
 		lead, reason string
 	}{
 		{"much data", 600, 0, 0.4, twinModels, analysis.Agree, "Yes", "within 0.5"},
-		{"the wrong skew", 200, 0, -0.4, twinModels, analysis.ByBoundary, "by a boundary", "no_inefficiency"},
+		{"the wrong skew", 200, 0, -0.4, twinModels, analysis.ByBoundary, "by a boundary", "(no_inefficiency), where its errors and intervals do not hold. The posterior also weighs the values inside it: its slopes can be used"},
 		{"a prior far from the data", 600, 0, 0.4, twinModels + "priors.beta = { family = 'normal', mean = [1, 0.45], sd = [10, 0.01] }",
 			analysis.ByPrior, "by the prior", "chiefly beta"},
 		{"a bound", 600, 0, 0.4, twinModels + "priors.beta = { family = 'normal', mean = 0, sd = 10, upper = [inf, 0.5] }",
