@@ -11,8 +11,8 @@ const (
 	mostBounces = 2000
 	// A curved wall is looked at after every stride radians at most.
 	stride = 0.3
-	// touching is the margin at which a curved wall is met.
-	touching = 1e-13
+	// The search for the time at which one is met ends with a step shorter than this.
+	lastStep = 1e-10
 	// retraced is how near a reversed flight must come to its start, in standard coordinates.
 	retraced = 1e-6
 )
@@ -214,22 +214,25 @@ func (b *billiard) curvedHit(wall *watchedWall, high, atHigh float64, isLeaving 
 	if !isLeaving {
 		atLow = b.marginAt(wall, 0, nil)
 	}
-	for tries := 0; !(atLow > touching); tries++ {
+	// Halving goes on until both ends have a margin to go by.
+	for tries := 0; !(atLow > 0) || math.IsInf(atHigh, -1); tries++ {
 		if tries == 40 || math.IsNaN(high) {
 			return math.NaN()
 		}
-		low = high / 2
-		if atLow = b.marginAt(wall, low, nil); atLow < 0 {
-			high, atHigh = low, atLow
+		middle := (low + high) / 2
+		if margin := b.marginAt(wall, middle, nil); margin > 0 {
+			low, atLow = middle, margin
+		} else {
+			high, atHigh = middle, margin
 		}
 	}
 	older, atOlder, u, margin := low, atLow, high, atHigh
-	for range 80 {
+	for range 60 {
 		next := u - margin*(u-older)/(margin-atOlder)
-		atNext := b.marginAt(wall, next, nil)
-		if math.Abs(atNext) < touching || math.Abs(u-older) < 1e-14*u {
+		if math.Abs(next-u) < lastStep || math.IsNaN(next) {
 			return next
 		}
+		atNext := b.marginAt(wall, next, nil)
 		if shrink := 1 - atNext/margin; atNext*margin < 0 {
 			older, atOlder = u, margin
 		} else if shrink > 0.1 {

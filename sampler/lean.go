@@ -50,7 +50,7 @@ func (w *warp) undoLean(at *point) {
 
 // likelyLean returns the warp that does most by a lean alone, if any does much. m is the normal
 // fitted to the points, and says how the other coordinates follow a driver.
-func likelyLean(m *metric, points []point) (best []warp) {
+func likelyLean(m *metric, points []point, walled []bool) (best []warp) {
 	const leastSkew = 0.3
 	d, toBeat := len(m.mean), 0.9
 	ts, scores := make([]float64, len(points)), make([]float64, len(points))
@@ -59,7 +59,7 @@ func likelyLean(m *metric, points []point) (best []warp) {
 			ts[i] = p.x[driver]
 		}
 		skew := stat.Skew(ts, nil)
-		if skewed := math.Abs(skew) > leastSkew; !skewed {
+		if skewed := math.Abs(skew) > leastSkew; !skewed || isWalled(walled, driver) {
 			continue
 		}
 		w := warp{driver: driver, centre: make([]float64, d), slope: make([]float64, d), bend: make([]float64, d), rate: make([]float64, d)}

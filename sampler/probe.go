@@ -18,8 +18,8 @@ func (e *Engine) Probes(nodes int) []Move {
 	leaning.lean = lean{tilt: 0.4, corner: 0.2, width: 0.3}
 	p.plan.metric.warps = append(p.plan.metric.warps, leaning)
 	if b := e.hamiltonian.billiard; b != nil {
-		for _, w := range p.plan.metric.warps {
-			w.spare(b.Walled)
+		for i := range p.plan.metric.warps {
+			p.plan.metric.warps[i].spare(b.Walled)
 		}
 		// Some walls reflect, and the rest reject.
 		for number := 0; number < b.Count; number += 2 {

@@ -34,7 +34,8 @@ type Region struct {
 type Wall struct {
 	Offsets []float64
 	Rows    [][]float64
-	// Margin also writes its gradient, unless that is nil. It is nil for a flat wall, whose one feature is its margin.
+	// Margin may be -Inf well outside. It also writes a vector along its gradient, unless that is nil.
+	// A flat wall has none, and its one feature is its margin.
 	Margin func(features, gradient []float64) float64
 }
 
@@ -185,9 +186,19 @@ func (h *hamiltonian) approach(at *point, target []float64) {
 
 // spare keeps a warp off the walled coordinates, so that a flat wall is flat in z too.
 func (w *warp) spare(walled []bool) {
-	for j, isWalled := range walled {
-		if isWalled {
+	if isWalled(walled, w.driver) {
+		w.lean = lean{}
+	}
+	for j := range walled {
+		if walled[j] {
 			w.bend[j], w.rate[j] = 0, 0
 		}
+		if walled[j] && w.lean.tilt != 0 {
+			w.slope[j] = 0
+		}
 	}
+}
+
+func isWalled(walled []bool, coordinate int) bool {
+	return coordinate < len(walled) && walled[coordinate]
 }

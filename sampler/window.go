@@ -42,7 +42,7 @@ func fitWindow(last metric, points []point, walled []bool) fit {
 		}
 		// A warp has to do clearly better, since it is judged on the draws that it was fitted to.
 		earlier, toBeat := slices.Clip(best.metric.warps), 0.93*best.misfit-0.15
-		for _, w := range append(likelyLean(&best.metric, unwarped), likelyWarps(unwarped, 2)...) {
+		for _, w := range append(likelyLean(&best.metric, unwarped, walled), likelyWarps(unwarped, 2)...) {
 			w.spare(walled)
 			if warped := fitNormal(last, append(earlier, w), points, walled != nil); warped.misfit < toBeat {
 				best, toBeat = warped, warped.misfit
@@ -58,7 +58,7 @@ func fitWindow(last metric, points []point, walled []bool) fit {
 //
 // Walls do not change that normal. But where they squeeze the draws into a sliver of it, a
 // trajectory would bounce thousands of times, so it is narrowed until their variance is leastVariance.
-func fitNormal(last metric, warps []warp, points []point, isWalled bool) fit {
+func fitNormal(last metric, warps []warp, points []point, hasWalls bool) fit {
 	const leastVariance = 0.15
 	d := len(last.mean)
 	m := last
@@ -70,7 +70,7 @@ func fitNormal(last metric, warps []warp, points []point, isWalled bool) fit {
 	}
 	mean, ofDraws := shrunkMoments(zs)
 	meanSlope, ofSlopes := shrunkMoments(slopes)
-	if isWalled {
+	if hasWalls {
 		squeeze := power(ofDraws, -1)
 		squeeze.Scale(leastVariance*leastVariance, squeeze)
 		ofSlopes.Add(ofSlopes, squeeze)

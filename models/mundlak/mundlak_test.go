@@ -75,7 +75,8 @@ func TestBadInputIsRefused(t *testing.T) {
 		"firm idle has no rows":      func(s *models.Sample, _ *models.Options) { s.FirmIDs = append(s.FirmIDs, "idle") },
 		"take no weights":            func(s *models.Sample, _ *models.Options) { s.Weights = s.Frontier[0].Values },
 		`no sampler "nuts"`:          func(_ *models.Sample, o *models.Options) { o.Sampler = "nuts" },
-		"priors.beta: this prior cannot have bounds": func(_ *models.Sample, o *models.Options) {
+		"the paper's sweep cannot hold beta": func(_ *models.Sample, o *models.Options) {
+			o.Sampler = "paper"
 			o.Priors.Beta = &priors.Normal{Mean: []float64{0}, Variance: []float64{1}, Lower: []float64{0}}
 		},
 	} {

@@ -1,6 +1,10 @@
 package region
 
-import "github.com/bsfa-go/bsfa/internal/inference/theory"
+import (
+	"math"
+
+	"github.com/bsfa-go/bsfa/internal/inference/theory"
+)
 
 // A shape makes a wall's matrix of its features. It serves one goroutine.
 type shape struct {
@@ -57,11 +61,15 @@ func (s *shape) pull(gradient, features, v []float64) {
 	}
 }
 
-// margin is the first pivot of the matrix that is not positive, or else its last. It is smooth
-// across the wall, where the last is 0, and costs a small part of what an eigenvalue does.
+// margin is the matrix's determinant, which is smooth across the wall and costs a small part of
+// what an eigenvalue does. It is -Inf where a smaller minor has failed, since two signs may then cancel.
 func (s *shape) margin(features, gradient []float64) float64 {
-	m, n, k := s.matrix(features), s.n, 0
-	for ; k < n-1 && m[k*n+k] > 0; k++ {
+	m, n, determinant := s.matrix(features), s.n, 1.0
+	for k := range n - 1 {
+		if determinant *= m[k*n+k]; !(determinant > 0) {
+			clear(gradient)
+			return math.Inf(-1)
+		}
 		inverse := 1 / m[k*n+k]
 		for i := k + 1; i < n; i++ {
 			ratio := m[k*n+i] * inverse
@@ -70,18 +78,17 @@ func (s *shape) margin(features, gradient []float64) float64 {
 			}
 		}
 	}
-	pivot := m[k*n+k]
-	if gradient == nil {
-		return pivot
+	if determinant *= m[n*n-1]; gradient == nil {
+		return determinant
 	}
-	// The pivot is v'Mv for the v that elimination has built, which is also the least such form.
+	// On the wall elimination has found the null vector v, and the normal is the gradient of v'Mv.
 	clear(s.v)
-	s.v[k] = 1
-	for i := k - 1; i >= 0; i-- {
-		for j := i + 1; j <= k; j++ {
+	s.v[n-1] = 1
+	for i := n - 2; i >= 0; i-- {
+		for j := i + 1; j < n; j++ {
 			s.v[i] -= m[i*n+j] * s.v[j] / m[i*n+i]
 		}
 	}
 	s.pull(gradient, features, s.v)
-	return pivot
+	return determinant
 }
