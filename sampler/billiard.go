@@ -10,7 +10,7 @@ import (
 const (
 	mostBounces = 2000
 	// A curved wall is looked at after every stride radians at most.
-	stride = 0.3
+	stride = 0.5
 	// The search for the time at which one is met ends with a step shorter than this.
 	lastStep = 1e-10
 	// retraced is how near a reversed flight must come to its start, in standard coordinates.

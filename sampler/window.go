@@ -59,7 +59,7 @@ func fitWindow(last metric, points []point, walled []bool) fit {
 // Walls do not change that normal. But where they squeeze the draws into a sliver of it, a
 // trajectory would bounce thousands of times, so it is narrowed until their variance is leastVariance.
 func fitNormal(last metric, warps []warp, points []point, hasWalls bool) fit {
-	const leastVariance = 0.15
+	const leastVariance = 0.1
 	d := len(last.mean)
 	m := last
 	m.warps = warps
