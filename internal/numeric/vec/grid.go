@@ -1,10 +1,6 @@
 package vec
 
-import (
-	"math"
-
-	"github.com/bsfa-go/bsfa/internal/numeric/special"
-)
+import "math"
 
 // These kernels integrate inefficiency out of many units at once, one element to
 // a unit. models/internal/grid explains the method.
@@ -32,8 +28,6 @@ type Node struct {
 	Weight []float64
 }
 
-func clamp(x, low, high float64) float64 { return min(max(x, low), high) }
-
 // GuessMode sets u near the conditional's mode, and logU to its logarithm. It is
 // the exact mode when a gamma density stands in for the lognormal and Tilt is 0.
 func (c *Conditional) GuessMode(logU, u []float64) {
@@ -44,8 +38,8 @@ func (c *Conditional) GuessMode(logU, u []float64) {
 		return
 	}
 	for i, a := range precision {
-		u[i] = GuessMode(implied[i], a, c.Kappa*math.Exp(clamp(-location[i], -200, 200)), c.Kappa)
-		logU[i] = math.Log(u[i])
+		u[i] = GuessMode(implied[i], a, c.Kappa*expInRange(clamp(-location[i], -200, 200)), c.Kappa)
+		logU[i] = logarithm(u[i])
 	}
 }
 
@@ -96,7 +90,7 @@ func (c *Conditional) StepAlongCurve(f *Frame, u, deviation, rise, bend []float6
 // derivative, and the last three are those of minus the log prior.
 func (f *Frame) Step(i int, u, precision, residual, slope, first, second, third float64) {
 	descent := first + precision*slope*residual
-	scale := 1 / math.Sqrt(second+precision*(slope*slope+u*max(residual, 0)))
+	scale := 1 / math.Sqrt(second+precision*(slope*slope+u*0.5*(residual+math.Abs(residual))))
 	f.Centre[i] -= clamp(descent*scale*scale, -1, 1)
 	f.Scale[i] = scale
 	f.Skew[i] = clamp(0.8*(third+precision*u*(3*slope+residual))*scale*scale*scale, -0.3, 0.7)
@@ -108,47 +102,52 @@ func (f *Frame) Step(i int, u, precision, residual, slope, first, second, third 
 //
 // covers the whole line. It sets LogU, U, and Weight to dh/dx.
 func (f *Frame) Lay(node *Node, offset []float64, first, spacing float64) {
-	n := len(node.LogU)
+	logU, n := node.LogU, len(node.LogU)
+	u, width, offset := fit(node.U, n), fit(node.Weight, n), fit(offset, n)
+	centre, scale, skew := fit(f.Centre, n), fit(f.Scale, n), fit(f.Skew, n)
 	if useVector {
-		gridNodeVector(node.LogU, fit(node.U, n), fit(node.Weight, n), fit(offset, n),
-			fit(f.Centre, n), fit(f.Scale, n), fit(f.Skew, n), first, spacing)
+		gridNodeVector(logU, u, width, offset, centre, scale, skew, first, spacing)
 		return
 	}
 	for i := range n {
 		x := first + spacing*offset[i]
-		stretch := 1 / math.Sqrt(max(1-x*x, 1e-30))
-		node.LogU[i] = f.Centre[i] + f.Scale[i]*((x-f.Skew[i])*stretch+f.Skew[i])
-		node.Weight[i] = f.Scale[i] * stretch * stretch * stretch * (1 - f.Skew[i]*x)
+		stretch := 1 / math.Sqrt(clamp(1-x*x, 1e-30, 1))
+		logU[i] = centre[i] + scale[i]*((x-skew[i])*stretch+skew[i])
+		width[i] = scale[i] * stretch * stretch * stretch * (1 - skew[i]*x)
+	}
+	for i, h := range logU {
 		// The cap keeps u^2 finite, far beyond where any density has vanished.
-		node.U[i] = math.Exp(clamp(node.LogU[i], -708, 300))
+		u[i] = expInRange(clamp(h, -expRange, 300))
 	}
 }
 
 // SetLognormalPrior sets Deviation, and LogDensity to the conditional's first term.
 func (c *Conditional) SetLognormalPrior(node *Node) {
-	n := len(node.LogDensity)
+	logDensity, n := node.LogDensity, len(node.LogDensity)
+	deviation, logU, location, kappa := fit(node.Deviation, n), fit(node.LogU, n), fit(c.Location, n), c.Kappa
 	if useVector {
-		lognormalPriorVector(node.LogDensity, fit(node.Deviation, n), fit(node.LogU, n), fit(c.Location, n), c.Kappa)
+		lognormalPriorVector(logDensity, deviation, logU, location, kappa)
 		return
 	}
 	for i := range n {
-		deviation := node.LogU[i] - c.Location[i]
-		node.Deviation[i], node.LogDensity[i] = deviation, -c.Kappa/2*deviation*deviation
+		d := logU[i] - location[i]
+		deviation[i], logDensity[i] = d, -0.5*kappa*d*d
 	}
 }
 
 // AddNormalNoise sets Residual, and adds the conditional's second term to LogDensity.
 func (c *Conditional) AddNormalNoise(node *Node) {
-	n := len(node.LogDensity)
+	logDensity, n := node.LogDensity, len(node.LogDensity)
+	residual, u, deviation := fit(node.Residual, n), fit(node.U, n), fit(node.Deviation, n)
+	implied, precision, tilt := fit(c.Implied, n), fit(c.Precision, n), c.Tilt
 	if useVector {
-		addNormalNoiseVector(node.LogDensity, fit(node.Residual, n), fit(node.U, n), fit(node.Deviation, n),
-			fit(c.Implied, n), fit(c.Precision, n), c.Tilt)
+		addNormalNoiseVector(logDensity, residual, u, deviation, implied, precision, tilt)
 		return
 	}
 	for i := range n {
-		residual := node.U[i] - c.Implied[i] - c.Tilt*node.Deviation[i]
-		node.Residual[i] = residual
-		node.LogDensity[i] -= c.Precision[i] / 2 * residual * residual
+		r := u[i] - implied[i] - tilt*deviation[i]
+		residual[i] = r
+		logDensity[i] -= 0.5 * precision[i] * r * r
 	}
 }
 
@@ -158,13 +157,16 @@ func (c *Conditional) AddNormalNoise(node *Node) {
 // which is about 0.4/|z| at the least.
 func (node *Node) AddSkewedNoise(mills, base []float64, slope float64) {
 	n := len(base)
+	logDensity, width, mills, u := fit(node.LogDensity, n), fit(node.Weight, n), fit(mills, n), fit(node.U, n)
 	if useVector {
-		addSkewedNoiseVector(fit(node.LogDensity, n), fit(node.Weight, n), fit(mills, n), fit(node.U, n), base, slope)
+		addSkewedNoiseVector(logDensity, width, mills, u, base, slope)
 		return
 	}
 	for i := range n {
-		exponent, factor, ratio := splitNormalCDF(base[i] + slope*node.U[i])
-		node.LogDensity[i], node.Weight[i], mills[i] = node.LogDensity[i]+exponent, node.Weight[i]*factor, ratio
+		exponent, factor, ratio := splitNormalCDF(base[i] + slope*u[i])
+		logDensity[i] += exponent
+		width[i] *= factor
+		mills[i] = ratio
 	}
 }
 
@@ -182,31 +184,22 @@ func TimesNormalCDF(base, slope, x, exponent, factor, mills []float64) {
 	}
 }
 
-// splitNormalCDF returns Phi(z) as factor*exp(exponent), and phi(z)/Phi(z).
-func splitNormalCDF(z float64) (exponent, factor, mills float64) {
-	if z < 0 {
-		factor = special.Erfcx(-z/math.Sqrt2) / 2
-		return -z * z / 2, factor, 1 / (math.Sqrt2 * math.SqrtPi * factor)
-	}
-	factor = special.NormalCDF(z)
-	return 0, factor, special.NormalPDF(z) / factor
-}
-
 // Weigh multiplies Weight by exp(LogDensity - peak), and adds it to total. peak
 // is at least LogDensity. A density that is NaN gets no weight.
 func (node *Node) Weigh(total, peak []float64) {
-	n := len(node.Weight)
+	weight, n := node.Weight, len(node.Weight)
+	total, logDensity, peak := fit(total, n), fit(node.LogDensity, n), fit(peak, n)
 	if useVector {
-		weighVector(node.Weight, fit(total, n), fit(node.LogDensity, n), fit(peak, n))
+		weighVector(weight, total, logDensity, peak)
 		return
 	}
-	for i := range n {
+	for i, w := range weight {
 		density := 0.0
-		if gap := node.LogDensity[i] - peak[i]; gap > -708 {
-			density = math.Exp(gap)
+		if gap := logDensity[i] - peak[i]; gap > -expRange {
+			density = expInRange(gap)
 		}
-		node.Weight[i] *= density
-		total[i] += node.Weight[i]
+		weight[i] = w * density
+		total[i] += w * density
 	}
 }
 
@@ -218,7 +211,7 @@ func LogTotal(logLikelihood, total, peak []float64) (sum float64) {
 		return logTotalVector(logLikelihood, total, peak)
 	}
 	for i := range logLikelihood {
-		logLikelihood[i] = peak[i] + special.Log(total[i])
+		logLikelihood[i] = peak[i] + logarithm(total[i])
 		total[i] = 1 / total[i]
 		sum += logLikelihood[i]
 	}
@@ -229,15 +222,16 @@ func LogTotal(logLikelihood, total, peak []float64) (sum float64) {
 // on (0, 1], and the last node to find it positive is the one drawn.
 func (node *Node) Pick(logU, u, remaining []float64) {
 	n := len(logU)
+	u, remaining = fit(u, n), fit(remaining, n)
+	weight, ownLogU, ownU := fit(node.Weight, n), fit(node.LogU, n), fit(node.U, n)
 	if useVector {
-		pickVector(logU, fit(u, n), fit(remaining, n), fit(node.Weight, n), fit(node.LogU, n), fit(node.U, n))
+		pickVector(logU, u, remaining, weight, ownLogU, ownU)
 		return
 	}
-	for i := range n {
-		if remaining[i] > 0 && node.Weight[i] > 0 {
-			logU[i], u[i] = node.LogU[i], node.U[i]
-		}
-		remaining[i] -= node.Weight[i]
+	for i, w := range weight {
+		open := pick(w > 0, remaining[i], 0) > 0
+		logU[i], u[i] = pick(open, ownLogU[i], logU[i]), pick(open, ownU[i], u[i])
+		remaining[i] -= w
 	}
 }
 
@@ -246,17 +240,18 @@ func (node *Node) Pick(logU, u, remaining []float64) {
 // deviation, the squared residual times precision, and their product.
 func (node *Node) AddMoments(meanDeviation, meanResidual, precision []float64) (deviations, residuals, products float64) {
 	n := len(meanDeviation)
+	meanResidual, precision = fit(meanResidual, n), fit(precision, n)
+	weight, deviation, residual := fit(node.Weight, n), fit(node.Deviation, n), fit(node.Residual, n)
 	if useVector {
-		return addMomentsVector(meanDeviation, fit(meanResidual, n), fit(node.Weight, n),
-			fit(node.Deviation, n), fit(node.Residual, n), fit(precision, n))
+		return addMomentsVector(meanDeviation, meanResidual, weight, deviation, residual, precision)
 	}
-	for i := range n {
-		deviation, residual := node.Weight[i]*node.Deviation[i], node.Weight[i]*node.Residual[i]
-		meanDeviation[i] += deviation
-		meanResidual[i] += residual
-		deviations += deviation * node.Deviation[i]
-		residuals += residual * node.Residual[i] * precision[i]
-		products += residual * node.Deviation[i]
+	for i, w := range weight {
+		d, r := deviation[i], residual[i]
+		meanDeviation[i] += w * d
+		meanResidual[i] += w * r
+		deviations += w * d * d
+		residuals += w * r * r * precision[i]
+		products += w * r * d
 	}
 	return deviations, residuals, products
 }

@@ -8,11 +8,7 @@ package vec
 
 //go:generate go run ./generate
 
-import (
-	"math"
-
-	"github.com/bsfa-go/bsfa/internal/numeric/special"
-)
+import "math"
 
 // Kernels names the kernels in use: "avx2", "neon" or "go". AVX-512 gives the bits of AVX2.
 func Kernels() string {
@@ -32,8 +28,12 @@ func Exp(dst, x []float64) {
 		expVector(dst, x)
 		return
 	}
-	for i := range dst {
-		dst[i] = math.Exp(x[i])
+	for i, v := range x {
+		if math.Abs(v) <= expRange {
+			dst[i] = expInRange(v)
+		} else {
+			dst[i] = math.Exp(v)
+		}
 	}
 }
 
@@ -45,7 +45,7 @@ func Log(dst, x []float64) {
 		return
 	}
 	for i := range dst {
-		dst[i] = special.Log(x[i])
+		dst[i] = logarithm(x[i])
 	}
 }
 
@@ -57,7 +57,8 @@ func LogNormalCDF(logCDF, mills, x []float64) {
 		return
 	}
 	for i, z := range x {
-		logCDF[i], mills[i] = special.LogNormalCDF(z), special.InverseMills(z)
+		exponent, factor, ratio := splitNormalCDF(z)
+		logCDF[i], mills[i] = logarithm(factor)+exponent, ratio
 	}
 }
 
@@ -66,10 +67,15 @@ func Sum(x []float64) (total float64) {
 	if useVector {
 		return sumVector(x)
 	}
+	// Four sums at once keep the adder busy.
+	var b, c, d float64
+	for ; len(x) >= 4; x = x[4:] {
+		total, b, c, d = total+x[0], b+x[1], c+x[2], d+x[3]
+	}
 	for _, v := range x {
 		total += v
 	}
-	return total
+	return total + b + c + d
 }
 
 // Dot returns the sum of x*y.
@@ -78,10 +84,14 @@ func Dot(x, y []float64) (total float64) {
 	if useVector {
 		return dotVector(x, y)
 	}
+	var b, c, d float64
+	for ; len(x) >= 4 && len(y) >= 4; x, y = x[4:], y[4:] {
+		total, b, c, d = total+x[0]*y[0], b+x[1]*y[1], c+x[2]*y[2], d+x[3]*y[3]
+	}
 	for i := range x {
 		total += x[i] * y[i]
 	}
-	return total
+	return total + b + c + d
 }
 
 // AddScaled adds alpha*x to dst.
@@ -140,8 +150,6 @@ func Raise(dst, x []float64) {
 		return
 	}
 	for i := range dst {
-		if x[i] > dst[i] {
-			dst[i] = x[i]
-		}
+		dst[i] = pick(x[i] > dst[i], x[i], dst[i])
 	}
 }
