@@ -89,6 +89,8 @@ func TestEveryModelKeepsTheContract(t *testing.T) {
 		{"mundlak, student-t", contractSample(0, true), 4, built(mundlak.New, models.Options{NoiseDistribution: "student-t"})},
 		{"ml-mundlak", contractSample(0, true), 4, built(ml.Mundlak, ml.MundlakOptions{Transform: "box-cox", Power: 0.5, NoiseDistribution: "student-t"})},
 		{"ml-transient", contractSample(0, true), 4, built(ml.Transient, ml.MundlakOptions{Transform: "half-normal"})},
+		{"ml-panel, fixed", withNoise(contractSample(0, false)), 20, built(ml.Panel, ml.Options{FirmEffects: "fixed", Distribution: "exponential", TimeDecay: true})},
+		{"ml-panel, fixed, endogenous", contractSample(2, true), 20, built(ml.Panel, ml.Options{FirmEffects: "fixed", Distribution: "truncated-normal", TimeDecay: true})},
 		{"gmm", contractSample(1, true), 20, built(ml.GMM, ml.Options{})},
 		{"ml-spatial", contractSample(1, true), 30, built(spatial.New, spatial.Options{Neighbours: near, LagRegressors: []string{"x", "q0"}})},
 		{"ml-spatial, no rho", contractSample(0, false), 20, built(spatial.New, spatial.Options{Neighbours: near, LagRegressors: []string{"x"}, NoOutcomeLag: true})},

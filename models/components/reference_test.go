@@ -14,6 +14,7 @@ var referenceCases = []string{
 	"components-dairyspain", "components-rice-no-effects", "components-sim", "components-sim-cost-exponential",
 	"components-sim-endogenous", "components-sim-het-noise", "true-fixed-rice", "true-fixed-sim-endogenous",
 	"true-fixed-utility-cost-exponential", "true-random-rice", "true-random-rice-endogenous",
+	"wang-ho-sim-endogenous", "wang-ho-utility-cost",
 }
 
 type byRow struct {

@@ -114,6 +114,11 @@ func shapes() []shape {
 			p.LnSigmaU2.Upper = []float64{-0.3, math.Inf(1)}
 		}},
 		{name: "panel", panel: true},
+		{name: "panel, fixed effects", panel: true, endogenous: 1, Options: kk.Options{FirmEffects: "fixed", TimeDecay: true}},
+		{name: "panel, fixed effects, truncated, noise", panel: true, cost: true,
+			Options: kk.Options{FirmEffects: "fixed", TimeDecay: true, Distribution: "truncated-normal"}, change: func(s *models.Sample, p *priors.Set) {
+				s.Noise, p.LnSigmaV2 = s.Frontier, modeltest.Normal(0.4, -1.5, 0.3)
+			}},
 		{name: "panel, exponential, decay from each firm's end", panel: true,
 			Options: kk.Options{Distribution: "exponential", TimeDecay: true, DecayFrom: "firm"}},
 		{name: "panel, truncated", panel: true, Options: truncated, endogenous: 1},

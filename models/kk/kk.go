@@ -25,6 +25,8 @@ type Options struct {
 	TimeDecay bool
 	// DecayFrom is "sample" or "firm": whose last period TimeDecay counts from.
 	DecayFrom string
+	// FirmEffects is "none" or, in a Panel, "fixed", as in Wang and Ho (2010).
+	FirmEffects string
 	// WeightType can only be "frequency": Sample.Weights count copies of each row, or in a panel of each firm.
 	WeightType string
 
@@ -54,7 +56,7 @@ func newModel(sample *models.Sample, o Options, isPanel bool) (models.Bayesian, 
 	model, err := frontier.New(sample, frontier.Spec{
 		Bayesian: true, Panel: isPanel, Distribution: frontier.Distribution(o.Distribution),
 		NoiseDistribution: o.NoiseDistribution, AnyLaw: true,
-		Scaling: o.Scaling, TimeDecay: o.TimeDecay, DecayFrom: o.DecayFrom,
+		Scaling: o.Scaling, TimeDecay: o.TimeDecay, DecayFrom: o.DecayFrom, FirmEffects: models.FirmEffects(o.FirmEffects),
 	})
 	if err != nil {
 		return nil, err

@@ -21,6 +21,8 @@ type Options struct {
 	TimeDecay bool
 	// DecayFrom is "sample" or "firm": whose last period TimeDecay counts from.
 	DecayFrom string
+	// FirmEffects is "none" or, in a Panel, "fixed", as in Wang and Ho (2010).
+	FirmEffects string
 	// Method is "joint" or "two-step".
 	Method string
 
@@ -71,6 +73,7 @@ func (o Options) spec() frontier.Spec {
 	return frontier.Spec{
 		Distribution: frontier.Distribution(o.Distribution), Scaling: o.Scaling, TimeDecay: o.TimeDecay, DecayFrom: o.DecayFrom,
 		NoiseDistribution: o.NoiseDistribution, AnyLaw: true,
+		FirmEffects: models.FirmEffects(o.FirmEffects),
 		Options: maximise.Options{
 			Method: maximise.Method(o.Method), SE: maximise.SE(o.SE), WeightType: maximise.WeightType(o.WeightType),
 			Replicates: o.Replicates, Seed: o.Seed, Name: o.Name,

@@ -23,6 +23,7 @@ func bayesianOptions(spec config.Model) models.Options {
 func classicalBayesian(build func(*models.Sample, kk.Options) (models.Bayesian, error)) builder[models.Bayesian] {
 	return func(spec config.Model, sample *models.Sample) (models.Bayesian, error) {
 		return build(sample, kk.Options{
+			FirmEffects:  spec.FirmEffects,
 			Distribution: spec.Distribution, Scaling: spec.Scaling, TimeDecay: spec.TimeDecay, DecayFrom: spec.DecayFrom,
 			NoiseDistribution: spec.NoiseDistribution, WeightType: spec.WeightType, Priors: spec.Priors,
 		})
@@ -33,6 +34,7 @@ func estimator(build func(*models.Sample, ml.Options) (models.Estimator, error))
 	return func(spec config.Model, sample *models.Sample) (models.Estimator, error) {
 		return build(sample, ml.Options{
 			Distribution: spec.Distribution, Scaling: spec.Scaling, TimeDecay: spec.TimeDecay, DecayFrom: spec.DecayFrom, Method: spec.Method,
+			FirmEffects:       spec.FirmEffects,
 			NoiseDistribution: spec.NoiseDistribution,
 			SE:                spec.SE, Replicates: spec.Replicates, Seed: spec.Seed, Name: spec.Name, WeightType: spec.WeightType,
 			Restrictions: spec.Restrictions, Start: spec.Start, MaxIterations: spec.MaxIterations,

@@ -44,14 +44,14 @@ var table = []Kind{
 		keys: classical + reduced + weighted + "noise_distribution scaling inefficiency_mean", priors: classicalPriors + lawPriors, Bayesian: classicalBayesian(kk.Pooled),
 	}, {
 		Name: "panel", Twin: "ml-panel", Title: "Bayesian panel frontier",
-		keys: classical + reduced + weighted + "noise_distribution scaling time_decay decay_from", priors: classicalPriors + lawPriors + "time_decay ", Bayesian: classicalBayesian(kk.Panel),
+		keys: classical + reduced + weighted + "noise_distribution scaling time_decay decay_from firm_effects", priors: classicalPriors + lawPriors + "time_decay ", Bayesian: classicalBayesian(kk.Panel),
 	}, {
 		Name: "ml-pooled", Twin: "pooled", Title: "Pooled frontier by maximum likelihood",
 		keys: classical + reduced + searched + inferred + weighted + "noise_distribution scaling method inefficiency_mean", Estimator: estimator(ml.Pooled),
 		ForSection: "the classic half-normal frontier, by maximum likelihood",
 	}, {
 		Name: "ml-panel", Twin: "panel", Title: "Panel frontier by maximum likelihood",
-		keys: classical + reduced + searched + inferred + weighted + "noise_distribution scaling method time_decay decay_from", Estimator: estimator(ml.Panel),
+		keys: classical + reduced + searched + inferred + weighted + "noise_distribution scaling method time_decay decay_from firm_effects", Estimator: estimator(ml.Panel),
 		ForPanel: "Pitt and Lee's frontier, by maximum likelihood",
 	}, {
 		Name: "components", Twin: "ml-components", Title: "Bayesian frontier with firm effects, and permanent and transient inefficiency",

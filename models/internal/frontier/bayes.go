@@ -6,6 +6,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/bsfa-go/bsfa/internal/inference/terms"
 	"github.com/bsfa-go/bsfa/internal/numeric/special"
 	"github.com/bsfa-go/bsfa/internal/numeric/variate"
 	"github.com/bsfa-go/bsfa/models"
@@ -33,6 +34,9 @@ func (m *Model) Posterior(given priors.Set) (bayes.Problem, error) {
 	}
 	if m.spec.Scaling {
 		p.ScaledBy["mu"] = "ln_sigma_u2"
+	}
+	if m.spec.isFixed() {
+		p.Review = m.reviewRidge
 	}
 	if m.spec.isStudent() {
 		p.Defaults.NoiseDF, p.Review = quadrature.DFPrior(), m.reviewNoise
@@ -73,6 +77,9 @@ const (
 // defaultPriors gives u that median, over the priors and the rows.
 func (m *Model) defaultPriors(median float64) priors.Set {
 	s, set := m.sample, bayes.Shared(m.sample)
+	if m.spec.isFixed() {
+		set = bayes.Shared(terms.Within(s))
+	}
 	determinants, slopes := s.Inefficiency, 0
 	if m.spec.TimeDecay {
 		determinants, slopes = determinants[:len(determinants)-1], decaySD*decaySD

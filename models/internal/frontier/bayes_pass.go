@@ -12,6 +12,8 @@ import (
 type blockPass struct {
 	block *block
 	spans []span
+	// effects takes a draw of any fixed effects, less the means.
+	effects []float64
 }
 
 func (p *blockPass) logLikelihood(coefficients, gradient []float64) (value float64) {
@@ -39,7 +41,10 @@ func (p *blockPass) drawInefficiency(rng *rand.Rand, coefficients, u []float64) 
 	b := p.block
 	for _, span := range p.spans {
 		b.load(span, coefficients)
-		b.store(u, b.product(math.Abs(b.scale), b.byRow(b.drawT(rng)), b.sigmaU))
+		t := b.drawT(rng)
+		if b.store(u, b.product(math.Abs(b.scale), b.byRow(t), b.sigmaU)); b.isFixed {
+			b.storeEffects(p.effects, t, rng)
+		}
 	}
 }
 

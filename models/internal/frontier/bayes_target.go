@@ -54,6 +54,7 @@ type target struct {
 	omega       *bayes.Covariance
 
 	theta, estimates, coefficients, u []float64
+	effects                           []float64
 	// shifts are theta's, in the reduced forms' own errors.
 	shifts                                  [][]float64
 	byCoefficients, byEstimates, byPosition []float64
@@ -62,8 +63,12 @@ type target struct {
 func (s *sampled) newTarget(inUse priors.Set) bayes.Target {
 	size := s.precisionAt()
 	list := func(length int) []float64 { return make([]float64, length) }
+	var effects []float64
+	if s.isFixed {
+		effects = list(len(s.means.outcome))
+	}
 	t := &target{
-		sampled: s, coordinates: coordinates{data: s.data}, pass: &blockPass{newBlock(s.data), s.spans()},
+		sampled: s, coordinates: coordinates{data: s.data}, pass: &blockPass{newBlock(s.data), s.spans(), effects}, effects: effects,
 		theta: list(size), estimates: list(size), coefficients: list(s.exogenous.end()), u: list(s.rows()),
 		byCoefficients: list(s.exogenous.end()), byEstimates: list(size), byPosition: list(size),
 	}
@@ -193,5 +198,8 @@ func (t *target) drawOmega(rng *rand.Rand, _, parameters []float64) {
 
 func (t *target) latent(rng *rand.Rand, _, _ []float64) models.Latent {
 	t.pass.drawInefficiency(rng, t.coefficients, t.u)
-	return models.Latent{Transient: t.u}
+	if t.isFixed {
+		t.means.addTo(t.effects, t.estimates)
+	}
+	return models.Latent{Transient: t.u, FirmEffect: t.effects}
 }

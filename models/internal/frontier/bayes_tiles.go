@@ -41,7 +41,7 @@ type tile struct {
 func newTiles(d *data) *tiles {
 	isOne := func(e equation) bool { return e.hasConst && len(e.columns) == 1 }
 	hasOneK := d.distribution == TruncatedNormal && isOne(d.mean) && (d.scaling || isOne(d.inefficiency))
-	if d.isIntegrated() || !isOne(d.noise) || d.distribution != HalfNormal && d.distribution != Exponential && !hasOneK {
+	if d.isIntegrated() || d.isFixed || !isOne(d.noise) || d.distribution != HalfNormal && d.distribution != Exponential && !hasOneK {
 		return nil
 	}
 	t, columns := &tiles{data: d}, [][]float64{d.outcome}

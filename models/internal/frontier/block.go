@@ -57,6 +57,9 @@ type block struct {
 
 	// By row. precision is 1/sigma_v^2.
 	residual, sigmaU, logNoise, precision []float64
+	// exposure is what t multiplies in the residual: sigmaU, but for fixed effects.
+	exposure []float64
+	within   within
 	// control is c eta'eps, and location is k.
 	control, location scaledIndex
 
@@ -139,7 +142,7 @@ func (b *block) index(e equation, coefficients []float64) []float64 {
 
 // exp returns exp(power * x).
 func (b *block) exp(power float64, x []float64) []float64 {
-	result := b.takeRows()
+	result := b.take(len(x))
 	vec.Affine(result, power, x, 0)
 	vec.Exp(result, result)
 	return result
@@ -170,6 +173,9 @@ func (b *block) load(s span, coefficients []float64) {
 	b.logNoise = b.index(b.noise, coefficients)
 	b.precision = b.exp(-1, b.logNoise)
 	b.setScaled(&b.location, coefficients)
+	if b.exposure = b.sigmaU; b.isFixed {
+		b.centre()
+	}
 	if b.isIntegrated() {
 		b.standardise(coefficients)
 	} else {

@@ -23,6 +23,14 @@ func (e *extremes) add(other extremes) {
 }
 
 func (b *block) extremes() extremes {
+	e := b.ranges()
+	if b.isFixed {
+		e.leastRatio = e.mostRatio // a firm whose terms never change has no signal, whatever the parameters
+	}
+	return e
+}
+
+func (b *block) ranges() extremes {
 	if b.distribution != TruncatedNormal {
 		_, variance := b.prior(0)
 		return extremes{leastRatio: variance * floats.Min(b.signal), mostRatio: variance * floats.Max(b.signal)}
@@ -39,7 +47,7 @@ func (b *block) extremes() extremes {
 // k at -40 the truncated normal is an exponential to three decimals.
 func (o *objective) atBoundary(theta []float64) bool {
 	e := o.total.extremes
-	if o.lag != nil && math.Abs(theta[o.rhoAt()]) > 18 {
+	if o.lag != nil && math.Abs(theta[o.rhoAt()]) > 18 || o.isOnRidge(theta, 1e-3) {
 		return true
 	}
 	if o.lawBoundary(theta, stopping).Code != "" {
@@ -73,6 +81,8 @@ func (m *Model) diagnose(o *objective, point *maximise.End) maximise.Boundary {
 	case o.lag != nil && math.Abs(point.X[o.rhoAt()]) > 10:
 		return warn("rho_boundary", "rho runs to the end of its range (%.4g to %.4g); check the neighbours and their normalisation.",
 			o.lag.Lower, o.lag.Upper)
+	case o.isOnRidge(point.X, 0.05):
+		return m.ridge()
 	case e.mostRatio < 1e-3 && e.mostK < 3:
 		return warn(maximise.NoInefficiency, "the likelihood is highest with no inefficiency (sigma_u runs to 0); "+
 			"this follows from residuals skewed the wrong way or not at all, so check that type is right.")
@@ -107,7 +117,7 @@ func (m *Model) diagnose(o *objective, point *maximise.End) maximise.Boundary {
 // checkExtremes warns of a verified maximum that is a boundary in all but name.
 func (o *objective) checkExtremes(f *maximise.Fit) {
 	o.Evaluate(f.End.X, nil, nil)
-	if e := o.total.extremes; len(o.inefficiency.columns) > 0 && e.mostRatio > 1e12*e.leastRatio {
+	if e := o.total.extremes; len(o.inefficiency.columns) > 0 && !o.isFixed && e.mostRatio > 1e12*e.leastRatio {
 		f.Warn("extreme_variance", "at this maximum, inefficiency's scale against the noise differs more than a million-fold between rows, "+
 			"so a few rows decide the variances' coefficients; try fewer terms in them, or check those terms for outliers")
 	}

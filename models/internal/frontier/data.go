@@ -8,6 +8,7 @@ import (
 
 	"github.com/bsfa-go/bsfa/internal/base/problem"
 	"github.com/bsfa-go/bsfa/internal/inference/checks"
+	"github.com/bsfa-go/bsfa/internal/inference/terms"
 	"github.com/bsfa-go/bsfa/internal/numeric/regress"
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 	"github.com/bsfa-go/bsfa/models"
@@ -21,6 +22,9 @@ type data struct {
 	distribution Distribution
 	scaling      bool
 	lag          *Lag
+	// isFixed marks fixed effects. A search's data are then deviations from the means, and count leaves out a row of each firm.
+	isFixed bool
+	means   *firmMeans
 
 	outcome []float64
 	// The lag, if any, is the frontier's last column.
@@ -101,6 +105,9 @@ func (d *data) rhoAt() int { return d.frontier.end() - 1 }
 
 func (m *Model) newData() (*data, error) {
 	s := m.sample
+	if m.spec.isFixed() {
+		s = terms.Within(s)
+	}
 	var lagged [][]float64
 	if m.spec.Lag != nil {
 		lagged = append(lagged, m.spec.Lag.Values)
@@ -112,6 +119,9 @@ func (m *Model) newData() (*data, error) {
 	d := &data{distribution: m.spec.Distribution, scaling: m.spec.Scaling, lag: m.spec.Lag, count: c.Count}
 	d.arranged = m.plan.Arrange(nil)
 	d.order, d.groups, d.weights = d.arranged.Order, d.arranged.Firms, d.arranged.Clusters.Weights
+	if d.isFixed = m.spec.isFixed(); d.isFixed {
+		d.means, d.count = newFirmMeans(m.sample), d.count-d.firmCount()
+	}
 	d.frontier, d.mean = d.whiten(s.Frontier, c), d.whiten(s.InefficiencyMean, c)
 	d.inefficiency, d.noise = d.whiten(s.Inefficiency, c), d.whiten(s.Noise, c)
 
@@ -144,6 +154,17 @@ func (m *Model) newData() (*data, error) {
 	}
 	d.offset = d.count * (d.logMixing() - d.logScale2()/2)
 	return d.placed(), nil
+}
+
+// firmCount is the groups' weight.
+func (d *data) firmCount() (count float64) {
+	if d.weights == nil {
+		return float64(len(d.groups) - 1)
+	}
+	for _, row := range d.groups[:len(d.groups)-1] {
+		count += d.weights[row]
+	}
+	return count
 }
 
 func (d *data) logScale2() float64 { return 2 * math.Log(math.Abs(d.scale)) }

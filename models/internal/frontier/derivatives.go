@@ -26,7 +26,8 @@ type local struct {
 	score [indices][]float64
 	// curvature[i][j] is set for j <= i.
 	curvature [indices][indices][]float64
-	loadings  [2][indices][]float64
+	// loadings has those two, and three more under fixed effects.
+	loadings [5][indices][]float64
 }
 
 // factors describes t by group: it is mean + sd f1, and its squared deviation
@@ -54,27 +55,30 @@ func (b *block) differentiate() *local {
 	scoreF, scoreU, scoreV := b.take(rows), b.take(rows), b.take(rows)
 	ff, uf, uu, vf, vu, vv := b.take(rows), b.take(rows), b.take(rows), b.take(rows), b.take(rows), b.take(rows)
 	firstF, firstU, firstV, secondU, secondV := b.take(rows), b.take(rows), b.take(rows), b.take(rows), b.take(rows)
-	sigmaU, precision := b.sigmaU[:rows], b.precision[:rows]
+	sigmaU, exposure, precision := b.sigmaU[:rows], b.exposure[:rows], b.precision[:rows]
 	for i, e := range b.residual {
-		sigma, tau := sigmaU[i], precision[i]
-		u, sdU := sigma*mean[i], sigma*sd[i]
-		noise, varianceU, half := e+u, sdU*sdU, tau/2
-		squared := half * (noise*noise + varianceU)
+		sigma, exposed, tau := sigmaU[i], exposure[i], precision[i]
+		u, sdU, half := sigma*mean[i], sigma*sd[i], tau/2
+		noise, sdNoise := e+exposed*mean[i], exposed*sd[i]
+		squared := half * (noise*noise + sdNoise*sdNoise)
 
-		scoreF[i], scoreU[i], scoreV[i] = tau*noise, -half*(noise*u+varianceU), squared-0.5
-		ff[i], uf[i], uu[i] = -tau, half*u, (scoreU[i]-half*(u*u+varianceU))/2
+		scoreF[i], scoreU[i], scoreV[i] = tau*noise, -half*(noise*u+sdNoise*sdU), squared-0.5
+		ff[i], uf[i], uu[i] = -tau, half*u, (scoreU[i]-half*(u*u+sdU*sdU))/2
 		vf[i], vu[i], vv[i] = -scoreF[i], -scoreU[i], -squared
 
-		quadratic := half * sigma * sigma
-		firstF[i] = tau * sdU
-		firstU[i] = -half*(noise+u)*sdU - quadratic*lean[i]
-		firstV[i] = tau*noise*sdU + quadratic*lean[i]
-		secondU[i], secondV[i] = -quadratic*rest[i], quadratic*rest[i]
+		quadraticU, quadraticV := half*exposed*sigma, half*exposed*exposed
+		firstF[i] = tau * sdNoise
+		firstU[i] = -half*(noise*sdU+u*sdNoise) - quadraticU*lean[i]
+		firstV[i] = tau*noise*sdNoise + quadraticV*lean[i]
+		secondU[i], secondV[i] = -quadraticU*rest[i], quadraticV*rest[i]
 	}
 	b.local = local{
 		score:     [indices][]float64{scoreF, scoreU, scoreV},
 		curvature: [indices][indices][]float64{{ff}, {uf, uu}, {vf, vu, vv}},
-		loadings:  [2][indices][]float64{{firstF, firstU, firstV}, {nil, secondU, secondV}},
+		loadings:  [5][indices][]float64{{firstF, firstU, firstV}, {nil, secondU, secondV}},
+	}
+	if b.isFixed {
+		b.addEffectFactors(mean, sd)
 	}
 	if b.distribution == TruncatedNormal {
 		// k belongs to the group, so its first row carries it.

@@ -59,6 +59,9 @@ func lastTimes(s *models.Sample) map[string]float64 {
 
 // conform fills in another sample's equations as New did the model's own.
 func (m *Model) conform(sample *models.Sample) (*models.Sample, error) {
+	if m.spec.isFixed() {
+		sample = terms.Keep(m.sample, sample)
+	}
 	if !m.spec.TimeDecay {
 		return terms.Conform(m.sample, sample)
 	}
@@ -103,6 +106,10 @@ func (m *Model) bind(s *models.Sample, lag []float64) likelihood {
 	if m.spec.Panel {
 		d.order = inference.Arrange(s.Firm)
 		d.groups = inference.Runs(d.order, s.Firm)
+	}
+	if d.isFixed = m.spec.isFixed(); d.isFixed {
+		own := *s
+		own.Endogenous, own.Exogenous, s = terms.Deviations(s, s.Endogenous), terms.Deviations(s, s.Exogenous), &own
 	}
 	arranged := func(design models.Design) equation {
 		e := equation{hasConst: design.HasConst(), columns: design.Columns()}
@@ -162,7 +169,10 @@ func (l likelihood) LogDensities(parameters []float64) []float64 {
 		vec.Affine(rows, -0.5, rows, 0)
 		b.store(byRow, rows)
 	})
-	reduced.At(l.sample, l.layout, parameters).AddLogDensities(byRow)
+	forms := reduced.At(l.sample, l.layout, parameters)
+	if forms.AddLogDensities(byRow); l.data.isFixed {
+		vec.Affine(units, 1, units, -forms.LogPeak())
+	}
 	for row, value := range byRow {
 		units[l.unitOf(row)] += value
 	}
@@ -221,7 +231,7 @@ func (m *Model) Simulate(parameters []float64, rng *rand.Rand) (*models.Sample, 
 
 // SimulateWith leaves rho W y out of the outcome, for the caller to solve for.
 func (m *Model) SimulateWith(parameters []float64, rng *rand.Rand, rebuild models.Rebuild) (*models.Sample, models.Latent, error) {
-	s, err := reduced.At(m.sample, m.Layout(), parameters).Draw(rng, rebuild)
+	s, _, err := reduced.At(m.sample, m.Layout(), parameters).DrawWithEffects(rng, rebuild, m.spec.isFixed())
 	if err == nil {
 		s, err = m.conform(s)
 	}
@@ -255,6 +265,8 @@ func (m *Model) SimulateWith(parameters []float64, rng *rand.Rand, rebuild model
 	for row, residual := range outcome {
 		outcome[row] = math.Exp(logNoise[row]/2)*rule.Noise.Draw(rng) - s.Sign()*(residual+u[row])
 	}
-	s.Outcome.Values = outcome
+	if s.Outcome.Values = outcome; m.spec.isFixed() {
+		m.keepMeans(s, parameters)
+	}
 	return s, models.Latent{Transient: u}, nil
 }

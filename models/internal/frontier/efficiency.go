@@ -79,6 +79,9 @@ func (o *objective) efficiency(theta []float64) []models.Column {
 			b.store(column.Values, predictions[j])
 		}
 	})
+	if o.isFixed {
+		columns = append(columns, o.effectColumn(theta))
+	}
 	return columns
 }
 

@@ -128,7 +128,9 @@ func (f fitter) problem(o *objective, starts [][]float64) *maximise.Problem {
 		return d.widenIntervals(f.ctx, f.threads, columns, thetas)
 	}
 	p.Describe = func(fit *maximise.Fit) {
-		o.checkExtremes(fit)
+		if o.checkExtremes(fit); d.isFixed {
+			f.checkRidge(fit, d)
+		}
 		f.addVariances(fit, d)
 		f.addMarginalEffects(fit, d)
 	}

@@ -28,6 +28,7 @@ func New(sample *models.Sample, spec Spec) (*Model, error) {
 	}
 	if err := cmp.Or(
 		maximise.Choose("decay_from", &spec.DecayFrom, "sample", "firm"),
+		maximise.Choose("firm_effects", &spec.FirmEffects, models.NoEffects, models.FixedEffects, models.RandomEffects),
 		spec.chooseLaws(),
 	); err != nil {
 		return nil, err
@@ -45,6 +46,9 @@ func New(sample *models.Sample, spec Spec) (*Model, error) {
 	}
 	m := &Model{spec: spec, plan: plan, sample: plan.Sample}
 	if err := cmp.Or(m.checkFirms(), m.completeEquations()); err != nil {
+		return nil, err
+	}
+	if err := m.absorb(); err != nil {
 		return nil, err
 	}
 	if err := plan.Bind(m.sample, m.Layout()); err != nil {

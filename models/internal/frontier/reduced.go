@@ -131,6 +131,10 @@ func (b *block) reducedScores(theta []float64) (scores [][]float64) {
 	for _, p := range b.pairs() {
 		score := b.product(1, errors[p.row], errors[p.column])
 		vec.Affine(score, -p.copies()/2, score, p.copies()*omega.At(p.row, p.column)/2)
+		for g := 0; b.isFixed && g < b.groupCount(); g++ {
+			row, _ := b.group(g)
+			score[row] -= p.copies() * omega.At(p.row, p.column) / 2
+		}
 		scores = append(scores, score)
 	}
 	return scores

@@ -16,10 +16,25 @@ func drawModel(t *rapid.T) (*Model, *data) {
 	return drawModelWith(t, []int{40, 300}, []Distribution{HalfNormal, Exponential, TruncatedNormal}, "normal")
 }
 
-// drawAnyModel draws the laws with no closed form too.
+// withFixedEffects gives them to a drawn model that can take them.
+func withFixedEffects(t *rapid.T) (*Model, *data) {
+	m, d := drawModel(t)
+	spec := m.spec
+	spec.FirmEffects = models.FixedEffects
+	fixed, err := New(m.sample, spec)
+	if err != nil || spec.Lag != nil {
+		return m, d
+	}
+	if d, err = fixed.newData(); err != nil {
+		t.Fatal(err)
+	}
+	return fixed, d
+}
+
+// drawAnyModel draws fixed effects, and the laws with no closed form, too.
 func drawAnyModel(t *rapid.T) (*Model, *data) {
 	if rapid.Bool().Draw(t, "closed") {
-		return drawModel(t)
+		return withFixedEffects(t)
 	}
 	all := []Distribution{"gamma", "weibull", "lognormal", "rayleigh", HalfNormal, Exponential, TruncatedNormal}
 	return drawModelWith(t, []int{40}, all, rapid.SampledFrom([]string{"student-t", "normal"}).Draw(t, "noise"))

@@ -12,6 +12,7 @@
 package frontier
 
 import (
+	"github.com/bsfa-go/bsfa/models"
 	"github.com/bsfa-go/bsfa/models/internal/maximise"
 	"github.com/bsfa-go/bsfa/models/internal/quadrature"
 )
@@ -29,7 +30,9 @@ const (
 // A Spec is a model, less its Sample. A zero field takes its default.
 type Spec struct {
 	// Panel gives each firm one t, and not each row.
-	Panel        bool
+	Panel bool
+	// FirmEffects of a Panel are fixed, or by default none.
+	FirmEffects  models.FirmEffects
 	Distribution Distribution
 	// NoiseDistribution is "normal" or "student-t". AnyLaw allows it and the Distribution to have no closed form.
 	NoiseDistribution string

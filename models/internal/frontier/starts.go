@@ -16,9 +16,9 @@ import (
 // scatteredStarts more are tried when there may be several maxima.
 const scatteredStarts = 10
 
-// isRugged reports terms in both the mean and the variance of u, which often leave several maxima in any sample.
+// isRugged reports fixed effects, or terms in both the mean and the variance of u, which often leave several maxima in any sample.
 func (d *data) isRugged() bool {
-	return len(d.mean.varying().columns) > 0 && len(d.inefficiency.varying().columns) > 0
+	return d.isFixed || len(d.mean.varying().columns) > 0 && len(d.inefficiency.varying().columns) > 0
 }
 
 // scatter moves the parameters of u and of the noise away from a start, in
@@ -48,6 +48,9 @@ func (d *data) starts() [][]float64 {
 		guesses = append(guesses, guess{0.6, 1.5}, guess{0.6, -2})
 	} else if d.distribution.hasShape() {
 		guesses = append(guesses, guess{0.6, 1}, guess{0.6, -0.7})
+	}
+	if d.isFixed {
+		return d.bothWays(d.startsAt(guesses[0])[0])
 	}
 	return d.startsAt(guesses...)
 }

@@ -53,15 +53,17 @@ func (b *block) byRow(values []float64) []float64 {
 // condition finds the law of t given the data. The rows' densities multiply t's
 // own by exp(-pull t - signal t^2/2), which leaves a normal cut at 0.
 func (b *block) condition() {
-	loading := b.product(1, b.sigmaU, b.precision)
+	loading := b.product(1, b.exposure, b.precision)
 	pull := b.byGroup(b.product(1, loading, b.residual))
-	b.signal = b.byGroup(b.product(1, loading, b.sigmaU))
+	b.signal = b.byGroup(b.product(1, loading, b.exposure))
 
 	groups := len(pull)
 	b.d, b.z, b.logCDF, b.mills = b.take(groups), b.take(groups), b.take(groups), b.take(groups)
 	ownPrecision, ownSlope := 1.0, 0.0
 	if b.distribution == Exponential {
-		ownPrecision, ownSlope = 0, -1
+		if ownPrecision, ownSlope = 0, -1; b.isFixed {
+			ownPrecision = 1e-12 // a firm whose sigma_u never changes has no signal
+		}
 	}
 	for g, signal := range b.signal {
 		b.d[g] = 1 / math.Sqrt(ownPrecision+signal)
@@ -114,7 +116,10 @@ func (b *block) logDensities() (values, rows []float64) {
 		}
 	}
 
-	noise := b.product(1, b.byRow(anchor), b.sigmaU)
+	if b.isFixed {
+		b.addEffectWidths(values)
+	}
+	noise := b.product(1, b.byRow(anchor), b.exposure)
 	vec.AddScaled(noise, 1, b.residual)
 	vec.Mul(noise, noise, noise)
 	rows = b.takeRows()

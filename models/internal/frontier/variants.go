@@ -35,6 +35,9 @@ func (d data) widened(columns [][]float64) *data {
 // reweighted gives the rows other weights.
 func (d data) reweighted(weights []float64) *data {
 	d.weights, d.count, d.moments = weights, vec.Sum(weights), nil
+	if d.isFixed {
+		d.count -= d.firmCount()
+	}
 	columns := slices.Concat(d.exogenous.columns, d.residuals.columns)
 	shorts := regress.Compress(columns, weights).Shorts(columns)
 	for _, left := range shorts {

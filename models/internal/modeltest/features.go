@@ -6,13 +6,19 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/bsfa-go/bsfa/internal/inference/terms"
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 	"github.com/bsfa-go/bsfa/models"
 )
 
 // features returns functions of the parameters, the inefficiency and the data
 // together. They are worked out from the Sample alone, and not by the model.
-func features(s *models.Sample, draw []float64, latent models.Latent) []float64 {
+// Under fixed effects, only changes within firms have a joint distribution.
+func features(model models.Bayesian, draw []float64, latent models.Latent) []float64 {
+	s, isFixed := model.Sample(), models.EffectsOf(model.(models.Description)) == models.FixedEffects
+	if isFixed {
+		s, latent.FirmEffect = terms.Within(s), nil
+	}
 	// The last of a draw is mean efficiency, which the latents already give.
 	values := slices.Clone(draw[:len(draw)-1])
 	noise := s.Frontier.Times(draw)
@@ -26,10 +32,21 @@ func features(s *models.Sample, draw []float64, latent models.Latent) []float64 
 			total, u[row] = total+latent.Permanent[firm], latent.Permanent[firm]
 		}
 		noise[row] = s.Outcome.Values[row] - noise[row] + s.Sign()*total
+		if latent.FirmEffect != nil {
+			noise[row] -= latent.FirmEffect[firm]
+		}
+	}
+	if isFixed {
+		noise = terms.Deviations(s, models.Design{{Values: noise}})[0].Values
+	}
+	if effects := latent.FirmEffect; effects != nil {
+		values = append(values, effects[0], vec.Sum(effects), math.Log(vec.Dot(effects, effects)))
 	}
 	vec.Log(u, u)
 	values = append(values, u[0], u[1], stat.Mean(u, nil))
-	vec.AddScaled(u, -1, s.Inefficiency.Times(draw[len(s.Frontier):]))
+	if len(s.Inefficiency) > 0 {
+		vec.AddScaled(u, -1, s.Inefficiency.Times(draw[len(s.Frontier):]))
+	}
 	errors := [][]float64{noise, u}
 	for k, variable := range s.Endogenous {
 		v := s.Exogenous.Times(draw[len(s.Frontier)+len(s.Inefficiency)+k*len(s.Exogenous):])

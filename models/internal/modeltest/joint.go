@@ -61,7 +61,7 @@ func JointFailures(t testing.TB, c, simulator Case, runs int) (failures []string
 	for range 100 {
 		draw := truth.DrawPrior(rng)
 		model, _, latent := c.simulate(t, truth, draw, rng)
-		pilot = append(pilot, features(model.Sample(), draw, latent))
+		pilot = append(pilot, features(model, draw, latent))
 	}
 	squash := newSquash(pilot)
 
@@ -70,7 +70,7 @@ func JointFailures(t testing.TB, c, simulator Case, runs int) (failures []string
 		draw := truth.DrawPrior(rng)
 		for range steps {
 			model, chain, latent := c.simulate(t, truth, draw, rng)
-			before := squash.products(features(model.Sample(), draw, latent))
+			before := squash.products(features(model, draw, latent))
 			// With so few nodes the sums are far from the integrals, and must be exact all the same.
 			probes := chain.Probes(2 + run%3)
 			if run%independenceEvery == 0 {
@@ -82,7 +82,7 @@ func JointFailures(t testing.TB, c, simulator Case, runs int) (failures []string
 				}
 				move.Do()
 				chain.Parameters(draw)
-				after := squash.products(features(model.Sample(), draw, chain.Latent()))
+				after := squash.products(features(model, draw, chain.Latent()))
 				tallies[i].add(before, after)
 				before = after
 			}

@@ -72,6 +72,14 @@ func (f Forms) AddLogDensities(dst []float64) {
 	}
 }
 
+// LogPeak is the log density of errors that are 0.
+func (f Forms) LogPeak() (sum float64) {
+	for k, root := range f.root {
+		sum -= special.LogSqrt2Pi + math.Log(root[k])
+	}
+	return sum
+}
+
 // DrawWithEffects is Draw that also returns the errors drawn. With isFixed each reduced form
 // has an effect for each firm, which is the mean of its errors in the sample.
 func (f Forms) DrawWithEffects(rng *rand.Rand, rebuild models.Rebuild, isFixed bool) (*models.Sample, [][]float64, error) {
