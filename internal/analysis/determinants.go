@@ -2,7 +2,6 @@ package analysis
 
 import (
 	"cmp"
-	"errors"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -20,61 +19,109 @@ type Effect struct {
 	Positive float64
 }
 
-// MarginalEffects returns those of a Bayesian model, averaged over its firms,
-// or over its rows where each has its own u. The frontier is held fixed.
+// MarginalEffects returns those of a Bayesian model, averaged over its firms, or over its rows
+// where a part with determinants is by row. The frontier is held fixed. Where several parts have
+// equations, a determinant is named with its part, and moves that part alone.
 func (f *Fit) MarginalEffects() ([]Effect, error) {
 	if f.Draws == nil {
 		return nil, ErrNotBayesian
 	}
-	e := terms.New(f.Sample, f.Sample.Inefficiency)
-	determinants, components := e.Variables(), f.Model.(models.Model).Components()
-	moved := slices.IndexFunc(components, func(c models.Component) bool { return c.Equation != "" })
-	if determinants == nil || moved < 0 || slices.ContainsFunc(components, func(c models.Component) bool { return c.Efficiency == nil }) {
+	components := f.Model.(models.Model).Components()
+	if slices.ContainsFunc(components, func(c models.Component) bool { return c.Efficiency == nil }) {
 		return nil, nil
 	}
-	if slices.ContainsFunc(components[moved+1:], func(c models.Component) bool { return c.Equation != "" }) {
-		return nil, errors.New("more than one part of inefficiency has determinants")
+	units, perUnit := f.Sample.Firms(), func(column []float64) []float64 { return groupMeans(column, nil, f.Sample.Firm, f.Sample.Firms()) }
+	parts, equations := make([]movedPart, len(components)), 0
+	for c, component := range components {
+		if parts[c].Component = component; component.Equation != "" {
+			block := f.Layout.Named(component.Equation)
+			parts[c].equation, parts[c].start = terms.New(f.Sample, f.Layout[block].Terms), f.Layout.Start(block)
+			equations++
+		}
+		if component.Unit != models.ByFirm && parts[c].equation.Variables() != nil {
+			units, perUnit = f.Sample.Rows(), func(column []float64) []float64 { return column }
+		}
 	}
-	units, perUnit := f.Sample.Rows(), func(column []float64) []float64 { return column }
-	if components[moved].Unit == models.ByFirm {
-		units, perUnit = f.Sample.Firms(), func(column []float64) []float64 { return groupMeans(column, nil, f.Sample.Firm, f.Sample.Firms()) }
+	var effects []Effect
+	for c := range parts {
+		for _, determinant := range parts[c].prepare(perUnit) {
+			if equations > 1 {
+				determinant = parts[c].Name + ":" + determinant
+			}
+			effects = append(effects, Effect{Determinant: determinant})
+		}
+	}
+	if effects == nil {
+		return nil, nil
 	}
 	draws, err := f.Draws.Spaced(min(max(50_000_000/units, 500), 4000))
 	if err != nil {
 		return nil, err
 	}
-	z, slopes, values := make([][]float64, len(e.Terms)), make([][][]float64, len(determinants)), make([][]float64, len(determinants))
-	for j, term := range e.Terms {
-		z[j] = perUnit(term.Values)
-	}
-	for k, determinant := range determinants {
-		slopes[k] = make([][]float64, len(e.Terms))
-		for j := range e.Terms {
-			if slope := e.Slope(j, determinant); slope != nil {
-				slopes[k][j] = perUnit(slope)
-			}
-		}
-	}
-	start, outer, inner := f.Layout.Start(f.Layout.Named(components[moved].Equation)), make([]float64, units), make([]float64, units)
+	values, outer, inner := make([][]float64, len(effects)), make([]float64, units), make([]float64, units)
 	for _, draw := range draws {
-		combine(outer, draw[start:], z)
-		differentiate(components[moved].Efficiency(draw), outer)
-		// The parts are independent, so their efficiencies multiply.
-		for c, component := range components {
-			if c != moved {
-				floats.Scale(component.Efficiency(draw)(0), outer)
+		k := 0
+		for c, part := range parts {
+			if part.slopes == nil {
+				continue
+			}
+			combine(outer, draw[part.start:], part.terms)
+			differentiate(part.Efficiency(draw), outer)
+			// The parts are independent, so their efficiencies multiply.
+			for o, other := range parts {
+				if o != c {
+					other.scale(outer, draw, inner)
+				}
+			}
+			for _, slopes := range part.slopes {
+				combine(inner, draw[part.start:], slopes)
+				values[k] = append(values[k], floats.Dot(outer, inner)/float64(units))
+				k++
 			}
 		}
-		for k := range determinants {
-			combine(inner, draw[start:], slopes[k])
-			values[k] = append(values[k], floats.Dot(outer, inner)/float64(units))
-		}
 	}
-	effects := make([]Effect, len(determinants))
-	for k, determinant := range determinants {
-		effects[k] = Effect{determinant, summarise(values[k]), shareAbove(values[k], 0)}
+	for k := range effects {
+		effects[k].Interval, effects[k].Positive = summarise(values[k]), shareAbove(values[k], 0)
 	}
 	return effects, nil
+}
+
+// A movedPart is a part of inefficiency, with its equation's terms and their slopes by each determinant.
+type movedPart struct {
+	models.Component
+	equation terms.Equation
+	start    int
+	terms    [][]float64
+	slopes   [][][]float64
+}
+
+// prepare returns the determinants.
+func (p *movedPart) prepare(perUnit func([]float64) []float64) []string {
+	for _, term := range p.equation.Terms {
+		p.terms = append(p.terms, perUnit(term.Values))
+	}
+	for _, determinant := range p.equation.Variables() {
+		slopes := make([][]float64, len(p.terms))
+		for j := range slopes {
+			if slope := p.equation.Slope(j, determinant); slope != nil {
+				slopes[j] = perUnit(slope)
+			}
+		}
+		p.slopes = append(p.slopes, slopes)
+	}
+	return p.equation.Variables()
+}
+
+// scale multiplies dst by each unit's expected efficiency.
+func (p movedPart) scale(dst, draw, scratch []float64) {
+	efficiency := p.Efficiency(draw)
+	if combine(scratch, draw[p.start:], p.terms); p.slopes == nil {
+		floats.Scale(efficiency(scratch[0]), dst)
+		return
+	}
+	for i, index := range scratch {
+		dst[i] *= efficiency(index)
+	}
 }
 
 // combine writes the weighted sum of the columns to dst, skipping those that are nil.

@@ -95,3 +95,25 @@ func TestHypotheses(t *testing.T) {
 		t.Error("a slope that is no firm mean of an input was taken for one")
 	}
 }
+
+// With exponential parts, expected efficiency is 1/((1 + sigma_u)(1 + sigma_w)).
+func TestMarginalEffectsOfTwoParts(t *testing.T) {
+	spec := config.Model{Kind: "components", Frontier: "log(Y) ~ log(K)", Permanent: "~ mean(log(K))", Transient: "~ log(K)"}
+	spec.Distribution = "exponential"
+	model, draw := build(panelData(t, 30, 3), spec), []float64{0, 0, -2, 0.6, -1, -0.4, -3, -3, 0}
+	sample := model.Sample()
+	fit := &Fit{Sample: sample, Layout: model.(models.Model).Layout(), Model: model, Draws: memory{draws: [][]float64{draw, draw}}}
+	var want [2]float64
+	for row, z := range input(sample, "mean(log(K))") {
+		u, w := math.Exp(-1+0.3*z), math.Exp(-0.5-0.2*input(sample, "log(K)")[row])
+		want[0] -= 0.3 * u / (1 + u) / ((1 + u) * (1 + w)) / 90
+		want[1] += 0.2 * w / (1 + w) / ((1 + u) * (1 + w)) / 90
+	}
+	effects := must(fit.MarginalEffects())
+	if len(effects) != 2 || effects[0].Determinant != "permanent:mean(log(K))" || effects[1].Determinant != "transient:log(K)" {
+		t.Fatalf("effects %+v", effects)
+	}
+	for k, effect := range effects {
+		checkNear(t, effect.Determinant, effect.Estimate, want[k], 1e-6)
+	}
+}

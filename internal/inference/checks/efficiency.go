@@ -15,6 +15,8 @@ import (
 // firms comes near is not one that the data have shown.
 const leastMean, leastBest, manyFirms = 0.25, 0.6, 10
 
+const firmEffectsRemedy = `The kinds "components" and "ml-components" give each firm an effect that is no inefficiency`
+
 // Efficiency warns of a fit whose efficiencies are not to be believed, and names
 // the likely cause. The sample is the model's own, with every term that it adds.
 func Efficiency(sample *models.Sample, result *models.Result) []models.Warning {
@@ -42,11 +44,15 @@ func Efficiency(sample *models.Sample, result *models.Result) []models.Warning {
 	}
 	cause := "The law of inefficiency lets it lie far from zero for every firm, and the frontier's constant makes up the difference, so the level is " +
 		"barely identified. Compare a half-normal fit, which keeps the best firms on the frontier"
+	lacksEffects := isPanel(sample) && column(result, "firm_effect") == nil
 	switch {
-	case best >= leastBest && isPanel(sample):
+	case best >= leastBest && lacksEffects:
 		cause = "Lasting differences between firms, such as size, terrain or product, all count as inefficiency here. Add them to frontier as terms"
 	case best >= leastBest:
 		cause = "All that the frontier's terms leave unexplained on one side counts as inefficiency. Look for a missing input, or rows in other units"
+	}
+	if lacksEffects {
+		cause += ". " + firmEffectsRemedy
 	}
 	return []models.Warning{warn("implausible_efficiency", "mean efficiency is %.2g and the best row's is %.2g, which is too low to believe. %s. "+
 		"Ranks and slopes may hold, but do not report the level", mean, best, cause)}

@@ -65,14 +65,14 @@ func skewness(sample *models.Sample, residuals []float64, levels Levels) (findin
 		})
 	}
 	if len(judged) > 0 && !slices.ContainsFunc(judged, func(s skew) bool { return !(sample.Sign()*s.skewness > 0) }) {
-		findings.Warnings = []models.Warning{wrongSkew(sample, judged[0])}
+		findings.Warnings = []models.Warning{wrongSkew(sample, judged[0], levels.Effects == models.RandomEffects)}
 	}
 	return findings
 }
 
 const skewOfFirms = "skewness_firms"
 
-func wrongSkew(sample *models.Sample, s skew) models.Warning {
+func wrongSkew(sample *models.Sample, s skew, hasEffects bool) models.Warning {
 	given, expected, other := "production", "negative", "cost"
 	if sample.Cost {
 		given, expected, other = "cost", "positive", "production"
@@ -81,11 +81,14 @@ func wrongSkew(sample *models.Sample, s skew) models.Warning {
 	switch {
 	case slices.ContainsFunc(sample.Determinants(), func(term models.Term) bool { return term.Name != models.Const }):
 		meaning = "so little but its determinants tells inefficiency from the rest"
-	case s.test == skewOfFirms:
+	case s.test == skewOfFirms && !hasEffects:
 		meaning = "so the lasting differences between firms, which this model counts as inefficiency, may be of another kind"
 	}
 	if sample.Distance != nil {
-		return warn("wrong_skew", "%s are skewed the wrong way (skewness %+.3f; an %s function's is %s), %s. Are the inputs and outputs under roles right?",
+		if s.test == skewOfFirms && !hasEffects {
+		meaning += ". " + firmEffectsRemedy
+	}
+	return warn("wrong_skew", "%s are skewed the wrong way (skewness %+.3f; an %s function's is %s), %s. Are the inputs and outputs under roles right?",
 			s.of, s.skewness, sample.Type(), expected, meaning)
 	}
 	return warn("wrong_skew", "%s are skewed the wrong way (skewness %+.3f; a %s frontier's is %s), %s. Is type = %q right, or is this a %s frontier?",

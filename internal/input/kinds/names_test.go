@@ -19,6 +19,7 @@ var homonyms = map[string][]string{
 	"cmd/bsfa/prior.go":                 {"transient"},
 	"internal/analysis/implied.go":      {"transient"},
 	"internal/run/store/layout.go":      {"transient"},
+	"internal/output/page/split.go":     {"transient"},
 	"internal/input/prepare/plan.go":    {"transient"},
 	"internal/run/study/fingerprint.go": {"transient"},
 	"internal/input/config/defaults.go": {"lambda"},

@@ -63,7 +63,7 @@ func answers(fits []*fit, c *compare.Comparison) []answer {
 	if fits = converged(fits); fits == nil {
 		return []answer{{Question: "What can be concluded?", Finding: Finding{Lead: "Nothing yet: no model has converged. The figures below are for finding out why."}}}
 	}
-	return slices.DeleteFunc(append(conclude(fits, c), priorAnswer(fits), twinsAnswer(c.Twins())), func(a answer) bool { return a.Lead == "" })
+	return slices.DeleteFunc(append(conclude(fits, c), splitAnswer(fits), priorAnswer(fits), twinsAnswer(c.Twins())), func(a answer) bool { return a.Lead == "" })
 }
 
 func conclude(converged []*fit, c *compare.Comparison) []answer {

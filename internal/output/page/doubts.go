@@ -25,6 +25,8 @@ var (
 		{"wrong_skew", "has residuals skewed the wrong way"},
 		{"prior_bound", "is held by a prior's bound"},
 		{"level_from_prior", "takes its level of efficiency in good part from a prior"},
+		{"split_unclear", "cannot tell permanent inefficiency from firm effects"},
+		{"random_slope", "knows its level only by the curvature of inefficiency in its terms"},
 		{"functional_form", "knows its level by functional form alone"},
 	}
 )

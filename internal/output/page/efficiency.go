@@ -135,7 +135,8 @@ func heterogeneity(skew *analysis.FirmSkew) string {
 		return ""
 	}
 	return fmt.Sprintf("The model takes every lasting difference between firms that the frontier leaves out, such as soil or terrain, for inefficiency. "+
-		"Only skew tells them apart: the firms' mean residuals have a skewness of %.2f towards inefficiency, and %.2f or more would bear the model out.",
+		"Only skew tells them apart: the firms' mean residuals have a skewness of %.2f towards inefficiency, and %.2f or more would bear the model out. "+
+		`The kind "components" gives firms effects that are no inefficiency.`,
 		skew.Observed, skew.Needed)
 }
 

@@ -44,8 +44,9 @@ func AgainstBounds(name, priorName string, draws []float64, lower, upper float64
 }
 
 const (
-	heterogeneity = "The likely cause is firm heterogeneity: differences that the frontier leaves out, and that count as inefficiency. First add terms for them"
-	hardlyAny     = "The likely cause is that the data show hardly any inefficiency. First check the model's type"
+	heterogeneity = "The likely cause is firm heterogeneity: differences that the frontier leaves out, and that count as inefficiency. " +
+		`First add terms for them, or on a panel give firms their own effects with kind = "components"`
+	hardlyAny = "The likely cause is that the data show hardly any inefficiency. First check the model's type"
 )
 
 func againstBounds(name, priorName, whenLow string, draws []float64, lower, upper float64) (warnings []models.Warning) {

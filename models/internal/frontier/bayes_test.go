@@ -17,7 +17,7 @@ func TestTheFusedPassIsTheBlockPass(t *testing.T) {
 		_, d := drawModel(t)
 		d.noise.columns, d.noise.recipes = d.noise.columns[:1], d.noise.recipes[:1]
 		d = d.placed()
-		tiles, plain := newTiles(d), &blockPass{newBlock(d), d.spans()}
+		tiles, plain := newTiles(d), &blockPass{block: newBlock(d), spans: d.spans()}
 		if tiles == nil {
 			return
 		}
@@ -99,7 +99,7 @@ func TestARidgeChangesNoResidual(t *testing.T) {
 		}
 		s := newSampled(d.placed())
 		for _, r := range s.ridges {
-			theta, pass := drawTheta(t, s.data), &blockPass{newBlock(s.data), s.spans()}
+			theta, pass := drawTheta(t, s.data), &blockPass{block: newBlock(s.data), spans: s.spans()}
 			moved := slices.Clone(theta)
 			r.newProposal()(rand.New(rand.NewPCG(1, 2)), moved, theta)
 			before, after := pass.logLikelihood(s.coefficients(theta), nil), pass.logLikelihood(s.coefficients(moved), nil)
