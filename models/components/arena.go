@@ -39,8 +39,8 @@ func (a *arena) affine(slope float64, x []float64, intercept float64) []float64 
 
 // sum returns alpha x + beta y.
 func (a *arena) sum(alpha float64, x []float64, beta float64, y []float64) []float64 {
-	column := a.affine(alpha, x, 0)
-	vec.AddScaled(column, beta, y)
+	column := a.take(len(x))
+	vec.Blend(column, alpha, x, beta, y)
 	return column
 }
 

@@ -55,23 +55,28 @@ func (f *densities) set(a *arena, n int, logNoise, logScale []float64) {
 			vec.AddScaled(f.constant, 0.5, a.product(ratio, ratio))
 		}
 	} else {
-		total := a.product(f.scale, f.scale)
-		vec.AddScaled(total, 1, f.variance)
-		logTotal, level := a.log(total), -special.LogSqrt2Pi
-		if f.hasScale {
-			level += math.Ln2
-		}
-		f.constant, f.quadratic = a.affine(-0.5, logTotal, level), a.exp(-1, logTotal)
-		f.noiseShare = a.product(f.variance, f.quadratic)
-		if f.isSkewed() {
-			f.steepness = a.product(f.scale, a.exp(-0.5, a.sum(1, logNoise, 1, logTotal)))
-		}
+		f.setNormal(a, logNoise, logScale)
 	}
 	if size < n {
 		for _, column := range [...]*[]float64{&f.constant, &f.linear, &f.quadratic, &f.shift, &f.steepness, &f.variance, &f.scale, &f.noiseShare} {
 			*column = a.filled(n, (*column)[0])
 		}
 	}
+}
+
+// setNormal is for a half-normal t, or none.
+func (f *densities) setNormal(a *arena, logNoise, logScale []float64) {
+	logTotal, level := logNoise, -special.LogSqrt2Pi
+	if f.hasScale {
+		logTotal, level = logScale, level+math.Ln2
+	}
+	if size := len(logTotal); f.isSkewed() {
+		logTotal, f.quadratic, f.steepness = a.take(size), a.take(size), a.take(size)
+		vec.SkewNormal(logTotal, f.quadratic, f.steepness, f.variance, f.scale)
+	} else {
+		f.quadratic = a.exp(-1, logTotal)
+	}
+	f.constant, f.noiseShare = a.affine(-0.5, logTotal, level), a.product(f.variance, f.quadratic)
 }
 
 // expand sets x, and returns the value and the slope there, by the level, of all of ln f but ln Phi.

@@ -1,6 +1,7 @@
 package components
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
@@ -22,15 +23,31 @@ func (f *fitter) describe(fit *maximise.Fit) {
 	}
 	f.addShares(fit)
 	f.addMarginalEffects(fit)
+	f.checkSplit(fit)
+	fit.Note("The efficiencies' intervals are saddlepoint approximations.")
+}
+
+// fewFirms is the number below which their levels' skew is too rough for the tests to be trusted with the split.
+const fewFirms = 30
+
+// checkSplit warns when firm effects alone and permanent inefficiency alone both fit.
+func (f *fitter) checkSplit(fit *maximise.Fit) {
+	at := f.places()
+	if !f.whole.hasLevel(effect) || !f.whole.hasLevel(permanent) || !at.has(effect, fit.Values) && !at.has(permanent, fit.Values) {
+		return
+	}
 	isKept := func(p part) bool {
 		return slices.ContainsFunc(fit.Result.Tests, func(test models.Test) bool { return test.Name == zeros[p].name && test.P > 0.05 })
 	}
-	if isKept(effect) && isKept(permanent) && len(f.sample.Permanent) == 1 && (at.has(effect, fit.Values) || at.has(permanent, fit.Values)) {
-		fit.Warn(models.SplitUnclear, "the data cannot tell firm effects from permanent inefficiency: either alone fits as well as both, at the 5%% level. "+
-			"Only the skew of the firms' levels tells them apart, which takes hundreds of firms, so the level of permanent efficiency is "+
-			`barely known. Report the fits with firm_effects = "none" and with permanent = "none" as bounds, or give permanent determinants`)
+	cause := "either alone fits as well as both, at the 5% level"
+	if firms := f.sample.Firms(); firms < fewFirms {
+		cause = fmt.Sprintf("%d firms are too few, whatever the tests say", firms)
+	} else if !isKept(effect) || !isKept(permanent) {
+		return
 	}
-	fit.Note("The efficiencies' intervals are saddlepoint approximations.")
+	fit.Warn(models.SplitUnclear, "the data cannot tell firm effects from permanent inefficiency: %s. Without determinants only the skew of "+
+		"the firms' levels tells them apart, which takes hundreds of firms, so the level of permanent efficiency is barely known. "+
+		`Report the fits with firm_effects = "none" and with permanent = "none" as bounds`, cause)
 }
 
 // addShares gives each share its interval on the logit scale.

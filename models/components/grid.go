@@ -14,9 +14,10 @@ import (
 // so has a node that is picked by its share of the sum.
 
 const (
-	gridNodes = 6
 	// gridReach is the level's move, in its sds, for a unit of x at the centre.
-	gridReach = 3.0
+	gridReach = 3.4
+	// With 4 nodes the sums are so rough that a trajectory needs ten times the steps.
+	gridNodes = 8
 )
 
 // grids hold each firm's nodes and their weights, in sds of its level, by lane over all batches.
@@ -79,16 +80,16 @@ func (w *worker) foldBelowZero(delta, weight []float64) {
 	copy(delta, w.sum(-1, w.centre, -1, w.product(w.spread, folded)))
 }
 
-// pick returns each lane's level at a node that is drawn by its probability, after integrate.
+// pick returns each lane's delta at a node that is drawn by its probability, after integrate.
 func (w *worker) pick(rng *rand.Rand) []float64 {
-	levels := w.take(w.lanes())
-	for i := range levels {
+	deltas := w.take(w.lanes())
+	for i := range deltas {
 		left := 1 - rng.Float64()
 		for j := 0; j < len(w.nodes) && left > 0; j++ {
 			if n := &w.nodes[j]; n.weight[i] > 0 {
-				levels[i], left = w.centre[i]+n.delta[i], left-n.weight[i]
+				deltas[i], left = n.delta[i], left-n.weight[i]
 			}
 		}
 	}
-	return levels
+	return deltas
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/bsfa-go/bsfa/internal/base/testkit"
 	"github.com/bsfa-go/bsfa/internal/input/prepare"
 	"github.com/bsfa-go/bsfa/models"
+	"github.com/bsfa-go/bsfa/models/internal/modeltest"
 )
 
 func must[T any](value T, err error) T {
@@ -109,4 +110,12 @@ func near(t testing.TB, what string, got, want, tolerance float64) {
 	if !(math.Abs(got-want) <= tolerance) {
 		t.Errorf("%s is %.10g, want %.10g within %.2g", what, got, want, tolerance)
 	}
+}
+
+// someOf leaves all but the first to the long tests.
+func someOf(names ...string) []string {
+	if modeltest.Effort == 1 {
+		return names[:1]
+	}
+	return names
 }

@@ -168,9 +168,8 @@ func (w *worker) setCentres() {
 func (w *worker) evaluate(delta []float64) node {
 	// So many factors, of 0.4/|z| or more, cannot underflow.
 	const safeRounds = 24
-	n := node{delta: delta, exponent: w.product(w.quadratic, delta), factor: w.filled(len(delta), 1)}
-	vec.Affine(n.exponent, -0.5, n.exponent, 0)
-	vec.AddScaled(n.exponent, 1, w.linear)
+	n := node{delta: delta, exponent: w.product(w.quadratic, delta), factor: w.affine(0, w.sizes, 1)}
+	vec.Blend(n.exponent, -0.5, n.exponent, 1, w.linear)
 	vec.Mul(n.exponent, n.exponent, delta)
 	if f := &w.ofFirms; f.isSkewed() {
 		n.firmMills = w.take(len(delta))
@@ -215,8 +214,7 @@ func (w *worker) integrate() {
 		vec.Raise(peak, n.exponent)
 	}
 	for _, n := range w.nodes {
-		copy(scratch, n.exponent)
-		vec.AddScaled(scratch, -1, peak)
+		vec.Blend(scratch, 1, n.exponent, -1, peak)
 		vec.Exp(scratch, scratch)
 		vec.Mul(scratch, scratch, n.factor)
 		vec.Mul(n.weight, n.weight, scratch)

@@ -80,7 +80,7 @@ func cases(shapes []shape, nodes int) (all []modeltest.Case) {
 
 func quickShapes() []shape {
 	if modeltest.Effort == 1 {
-		return shapes[:3]
+		return shapes[:2]
 	}
 	return shapes
 }

@@ -81,7 +81,7 @@ func TestTheIntegralStaysAccurateAsAVarianceFalls(t *testing.T) {
 }
 
 func TestIntervalsHoldTheDrawsThatTheyShould(t *testing.T) {
-	for _, name := range []string{"components-sim-cost-exponential", "components-rice-no-effects", "true-fixed-sim-endogenous"} {
+	for _, name := range someOf("components-rice-no-effects", "components-sim-cost-exponential", "true-fixed-sim-endogenous") {
 		const draws = 300
 		model := load(t, name)
 		o, s := fit(t, model.Estimator), model.Description.Sample()

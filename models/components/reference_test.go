@@ -5,9 +5,12 @@ import (
 	"math"
 	"os"
 	"slices"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/stat"
+
+	"github.com/bsfa-go/bsfa/models/internal/modeltest"
 )
 
 var referenceCases = []string{
@@ -25,6 +28,9 @@ type byRow struct {
 func TestReferences(t *testing.T) {
 	for _, name := range referenceCases {
 		t.Run(name, func(t *testing.T) {
+			if modeltest.Effort == 1 && strings.HasPrefix(name, "components-sim-") {
+				t.Skip("it takes a CPU-second, so it needs the tag long")
+			}
 			var want struct {
 				Loglik     float64
 				Parameters map[string]struct{ Estimate, SE float64 }

@@ -3,8 +3,10 @@ package components
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/bsfa-go/bsfa/internal/inference/terms"
+	"github.com/bsfa-go/bsfa/internal/numeric/variate"
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 	"github.com/bsfa-go/bsfa/models"
 	"github.com/bsfa-go/bsfa/models/internal/bayes"
@@ -25,8 +27,9 @@ type target struct {
 	coefficients, parameters []float64
 	bend                     bend
 
-	pulled, current []float64
-	latent          models.Latent
+	// held are the coefficients of the worker's integrals.
+	held, pulled, current []float64
+	latent                models.Latent
 	// means are the firms' of the outcome and then the frontier's terms, which fixed effects took out.
 	means [][]float64
 }
@@ -45,7 +48,7 @@ func (m *model) newTarget(x *coordinates, guesses []guess, inUse priors.Set, nod
 	whole := bayes.Target{
 		Dimension: size, LogLikelihood: t.logLikelihood, Parameters: t.setParameters, Pull: t.addPull, Initial: t.disperse,
 		Theta:     func(parameters []float64) []float64 { return x.toTheta(x.fromParameters(parameters))[:size] },
-		Auxiliary: t.grids.table, Gibbs: []func(*rand.Rand, []float64){t.shiftGrids}, Latent: t.drawLatent,
+		Auxiliary: t.grids.table, Restored: t.forget, Gibbs: []func(*rand.Rand, []float64){t.shiftGrids}, Latent: t.drawLatent,
 	}
 	if x.endogenousCount() > 0 {
 		t.covariance = bayes.NewCovariance(inUse.Cov, x.changes)
@@ -65,14 +68,27 @@ func (t *target) addPull(gradient, by, _ []float64) {
 	vec.AddScaled(gradient, 1, t.pulled)
 }
 
+// integrate has nothing to do where the worker holds that batch at these coefficients, as a lone one often is.
+func (t *target) integrate(batch int) {
+	if t.worker.batch == &t.batches[batch] && slices.Equal(t.held, t.coefficients) {
+		return
+	}
+	t.worker.load(batch, t.coefficients)
+	t.worker.integrateOn(t.grids, batch*chainLanes)
+	t.held = append(t.held[:0], t.coefficients...)
+}
+
+func (t *target) forget() { t.held = t.held[:0] }
+
 func (t *target) logLikelihood(_, gradient []float64) (sum float64) {
 	clear(gradient)
 	w := t.worker
 	for batch := range t.batches {
-		w.load(batch, t.coefficients)
-		w.integrateOn(t.grids, batch*chainLanes)
+		t.integrate(batch)
 		if sum += vec.Sum(w.logLikelihood); gradient != nil {
+			used := w.used
 			w.addScores(tally{total: gradient}, t.coefficients)
+			w.used = used
 		}
 	}
 	if t.covariance != nil {
@@ -130,12 +146,12 @@ func (t *target) shiftGrids(rng *rand.Rand, theta []float64) {
 	w := t.worker
 	for batch := range t.batches {
 		first := batch * chainLanes
-		w.load(batch, t.coefficients)
-		w.integrateOn(t.grids, first)
+		t.integrate(batch)
 		copy(t.current, w.logLikelihood)
 		for i := range w.firms {
 			t.proposed.set(first+i, rng.Float64())
 		}
+		t.forget()
 		w.integrateOn(t.proposed, first)
 		for i, value := range w.logLikelihood {
 			if value-t.current[i] > -rng.ExpFloat64() {
@@ -150,15 +166,15 @@ func (t *target) drawLatent(rng *rand.Rand, theta, parameters []float64) models.
 	t.toCoefficients(t.coefficients, theta)
 	w := t.worker
 	for batch := range t.batches {
-		w.load(batch, t.coefficients)
-		w.integrateOn(t.grids, batch*chainLanes)
-		levels := w.pick(rng)
+		t.integrate(batch)
+		used, deltas := w.used, w.pick(rng)
 		for i, firm := range w.firms {
-			setFirm(rng, t.latent, firm, levels[i], w.ofFirms.given(i), t.sample.Sign())
+			setFirm(rng, t.latent, firm, w.centre[i]+deltas[i], w.ofFirms.given(i), t.sample.Sign())
 		}
 		if t.latent.Transient != nil {
-			w.drawTransient(rng, t.latent.Transient, levels)
+			w.drawTransient(rng, t.latent.Transient, deltas)
 		}
+		w.used = used
 	}
 	if t.isFixed {
 		vec.AddScaled(t.latent.FirmEffect, 1, t.means[0])
@@ -169,9 +185,20 @@ func (t *target) drawLatent(rng *rand.Rand, theta, parameters []float64) models.
 	return t.latent
 }
 
-func (w *worker) drawTransient(rng *rand.Rand, dst, levels []float64) {
-	order := w.order[w.first:]
-	for i, x := range w.sum(1, w.residual, -1, w.byRow(levels)) {
-		dst[order[i]] = w.ofRows.given(i).draw(rng, x)
+// drawTransient uses that Phi's argument is the mean of a row's cut over its sd, which is steepness a^2.
+func (w *worker) drawTransient(rng *rand.Rand, dst, deltas []float64) {
+	f, order := &w.ofRows, w.order[w.first:]
+	scores, sds := w.product(f.slope, w.byRow(deltas)), w.product(f.steepness, f.variance)
+	vec.AddScaled(scores, 1, f.base)
+	for i, z := range scores {
+		// Most scores are high enough for a plain normal to land above the cut.
+		t := -1.0
+		if z > 0 {
+			t = z + rng.NormFloat64()
+		}
+		if t < 0 {
+			t = variate.TruncatedNormal(rng, z, 1, 0, math.Inf(1))
+		}
+		dst[order[i]] = sds[i] * t
 	}
 }

@@ -184,6 +184,20 @@ func TimesNormalCDF(base, slope, x, exponent, factor, mills []float64) {
 	}
 }
 
+// SkewNormal sets the terms of the density of N(0, variance) - |N(0, scale^2)|: the log and the
+// inverse of variance + scale^2, which must be a normal number, and the steepness of its Phi.
+func SkewNormal(logTotal, precision, steepness, variance, scale []float64) {
+	n := len(logTotal)
+	if useVector {
+		skewNormalVector(logTotal, fit(precision, n), fit(steepness, n), fit(variance, n), fit(scale, n))
+		return
+	}
+	for i := range n {
+		total := variance[i] + scale[i]*scale[i]
+		logTotal[i], precision[i], steepness[i] = math.Log(total), 1/total, scale[i]/math.Sqrt(total*variance[i])
+	}
+}
+
 // Weigh multiplies Weight by exp(LogDensity - peak), and adds it to total. peak
 // is at least LogDensity. A density that is NaN gets no weight.
 func (node *Node) Weigh(total, peak []float64) {

@@ -26,6 +26,9 @@ func dotFourVector(x, a, b, c, d []float64) (total0, total1, total2, total3 floa
 func affineVector(dst, x []float64, slope, intercept float64)
 
 //go:noescape
+func blendVector(dst, x, y []float64, alpha, beta float64)
+
+//go:noescape
 func mulVector(dst, x, y []float64)
 
 //go:noescape
@@ -60,6 +63,9 @@ func addSkewedNoiseVector(logDensity, width, mills, u, base []float64, slope flo
 
 //go:noescape
 func timesNormalCDFVector(base, slope, x, exponent, factor, mills []float64)
+
+//go:noescape
+func skewNormalVector(logTotal, precision, steepness, variance, scale []float64)
 
 //go:noescape
 func weighVector(weight, total, logDensity, peak []float64)

@@ -1072,6 +1072,78 @@ vectors1_end:
 done:
 	RET
 
+// func blendVector(dst, x, y []float64, alpha, beta float64)
+TEXT ·blendVector(SB), NOSPLIT, $0-88
+	MOVD dst_base+0(FP), R0
+	MOVD x_base+24(FP), R1
+	MOVD y_base+48(FP), R2
+	MOVD dst_len+8(FP), R19
+	MOVD $constants<>(SB), R20
+	FMOVD alpha+72(FP), F0
+	VDUP V0.D[0], V0.D2
+	FMOVD beta+80(FP), F1
+	VDUP V1.D[0], V1.D2
+	CMP $8, R19
+	BLT vectors4_end
+
+vectors4:
+	FMOVQ 0(R2), F2
+	FMOVQ 16(R2), F3
+	FMOVQ 32(R2), F4
+	FMOVQ 48(R2), F5
+	FMOVQ 0(R1), F6
+	FMOVQ 16(R1), F7
+	FMOVQ 32(R1), F8
+	FMOVQ 48(R1), F9
+	WORD $0x6e60dcc6 // fmul v6.2d, v6.2d, v0.2d
+	WORD $0x6e60dce7 // fmul v7.2d, v7.2d, v0.2d
+	WORD $0x6e60dd08 // fmul v8.2d, v8.2d, v0.2d
+	WORD $0x6e60dd29 // fmul v9.2d, v9.2d, v0.2d
+	VFMLA V1.D2, V2.D2, V6.D2
+	VFMLA V1.D2, V3.D2, V7.D2
+	VFMLA V1.D2, V4.D2, V8.D2
+	VFMLA V1.D2, V5.D2, V9.D2
+	FMOVQ F6, 0(R0)
+	FMOVQ F7, 16(R0)
+	FMOVQ F8, 32(R0)
+	FMOVQ F9, 48(R0)
+	ADD $64, R0
+	ADD $64, R1
+	ADD $64, R2
+	SUB $8, R19
+	CMP $8, R19
+	BGE vectors4
+	// 3.25 instructions for each element
+
+vectors4_end:
+	CMP $2, R19
+	BLT vectors1_end
+
+vectors1:
+	FMOVQ 0(R2), F2
+	FMOVQ 0(R1), F3
+	WORD $0x6e60dc63 // fmul v3.2d, v3.2d, v0.2d
+	VFMLA V1.D2, V2.D2, V3.D2
+	FMOVQ F3, 0(R0)
+	ADD $16, R0
+	ADD $16, R1
+	ADD $16, R2
+	SUB $2, R19
+	CMP $2, R19
+	BGE vectors1
+	// 5.5 instructions for each element
+
+vectors1_end:
+	CBZ R19, done
+	FMOVD 0(R2), F2
+	FMOVD 0(R1), F3
+	WORD $0x6e60dc63 // fmul v3.2d, v3.2d, v0.2d
+	VFMLA V1.D2, V2.D2, V3.D2
+	FMOVD F3, 0(R0)
+
+done:
+	RET
+
 // func mulVector(dst, x, y []float64)
 TEXT ·mulVector(SB), NOSPLIT, $0-72
 	MOVD dst_base+0(FP), R0
@@ -4824,6 +4896,320 @@ vectors1_end:
 	WORD $0x6e65dc21 // fmul v1.2d, v1.2d, v5.2d
 	FMOVD F1, 0(R4)
 	FMOVD F0, 0(R5)
+
+done:
+	RET
+
+// func skewNormalVector(logTotal, precision, steepness, variance, scale []float64)
+TEXT ·skewNormalVector(SB), NOSPLIT, $0-120
+	MOVD logTotal_base+0(FP), R0
+	MOVD precision_base+24(FP), R1
+	MOVD steepness_base+48(FP), R2
+	MOVD variance_base+72(FP), R3
+	MOVD scale_base+96(FP), R4
+	MOVD logTotal_len+8(FP), R19
+	MOVD $constants<>(SB), R20
+	CMP $6, R19
+	BLT vectors3_end
+
+vectors3:
+	FMOVQ 0(R3), F0
+	FMOVQ 16(R3), F1
+	FMOVQ 32(R3), F2
+	FMOVQ 0(R4), F3
+	FMOVQ 16(R4), F4
+	FMOVQ 32(R4), F5
+	VMOV V0.B16, V6.B16
+	VFMLA V3.D2, V3.D2, V6.D2
+	VMOV V1.B16, V7.B16
+	VFMLA V4.D2, V4.D2, V7.D2
+	VMOV V2.B16, V8.B16
+	VFMLA V5.D2, V5.D2, V8.D2
+	FMOVQ 288(R20), F9
+	FMOVQ 288(R20), F10
+	FMOVQ 288(R20), F11
+	WORD $0x6e66fd29 // fdiv v9.2d, v9.2d, v6.2d
+	WORD $0x6e67fd4a // fdiv v10.2d, v10.2d, v7.2d
+	WORD $0x6e68fd6b // fdiv v11.2d, v11.2d, v8.2d
+	FMOVQ F9, 0(R1)
+	FMOVQ F10, 16(R1)
+	FMOVQ F11, 32(R1)
+	WORD $0x6e60fd20 // fdiv v0.2d, v9.2d, v0.2d
+	WORD $0x6e61fd41 // fdiv v1.2d, v10.2d, v1.2d
+	WORD $0x6e62fd62 // fdiv v2.2d, v11.2d, v2.2d
+	WORD $0x6ee1f800 // fsqrt v0.2d, v0.2d
+	WORD $0x6ee1f821 // fsqrt v1.2d, v1.2d
+	WORD $0x6ee1f842 // fsqrt v2.2d, v2.2d
+	WORD $0x6e60dc60 // fmul v0.2d, v3.2d, v0.2d
+	WORD $0x6e61dc81 // fmul v1.2d, v4.2d, v1.2d
+	WORD $0x6e62dca2 // fmul v2.2d, v5.2d, v2.2d
+	FMOVQ F0, 0(R2)
+	FMOVQ F1, 16(R2)
+	FMOVQ F2, 32(R2)
+	FMOVQ 336(R20), F0
+	FMOVQ 336(R20), F1
+	FMOVQ 336(R20), F2
+	VADD V0.D2, V6.D2, V0.D2
+	VADD V1.D2, V7.D2, V1.D2
+	VADD V2.D2, V8.D2, V2.D2
+	VUSHR $52, V0.D2, V3.D2
+	VUSHR $52, V1.D2, V4.D2
+	VUSHR $52, V2.D2, V5.D2
+	FMOVQ 352(R20), F6
+	FMOVQ 352(R20), F7
+	FMOVQ 352(R20), F8
+	VORR V6.B16, V3.B16, V3.B16
+	VORR V7.B16, V4.B16, V4.B16
+	VORR V8.B16, V5.B16, V5.B16
+	FMOVQ 368(R20), F6
+	FMOVQ 368(R20), F7
+	FMOVQ 368(R20), F8
+	WORD $0x4ee6d463 // fsub v3.2d, v3.2d, v6.2d
+	WORD $0x4ee7d484 // fsub v4.2d, v4.2d, v7.2d
+	WORD $0x4ee8d4a5 // fsub v5.2d, v5.2d, v8.2d
+	FMOVQ 384(R20), F6
+	FMOVQ 384(R20), F7
+	FMOVQ 384(R20), F8
+	VAND V6.B16, V0.B16, V0.B16
+	VAND V7.B16, V1.B16, V1.B16
+	VAND V8.B16, V2.B16, V2.B16
+	FMOVQ 400(R20), F6
+	FMOVQ 400(R20), F7
+	FMOVQ 400(R20), F8
+	VADD V6.D2, V0.D2, V0.D2
+	VADD V7.D2, V1.D2, V1.D2
+	VADD V8.D2, V2.D2, V2.D2
+	FMOVQ 288(R20), F6
+	FMOVQ 288(R20), F7
+	FMOVQ 288(R20), F8
+	WORD $0x4ee6d406 // fsub v6.2d, v0.2d, v6.2d
+	WORD $0x4ee7d427 // fsub v7.2d, v1.2d, v7.2d
+	WORD $0x4ee8d448 // fsub v8.2d, v2.2d, v8.2d
+	FMOVQ 288(R20), F9
+	FMOVQ 288(R20), F10
+	FMOVQ 288(R20), F11
+	WORD $0x4e69d400 // fadd v0.2d, v0.2d, v9.2d
+	WORD $0x4e6ad421 // fadd v1.2d, v1.2d, v10.2d
+	WORD $0x4e6bd442 // fadd v2.2d, v2.2d, v11.2d
+	WORD $0x6e60fcc0 // fdiv v0.2d, v6.2d, v0.2d
+	WORD $0x6e61fce1 // fdiv v1.2d, v7.2d, v1.2d
+	WORD $0x6e62fd02 // fdiv v2.2d, v8.2d, v2.2d
+	WORD $0x6e60dc06 // fmul v6.2d, v0.2d, v0.2d
+	WORD $0x6e61dc27 // fmul v7.2d, v1.2d, v1.2d
+	WORD $0x6e62dc48 // fmul v8.2d, v2.2d, v2.2d
+	WORD $0x6e66dcc9 // fmul v9.2d, v6.2d, v6.2d
+	WORD $0x6e67dcea // fmul v10.2d, v7.2d, v7.2d
+	WORD $0x6e68dd0b // fmul v11.2d, v8.2d, v8.2d
+	FMOVQ 416(R20), F12
+	FMOVQ 416(R20), F13
+	FMOVQ 416(R20), F14
+	FMOVQ 432(R20), F15
+	FMOVQ 432(R20), F16
+	FMOVQ 432(R20), F17
+	VFMLA V9.D2, V12.D2, V15.D2
+	VFMLA V10.D2, V13.D2, V16.D2
+	VFMLA V11.D2, V14.D2, V17.D2
+	FMOVQ 448(R20), F12
+	FMOVQ 448(R20), F13
+	FMOVQ 448(R20), F14
+	FMOVQ 464(R20), F18
+	FMOVQ 464(R20), F19
+	FMOVQ 464(R20), F20
+	VFMLA V9.D2, V12.D2, V18.D2
+	VFMLA V10.D2, V13.D2, V19.D2
+	VFMLA V11.D2, V14.D2, V20.D2
+	FMOVQ 480(R20), F12
+	FMOVQ 480(R20), F13
+	FMOVQ 480(R20), F14
+	VFMLA V9.D2, V15.D2, V12.D2
+	VFMLA V10.D2, V16.D2, V13.D2
+	VFMLA V11.D2, V17.D2, V14.D2
+	FMOVQ 496(R20), F15
+	FMOVQ 496(R20), F16
+	FMOVQ 496(R20), F17
+	VFMLA V9.D2, V18.D2, V15.D2
+	VFMLA V10.D2, V19.D2, V16.D2
+	VFMLA V11.D2, V20.D2, V17.D2
+	FMOVQ 512(R20), F18
+	FMOVQ 512(R20), F19
+	FMOVQ 512(R20), F20
+	VFMLA V9.D2, V12.D2, V18.D2
+	VFMLA V10.D2, V13.D2, V19.D2
+	VFMLA V11.D2, V14.D2, V20.D2
+	FMOVQ 528(R20), F12
+	FMOVQ 528(R20), F13
+	FMOVQ 528(R20), F14
+	VFMLA V9.D2, V15.D2, V12.D2
+	VFMLA V10.D2, V16.D2, V13.D2
+	VFMLA V11.D2, V17.D2, V14.D2
+	FMOVQ 544(R20), F15
+	FMOVQ 544(R20), F16
+	FMOVQ 544(R20), F17
+	VFMLA V9.D2, V18.D2, V15.D2
+	VFMLA V10.D2, V19.D2, V16.D2
+	VFMLA V11.D2, V20.D2, V17.D2
+	FMOVQ 560(R20), F18
+	FMOVQ 560(R20), F19
+	FMOVQ 560(R20), F20
+	VFMLA V9.D2, V12.D2, V18.D2
+	VFMLA V10.D2, V13.D2, V19.D2
+	VFMLA V11.D2, V14.D2, V20.D2
+	VFMLA V6.D2, V15.D2, V18.D2
+	VFMLA V7.D2, V16.D2, V19.D2
+	VFMLA V8.D2, V17.D2, V20.D2
+	FMOVQ 80(R20), F6
+	FMOVQ 80(R20), F7
+	FMOVQ 80(R20), F8
+	WORD $0x6e66dc66 // fmul v6.2d, v3.2d, v6.2d
+	WORD $0x6e67dc87 // fmul v7.2d, v4.2d, v7.2d
+	WORD $0x6e68dca8 // fmul v8.2d, v5.2d, v8.2d
+	VFMLA V18.D2, V0.D2, V6.D2
+	VFMLA V19.D2, V1.D2, V7.D2
+	VFMLA V20.D2, V2.D2, V8.D2
+	FMOVQ 64(R20), F0
+	FMOVQ 64(R20), F1
+	FMOVQ 64(R20), F2
+	VFMLA V0.D2, V3.D2, V6.D2
+	VFMLA V1.D2, V4.D2, V7.D2
+	VFMLA V2.D2, V5.D2, V8.D2
+	FMOVQ F6, 0(R0)
+	FMOVQ F7, 16(R0)
+	FMOVQ F8, 32(R0)
+	ADD $48, R0
+	ADD $48, R1
+	ADD $48, R2
+	ADD $48, R3
+	ADD $48, R4
+	SUB $6, R19
+	CMP $6, R19
+	BGE vectors3
+	// 28.3 instructions for each element
+
+vectors3_end:
+	CMP $2, R19
+	BLT vectors1_end
+
+vectors1:
+	FMOVQ 0(R3), F0
+	FMOVQ 0(R4), F1
+	VMOV V0.B16, V2.B16
+	VFMLA V1.D2, V1.D2, V2.D2
+	FMOVQ 288(R20), F3
+	WORD $0x6e62fc63 // fdiv v3.2d, v3.2d, v2.2d
+	FMOVQ F3, 0(R1)
+	WORD $0x6e60fc60 // fdiv v0.2d, v3.2d, v0.2d
+	WORD $0x6ee1f800 // fsqrt v0.2d, v0.2d
+	WORD $0x6e60dc20 // fmul v0.2d, v1.2d, v0.2d
+	FMOVQ F0, 0(R2)
+	FMOVQ 336(R20), F0
+	VADD V0.D2, V2.D2, V0.D2
+	VUSHR $52, V0.D2, V1.D2
+	FMOVQ 352(R20), F2
+	VORR V2.B16, V1.B16, V1.B16
+	FMOVQ 368(R20), F2
+	WORD $0x4ee2d421 // fsub v1.2d, v1.2d, v2.2d
+	FMOVQ 384(R20), F2
+	VAND V2.B16, V0.B16, V0.B16
+	FMOVQ 400(R20), F2
+	VADD V2.D2, V0.D2, V0.D2
+	FMOVQ 288(R20), F2
+	WORD $0x4ee2d402 // fsub v2.2d, v0.2d, v2.2d
+	FMOVQ 288(R20), F3
+	WORD $0x4e63d400 // fadd v0.2d, v0.2d, v3.2d
+	WORD $0x6e60fc40 // fdiv v0.2d, v2.2d, v0.2d
+	WORD $0x6e60dc02 // fmul v2.2d, v0.2d, v0.2d
+	WORD $0x6e62dc43 // fmul v3.2d, v2.2d, v2.2d
+	FMOVQ 416(R20), F4
+	FMOVQ 432(R20), F5
+	VFMLA V3.D2, V4.D2, V5.D2
+	FMOVQ 448(R20), F4
+	FMOVQ 464(R20), F6
+	VFMLA V3.D2, V4.D2, V6.D2
+	FMOVQ 480(R20), F4
+	VFMLA V3.D2, V5.D2, V4.D2
+	FMOVQ 496(R20), F5
+	VFMLA V3.D2, V6.D2, V5.D2
+	FMOVQ 512(R20), F6
+	VFMLA V3.D2, V4.D2, V6.D2
+	FMOVQ 528(R20), F4
+	VFMLA V3.D2, V5.D2, V4.D2
+	FMOVQ 544(R20), F5
+	VFMLA V3.D2, V6.D2, V5.D2
+	FMOVQ 560(R20), F6
+	VFMLA V3.D2, V4.D2, V6.D2
+	VFMLA V2.D2, V5.D2, V6.D2
+	FMOVQ 80(R20), F2
+	WORD $0x6e62dc22 // fmul v2.2d, v1.2d, v2.2d
+	VFMLA V6.D2, V0.D2, V2.D2
+	FMOVQ 64(R20), F0
+	VFMLA V0.D2, V1.D2, V2.D2
+	FMOVQ F2, 0(R0)
+	ADD $16, R0
+	ADD $16, R1
+	ADD $16, R2
+	ADD $16, R3
+	ADD $16, R4
+	SUB $2, R19
+	CMP $2, R19
+	BGE vectors1
+	// 31 instructions for each element
+
+vectors1_end:
+	CBZ R19, done
+	FMOVD 0(R3), F0
+	FMOVD 0(R4), F1
+	VMOV V0.B16, V2.B16
+	VFMLA V1.D2, V1.D2, V2.D2
+	FMOVQ 288(R20), F3
+	WORD $0x6e62fc63 // fdiv v3.2d, v3.2d, v2.2d
+	FMOVD F3, 0(R1)
+	WORD $0x6e60fc60 // fdiv v0.2d, v3.2d, v0.2d
+	WORD $0x6ee1f800 // fsqrt v0.2d, v0.2d
+	WORD $0x6e60dc20 // fmul v0.2d, v1.2d, v0.2d
+	FMOVD F0, 0(R2)
+	FMOVQ 336(R20), F0
+	VADD V0.D2, V2.D2, V0.D2
+	VUSHR $52, V0.D2, V1.D2
+	FMOVQ 352(R20), F2
+	VORR V2.B16, V1.B16, V1.B16
+	FMOVQ 368(R20), F2
+	WORD $0x4ee2d421 // fsub v1.2d, v1.2d, v2.2d
+	FMOVQ 384(R20), F2
+	VAND V2.B16, V0.B16, V0.B16
+	FMOVQ 400(R20), F2
+	VADD V2.D2, V0.D2, V0.D2
+	FMOVQ 288(R20), F2
+	WORD $0x4ee2d402 // fsub v2.2d, v0.2d, v2.2d
+	FMOVQ 288(R20), F3
+	WORD $0x4e63d400 // fadd v0.2d, v0.2d, v3.2d
+	WORD $0x6e60fc40 // fdiv v0.2d, v2.2d, v0.2d
+	WORD $0x6e60dc02 // fmul v2.2d, v0.2d, v0.2d
+	WORD $0x6e62dc43 // fmul v3.2d, v2.2d, v2.2d
+	FMOVQ 416(R20), F4
+	FMOVQ 432(R20), F5
+	VFMLA V3.D2, V4.D2, V5.D2
+	FMOVQ 448(R20), F4
+	FMOVQ 464(R20), F6
+	VFMLA V3.D2, V4.D2, V6.D2
+	FMOVQ 480(R20), F4
+	VFMLA V3.D2, V5.D2, V4.D2
+	FMOVQ 496(R20), F5
+	VFMLA V3.D2, V6.D2, V5.D2
+	FMOVQ 512(R20), F6
+	VFMLA V3.D2, V4.D2, V6.D2
+	FMOVQ 528(R20), F4
+	VFMLA V3.D2, V5.D2, V4.D2
+	FMOVQ 544(R20), F5
+	VFMLA V3.D2, V6.D2, V5.D2
+	FMOVQ 560(R20), F6
+	VFMLA V3.D2, V4.D2, V6.D2
+	VFMLA V2.D2, V5.D2, V6.D2
+	FMOVQ 80(R20), F2
+	WORD $0x6e62dc22 // fmul v2.2d, v1.2d, v2.2d
+	VFMLA V6.D2, V0.D2, V2.D2
+	FMOVQ 64(R20), F0
+	VFMLA V0.D2, V1.D2, V2.D2
+	FMOVD F2, 0(R0)
 
 done:
 	RET

@@ -32,6 +32,10 @@ func affineVector(dst, x []float64, slope, intercept float64) {
 	panic("vec: this build has no assembly")
 }
 
+func blendVector(dst, x, y []float64, alpha, beta float64) {
+	panic("vec: this build has no assembly")
+}
+
 func mulVector(dst, x, y []float64) {
 	panic("vec: this build has no assembly")
 }
@@ -77,6 +81,10 @@ func addSkewedNoiseVector(logDensity, width, mills, u, base []float64, slope flo
 }
 
 func timesNormalCDFVector(base, slope, x, exponent, factor, mills []float64) {
+	panic("vec: this build has no assembly")
+}
+
+func skewNormalVector(logTotal, precision, steepness, variance, scale []float64) {
 	panic("vec: this build has no assembly")
 }
 

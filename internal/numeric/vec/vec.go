@@ -118,6 +118,18 @@ func Affine(dst []float64, slope float64, x []float64, intercept float64) {
 	}
 }
 
+// Blend sets dst to alpha*x + beta*y.
+func Blend(dst []float64, alpha float64, x []float64, beta float64, y []float64) {
+	x, y = fit(x, len(dst)), fit(y, len(dst))
+	if useVector {
+		blendVector(dst, x, y, alpha, beta)
+		return
+	}
+	for i := range dst {
+		dst[i] = alpha*x[i] + beta*y[i]
+	}
+}
+
 // Mul sets dst to x*y.
 func Mul(dst, x, y []float64) {
 	x, y = fit(x, len(dst)), fit(y, len(dst))

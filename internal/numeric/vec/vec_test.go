@@ -107,6 +107,8 @@ func everyKernel(n int) (results []float64) {
 	keep()
 	c.AddNormalNoise(&node)
 	node.AddSkewedNoise(blank(), random(-5, 8), -3)
+	Blend(blank(), 0.3, x, -2, y)
+	SkewNormal(blank(), blank(), blank(), y, blank())
 	TimesNormalCDF(random(-5, 8), x, y, blank(), blank(), blank())
 	keep()
 	total, peak := blank(), random(0, 1)

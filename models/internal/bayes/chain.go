@@ -154,6 +154,9 @@ func (c *chain) UnmarshalBinary(data []byte) error {
 	if _, err := binary.Decode(data[own:], binary.LittleEndian, c.posterior.Auxiliary); err != nil {
 		return err
 	}
+	if c.posterior.Restored != nil {
+		c.posterior.Restored()
+	}
 	c.seed, c.isComplete = [2]uint64{binary.LittleEndian.Uint64(data[end:]), binary.LittleEndian.Uint64(data[end+8:])}, false
 	return c.ProblemChain.UnmarshalBinary(data[:own])
 }

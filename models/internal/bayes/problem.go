@@ -70,4 +70,6 @@ type Target struct {
 	// Auxiliary is state beside theta, which LogLikelihood and Latent read, and which the driver
 	// saves. The Gibbs steps then move it alone, and leave its law given theta invariant.
 	Auxiliary []float64
+	// Restored, if set, is called once the driver has written to Auxiliary.
+	Restored func()
 }

@@ -15,6 +15,9 @@ func basicKernels() []kernel {
 		{name: "affine", slices: "dst x", scalars: "slope intercept", unroll: 4, body: func(l *loop) {
 			l.set("dst", mulAdd(l.get("x"), l.get("slope"), l.get("intercept")))
 		}},
+		{name: "blend", slices: "dst x y", scalars: "alpha beta", unroll: 4, body: func(l *loop) {
+			l.set("dst", mulAdd(l.get("y"), l.get("beta"), mul(l.get("x"), l.get("alpha"))))
+		}},
 		{name: "mul", slices: "dst x y", unroll: 4, body: func(l *loop) { l.set("dst", mul(l.get("x"), l.get("y"))) }},
 		{name: "addProduct", slices: "dst x y", unroll: 4, body: func(l *loop) {
 			l.set("dst", mulAdd(l.get("x"), l.get("y"), l.get("dst")))

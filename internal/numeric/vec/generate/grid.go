@@ -10,6 +10,7 @@ func gridKernels() []kernel {
 		{name: "addNormalNoise", slices: "logDensity residual u deviation implied precision", scalars: "tilt", body: addNormalNoise},
 		{name: "addSkewedNoise", slices: "logDensity width mills u base", scalars: "slope", body: addSkewedNoise},
 		{name: "timesNormalCDF", slices: "base slope x exponent factor mills", body: timesNormalCDF},
+		{name: "skewNormal", slices: "logTotal precision steepness variance scale", unroll: 2, body: skewNormal},
 		{name: "weigh", slices: "weight total logDensity peak", unroll: 2, body: weigh},
 		{name: "logTotal", slices: "logLikelihood total peak", totals: 1, body: logTotal},
 		{name: "pick", slices: "pickedLogU pickedU remaining weight logU u", body: pick},
@@ -97,6 +98,15 @@ func timesNormalCDF(l *loop) {
 	l.set("exponent", add(l.get("exponent"), cdf.exponent))
 	l.set("factor", mul(l.get("factor"), cdf.factor))
 	l.set("mills", cdf.mills)
+}
+
+func skewNormal(l *loop) {
+	variance, scale := l.get("variance"), l.get("scale")
+	total := mulAdd(scale, scale, variance)
+	precision := div(number(1), total)
+	l.set("precision", precision)
+	l.set("steepness", mul(scale, sqrt(div(precision, variance))))
+	l.set("logTotal", logOfNormal(total))
 }
 
 func weigh(l *loop) {
