@@ -86,9 +86,9 @@ func wrongSkew(sample *models.Sample, s skew, hasEffects bool) models.Warning {
 	}
 	if sample.Distance != nil {
 		if s.test == skewOfFirms && !hasEffects {
-		meaning += ". " + firmEffectsRemedy
-	}
-	return warn("wrong_skew", "%s are skewed the wrong way (skewness %+.3f; an %s function's is %s), %s. Are the inputs and outputs under roles right?",
+			meaning += ". " + firmEffectsRemedy
+		}
+		return warn("wrong_skew", "%s are skewed the wrong way (skewness %+.3f; an %s function's is %s), %s. Are the inputs and outputs under roles right?",
 			s.of, s.skewness, sample.Type(), expected, meaning)
 	}
 	return warn("wrong_skew", "%s are skewed the wrong way (skewness %+.3f; a %s frontier's is %s), %s. Is type = %q right, or is this a %s frontier?",
