@@ -141,10 +141,19 @@ func (s *shear) pull(gradient, by, _ []float64) {
 }
 
 // confine returns a target in sheared coordinates, and the region in those.
-// It has none of the target's own steps, which would not keep to the region.
+// Of the target's own steps it has only those of an Auxiliary, since the others would not keep to the region.
 func (m *Model) confine(inner Target) (Target, *sampler.Region) {
-	s, outer := m.newShear(inner), Target{Dimension: inner.Dimension, Integrated: inner.Integrated, Initial: inner.Initial}
-	outer.Parameters = s.parameters
+	s, outer := m.newShear(inner), inner
+	outer.Parameters, outer.Gibbs, outer.Proposals = s.parameters, nil, nil
+	if inner.Auxiliary != nil {
+		parameters := make([]float64, len(s.by))
+		outer.Gibbs = append(outer.Gibbs, func(rng *rand.Rand, y []float64) {
+			s.parameters(parameters, y)
+			for _, step := range inner.Gibbs {
+				step(rng, s.theta)
+			}
+		})
+	}
 	outer.LogLikelihood = func(_, gradient []float64) float64 { return inner.LogLikelihood(s.theta, gradient) }
 	outer.Theta = func(parameters []float64) []float64 {
 		y := inner.Theta(parameters)
