@@ -1,6 +1,8 @@
 package kk_test
 
 import (
+	"math"
+	"slices"
 	"testing"
 
 	"github.com/bsfa-go/bsfa/models"
@@ -34,3 +36,25 @@ func lawCases() []modeltest.Case {
 }
 
 func TestGradientUnderEachLaw(t *testing.T) { modeltest.Gradient(t, lawCases()) }
+
+// With u = sigma_u t, a determinant's effect on E[u] is half its slope times sigma_u E[t].
+func TestMarginalEffectsUseTheShape(t *testing.T) {
+	const shape, level, slope = 2.5, -1.0, 0.4
+	for _, noise := range []string{"normal", "student-t"} {
+		c := lawCase("gamma", noise, false, nil)
+		model := must(c.New(c.Sample))
+		layout := model.(models.Model).Layout()
+		draw, first := modeltest.Typical(layout), layout.Start(layout.Named("ln_sigma_u2"))
+		draw[first], draw[first+1], draw[layout.Start(layout.Named("shape"))] = level, slope, shape
+		found := must(model.Review(func(at int) ([]float64, error) { return []float64{draw[at], draw[at]}, nil }))
+
+		want := 0.0
+		for _, z := range c.Sample.Inefficiency[1].Values {
+			want += slope / 2 * math.Exp((level+slope*z)/2) * shape / float64(c.Sample.Rows())
+		}
+		at := slices.IndexFunc(found.Tables, func(table models.Table) bool { return table.Name == "marginal_effects" })
+		if at < 0 || !(math.Abs(found.Tables[at].Columns[0].Values[0]-want) < 1e-9) {
+			t.Errorf("%s noise: want the effect %g in %v", noise, want, found.Tables)
+		}
+	}
+}

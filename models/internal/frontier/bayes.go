@@ -30,7 +30,7 @@ func (m *Model) Posterior(given priors.Set) (bayes.Problem, error) {
 			return 0, m.drawInefficiency(rng, d.inefficiency.of(parameters), d.mean.of(parameters), d.shape.of(parameters), row)
 		},
 		ScaledBy: map[string]string{"eta": "ln_sigma_v2"},
-		Review:   func(draws func(int) ([]float64, error)) (models.Findings, error) { return m.posteriorEffects(d, draws) },
+		Review:   func(draws func(int) ([]float64, error)) (models.Findings, error) { return m.review(d, draws) },
 	}
 	if m.spec.Scaling {
 		p.ScaledBy["mu"] = "ln_sigma_u2"
@@ -39,9 +39,19 @@ func (m *Model) Posterior(given priors.Set) (bayes.Problem, error) {
 		p.Review = m.reviewRidge
 	}
 	if m.spec.isStudent() {
-		p.Defaults.NoiseDF, p.Review = quadrature.DFPrior(), m.reviewNoise
+		p.Defaults.NoiseDF = quadrature.DFPrior()
 	}
 	return p, nil
+}
+
+func (m *Model) review(d *data, draws func(parameter int) ([]float64, error)) (models.Findings, error) {
+	found, err := m.posteriorEffects(d, draws)
+	if err != nil || !m.spec.isStudent() {
+		return found, err
+	}
+	discounted, err := m.reviewNoise(draws)
+	found.Add(discounted)
+	return found, err
 }
 
 // drawInefficiency draws a row's u before its outcome is seen.

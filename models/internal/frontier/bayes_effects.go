@@ -11,7 +11,6 @@ import (
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 	"github.com/bsfa-go/bsfa/models"
 	"github.com/bsfa-go/bsfa/models/internal/bayes"
-	"github.com/bsfa-go/bsfa/models/internal/maximise"
 )
 
 // posteriorEffects gives the posterior of each determinant's mean effect on E[u], from evenly spaced draws.
@@ -22,7 +21,7 @@ func (m *Model) posteriorEffects(d *data, draws func(parameter int) ([]float64, 
 	if len(e.variables) == 0 {
 		return models.Findings{}, nil
 	}
-	columns, err := bayes.Columns(draws, maximise.Places(d.inefficiency.first, d.mean.end()))
+	columns, err := bayes.Columns(draws, d.effectPlaces())
 	if err != nil {
 		return models.Findings{}, err
 	}

@@ -51,8 +51,13 @@ func (m *Model) addMarginalEffects(f *maximise.Fit, d *data) {
 	design := slices.Concat(s.Inefficiency, s.InefficiencyMean)
 	e := effects{model: m, variables: m.determinants(design), terms: terms.New(s, design)}
 	if len(e.variables) > 0 {
-		f.AddMarginalEffects(e.variables, append(maximise.Places(d.inefficiency.first, d.mean.end()), maximise.Places(d.shape.first, d.shape.end())...), e.each)
+		f.AddMarginalEffects(e.variables, d.effectPlaces(), e.each)
 	}
+}
+
+// effectPlaces are those of the parameters that effects.each takes.
+func (d *data) effectPlaces() []int {
+	return append(maximise.Places(d.inefficiency.first, d.mean.end()), maximise.Places(d.shape.first, d.shape.end())...)
 }
 
 // each gives visit every variable's effects, a block of rows at a time.
