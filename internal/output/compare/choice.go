@@ -58,7 +58,8 @@ func (c *Comparison) holdContests() {
 // enter adds a score to the first contest of its sort whose models are its rivals, or begins one.
 func (c *Comparison) enter(score Score, how string, isRival func(Entry) bool) {
 	at := slices.IndexFunc(c.Contests, func(k Contest) bool {
-		return k.Bayesian == score.Bayesian && isRival(k.Scores[0].Entry) && sameReducedForms(k.Scores[0].Entry, score.Entry)
+		first := k.Scores[0].Entry
+		return k.Bayesian == score.Bayesian && isRival(first) && sameReducedForms(first, score.Entry) && first.isWithin() == score.isWithin()
 	})
 	if at < 0 {
 		at, c.Contests = len(c.Contests), append(c.Contests, Contest{Bayesian: score.Bayesian, Of: explains(score.Entry) + how})
@@ -103,6 +104,9 @@ func sameReducedForms(a, b Entry) bool {
 	return len(a.Sample.Endogenous) == 0 || slices.Equal(terms(a), terms(b))
 }
 
+// isWithin reports whether the likelihood is of the changes within firms alone, and so of fewer numbers than there are rows.
+func (e Entry) isWithin() bool { return models.EffectsOf(e.Described) == models.FixedEffects }
+
 func sameColumns(a, b Entry, columns func(*models.Sample) [][]float64) bool {
 	rows := matchingOf([]Entry{a, b}).common(a, b)
 	if len(rows[0]) != a.Sample.Rows() || len(rows[0]) != b.Sample.Rows() {
@@ -128,6 +132,9 @@ func explains(entry Entry) string {
 		text += " jointly (instruments " + strings.Join(entry.Instruments(), ", ") + "; " + wording.Plural(len(sample.Exogenous), "term") + " in each reduced form)"
 	}
 	text += " over " + wording.Plural(sample.Rows(), "row")
+	if entry.isWithin() {
+		text += ", within firms"
+	}
 	if sample.Weights != nil {
 		text += ", weighted"
 	}

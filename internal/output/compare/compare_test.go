@@ -157,3 +157,28 @@ func TestOnlyCriteriaOfTheSameRowsAndOutcomesAreRanked(t *testing.T) {
 	wantLines(t, c.Criteria(), "q|1||4.00||0.00", "p|2||10.00||6.00",
 		"fewer|||1.00||", "logged|||1.00||", "joint|||1.00||", "weighted|||1.00||")
 }
+
+type fixedEffects struct{ models.Description }
+
+func (fixedEffects) FirmEffects() models.FirmEffects { return models.FixedEffects }
+
+func TestALikelihoodWithinFirmsIsNotRankedAgainstOneOfLevels(t *testing.T) {
+	within := func(e Entry) Entry { e.Described = fixedEffects{}; return e }
+	c := compared(scored(t, entry("levels", "ab", 0.1, 0.2), -9, -9),
+		within(scored(t, entry("fixed", "ab", 0.1, 0.2), -1, -1)), within(scored(t, entry("too", "ab", 0.1, 0.2), -2, -2)))
+	if k := c.Contests; len(k) != 2 || k[0].Scores[0].Rank != 0 || len(k[1].Scores) != 2 || !strings.Contains(k[1].Of, "within firms") {
+		t.Errorf("the contests are %+v", k)
+	}
+}
+
+func TestTwinsHaveTheSameConditionsImposed(t *testing.T) {
+	twin := func(kind string, conditions ...string) Entry {
+		e := entry(kind, "ab")
+		e.Stored.Spec.Kind, e.Sample.Imposed.Conditions = kind, conditions
+		return e
+	}
+	held := twin("pooled", "monotonicity", "curvature")
+	if areTwins(held, twin("ml-pooled")) || !areTwins(held, twin("ml-pooled", "curvature", "monotonicity")) {
+		t.Error("twins must impose the same conditions, in any order")
+	}
+}

@@ -54,7 +54,7 @@ func (c *Comparison) contestTable(bayesian bool, headings []string, cells func(S
 		}
 	}
 	if len(table.Blocks) > 1 {
-		table.Notes = []string{"The groups differ in rows, outcomes, reduced forms or units, so nothing is ranked across them."}
+		table.Notes = []string{"The groups differ in rows, outcomes, reduced forms, fixed effects or units, so nothing is ranked across them."}
 	}
 	return table
 }

@@ -49,7 +49,7 @@ func areTwins(bayes, ml Entry) bool {
 		return false
 	}
 	a, b := bayes.Stored.Spec.Spatial, ml.Stored.Spec.Spatial
-	return slices.Equal(freeParameters(bayes.Layout), freeParameters(ml.Layout)) && sameData(bayes.Sample, ml.Sample) &&
+	return slices.Equal(freeParameters(bayes.Layout), freeParameters(ml.Layout)) && sameData(bayes.Sample, ml.Sample) && sameImposed(bayes.Sample, ml.Sample) &&
 		a.NonnegativeRho == b.NonnegativeRho && reflect.DeepEqual(a.Neighbours, b.Neighbours)
 }
 
@@ -66,10 +66,17 @@ func freeParameters(layout models.Layout) (names []string) {
 	return names
 }
 
+// sameImposed counts the roles too, since they say what theory's conditions are.
+func sameImposed(a, b *models.Sample) bool {
+	conditions := func(s *models.Sample) []string { return slices.Sorted(slices.Values(s.Imposed.Conditions)) }
+	return slices.Equal(conditions(a), conditions(b)) &&
+		(conditions(a) == nil || a.Imposed.AtMean == b.Imposed.AtMean && reflect.DeepEqual(a.Roles, b.Roles))
+}
+
 // sameData compares the terms that both samples have: the layouts say whether there are others.
 func sameData(a, b *models.Sample) bool {
 	designs := func(s *models.Sample) []models.Design {
-		return []models.Design{{s.Outcome}, s.Frontier, s.Inefficiency, s.InefficiencyMean, s.Noise, s.Endogenous, s.Exogenous}
+		return []models.Design{{s.Outcome}, s.Frontier, s.Inefficiency, s.InefficiencyMean, s.Permanent, s.Transient, s.Noise, s.Endogenous, s.Exogenous}
 	}
 	agree := func(first, second models.Design) bool {
 		return !slices.ContainsFunc(first, func(term models.Term) bool {
