@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/bsfa-go/bsfa/internal/base/lists"
 	"github.com/bsfa-go/bsfa/internal/numeric/rank"
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 	"github.com/bsfa-go/bsfa/models"
@@ -25,7 +26,7 @@ func efficiencyColumns(ctx context.Context, sums *Sums, latents Latents, budget 
 	}
 	columns := inefficiencyColumns(sums, found)
 	if len(sums.effects) > 0 {
-		columns = append(columns, models.Column{Name: "firm_effect", Values: byRow(sample, sums.mean(sums.effects))})
+		columns = append(columns, models.Column{Name: "firm_effect", Values: lists.Pick(sums.mean(sums.effects), sample.Firm)})
 	}
 	return columns, nil
 }
@@ -41,7 +42,7 @@ func inefficiencyColumns(sums *Sums, found intervals) []models.Column {
 	case firms == 0:
 		return ownColumns(means, sds, found.transient, transient, rank.Best(means))
 	}
-	vec.AddScaled(transient, 1, byRow(sample, permanent))
+	vec.AddScaled(transient, 1, lists.Pick(permanent, sample.Firm))
 	return slices.Concat(
 		ownColumns(means, sds, found.both, transient, rank.Best(means)),
 		spreadToRows(sample, partColumns("efficiency_permanent", sums.mean(sums.permanent.efficiency), found.permanent)),
@@ -71,15 +72,7 @@ func partColumns(name string, means []float64, bounds interval) []models.Column 
 // spreadToRows turns columns by firm into columns by row.
 func spreadToRows(sample *models.Sample, columns []models.Column) []models.Column {
 	for j := range columns {
-		columns[j].Values = byRow(sample, columns[j].Values)
+		columns[j].Values = lists.Pick(columns[j].Values, sample.Firm)
 	}
 	return columns
-}
-
-func byRow(sample *models.Sample, byFirm []float64) []float64 {
-	values := make([]float64, sample.Rows())
-	for row, firm := range sample.Firm {
-		values[row] = byFirm[firm]
-	}
-	return values
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/bsfa-go/bsfa/diagnostics"
+	"github.com/bsfa-go/bsfa/internal/base/lists"
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 	"github.com/bsfa-go/bsfa/models"
 )
@@ -69,9 +70,9 @@ func readIntervals(ctx context.Context, latents Latents, sample *models.Sample, 
 	r := intervalReader{latents: latents, found: found, batch: max(budget/latents.Count(), 1)}
 	r.efficiency, r.total = make([]float64, latents.Count()), make([]float64, latents.Count())
 	if firms == 0 {
-		return found, r.rows(ctx, upTo(rows), nil)
+		return found, r.rows(ctx, lists.Range(0, rows), nil)
 	}
-	for batch := range slices.Chunk(upTo(firms), r.batch) {
+	for batch := range slices.Chunk(lists.Range(0, firms), r.batch) {
 		permanent, err := r.read(ctx, latents.Permanent, batch)
 		if err != nil {
 			return found, err
@@ -137,12 +138,4 @@ func (r *intervalReader) read(ctx context.Context, part func([]int) ([][]float64
 		return nil, fmt.Errorf("the latent draws are incomplete: every firm or row should have %d", want)
 	}
 	return draws, nil
-}
-
-func upTo(n int) []int {
-	numbers := make([]int, n)
-	for i := range numbers {
-		numbers[i] = i
-	}
-	return numbers
 }

@@ -3,6 +3,7 @@ package posterior
 import (
 	"cmp"
 
+	"github.com/bsfa-go/bsfa/internal/base/lists"
 	"github.com/bsfa-go/bsfa/models"
 )
 
@@ -86,17 +87,9 @@ func (m inMemory) Count() int {
 }
 
 func (m inMemory) Permanent(firms []int) ([][]float64, error) {
-	return pick(m.fit.Permanent, firms), nil
+	return lists.Pick(m.fit.Permanent, firms), nil
 }
 
 func (m inMemory) Transient(rows []int) ([][]float64, error) {
-	return pick(m.fit.Transient, rows), nil
-}
-
-func pick(columns [][]float64, indexes []int) [][]float64 {
-	picked := make([][]float64, len(indexes))
-	for k, index := range indexes {
-		picked[k] = columns[index]
-	}
-	return picked
+	return lists.Pick(m.fit.Transient, rows), nil
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/bsfa-go/bsfa/internal/base/lists"
 	"github.com/bsfa-go/bsfa/models"
 )
 
@@ -29,17 +30,13 @@ func spill(ctx context.Context, result *models.Result, run Run, draws func(param
 		chosen[i] = i * kept / len(chosen)
 		joint.Places = append(joint.Places, chosen[i]/each*len(chains[0])+(chosen[i]%each+1)*run.LatentThin-1)
 	}
-	for batch := range slices.Chunk(upTo(rows), max(batchNumbers/kept, 1)) {
+	for batch := range slices.Chunk(lists.Range(0, rows), max(batchNumbers/kept, 1)) {
 		all, err := run.Latents.Transient(batch)
 		if err != nil {
 			return err
 		}
 		for _, ofRow := range all {
-			own := make([]float64, len(chosen))
-			for i, k := range chosen {
-				own[i] = ofRow[k]
-			}
-			joint.Own = append(joint.Own, own)
+			joint.Own = append(joint.Own, lists.Pick(ofRow, chosen))
 		}
 	}
 	return model.Spill(ctx, result, joint)

@@ -5,9 +5,10 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/bsfa-go/bsfa/diagnostics"
+	"github.com/bsfa-go/bsfa/internal/base/lists"
+	"github.com/bsfa-go/bsfa/internal/base/wording"
 	"github.com/bsfa-go/bsfa/models"
 )
 
@@ -114,16 +115,9 @@ func roundUp(x float64) float64 {
 // names lists the first few parameters.
 func names(columns []column) string {
 	const shown = 3
-	var listed []string
-	for _, c := range columns {
-		listed = append(listed, c.name)
-	}
+	listed := lists.Map(columns, func(c column) string { return c.name })
 	if len(listed) > shown+1 {
 		listed = append(listed[:shown], fmt.Sprintf("%d more", len(columns)-shown))
 	}
-	last := len(listed) - 1
-	if last == 0 {
-		return listed[0]
-	}
-	return strings.Join(listed[:last], ", ") + " and " + listed[last]
+	return wording.List(listed)
 }

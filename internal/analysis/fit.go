@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/bsfa-go/bsfa/diagnostics"
+	"github.com/bsfa-go/bsfa/internal/base/lists"
 	"github.com/bsfa-go/bsfa/internal/input/config"
 	"github.com/bsfa-go/bsfa/models"
 )
@@ -69,11 +70,7 @@ func normalInterval(estimate, se float64) Interval {
 }
 
 func (f *Fit) estimates() []float64 {
-	values := make([]float64, len(f.Result.Estimates))
-	for j, estimate := range f.Result.Estimates {
-		values[j] = estimate.Estimate
-	}
-	return values
+	return lists.Map(f.Result.Estimates, func(e models.Estimate) float64 { return e.Estimate })
 }
 
 // frontierPlaces returns those of the coefficients of Sample.Frontier. An outline

@@ -3,7 +3,6 @@ package analysis
 import (
 	"math"
 
-	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 	"github.com/bsfa-go/bsfa/models"
 )
 
@@ -80,8 +79,7 @@ func (f *Fit) eachEfficiency(group []int, count int, visit func(latent models.La
 	}
 	return f.latents().EachLatent(func(_ int, latent models.Latent) error {
 		latent.ByRow(byRow, f.Sample.Firm)
-		vec.Affine(byRow, -1, byRow, 0)
-		vec.Exp(byRow, byRow)
+		efficiencyOf(byRow)
 		clear(means)
 		for row, g := range group {
 			if g >= 0 {

@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"math"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/bsfa-go/bsfa/internal/base/lists"
 	"github.com/bsfa-go/bsfa/internal/inference/region"
 	"github.com/bsfa-go/bsfa/internal/input/kinds"
 	"github.com/bsfa-go/bsfa/models"
@@ -76,24 +76,7 @@ func (f *Fit) ImposedFindings(ctx context.Context, threads int) (found models.Fi
 
 // meanLogLikelihood takes the draws to be far enough apart to be independent.
 func (f *Fit) meanLogLikelihood(draws [][]float64) (mean, mcse float64) {
-	totals := make([]float64, len(draws))
-	for s, draw := range draws {
-		densities := f.Model.LogLikelihood(draw)
-		if totals[s] = floats.Sum(densities); f.Sample.Weights == nil {
-			continue
-		}
-		totals[s] = 0
-		counted := make([]bool, len(densities))
-		for row, weight := range f.Sample.Weights {
-			unit := row
-			if len(densities) < f.Sample.Rows() {
-				unit = f.Sample.Firm[row]
-			}
-			if !counted[unit] {
-				totals[s], counted[unit] = totals[s]+weight*densities[unit], true
-			}
-		}
-	}
+	totals := lists.Map(draws, f.totalLogLikelihood)
 	mean, sd := stat.MeanStdDev(totals, nil)
 	return mean, sd / math.Sqrt(float64(len(totals)))
 }

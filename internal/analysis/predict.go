@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/bsfa-go/bsfa/diagnostics"
+	"github.com/bsfa-go/bsfa/internal/base/lists"
 	"github.com/bsfa-go/bsfa/internal/base/parallel"
 	"github.com/bsfa-go/bsfa/internal/inference/terms"
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
@@ -181,7 +182,7 @@ func (p *part) at(parameters []float64, rng *rand.Rand, exact bool) (drawn, expe
 	latent.ByRow(u, p.Sample.Firm)
 	var effect []float64
 	if models.EffectsOf(p.Model) != models.NoEffects {
-		effect = terms.Pick(latent.FirmEffect, p.Sample.Firm)
+		effect = lists.Pick(latent.FirmEffect, p.Sample.Firm)
 	}
 	total := efficiencyOf(spread(u))
 	drawn, expected = figures{frontier, efficiencyOf(u), total, effect}, figures{frontier, nil, total, effect}

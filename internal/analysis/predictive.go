@@ -99,23 +99,14 @@ func (f *Fit) residuals(sample *models.Sample, draw []float64) (residuals, front
 }
 
 // neighbouringRows pairs each row with its firm's row of the period before.
-func neighbouringRows(sample *models.Sample) [][2]int {
+func neighbouringRows(sample *models.Sample) []step {
 	if sample.Period == nil {
 		return nil
 	}
-	var pairs [][2]int
-	for _, rows := range sample.RowsByFirm() {
-		slices.SortFunc(rows, func(a, b int) int { return cmp.Compare(sample.Period[a], sample.Period[b]) })
-		for k := 1; k < len(rows); k++ {
-			if sample.Period[rows[k]] == sample.Period[rows[k-1]]+1 {
-				pairs = append(pairs, [2]int{rows[k-1], rows[k]})
-			}
-		}
-	}
-	return pairs
+	return slices.DeleteFunc(stepsOf(sample), func(s step) bool { return sample.Period[s.to] != sample.Period[s.from]+1 })
 }
 
-func (f *Fit) features(sample *models.Sample, draw []float64, pairs [][2]int) []models.Statistic {
+func (f *Fit) features(sample *models.Sample, draw []float64, pairs []step) []models.Statistic {
 	e, frontier := f.residuals(sample, draw)
 	mean, sd := stat.MeanStdDev(e, nil)
 	sizes := make([]float64, len(e))
@@ -151,7 +142,7 @@ func (f *Fit) features(sample *models.Sample, draw []float64, pairs [][2]int) []
 	}
 	lagged := 0.0
 	for _, pair := range pairs {
-		lagged += e[pair[0]] * e[pair[1]]
+		lagged += e[pair.from] * e[pair.to]
 	}
 	return append(found, models.Statistic{Name: "autocorrelation within firms", Value: lagged / float64(len(pairs)) / stat.Moment(2, e, nil)})
 }

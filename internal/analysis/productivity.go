@@ -76,6 +76,17 @@ func (f *Fit) Productivity() (*Productivity, error) {
 // A step is from one of a firm's rows to its next.
 type step struct{ from, to int }
 
+// stepsOf lists each firm's steps in order of time.
+func stepsOf(s *models.Sample) (steps []step) {
+	for _, rows := range s.RowsByFirm() {
+		slices.SortFunc(rows, func(a, b int) int { return cmp.Compare(s.Period[a], s.Period[b]) })
+		for k := 1; k < len(rows); k++ {
+			steps = append(steps, step{rows[k-1], rows[k]})
+		}
+	}
+	return steps
+}
+
 // growth splits the change over each step. With F the frontier, s its Sign, and
 // each derivative averaged over the step's two ends (Orea, 2002):
 //
@@ -106,13 +117,7 @@ type mover struct {
 
 func newGrowth(f *Fit, function *theory.Function) *growth {
 	s := f.Sample
-	g := &growth{fit: f, scaleSign: function.ScaleSign(), orientation: 1 - 2*truth(function.SavesInputs())}
-	for _, rows := range s.RowsByFirm() {
-		slices.SortFunc(rows, func(a, b int) int { return cmp.Compare(s.Period[a], s.Period[b]) })
-		for k := 1; k < len(rows); k++ {
-			g.steps = append(g.steps, step{rows[k-1], rows[k]})
-		}
-	}
+	g := &growth{fit: f, steps: stepsOf(s), scaleSign: function.ScaleSign(), orientation: 1 - 2*truth(function.SavesInputs())}
 	points := function.Rows(0, s.Rows())
 	movers := func(variables []theory.Variable) (all []mover) {
 		for _, v := range variables {

@@ -96,9 +96,7 @@ func (f *Fit) partByFirm(part models.Component, latent models.Latent, work []flo
 	if part.Unit == models.ByFirm {
 		u = latent.Permanent
 	}
-	work = work[:len(u)]
-	vec.Affine(work, -1, u, 0)
-	vec.Exp(work, work)
+	work = efficiencyOf(append(work[:0], u...))
 	if part.Unit == models.ByFirm {
 		return work
 	}

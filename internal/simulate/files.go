@@ -19,7 +19,7 @@ var files = []struct {
 	columns []report.Column
 	add     func(t *report.Table, s Summary, m ModelSummary)
 }{
-	{"fits.csv", columns([]string{"model", "include"}, "wanted", "replications", "converged", "boundary", "unconverged", "failed"),
+	{"fits.csv", report.Columns([]string{"model", "include"}, "wanted", "replications", "converged", "boundary", "unconverged", "failed"),
 		func(t *report.Table, s Summary, m ModelSummary) {
 			counts := []float64{float64(s.Simulation.Replications), float64(len(m.Fits))}
 			for _, status := range statuses {
@@ -27,7 +27,7 @@ var files = []struct {
 			}
 			addLine(t, []string{m.Name, s.Simulation.Include}, counts...)
 		}},
-	{"parameters.csv", columns([]string{"model", "parameter"}, "true", "median", "mean", "bias", "mean_mcse", "rmse", "rmse_mcse", "sd", "sd_mcse",
+	{"parameters.csv", report.Columns([]string{"model", "parameter"}, "true", "median", "mean", "bias", "mean_mcse", "rmse", "rmse_mcse", "sd", "sd_mcse",
 		"mean_se", "mean_se_mcse", "coverage", "coverage_mcse", "excludes_zero", "excludes_zero_mcse", "fits", "intervals", "not_converged"),
 		func(t *report.Table, _ Summary, m ModelSummary) {
 			for _, p := range m.Parameters {
@@ -36,14 +36,14 @@ var files = []struct {
 					float64(p.Mean.Count), float64(p.ExcludesZero.Count), m.notConverged())
 			}
 		}},
-	{"tests.csv", columns([]string{"model", "test", "null"}, "level", "rejects", "rejects_mcse", "fits", "not_converged"),
+	{"tests.csv", report.Columns([]string{"model", "test", "null"}, "level", "rejects", "rejects_mcse", "fits", "not_converged"),
 		func(t *report.Table, s Summary, m ModelSummary) {
 			for _, test := range m.Tests {
 				rate := test.Rejection
 				addLine(t, []string{m.Name, test.Name, test.Null}, s.Simulation.Level, rate.Value, rate.Error, float64(rate.Count), m.notConverged())
 			}
 		}},
-	{"efficiency.csv", columns([]string{"model", "figure"}, "mean", "mean_mcse", "sd", "fits", "not_converged"),
+	{"efficiency.csv", report.Columns([]string{"model", "figure"}, "mean", "mean_mcse", "sd", "fits", "not_converged"),
 		func(t *report.Table, _ Summary, m ModelSummary) {
 			for _, e := range m.Efficiency {
 				addLine(t, []string{m.Name, e.Name}, e.Mean.Value, e.Mean.Error, e.SD.Value, float64(e.Mean.Count), m.notConverged())
@@ -90,7 +90,7 @@ func addLine(t *report.Table, texts []string, numbers ...float64) {
 type lineAdder func(texts []string, numbers ...float64)
 
 func fitColumns(texts []string, numbers ...string) []report.Column {
-	return columns(append([]string{"model", "replication", "status"}, texts...), numbers...)
+	return report.Columns(append([]string{"model", "replication", "status"}, texts...), numbers...)
 }
 
 // eachFit starts every line with the first three of fitColumns.

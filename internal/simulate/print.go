@@ -23,22 +23,11 @@ func (s Summary) Print(w io.Writer) error {
 	return report.WriteText(w, slices.DeleteFunc(tables, func(t report.Table) bool { return t.Rows() == 0 })...)
 }
 
-func columns(texts []string, numbers ...string) []report.Column {
-	var all []report.Column
-	for _, heading := range texts {
-		all = append(all, report.TextColumn(heading))
-	}
-	for _, heading := range numbers {
-		all = append(all, report.NumberColumn(heading))
-	}
-	return all
-}
-
 func (s Summary) fitsTable() report.Table {
 	wanted := s.Simulation.Replications
 	t := report.Table{
 		Title:   "Monte Carlo study of " + wording.Plural(wanted, "replication"),
-		Columns: columns([]string{"model"}, "replications", "converged", "boundary", "unconverged", "failed"),
+		Columns: report.Columns([]string{"model"}, "replications", "converged", "boundary", "unconverged", "failed"),
 		Notes: []string{"Boundary and unconverged fits are IN the means, with the estimates where they stopped, so see the medians in parameters.csv too. " +
 			`Failed fits are in none. Standard errors, intervals and tests are over the fits that have them. simulation.include = "converged" keeps only converged fits.`},
 	}
@@ -73,7 +62,7 @@ func (s Summary) fitsTable() report.Table {
 func (s Summary) parametersTable(model ModelSummary) report.Table {
 	t := report.Table{
 		Title:   "Model " + model.Name,
-		Columns: columns([]string{"parameter"}, "true", "mean", "bias", "MC error", "RMSE", "sd", "mean se", "coverage"),
+		Columns: report.Columns([]string{"parameter"}, "true", "mean", "bias", "MC error", "RMSE", "sd", "mean se", "coverage"),
 	}
 	if others := len(model.Fits) - model.Count(Converged); others > 0 {
 		t.Title += fmt.Sprintf(" (%d of %s %s)", others, wording.Plural(len(model.Fits), "fit"), report.NotConverged)
@@ -102,7 +91,7 @@ func (s Summary) parametersTable(model ModelSummary) report.Table {
 func (s Summary) testsTable() report.Table {
 	t := report.Table{
 		Title:   fmt.Sprintf("Tests at the %.4g%% level", 100*s.Simulation.Level),
-		Columns: columns([]string{"test"}, "rejects", "MC error", "fits"),
+		Columns: report.Columns([]string{"test"}, "rejects", "MC error", "fits"),
 		Notes:   []string{"A rate is the test's size where its null is true, and its power where it is false."},
 	}
 	for _, model := range s.Models {
@@ -117,7 +106,7 @@ func (s Summary) testsTable() report.Table {
 }
 
 func (s Summary) efficiencyTable() report.Table {
-	t := report.Table{Title: "Efficiency against the truth: means, with their MC errors", Columns: columns([]string{"figure"})}
+	t := report.Table{Title: "Efficiency against the truth: means, with their MC errors", Columns: report.Columns([]string{"figure"})}
 	var names []string
 	for _, model := range s.Models {
 		t.Columns = append(t.Columns, report.NumberColumn(model.Name))

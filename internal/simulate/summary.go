@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/bsfa-go/bsfa/internal/base/lists"
 	"github.com/bsfa-go/bsfa/internal/input/config"
 )
 
@@ -93,7 +94,7 @@ func summarise(name string, fits []Fit, simulation config.Simulation, truth map[
 		summary.Parameters = append(summary.Parameters, parameterFigures(estimates.of[name], truthOf(truth, name)))
 	}
 	for _, name := range tests.names {
-		rejects := each(tests.of[name], func(t Test) float64 { return 1 - covers(simulation.Level, math.Inf(1), t.P) })
+		rejects := lists.Map(tests.of[name], func(t Test) float64 { return 1 - covers(simulation.Level, math.Inf(1), t.P) })
 		if rate := meanOf(rejects); rate.Count > 0 {
 			summary.Tests = append(summary.Tests, TestFigures{name, tests.of[name][0].Null, rate})
 		}
@@ -112,23 +113,15 @@ func truthOf(truth map[string]float64, parameter string) float64 {
 }
 
 func parameterFigures(estimates []Estimate, truth float64) ParameterFigures {
-	values := each(estimates, func(e Estimate) float64 { return e.Estimate })
+	values := lists.Map(estimates, func(e Estimate) float64 { return e.Estimate })
 	return ParameterFigures{
 		Name: estimates[0].Parameter, Truth: truth, Median: medianOf(values),
 		Mean: meanOf(values), RMSE: rootMeanSquare(values, truth), SD: sdOf(values),
-		Bias:         meanOf(each(estimates, func(e Estimate) float64 { return e.Estimate - truth })),
-		MeanSE:       meanOf(each(estimates, func(e Estimate) float64 { return e.SD })),
-		Coverage:     meanOf(each(estimates, func(e Estimate) float64 { return covers(e.Lower, e.Upper, truth) })),
-		ExcludesZero: meanOf(each(estimates, func(e Estimate) float64 { return 1 - covers(e.Lower, e.Upper, 0) })),
+		Bias:         meanOf(lists.Map(estimates, func(e Estimate) float64 { return e.Estimate - truth })),
+		MeanSE:       meanOf(lists.Map(estimates, func(e Estimate) float64 { return e.SD })),
+		Coverage:     meanOf(lists.Map(estimates, func(e Estimate) float64 { return covers(e.Lower, e.Upper, truth) })),
+		ExcludesZero: meanOf(lists.Map(estimates, func(e Estimate) float64 { return 1 - covers(e.Lower, e.Upper, 0) })),
 	}
-}
-
-func each[T Estimate | Test](items []T, number func(T) float64) []float64 {
-	values := make([]float64, len(items))
-	for i, item := range items {
-		values[i] = number(item)
-	}
-	return values
 }
 
 // groups gathers items by name, and keeps the names in the order met.

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/bsfa-go/bsfa/internal/base/labels"
+	"github.com/bsfa-go/bsfa/internal/base/lists"
 	"github.com/bsfa-go/bsfa/models"
 )
 
@@ -37,10 +38,10 @@ func Columns(original *models.Sample) (*models.Sample, []*[]float64) {
 func Take(whole *models.Sample, rows []int) *models.Sample {
 	s, columns := Columns(whole)
 	for _, column := range columns {
-		*column = Pick(*column, rows)
+		*column = lists.Pick(*column, rows)
 	}
-	s.Row = Pick(whole.Row, rows)
-	s.Firm, s.FirmIDs = renumber(Pick(whole.Firm, rows), whole.FirmIDs)
+	s.Row = lists.Pick(whole.Row, rows)
+	s.Firm, s.FirmIDs = renumber(lists.Pick(whole.Firm, rows), whole.FirmIDs)
 	if whole.Period != nil {
 		s.Periods, s.Period = labels.Subset(whole.Periods, whole.Period, rows)
 	}
@@ -53,14 +54,5 @@ func renumber(index []int, all []string) (renumbered []int, kept []string) {
 	for i, old := range index {
 		index[i], _ = slices.BinarySearch(distinct, old)
 	}
-	return index, Pick(all, distinct)
-}
-
-// Pick returns the values at some places.
-func Pick[T any](values []T, places []int) []T {
-	picked := make([]T, len(places))
-	for i, place := range places {
-		picked[i] = values[place]
-	}
-	return picked
+	return index, lists.Pick(all, distinct)
 }

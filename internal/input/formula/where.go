@@ -4,6 +4,8 @@ import (
 	"errors"
 	"math"
 	"slices"
+
+	"github.com/bsfa-go/bsfa/internal/base/lists"
 )
 
 // A Condition chooses rows.
@@ -36,10 +38,7 @@ func (c *Condition) Uses() []Use { return c.holds.uses() }
 // a missing value leaves it open. One side of & or | may settle it, as in
 // x > 0 & log(x) < 2; an undefined value that leaves it open is an error.
 func (c *Condition) Split(data *Data) (holds, fails, open []int, err error) {
-	all := make([]int, data.Table.Rows)
-	for row := range all {
-		all[row] = row
-	}
+	all := lists.Range(0, data.Table.Rows)
 	values, err := (&Frame{data: data, rows: all, lenient: true}).condition(c.holds, 0)
 	if err != nil {
 		return nil, nil, nil, err

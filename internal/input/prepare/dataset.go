@@ -6,6 +6,7 @@ import (
 	"strconv"
 
 	"github.com/bsfa-go/bsfa/internal/base/labels"
+	"github.com/bsfa-go/bsfa/internal/base/lists"
 	"github.com/bsfa-go/bsfa/internal/base/problem"
 	"github.com/bsfa-go/bsfa/internal/input/formula"
 	"github.com/bsfa-go/bsfa/internal/input/table"
@@ -45,10 +46,7 @@ func newDataset(s *source, t *table.Table, lagged bool) (*dataset, error) {
 		}
 		t.Notes = append(t.Notes, d.Timeline.Notes...)
 	}
-	d.common.rows = make([]int, t.Rows)
-	for row := range d.common.rows {
-		d.common.rows[row] = row
-	}
+	d.common.rows = lists.Range(0, t.Rows)
 	// A lag may read a row that where leaves out, so then no row may be repeated.
 	if lagged {
 		order := d.byFirmAndTime(d.common.rows)

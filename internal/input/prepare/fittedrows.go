@@ -8,6 +8,7 @@ import (
 	"strconv"
 
 	"github.com/bsfa-go/bsfa/internal/base/labels"
+	"github.com/bsfa-go/bsfa/internal/base/lists"
 	"github.com/bsfa-go/bsfa/internal/base/problem"
 	"github.com/bsfa-go/bsfa/internal/inference/terms"
 	"github.com/bsfa-go/bsfa/internal/input/formula"
@@ -47,9 +48,9 @@ func (s *source) borrow(t *table.Table, fit *models.Sample, uses []formula.Use) 
 		case column.Text == nil:
 			t.Columns[j].Numbers = slices.Concat(column.Numbers, recovered(fit, column.Name, rows), slices.Repeat([]float64{math.NaN()}, len(periods)))
 		case column.Name == s.time:
-			t.Columns[j].Text = slices.Concat(column.Text, terms.Pick(periods, terms.Pick(fit.Period, rows)), periods)
+			t.Columns[j].Text = slices.Concat(column.Text, lists.Pick(periods, lists.Pick(fit.Period, rows)), periods)
 		case column.Name == s.id:
-			t.Columns[j].Text = slices.Concat(column.Text, terms.Pick(fit.FirmIDs, terms.Pick(fit.Firm, rows)), make([]string, len(periods)))
+			t.Columns[j].Text = slices.Concat(column.Text, lists.Pick(fit.FirmIDs, lists.Pick(fit.Firm, rows)), make([]string, len(periods)))
 		default:
 			t.Columns[j].Text = slices.Concat(column.Text, make([]string, added))
 		}
@@ -62,7 +63,7 @@ func (s *source) borrow(t *table.Table, fit *models.Sample, uses []formula.Use) 
 func recovered(fit *models.Sample, column string, rows []int) []float64 {
 	inputs := terms.New(fit, nil).Values
 	if inputs[column] != nil {
-		return terms.Pick(inputs[column], rows)
+		return lists.Pick(inputs[column], rows)
 	}
 	values := slices.Repeat([]float64{math.NaN()}, len(rows))
 	if logs := inputs["log("+column+")"]; logs != nil {
@@ -153,7 +154,7 @@ func (r *remaking) stack(above, below *models.Sample) *models.Sample {
 		*column = slices.Concat(*column, *more[j])
 	}
 	s.Row = slices.Clone(above.Row)
-	ids := slices.Concat(terms.Pick(above.FirmIDs, above.Firm), terms.Pick(below.FirmIDs, below.Firm))
+	ids := slices.Concat(lists.Pick(above.FirmIDs, above.Firm), lists.Pick(below.FirmIDs, below.Firm))
 	for i := range below.Row {
 		if s.Row = append(s.Row, r.Table.Rows+1+i); !s.HasID {
 			ids[above.Rows()+i] = strconv.Itoa(r.Table.Rows + 1 + i)
@@ -162,7 +163,7 @@ func (r *remaking) stack(above, below *models.Sample) *models.Sample {
 	s.FirmIDs, s.Firm = labels.Index(ids)
 	if r.Timeline != nil {
 		var index, all []int
-		for row, period := range slices.Concat(terms.Pick(above.Periods, above.Period), terms.Pick(below.Periods, below.Period)) {
+		for row, period := range slices.Concat(lists.Pick(above.Periods, above.Period), lists.Pick(below.Periods, below.Period)) {
 			index, all = append(index, slices.Index(r.Timeline.Periods, period)), append(all, row)
 		}
 		s.Periods, s.Period = labels.Subset(r.Timeline.Periods, index, all)

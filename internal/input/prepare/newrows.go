@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/bsfa-go/bsfa/internal/base/lists"
 	"github.com/bsfa-go/bsfa/internal/base/problem"
 	"github.com/bsfa-go/bsfa/internal/inference/terms"
 	"github.com/bsfa-go/bsfa/internal/input/config"
@@ -162,7 +163,7 @@ func (r *remaking) addBatch(p *plan, rows, partial []int) error {
 	}
 	if !batch.Complete {
 		if sample = terms.Take(sample, partial); batch.Numeraire != nil {
-			batch.Numeraire = terms.Pick(batch.Numeraire, partial)
+			batch.Numeraire = lists.Pick(batch.Numeraire, partial)
 		}
 	}
 	batch.Own = sample.Rows()

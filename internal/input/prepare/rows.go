@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/bsfa-go/bsfa/internal/base/labels"
+	"github.com/bsfa-go/bsfa/internal/base/lists"
 	"github.com/bsfa-go/bsfa/internal/base/problem"
 	"github.com/bsfa-go/bsfa/internal/input/formula"
 	"github.com/bsfa-go/bsfa/models"
@@ -128,11 +129,7 @@ func (d *dataset) selection(rows []int, weights string) *selection {
 }
 
 func (d *dataset) gather(column string, rows []int) []float64 {
-	all, values := d.Table.Numbers(column), make([]float64, len(rows))
-	for i, row := range rows {
-		values[i] = all[row]
-	}
-	return values
+	return lists.Pick(d.Table.Numbers(column), rows)
 }
 
 // ownFirms makes each row a firm named by its number. The names are cut from

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/bsfa-go/bsfa/internal/analysis"
+	"github.com/bsfa-go/bsfa/internal/base/lists"
 	"github.com/bsfa-go/bsfa/internal/base/wording"
 	"github.com/bsfa-go/bsfa/models"
 )
@@ -113,7 +114,7 @@ func sameColumns(a, b Entry, columns func(*models.Sample) [][]float64) bool {
 		return false
 	}
 	return slices.EqualFunc(columns(a.Sample), columns(b.Sample), func(p, q []float64) bool {
-		return floats.EqualApprox(pick(p, rows[0]), pick(q, rows[1]), 1e-10)
+		return floats.EqualApprox(lists.Pick(p, rows[0]), lists.Pick(q, rows[1]), 1e-10)
 	})
 }
 

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/bsfa-go/bsfa/diagnostics"
+	"github.com/bsfa-go/bsfa/internal/base/lists"
 	"github.com/bsfa-go/bsfa/internal/numeric/rank"
 	"github.com/bsfa-go/bsfa/internal/output/report"
 )
@@ -59,7 +60,7 @@ func (c *Comparison) pair() {
 	for i, first := range c.Predictions {
 		for _, second := range c.Predictions[i+1:] {
 			rows := c.matching.common(first.Entry, second.Entry)
-			pair := Pair{first, second, pick(first.Values, rows[0]), pick(second.Values, rows[1]), math.NaN(), math.NaN()}
+			pair := Pair{first, second, lists.Pick(first.Values, rows[0]), lists.Pick(second.Values, rows[1]), math.NaN(), math.NaN()}
 			if len(pair.X) > 2 && varies(pair.X) && varies(pair.Y) {
 				pair.Pearson = stat.Correlation(pair.X, pair.Y, nil)
 				pair.Spearman = rank.Spearman(pair.X, pair.Y)
@@ -74,10 +75,7 @@ func varies(values []float64) bool { return slices.Max(values)-slices.Min(values
 // Distribution describes each model's efficiency over its own rows.
 func (c *Comparison) Distribution() report.Table {
 	table := report.Table{Name: "efficiency", Title: "Distribution of " + c.predictor + " over rows",
-		Columns: []report.Column{report.TextColumn("model"), report.NumberColumn("rows")}}
-	for _, heading := range []string{"mean", "sd", "min", "25%", "median", "75%", "max"} {
-		table.Columns = append(table.Columns, report.NumberColumn(heading))
-	}
+		Columns: report.Columns([]string{"model"}, "rows", "mean", "sd", "min", "25%", "median", "75%", "max")}
 	for _, p := range c.Predictions {
 		mean, sd := stat.MeanStdDev(p.Values, nil)
 		row := []report.Cell{report.Text(p.Heading), report.Count(len(p.Values)), report.Fixed(mean, 4), report.Fixed(sd, 3)}

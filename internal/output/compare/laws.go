@@ -22,10 +22,7 @@ import (
 // their laws. Each is set against the first that it is like.
 func (c *Comparison) Laws() report.Table {
 	table := report.Table{Name: "laws", Title: "How far " + c.predictor + " moves with the laws of inefficiency and noise",
-		Columns: []report.Column{report.TextColumn("model"), report.TextColumn("law"), report.TextColumn("against")}}
-	for _, heading := range []string{"mean", "change", "Spearman", "rank move", "same worst"} {
-		table.Columns = append(table.Columns, report.NumberColumn(heading))
-	}
+		Columns: report.Columns([]string{"model", "law", "against"}, "mean", "change", "Spearman", "rank move", "same worst")}
 	var placed, firsts []string
 	widest, loosest := 0.0, 1.0
 	for _, pair := range c.Pairs {

@@ -91,14 +91,20 @@ func (e *Entry) OpenDraws() error {
 
 // Approximate gives Analysis the latent draws of an ML fit. Its error says why
 // there can be none, worded to follow "because".
-func (e *Entry) Approximate() (err error) {
-	model, isWhole := e.Described.(models.Model)
-	if !isWhole {
-		if model, err = study.WithFiles(e.Stored); err != nil {
-			return err
-		}
+func (e *Entry) Approximate() error {
+	model, err := e.Whole()
+	if err != nil {
+		return err
 	}
 	return e.Analysis.Approximate(model)
+}
+
+// Whole returns the model with its maths, which may need the files that it was fitted with.
+func (e *Entry) Whole() (models.Model, error) {
+	if model, isWhole := e.Described.(models.Model); isWhole {
+		return model, nil
+	}
+	return study.WithFiles(e.Stored)
 }
 
 // Score sets the LOO of a Bayesian model.

@@ -74,11 +74,3 @@ func (m matching) common(entries ...Entry) [][]int {
 	}
 	return rows
 }
-
-func pick(values []float64, rows []int) []float64 {
-	picked := make([]float64, len(rows))
-	for i, row := range rows {
-		picked[i] = values[row]
-	}
-	return picked
-}

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/bsfa-go/bsfa/internal/base/lists"
 	"github.com/bsfa-go/bsfa/internal/base/wording"
 	"github.com/bsfa-go/bsfa/internal/numeric/rank"
 	"github.com/bsfa-go/bsfa/internal/output/report"
@@ -62,10 +63,7 @@ func (c *Comparison) Moves() report.Table {
 		}
 	}
 	move := func(i int) float64 { return slices.Max(byFirm[i]) - slices.Min(byFirm[i]) }
-	order := make([]int, len(firms))
-	for i := range order {
-		order[i] = i
-	}
+	order := lists.Range(0, len(firms))
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(move(b), move(a)) })
 	for _, i := range order[:min(mostMoves, len(order))] {
 		row := []report.Cell{report.Text(sample.FirmIDs[firms[i]]), rankCell(move(i))}

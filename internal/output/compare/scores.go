@@ -32,10 +32,7 @@ func (c *Comparison) Criteria() report.Table {
 }
 
 func (c *Comparison) contestTable(bayesian bool, headings []string, cells func(Score) []report.Cell) report.Table {
-	table := report.Table{Columns: []report.Column{report.TextColumn("model"), report.NumberColumn("rank")}}
-	for _, heading := range headings {
-		table.Columns = append(table.Columns, report.NumberColumn(heading))
-	}
+	table := report.Table{Columns: report.Columns([]string{"model"}, append([]string{"rank"}, headings...)...)}
 	for _, contest := range c.Contests {
 		if contest.Bayesian != bayesian {
 			continue

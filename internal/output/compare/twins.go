@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/bsfa-go/bsfa/internal/analysis"
+	"github.com/bsfa-go/bsfa/internal/inference/terms"
 	"github.com/bsfa-go/bsfa/internal/input/kinds"
 	"github.com/bsfa-go/bsfa/internal/numeric/rank"
 	"github.com/bsfa-go/bsfa/internal/output/report"
@@ -75,17 +76,14 @@ func sameImposed(a, b *models.Sample) bool {
 
 // sameData compares the terms that both samples have: the layouts say whether there are others.
 func sameData(a, b *models.Sample) bool {
-	designs := func(s *models.Sample) []models.Design {
-		return []models.Design{{s.Outcome}, s.Frontier, s.Inefficiency, s.InefficiencyMean, s.Permanent, s.Transient, s.Noise, s.Endogenous, s.Exogenous}
-	}
-	agree := func(first, second models.Design) bool {
-		return !slices.ContainsFunc(first, func(term models.Term) bool {
+	agree := func(first, second *models.Design) bool {
+		return !slices.ContainsFunc(*first, func(term models.Term) bool {
 			at := slices.Index(second.Names(), term.Name)
-			return at >= 0 && !slices.Equal(term.Values, second[at].Values)
+			return at >= 0 && !slices.Equal(term.Values, (*second)[at].Values)
 		})
 	}
-	return a.Cost == b.Cost && a.Outcome.Name == b.Outcome.Name && slices.Equal(a.Firm, b.Firm) &&
-		slices.Equal(weights(a), weights(b)) && slices.EqualFunc(designs(a), designs(b), agree)
+	return a.Cost == b.Cost && a.Outcome.Name == b.Outcome.Name && slices.Equal(a.Outcome.Values, b.Outcome.Values) &&
+		slices.Equal(a.Firm, b.Firm) && slices.Equal(weights(a), weights(b)) && slices.EqualFunc(terms.Designs(a), terms.Designs(b), agree)
 }
 
 // Summary is the verdict in a few words.

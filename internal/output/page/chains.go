@@ -11,6 +11,7 @@ import (
 	"github.com/bsfa-go/bsfa/internal/output/plot"
 	"github.com/bsfa-go/bsfa/internal/output/report"
 	"github.com/bsfa-go/bsfa/models"
+	"github.com/bsfa-go/bsfa/posterior"
 	"github.com/bsfa-go/bsfa/sampler"
 )
 
@@ -62,7 +63,7 @@ func plotted(m report.Model, parameters []models.Parameter, most int) (chosen []
 	ess := func(j int) float64 { return min(estimates[j].ESSBulk, estimates[j].ESSTail) }
 	class := func(j int) int {
 		switch block, _ := m.Layout.At(j); {
-		case !(estimates[j].RHat <= 1.01 && ess(j) >= 400):
+		case !(estimates[j].RHat <= posterior.MostRHat && ess(j) >= posterior.LeastESS):
 			return 0
 		case block.Role == models.Frontier && j < most/2:
 			return 1

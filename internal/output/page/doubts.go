@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/bsfa-go/bsfa/internal/analysis"
+	"github.com/bsfa-go/bsfa/internal/base/lists"
 	"github.com/bsfa-go/bsfa/internal/base/wording"
 )
 
@@ -109,9 +110,5 @@ func namesOf(fits []*fit) (names []string) {
 }
 
 func listed(fits []*fit) string {
-	names := namesOf(fits)
-	for i, name := range names {
-		names[i] = quoted(name)
-	}
-	return wording.List(names)
+	return wording.List(lists.Map(namesOf(fits), quoted))
 }

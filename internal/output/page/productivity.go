@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/bsfa-go/bsfa/internal/analysis"
+	"github.com/bsfa-go/bsfa/internal/base/lists"
 	"github.com/bsfa-go/bsfa/internal/output/plot"
 	"github.com/bsfa-go/bsfa/internal/output/report"
 )
@@ -55,10 +56,7 @@ func (f *fit) addProductivity(s *section) {
 
 	byFirm := growthTable(growthByFirm, "Productivity growth by firm", "id", p.ByFirm)
 	byFirm.Notes = []string{"The change in one period, on average from the firm's first to its last."}
-	order := make([]int, f.Sample.Firms())
-	for firm := range order {
-		order[firm] = firm
-	}
+	order := lists.Range(0, f.Sample.Firms())
 	for _, firm := range someFirms(&byFirm, order, growthByFirm) {
 		addGrowth(&byFirm, f.Sample.FirmIDs[firm], p.ByFirm, firm)
 	}

@@ -4,6 +4,7 @@ import (
 	"io"
 	"slices"
 
+	"github.com/bsfa-go/bsfa/internal/base/lists"
 	"github.com/bsfa-go/bsfa/internal/output/report"
 	"github.com/bsfa-go/bsfa/internal/run/store"
 	"github.com/bsfa-go/bsfa/models"
@@ -36,12 +37,12 @@ func (f *fit) sheets() (files []report.File) {
 func (f *fit) writeFirms(w io.Writer) error {
 	order, columns := f.ranking(), f.firmColumns()
 	for j := range columns {
-		columns[j].Values = pick(order, func(firm int) float64 { return columns[j].Values[firm] })
+		columns[j].Values = lists.Pick(columns[j].Values, order)
 	}
-	ids := pick(order, func(firm int) string { return f.Sample.FirmIDs[firm] })
+	ids := lists.Pick(f.Sample.FirmIDs, order)
 	labels := []store.Labels{{Name: f.Unit(), Values: ids}, {Name: "id", Values: ids}}
 	if s := f.Sample; s.Period != nil {
-		labels = append(labels, store.Labels{Name: "last_period", Values: pick(order, func(firm int) string { return s.Periods[s.Period[f.standings.Last[firm]]].Label })})
+		labels = append(labels, store.Labels{Name: "last_period", Values: lists.Map(order, func(firm int) string { return s.Periods[s.Period[f.standings.Last[firm]]].Label })})
 	}
 	return store.WriteLabelled(w, labels, columns, f.failure())
 }
@@ -51,12 +52,4 @@ func (f *fit) failure() string {
 		return ""
 	}
 	return report.NotConverged
-}
-
-func pick[T any](firms []int, of func(firm int) T) []T {
-	picked := make([]T, len(firms))
-	for i, firm := range firms {
-		picked[i] = of(firm)
-	}
-	return picked
 }

@@ -16,7 +16,6 @@ import (
 	"github.com/bsfa-go/bsfa/internal/input/prepare"
 	"github.com/bsfa-go/bsfa/internal/input/table"
 	"github.com/bsfa-go/bsfa/internal/output/compare"
-	"github.com/bsfa-go/bsfa/internal/run/study"
 	"github.com/bsfa-go/bsfa/models"
 	"github.com/bsfa-go/bsfa/priors"
 )
@@ -110,11 +109,8 @@ func open(entry *compare.Entry) (model models.Model, predictor *analysis.Predict
 	if err := entry.OpenDraws(); err != nil {
 		return nil, nil, err
 	}
-	model, isWhole := entry.Described.(models.Model)
-	if !isWhole {
-		if model, err = study.WithFiles(entry.Stored); err != nil {
-			return nil, nil, err
-		}
+	if model, err = entry.Whole(); err != nil {
+		return nil, nil, err
 	}
 	predictor, err = entry.Analysis.Predictor(model)
 	return model, predictor, err

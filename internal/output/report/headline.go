@@ -3,8 +3,6 @@ package report
 import (
 	"slices"
 
-	"gonum.org/v1/gonum/stat"
-
 	"github.com/bsfa-go/bsfa/models"
 )
 
@@ -21,11 +19,7 @@ func Headline(fitted []Model) (Table, bool) {
 	efficiencies := []Cell{Text("mean efficiency")}
 	for _, m := range fitted {
 		table.Columns = append(table.Columns, EstimateColumn(m.Label()))
-		cell := Text("")
-		if values := m.Column("efficiency"); len(values) > 0 {
-			cell = Fixed(stat.Mean(values, nil), 3)
-		}
-		efficiencies = append(efficiencies, cell)
+		efficiencies = append(efficiencies, Fixed(m.MeanEfficiency(), 3))
 	}
 	// A model may have added terms of its own after the formula's.
 	frontier := func(m Model) []string { return m.Layout.With(models.Frontier).Names() }

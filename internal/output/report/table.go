@@ -7,6 +7,7 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/bsfa-go/bsfa/internal/base/lists"
 	"github.com/bsfa-go/bsfa/internal/base/wording"
 )
 
@@ -49,6 +50,11 @@ func TextColumn(heading string) Column { return Column{Heading: heading} }
 
 // NumberColumn holds cells of one number, which files name as the heading does.
 func NumberColumn(heading string) Column { return NamedColumn(heading, heading) }
+
+// Columns returns columns of text, then columns of numbers.
+func Columns(texts []string, numbers ...string) []Column {
+	return append(lists.Map(texts, TextColumn), lists.Map(numbers, NumberColumn)...)
+}
 
 // NamedColumn holds cells of one number, which files name field.
 func NamedColumn(heading, field string) Column {

@@ -4,6 +4,7 @@ import (
 	"io"
 	"slices"
 
+	"github.com/bsfa-go/bsfa/internal/base/lists"
 	"github.com/bsfa-go/bsfa/internal/run/store/internal/parquet"
 	"github.com/bsfa-go/bsfa/models"
 )
@@ -69,7 +70,7 @@ func (f Frame) unitLabels() (labels []parquet.Column, units int) {
 		labels = append(labels, parquet.IndexedText("id", s.FirmIDs, convert[int32](s.Firm)))
 	}
 	if s.Period != nil {
-		labels = append(labels, parquet.IndexedText("time", each(s.Periods, func(p models.Period) string { return p.Label }), convert[int32](s.Period)))
+		labels = append(labels, parquet.IndexedText("time", lists.Map(s.Periods, func(p models.Period) string { return p.Label }), convert[int32](s.Period)))
 	}
 	if f.TextName != "" {
 		labels = append(labels, textOf(f.TextName, f.Text))

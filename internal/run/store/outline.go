@@ -1,6 +1,9 @@
 package store
 
-import "github.com/bsfa-go/bsfa/models"
+import (
+	"github.com/bsfa-go/bsfa/internal/base/lists"
+	"github.com/bsfa-go/bsfa/models"
+)
 
 // An outline is a saved sample but for its long lists. Its JSON is hashed into
 // every fingerprint, so no key may be renamed, moved or dropped. A new key must be
@@ -81,12 +84,12 @@ type savedPeriod struct {
 
 func saveSample(s *models.Sample) savedSample {
 	return savedSample{
-		Cost: s.Cost, HasID: s.HasID, Outcome: saveTerm(s.Outcome), Frontier: each(s.Frontier, saveTerm),
-		Inefficiency: each(s.Inefficiency, saveTerm), InefficiencyMean: each(s.InefficiencyMean, saveTerm),
-		Permanent: each(s.Permanent, saveTerm), Transient: each(s.Transient, saveTerm),
-		Noise: each(s.Noise, saveTerm), Endogenous: each(s.Endogenous, saveTerm), Exogenous: each(s.Exogenous, saveTerm),
-		Inputs:   each(s.Inputs, func(i models.Input) savedInput { return savedInput{Name: i.Name} }),
-		Periods:  each(s.Periods, func(p models.Period) savedPeriod { return savedPeriod{p.Label, p.Time} }),
+		Cost: s.Cost, HasID: s.HasID, Outcome: saveTerm(s.Outcome), Frontier: lists.Map(s.Frontier, saveTerm),
+		Inefficiency: lists.Map(s.Inefficiency, saveTerm), InefficiencyMean: lists.Map(s.InefficiencyMean, saveTerm),
+		Permanent: lists.Map(s.Permanent, saveTerm), Transient: lists.Map(s.Transient, saveTerm),
+		Noise: lists.Map(s.Noise, saveTerm), Endogenous: lists.Map(s.Endogenous, saveTerm), Exogenous: lists.Map(s.Exogenous, saveTerm),
+		Inputs:   lists.Map(s.Inputs, func(i models.Input) savedInput { return savedInput{Name: i.Name} }),
+		Periods:  lists.Map(s.Periods, func(p models.Period) savedPeriod { return savedPeriod{p.Label, p.Time} }),
 		Distance: saveDistance(s.Distance),
 	}
 }
@@ -94,12 +97,12 @@ func saveSample(s *models.Sample) savedSample {
 func (s savedSample) restore() *models.Sample {
 	term := savedTerm.restore
 	return &models.Sample{
-		Cost: s.Cost, HasID: s.HasID, Outcome: term(s.Outcome), Frontier: each(s.Frontier, term),
-		Inefficiency: each(s.Inefficiency, term), InefficiencyMean: each(s.InefficiencyMean, term),
-		Permanent: each(s.Permanent, term), Transient: each(s.Transient, term),
-		Noise: each(s.Noise, term), Endogenous: each(s.Endogenous, term), Exogenous: each(s.Exogenous, term),
-		Inputs:   each(s.Inputs, func(i savedInput) models.Input { return models.Input{Name: i.Name} }),
-		Periods:  each(s.Periods, func(p savedPeriod) models.Period { return models.Period{Label: p.Label, Time: p.Time} }),
+		Cost: s.Cost, HasID: s.HasID, Outcome: term(s.Outcome), Frontier: lists.Map(s.Frontier, term),
+		Inefficiency: lists.Map(s.Inefficiency, term), InefficiencyMean: lists.Map(s.InefficiencyMean, term),
+		Permanent: lists.Map(s.Permanent, term), Transient: lists.Map(s.Transient, term),
+		Noise: lists.Map(s.Noise, term), Endogenous: lists.Map(s.Endogenous, term), Exogenous: lists.Map(s.Exogenous, term),
+		Inputs:   lists.Map(s.Inputs, func(i savedInput) models.Input { return models.Input{Name: i.Name} }),
+		Periods:  lists.Map(s.Periods, func(p savedPeriod) models.Period { return models.Period{Label: p.Label, Time: p.Time} }),
 		Distance: s.Distance.restore(),
 	}
 }
@@ -108,36 +111,26 @@ func saveDistance(d *models.Distance) *savedDistance {
 	if d == nil {
 		return nil
 	}
-	return &savedDistance{d.Numeraire, each(d.Terms, func(t models.DistanceTerm) savedDistanceTerm { return savedDistanceTerm(t) })}
+	return &savedDistance{d.Numeraire, lists.Map(d.Terms, func(t models.DistanceTerm) savedDistanceTerm { return savedDistanceTerm(t) })}
 }
 
 func (d *savedDistance) restore() *models.Distance {
 	if d == nil {
 		return nil
 	}
-	return &models.Distance{Numeraire: d.Numeraire, Terms: each(d.Terms, func(t savedDistanceTerm) models.DistanceTerm { return models.DistanceTerm(t) })}
+	return &models.Distance{Numeraire: d.Numeraire, Terms: lists.Map(d.Terms, func(t savedDistanceTerm) models.DistanceTerm { return models.DistanceTerm(t) })}
 }
 
 func saveTerm(t models.Term) savedTerm {
 	part := func(p models.Part) savedPart { return savedPart{p.Input, p.Weight} }
-	factor := func(f models.Factor) savedFactor { return savedFactor{f.Offset, each(f.Parts, part)} }
-	return savedTerm{Name: t.Name, Endogenous: t.Endogenous, Excluded: t.Excluded, Scale: t.Scale, Factors: each(t.Factors, factor)}
+	factor := func(f models.Factor) savedFactor { return savedFactor{f.Offset, lists.Map(f.Parts, part)} }
+	return savedTerm{Name: t.Name, Endogenous: t.Endogenous, Excluded: t.Excluded, Scale: t.Scale, Factors: lists.Map(t.Factors, factor)}
 }
 
 func (t savedTerm) restore() models.Term {
 	part := func(p savedPart) models.Part { return models.Part{Input: p.Input, Weight: p.Weight} }
-	factor := func(f savedFactor) models.Factor { return models.Factor{Offset: f.Offset, Parts: each(f.Parts, part)} }
-	return models.Term{Name: t.Name, Endogenous: t.Endogenous, Excluded: t.Excluded, Scale: t.Scale, Factors: each(t.Factors, factor)}
-}
-
-// each converts a list. It keeps nil apart from empty, as JSON does.
-func each[From, To any](list []From, convert func(From) To) []To {
-	if list == nil {
-		return nil
+	factor := func(f savedFactor) models.Factor {
+		return models.Factor{Offset: f.Offset, Parts: lists.Map(f.Parts, part)}
 	}
-	converted := make([]To, len(list))
-	for i, item := range list {
-		converted[i] = convert(item)
-	}
-	return converted
+	return models.Term{Name: t.Name, Endogenous: t.Endogenous, Excluded: t.Excluded, Scale: t.Scale, Factors: lists.Map(t.Factors, factor)}
 }
