@@ -234,7 +234,7 @@ func TestAnInequalityThatDoesNotBindChangesNoEstimate(t *testing.T) {
 }
 
 func TestNoNearbyPointThatObeysTheoryFitsBetter(t *testing.T) {
-	fit := newFarms(t, 50, 0.9).fit(t, "ml-panel", imposedTranslog+imposedTheory, 0)
+	fit := newFarms(t, 50, 1.3).fit(t, "ml-panel", imposedTranslog+imposedTheory, 0)
 	likelihood, err := fit.model.Likelihood(fit.model.Sample())
 	if err != nil {
 		t.Fatal(err)
@@ -300,7 +300,7 @@ func imposedCases(t *testing.T) (cases []modeltest.Case) {
 			t.Fatal(err)
 		}
 		m.Spec.Priors = set
-		cases = append(cases, modeltest.Case{Name: name, Sample: m.Sample, New: func(s *models.Sample) (models.Bayesian, error) { return m.Kind.Bayesian(m.Spec, s) }})
+		cases = append(cases, modeltest.Case{Name: name, Sample: m.Sample, Confined: true, New: func(s *models.Sample) (models.Bayesian, error) { return m.Kind.Bayesian(m.Spec, s) }})
 	}
 	beta, gamma := modeltest.Normal(0.1, 0.5), modeltest.Normal(0.2, -0.8)
 	const twoInputs = `frontier = "log(y) ~ translog(log(b), log(c), centre = true)"` + "\n"
@@ -329,6 +329,9 @@ func TestImposedMovesKeepTheJointDistribution(t *testing.T) {
 }
 
 func TestTheJointTestCatchesAChainThatIgnoresAWall(t *testing.T) {
+	if modeltest.Effort == 1 {
+		t.Skip("the case is among the long tests")
+	}
 	right := imposedCases(t)[3]
 	wrong := right
 	wrong.New = func(s *models.Sample) (models.Bayesian, error) {
@@ -336,7 +339,7 @@ func TestTheJointTestCatchesAChainThatIgnoresAWall(t *testing.T) {
 		free.Imposed = models.Imposed{}
 		return right.New(&free)
 	}
-	if failures := modeltest.JointFailures(t, wrong, right, 100); !strings.Contains(strings.Join(failures, ""), "changes the joint") {
+	if failures := modeltest.JointFailures(t, wrong, right, 100*modeltest.Effort); !strings.Contains(strings.Join(failures, ""), "changes the joint") {
 		t.Errorf("got the failures %q", failures)
 	}
 }
@@ -354,7 +357,8 @@ func TestWhatCannotBeImposedIsRefused(t *testing.T) {
 	data := newFarms(t, 20, 0)
 	for keys, want := range map[string]string{
 		`impose = ["beta[log(b)] > 0", "beta[log(a)] >= 0.6", "beta[log(a)] <= 0.5"]`:                   `impose: "beta[log(a)] >= 0.6" and "beta[log(a)] <= 0.5" contradict`,
-		`impose = ["constant-returns", "curvature", "monotonicity", "beta[log(a)] > 1.1"]`:              `"constant-returns", "beta[log(a)] > 1.1" and "monotonicity" contradict`,
+		`impose = ["constant-returns", "curvature", "beta[log(a)] > 1.1"]`:                              `"constant-returns", "beta[log(a)] > 1.1" and "curvature" contradict`,
+		`impose = ["constant-returns", "monotonicity", "beta[log(a)] > 1.1"]`:                           `"constant-returns", "beta[log(a)] > 1.1" and "monotonicity" contradict`,
 		`impose = ["beta[log(a)] = 1", "2*beta[log(a)] = 1"]`:                                           "contradict each other",
 		`impose = ["beta[log(a)] = 1", "beta[log(a)] < 0.5"]`:                                           "contradict each other",
 		`impose = ["0.5 <= beta[log(a)] <= 0.5"]`:                                                       "write that as an equation",

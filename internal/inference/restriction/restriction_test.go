@@ -60,7 +60,7 @@ func TestRefusals(t *testing.T) {
 		"1/rho = 1":              "must be linear",
 		"rho/0 = 1":              "divided by zero",
 		"(rho = 1":               "not closed",
-		"rho > 1":                "expected +",
+		"rho > 1":                "only an equation can be tested",
 		"rho = 1, rho = 2":       "contradicts",
 		"rho = rho":              "restricts no parameter",
 		"":                       "restricts no parameter",

@@ -16,15 +16,16 @@ import (
 
 // homonyms are the strings that spell a parameter or a kind, and mean something else there.
 var homonyms = map[string][]string{
-	"cmd/bsfa/prior.go":                 {"transient"},
-	"internal/analysis/implied.go":      {"transient"},
-	"internal/run/store/layout.go":      {"transient"},
-	"internal/output/page/split.go":     {"transient"},
-	"internal/input/prepare/plan.go":    {"transient"},
-	"internal/run/study/fingerprint.go": {"transient"},
-	"internal/input/config/defaults.go": {"lambda"},
-	"internal/input/config/priors.go":   {"gamma", "lambda"},
-	"internal/simulate/efficiency.go":   {"mean_", "mean_efficiency"},
+	"cmd/bsfa/prior.go":                      {"transient"},
+	"internal/analysis/implied.go":           {"transient"},
+	"internal/run/store/layout.go":           {"transient"},
+	"internal/output/page/split.go":          {"transient"},
+	"internal/input/prepare/plan.go":         {"transient"},
+	"internal/run/study/fingerprint.go":      {"transient"},
+	"internal/input/config/defaults.go":      {"gamma", "lambda"},
+	"internal/input/config/priors.go":        {"gamma", "lambda"},
+	"internal/numeric/vec/generate/basic.go": {"beta"},
+	"internal/simulate/efficiency.go":        {"mean_", "mean_efficiency"},
 }
 
 func TestNoCodeOutsideTheModelsNamesAParameterOrAKind(t *testing.T) {

@@ -152,8 +152,8 @@ func newBench(t *testing.T, chains config.Chains) *bench {
 	b := &bench{t: t, toy: &toy{sample: sample}, estimator: &toyEstimator{}}
 	chains.Thin, chains.Seed = max(chains.Thin, 1), 1
 	b.study = &prepare.Study{Config: &config.Study{Path: "toy.toml", Chains: chains}, Models: []*prepare.Model{
-		{Spec: config.Model{Name: "m", Kind: "toy", Frontier: "y ~ 1"}, Sample: sample, Bayesian: b.toy},
-		{Spec: config.Model{Name: "ml", Kind: "toy-ml", Frontier: "y ~ 1"}, Sample: sample, Estimator: b.estimator,
+		{Spec: config.Model{Name: "m", Kind: "toy", Frontier: "y ~ 1"}, Sample: sample, Bayesian: b.toy, Description: b.toy},
+		{Spec: config.Model{Name: "ml", Kind: "toy-ml", Frontier: "y ~ 1"}, Sample: sample, Estimator: b.estimator, Description: b.toy,
 			Findings: models.Findings{Warnings: []models.Warning{{Code: "skew", Message: "found twice"}, {Code: "weak", Message: "found before"}}}},
 	}}
 	for _, model := range b.study.Models {

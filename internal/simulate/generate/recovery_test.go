@@ -42,7 +42,7 @@ var someValues = []struct {
 	pattern string
 	value   float64
 }{
-	{`^ln_sigma_u2\[const`, -1}, {`^ln_sigma_v2\[const`, -3}, {`^gamma\[const`, -1}, {`^pi\[r:w1`, -0.6}, {`^pi.*:w1`, 0.8},
+	{`^ln_sigma_(u|permanent|transient)2\[const`, -1}, {`^ln_sigma_firm2`, -3}, {`^ln_sigma_v2\[const`, -3}, {`^gamma\[const`, -1}, {`^pi\[r:w1`, -0.6}, {`^pi.*:w1`, 0.8},
 	{`^cov\[noise:noise`, 0.04}, {`^cov\[(u:u|log\(q\):log|r:r)`, 0.4}, {`^cov`, 0.05}, {`^time_decay`, 0.1},
 	{`^noise_precision`, 50}, {`^delta`, 5}, {`^lambda`, 0.6}, {`^mu\[const`, 0.7}, {`^beta\[x`, -0.6}, {``, 0.4},
 }
@@ -84,6 +84,14 @@ func TestEveryKindRecoversWhatItDrew(t *testing.T) {
 		"transient":  {`inefficiency = "~ size"; frontier = "y ~ x"`},
 		"full":       {`transform = "half-normal"; uncorrelated = ["noise:u"]; frontier = "log(y) ~ translog(x, log(q), centre = true)"`},
 		"ml-full":    {`uncorrelated = ["noise:u"]`},
+
+		"pooled":        {`distribution = "exponential"; noise = "~ size"`},
+		"panel":         {`time_decay = true`},
+		"spatial":       {`lag_regressors = ["x"]`},
+		"components":    {`permanent = "none"; transient = "~ z"`},
+		"ml-components": {`permanent = "~ size"; transient = "~ z"; type = "cost"`},
+		"ml-mundlak":    {`inefficiency = "~ mean(x)"; frontier = "log(y) ~ x"`},
+		"ml-transient":  {`inefficiency = "~ size"; frontier = "y ~ x"; type = "cost"`},
 	}
 	for _, kind := range kinds.All() {
 		if cases[kind.Name] == nil {

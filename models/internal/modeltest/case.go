@@ -20,6 +20,8 @@ type Case struct {
 	New    func(*models.Sample) (models.Bayesian, error)
 	// Transform is the one that New uses.
 	Transform transform.Transform
+	// Confined says that beta is held to a region.
+	Confined bool
 }
 
 // A placer is a model that can start a chain anywhere.
@@ -132,7 +134,7 @@ func PanelCases(build func(*models.Sample, models.Options) (models.Bayesian, err
 			options.Priors.Lambda = &priors.Uniform{Lower: 0.3, Upper: 1.1}
 		}
 		change(sample, &options.Priors)
-		cases = append(cases, Case{name, sample, func(s *models.Sample) (models.Bayesian, error) { return build(s, options) }, Transform(options)})
+		cases = append(cases, Case{Name: name, Sample: sample, New: func(s *models.Sample) (models.Bayesian, error) { return build(s, options) }, Transform: Transform(options)})
 	}
 	for _, options := range Transforms() {
 		add(Name(options), options, func(*models.Sample, *priors.Set) {})
