@@ -13,7 +13,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/bsfa-go/bsfa/internal/base/lists"
 	"github.com/bsfa-go/bsfa/internal/base/problem"
+	"github.com/bsfa-go/bsfa/internal/base/testkit"
 	"github.com/bsfa-go/bsfa/internal/inference/theory"
 	"github.com/bsfa-go/bsfa/internal/input/kinds"
 	"github.com/bsfa-go/bsfa/internal/input/prepare"
@@ -66,8 +68,10 @@ func (f farms) load(name, keys string) (*prepare.Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	defer config.Close()
 	fmt.Fprintf(config, "[data]\nfile = \"farms.csv\"\nid = \"firm\"\ntime = \"year\"\n[models.m]\nkind = %q\n%s", name, keys)
+	if err := config.Close(); err != nil {
+		return nil, err
+	}
 	study, err := prepare.Load(config.Name(), nil, nil)
 	if err != nil {
 		return nil, err
@@ -91,7 +95,7 @@ func (f farms) fit(t *testing.T, kind, keys string, draws int) (fit farmFit) {
 	fit.model = m.Description.(models.Model)
 	if m.Bayesian == nil {
 		if fit.Result, err = m.Estimator.Fit(t.Context(), 1); err != nil || !fit.Converged {
-			t.Fatal(err, fit.Result.Warnings)
+			t.Fatal(err, fit.Warnings)
 		}
 		fit.draws = make([][]float64, 1)
 		for _, e := range fit.Estimates {
@@ -201,10 +205,9 @@ func TestAnInequalityFarFromTheDataHolds(t *testing.T) {
 	data := newFarms(t, 50, 0)
 	eachKind(t, []string{"mundlak", "ml-pooled", "gmm"}, func(t *testing.T, kind kinds.Kind) {
 		fit := data.fit(t, kind.Name, imposedPlain+`impose = ["beta[log(a)] + beta[log(b)] <= 0.45", "0 < beta[log(c)] < 1", "beta[const] > -5"]`+"\n", 1000)
-		for _, draw := range fit.draws {
-			if sum := draw[1] + draw[2]; sum > 0.45+1e-8 || sum < 0.3 {
-				t.Fatalf("the sum is %g", sum)
-			}
+		sums := lists.Map(fit.draws, func(draw []float64) float64 { return draw[1] + draw[2] })
+		if most, mean := floats.Max(sums), stat.Mean(sums, nil); most > 0.45+1e-8 || mean < 0.4 {
+			t.Fatalf("the sum has the mean %g, and reaches %g", mean, most)
 		}
 		if e := fit.named("beta[log(a)]"); kind.Bayesian != nil {
 			if !(e.ESSBulk > 100) {
@@ -320,18 +323,18 @@ func imposedCases(t *testing.T) (cases []modeltest.Case) {
 	return cases
 }
 
+// wallRuns is enough to see a wall ignored, though several moves share the blame.
+const wallRuns = 200
+
 func TestImposedMovesKeepTheJointDistribution(t *testing.T) {
+	testkit.Slow(t)
 	cases := imposedCases(t)
-	if modeltest.Effort == 1 {
-		cases = cases[:1]
-	}
-	modeltest.Joint(t, cases, 100)
+	modeltest.Joint(t, cases[:1], 100)
+	modeltest.Joint(t, cases[1:], wallRuns)
 }
 
 func TestTheJointTestCatchesAChainThatIgnoresAWall(t *testing.T) {
-	if modeltest.Effort == 1 {
-		t.Skip("the case is among the long tests")
-	}
+	testkit.Slow(t)
 	right := imposedCases(t)[3]
 	wrong := right
 	wrong.New = func(s *models.Sample) (models.Bayesian, error) {
@@ -339,7 +342,7 @@ func TestTheJointTestCatchesAChainThatIgnoresAWall(t *testing.T) {
 		free.Imposed = models.Imposed{}
 		return right.New(&free)
 	}
-	if failures := modeltest.JointFailures(t, wrong, right, 100*modeltest.Effort); !strings.Contains(strings.Join(failures, ""), "changes the joint") {
+	if failures := modeltest.JointFailures(t, wrong, right, wallRuns*modeltest.Effort); !strings.Contains(strings.Join(failures, ""), "changes the joint") {
 		t.Errorf("got the failures %q", failures)
 	}
 }

@@ -80,7 +80,7 @@ func TestAStudyFromExampleToReportOnADesktop(t *testing.T) {
 	// The results must be removed and the last parts replaced, all while they are open.
 	holdEveryFile(dir, 2*time.Second)
 	extending, ended := startProcess(t, run(dir, draws+500)...), make(chan struct{})
-	go func() { extending.status(); close(ended) }()
+	go func() { _ = extending.status(); close(ended) }()
 	for running := true; running; {
 		startProcess(t, "summary", dir).expect(t, statusDone, statusNotConverged, statusStopped)
 		holdEveryFile(dir, 50*time.Millisecond)

@@ -94,7 +94,9 @@ func TestIntervalsHoldTheDrawsThatTheyShould(t *testing.T) {
 			given.Draw(rng).ByRow(u, s.Firm)
 			for row := range u {
 				efficiency := math.Exp(-u[row])
-				if squares += each * math.Pow((efficiency-means[row])/sds[row], 2); efficiency < lower[row] {
+				z := (efficiency - means[row]) / sds[row]
+				squares += each * z * z
+				if efficiency < lower[row] {
 					below += each
 				} else if efficiency > upper[row] {
 					above += each

@@ -98,13 +98,14 @@ func (x *coordinates) estimates(theta []float64) []float64 {
 	_ = root.InverseTri(root) // an ill-conditioned triangle is inverted all the same
 	var covariance mat.SymDense
 	covariance.SymOuterK(1, root)
-	estimates = estimates[:x.at.cov]
+	at := x.at.cov
 	for k, unit := range x.errorUnits {
 		for l := k; l < len(x.errorUnits); l++ {
-			estimates = append(estimates, covariance.At(k, l)*unit*x.errorUnits[l])
+			estimates[at] = covariance.At(k, l) * unit * x.errorUnits[l]
+			at++
 		}
 	}
-	return estimates
+	return estimates[:at]
 }
 
 // theta is the inverse of estimates.

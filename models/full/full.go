@@ -164,10 +164,3 @@ func (m *model) newParameters() parameters {
 		make([]float64, m.reduced.Size()), make([]float64, m.structure.Size),
 	}
 }
-
-func (p *parameters) set(from *parameters) {
-	copy(p.Theta, from.Theta)
-	copy(p.G, from.G)
-	copy(p.Pi, from.Pi)
-	copy(p.Phi, from.Phi)
-}

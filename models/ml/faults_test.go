@@ -121,7 +121,8 @@ func TestNoFrontierGivesTheModelWithoutInefficiency(t *testing.T) {
 	terms := [][]float64{s.Frontier[0].Values, fitted}
 	beta, squares := regress.LeastSquares(s.Outcome.Values, terms, nil).Coefficients, 0.0
 	for row, frontier := range s.Frontier.Times(beta) {
-		squares += math.Pow(s.Outcome.Values[row]-frontier, 2)
+		residual := s.Outcome.Values[row] - frontier
+		squares += residual * residual
 	}
 	want := math.Sqrt(squares / float64(s.Rows()) / regress.LeastSquares(fitted, terms[:1], nil).SumOfSquares)
 

@@ -134,7 +134,8 @@ func (s firmSplit) skewDesignEffect() float64 {
 	for _, size := range s.sizes {
 		pairs, rows = pairs+size*(size-1), rows+size
 	}
-	return 1 + math.Pow(s.between/(s.between+s.within), 3)*pairs/rows
+	share := s.between / (s.between + s.within)
+	return 1 + share*share*share*pairs/rows
 }
 
 // skewOfMeans gives the means one variance first. The skewness of n normals

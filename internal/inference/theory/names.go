@@ -59,7 +59,8 @@ func (f *Function) guess(roles models.Roles, listed []string) models.Roles {
 	turned := !slices.ContainsFunc(f.outcomeParts(), func(part models.Part) bool { return part.Weight > 0 })
 	var chosen []string
 	for _, v := range f.Variables {
-		if v.Logged && !(cost && (isRatio(v.Name) || f.isRelativePrice(v.Name) || slices.Contains(roles.Prices, v.Name))) {
+		isPrice := cost && (isRatio(v.Name) || f.isRelativePrice(v.Name) || slices.Contains(roles.Prices, v.Name))
+		if v.Logged && !isPrice {
 			chosen = append(chosen, v.Name)
 		}
 	}

@@ -115,7 +115,7 @@ func keyOf(s *models.Sample, row int) rowKey {
 // withFittedRows appends the other fitted rows of the sample's firms, or those of all firms where they are neighbours.
 func (r *remaking) withFittedRows(s *models.Sample, complete bool) (*models.Sample, error) {
 	fit, spatial := r.fit.Sample, r.fit.Spec.Neighbours != nil
-	if !spatial && !(complete && s.HasID) {
+	if !spatial && (!complete || !s.HasID) {
 		return s, nil
 	}
 	wanted := map[rowKey]int{}
@@ -134,7 +134,9 @@ func (r *remaking) withFittedRows(s *models.Sample, complete bool) (*models.Samp
 	var rows []int
 	for row := range fit.Rows() {
 		// In a spatial cross-section the file's row stands for its firm, whatever its outcome.
-		if known := inFile[keyOf(fit, row).id]; !replaced[row] && (spatial || known) && !(spatial && known && s.HasID && s.Period == nil) {
+		known := inFile[keyOf(fit, row).id]
+		superseded := replaced[row] || spatial && known && s.HasID && s.Period == nil
+		if (spatial || known) && !superseded {
 			rows = append(rows, row)
 		}
 	}

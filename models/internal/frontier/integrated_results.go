@@ -97,8 +97,9 @@ func (b *block) eachRow(visit func(row int, nodes quadrature.Nodes)) {
 // storeMeans writes E[exp(-u)], and E[u] unless that is nil.
 func (b *block) storeMeans(efficiency, inefficiency []float64) {
 	b.eachRow(func(row int, nodes quadrature.Nodes) {
-		at, mean := b.sampleRow(b.first+row), 0.0
-		efficiency[at], mean = b.integrals.rule.Means(nodes, math.Abs(b.scale)*b.sigmaU[row])
+		at := b.sampleRow(b.first + row)
+		expected, mean := b.integrals.rule.Means(nodes, math.Abs(b.scale)*b.sigmaU[row])
+		efficiency[at] = expected
 		if inefficiency != nil {
 			inefficiency[at] = mean
 		}

@@ -16,7 +16,8 @@ func pairs(s *models.Sample, sums, differences []float64, isHeld bool) *maximise
 	units := func(theta []float64, first int, values []float64, scores [][]float64) {
 		last := len(theta) - 1
 		for i := range values {
-			a, b := math.Pow(sums[first+i], 2)*math.Exp(-theta[0]), math.Pow(differences[first+i], 2)*math.Exp(-theta[last])
+			sum, difference := sums[first+i], differences[first+i]
+			a, b := sum*sum*math.Exp(-theta[0]), difference*difference*math.Exp(-theta[last])
 			if values[i] = -(theta[0] + theta[last] + a + b) / 2; scores != nil {
 				scores[last][i] = 0
 				scores[0][i] = (a - 1) / 2

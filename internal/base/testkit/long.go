@@ -1,0 +1,6 @@
+//go:build long
+
+package testkit
+
+// Long says that the slow tests run too.
+const Long = true
