@@ -23,6 +23,8 @@ type Block struct {
 	Index string
 	// Derived marks a block that follows from the others, such as a correlation.
 	Derived bool
+	// Class is the latent class that it belongs to, from 1, or 0 if it is the whole model's.
+	Class int
 }
 
 // An Element is one parameter of a Block.
@@ -79,6 +81,8 @@ const (
 	Efficiency
 	// Heterogeneity sets the law of the firm effects.
 	Heterogeneity
+	// Membership sets the odds of a latent class.
+	Membership
 )
 
 // A Support is the values that a block's parameters can take.
@@ -98,9 +102,9 @@ const (
 // Parameter returns the full name of an element, such as beta[const].
 func (b Block) Parameter(element int) string {
 	if label := b.Elements[element].Label; label != "" {
-		return b.Name + "[" + label + "]"
+		return InClass(b.Name+"["+label+"]", b.Class)
 	}
-	return b.Name
+	return InClass(b.Name, b.Class)
 }
 
 // Matrix returns the whole of a Covariance, from values that start with the block's.

@@ -20,6 +20,8 @@ type Sample struct {
 	Noise            Design
 	// Permanent and Transient take the place of Inefficiency where each part has its own determinants.
 	Permanent, Transient Design
+	// Membership has the terms of the latent classes' log odds.
+	Membership Design
 
 	// Endogenous holds the left-hand sides of the reduced forms, and Exogenous
 	// their common right-hand side: the constant, the model's exogenous terms,
@@ -87,7 +89,7 @@ type Equation struct {
 func (s *Sample) Equations() []Equation {
 	return []Equation{
 		{"frontier", &s.Frontier}, {"inefficiency", &s.Inefficiency}, {"inefficiency_mean", &s.InefficiencyMean}, {"noise", &s.Noise},
-		{"permanent", &s.Permanent}, {"transient", &s.Transient},
+		{"permanent", &s.Permanent}, {"transient", &s.Transient}, {"membership", &s.Membership},
 	}
 }
 

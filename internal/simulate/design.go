@@ -54,7 +54,10 @@ func designOf(settings *config.Study, source *generate.Process, spec config.Mode
 			Permanent: m.Permanent, Transient: m.Transient, FirmEffects: m.FirmEffects,
 			Endogenous: m.Endogenous, Instruments: m.Instruments, Exogenous: m.Exogenous, Weights: m.Weights, Cluster: m.Cluster,
 			Transform: m.Transform, Power: m.Power, Uncorrelated: m.Uncorrelated, Spatial: m.Spatial,
-			Likelihood: config.Likelihood{Distribution: m.Distribution, NoiseDistribution: m.NoiseDistribution, Scaling: m.Scaling, TimeDecay: m.TimeDecay, DecayFrom: m.DecayFrom},
+			Likelihood: config.Likelihood{
+				Distribution: m.Distribution, NoiseDistribution: m.NoiseDistribution, Scaling: m.Scaling, TimeDecay: m.TimeDecay, DecayFrom: m.DecayFrom,
+				Classes: m.Classes, Membership: m.Membership,
+			},
 		}))
 	}
 	if kind, _ := kinds.Find(spec.Kind); kind.Bayesian != nil {

@@ -3,8 +3,10 @@
 package ml
 
 import (
+	"github.com/bsfa-go/bsfa/internal/base/problem"
 	"github.com/bsfa-go/bsfa/internal/inference/checks"
 	"github.com/bsfa-go/bsfa/models"
+	"github.com/bsfa-go/bsfa/models/internal/classes"
 	"github.com/bsfa-go/bsfa/models/internal/frontier"
 	"github.com/bsfa-go/bsfa/models/internal/maximise"
 )
@@ -23,6 +25,8 @@ type Options struct {
 	DecayFrom string
 	// FirmEffects is "none" or, in a Panel, "fixed", as in Wang and Ho (2010).
 	FirmEffects string
+	// Classes, if above 1, is a number of latent classes, whose odds follow Sample.Membership.
+	Classes int
 	// Method is "joint" or "two-step".
 	Method string
 
@@ -45,7 +49,7 @@ type Options struct {
 // Pooled returns the model of Karakaplan and Kutlu (2017), in which each row has
 // its own inefficiency. With nothing endogenous it is the classic frontier.
 func Pooled(sample *models.Sample, options Options) (models.Estimator, error) {
-	return newEstimator(sample, options.spec())
+	return newEstimator(sample, options.spec(), options.Classes)
 }
 
 // Panel returns the model of Karakaplan (2022), in which a firm's rows share one
@@ -53,7 +57,7 @@ func Pooled(sample *models.Sample, options Options) (models.Estimator, error) {
 func Panel(sample *models.Sample, options Options) (models.Estimator, error) {
 	spec := options.spec()
 	spec.Panel = true
-	return newEstimator(sample, spec)
+	return newEstimator(sample, spec, options.Classes)
 }
 
 // GMM returns the estimator of Tran and Tsionas (2013): Pooled's two steps,
@@ -61,7 +65,7 @@ func Panel(sample *models.Sample, options Options) (models.Estimator, error) {
 func GMM(sample *models.Sample, options Options) (models.Estimator, error) {
 	spec := options.spec()
 	spec.Method = maximise.GMM
-	return newEstimator(sample, spec)
+	return newEstimator(sample, spec, options.Classes)
 }
 
 // Diagnose gives the tests that need no fit, and that a Result therefore leaves
@@ -82,7 +86,13 @@ func (o Options) spec() frontier.Spec {
 	}
 }
 
-func newEstimator(sample *models.Sample, spec frontier.Spec) (models.Estimator, error) {
+func newEstimator(sample *models.Sample, spec frontier.Spec, count int) (models.Estimator, error) {
+	if count == 0 && len(sample.Membership) > 0 {
+		return nil, problem.InKey("membership", "sets the odds of latent classes; say how many, as in classes = 2, or remove it")
+	}
+	if count != 0 && count != 1 {
+		return classes.New(sample, spec, count)
+	}
 	model, err := frontier.New(sample, spec)
 	if err != nil {
 		return nil, err

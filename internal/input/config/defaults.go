@@ -59,8 +59,9 @@ func withDefaults(own, defaults *entry, schema Schema) *entry {
 		}
 		return defaults.child(key).text()
 	}
+	isSet := func(key string) bool { return own.child(key) != nil || defaults.child(key) != nil }
 	for _, shared := range defaults.children {
-		if shared.name != "priors" && own.child(shared.name) == nil && schema.Takes(shared.name) && applies(shared.name, setting) {
+		if shared.name != "priors" && own.child(shared.name) == nil && schema.Takes(shared.name) && applies(shared.name, setting, isSet) {
 			merged.put(shared)
 		}
 	}
@@ -80,7 +81,7 @@ func withDefaults(own, defaults *entry, schema Schema) *entry {
 			table.put(changed)
 		}
 		displaced := slices.ContainsFunc(table.names(), func(name string) bool { return name == shared.name || areRivals(name, shared.name) })
-		if !displaced && slices.Contains(schema.Priors, shared.name) && applies(shared.name, setting) {
+		if !displaced && slices.Contains(schema.Priors, shared.name) && applies(shared.name, setting, isSet) {
 			table.put(shared)
 		}
 	}
@@ -88,7 +89,7 @@ func withDefaults(own, defaults *entry, schema Schema) *entry {
 }
 
 // applies reports whether a default means anything beside a model's other settings.
-func applies(key string, setting func(key string) string) bool {
+func applies(key string, setting func(key string) string, isSet func(key string) bool) bool {
 	switch key {
 	case "power":
 		return setting("transform") == "box-cox"
@@ -99,6 +100,8 @@ func applies(key string, setting func(key string) string) bool {
 		return setting("transform") != "exponential" && setting("transform") != "half-normal"
 	case "inefficiency_mean", "scaling":
 		return setting("distribution") == "truncated-normal"
+	case "membership":
+		return isSet("classes")
 	case "permanent":
 		return setting("firm_effects") != "fixed"
 	case "shape":

@@ -10,6 +10,10 @@ type Likelihood struct {
 	DecayFrom string `choices:"sample,firm" toml:"decay_from"`
 	Method    string `choices:"joint,two-step"                           toml:"method"`
 
+	// Classes is a number of latent classes, and Membership the formula of their log odds.
+	Classes    int    `max:"10" min:"1" toml:"classes"`
+	Membership string `toml:"membership"`
+
 	SE         string `choices:"hessian,robust,cluster,bootstrap,murphy-topel-hessian" toml:"se"`
 	Replicates int    `max:"100000"                                                    min:"20" toml:"replicates"`
 	WeightType string `choices:"frequency,sampling"                                    toml:"weight_type"`

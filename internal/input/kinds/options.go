@@ -34,7 +34,7 @@ func estimator(build func(*models.Sample, ml.Options) (models.Estimator, error))
 	return func(spec config.Model, sample *models.Sample) (models.Estimator, error) {
 		return build(sample, ml.Options{
 			Distribution: spec.Distribution, Scaling: spec.Scaling, TimeDecay: spec.TimeDecay, DecayFrom: spec.DecayFrom, Method: spec.Method,
-			FirmEffects:       spec.FirmEffects,
+			FirmEffects: spec.FirmEffects, Classes: spec.Classes,
 			NoiseDistribution: spec.NoiseDistribution,
 			SE:                spec.SE, Replicates: spec.Replicates, Seed: spec.Seed, Name: spec.Name, WeightType: spec.WeightType,
 			Restrictions: spec.Restrictions, Start: spec.Start, MaxIterations: spec.MaxIterations,

@@ -13,6 +13,7 @@ const (
 	classical   = "inefficiency noise distribution "
 	linked      = "neighbours lag_outcome lag_regressors nonnegative_rho "
 	reduced     = "endogenous instruments "
+	mixed       = "classes membership "
 
 	componentKeys = reduced + "firm_effects permanent transient distribution noise "
 
@@ -47,11 +48,11 @@ var table = []Kind{
 		keys: classical + reduced + weighted + "noise_distribution scaling time_decay decay_from firm_effects", priors: classicalPriors + lawPriors + "time_decay ", Bayesian: classicalBayesian(kk.Panel),
 	}, {
 		Name: "ml-pooled", Twin: "pooled", Title: "Pooled frontier by maximum likelihood",
-		keys: classical + reduced + searched + inferred + weighted + "noise_distribution scaling method inefficiency_mean", Estimator: estimator(ml.Pooled),
+		keys: classical + reduced + searched + inferred + weighted + mixed + "noise_distribution scaling method inefficiency_mean", Estimator: estimator(ml.Pooled),
 		ForSection: "the classic half-normal frontier, by maximum likelihood",
 	}, {
 		Name: "ml-panel", Twin: "panel", Title: "Panel frontier by maximum likelihood",
-		keys: classical + reduced + searched + inferred + weighted + "noise_distribution scaling method time_decay decay_from firm_effects", Estimator: estimator(ml.Panel),
+		keys: classical + reduced + searched + inferred + weighted + mixed + "noise_distribution scaling method time_decay decay_from firm_effects", Estimator: estimator(ml.Panel),
 		ForPanel: "Pitt and Lee's frontier, by maximum likelihood",
 	}, {
 		Name: "components", Twin: "ml-components", Title: "Bayesian frontier with firm effects, and permanent and transient inefficiency",

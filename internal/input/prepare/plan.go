@@ -92,6 +92,7 @@ func (p *plan) parseEquations(schema config.Schema, columns formula.Columns) err
 		{"noise", p.spec.Noise, formula.ParseEquation, schema.Takes("noise")},
 		{"permanent", unlessNone(p.spec.Permanent), formula.ParseEquation, false},
 		{"transient", unlessNone(p.spec.Transient), formula.ParseEquation, false},
+		{"membership", p.spec.Membership, formula.ParseEquation, false},
 	} {
 		if strings.TrimSpace(e.text) == "" {
 			if !e.required {

@@ -40,6 +40,7 @@ type savedSample struct {
 	Distance         *savedDistance `json:"Distance,omitempty"`
 	Permanent        []savedTerm    `json:"Permanent,omitempty"`
 	Transient        []savedTerm    `json:"Transient,omitempty"`
+	Membership       []savedTerm    `json:"Membership,omitempty"`
 }
 
 type savedDistance struct {
@@ -86,7 +87,7 @@ func saveSample(s *models.Sample) savedSample {
 	return savedSample{
 		Cost: s.Cost, HasID: s.HasID, Outcome: saveTerm(s.Outcome), Frontier: lists.Map(s.Frontier, saveTerm),
 		Inefficiency: lists.Map(s.Inefficiency, saveTerm), InefficiencyMean: lists.Map(s.InefficiencyMean, saveTerm),
-		Permanent: lists.Map(s.Permanent, saveTerm), Transient: lists.Map(s.Transient, saveTerm),
+		Permanent: lists.Map(s.Permanent, saveTerm), Transient: lists.Map(s.Transient, saveTerm), Membership: lists.Map(s.Membership, saveTerm),
 		Noise: lists.Map(s.Noise, saveTerm), Endogenous: lists.Map(s.Endogenous, saveTerm), Exogenous: lists.Map(s.Exogenous, saveTerm),
 		Inputs:   lists.Map(s.Inputs, func(i models.Input) savedInput { return savedInput{Name: i.Name} }),
 		Periods:  lists.Map(s.Periods, func(p models.Period) savedPeriod { return savedPeriod{p.Label, p.Time} }),
@@ -99,7 +100,7 @@ func (s savedSample) restore() *models.Sample {
 	return &models.Sample{
 		Cost: s.Cost, HasID: s.HasID, Outcome: term(s.Outcome), Frontier: lists.Map(s.Frontier, term),
 		Inefficiency: lists.Map(s.Inefficiency, term), InefficiencyMean: lists.Map(s.InefficiencyMean, term),
-		Permanent: lists.Map(s.Permanent, term), Transient: lists.Map(s.Transient, term),
+		Permanent: lists.Map(s.Permanent, term), Transient: lists.Map(s.Transient, term), Membership: lists.Map(s.Membership, term),
 		Noise: lists.Map(s.Noise, term), Endogenous: lists.Map(s.Endogenous, term), Exogenous: lists.Map(s.Exogenous, term),
 		Inputs:   lists.Map(s.Inputs, func(i savedInput) models.Input { return models.Input{Name: i.Name} }),
 		Periods:  lists.Map(s.Periods, func(p savedPeriod) models.Period { return models.Period{Label: p.Label, Time: p.Time} }),

@@ -16,7 +16,7 @@ const dataTrait = "data"
 
 // formulaKeys change the sample even where the data file is the same.
 var formulaKeys = []string{
-	"kind", "type", "frontier", "inefficiency", "inefficiency_mean", "noise", "permanent", "transient",
+	"kind", "type", "frontier", "inefficiency", "inefficiency_mean", "noise", "permanent", "transient", "membership",
 	"endogenous", "instruments", "exogenous", "weights", "cluster",
 }
 

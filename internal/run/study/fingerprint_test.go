@@ -23,7 +23,7 @@ var (
 		kind type frontier inefficiency inefficiency_mean noise endogenous instruments exogenous weights cluster impose impose_at
 		permanent transient firm_effects
 		transform power sampler uncorrelated priors prior_changes
-		distribution noise_distribution scaling time_decay decay_from method se replicates weight_type start max_iterations simulation_draws
+		distribution noise_distribution scaling time_decay decay_from classes membership method se replicates weight_type start max_iterations simulation_draws
 		neighbours lag_outcome lag_regressors nonnegative_rho
 	`)
 	// ignored keys may change under saved work. The seed of a model is that of [chains].

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/bsfa-go/bsfa/internal/numeric/optimise"
 	"github.com/bsfa-go/bsfa/models/internal/maximise"
 )
 
@@ -73,10 +74,16 @@ const (
 
 // diagnose is the Diagnose of a maximise.Problem.
 func (m *Model) diagnose(o *objective, point *maximise.End) maximise.Boundary {
+	o.Evaluate(point.X, nil, nil)
+	return m.nameBoundary(o, point.X, point.Loosest)
+}
+
+// nameBoundary reads the objective's last evaluation, which was at theta.
+func (m *Model) nameBoundary(o *objective, theta, loosest []float64) maximise.Boundary {
+	point := &maximise.End{Point: &optimise.Point{X: theta, Loosest: loosest}}
 	warn := func(code, format string, args ...any) maximise.Boundary {
 		return maximise.Boundary{Code: code, Message: fmt.Sprintf(format, args...), Degenerate: degenerate[code]}
 	}
-	o.Evaluate(point.X, nil, nil)
 	switch e, decay := o.total.extremes, m.decay(o.data, point.X); {
 	case o.lag != nil && math.Abs(point.X[o.rhoAt()]) > 10:
 		return warn("rho_boundary", "rho runs to the end of its range (%.4g to %.4g); check the neighbours and their normalisation.",

@@ -41,9 +41,11 @@ func cutQuantile(z, logCDF, logAbove float64) float64 {
 }
 
 // Conditionals returns the law of each row's inefficiency, in the sample's order.
-func (f *Fit) Conditionals() []Conditional {
-	conditionals := make([]Conditional, f.objective.rows())
-	f.objective.eachSpan(f.End.X, func(b *block) { b.storeConditionals(conditionals) })
+func (f *Fit) Conditionals() []Conditional { return f.objective.conditionals(f.End.X) }
+
+func (o *objective) conditionals(theta []float64) []Conditional {
+	conditionals := make([]Conditional, o.rows())
+	o.eachSpan(theta, func(b *block) { b.storeConditionals(conditionals) })
 	return conditionals
 }
 

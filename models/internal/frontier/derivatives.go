@@ -131,7 +131,13 @@ func (b *block) setSlopes() {
 
 // scores returns each coefficient's unweighted score by row.
 func (b *block) scores() [][]float64 {
-	l, scores := b.differentiate(), make([][]float64, b.exogenous.end())
+	b.differentiate()
+	return b.localScores()
+}
+
+// localScores is scores for a span that has been differentiated.
+func (b *block) localScores() [][]float64 {
+	l, scores := &b.local, make([][]float64, b.exogenous.end())
 	for at := range scores {
 		scores[at] = b.zeroRows()
 	}

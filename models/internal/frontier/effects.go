@@ -47,12 +47,17 @@ type effects struct {
 
 // addMarginalEffects gives each determinant's effect on E[u], by row and on average.
 func (m *Model) addMarginalEffects(f *maximise.Fit, d *data) {
-	s := m.sample
-	design := slices.Concat(s.Inefficiency, s.InefficiencyMean)
-	e := effects{model: m, variables: m.determinants(design), terms: terms.New(s, design)}
-	if len(e.variables) > 0 {
-		f.AddMarginalEffects(e.variables, d.effectPlaces(), e.each)
+	if variables, places, each := (Form{m, d}).Effects(); len(variables) > 0 {
+		f.AddMarginalEffects(variables, places, each)
 	}
+}
+
+// Effects returns what maximise.Fit.AddMarginalEffects takes.
+func (f Form) Effects() (variables []string, places []int, each maximise.Effects) {
+	s := f.model.sample
+	design := slices.Concat(s.Inefficiency, s.InefficiencyMean)
+	e := effects{model: f.model, variables: f.model.determinants(design), terms: terms.New(s, design)}
+	return e.variables, f.data.effectPlaces(), e.each
 }
 
 // effectPlaces are those of the parameters that effects.each takes.

@@ -106,7 +106,7 @@ func (f fitter) efficient(d *data) *maximise.Problem {
 // problem returns the whole of the model, or of its naive variant.
 func (f fitter) problem(o *objective, starts [][]float64) *maximise.Problem {
 	d, p := o.data, f.described(o, starts)
-	p.Reduced = func(theta []float64) float64 { return d.addReducedForms(theta, nil, nil) + d.count*d.logMixing() }
+	p.Reduced = Form{f.Model, d}.Reduced
 
 	if d.isRugged() {
 		p.AtLeast = len(starts)

@@ -60,6 +60,13 @@ func (m mixture) set(i int, z, logCDF, spread float64) {
 	m.z[i], m.logCDF[i], m.rate[i] = z, logCDF, 1/max(spread, 1e-100)
 }
 
+// setWeighted gives a law that share of the mixture, in place of an even one.
+func (m mixture) setWeighted(i int, law Conditional, share float64) {
+	z := law.M / law.D
+	m.set(i, z, special.LogNormalCDF(z), law.SigmaU*law.D)
+	m.logCDF[i] -= math.Log(max(share, 1e-300) * float64(len(m.z)))
+}
+
 // quantile returns the point with that probability above it, by Newton's method inside a bracket.
 func (m mixture) quantile(above, guess float64, scratch mixture) float64 {
 	points, tails, hazards := scratch.z, scratch.logCDF, scratch.rate

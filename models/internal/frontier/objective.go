@@ -107,10 +107,7 @@ func (o *objective) Evaluate(theta, gradient []float64, hessian *mat.SymDense) f
 			}
 		}
 	})
-	o.total.reset()
-	for _, s := range o.partial {
-		o.total.add(s)
-	}
+	o.sumChunks()
 	if o.lag != nil {
 		value, first, second := o.lag.LogDeterminant(coefficients[o.rhoAt()])
 		o.total.value += value
@@ -121,6 +118,13 @@ func (o *objective) Evaluate(theta, gradient []float64, hessian *mat.SymDense) f
 		o.toTheta(theta, gradient, hessian)
 	}
 	return o.total.value + o.addReducedForms(theta, gradient, hessian)
+}
+
+func (o *objective) sumChunks() {
+	o.total.reset()
+	for _, s := range o.partial {
+		o.total.add(s)
+	}
 }
 
 // toTheta carries the frontier's derivatives from the coefficients to theta.

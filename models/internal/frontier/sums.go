@@ -64,19 +64,33 @@ func (s *sums) addSquare(weight []float64, slopes []slope, scratch []float64) {
 
 // addDerivatives adds the loaded span's gradient and Hessian to s.
 func (b *block) addDerivatives(s *sums) {
-	l, scratch := &b.local, b.takeRows()
-	var weights []float64
-	if b.weights != nil {
-		weights = b.weights[b.first:b.end]
+	b.addScoreVariance(s)
+	b.addLocal(s)
+}
+
+// spanWeights is nil for an unweighted fit.
+func (b *block) spanWeights() []float64 {
+	if b.weights == nil {
+		return nil
 	}
+	return b.weights[b.first:b.end]
+}
+
+// addScoreVariance sets the local derivatives, and adds the variance of the score over t to them or to s.
+func (b *block) addScoreVariance(s *sums) {
 	switch {
 	case b.isIntegrated():
 		b.differentiateIntegrals(s)
 	case b.span.groups == nil:
 		b.foldFactors(b.differentiate())
 	default:
-		b.addFactors(s, b.differentiate(), weights, scratch)
+		b.addFactors(s, b.differentiate(), b.spanWeights(), b.takeRows())
 	}
+}
+
+// addLocal adds the local derivatives to s, and leaves them weighted.
+func (b *block) addLocal(s *sums) {
+	l, weights, scratch := &b.local, b.spanWeights(), b.takeRows()
 	weigh := func(column []float64) []float64 {
 		if weights != nil {
 			vec.Mul(column, column, weights)

@@ -4,7 +4,9 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
+	"github.com/bsfa-go/bsfa/internal/base/lists"
 	"github.com/bsfa-go/bsfa/internal/inference"
 	"github.com/bsfa-go/bsfa/models"
 )
@@ -85,7 +87,7 @@ func (f *Fit) testTies() {
 	}
 	for k := 0; areSlopes && k < len(variables); k++ {
 		f.wald("control_term["+variables[k]+"]", fmt.Sprintf("%s is 0 (Stata's test, which is not of exogeneity)",
-			block.Parameter(k)), f.Ties[k])
+			strings.Join(lists.Pick(f.Layout.Names(), f.Ties[k]), " and ")), f.Ties[k])
 	}
 }
 

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"slices"
 
 	"github.com/bsfa-go/bsfa/internal/inference"
 	"github.com/bsfa-go/bsfa/internal/inference/checks"
@@ -63,6 +62,9 @@ func (p *Plan) Fit(ctx context.Context, threads int, model *Problem) (*Fit, erro
 	f.noteSearch(exact)
 	return f, nil
 }
+
+// Searched counts the starts that were tried, and those of them that reached the End.
+func (f *Fit) Searched() (tried, reached int) { return len(f.ends), f.ends.Reached(f.end) }
 
 // describe fills in the result.
 func (f *Fit) describe() (err error) {
@@ -165,9 +167,8 @@ func (f *Fit) noteSearch(exact *solution) {
 		f.Note("Quadrature finds no maximum for simulation to approximate, so no draws were made.")
 	}
 	if result.Converged {
-		differs := func(e *End) bool { return e.Above(exact.end.Point) || exact.end.Above(e.Point) }
 		f.Note("The maximum was verified from the gradient and the Hessian; %d of %d starts reached it.",
-			len(slices.DeleteFunc(slices.Clone(exact.ends), differs)), len(exact.ends))
+			exact.ends.Reached(exact.end), len(exact.ends))
 	}
 	if p.SE == Bootstrap && result.Covariance != nil && f.Widen != nil {
 		f.Note("The efficiencies' sd and intervals carry the parameters' uncertainty, from the bootstrap.")

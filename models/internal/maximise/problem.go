@@ -51,6 +51,10 @@ type Problem struct {
 	AtBoundary func(theta []float64) bool
 	// Diagnose names the boundary at which a search ended, or returns the zero value.
 	Diagnose func(at *End) Boundary
+	// Spurious reports an end, unverified, from which the likelihood rises without limit on a few rows.
+	// Any other end is preferred. Relabel returns the one to report of the thetas that are the same model.
+	Spurious func(at *End) bool
+	Relabel  func(theta []float64) []float64
 	// Simpler is a remedy, as the user would type it, for a flat likelihood or an integral that does not settle.
 	Simpler string
 	// Probes returns ways to the boundaries from a maximum that lies gain above Efficient's.

@@ -94,6 +94,11 @@ func firstChange[T comparable](p *Plan, values []T) string {
 	return ""
 }
 
+// FirstChange describes two rows of one firm that differ in a term, or returns "".
+func FirstChange(s *models.Sample, term models.Term) string {
+	return firstChange(&Plan{Sample: s, unit: models.ByFirm}, term.Values)
+}
+
 func (p *Plan) checkWeights() error {
 	s := p.Sample
 	if s.Weights == nil {

@@ -22,6 +22,7 @@ type End struct {
 	change float64
 	// inaccurate marks an end at which even mostNodes were too few.
 	inaccurate bool
+	spurious   bool
 }
 
 // Verified reports whether the end is a maximum.
@@ -30,11 +31,15 @@ func (e *End) Verified() bool { return e.Status == optimise.Converged && !e.inac
 // Ends are those of several climbs.
 type Ends []*End
 
-// Best returns the highest. Of those that agree, it prefers the first that converged.
+// Best returns the highest that is not spurious. Of those that agree, it prefers the first that converged.
 func (ends Ends) Best() *End {
 	best := ends[0]
 	for _, e := range ends[1:] {
-		if e.Above(best.Point) || !best.Above(e.Point) && e.Status == optimise.Converged && best.Status != optimise.Converged {
+		if e.spurious != best.spurious {
+			if best.spurious {
+				best = e
+			}
+		} else if e.Above(best.Point) || !best.Above(e.Point) && e.Status == optimise.Converged && best.Status != optimise.Converged {
 			best = e
 		}
 	}
@@ -45,6 +50,17 @@ func (ends Ends) Best() *End {
 func (ends Ends) Lower() Ends {
 	best := ends.Best()
 	return slices.DeleteFunc(slices.Clone(ends), func(e *End) bool { return !e.Verified() || !best.Above(e.Point) })
+}
+
+// Reached counts the ends at the height of one. Climbs to one boundary stop a little apart.
+func (ends Ends) Reached(end *End) (count int) {
+	const apart = 0.1
+	for _, e := range ends {
+		if end.Verified() && !e.Above(end.Point) && !end.Above(e.Point) || !end.Verified() && !e.Verified() && math.Abs(e.Value-end.Value) < apart {
+			count++
+		}
+	}
+	return count
 }
 
 // A search maximises one Problem. Once ctx is done every climb ends at once with
@@ -122,7 +138,7 @@ func (s *search) climb(nodes int, start []float64, spent, limit int) *End {
 func (s *search) climbAll(starts [][]float64, atLeast int) (ends Ends) {
 	for _, start := range starts {
 		if s.Nodes == 0 {
-			ends = append(ends, s.climb(0, start, 0, s.limit()))
+			ends = append(ends, s.settle(s.climb(0, start, 0, s.limit())))
 		} else {
 			ends = append(ends, s.challenge(start, ends))
 		}
@@ -131,6 +147,25 @@ func (s *search) climbAll(starts [][]float64, atLeast int) (ends Ends) {
 		}
 	}
 	return ends
+}
+
+// settle marks an end that is spurious, and gives it its labels.
+func (s *search) settle(e *End) *End {
+	if e.Status == optimise.NoStart {
+		return e
+	}
+	if s.Relabel != nil {
+		if theta := s.Relabel(e.X); !slices.Equal(theta, e.X) {
+			// The step is for the derivatives under the new labels.
+			moved := s.maximise(s.objective(e.Nodes), theta, 1, nil)
+			if moved.Status != optimise.NoStart {
+				moved.Status, moved.Iterations = e.Status, e.Iterations
+			}
+			e.Point = moved
+		}
+	}
+	e.spurious = s.Spurious != nil && !e.Verified() && s.Spurious(e)
+	return e
 }
 
 // resume climbs from a start that lies close to a maximum, which another search verified on that many nodes.

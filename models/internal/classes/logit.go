@@ -1,0 +1,88 @@
+package classes
+
+import (
+	"math"
+
+	"github.com/bsfa-go/bsfa/internal/base/lists"
+	"github.com/bsfa-go/bsfa/internal/numeric/vec"
+	"github.com/bsfa-go/bsfa/models"
+)
+
+// A logit is the membership equation over some units.
+type logit struct {
+	// columns has each term by unit.
+	columns [][]float64
+	weights []float64
+}
+
+// newLogit takes each unit's terms from one of its rows.
+func newLogit(design models.Design, weights []float64, rows []int) logit {
+	l := logit{weights: models.Constant(len(rows)).Values}
+	if weights != nil {
+		l.weights = lists.Pick(weights, rows)
+	}
+	for _, term := range design {
+		l.columns = append(l.columns, lists.Pick(term.Values, rows))
+	}
+	return l
+}
+
+// setOdds gives each class's column the log odds of the units from first on.
+func (l logit) setOdds(odds [][]float64, s shape, parameters []float64, first int) {
+	for class, column := range odds {
+		if clear(column); class > 0 {
+			vec.AddColumns(column, 1, s.membership(parameters, class), l.columns, first)
+		}
+	}
+}
+
+// logChances returns ln P_j, class by class, for all the units.
+func (l logit) logChances(s shape, parameters []float64) [][]float64 {
+	odds, chances := newColumns(s.classes, len(l.weights)), newColumns(s.classes, len(l.weights))
+	l.setOdds(odds, s, parameters, 0)
+	logSum := make([]float64, len(l.weights))
+	normalise(chances, logSum, odds)
+	for _, column := range odds {
+		vec.AddScaled(column, -1, logSum)
+	}
+	return odds
+}
+
+// shares returns each class's mean P_j.
+func (l logit) shares(s shape, parameters []float64) []float64 {
+	return lists.Map(l.logChances(s, parameters), func(column []float64) float64 {
+		vec.Exp(column, column)
+		return vec.Dot(column, l.weights) / vec.Sum(l.weights)
+	})
+}
+
+// normalise turns each unit's logs, one for each class, into chances that sum to 1, and gives the log of their sum.
+func normalise(chances [][]float64, logSum []float64, logs [][]float64) {
+	copy(logSum, logs[0])
+	for _, column := range logs[1:] {
+		vec.Raise(logSum, column)
+	}
+	for class, column := range chances {
+		vec.Blend(column, 1, logs[class], -1, logSum)
+		vec.Exp(column, column)
+	}
+	for unit := range logSum {
+		total := 0.0
+		for _, column := range chances {
+			total += column[unit]
+		}
+		inverse := 1 / total
+		for _, column := range chances {
+			column[unit] *= inverse
+		}
+		logSum[unit] += math.Log(total)
+	}
+}
+
+func newColumns(count, length int) [][]float64 {
+	columns := make([][]float64, count)
+	for j := range columns {
+		columns[j] = make([]float64, length)
+	}
+	return columns
+}
