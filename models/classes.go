@@ -8,8 +8,9 @@ import (
 // A Mixture is a Model of latent classes: each unit follows one of several frontiers, and
 // the data do not say which. Its blocks name their Class, from 1 and by falling share.
 type Mixture interface {
-	// Shares returns each class's mean probability over the units, before their outcomes are seen.
-	Shares(parameters []float64) []float64
+	// Renumber returns a fit's estimates with each class numbered as the one that it is nearest to in
+	// some true values, which are by name. Where shares are close, chance decides a fit's own numbers.
+	Renumber(result *Result, truth map[string]float64) []Estimate
 }
 
 // A Mixed Conditional is that of a Mixture. Its Means and draws are over all the classes.

@@ -47,7 +47,8 @@ func withParts(s *models.Sample) *models.Sample {
 	s.Permanent, s.Transient = s.Inefficiency, s.Frontier[:2]
 	return s
 }
-func withMean(s *models.Sample) *models.Sample { s.InefficiencyMean = s.Frontier[:2]; return s }
+func withMean(s *models.Sample) *models.Sample       { s.InefficiencyMean = s.Frontier[:2]; return s }
+func withMembership(s *models.Sample) *models.Sample { s.Membership = s.Inefficiency; return s }
 
 func built[M, O any](build func(*models.Sample, O) (M, error), options O) func(*models.Sample) (models.Model, error) {
 	return func(s *models.Sample) (models.Model, error) {
@@ -82,6 +83,8 @@ func TestEveryModelKeepsTheContract(t *testing.T) {
 		{"ml-panel", withNoise(contractSample(1, false)), 20, built(ml.Panel, ml.Options{Distribution: "truncated-normal", TimeDecay: true})},
 		{"ml-pooled, gamma", contractSample(1, true), 4, built(ml.Pooled, ml.Options{Distribution: "gamma"})},
 		{"ml-panel, student-t", withNoise(contractSample(0, false)), 4, built(ml.Panel, ml.Options{Distribution: "weibull", NoiseDistribution: "student-t"})},
+		{"ml-pooled, classes", withMembership(contractSample(1, true)), 20, built(ml.Pooled, ml.Options{Classes: 2})},
+		{"ml-panel, classes", withMembership(contractSample(0, false)), 20, built(ml.Panel, ml.Options{Classes: 2, Distribution: "exponential", TimeDecay: true})},
 		{"components, cost", withParts(withNoise(contractSample(2, true))), 10, built(components.New, components.Options{})},
 		{"ml-components", withParts(contractSample(1, false)), 10, built(components.NewML, components.MLOptions{Spec: components.Spec{Distribution: "exponential"}})},
 		{"ml-components, no effects", contractSample(0, true), 10, built(components.NewML, components.MLOptions{Spec: components.Spec{FirmEffects: "none"}})},

@@ -11,7 +11,7 @@ var boundaryCodes = []string{
 	"no_inefficiency", "partly_no_inefficiency", "exact_inefficiency", "no_noise", "partly_no_noise",
 	"mu_runaway", "mu_unidentified", "gamma_runaway", "time_decay_runaway", "rho_boundary", "correlation_boundary",
 	"normal_noise", "shape_runaway", "level_runaway", "lambda_runaway", "no_permanent", "no_transient",
-	"rho_at_zero",
+	"rho_at_zero", "class_no_inefficiency", "class_no_noise", "class_collapsed", "membership_runaway",
 }
 
 // Boundary returns the warning that says at which edge a search ended, or nil if it ended at none.

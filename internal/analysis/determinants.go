@@ -175,7 +175,7 @@ func (f *Fit) InefficiencyCurves() ([]Curve, error) {
 		if block.Role != models.Inefficiency {
 			continue
 		}
-		more, err := f.curves(cmp.Or(block.Index, block.Name), f.Layout.Places(b), terms.New(f.Sample, block.Terms))
+		more, err := f.curves(models.InClass(cmp.Or(block.Index, block.Name), block.Class), f.Layout.Places(b), terms.New(f.Sample, block.Terms))
 		if err != nil {
 			return nil, err
 		}

@@ -28,7 +28,8 @@ func (u Unavailable) Error() string { return string(u) }
 func (f *Fit) Observed() []models.Column {
 	columns := modelled(f.Sample)
 	// An outline of a spatial model lacks the lagged terms, and its outcome is not the frontier's alone.
-	if f.Layout.Has(models.Spillover) || len(f.Layout[f.Layout.Find(models.Frontier)].Elements) > len(f.Sample.Frontier) {
+	// With latent classes no one frontier is a row's.
+	if f.Layout.Has(models.Spillover) || f.Layout.Classes() != nil || len(f.Layout[f.Layout.Find(models.Frontier)].Elements) > len(f.Sample.Frontier) {
 		return columns
 	}
 	left, frontier := f.residuals(f.Sample, f.estimates())

@@ -77,7 +77,7 @@ func (f *Fit) listedReturns(function *theory.Function) (all []slope) {
 
 // beta picks the frontier's coefficients out of the parameters.
 func (f *Fit) beta(parameters []float64) []float64 {
-	return parameters[f.Layout.Start(f.Layout.Find(models.Frontier)):][:len(f.Sample.Frontier)]
+	return parameters[f.Layout.Start(f.Layout.FrontierOf(f.class)):][:len(f.Sample.Frontier)]
 }
 
 // Technology differentiates the frontier.
@@ -169,6 +169,9 @@ func (f *Fit) technologyNotes(function *theory.Function) []string {
 	notes := []string{"Elasticities are the frontier's, averaged over the rows, with inefficiency held fixed."}
 	if f.Sample.Distance != nil {
 		notes[0] = "Elasticities are those of the distance, averaged over the rows."
+	}
+	if f.class > 0 {
+		notes = append(notes, "In a mean or a share a row counts by its probability of the class; the lowest and highest are over all rows.")
 	}
 	rule := "the summed elasticities of "
 	if function.ScaleSign() < 0 {

@@ -31,6 +31,8 @@ type Fit struct {
 
 	// approximation is nil until Approximate.
 	approximation *approximation
+	// class is set in each of a mixture's Frontiers.
+	class int
 }
 
 // Draws gives a posterior a piece at a time. Parameters are in the order of
@@ -76,7 +78,7 @@ func (f *Fit) estimates() []float64 {
 // frontierPlaces returns those of the coefficients of Sample.Frontier. An outline
 // of a model has more coefficients than that, for terms whose values it lacks.
 func (f *Fit) frontierPlaces() []int {
-	return f.Layout.Places(f.Layout.Find(models.Frontier))[:len(f.Sample.Frontier)]
+	return f.Layout.Places(f.Layout.FrontierOf(f.class))[:len(f.Sample.Frontier)]
 }
 
 // column returns one of efficiency.csv, or nil.

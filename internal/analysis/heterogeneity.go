@@ -22,10 +22,10 @@ type FirmSkew struct {
 }
 
 // FirmSkew simulates at the estimates, with a stream that depends on the model's seed
-// and name alone. It returns nil unless the model has lasting inefficiency in a panel, and no firm effects.
+// and name alone. It returns nil unless the model has lasting inefficiency in a panel, and no firm effects or classes.
 func (f *Fit) FirmSkew(model models.Model) *FirmSkew {
 	const simulations, z95 = 200, 1.6448536269514722
-	if models.EffectsOf(model) != models.NoEffects {
+	if models.EffectsOf(model) != models.NoEffects || f.Layout.Classes() != nil {
 		return nil
 	}
 	if !f.Sample.IsPanel() || !slices.ContainsFunc(model.Components(), func(c models.Component) bool { return c.Unit == models.ByFirm || c.Scaled }) {

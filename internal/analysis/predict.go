@@ -67,7 +67,23 @@ func newFigure(rows int) Figure {
 
 // A Prediction has NaN for what could not be found. Total is efficiency with the neighbours'
 // share. It and FirmEffect, which Frontier leaves out, are zero values in a model that has none.
-type Prediction struct{ Frontier, Efficiency, Total, FirmEffect Figure }
+type Prediction struct {
+	Frontier, Efficiency, Total, FirmEffect Figure
+	// Classes takes the place of Frontier in a model of latent classes.
+	Classes []ClassPrediction
+}
+
+// A ClassPrediction is a class's frontier, and each row's probability of the class given its outcome.
+type ClassPrediction struct{ Frontier, Probability Figure }
+
+// all lists the figures in the order of type figures.
+func (p *Prediction) all() []Figure {
+	all := []Figure{p.Frontier, p.Efficiency, p.Total, p.FirmEffect}
+	for _, class := range p.Classes {
+		all = append(all, class.Frontier, class.Probability)
+	}
+	return all
+}
 
 // Predict works on a few firms at a time, so its workspace does not grow with the rows.
 func (p *Predictor) Predict(ctx context.Context, r Request) (*Prediction, error) {
@@ -79,6 +95,10 @@ func (p *Predictor) Predict(ctx context.Context, r Request) (*Prediction, error)
 	if models.EffectsOf(r.Model) != models.NoEffects {
 		found.FirmEffect = newFigure(r.Sample.Rows())
 	}
+	layout := r.Model.Layout()
+	for range layout.Classes() {
+		found.Classes = append(found.Classes, ClassPrediction{newFigure(r.Sample.Rows()), newFigure(r.Sample.Rows())})
+	}
 	parts := [][]int{nil}
 	for _, rows := range r.Sample.RowsByFirm() {
 		if len(parts[len(parts)-1]) >= rowsAtOnce && !r.Linked {
@@ -86,15 +106,17 @@ func (p *Predictor) Predict(ctx context.Context, r Request) (*Prediction, error)
 		}
 		parts[len(parts)-1] = append(parts[len(parts)-1], rows...)
 	}
-	layout := r.Model.Layout()
 	spare := make([]figures, max(r.Threads, 1))
 	return found, parallel.Each(ctx, r.Threads, len(parts), func(worker, job int) error {
 		slices.Sort(parts[job])
-		part := part{Predictor: p, Request: r, rows: parts[job], number: job, firstCoefficient: layout.Start(layout.Find(models.Frontier))}
+		part := part{Predictor: p, Request: r, rows: parts[job], number: job, layout: layout}
 		if !r.Linked {
 			part.Sample = terms.Take(r.Sample, part.rows)
 		}
-		return part.predict(ctx, found, &spare[worker])
+		if spare[worker] == nil {
+			spare[worker] = make(figures, len(found.all()))
+		}
+		return part.predict(ctx, found, spare[worker])
 	})
 }
 
@@ -102,16 +124,19 @@ func (p *Predictor) Predict(ctx context.Context, r Request) (*Prediction, error)
 type part struct {
 	*Predictor
 	Request
-	rows             []int
-	number           int
-	likelihood       models.Likelihood
-	firstCoefficient int
+	rows       []int
+	number     int
+	likelihood models.Likelihood
+	layout     models.Layout
 }
 
-// figures are a part's values of each Figure of a Prediction. Any but the first may be nil.
-type figures [4][]float64
+// figures are a part's values of each Figure of a Prediction. Any may be nil, and the last may be left off.
+type figures [][]float64
 
-func (p *part) predict(ctx context.Context, found *Prediction, drawn *figures) (err error) {
+// The places among figures. Each class then has its frontier and its probability.
+const frontierAt, efficiencyAt, totalAt, effectAt, classesAt = 0, 1, 2, 3, 4
+
+func (p *part) predict(ctx context.Context, found *Prediction, drawn figures) (err error) {
 	if p.Complete || p.Linked {
 		if p.likelihood, err = p.Model.Likelihood(p.Sample); err != nil {
 			return err
@@ -120,7 +145,7 @@ func (p *part) predict(ctx context.Context, found *Prediction, drawn *figures) (
 	stream := p.stream
 	stream.Number += 1 + p.number
 	rng, count := rand.New(stream.Source()), min(p.Draws, len(p.draws))
-	var means figures
+	means := make(figures, len(drawn))
 	for s := range count {
 		if err := ctx.Err(); err != nil {
 			return err
@@ -147,22 +172,25 @@ func (p *part) predict(ctx context.Context, found *Prediction, drawn *figures) (
 			return err
 		}
 		// The contract gives a firm effect only as draws.
-		copy(means[:3], expected[:])
+		effect := means[effectAt]
+		copy(means, expected)
+		means[effectAt] = effect
 	}
-	p.summarise(found, means, *drawn, count)
+	p.summarise(found, means, drawn, count)
 	return nil
 }
 
 // at returns one draw of the figures, and with exact their estimates given the parameters.
 func (p *part) at(parameters []float64, rng *rand.Rand, exact bool) (drawn, expected figures, err error) {
-	frontier := make([]float64, len(p.rows))
-	for j, term := range p.Sample.Frontier {
-		vec.AddScaled(frontier, parameters[p.firstCoefficient+j], term.Values)
+	var given models.Conditional
+	if p.likelihood != nil {
+		given = p.likelihood.Given(parameters)
 	}
-	if p.likelihood == nil {
-		return figures{frontier}, figures{frontier}, nil
+	var frontier []float64
+	classes := p.ofClasses(parameters, given)
+	if classes == nil {
+		frontier = p.frontier(parameters, 0)
 	}
-	given := p.likelihood.Given(parameters)
 	spreading, spreads := given.(models.Spreading)
 	// spread multiplies by (I - rho W)^-1, through which the frontier passes too.
 	spread := func(own []float64) (total []float64) {
@@ -175,7 +203,8 @@ func (p *part) at(parameters []float64, rng *rand.Rand, exact bool) (drawn, expe
 		frontier = spread(frontier)
 	}
 	if !p.Complete {
-		return figures{frontier}, figures{frontier}, err
+		drawn = append(figures{frontierAt: frontier, effectAt: nil}, classes...)
+		return drawn, drawn, err
 	}
 	u := make([]float64, len(p.rows))
 	latent := given.Draw(rng)
@@ -185,14 +214,31 @@ func (p *part) at(parameters []float64, rng *rand.Rand, exact bool) (drawn, expe
 		effect = lists.Pick(latent.FirmEffect, p.Sample.Firm)
 	}
 	total := efficiencyOf(spread(u))
-	drawn, expected = figures{frontier, efficiencyOf(u), total, effect}, figures{frontier, nil, total, effect}
+	drawn, expected = append(figures{frontier, efficiencyOf(u), total, effect}, classes...), append(figures{frontier, nil, total, effect}, classes...)
 	if exact {
 		// As in efficiency.csv, an ML fit's total is that of E[u].
-		if expected[1], u = given.Means(); p.estimates != nil {
-			expected[2] = efficiencyOf(spread(u))
+		if expected[efficiencyAt], u = given.Means(); p.estimates != nil {
+			expected[totalAt] = efficiencyOf(spread(u))
 		}
 	}
 	return drawn, expected, err
+}
+
+func (p *part) frontier(parameters []float64, class int) []float64 {
+	return p.Sample.Frontier.Times(parameters[p.layout.Start(p.layout.FrontierOf(class)):])
+}
+
+// ofClasses returns each class's figures. given is nil for rows with no outcome.
+func (p *part) ofClasses(parameters []float64, given models.Conditional) (all figures) {
+	classes := p.layout.Classes()
+	probabilities := make([][]float64, len(classes))
+	if mixed, ok := given.(models.Mixed); ok {
+		probabilities = mixed.Probabilities()
+	}
+	for j, class := range classes {
+		all = append(all, p.frontier(parameters, class), probabilities[j])
+	}
+	return all
 }
 
 // efficiencyOf overwrites u.
@@ -205,10 +251,11 @@ func efficiencyOf(u []float64) []float64 {
 func (p *part) summarise(found *Prediction, means, drawn figures, count int) {
 	// The k-th of n draws has k/(n + 1) of the law below it, so these cover 95% however few the draws.
 	tail := max(0.025*float64(count+1)-1, 0) / float64(max(count-1, 1))
-	for k, figure := range []Figure{found.Frontier, found.Efficiency, found.Total, found.FirmEffect} {
+	for k, figure := range found.all() {
+		isDrawn := k > frontierAt && k < classesAt // these vary even at known parameters
 		for i, mean := range means[k] {
 			row := p.rows[i]
-			if figure.Estimate[row] = mean; k > 0 || p.Certain == nil {
+			if figure.Estimate[row] = mean; isDrawn || p.Certain == nil {
 				bounds := diagnostics.Quantiles(drawn[k][i*count:][:count], tail, 1-tail)
 				figure.Lower[row], figure.Upper[row] = bounds[0], bounds[1]
 			}

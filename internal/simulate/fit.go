@@ -78,6 +78,9 @@ func fitModel(ctx context.Context, settings *config.Study, spec config.Model, da
 			return err
 		}
 		checks.AddNew(result, model.Findings)
+		if mixture, ok := model.Description.(models.Mixture); ok {
+			result.Estimates = mixture.Renumber(result, settings.Simulation.Truth)
+		}
 		fit = keep(result)
 		fit.Replication, fit.Efficiency = replication, judgeEfficiency(result.Efficiency, model.Sample.Row, data)
 		return nil

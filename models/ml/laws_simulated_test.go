@@ -20,7 +20,7 @@ func withLaws(kind, distribution, noise string) config.Model {
 }
 
 // drawnFrom simulates a panel of 4 periods. The parameters that truth leaves out are 0.5.
-func drawnFrom(t testing.TB, spec config.Model, firms int, isEndogenous bool, truth map[string]float64) (*models.Sample, map[string]float64) {
+func drawnFrom(t testing.TB, spec config.Model, firms int, isEndogenous bool, truth map[string]float64, changes ...func(*models.Sample)) (*models.Sample, map[string]float64) {
 	t.Helper()
 	s, rng := modeltest.Panel(slices.Repeat([]int{4}, firms)...), rand.New(rand.NewPCG(5, 6))
 	if isEndogenous {
@@ -28,6 +28,12 @@ func drawnFrom(t testing.TB, spec config.Model, firms int, isEndogenous bool, tr
 		q.Endogenous, w.Excluded = true, true
 		s.Exogenous = slices.Concat(s.Frontier, s.Inefficiency[1:], models.Design{w})
 		s.Frontier, s.Endogenous = append(s.Frontier, q), models.Design{q}
+	}
+	if spec.Classes > 1 {
+		s.Membership = s.Inefficiency
+	}
+	for _, change := range changes {
+		change(s)
 	}
 	kind, _ := kinds.Find(spec.Kind)
 	model, err := kind.Build(spec, s)
@@ -120,7 +126,7 @@ func TestBoundariesOfTheLawsAreNamed(t *testing.T) {
 }
 
 func TestMundlakSlopesAndMarginalEffects(t *testing.T) {
-	spec, sample := integratedCase(t, "mundlak-rice")
+	spec, sample := familyCase(t, "mundlak-rice")
 	o, term := fit(t, spec, sample), "mean(log(AREA))"
 	slope := o.estimate("gamma[" + term + "]")
 	near(t, "the test", o.test("mundlak_slopes").Statistic, slope.Z*slope.Z, 1e-9)

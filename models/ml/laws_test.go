@@ -17,26 +17,26 @@ import (
 	"github.com/bsfa-go/bsfa/models"
 )
 
-var integratedCases = []string{
+var familyCases = []string{
 	"gamma-rice", "weibull-rice", "lognormal-rice", "rayleigh-rice", "student-rice", "student-panel-rice",
-	"mundlak-rice", "transient-rice", "transient-bench",
+	"mundlak-rice", "transient-rice", "transient-bench", "classes-pooled-sim", "classes-panel-dairyspain",
 }
 
-// integratedCase reads a config of testdata/reference/family, with some of its keys set anew.
-func integratedCase(t testing.TB, name string, overrides ...string) (config.Model, *models.Sample) {
+// familyCase reads a config of testdata/reference/family, with some of its keys set anew.
+func familyCase(t testing.TB, name string, overrides ...string) (config.Model, *models.Sample) {
 	t.Helper()
 	study, err := prepare.ReadConfig(testkit.Root("testdata", "reference", "family", name+".toml"), overrides)
 	if err != nil {
 		t.Fatal(err)
 	}
-	if strings.Contains(name, "rice") {
+	if strings.Contains(name, "rice") || strings.Contains(name, "dairyspain") {
 		study.Data.File = testkit.Shared(t, "data", filepath.Base(study.Data.File))
 	}
 	return study.Models[0], load(t, study.Data, study.Models[0])
 }
 
-func TestQuadratureGivesTheReferences(t *testing.T) {
-	for _, name := range integratedCases {
+func TestLawsAndClassesGiveTheReferences(t *testing.T) {
+	for _, name := range familyCases {
 		t.Run(name, func(t *testing.T) {
 			var want struct {
 				Loglik     float64
@@ -44,6 +44,8 @@ func TestQuadratureGivesTheReferences(t *testing.T) {
 				Efficiency *byRow
 				Permanent  *byRow `json:"efficiency_permanent"`
 				Transient  *byRow `json:"efficiency_transient"`
+				First      *byRow `json:"probability@1"`
+				Second     *byRow `json:"probability@2"`
 			}
 			text, err := os.ReadFile(testkit.Root("testdata", "reference", "family", name+".json"))
 			if err == nil {
@@ -52,7 +54,7 @@ func TestQuadratureGivesTheReferences(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			spec, sample := integratedCase(t, name)
+			spec, sample := familyCase(t, name)
 			o := fit(t, spec, sample)
 			near(t, "loglik", o.statistic("loglik"), want.Loglik, 1e-7)
 			near(t, "the number of estimates", float64(len(o.Estimates)), float64(len(want.Parameters)), 0)
@@ -60,7 +62,10 @@ func TestQuadratureGivesTheReferences(t *testing.T) {
 				near(t, parameter, o.estimate(parameter).Estimate, c.Estimate, 1e-3*c.SE)
 				near(t, "the error of "+parameter, o.estimate(parameter).SD, c.SE, 1e-3*c.SE)
 			}
-			for column, rows := range map[string]*byRow{"efficiency": want.Efficiency, "efficiency_permanent": want.Permanent, "efficiency_transient": want.Transient} {
+			for column, rows := range map[string]*byRow{
+				"efficiency": want.Efficiency, "efficiency_permanent": want.Permanent, "efficiency_transient": want.Transient,
+				"probability@1": want.First, "probability@2": want.Second,
+			} {
 				for row := 0; rows != nil && row < len(rows.First); row++ {
 					near(t, "the mean of "+column, stat.Mean(o.column(column), nil), rows.Mean, 1e-5)
 					near(t, column, o.column(column)[row], rows.First[row], 1e-5)
@@ -70,10 +75,10 @@ func TestQuadratureGivesTheReferences(t *testing.T) {
 	}
 }
 
-func BenchmarkQuadratureOnRice(b *testing.B) {
-	for _, name := range integratedCases {
+func BenchmarkLawsAndClasses(b *testing.B) {
+	for _, name := range familyCases {
 		b.Run(name, func(b *testing.B) {
-			spec, sample := integratedCase(b, name)
+			spec, sample := familyCase(b, name)
 			for b.Loop() {
 				fit(b, spec, sample)
 			}

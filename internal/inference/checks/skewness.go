@@ -13,6 +13,8 @@ type Levels struct {
 	Firms, Rows bool
 	// With firm effects, rows show their skew only within firms.
 	Effects models.FirmEffects
+	// With latent classes, the gaps between the frontiers skew the residuals too.
+	Classes bool
 }
 
 // LevelsOf reads them from a model's components.
@@ -21,7 +23,7 @@ func LevelsOf(description models.Description) (levels Levels) {
 	if !ok {
 		return levels
 	}
-	levels.Effects = models.EffectsOf(model)
+	levels.Effects, levels.Classes = models.EffectsOf(model), model.Layout().Classes() != nil
 	for _, component := range model.Components() {
 		if component.Unit == models.ByRow && !component.Scaled {
 			levels.Rows = true
@@ -65,20 +67,23 @@ func skewness(sample *models.Sample, residuals []float64, levels Levels) (findin
 		})
 	}
 	if len(judged) > 0 && !slices.ContainsFunc(judged, func(s skew) bool { return !(sample.Sign()*s.skewness > 0) }) {
-		findings.Warnings = []models.Warning{wrongSkew(sample, judged[0], levels.Effects == models.RandomEffects)}
+		findings.Warnings = []models.Warning{wrongSkew(sample, judged[0], levels)}
 	}
 	return findings
 }
 
 const skewOfFirms = "skewness_firms"
 
-func wrongSkew(sample *models.Sample, s skew, hasEffects bool) models.Warning {
+func wrongSkew(sample *models.Sample, s skew, levels Levels) models.Warning {
+	hasEffects := levels.Effects == models.RandomEffects
 	given, expected, other := "production", "negative", "cost"
 	if sample.Cost {
 		given, expected, other = "cost", "positive", "production"
 	}
 	meaning := "so they show no sign of inefficiency"
 	switch {
+	case levels.Classes:
+		meaning = "though gaps between the classes' frontiers could do that too"
 	case slices.ContainsFunc(sample.Determinants(), func(term models.Term) bool { return term.Name != models.Const }):
 		meaning = "so little but its determinants tells inefficiency from the rest"
 	case s.test == skewOfFirms && !hasEffects:

@@ -16,7 +16,7 @@ import (
 
 var (
 	leadingNumber = regexp.MustCompile(`^(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?`)
-	leadingName   = regexp.MustCompile(`^[\pL_][\pL\d_]*(\[[^\]]*\]?)?`)
+	leadingName   = regexp.MustCompile(`^[\pL_][\pL\d_]*(\[[^\]]*\]?)?(@\d+)?`)
 )
 
 // A linear holds a weight for each parameter, and then a constant.
@@ -170,7 +170,8 @@ func (p *parser) parameter() (int, error) {
 	// A term's name may itself hold brackets, so a known name can run past the first ].
 	j := slices.IndexFunc(p.parameters, func(known string) bool {
 		known = squeeze(known)
-		return known == name || strings.HasSuffix(known, "]") && strings.HasPrefix(p.rest, known)
+		after, begins := strings.CutPrefix(p.rest, known)
+		return known == name || begins && strings.Contains(known, "]") && strings.IndexAny(after, "@0123456789") != 0
 	})
 	switch nearest, isNear := suggest.Nearest(name, p.parameters); {
 	case j >= 0:

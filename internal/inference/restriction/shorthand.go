@@ -23,7 +23,7 @@ const (
 
 var shorthand = regexp.MustCompile(`^(?i:(constant[-_]?returns)|cobb[-_]?douglas)(?:\((.*)\))?$`)
 
-func expandShorthand(text string, layout models.Layout, sample *models.Sample) (_ []Equation, found bool, err error) {
+func expandShorthand(text string, layout models.Layout, sample *models.Sample) (equations []Equation, found bool, err error) {
 	match := shorthand.FindStringSubmatch(squeeze(text))
 	if match == nil {
 		return nil, false, nil
@@ -32,24 +32,38 @@ func expandShorthand(text string, layout models.Layout, sample *models.Sample) (
 	if err != nil {
 		return nil, true, err
 	}
-	first, count := layout.Start(layout.Find(models.Frontier)), layout.Start(len(layout))
-	if match[1] == "" {
-		equations, err := noProducts(inputs, sample.Frontier, first, count)
-		return equations, true, err
+	// With latent classes it is said of every frontier.
+	for b, block := range layout {
+		if block.Role != models.Frontier {
+			continue
+		}
+		first, count := layout.Start(b), layout.Start(len(layout))
+		var own []Equation
+		if match[1] == "" {
+			own, err = noProducts(inputs, sample.Frontier, first, count)
+		} else {
+			own, err = unitReturns(inputs, sample, first, count)
+		}
+		equations = append(equations, own...)
 	}
+	return equations, true, err
+}
+
+// unitReturns is unitElasticity of the inputs, or if those are nil of what the sample's roles say.
+func unitReturns(inputs []string, sample *models.Sample, first, count int) (_ []Equation, err error) {
 	function := theory.New(sample)
 	switch {
 	case inputs != nil:
 	case function.Guessed:
 		if inputs, err = loggedInputs(sample); err != nil {
-			return nil, true, err
+			return nil, err
 		}
 	case function.Scale == nil:
-		return nil, true, errors.New("returns to scale need the inputs, or the outputs where inputs are saved; name them under roles")
+		return nil, errors.New("returns to scale need the inputs, or the outputs where inputs are saved; name them under roles")
 	default:
 		inputs = theory.Names(function.Scale)
 	}
-	return unitElasticity(function, inputs, first, count), true, nil
+	return unitElasticity(function, inputs, first, count), nil
 }
 
 // ScaleLists returns the variables of each constant-returns among some restrictions that lists any.

@@ -17,7 +17,7 @@ import (
 // A Score is one model's standing in a Contest.
 type Score struct {
 	Entry
-	// Value is elpd_loo, or minus half of AIC, which is on the same scale.
+	// Value is elpd_loo, or minus half of the contest's Criterion, which is on the same scale.
 	Value float64
 	// Difference is from the best converged model, and SE is its standard error, which only LOO has.
 	Difference, SE float64
@@ -30,11 +30,13 @@ type Contest struct {
 	Bayesian bool
 	// Of says what was scored.
 	Of string
+	// Criterion is AIC, or BIC where a model has latent classes, of which AIC chooses too many. It is empty if Bayesian.
+	Criterion string
 	// Scores has the ranked models first, from the best.
 	Scores []Score
 }
 
-// holdContests ranks the Bayesian models by LOO, and then the others by AIC.
+// holdContests ranks the Bayesian models by LOO, and then the others by AIC or BIC.
 func (c *Comparison) holdContests() {
 	for _, entry := range c.Entries {
 		if entry.Unscored != nil && slices.ContainsFunc(c.Entries, func(e Entry) bool { return e.Bayesian && e.Name != entry.Name }) {
@@ -51,9 +53,41 @@ func (c *Comparison) holdContests() {
 			c.enter(Score{Entry: entry, Value: -aic / 2}, "", func(rival Entry) bool { return sameOutcomes(rival, entry) })
 		}
 	}
-	for _, contest := range c.Contests {
+	for i := range c.Contests {
+		contest := &c.Contests[i]
+		if !contest.Bayesian {
+			contest.chooseCriterion()
+		}
 		contest.rank()
+		c.checkClasses(*contest)
 	}
+}
+
+func (k *Contest) chooseCriterion() {
+	if k.Criterion = "AIC"; !slices.ContainsFunc(k.Scores, func(s Score) bool { return s.Layout.Classes() != nil }) {
+		return
+	}
+	k.Criterion = "BIC"
+	for i, score := range k.Scores {
+		k.Scores[i].Value = -score.Statistic("bic") / 2
+	}
+}
+
+// checkClasses warns where a mixture that has no rank would have won, since its rivals are then too simple all the same.
+func (c *Comparison) checkClasses(k Contest) {
+	for _, score := range k.Scores {
+		if best := k.Scores[0]; k.Outscores(score) {
+			c.warn(score.Name, "unranked_classes", "its search ended with no verified maximum, so it has no rank, yet its BIC is %.1f below that of %s. "+
+				"So the data hold more than that model allows for, such as another technology or outliers: see why the search ended.",
+				2*(score.Value-best.Value), best.Name)
+		}
+	}
+}
+
+// Outscores reports whether a score is that of an unconverged mixture, and better than the best converged model's.
+func (k Contest) Outscores(score Score) bool {
+	best := k.Scores[0]
+	return best.Result.Converged && !score.Result.Converged && score.Layout.Classes() != nil && score.Value > best.Value
 }
 
 // enter adds a score to the first contest of its sort whose models are its rivals, or begins one.

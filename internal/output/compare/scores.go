@@ -3,6 +3,7 @@ package compare
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/bsfa-go/bsfa/internal/output/report"
 )
@@ -22,12 +23,22 @@ func (c *Comparison) LOO() report.Table {
 
 // Criteria returns the other models' information criteria, in a block for each contest.
 func (c *Comparison) Criteria() report.Table {
-	table := c.contestTable(false, []string{"loglik", "AIC", "BIC", "AIC above best"}, func(s Score) []report.Cell {
+	by := func(criterion string) bool {
+		return slices.ContainsFunc(c.Contests, func(k Contest) bool { return k.Criterion == criterion })
+	}
+	above, rule := "AIC above best", "The rank is by AIC."
+	if by("BIC") {
+		above, rule = "BIC above best", "With latent classes in a group, the rank is by BIC: AIC chooses too many, and their likelihood ratio is not chi-squared."
+	}
+	if by("BIC") && by("AIC") {
+		above, rule = "above best", rule+" In any other group it is by AIC."
+	}
+	table := c.contestTable(false, []string{"loglik", "AIC", "BIC", above}, func(s Score) []report.Cell {
 		return []report.Cell{report.Fixed(s.Statistic("loglik"), 2), report.Fixed(s.Statistic("aic"), 2),
 			report.Fixed(s.Statistic("bic"), 2), report.Fixed(math.Abs(2*s.Difference), 2)}
 	})
 	table.Name, table.Title = "criteria", "Maximum likelihood models: information criteria"
-	table.Notes = append(table.Notes, "A lower AIC or BIC is better. The rank is by AIC.")
+	table.Notes = append(table.Notes, "A lower AIC or BIC is better. "+rule)
 	return table
 }
 

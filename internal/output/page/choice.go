@@ -80,6 +80,9 @@ func (c *choice) answer() answer {
 		a.Verdict, a.Lead = CannotTell, "This run cannot say: "+quoted(believed[i].Name)+" "+c.openQuestion(believed[i])+"."
 	}
 	a.qualify(believed)
+	if rival := c.unrankedRival(); rival != "" {
+		a.withdraw(quoted(rival) + " has no verified maximum and yet a lower BIC than any converged rival")
+	}
 	if a.Verdict == Stated {
 		a.Names = namesOf(believed)
 	}
@@ -95,6 +98,16 @@ func (c *choice) answer() answer {
 		a.Paragraphs = append(a.Paragraphs, "The predictive check finds features of the data that "+listed(missing)+" cannot reproduce: see the warnings.")
 	}
 	return a
+}
+
+// unrankedRival names a mixture that fits better than the converged models, or is empty.
+func (c *choice) unrankedRival() string {
+	for _, contest := range c.comparison.Contests {
+		if at := slices.IndexFunc(contest.Scores, contest.Outscores); at >= 0 {
+			return contest.Scores[at].Name
+		}
+	}
+	return ""
 }
 
 // standings leaves out the models set aside, since a biased model can still predict well.
@@ -140,7 +153,7 @@ func (c *choice) contestVerdict(contest compare.Contest) string {
 			level = append(level, text)
 		}
 	}
-	text := "In its group, " + quoted(best.Name) + choose(contest.Bayesian, " predicts left-out data best.", " has the lowest AIC.")
+	text := "In its group, " + quoted(best.Name) + choose(contest.Bayesian, " predicts left-out data best.", " has the lowest "+contest.Criterion+".")
 	if beaten != nil {
 		text += " It is clearly ahead of " + wording.List(beaten) + "."
 	}

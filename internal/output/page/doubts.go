@@ -20,6 +20,8 @@ var (
 		{"outcome_units", "may have an outcome that is not in logs"},
 		{"decay_as_trend", "may take a trend for a change in efficiency"},
 		{"implausible_efficiency", "has an implausible level of efficiency"},
+		{"small_class", "has a class that rests on few rows"},
+		{"rare_maximum", "may not be at its highest maximum"},
 		{"discrete_endogenous", "has a discrete endogenous variable"},
 	}
 	levelDoubts = []doubt{

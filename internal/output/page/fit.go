@@ -3,7 +3,6 @@ package page
 import (
 	"context"
 	"fmt"
-	"iter"
 	"slices"
 	"strings"
 
@@ -21,15 +20,12 @@ const impliedDraws = 2000
 // apply, or could not be found, is nil.
 type fit struct {
 	*compare.Entry
-	technology *analysis.Technology
-	regularity *analysis.Regularity
-	// technologyByRow works its figures out as they are written, so that they are never all in memory.
-	technologyByRow iter.Seq[[]models.Column]
-	productivity    *analysis.Productivity
-	standings       *analysis.Standings
-	effects         []analysis.Effect
-	curves          []analysis.Curve
-	firms           []analysis.Firm
+	frontiers    []*frontier
+	productivity *analysis.Productivity
+	standings    *analysis.Standings
+	effects      []analysis.Effect
+	curves       []analysis.Curve
+	firms        []analysis.Firm
 	// noDraws says why an ML fit's firms and groups have no intervals from draws.
 	noDraws      error
 	restrictions []analysis.Hypothesis
@@ -60,11 +56,15 @@ func analyse(ctx context.Context, run *compare.Run, entry *compare.Entry, thread
 	if f.Bayesian && !hasDraws {
 		return f
 	}
-	// With several frontiers, a row belongs to none for certain.
-	if len(f.Layout.With(models.Frontier)) == 1 {
-		try("elasticities", func() (err error) { f.technology, err = a.Technology(); return err })
-		try("check of theory", func() (err error) { f.regularity, err = a.Regularity(); return err })
-		try("technology by row", func() (err error) { f.technologyByRow, err = a.TechnologyByRow(); return err })
+	for _, view := range a.Frontiers() {
+		own := &frontier{fit: f, class: view.Class()}
+		try("elasticities", func() (err error) { own.technology, err = view.Technology(); return err })
+		try("check of theory", func() (err error) { own.regularity, err = view.Regularity(); return err })
+		try("technology by row", func() (err error) { own.byRow, err = view.TechnologyByRow(); return err })
+		f.frontiers = append(f.frontiers, own)
+	}
+	// Growth is along one frontier, and with several a firm is on none for certain.
+	if f.Layout.Classes() == nil {
 		try("productivity growth", func() (err error) { f.productivity, err = a.Productivity(); return err })
 	}
 	try("plot of the inefficiency equation", func() (err error) { f.curves, err = a.InefficiencyCurves(); return err })
@@ -137,7 +137,9 @@ func (f *fit) warnings() []models.Warning {
 	warn := func(code, format string, args ...any) {
 		found = append(found, models.Warning{Code: code, Message: fmt.Sprintf(format, args...)})
 	}
-	f.warnOfTheory(warn)
+	for _, own := range f.frontiers {
+		own.warnOfTheory(warn)
+	}
 	if missed := f.missedFeatures(); missed != nil {
 		warn("predictive_check", "Data simulated from the model do not reproduce the residuals' %s.", wording.List(missed))
 	}
@@ -171,8 +173,10 @@ func (f *fit) section(run *compare.Run, panels int) *section {
 	s.text(strings.Join(notes, " "))
 
 	s.heading("Technology and the determinants of inefficiency")
-	s.table(f.elasticityTable())
-	s.table(f.theoryTable())
+	for _, own := range f.frontiers {
+		s.table(own.elasticityTable())
+		s.table(own.theoryTable())
+	}
 	s.table(f.effectTable())
 	s.figure(f.curveFigure())
 

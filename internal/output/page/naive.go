@@ -67,6 +67,7 @@ func (f *fit) naiveTwin(converged []*fit) (estimates []models.Estimate, efficien
 	for _, other := range converged {
 		a, b := f.Spec, other.Spec
 		if !other.allowsEndogeneity() && a.Kind == b.Kind && a.Transform == b.Transform && a.Distribution == b.Distribution && a.NoiseDistribution == b.NoiseDistribution &&
+			f.Layout.Classes() == nil && other.Layout.Classes() == nil &&
 			other.Sample.Cost == f.Sample.Cost && slices.Equal(other.Sample.Frontier.Names(), f.Sample.Frontier.Names()) &&
 			slices.Equal(other.Sample.Inefficiency.Names(), determinants) && compare.SameRows(*other.Entry, *f.Entry) {
 			return other.Result.Estimates, other.MeanEfficiency(), ", as " + quoted(other.Name) + " does,"

@@ -16,8 +16,10 @@ func (f *fit) sheets() (files []report.File) {
 	add := func(name string, write func(w io.Writer) error) {
 		files = append(files, report.File{Name: report.FileName(f.Name+"-"+name) + ".csv", Write: write})
 	}
-	if f.technologyByRow != nil {
-		add("technology", func(w io.Writer) error { return store.WriteByRow(w, f.Sample, f.technologyByRow, f.failure()) })
+	for _, own := range f.frontiers {
+		if own.byRow != nil {
+			add(models.InClass("technology", own.class), func(w io.Writer) error { return store.WriteByRow(w, f.Sample, own.byRow, f.failure()) })
+		}
 	}
 	if p := f.productivity; p != nil {
 		add("productivity", func(w io.Writer) error {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/bsfa-go/bsfa/internal/analysis"
 	"github.com/bsfa-go/bsfa/internal/base/wording"
+	"github.com/bsfa-go/bsfa/internal/inference/terms"
 	"github.com/bsfa-go/bsfa/internal/output/report"
 	"github.com/bsfa-go/bsfa/models"
 )
@@ -19,6 +20,9 @@ func (f *fit) standingsTable() report.Table {
 	}
 	table := report.Table{Name: "potential", Title: "What each " + f.Unit() + " could do better", Columns: []report.Column{report.TextColumn(f.Unit())},
 		Notes: []string{"Relative is to the " + f.Unit() + " that ranks first, so a bound above 1 says that this one may be the better.", f.potentialNote()}}
+	if f.Layout.Classes() != nil {
+		table.Notes = append(table.Notes, "Each is measured against its own class's frontier. The model's firms.csv has the probabilities of the classes.")
+	}
 	for _, figure := range s.Efficiencies {
 		table.Columns = append(table.Columns, figureColumn(strings.NewReplacer("efficiency_last", "last period", "efficiency_", "").Replace(figure.Name), figure))
 	}
@@ -87,7 +91,16 @@ func (f *fit) firmColumns() []models.Column {
 	for _, column := range own {
 		released = append(released, models.Column{Name: strings.Replace(column.Name, "_", " ", 1), Values: column.Values})
 	}
-	return slices.Concat(released, []models.Column{best, own[1], own[2], own[4], own[5]}, columnsOf(f.standings.Efficiencies...), columnsOf(f.standings.Potentials...))
+	return slices.Concat(released, []models.Column{best, own[1], own[2], own[4], own[5]}, columnsOf(f.standings.Efficiencies...), columnsOf(f.standings.Potentials...), f.classColumns())
+}
+
+// classColumns has each firm's probability of each latent class, as a mean over its rows.
+func (f *fit) classColumns() (columns []models.Column) {
+	for _, class := range f.Layout.Classes() {
+		name := models.Probability(class)
+		columns = append(columns, models.Column{Name: name, Values: terms.FirmMeans(f.Sample, f.Column(name))})
+	}
+	return columns
 }
 
 func columnsOf(figures ...analysis.Measure) (columns []models.Column) {

@@ -1,17 +1,40 @@
 package page
 
 import (
+	"fmt"
+	"iter"
 	"slices"
 
 	"github.com/bsfa-go/bsfa/internal/analysis"
 	"github.com/bsfa-go/bsfa/internal/base/wording"
 	"github.com/bsfa-go/bsfa/internal/output/plot"
 	"github.com/bsfa-go/bsfa/internal/output/report"
+	"github.com/bsfa-go/bsfa/models"
 )
 
 const mostCurves = 8
 
-func (f *fit) elasticityTable() report.Table {
+// A frontier is what the report derives from a model's only one, or from a latent class's.
+type frontier struct {
+	*fit
+	class      int
+	technology *analysis.Technology
+	regularity *analysis.Regularity
+	// byRow works its figures out as they are written, so that they are never all in memory.
+	byRow iter.Seq[[]models.Column]
+}
+
+// ofClass ends a title with the class, if there is one.
+func (f *frontier) ofClass(title string) string {
+	return choose(f.class == 0, title, fmt.Sprint(title, " of class ", f.class))
+}
+
+func (f *frontier) ownTable(table report.Table) report.Table {
+	table.Name, table.Title = models.InClass(table.Name, f.class), f.ofClass(table.Title)
+	return f.Own(table)
+}
+
+func (f *frontier) elasticityTable() report.Table {
 	t := f.technology
 	if t == nil {
 		return report.Table{}
@@ -40,10 +63,10 @@ func (f *fit) elasticityTable() report.Table {
 	if t.TechnicalChange != nil {
 		table.Add(report.Text("technical change"), intervalCell(*t.TechnicalChange))
 	}
-	return f.Own(table)
+	return f.ownTable(table)
 }
 
-func (f *fit) theoryTable() report.Table {
+func (f *frontier) theoryTable() report.Table {
 	r := f.regularity
 	if r == nil {
 		return report.Table{}
@@ -57,7 +80,7 @@ func (f *fit) theoryTable() report.Table {
 	if r.Guessed {
 		table.Notes = append(table.Notes, guessedRoles)
 	}
-	return f.Own(table)
+	return f.ownTable(table)
 }
 
 const guessedRoles = "The variables' roles were inferred from their names; set roles if that is wrong."
@@ -65,7 +88,7 @@ const guessedRoles = "The variables' roles were inferred from their names; set r
 // manyRows is the share of rows in which theory may fail without a warning. A flexible form seldom obeys it at the edge of the data.
 const manyRows = 0.05
 
-func (f *fit) warnOfTheory(warn func(code, format string, args ...any)) {
+func (f *frontier) warnOfTheory(warn func(code, format string, args ...any)) {
 	r := f.regularity
 	if r == nil {
 		return
@@ -84,10 +107,11 @@ func (f *fit) warnOfTheory(warn func(code, format string, args ...any)) {
 		advice += " " + guessedRoles
 	}
 	if r.NotMonotone > manyRows {
-		warn("not_monotone", "The frontier breaks monotonicity in %s of the rows: it is %s. %s", report.Percent(r.NotMonotone).Text, failed(false), advice)
+		warn("not_monotone", "%s breaks monotonicity in %s of the rows: it is %s. %s", f.ofClass("The frontier"),
+			report.Percent(r.NotMonotone).Text, failed(false), advice)
 	}
 	if r.NotCurved > manyRows {
-		warn("not_curved", "The frontier has the wrong curvature: it is %s of the rows. %s", failed(true), advice)
+		warn("not_curved", "%s has the wrong curvature: it is %s of the rows. %s", f.ofClass("The frontier"), failed(true), advice)
 	}
 }
 

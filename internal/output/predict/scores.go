@@ -44,6 +44,9 @@ func (s *Scores) Notes() []string {
 	if s.predictions[0].FirmEffect.Estimate != nil {
 		notes = append(notes, "frontier is what all firms share; a firm's own is that plus its firm_effect")
 	}
+	if s.predictions[0].Classes != nil {
+		notes = append(notes, "each latent class has its own frontier; efficiency is against each in turn, weighted by the probabilities")
+	}
 	if s.fit.Distance != nil {
 		notes = append(notes, "frontier is the value of "+s.fit.Outcome.Name+" at which the row's ratios would be efficient")
 	}
@@ -130,8 +133,17 @@ func (s *Scores) columns(places []place) (columns []models.Column) {
 			columns = append(columns, models.Column{Name: name + suffix, Values: values})
 		}
 	}
-	add("frontier", func(p *analysis.Prediction) analysis.Figure { return p.Frontier }, true)
+	classes := s.predictions[0].Classes
+	if classes == nil {
+		add("frontier", func(p *analysis.Prediction) analysis.Figure { return p.Frontier }, true)
+	}
+	for j := range classes {
+		add(models.InClass("frontier", j+1), func(p *analysis.Prediction) analysis.Figure { return p.Classes[j].Frontier }, true)
+	}
 	add("efficiency", func(p *analysis.Prediction) analysis.Figure { return p.Efficiency }, false)
+	for j := range classes {
+		add(models.Probability(j+1), func(p *analysis.Prediction) analysis.Figure { return p.Classes[j].Probability }, false)
+	}
 	if total := s.predictions[0].Total.Estimate; total != nil && !math.IsNaN(total[0]) {
 		add("efficiency_total", func(p *analysis.Prediction) analysis.Figure { return p.Total }, false)
 	}

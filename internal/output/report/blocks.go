@@ -23,6 +23,7 @@ var Groups = []Group{
 	{"Firm effects", []models.Role{models.Heterogeneity}},
 	{"Noise", []models.Role{models.Noise}},
 	{"Endogeneity", []models.Role{models.Endogeneity}},
+	{"Latent classes", []models.Role{models.Membership}},
 	{"Reduced forms", []models.Role{models.ReducedForm}},
 	{"Errors", []models.Role{models.Errors}},
 	{"Efficiency", []models.Role{models.Efficiency}},
@@ -34,7 +35,10 @@ func (m Model) members(group Group) (heading string, estimates []models.Estimate
 	var meanings []string
 	for j, estimate := range m.Result.Estimates {
 		if block, element := m.Layout.At(j); slices.Contains(group.Roles, block.Role) && !element.Held {
-			estimates, meanings = append(estimates, estimate), append(meanings, block.Name+" "+block.Meaning)
+			estimates = append(estimates, estimate)
+			if meaning := block.Name + " " + block.Meaning; !slices.Contains(meanings, meaning) {
+				meanings = append(meanings, meaning)
+			}
 		}
 	}
 	if written := theory.Coefficients(m.Layout, m.Sample); written != nil && slices.Contains(group.Roles, models.Frontier) {
@@ -44,7 +48,7 @@ func (m Model) members(group Group) (heading string, estimates []models.Estimate
 		estimates = append(estimates, m.Result.Implied...)
 		slices.SortStableFunc(estimates, func(a, b models.Estimate) int { return place(a) - place(b) })
 	}
-	return group.Name + ": " + strings.Join(slices.Compact(meanings), "; "), estimates
+	return group.Name + ": " + strings.Join(meanings, "; "), estimates
 }
 
 // Held lists the values that the model fixes, which have no rows. It is empty if there are none.

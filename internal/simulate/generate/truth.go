@@ -60,7 +60,7 @@ func (p *Process) TruthFor(spec config.Model) map[string]float64 {
 				unlike = otherLaw && (block.Terms != nil || hasScale)
 			default:
 			}
-			if unlike {
+			if unlike || block.Class > 0 && drawing.Classes != spec.Classes {
 				delete(values, block.Parameter(j))
 			}
 		}

@@ -13,6 +13,8 @@ import (
 	"github.com/bsfa-go/bsfa/models/internal/maximise"
 )
 
+const noInefficiency, noNoise = "class_no_inefficiency", "class_no_noise"
+
 const (
 	// exactFit is the mean log density of rows whose errors are 1e-4 of those of least squares.
 	exactFit = 8
@@ -71,9 +73,9 @@ func (o *objective) diagnose(layout models.Layout, at *maximise.End) (found maxi
 		switch boundary := class.Diagnose(loosest); boundary.Code {
 		case "":
 		case maximise.NoInefficiency:
-			add("class_no_inefficiency", "%s has lost its inefficiency (its sigma_u runs to 0), so it is a plain regression whose rows all count as fully efficient.", name)
+			add(noInefficiency, "%s has lost its inefficiency (its sigma_u runs to 0), so it is a plain regression whose rows all count as fully efficient.", name)
 		case frontier.NoNoise:
-			add("class_no_noise", "%s has lost its noise (its sigma_v runs to 0), so its frontier rests on its outermost rows.", name)
+			add(noNoise, "%s has lost its noise (its sigma_v runs to 0), so its frontier rests on its outermost rows.", name)
 		default:
 			add(boundary.Code, "in %s, %s", name, boundary.Message)
 		}
@@ -82,8 +84,8 @@ func (o *objective) diagnose(layout models.Layout, at *maximise.End) (found maxi
 		add("membership_runaway", "the terms of membership sort some units into their classes with no error, so its coefficients run to infinity (%s); "+
 			"remove those terms, or split the sample by them.", maximise.Loosest(layout, at))
 	}
-	if causes != nil {
-		found.Message = strings.Join(causes, " Also, ") + " The data do not support so many whole frontiers: try fewer classes, fewer terms"
+	if found.Message = strings.Join(causes, " Also, "); found.Code == noInefficiency || found.Code == noNoise {
+		found.Message += " The data do not support so many whole frontiers: try fewer classes, fewer terms"
 		if o.form.Rows().Firms == nil {
 			found.Message += ", or ml-panel, in which a firm's rows tell its class together"
 		}

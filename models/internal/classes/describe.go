@@ -45,11 +45,6 @@ func (u units) draw(rng *rand.Rand, chances [][]float64) []int {
 	return lists.Pick(classes, u.of)
 }
 
-// Shares implements models.Mixture.
-func (m *Model) Shares(parameters []float64) []float64 {
-	return m.unitsOf(m.Sample()).shares(m.shape, parameters)
-}
-
 // Likelihood implements models.Model.
 func (m *Model) Likelihood(sample *models.Sample) (models.Likelihood, error) {
 	one, err := m.one.Likelihood(sample)
@@ -87,7 +82,7 @@ func (l likelihood) mix(parameters []float64) (logDensities []float64, chances [
 		vec.AddScaled(column, 1, l.one.LogDensities(l.shape.of(parameters, class)))
 	}
 	logDensities = make([]float64, len(joint[0]))
-	normalise(joint, logDensities, joint)
+	normalise(joint, logDensities, joint, make([]float64, len(logDensities)))
 	return logDensities, joint
 }
 

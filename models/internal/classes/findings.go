@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/bsfa-go/bsfa/internal/base/lists"
 	"github.com/bsfa-go/bsfa/internal/inference"
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 	"github.com/bsfa-go/bsfa/models"
@@ -29,9 +30,9 @@ func (m *Model) describeClasses(f *maximise.Fit, o *objective) {
 	if m.unit == models.ByFirm {
 		units = "firms"
 	}
-	places := maximise.Places(s.membershipAt(1), s.reducedAt())
+	all, places := m.unitsOf(m.Sample()), maximise.Places(s.membershipAt(1), s.reducedAt())
 	shares, sds := inference.Delta(func(memberships []float64) []float64 {
-		return m.Shares(append(make([]float64, places[0]), memberships...))
+		return all.shares(s, append(make([]float64, places[0]), memberships...))
 	}, inference.Pick(f.Values, places), inference.Select(f.Result.Covariance, places))
 
 	chances := o.posterior(f.End.X)
@@ -104,7 +105,7 @@ func (m *Model) addMarginalEffects(f *maximise.Fit, v variant) {
 		for _, variable := range variables {
 			names = append(names, models.InClass(variable, class+1))
 		}
-		places = append(places, inference.Pick(v.shape.places(class), own)...)
+		places = append(places, lists.Pick(v.shape.places(class), own)...)
 	}
 	f.AddMarginalEffects(names, places, func(coefficients []float64, visit func(variable, first int, values []float64)) {
 		for class := range v.shape.classes {

@@ -1,7 +1,7 @@
 package classes
 
 import (
-	"math"
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/bsfa-go/bsfa/internal/base/lists"
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
@@ -41,7 +41,7 @@ func (l logit) logChances(s shape, parameters []float64) [][]float64 {
 	odds, chances := newColumns(s.classes, len(l.weights)), newColumns(s.classes, len(l.weights))
 	l.setOdds(odds, s, parameters, 0)
 	logSum := make([]float64, len(l.weights))
-	normalise(chances, logSum, odds)
+	normalise(chances, logSum, odds, make([]float64, len(logSum)))
 	for _, column := range odds {
 		vec.AddScaled(column, -1, logSum)
 	}
@@ -57,7 +57,7 @@ func (l logit) shares(s shape, parameters []float64) []float64 {
 }
 
 // normalise turns each unit's logs, one for each class, into chances that sum to 1, and gives the log of their sum.
-func normalise(chances [][]float64, logSum []float64, logs [][]float64) {
+func normalise(chances [][]float64, logSum []float64, logs [][]float64, scratch []float64) {
 	copy(logSum, logs[0])
 	for _, column := range logs[1:] {
 		vec.Raise(logSum, column)
@@ -66,17 +66,15 @@ func normalise(chances [][]float64, logSum []float64, logs [][]float64) {
 		vec.Blend(column, 1, logs[class], -1, logSum)
 		vec.Exp(column, column)
 	}
-	for unit := range logSum {
-		total := 0.0
-		for _, column := range chances {
-			total += column[unit]
-		}
-		inverse := 1 / total
-		for _, column := range chances {
-			column[unit] *= inverse
-		}
-		logSum[unit] += math.Log(total)
+	copy(scratch, chances[0])
+	for _, column := range chances[1:] {
+		vec.AddScaled(scratch, 1, column)
 	}
+	for _, column := range chances {
+		floats.Div(column, scratch)
+	}
+	vec.Log(scratch, scratch)
+	vec.AddScaled(logSum, 1, scratch)
 }
 
 func newColumns(count, length int) [][]float64 {

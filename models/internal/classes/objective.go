@@ -1,14 +1,12 @@
 package classes
 
 import (
-	"context"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/bsfa-go/bsfa/internal/base/lists"
-	"github.com/bsfa-go/bsfa/internal/base/parallel"
 	"github.com/bsfa-go/bsfa/internal/inference"
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 	"github.com/bsfa-go/bsfa/models/internal/frontier"
@@ -117,13 +115,13 @@ func (o *objective) load(w *worker, theta []float64, chunk int, span frontier.Sp
 	s, weights := o.partial[chunk], o.logit.weights[span.First:span.End]
 	w.resize(len(weights))
 	o.logit.setOdds(w.odds, o.shape, theta, span.First)
-	normalise(w.prior, w.ofOdds, w.odds)
+	normalise(w.prior, w.ofOdds, w.odds, w.scratch)
 	densities := make([][]float64, len(o.classes))
 	for j, class := range o.classes {
 		densities[j] = class.Load(w.number, chunk, span)
 		vec.AddScaled(w.odds[j], 1, densities[j])
 	}
-	normalise(w.posterior, w.ofJoint, w.odds)
+	normalise(w.posterior, w.ofJoint, w.odds, w.scratch)
 	s.value += vec.Dot(weights, w.ofJoint) - vec.Dot(weights, w.ofOdds)
 	for j, chances := range w.posterior {
 		vec.Mul(w.weight, weights, chances)
@@ -192,7 +190,7 @@ func (w *worker) addVariance(s *sums, sign float64, weights []float64, chances [
 // Evaluate implements optimise.Objective.
 func (o *objective) Evaluate(theta, gradient []float64, hessian *mat.SymDense) float64 {
 	o.set(theta)
-	err := parallel.Each(context.Background(), len(o.workers), len(o.chunks), func(worker, chunk int) error {
+	frontier.EachChunk(len(o.workers), len(o.chunks), func(worker, chunk int) {
 		for _, span := range o.chunks[chunk] {
 			w := o.workers[worker]
 			if o.load(w, theta, chunk, span); gradient != nil {
@@ -200,11 +198,7 @@ func (o *objective) Evaluate(theta, gradient []float64, hessian *mat.SymDense) f
 				w.addMixing(o.partial[chunk], o.logit.weights[span.First:span.End])
 			}
 		}
-		return nil
 	})
-	if err != nil {
-		panic(err) // only a worker's panic gets here, and the caller's guard reports it
-	}
 	o.total.reset()
 	for _, s := range o.partial {
 		o.total.value += s.value

@@ -13,7 +13,7 @@ import (
 
 const (
 	// A first round has so many starts for each class after the first. A large sample has fewer maxima.
-	smallStarts, largeStarts = 24, 8
+	smallStarts, largeStarts = 20, 8
 	// seldom is the number of starts below which a maximum may well have a higher one that none
 	// reached. The search then goes on for twice as many.
 	seldom = 3

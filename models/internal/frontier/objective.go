@@ -36,16 +36,20 @@ func newObjective(d *data, threads int) *objective {
 	return o
 }
 
-// eachChunk shares the chunks among the threads.
 func (o *objective) eachChunk(do func(b *block, chunk int)) {
-	if len(o.blocks) == 1 {
-		for chunk := range o.chunks {
-			do(o.blocks[0], chunk)
+	EachChunk(len(o.blocks), len(o.chunks), func(worker, chunk int) { do(o.blocks[worker], chunk) })
+}
+
+// EachChunk shares the chunks among the workers.
+func EachChunk(workers, chunks int, do func(worker, chunk int)) {
+	if workers == 1 {
+		for chunk := range chunks {
+			do(0, chunk)
 		}
 		return
 	}
-	err := parallel.Each(context.Background(), len(o.blocks), len(o.chunks), func(worker, chunk int) error {
-		do(o.blocks[worker], chunk)
+	err := parallel.Each(context.Background(), workers, chunks, func(worker, chunk int) error {
+		do(worker, chunk)
 		return nil
 	})
 	if err != nil {
