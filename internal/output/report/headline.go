@@ -10,7 +10,7 @@ import (
 // models. It reports false unless there are several, with one frontier between them.
 func Headline(fitted []Model) (Table, bool) {
 	differs := func(m Model) bool {
-		return m.Layout.Has(models.Spillover) || m.Spec.Frontier != fitted[0].Spec.Frontier || m.Spec.Type != fitted[0].Spec.Type
+		return m.Layout.Has(models.Spillover) || m.Layout.Classes() != nil || m.Spec.Frontier != fitted[0].Spec.Frontier || m.Spec.Type != fitted[0].Spec.Type
 	}
 	if len(fitted) < 2 || slices.ContainsFunc(fitted, differs) {
 		return Table{}, false

@@ -63,7 +63,7 @@ func (o *objective) diagnose(layout models.Layout, at *maximise.End) (found maxi
 			found.Code = code
 		}
 	}
-	shares := o.logit.shares(o.shape, at.X)
+	shares, isPanel := o.logit.shares(o.shape, at.X), o.form.Rows().Firms != nil
 	for j, class := range o.classes {
 		var loosest []float64
 		if at.Loosest != nil {
@@ -75,7 +75,11 @@ func (o *objective) diagnose(layout models.Layout, at *maximise.End) (found maxi
 		case maximise.NoInefficiency:
 			add(noInefficiency, "%s has lost its inefficiency (its sigma_u runs to 0), so it is a plain regression whose rows all count as fully efficient.", name)
 		case frontier.NoNoise:
-			add(noNoise, "%s has lost its noise (its sigma_v runs to 0), so its frontier rests on its outermost rows.", name)
+			so := "its frontier rests on its outermost rows"
+			if isPanel {
+				so = "it fits its firms' rows exactly, as it can where a variable never changes within them"
+			}
+			add(noNoise, "%s has lost its noise (its sigma_v runs to 0), so %s.", name, so)
 		default:
 			add(boundary.Code, "in %s, %s", name, boundary.Message)
 		}
@@ -85,8 +89,8 @@ func (o *objective) diagnose(layout models.Layout, at *maximise.End) (found maxi
 			"remove those terms, or split the sample by them.", maximise.Loosest(layout, at))
 	}
 	if found.Message = strings.Join(causes, " Also, "); found.Code == noInefficiency || found.Code == noNoise {
-		found.Message += " The data do not support so many whole frontiers: try fewer classes, fewer terms"
-		if o.form.Rows().Firms == nil {
+		found.Message += " The data do not support so many whole frontiers: try fewer classes or terms"
+		if !isPanel {
 			found.Message += ", or ml-panel, in which a firm's rows tell its class together"
 		}
 		found.Message += "."

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/bsfa-go/bsfa/internal/base/lists"
+	"github.com/bsfa-go/bsfa/internal/base/wording"
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 	"github.com/bsfa-go/bsfa/models"
 	"github.com/bsfa-go/bsfa/models/internal/maximise"
@@ -72,9 +73,13 @@ func (o *objective) like(other [][]float64) func(theta []float64) []float64 {
 
 // noteSearch says how far the search can be trusted to have found the highest point.
 func noteSearch(f *maximise.Fit) {
-	tried, reached := f.Searched()
+	tried, reached, passed := f.Searched()
 	f.Result.Statistics = append(f.Result.Statistics,
 		models.Statistic{Name: "starts", Value: float64(tried)}, models.Statistic{Name: "starts_at_best", Value: float64(reached)})
+	if passed > 0 {
+		f.Note("%s went higher, where a class fits a few rows exactly and the likelihood has no bound. That is no estimate, but look for outliers.",
+			wording.Plural(passed, "start"))
+	}
 	if !f.Result.Converged {
 		f.Note("%d of %d starts ended at about this log likelihood.", reached, tried)
 	} else if reached < seldom {

@@ -63,8 +63,15 @@ func (p *Plan) Fit(ctx context.Context, threads int, model *Problem) (*Fit, erro
 	return f, nil
 }
 
-// Searched counts the starts that were tried, and those of them that reached the End.
-func (f *Fit) Searched() (tried, reached int) { return len(f.ends), f.ends.Reached(f.end) }
+// Searched counts the starts that were tried, those that reached the End, and those passed over as Spurious that were higher.
+func (f *Fit) Searched() (tried, reached, passed int) {
+	for _, e := range f.ends {
+		if e.spurious && e.Above(f.end.Point) {
+			passed++
+		}
+	}
+	return len(f.ends), f.ends.Reached(f.end), passed
+}
 
 // describe fills in the result.
 func (f *Fit) describe() (err error) {
