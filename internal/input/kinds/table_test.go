@@ -56,7 +56,8 @@ func TestAModelIsDescribedAlikeWithoutItsFiles(t *testing.T) {
 }
 
 func TestTwinsShareTheirKeysAndParameters(t *testing.T) {
-	estimation := strings.Fields("sampler start max_iterations se replicates weights weight_type method simulation_draws")
+	// Latent classes have no twin either.
+	estimation := strings.Fields("classes membership sampler start max_iterations se replicates weights weight_type method simulation_draws")
 	free := func(model models.Description) (names []string) {
 		for _, block := range model.Layout() {
 			for j, element := range block.Elements {
@@ -68,7 +69,7 @@ func TestTwinsShareTheirKeysAndParameters(t *testing.T) {
 		return names
 	}
 	for _, m := range examples() {
-		if m.Kind.Twin == "" {
+		if m.Kind.Twin == "" || m.Spec.Classes > 1 {
 			continue
 		}
 		twin, _ := kinds.Find(m.Kind.Twin)
