@@ -59,6 +59,11 @@ const (
 	SplitUnclear = "split_unclear"
 )
 
+// TotalNoise names the Table that a model with slopes eta has of its whole noise. The rows are the variance,
+// the sd and then the correlations with the reduced forms' errors. The columns are estimate, sd, lower and
+// upper, and the last is the p of 0, or a posterior's two tails beyond 0.
+const TotalNoise = "total_noise"
+
 // EffectsOf returns a model's firm effects.
 func EffectsOf(model Description) FirmEffects {
 	if heterogeneous, ok := model.(Heterogeneous); ok {

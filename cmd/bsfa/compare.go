@@ -24,6 +24,7 @@ type compareFlags struct {
 	predictor, format, out string
 	threads                int
 	shortNames             bool
+	paper                  paperFlags
 }
 
 func init() {
@@ -34,16 +35,18 @@ func init() {
 		Long: `Set the models of one or more run folders side by side.
 
 The exit status is 3 if a model did not converge, 4 if one has not finished, and 1 if one failed.`,
-		Example: "  bsfa compare runs/study\n  bsfa compare runs/study runs/trial --table coefficients --out estimates.tex",
-		Args:    cobra.MinimumNArgs(1),
-		RunE:    func(cmd *cobra.Command, dirs []string) error { return flags.compare(cmd.Context(), dirs) },
+		Example: "  bsfa compare runs/study\n  bsfa compare runs/study runs/trial --table coefficients --out estimates.tex\n" +
+			"  bsfa compare runs/study --table coefficients --se --stars --drop 'factor(year)*' --out estimates.docx",
+		Args: cobra.MinimumNArgs(1),
+		RunE: func(cmd *cobra.Command, dirs []string) error { return flags.compare(cmd.Context(), dirs) },
 	}
 	addModelFlag(cmd, &flags.models)
 	addPredictorFlag(cmd, &flags.predictor)
 	cmd.Flags().StringArrayVar(&flags.tables, "table", nil, "give only the table of this `NAME`; may be repeated: "+strings.Join(compare.TableNames(), ", "))
-	cmd.Flags().StringVar(&flags.format, "format", "", "the `FORMAT`: text, csv, markdown, latex or xlsx (default: by the extension of --out, or text)")
+	cmd.Flags().StringVar(&flags.format, "format", "", "the `FORMAT`: text, csv, markdown, latex, xlsx, docx or html (default: by the extension of --out, or text)")
 	cmd.Flags().StringVar(&flags.out, "out", "", "write to this `FILE` in place of standard output")
 	cmd.Flags().BoolVar(&flags.shortNames, "short-names", false, "leave the folder out of a model's name, where no other model has that name")
+	flags.paper.addTo(cmd)
 	addThreadsFlag(cmd, &flags.threads)
 	addJSONFlag(cmd)
 	root.AddCommand(cmd)
@@ -63,6 +66,10 @@ func (f compareFlags) compare(ctx context.Context, dirs []string) error {
 			return problem.At("--table "+name, "there is no such table; %s", suggest.Hint(name, compare.TableNames()))
 		}
 	}
+	style, err := f.paper.style(f.tables)
+	if err != nil {
+		return err
+	}
 	threads, err := threadCount(f.threads)
 	if err != nil {
 		return err
@@ -80,6 +87,9 @@ func (f compareFlags) compare(ctx context.Context, dirs []string) error {
 	if f.tables == nil || slices.Contains(f.tables, "loo") {
 		run.Score(ctx, threads)
 	}
+	if f.tables == nil || slices.Contains(f.tables, "coefficients") {
+		run.ReadPosteriors(style.Errors || style.Stars != nil)
+	}
 	status := printStates(run)
 	if asJSON {
 		if err := document.AddRun(run); err != nil {
@@ -90,11 +100,16 @@ func (f compareFlags) compare(ctx context.Context, dirs []string) error {
 		return status
 	}
 	comparison := compare.New(run.Entries, f.predictor)
+	comparison.Style = style
+	if err := comparison.CheckStyle(); err != nil {
+		return err
+	}
 	_ = comparison.Warnings.Write(os.Stderr)
 	tables := comparison.Tables(f.tables)
 	if len(tables) == 0 {
 		return problem.At("--table "+f.tables[0], "these models give no such table")
 	}
+	f.paper.name(&tables[0])
 	document.Warn(comparison.Warnings)
 	document.AddTables(tables...)
 	write := func(w io.Writer) error { return format.Write(w, tables...) }
@@ -117,8 +132,8 @@ func (f compareFlags) chosenFormat() (report.Format, error) {
 		if !byDefault && f.format != format.Name {
 			continue
 		}
-		if format.Name == "xlsx" && f.out == "" && term.IsTerminal(int(os.Stdout.Fd())) {
-			return format, problem.At("--format xlsx", "a workbook cannot be printed; add --out NAME.xlsx")
+		if (format.Name == "xlsx" || format.Name == "docx") && f.out == "" && term.IsTerminal(int(os.Stdout.Fd())) {
+			return format, problem.At("--format "+format.Name, "such a file cannot be printed; add --out NAME%s", format.Extension)
 		}
 		return format, nil
 	}

@@ -35,6 +35,21 @@ func Estimates(names []string, values, sds []float64) []models.Estimate {
 	return estimates
 }
 
+// ZeroTail is twice the share of draws on the rarer side of 0. The central interval
+// that holds 1 - a of them leaves out 0 if this is under a.
+func ZeroTail(draws []float64) float64 {
+	var below, above float64
+	for _, draw := range draws {
+		if draw <= 0 {
+			below++
+		}
+		if draw >= 0 {
+			above++
+		}
+	}
+	return min(1, 2*min(below, above)/float64(len(draws)))
+}
+
 // Table lays out further estimates in the columns of estimates.csv.
 func Table(name, title, labelName string, estimates []models.Estimate) models.Table {
 	table := models.Table{Name: name, Title: title, LabelName: labelName, Columns: []models.Column{

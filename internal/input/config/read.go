@@ -1,6 +1,7 @@
 package config
 
 import (
+	"maps"
 	"path/filepath"
 	"reflect"
 	"slices"
@@ -34,7 +35,17 @@ func parse(path, text string, overrides []string, schemas []Schema) (*Study, err
 	if err := study.decodeModels(root.child("models"), root.child("defaults"), schemas); err != nil {
 		return nil, err
 	}
-	return study, nil
+	return study, study.checkHeadings(root)
+}
+
+func (s *Study) checkHeadings(root *entry) error {
+	names := root.child("models").names()
+	for _, name := range slices.Sorted(maps.Keys(s.Headings)) {
+		if !slices.Contains(names, name) {
+			return root.child("headings").child(name).fault("the config has no such model; %s", suggest.Hint(name, names))
+		}
+	}
+	return nil
 }
 
 // decodeSettings decodes every table but the models.

@@ -22,6 +22,9 @@ type Study struct {
 	Chains Chains `json:"chains"`
 	// Simulation is nil in a config without that table.
 	Simulation *Simulation `json:"simulation,omitempty"`
+	// Labels has a paper's words for columns, terms and parameters, and Headings those for models.
+	Labels   map[string]string `json:"labels,omitempty"`
+	Headings map[string]string `json:"headings,omitempty"`
 	// Models are in the file's order.
 	Models []Model `json:"models" toml:"-"`
 

@@ -95,7 +95,7 @@ func (f *Frame) levels(subject *expression) ([]string, []int, error) {
 // A level stands inside the square brackets of a parameter's name.
 var roundBrackets = strings.NewReplacer("[", "(", "]", ")")
 
-func (f *factor) dummy(level string) string { return f.name + roundBrackets.Replace(compact(level)) }
+func (f *factor) dummy(level string) string { return f.name + roundBrackets.Replace(Compact(level)) }
 
 // baseNote is all that a run folder keeps of a base level, so its words cannot change.
 func (f *factor) baseNote(level string) string {

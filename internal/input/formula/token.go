@@ -34,9 +34,9 @@ var symbols = []string{
 
 var numberPattern = regexp.MustCompile(`^([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?`)
 
-// compact is how typed text stands in a term's name. R's posterior package
+// Compact is how typed text stands in a term's name. R's posterior package
 // would split a name at a comma.
-func compact(typed string) string {
+func Compact(typed string) string {
 	return strings.ReplaceAll(strings.Join(strings.Fields(typed), ""), ",", ";")
 }
 
@@ -52,7 +52,7 @@ func tokenise(source string) ([]token, string, error) {
 			return nil, "", fmt.Errorf("%s, %w", position(source, offset), err)
 		}
 		next.offset, next.start = offset, names.Len()
-		names.WriteString(compact(rest[:length]))
+		names.WriteString(Compact(rest[:length]))
 		next.end = names.Len()
 		tokens = append(tokens, next)
 		if next.kind == endToken {

@@ -31,6 +31,8 @@ type Study struct {
 	FileRows int
 	// TimeStep says what one period is, where the data has time.
 	TimeStep string
+	// ColumnLabels are those that the data file has for the columns read.
+	ColumnLabels map[string]string
 	// Notes say how the file was read. Warnings concern the models together.
 	Notes    []string
 	Warnings []models.Warning
@@ -92,7 +94,7 @@ func Load(configPath string, overrides, modelNames []string) (*Study, error) {
 	if err != nil {
 		return nil, settings.Locate("", err)
 	}
-	study := &Study{Config: settings, DataHash: hash, FileRows: data.Table.Rows, Notes: data.Table.Notes}
+	study := &Study{Config: settings, DataHash: hash, FileRows: data.Table.Rows, Notes: data.Table.Notes, ColumnLabels: columnLabels(data.Table)}
 	if data.Timeline != nil {
 		study.TimeStep = data.Timeline.Step
 	}
@@ -107,6 +109,9 @@ func Load(configPath string, overrides, modelNames []string) (*Study, error) {
 		study.Models = append(study.Models, model)
 	}
 	study.Warnings = differentRows(study.Models)
+	if len(specs) == len(settings.Models) {
+		study.Warnings = append(study.Warnings, unusedLabels(settings.Labels, file.header, study.Models)...)
+	}
 	return study, nil
 }
 

@@ -17,6 +17,8 @@ type source interface {
 // A description is what is known of a source once it is open.
 type description struct {
 	header []string
+	// labels is nil, or has one for each name of the header.
+	labels []string
 	notes  []string
 	// capacity is the most rows to expect, and is safe to allocate.
 	capacity int
@@ -74,6 +76,9 @@ func read(path string, file source, options Options, request Request) (*Table, e
 	}
 	for _, c := range collectors {
 		column := Column{Name: c.name}
+		if about.labels != nil {
+			column.Label = about.labels[c.at]
+		}
 		if c.role == asLabels {
 			if column.Text, err = c.labels(t); err != nil {
 				return nil, err

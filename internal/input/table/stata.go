@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"strings"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
@@ -43,6 +44,7 @@ func openStata(in input, options Options) (source, error) {
 	f.description = description{name: in.path, unit: "row", capacity: int(header.rows), pointIsUsual: true}
 	for j, v := range header.variables {
 		f.header = append(f.header, columnName(f.decode(v.name), j))
+		f.labels = append(f.labels, strings.TrimSpace(string(f.decode(v.label))))
 	}
 	return f, nil
 }

@@ -21,8 +21,8 @@ const (
 )
 
 type stataVariable struct {
-	name, format []byte
-	kind         int
+	name, format, label []byte
+	kind                int
 	// offset and size place the value in a row.
 	offset, size int
 }
@@ -126,7 +126,8 @@ func (h *stataHeader) readPlain(c *cursor, path string) error {
 	} else {
 		h.readFormats(c, 49)
 	}
-	c.skip(count * (33 + 81)) // the names of value labels, and the variables' labels
+	c.skip(count * 33) // the names of value labels
+	h.readLabels(c, 81)
 	for {
 		kind, length := c.number(1), c.number(4)
 		if c.skip(length); kind == 0 || c.broken {
@@ -184,7 +185,7 @@ func (h *stataHeader) readTagged(c *cursor, path string) error {
 	c.expect("</formats><value_label_names>")
 	c.skip(count * uint64(sizes.name))
 	c.expect("</value_label_names><variable_labels>")
-	c.skip(count * uint64(sizes.label))
+	h.readLabels(c, sizes.label)
 	c.expect("</variable_labels><characteristics>")
 	for c.accept("<ch>") {
 		c.skip(c.number(4))
@@ -197,6 +198,12 @@ func (h *stataHeader) readTagged(c *cursor, path string) error {
 func (h *stataHeader) readNames(c *cursor, size int) {
 	for i := range h.variables {
 		h.variables[i].name = untilZero(c.take(size))
+	}
+}
+
+func (h *stataHeader) readLabels(c *cursor, size int) {
+	for i := range h.variables {
+		h.variables[i].label = untilZero(c.take(size))
 	}
 }
 

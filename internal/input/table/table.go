@@ -35,6 +35,8 @@ func (t *Table) Remarks() []string {
 type Column struct {
 	// Name is as it was asked for, which may differ from the file's in case.
 	Name string
+	// Label is what a Stata file says the column is.
+	Label string
 	// Numbers has NaN for a missing value.
 	Numbers []float64
 	// Text has "" for a missing value.

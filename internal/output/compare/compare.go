@@ -3,6 +3,7 @@
 package compare
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"sync"
@@ -18,6 +19,7 @@ type Comparison struct {
 	Pairs       []Pair
 	Contests    []Contest
 	Warnings    report.Warnings
+	Style       Style
 	// Twins returns the models that are fitted both ways. Its first call may read draws.
 	Twins func() []Twins
 
@@ -47,9 +49,30 @@ func TableNames() []string {
 // Tables returns the named tables, or all of them, less those with nothing to show.
 func (c *Comparison) Tables(names []string) []report.Table {
 	tables := []report.Table{c.Coefficients(), c.Distribution(), c.Correlations(), c.Methods(), c.Moves(), c.Laws(), c.LOO(), c.Criteria()}
+	for i := range tables {
+		c.Head(&tables[i])
+	}
 	return slices.DeleteFunc(tables, func(t report.Table) bool {
 		return t.Rows() == 0 || names != nil && !slices.Contains(names, t.Name)
 	})
+}
+
+// Head gives the models their headings, wherever a table has their names.
+func (c *Comparison) Head(table *report.Table) {
+	headings := map[string]string{}
+	for _, entry := range c.Entries {
+		headings[entry.Label()] = entry.Heading()
+	}
+	for j, column := range table.Columns {
+		table.Columns[j].Label = cmp.Or(column.Label, headings[column.Heading])
+		for _, block := range table.Blocks {
+			for _, row := range block.Rows {
+				if column.Heading == "model" || column.Heading == "against" {
+					row[j].Label = headings[row[j].Text]
+				}
+			}
+		}
+	}
 }
 
 func (c *Comparison) warn(model, code, format string, args ...any) {

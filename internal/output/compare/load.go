@@ -26,6 +26,9 @@ type Entry struct {
 	Unscored error
 	// Described is a models.Model, unless that needs files beside the folder.
 	Described models.Description
+
+	// posterior is nil until ReadPosterior, and for a model that is not Bayesian.
+	posterior *posterior
 }
 
 // An Absence is a model of a folder that has no figures to show.

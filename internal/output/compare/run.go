@@ -128,6 +128,15 @@ func (r *Run) Score(ctx context.Context, threads int) {
 	}
 }
 
+// ReadPosteriors reads what the coefficients need of the draws. Unless they are needed, a folder may lack them.
+func (r *Run) ReadPosteriors(needed bool) {
+	for i := range r.Entries {
+		if entry := &r.Entries[i]; needed || len(entry.Sample.Endogenous) > 0 && entry.OpenDraws() == nil {
+			r.Try(entry.Name, "figures from the draws in the table of coefficients", entry.ReadPosterior)
+		}
+	}
+}
+
 // Try makes one analysis of a model, and records a gap if that fails.
 func (r *Run) Try(model, what string, analyse func() error) bool {
 	err := crash.Guard(analyse)

@@ -1,13 +1,28 @@
 package compare
 
 import (
+	"math"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/bsfa-go/bsfa/diagnostics"
+	"github.com/bsfa-go/bsfa/internal/base/lists"
+	"github.com/bsfa-go/bsfa/internal/output/report"
 	"github.com/bsfa-go/bsfa/models"
 )
 
 // A quantity is an estimate on a scale that other models may share.
 type quantity struct {
 	models.Quantity
-	value, lower, upper float64
+	label                   string
+	value, sd, lower, upper float64
+	// p is that of the hypothesis that it is 0, or a posterior's two tails beyond 0. It is NaN where 0 is no candidate.
+	p float64
+	// isMedian marks a posterior median.
+	isMedian bool
 }
 
 func (q quantity) sharesRow(other quantity) bool {
@@ -18,26 +33,138 @@ func (q quantity) sharesRow(other quantity) bool {
 func (e Entry) quantities() []quantity {
 	var found []quantity
 	for j, estimate := range e.Result.Estimates {
-		block, element := e.Layout.At(j)
-		if element.Held || block.Role == models.ReducedForm {
-			continue
+		if block, element := e.Layout.At(j); !element.Held && block.Role != models.ReducedForm {
+			found = append(found, e.parameter(j, estimate))
 		}
-		q := quantity{element.Quantity, estimate.Estimate, estimate.Lower, estimate.Upper}
-		if q.Name == "" {
-			q.Name, q.Role = estimate.Parameter, block.Role
-		}
-		if q.Convert != nil {
-			// A monotone function keeps quantiles, but not means.
-			if e.Bayesian {
-				q.value = estimate.Median
-			}
-			a, b := q.Convert(q.lower), q.Convert(q.upper)
-			q.value, q.lower, q.upper = q.Convert(q.value), min(a, b), max(a, b)
+	}
+	for k, implied := range e.Result.Implied {
+		q := e.derived(implied, models.Frontier)
+		if e.posterior != nil {
+			q.p = e.posterior.impliedTails[k]
 		}
 		found = append(found, q)
 	}
-	for _, e := range e.Result.Implied {
-		found = append(found, quantity{models.Quantity{Name: e.Parameter, Role: models.Frontier}, e.Estimate, e.Lower, e.Upper})
+	return append(found, e.totalNoise()...)
+}
+
+func (e Entry) parameter(j int, estimate models.Estimate) quantity {
+	block, element := e.Layout.At(j)
+	q := quantity{Quantity: element.Quantity, value: estimate.Estimate, sd: estimate.SD, lower: estimate.Lower, upper: estimate.Upper, p: estimate.P}
+	if q.Name == "" {
+		q.Name, q.Role = estimate.Parameter, block.Role
+	}
+	q.label = e.Labels.Parameter(q.Name, block, e.Layout)
+	if q.Convert != nil {
+		// A monotone function keeps quantiles, but not means.
+		if q.isMedian = e.Bayesian; e.Bayesian {
+			q.value, q.sd = estimate.Median, math.NaN()
+		}
+		const step = 1e-4
+		q.sd = math.Abs(q.Convert(q.value+step*q.sd)-q.Convert(q.value-step*q.sd)) / (2 * step)
+		a, b := q.Convert(q.lower), q.Convert(q.upper)
+		q.value, q.lower, q.upper = q.Convert(q.value), min(a, b), max(a, b)
+	}
+	if e.posterior != nil {
+		if q.p = e.posterior.tails[j]; q.Convert != nil {
+			q.sd = e.posterior.sds[j]
+		}
+	}
+	isVariance := block.Support == models.Covariance && element.Row == element.Column
+	if block.Support == models.Positive || isVariance || q.Convert != nil && q.Convert(0) != 0 {
+		q.p = math.NaN()
+	}
+	return q
+}
+
+// derived is for a figure that is no parameter of the Layout.
+func (e Entry) derived(estimate models.Estimate, role models.Role) quantity {
+	return quantity{Quantity: models.Quantity{Name: estimate.Parameter, Role: role}, label: e.Labels.Parameter(estimate.Parameter, models.Block{Role: role}, e.Layout),
+		value: estimate.Estimate, sd: estimate.SD, lower: estimate.Lower, upper: estimate.Upper, p: estimate.P}
+}
+
+// totalNoise reads the table of a model with a control function, whose rows other models have as parameters.
+func (e Entry) totalNoise() (found []quantity) {
+	at := slices.IndexFunc(e.Result.Tables, func(t models.Table) bool { return t.Name == models.TotalNoise })
+	if at < 0 {
+		return nil
+	}
+	table := e.Result.Tables[at]
+	for i, name := range table.Labels {
+		value := func(column int) float64 { return table.Columns[column].Values[i] }
+		role := models.Noise
+		if strings.Contains(name, "[") {
+			role = models.Errors
+		}
+		q := e.derived(models.Estimate{Parameter: name, Estimate: value(0), SD: value(1), Lower: value(2), Upper: value(3), P: value(len(table.Columns) - 1)}, role)
+		if q.isMedian = e.Bayesian && i == 1; role == models.Noise && len(e.Sample.Noise) > 1 {
+			q.Name, q.label = q.Name+" where its terms are 0", q.label+" where its terms are 0"
+		}
+		found = append(found, q)
 	}
 	return found
+}
+
+// efficiencies sums up a predictor, and the parts of efficiency. A Bayesian model's own
+// parameter of the same name takes the place of such a figure, since it has an interval.
+func (e Entry) efficiencies(predictor string, parameters []quantity) (found []quantity) {
+	add := func(words string, value float64) {
+		none := math.NaN()
+		q := e.derived(models.Estimate{Parameter: strings.ReplaceAll(words, " ", "_"), Estimate: value, SD: none, Lower: none, Upper: none, P: none}, models.Efficiency)
+		if at := slices.IndexFunc(parameters, q.sharesRow); at >= 0 {
+			q = parameters[at]
+		}
+		if !math.IsNaN(q.value) {
+			found = append(found, q)
+		}
+	}
+	if e.Column(predictor) == nil {
+		predictor = DefaultPredictor
+	}
+	for _, column := range slices.Compact([]string{predictor, e.Headline()}) {
+		if values := e.Column(column); values != nil && (column == predictor || column == report.TotalEfficiency) && !floats.HasNaN(values) {
+			add("mean "+column, stat.Mean(values, nil))
+			add("median "+column, diagnostics.Quantiles(slices.Clone(values), 0.5)[0])
+		}
+	}
+	if firms, _ := e.RankedBy("efficiency_permanent"); firms != nil && e.Column("efficiency_transient") != nil {
+		add("mean permanent efficiency", stat.Mean(lists.Map(firms, func(f report.Firm) float64 { return f.Efficiency }), nil))
+		add("mean transient efficiency", stat.Mean(e.Column("efficiency_transient"), nil))
+	}
+	return found
+}
+
+// A posterior is what the coefficients' table needs of a Bayesian model's draws.
+type posterior struct {
+	// sds and tails are by parameter, each converted to its quantity.
+	sds, tails   []float64
+	impliedTails []float64
+	// ties are analysis.Fit.TieTails.
+	ties []float64
+}
+
+// ReadPosterior reads what stars, standard errors and the test of endogeneity need of a Bayesian model's draws.
+func (e *Entry) ReadPosterior() error {
+	if !e.Bayesian || e.posterior != nil {
+		return nil
+	}
+	err := e.OpenDraws()
+	if err != nil {
+		return err
+	}
+	size := len(e.Result.Estimates)
+	read := posterior{sds: make([]float64, size), tails: make([]float64, size)}
+	for j := range size {
+		if block, element := e.Layout.At(j); block.Role != models.ReducedForm {
+			if read.sds[j], read.tails[j], err = e.Analysis.Converted(j, element.Quantity.Convert); err != nil {
+				return err
+			}
+		}
+	}
+	if read.impliedTails, err = e.Analysis.ImpliedTails(); err != nil {
+		return err
+	}
+	if read.ties, err = e.Analysis.TieTails(); err == nil {
+		e.posterior = &read
+	}
+	return err
 }

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"io"
+	"slices"
 
 	"github.com/bsfa-go/bsfa/internal/base/problem"
 	"github.com/bsfa-go/bsfa/internal/output/report"
@@ -104,7 +105,7 @@ func numbers(values []float64) []store.Number {
 }
 
 func tableOf(table report.Table) Table {
-	found := Table{Name: table.Name, Title: table.Title, Notes: list(table.Notes)}
+	found := Table{Name: table.Name, Title: table.Title, Notes: list(slices.Concat(table.Notes, table.Glossary))}
 	for _, column := range table.Flat() {
 		if column.IsText {
 			found.Columns = append(found.Columns, Column{Name: column.Name, Text: list(column.Text)})

@@ -81,6 +81,14 @@ func (s *section) figure(f figure) {
 	}
 }
 
+func (s *section) eachTable(change func(table *report.Table)) {
+	for _, part := range s.Parts {
+		if part.Table != nil {
+			change(part.Table)
+		}
+	}
+}
+
 func (s *section) dropEmptyHeadings() {
 	for i := len(s.Parts) - 1; i >= 0; i-- {
 		if s.Parts[i].Heading != "" && (i == len(s.Parts)-1 || s.Parts[i+1].Heading != "") {
@@ -106,12 +114,11 @@ func (d *document) write(w io.Writer) error {
 }
 
 // crowded reports whether a table has so many intervals that they go below their estimates.
-func crowded(table report.Table) bool {
-	return len(slices.DeleteFunc(slices.Clone(table.Columns), func(c report.Column) bool { return len(c.Fields) < 3 })) > 2
-}
+func crowded(table report.Table) bool { return table.Compared() > 2 }
 
 // shown cuts the middle out of a long table of one block.
 func shown(table report.Table) report.Table {
+	table = table.ForReaders()
 	if len(table.Blocks) != 1 || table.Rows() <= mostPageRows {
 		return table
 	}

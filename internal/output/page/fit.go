@@ -72,6 +72,7 @@ func analyse(ctx context.Context, run *compare.Run, entry *compare.Entry, thread
 	if !hasDraws {
 		return f
 	}
+	try("figures from the draws in the table of coefficients", f.ReadPosterior)
 	try("LOO score", func() error { return f.Score(ctx, threads) })
 	try("test of the spare instruments", func() error { return f.TestInstruments(ctx, threads) })
 	try("marginal effects", func() (err error) { f.effects, err = a.MarginalEffects(); return err })
@@ -205,6 +206,7 @@ func (f *fit) section(run *compare.Run, panels int) *section {
 	s.figure(chains.traces)
 	s.figure(chains.ranks)
 	s.dropEmptyHeadings()
+	s.eachTable(func(table *report.Table) { *table = f.Relabel(*table) })
 	return s
 }
 

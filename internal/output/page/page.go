@@ -71,6 +71,7 @@ func New(ctx context.Context, run *compare.Run, options Options) (*Page, error) 
 		for _, grouping := range groupings {
 			grouping.addTo(together, run, fits)
 		}
+		together.eachTable(comparison.Head)
 		d.Sections = append(d.Sections, together)
 	}
 	for _, f := range fits {

@@ -52,11 +52,18 @@ func (m Model) members(group Group) (heading string, estimates []models.Estimate
 }
 
 // Held lists the values that the model fixes, which have no rows. It is empty if there are none.
-func (m Model) Held() string {
+func (m Model) Held() string { return m.held(func(name string, _ models.Block) string { return name }) }
+
+// HeldInWords is Held with labels.
+func (m Model) HeldInWords() string {
+	return m.held(func(name string, block models.Block) string { return m.Labels.Parameter(name, block, m.Layout) })
+}
+
+func (m Model) held(spell func(name string, block models.Block) string) string {
 	var held []string
 	for j, estimate := range m.Result.Estimates {
 		if block, element := m.Layout.At(j); element.Held && !block.Derived {
-			held = append(held, fmt.Sprintf("%s = %g", estimate.Parameter, element.Value))
+			held = append(held, fmt.Sprintf("%s = %g", spell(estimate.Parameter, block), element.Value))
 		}
 	}
 	if held == nil {

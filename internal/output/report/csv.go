@@ -37,9 +37,16 @@ func (t Table) records() [][]field {
 	if t.Unconverged {
 		header = append(header, textField("status"))
 	}
+	if t.Labelled {
+		header = append(header, textField("label"))
+	}
 	records := [][]field{header}
 	for _, block := range t.Blocks {
 		for _, row := range block.Rows {
+			// A file's columns of numbers have no room for the footer's words.
+			if block.Heading == Footer && !slices.ContainsFunc(row, func(c Cell) bool { return c.Values != nil }) {
+				continue
+			}
 			record := make([]field, 0, len(header))
 			if hasBlocks {
 				record = append(record, textField(block.Heading))
@@ -49,6 +56,9 @@ func (t Table) records() [][]field {
 			}
 			if t.Unconverged {
 				record = append(record, textField(NotConverged))
+			}
+			if t.Labelled {
+				record = append(record, textField(row[0].Label))
 			}
 			records = append(records, record)
 		}

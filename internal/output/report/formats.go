@@ -2,6 +2,7 @@ package report
 
 import (
 	"io"
+	"slices"
 	"strings"
 )
 
@@ -19,7 +20,8 @@ var (
 
 // Formats lists them all, the terminal's first.
 func Formats() []Format {
-	return []Format{{"text", ".txt", WriteText}, csvFormat, markdownFormat, latexFormat, {"xlsx", ".xlsx", WriteWorkbook}}
+	return []Format{{"text", ".txt", WriteText}, csvFormat, markdownFormat, latexFormat,
+		{"xlsx", ".xlsx", WriteWorkbook}, {"docx", ".docx", WriteWord}, {"html", ".html", WriteHTML}}
 }
 
 // A File is a name in some folder, and a way to write its content.
@@ -28,9 +30,16 @@ type File struct {
 	Write func(w io.Writer) error
 }
 
-// Files gives each table as CSV, Markdown and LaTeX, and all of them as tables.xlsx.
+// mostWordRows keeps the lists of firms out of tables.docx.
+const mostWordRows = 200
+
+// Files gives each table as CSV, Markdown and LaTeX, all of them as tables.xlsx, and all but the longest as tables.docx.
 func Files(tables []Table) []File {
-	files := []File{{"tables.xlsx", func(w io.Writer) error { return WriteWorkbook(w, tables...) }}}
+	short := slices.DeleteFunc(slices.Clone(tables), func(t Table) bool { return t.Rows() > mostWordRows })
+	files := []File{
+		{"tables.xlsx", func(w io.Writer) error { return WriteWorkbook(w, tables...) }},
+		{"tables.docx", func(w io.Writer) error { return WriteWord(w, short...) }},
+	}
 	for _, table := range tables {
 		for _, format := range []Format{csvFormat, markdownFormat, latexFormat} {
 			files = append(files, File{FileName(table.Name) + format.Extension, func(w io.Writer) error { return format.Write(w, table) }})

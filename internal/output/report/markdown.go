@@ -10,6 +10,7 @@ func WriteMarkdown(w io.Writer, tables ...Table) error {
 	var out strings.Builder
 	line := func(cells []string) { out.WriteString("| " + strings.Join(cells, " | ") + " |\n") }
 	for _, t := range tables {
+		t = t.ForReaders()
 		out.WriteString("### " + markdownText(t.Title) + "\n\n")
 		headings, rules := make([]string, len(t.Columns)), make([]string, len(t.Columns))
 		for j, column := range t.Columns {

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"strings"
@@ -26,14 +27,28 @@ type Model struct {
 	// Layout describes Result.Estimates.
 	Layout models.Layout
 	Result *models.Result
+	Labels Labels
+	// heading is the user's name for the model in a paper, or empty.
+	heading string
 }
 
 // Label is the model's name, marked if it did not converge.
-func (m Model) Label() string {
+func (m Model) Label() string { return m.marked(m.Name) }
+
+// Heading is the model's Caption, marked in the same way.
+func (m Model) Heading() string { return m.marked(m.Caption()) }
+
+// Caption is what a paper calls the model.
+func (m Model) Caption() string { return cmp.Or(m.heading, m.Name) }
+
+// HasLabels reports whether the user or the data file gave any.
+func (m Model) HasLabels() bool { return len(m.Labels) > 0 || m.heading != "" }
+
+func (m Model) marked(name string) string {
 	if m.Result.Converged {
-		return m.Name
+		return name
 	}
-	return m.Name + " (" + NotConverged + ")"
+	return name + " (" + NotConverged + ")"
 }
 
 // Own names a table as this model's, and marks it if the model did not converge.

@@ -16,6 +16,7 @@ func ModelOf(model *store.Model, described models.Description, fit *store.Fit) (
 	shown := Model{
 		Name: model.Spec.Name, Title: model.Spec.Kind, Bayesian: model.Chains != nil, Spec: model.Spec,
 		Sample: described.Sample(), Layout: described.Layout(), Result: fit.Result,
+		Labels: NewLabels(model.ColumnLabels, model.Naming.Labels), heading: model.Naming.Headings[model.Spec.Name],
 	}
 	isNamed := func(e models.Estimate, name string) bool { return e.Parameter == name }
 	if len(fit.Estimates) > 0 && !slices.EqualFunc(fit.Estimates, shown.Layout.Names(), isNamed) {

@@ -1,5 +1,5 @@
 // Package report turns fitted models into tables, and tables into terminal
-// text, CSV, Markdown, LaTeX and .xlsx.
+// text, CSV, Markdown, LaTeX, HTML, .docx and .xlsx.
 package report
 
 import (
@@ -20,9 +20,18 @@ type Table struct {
 	Columns []Column
 	Blocks  []Block
 	Notes   []string
+	// Glossary explains the names in the rows, so it is left out where labels replace them.
+	Glossary []string
+	// Labelled marks labels of the user's own, which a terminal shows and a CSV file has in a last column.
+	Labelled bool
+	// Anchor is LaTeX's \label. If it is empty, that is tab: and the Name.
+	Anchor string
 	// Unconverged repeats the title's mark on each line of a CSV file, which has no title.
 	Unconverged bool
 }
+
+// Footer heads the last block of the coefficients, which a paper sets below a rule and without its heading.
+const Footer = "Sample and fit"
 
 // A Block is rows under one heading, which may be empty.
 type Block struct {
@@ -33,16 +42,24 @@ type Block struct {
 // A Column heads one Cell of each row.
 type Column struct {
 	Heading string
+	// Label takes the Heading's place for readers, and Number stands above it in a paper. Both are optional.
+	Label  string
+	Number int
 	// Fields name the cells' Values in CSV and .xlsx. A column of text has none.
 	Fields []string
 }
 
-// A Cell is text, or up to three numbers and the way they are printed.
+// A Cell is text, or some numbers and the way they are printed.
 type Cell struct {
 	Text string
+	// Label takes the place of a name in Text, for readers.
+	Label string
+	Stars string
 	// Interval follows Text, or stands below it where the format has room.
 	Interval string
 	Values   []float64
+	// continues marks a cell that goes on from the one above it.
+	continues bool
 }
 
 // TextColumn holds cells made by Text.
@@ -77,11 +94,14 @@ func Number(value float64) Cell { return Cell{Text: Digits(value, 4), Values: []
 
 // Fixed returns a cell printed to so many decimals.
 func Fixed(value float64, decimals int) Cell {
-	text := fixed(value, decimals)
+	return Cell{Text: unsignedZero(fixed(value, decimals)), Values: []float64{value}}
+}
+
+func unsignedZero(text string) string {
 	if strings.Trim(text, "-0.") == "" {
-		text = strings.TrimPrefix(text, "-")
+		return strings.TrimPrefix(text, "-")
 	}
-	return Cell{Text: text, Values: []float64{value}}
+	return text
 }
 
 // Count returns a cell of a whole number.
@@ -116,8 +136,17 @@ func FixedEstimate(value, lower, upper float64, decimals int) Cell {
 	return withInterval(func(x float64) string { return fixed(x, decimals) }, value, lower, upper)
 }
 
+// WithError prints a value, and its standard error in parentheses. With 0 decimals it has those that the error supports.
+func WithError(value, sd float64, decimals int) (text, inParentheses string) {
+	print := printerFor(value, sd)
+	if decimals > 0 {
+		print = func(x float64) string { return fixed(x, decimals) }
+	}
+	return unsignedZero(print(value)), onlyIf(!math.IsNaN(sd), "("+print(sd)+")")
+}
+
 func withInterval(print func(float64) string, value, lower, upper float64) Cell {
-	cell := Cell{Text: print(value), Values: []float64{value, lower, upper}}
+	cell := Cell{Text: unsignedZero(print(value)), Values: []float64{value, lower, upper}}
 	if !math.IsNaN(lower) && !math.IsNaN(upper) {
 		cell.Interval = "[" + print(lower) + ", " + print(upper) + "]"
 	}
@@ -127,9 +156,9 @@ func withInterval(print func(float64) string, value, lower, upper float64) Cell 
 // String returns the cell on one line.
 func (c Cell) String() string {
 	if c.Interval == "" {
-		return OneLine(c.Text)
+		return OneLine(c.Text) + c.Stars
 	}
-	return c.Text + " " + c.Interval
+	return c.Text + c.Stars + " " + c.Interval
 }
 
 // Begin starts a block.

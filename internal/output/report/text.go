@@ -2,14 +2,20 @@ package report
 
 import (
 	"io"
+	"slices"
 	"strings"
 	"unicode"
 
 	"golang.org/x/text/width"
 )
 
-// lineWidth is where sentences wrap on a terminal.
-const lineWidth = 88
+const (
+	// lineWidth is where sentences wrap on a terminal.
+	lineWidth = 88
+	// A table wider than widestTable is narrowed, and one that is still wider than widestPanel is cut into panels.
+	widestTable, widestPanel = 100, 120
+	widestLabel              = 48
+)
 
 // WriteText prints tables for a terminal, with a blank line after each.
 func WriteText(w io.Writer, tables ...Table) error {
@@ -23,15 +29,34 @@ func WriteText(w io.Writer, tables ...Table) error {
 }
 
 func (t Table) text() string {
-	var out strings.Builder
+	if t.Labelled {
+		t = t.ForReaders()
+	}
+	var text string
 	if t.Title != "" {
-		out.WriteString(Wrap(t.Title, "", ""))
+		text = Wrap(t.Title, "", "")
 	}
-	columns, tableWidth := t.laidOut()
-	if tableWidth > widestTable {
-		t = t.stacked().wrapped()
-		columns, _ = t.laidOut()
+	if _, width := t.laidOut(false); width <= widestTable {
+		text += t.textRows(false)
+	} else {
+		narrowed := func(t Table) Table { return t.stacked().wrapped(widestLabel) }
+		panels := []Table{t}
+		if t.Compared() > 1 {
+			panels = t.panels(func(panel Table) bool { _, width := narrowed(panel).laidOut(true); return width <= widestPanel })
+		}
+		for i, panel := range panels {
+			text += onlyIf(i > 0, "\n") + narrowed(panel).textRows(t.Compared() > 1)
+		}
 	}
+	for _, note := range slices.Concat(t.Notes, t.Glossary) {
+		text += Wrap(note, "  ", "  ")
+	}
+	return text
+}
+
+func (t Table) textRows(breakHeadings bool) string {
+	var out strings.Builder
+	columns, _ := t.laidOut(breakHeadings)
 	line := 0
 	writeLine := func() {
 		var text string
@@ -43,7 +68,9 @@ func (t Table) text() string {
 		}
 		line++
 	}
-	writeLine()
+	for len(columns) > 0 && line < len(columns[0])-t.Rows() {
+		writeLine()
+	}
 	for _, block := range t.Blocks {
 		if block.Heading != "" {
 			out.WriteString(Wrap(block.Heading, "", "    "))
@@ -52,15 +79,19 @@ func (t Table) text() string {
 			writeLine()
 		}
 	}
-	for _, note := range t.Notes {
-		out.WriteString(Wrap(note, "  ", "  "))
-	}
 	return out.String()
 }
 
-func (t Table) laidOut() (columns [][]string, total int) {
-	for j := range t.Columns {
-		columns = append(columns, t.aligned(j))
+func (t Table) laidOut(breakHeadings bool) (columns [][]string, total int) {
+	headings, depth := make([][]string, len(t.Columns)), 0
+	for j, column := range t.Columns {
+		if headings[j] = []string{OneLine(column.Heading)}; breakHeadings {
+			headings[j] = t.headingLines(j)
+		}
+		depth = max(depth, len(headings[j]))
+	}
+	for j, heading := range headings {
+		columns = append(columns, t.aligned(j, append(heading, make([]string, depth-len(heading))...)))
 		total += 2 + displayWidth(columns[j][0])
 	}
 	return columns, total
@@ -68,20 +99,25 @@ func (t Table) laidOut() (columns [][]string, total int) {
 
 // aligned returns a column's heading and cells at one width: text to the left,
 // and numbers on their decimal points.
-func (t Table) aligned(j int) []string {
+func (t Table) aligned(j int, lines []string) []string {
 	var whole, fraction, interval []string
 	for _, block := range t.Blocks {
 		for _, row := range block.Rows {
-			text := OneLine(row[j].Text)
+			text := OneLine(row[j].Text) + row[j].Stars
 			point := strings.IndexByte(text, '.')
-			if point < 0 || t.Columns[j].IsText() {
+			switch {
+			case t.Columns[j].IsText():
+				point = len(text)
+			case block.Heading == Footer:
+				// Its counts and words are long, and would push every decimal point to the right.
+				point = min(max(point, 1), 2, len(text))
+			case point < 0:
 				point = len(text)
 			}
 			whole, fraction = append(whole, text[:point]), append(fraction, text[point:])
 			interval = append(interval, row[j].Interval)
 		}
 	}
-	lines := []string{OneLine(t.Columns[j].Heading)}
 	if t.Columns[j].IsText() {
 		return pad(append(lines, whole...), false)
 	}

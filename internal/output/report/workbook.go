@@ -70,7 +70,7 @@ func (t Table) fillSheet(book *excelize.File, name string, bold int) error {
 		}
 	}
 	records = append([][]field{{textField(t.Title)}}, append(records, nil)...)
-	for _, note := range t.Notes {
+	for _, note := range slices.Concat(t.Notes, t.Glossary) {
 		records = append(records, []field{textField(note)})
 	}
 	for i, record := range records {

@@ -46,9 +46,16 @@ var ErrUnfinished = errors.New("the model has not finished")
 type Run struct {
 	Format int `json:"format_version"`
 	// Version and ConfigFile are those of the latest `bsfa run`.
-	Version    string   `json:"program_version"`
-	ConfigFile string   `json:"config_file"`
-	Models     []Record `json:"models"`
+	Version    string `json:"program_version"`
+	ConfigFile string `json:"config_file"`
+	Naming
+	Models []Record `json:"models"`
+}
+
+// Naming is the [labels] and [headings] of the latest `bsfa run`. No fingerprint has them.
+type Naming struct {
+	Labels   map[string]string `json:"labels,omitempty"`
+	Headings map[string]string `json:"headings,omitempty"`
 }
 
 // A Folder is a run folder, as it was when opened.
@@ -61,8 +68,9 @@ type Folder struct {
 // A Model is one model of a Folder.
 type Model struct {
 	Record
-	dir  string
-	disk Disk
+	Naming Naming
+	dir    string
+	disk   Disk
 }
 
 // Open reads a folder, which may be finished, stopped or running. It writes nothing.
@@ -133,7 +141,7 @@ func (f *Folder) Model(name string) (*Model, bool) {
 
 // ModelFor returns the model that a record describes, listed in run.json or not.
 func (f *Folder) ModelFor(record Record) *Model {
-	return &Model{Record: record, dir: f.Path(record.Spec.Name), disk: f.disk}
+	return &Model{Record: record, Naming: f.Run.Naming, dir: f.Path(record.Spec.Name), disk: f.disk}
 }
 
 // Path returns a path inside the model's folder.

@@ -25,6 +25,8 @@ type Record struct {
 	Dropped  []Drop `json:"dropped"`
 	// TimeStep says what one period is, where the data has time.
 	TimeStep string `json:"time_step,omitempty"`
+	// ColumnLabels are the data file's own.
+	ColumnLabels map[string]string `json:"column_labels,omitempty"`
 	// Centres are what a centred translog subtracts, from any other rows too.
 	Centres []Centre `json:"centres,omitempty"`
 	// Chains and Parameters are nil unless the model is Bayesian.

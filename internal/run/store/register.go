@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"io/fs"
+	"maps"
 	"os"
 	"path/filepath"
 	"slices"
@@ -64,11 +65,13 @@ func Register(ctx context.Context, dir string, disk Disk, plan func(*Folder) (Ru
 	if err != nil {
 		return nil, err
 	}
+	renamed := !maps.Equal(run.Labels, folder.Run.Labels) || !maps.Equal(run.Headings, folder.Run.Headings)
+	folder.Run.Naming = run.Naming
 	for _, entry := range entries {
 		entry.Record.SampleFile = entry.Encoded.sum
 		claims = append(claims, &Claim{Model: folder.ModelFor(entry.Record), sample: entry.Sample})
 	}
-	if err := folder.register(ctx, run, entries, claims); err != nil {
+	if err := folder.register(ctx, run, entries, claims, renamed); err != nil {
 		for _, claim := range claims {
 			claim.Release()
 		}
@@ -77,13 +80,13 @@ func Register(ctx context.Context, dir string, disk Disk, plan func(*Folder) (Ru
 	return claims, nil
 }
 
-func (f *Folder) register(ctx context.Context, run Run, entries []Entry, claims []*Claim) error {
+func (f *Folder) register(ctx context.Context, run Run, entries []Entry, claims []*Claim, renamed bool) error {
 	for i, claim := range claims {
 		if err := claim.takeFor(entries[i]); err != nil {
 			return err
 		}
 	}
-	if slices.ContainsFunc(entries, f.changesResults) {
+	if renamed || slices.ContainsFunc(entries, f.changesResults) {
 		if err := f.outdateReport(); err != nil {
 			return err
 		}

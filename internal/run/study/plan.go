@@ -128,7 +128,7 @@ func recordOf(study *prepare.Study, model *prepare.Model, version string) store.
 	record := store.Record{
 		Spec: model.Spec, Data: study.Config.Data, DataHash: study.DataHash, FileRows: study.FileRows,
 		Rows: model.Sample.Rows(), Firms: model.Sample.Firms(), Dropped: []store.Drop{}, TimeStep: study.TimeStep,
-		Checks: store.RecordFindings(model.Findings), Version: version,
+		Checks: store.RecordFindings(model.Findings), Version: version, ColumnLabels: study.ColumnLabels,
 	}
 	for _, drop := range model.Dropped {
 		record.Dropped = append(record.Dropped, store.Drop{Reason: drop.Reason, Count: drop.Count, Rows: drop.Rows})
@@ -170,7 +170,8 @@ func plan(folder *store.Folder, study *prepare.Study, entries []store.Entry, opt
 		return store.Run{}, errors.Join(refusals...)
 	}
 
-	run := store.Run{Version: options.Version, ConfigFile: study.Config.Path}
+	run := store.Run{Version: options.Version, ConfigFile: study.Config.Path,
+		Naming: store.Naming{Labels: study.Config.Labels, Headings: study.Config.Headings}}
 	for _, entry := range entries {
 		run.Models = append(run.Models, entry.Record)
 	}

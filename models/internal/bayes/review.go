@@ -32,6 +32,9 @@ func (m *Model) Review(draws func(parameter int) ([]float64, error)) (found mode
 	if err := m.addEndogeneity(&found, draws); err != nil {
 		return found, err
 	}
+	if err := m.addTotalNoise(&found, draws); err != nil {
+		return found, err
+	}
 	level, err := draws(m.size() - 1)
 	if err != nil {
 		return found, err

@@ -120,6 +120,7 @@ func (f *Fit) infer() error {
 	if f.Describe != nil {
 		f.Describe(f)
 	}
+	f.addTotalNoise()
 	if err := f.testEndogeneity(); err != nil {
 		return err
 	}
