@@ -93,6 +93,15 @@ func TestStataFilesGiveWhatPandasReads(t *testing.T) {
 	}
 }
 
+func TestStataFilesGiveTheirVariablesLabels(t *testing.T) {
+	for file, want := range map[string]string{"stata4_114.dta": "A fully labeled variable.", "stata14_118.dta": "Here are some things", "stata14_be_119.dta": "Here are some things"} {
+		read, err := Read(testkit.Shared(t, "formats", "stata", file), Options{}, Request{})
+		if err != nil || read.Columns[0].Label != want {
+			t.Errorf("%s: %v, with %+v", file, err, read)
+		}
+	}
+}
+
 func TestPlainFilesAreReadAsTheyStand(t *testing.T) {
 	files, _ := filepath.Glob(testkit.Shared(t, "data", "*.csv"))
 	for _, path := range files {

@@ -121,11 +121,14 @@ func (c *Comparison) explain(table *report.Table, shown []quantity, hidden int) 
 		}
 	}
 	if medians != nil {
-		table.Notes = append(table.Notes, "Those of "+wording.List(medians)+" are medians where they are converted from another scale.")
+		table.Notes = append(table.Notes, "A Bayesian "+wording.Or(medians)+" that is converted from another scale is a median.")
 	}
 	for _, entry := range c.Entries {
 		if held := entry.Held(); held != "" {
 			table.Notes = append(table.Notes, entry.Caption()+" holds "+entry.HeldInWords()+".")
+		}
+		if imposed := entry.Spec.Impose; len(imposed) > 0 {
+			table.Notes = append(table.Notes, entry.Caption()+" imposes "+wording.List(imposed)+".")
 		}
 	}
 	terms := func(e Entry) []string { return slices.Sorted(slices.Values(e.Sample.Frontier.Names())) }

@@ -91,7 +91,7 @@ func TestAHeldParameterIsNotedInPlaceOfItsCell(t *testing.T) {
 	held.Name, held.Uncorrelated = "held", []string{"noise:u"}
 	table := coefficients(estimated(t, free), estimated(t, held))
 	wantRows(t, table, "cov[noise:u]|1.000|")
-	if !slices.Contains(table.Notes, "held holds cov[noise:u] = 0.") {
+	if !slices.Contains(table.Notes, "held holds cov(noise, u) = 0.") {
 		t.Errorf("the notes are %q", table.Notes)
 	}
 }

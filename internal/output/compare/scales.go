@@ -70,7 +70,9 @@ func (e Entry) parameter(j int, estimate models.Estimate) quantity {
 		}
 	}
 	isVariance := block.Support == models.Covariance && element.Row == element.Column
-	if block.Support == models.Positive || isVariance || q.Convert != nil && q.Convert(0) != 0 {
+	// The prior of the constant that sets inefficiency's level is often bounded at 0.
+	isLevel := e.Bayesian && block.Role != models.Frontier && element.Label == models.Const
+	if block.Support == models.Positive || isVariance || isLevel || q.Convert != nil && q.Convert(0) != 0 {
 		q.p = math.NaN()
 	}
 	return q

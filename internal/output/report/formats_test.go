@@ -72,7 +72,7 @@ func TestOddNamesInMarkdown(t *testing.T) {
 }
 
 func TestOddNamesInLaTeX(t *testing.T) {
-	wantAll(t, rendered(t, "latex", oddTable()), `\textless{}b\textgreater{}R\&D`, `a\_b 50\% \#1 \$x\$ & $-$0.333`,
+	wantAll(t, rendered(t, "latex", oddTable()), `\textless{}b\textgreater{}R\&D`, `a\_b 50\% \#1 \$x\$ & \llap{$-$}0.333`,
 		`x\textbar{}y`, "\n{[}a{]}{*}\\{b\\}\\textbackslash{}c", `Müller $\alpha$-{}-{}$\beta$`, `\toprule`)
 }
 

@@ -60,7 +60,9 @@ func (l Labels) Term(name string) string {
 	if name == models.Const {
 		return "Constant"
 	}
-	if factors := splitOutside(name, ':'); len(factors) > 1 {
+	// A colon in a factor's level, as in 10:30, joins no terms.
+	isLevel := func(part string) bool { return part == "" || unicode.IsDigit(rune(part[0])) }
+	if factors := splitOutside(name, ':'); len(factors) > 1 && !slices.ContainsFunc(factors, isLevel) {
 		return l.terms(factors, " × ")
 	}
 	function, argument, rest, isCall := cutCall(name)

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 )
 
@@ -11,7 +12,7 @@ const (
 	// A table of more lines than this, with its notes, would not fit a page unshrunk.
 	mostFloatLines = 42
 	// About this many characters fit the width of a page in \small, and in \footnotesize.
-	pageCharacters, longTableCharacters = 72, 84
+	pageCharacters, longTableCharacters = 72, 78
 	// A table may shrink to fit from this size, and is cut into pieces beyond it.
 	mostShrunkCharacters, mostShrunkLines = 132, 60
 	// LaTeX can hold back only so many floats, so a table of more lines is a longtable however wide.
@@ -60,9 +61,9 @@ func (t Table) noteLines() int {
 
 // float shrinks a table that is wider or taller than the text, and leaves others alone.
 func (t Table) float(caption string) string {
-	size := "\\small"
+	size := "\\small" + onlyIf(t.hasStars(), t.latexGap())
 	if t.width() > pageCharacters {
-		size = "\\footnotesize\\setlength{\\tabcolsep}{4pt}"
+		size = "\\footnotesize" + t.latexGap()
 	}
 	box := "\\resizebox{\\ifdim\\width>\\linewidth\\linewidth\\else\\width\\fi}{!}{%\n" +
 		"\\begin{tabular}{" + t.latexColumns() + "}\n" + t.latexHead() + t.latexBody() + "\\bottomrule\n\\end{tabular}}"
@@ -73,9 +74,23 @@ func (t Table) float(caption string) string {
 	return "\\begin{table}[htbp]\n\\centering" + size + "\n" + caption + "\\smallskip\n" + box + "\n" + t.latexNotes() + "\\end{table}\n"
 }
 
+// latexGap is tight, but leaves room for the stars and signs that hang outside their columns.
+func (t Table) latexGap() string {
+	if t.hasStars() {
+		return "\\setlength{\\tabcolsep}{0.85em}"
+	}
+	return "\\setlength{\\tabcolsep}{3pt}"
+}
+
+func (t Table) hasStars() bool {
+	return slices.ContainsFunc(t.Blocks, func(b Block) bool {
+		return slices.ContainsFunc(slices.Concat(b.Rows...), func(c Cell) bool { return c.Stars != "" })
+	})
+}
+
 func (t Table) longTable(caption string) string {
 	head := t.latexHead()
-	return "{\\footnotesize\\setlength{\\tabcolsep}{4pt}\n\\begin{longtable}{" + t.latexColumns() + "}\n" +
+	return "{\\footnotesize" + t.latexGap() + "\n\\begin{longtable}{" + t.latexColumns() + "}\n" +
 		caption + "\\\\\n" + head + "\\endfirsthead\n" + head + "\\endhead\n" +
 		t.latexBody() + "\\bottomrule\n\\end{longtable}}\n" + t.latexNotes()
 }
@@ -84,7 +99,7 @@ func (t Table) latexNotes() string {
 	if len(t.Notes) == 0 {
 		return ""
 	}
-	return "\\par\\smallskip{\\footnotesize\\raggedright " + latexText(strings.Join(t.Notes, " ")) + "\\par}\n"
+	return "\\par\\smallskip{\\scriptsize\\raggedright " + latexText(strings.Join(t.Notes, " ")) + "\\par}\n"
 }
 
 // centred reports whether a column's estimates have their intervals below them.
@@ -111,7 +126,9 @@ func (t Table) latexHead() string {
 			if i == len(rows) {
 				rows = append(rows, make([]string, len(t.Columns)))
 			}
-			rows[i][j] = latexText(line)
+			if rows[i][j] = latexText(line); len(line) > 2 && slices.Contains(strings.Fields(NotConverged), line) {
+				rows[i][j] = "{\\tiny " + line + "}"
+			}
 		}
 	}
 	head := "\\toprule\n"

@@ -19,7 +19,7 @@ func TestLaTeXCompilesAndPrintsOddNames(t *testing.T) {
 	m.Result.Converged = false
 	folder := t.TempDir()
 	document := `\documentclass{article}\usepackage{booktabs,graphicx,longtable}\begin{document}` + "\n" +
-		rendered(t, "latex", oddTable(), long, m.Estimates(), m.extremes(3)) + `\end{document}`
+		rendered(t, "latex", oddTable(), long, m.Estimates(), m.extremes(3), wideTable(9, 50), wideTable(5, 25), wideTable(3, 60)) + `\end{document}`
 	if err := os.WriteFile(filepath.Join(folder, "paper.tex"), []byte(document), 0o666); err != nil {
 		t.Fatal(err)
 	}
@@ -32,8 +32,8 @@ func TestLaTeXCompilesAndPrintsOddNames(t *testing.T) {
 		}
 		return string(out)
 	}
-	if log := run("pdflatex", "-interaction=nonstopmode", "-halt-on-error", "paper.tex"); strings.Contains(log, `Overfull \hbox`) {
-		t.Errorf("a table is wider than the page:\n%s", log)
+	if log := run("pdflatex", "-interaction=nonstopmode", "-halt-on-error", "paper.tex"); strings.Contains(log, "Overfull") || strings.Contains(log, "too large") {
+		t.Errorf("a table is larger than the page:\n%s", log)
 	}
 	wantAll(t, run("pdftotext", "-layout", "paper.pdf", "-"),
 		"<b>R&D</b>", "50% #1 $x$", "x|y", `"hi"`, "=1+1", "[a]*{b}", "[first]", NotConverged)

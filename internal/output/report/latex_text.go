@@ -16,7 +16,7 @@ var latexEscapes = map[rune]string{
 
 // latexSymbols are those beside the small Greek letters that only maths has.
 var latexSymbols = map[rune]string{
-	'×': `\times`, '½': `\frac{1}{2}`, '≤': `\le`, '≥': `\ge`, '≠': `\ne`, '≈': `\approx`, '−': `-`, '∞': `\infty`, '√': `\surd`,
+	'×': `\times`, '½': `{\scriptstyle\frac{1}{2}}`, '≤': `\le`, '≥': `\ge`, '≠': `\ne`, '≈': `\approx`, '−': `-`, '∞': `\infty`, '√': `\surd`,
 	'Γ': `\Gamma`, 'Δ': `\Delta`, 'Θ': `\Theta`, 'Λ': `\Lambda`, 'Ξ': `\Xi`, 'Π': `\Pi`, 'Σ': `\Sigma`, 'Φ': `\Phi`, 'Ψ': `\Psi`, 'Ω': `\Omega`,
 }
 

@@ -97,7 +97,12 @@ func (t Table) withRows(replace func(row []Cell) [][]Cell) Table {
 
 // headingLines breaks a column's heading to the width of its cells, as far as its words allow.
 func (t Table) headingLines(j int) []string {
-	return wrappedLines(max(t.cellWidth(j), 10), t.Columns[j].Heading, "")
+	width := max(t.cellWidth(j), 10)
+	name, isMarked := strings.CutSuffix(t.Columns[j].Heading, " ("+NotConverged+")")
+	if !isMarked {
+		return wrappedLines(width, name, "")
+	}
+	return append(wrappedLines(width, name, ""), wrappedLines(width, NotConverged, "")...)
 }
 
 func (t Table) cellWidth(j int) (widest int) {
@@ -162,7 +167,7 @@ func (t Table) withColumns(lead, first, end int) Table {
 // The last piece has the notes, which take so many lines.
 func (t Table) pages(most, notes int) []Table {
 	left := t.lines() + notes
-	each := min(most, left/((left+most-1)/most)+2)
+	each := min(most, left/max((left+most-1)/most, 1)+8)
 	bare := t
 	bare.Blocks, bare.Notes = nil, nil
 	pages := []Table{bare}
@@ -170,7 +175,9 @@ func (t Table) pages(most, notes int) []Table {
 		for i, row := range block.Rows {
 			page := &pages[len(pages)-1]
 			lines := page.lines()
-			if lines+left > most && lines >= each-2 && !row[0].continues {
+			// The start of a block is the better place, if the rest then fits.
+			isDue := lines >= each-2 || i == 0 && left <= most && lines > most/3
+			if lines+left > most && isDue && !row[0].continues {
 				pages = append(pages, bare)
 				page = &pages[len(pages)-1]
 			}
