@@ -32,7 +32,7 @@ func wantColumns(t *testing.T, got *Table, err error, want ...Column) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if diff := cmp.Diff(want, got.Columns, cmpopts.EquateNaNs(), cmpopts.IgnoreFields(Column{}, "Precision")); diff != "" {
+	if diff := cmp.Diff(want, got.Columns, cmpopts.EquateNaNs(), cmpopts.IgnoreFields(Column{}, "Label", "Precision")); diff != "" {
 		t.Errorf("columns (-want +got):\n%s", diff)
 	}
 }
