@@ -8,12 +8,12 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/bsfa-go/bsfa/internal/base/testkit"
 	"github.com/bsfa-go/bsfa/internal/input/config"
 	"github.com/bsfa-go/bsfa/internal/input/kinds"
 	"github.com/bsfa-go/bsfa/internal/input/prepare"
 	"github.com/bsfa-go/bsfa/internal/input/table"
 	"github.com/bsfa-go/bsfa/models"
-	"github.com/bsfa-go/bsfa/models/internal/modeltest"
 	"github.com/bsfa-go/bsfa/priors"
 )
 
@@ -84,6 +84,7 @@ func (d design) model(t *testing.T, spec config.Model) models.Bayesian {
 var bayesianKinds = []string{"mundlak", "transient", "full"}
 
 func TestHardDataNeitherHangsNorGivesNaN(t *testing.T) {
+	testkit.Slow(t)
 	for name, change := range map[string]func(*design){
 		"firms with one row":          func(d *design) { d.shortFirms = true },
 		"a residual 50 sds below":     func(d *design) { d.outlier = -50 * d.noise },
@@ -116,7 +117,7 @@ func TestHardDataNeitherHangsNorGivesNaN(t *testing.T) {
 func hardSpecs() (specs []config.Model) {
 	for _, kind := range bayesianKinds {
 		specs = append(specs, config.Model{Kind: kind}, config.Model{Kind: kind, Sampler: "paper"})
-		if modeltest.Effort > 1 {
+		if testkit.Effort > 1 {
 			specs = append(specs, config.Model{Kind: kind, Transform: "box-cox", Power: 0.5},
 				config.Model{Kind: kind, Transform: "exponential"}, config.Model{Kind: kind, Transform: "half-normal"})
 		}
@@ -135,6 +136,7 @@ func estimate(t *testing.T, result *models.Result, prefix string) models.Estimat
 
 // Under the default priors, other units and a mirrored frontier are the same model.
 func TestUnitsAndDirectionChangeNoEfficiency(t *testing.T) {
+	testkit.Slow(t)
 	other := usual
 	other.scale, other.shift, other.cost = 1e9, 5e9, true
 	for _, kind := range bayesianKinds {

@@ -158,7 +158,7 @@ func obeysTheory(sample *models.Sample) func(beta []float64) bool {
 // eachKind takes every kind in the long tests, and otherwise the quick ones.
 func eachKind(t *testing.T, quick []string, test func(t *testing.T, kind kinds.Kind)) {
 	for _, kind := range kinds.All() {
-		if modeltest.Effort > 1 || slices.Contains(quick, kind.Name) {
+		if testkit.Effort > 1 || slices.Contains(quick, kind.Name) {
 			t.Run(kind.Name, func(t *testing.T) { test(t, kind) })
 		}
 	}
@@ -342,7 +342,7 @@ func TestTheJointTestCatchesAChainThatIgnoresAWall(t *testing.T) {
 		free.Imposed = models.Imposed{}
 		return right.New(&free)
 	}
-	if failures := modeltest.JointFailures(t, wrong, right, wallRuns*modeltest.Effort); !strings.Contains(strings.Join(failures, ""), "changes the joint") {
+	if failures := modeltest.JointFailures(t, wrong, right, wallRuns*testkit.Effort); !strings.Contains(strings.Join(failures, ""), "changes the joint") {
 		t.Errorf("got the failures %q", failures)
 	}
 }
@@ -350,7 +350,7 @@ func TestTheJointTestCatchesAChainThatIgnoresAWall(t *testing.T) {
 func TestImposedChainsHaveRightGradientsAndResume(t *testing.T) {
 	cases := imposedCases(t)
 	modeltest.Gradient(t, cases)
-	if modeltest.Effort == 1 {
+	if testkit.Effort == 1 {
 		cases = cases[:1]
 	}
 	modeltest.Resumes(t, cases)

@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"math"
 	"os"
+	"slices"
 	"strings"
 	"testing"
 
@@ -13,7 +14,6 @@ import (
 	"github.com/bsfa-go/bsfa/internal/input/config"
 	"github.com/bsfa-go/bsfa/internal/input/prepare"
 	"github.com/bsfa-go/bsfa/models"
-	"github.com/bsfa-go/bsfa/models/internal/modeltest"
 	"github.com/bsfa-go/bsfa/models/mundlak"
 	"github.com/bsfa-go/bsfa/posterior"
 )
@@ -92,8 +92,11 @@ func TestPosteriorsAgreeWithStan(t *testing.T) {
 		"cross-pooled": 1000, "sim-panel": 1000, "rice-panel": 2000,
 	} {
 		t.Run(problem, func(t *testing.T) {
+			if !slices.Contains([]string{"rice-mundlak", "bench-transient", "ricefarms-full", "sim-panel"}, problem) {
+				testkit.Slow(t)
+			}
 			t.Parallel()
-			agreesWithStan(t, problem, fit(t, load(t, problem), 1000, draws*modeltest.Effort))
+			agreesWithStan(t, problem, fit(t, load(t, problem), 1000, draws*testkit.Effort))
 		})
 	}
 }
@@ -101,6 +104,9 @@ func TestPosteriorsAgreeWithStan(t *testing.T) {
 func TestThePapersSweepAgreesWithStan(t *testing.T) {
 	for problem, draws := range map[string]int{"rice-mundlak": 50000, "rice-transient": 50000, "small-mundlak": 8000, "small-transient": 10000} {
 		t.Run(problem, func(t *testing.T) {
+			if strings.HasPrefix(problem, "rice") {
+				testkit.Slow(t)
+			}
 			t.Parallel()
 			agreesWithStan(t, problem, fit(t, load(t, problem, "models.m.sampler=paper"), 2000, draws))
 		})

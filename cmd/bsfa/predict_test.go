@@ -73,6 +73,7 @@ func fitAndPredict(t *testing.T, data, where, model string, keep func(id, time i
 
 // One period alone has other means, no lags and one level of a factor, so all must come from the fit.
 func TestPredictGivesFittedRowsTheirEfficiencyBack(t *testing.T) {
+	testkit.Slow(t)
 	const endogenous = "\nendogenous = ['x2']\ninstruments = ['iv1', 'iv2']"
 	for name, c := range map[string]struct {
 		data, model string

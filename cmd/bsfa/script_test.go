@@ -17,13 +17,20 @@ func TestMain(m *testing.M) {
 	testscript.Main(m, map[string]func(){"bsfa": main})
 }
 
-// TestScripts runs testdata/script/*.txtar. A script has $ROOT, the repository,
+func TestScripts(t *testing.T) { runScripts(t, "testdata/script") }
+
+func TestSlowScripts(t *testing.T) {
+	testkit.Slow(t)
+	runScripts(t, "testdata/script/slow")
+}
+
+// runScripts runs a folder's txtar files. A script has $ROOT, the repository,
 // and under the condition [shared] also $SHARED, the real data beside it.
-func TestScripts(t *testing.T) {
+func runScripts(t *testing.T, dir string) {
 	shared := testkit.Root("..", "shared")
 	_, noShared := os.Stat(shared)
 	testscript.Run(t, testscript.Params{
-		Dir: filepath.Join("testdata", "script"),
+		Dir: filepath.FromSlash(dir),
 		Setup: func(env *testscript.Env) error {
 			env.Setenv("ROOT", testkit.Root())
 			if noShared == nil {

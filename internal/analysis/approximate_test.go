@@ -100,6 +100,7 @@ var (
 )
 
 func TestTheIntervalsOfAnMLFitCover(t *testing.T) {
+	testkit.Slow(t)
 	cover(t, pooledSpec, 100, 2, 40, pooledTruth).check(t)
 }
 

@@ -10,7 +10,6 @@ import (
 	"github.com/bsfa-go/bsfa/internal/base/testkit"
 	"github.com/bsfa-go/bsfa/internal/input/prepare"
 	"github.com/bsfa-go/bsfa/models"
-	"github.com/bsfa-go/bsfa/models/internal/modeltest"
 )
 
 func must[T any](value T, err error) T {
@@ -114,7 +113,7 @@ func near(t testing.TB, what string, got, want, tolerance float64) {
 
 // someOf leaves all but the first to the long tests.
 func someOf(names ...string) []string {
-	if modeltest.Effort == 1 {
+	if testkit.Effort == 1 {
 		return names[:1]
 	}
 	return names

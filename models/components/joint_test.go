@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/bsfa-go/bsfa/internal/base/testkit"
 	"github.com/bsfa-go/bsfa/models"
 	"github.com/bsfa-go/bsfa/models/components"
 	"github.com/bsfa-go/bsfa/models/internal/modeltest"
@@ -79,7 +80,7 @@ func cases(shapes []shape, nodes int) (all []modeltest.Case) {
 }
 
 func quickShapes() []shape {
-	if modeltest.Effort == 1 {
+	if testkit.Effort == 1 {
 		return shapes[:2]
 	}
 	return shapes

@@ -10,7 +10,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/bsfa-go/bsfa/models/internal/modeltest"
+	"github.com/bsfa-go/bsfa/internal/base/testkit"
 )
 
 var referenceCases = []string{
@@ -28,7 +28,7 @@ type byRow struct {
 func TestReferences(t *testing.T) {
 	for _, name := range referenceCases {
 		t.Run(name, func(t *testing.T) {
-			if modeltest.Effort == 1 && strings.HasPrefix(name, "components-sim-") {
+			if testkit.Effort == 1 && strings.HasPrefix(name, "components-sim-") {
 				t.Skip("it takes a CPU-second, so it needs the tag long")
 			}
 			var want struct {

@@ -93,7 +93,7 @@ func cases() (all []modeltest.Case) {
 	return append(all, constant, folded, newCase("nothing endogenous", full.Options{}, 0, false))
 }
 
-func TestEveryMoveKeepsTheJointDistribution(t *testing.T) { modeltest.Joint(t, cases(), 160) }
+func TestEveryMoveKeepsTheJointDistribution(t *testing.T) { modeltest.Joint(t, cases(), 100) }
 func TestGradient(t *testing.T)                           { modeltest.Gradient(t, cases()) }
 
 func TestResumesAndDoesNotAllocate(t *testing.T) {

@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/bsfa-go/bsfa/internal/base/testkit"
 	"github.com/bsfa-go/bsfa/internal/inference"
 	"github.com/bsfa-go/bsfa/models"
 	"github.com/bsfa-go/bsfa/models/internal/maximise"
@@ -28,6 +29,7 @@ func rewritten(s *models.Sample, change func(term models.Term) []float64) *model
 }
 
 func TestRowOrderAndThreadsChangeNothing(t *testing.T) {
+	testkit.Slow(t)
 	for _, options := range []MLOptions{
 		{SE: "robust"}, {SimulationDraws: 64, Uncorrelated: restrictions[1]},
 		{SE: "bootstrap", Replicates: 20, Uncorrelated: restrictions[7]},
@@ -51,6 +53,7 @@ func TestRowOrderAndThreadsChangeNothing(t *testing.T) {
 }
 
 func TestUnitsAndTypeChangeNothing(t *testing.T) {
+	testkit.Slow(t)
 	units := map[string][2]float64{"y": {-1e-3, 5}, "x": {1e6, 1e8}, "z": {1e-5, 0}, "q1": {300, -2000}, "w1": {1e4, 1}, "w2": {1, 0}, "const": {1, 0}}
 	for _, options := range []MLOptions{transforms[0], transforms[2], transforms[3]} {
 		options.Uncorrelated = restrictions[1]

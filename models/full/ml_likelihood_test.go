@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 	"pgregory.net/rapid"
 
+	"github.com/bsfa-go/bsfa/internal/base/testkit"
 	"github.com/bsfa-go/bsfa/internal/inference"
 	"github.com/bsfa-go/bsfa/models"
 	"github.com/bsfa-go/bsfa/models/internal/maximise"
@@ -83,6 +84,7 @@ func ladderQuantile(us, weights []float64, p float64) float64 {
 }
 
 func TestLikelihoodAndEfficiencyAgreeWithBruteForce(t *testing.T) {
+	testkit.Slow(t)
 	var worst [3]float64
 	for i, options := range transforms {
 		for j, uncorrelated := range restrictions {

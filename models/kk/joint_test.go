@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/bsfa-go/bsfa/internal/base/testkit"
 	"github.com/bsfa-go/bsfa/models"
 	"github.com/bsfa-go/bsfa/models/internal/modeltest"
 	"github.com/bsfa-go/bsfa/models/kk"
@@ -133,7 +134,7 @@ func cases() (all []modeltest.Case) {
 }
 
 func quickCases() []modeltest.Case {
-	if modeltest.Effort == 1 {
+	if testkit.Effort == 1 {
 		return cases()[:3]
 	}
 	return cases()

@@ -51,7 +51,7 @@ func (s shape) simulated(firms int) *models.Sample {
 func TestTwinsAgreeOnLargeSamples(t *testing.T) {
 	all := shapes()
 	chosen, firms := []shape{all[0], all[2]}, 1500
-	if modeltest.Effort > 1 {
+	if testkit.Effort > 1 {
 		chosen, firms = append(chosen, all[1], all[4], all[5], all[14]), 6000
 	}
 	for _, s := range chosen {
@@ -176,7 +176,7 @@ func TestDefaultPriorsHaveTheMedianEfficiency(t *testing.T) {
 
 func TestDefaultsConvergeWhereMLHasNoMaximum(t *testing.T) {
 	for _, name := range []string{"wrong-skew", "no-noise", "runaway-mu", "weak-instrument", "well-identified"} {
-		if modeltest.Effort == 1 && name != "wrong-skew" && name != "well-identified" {
+		if testkit.Effort == 1 && name != "wrong-skew" && name != "well-identified" {
 			continue
 		}
 		t.Run(name, func(t *testing.T) {
@@ -200,7 +200,7 @@ func TestDefaultsConvergeWhereMLHasNoMaximum(t *testing.T) {
 				}
 				sample.Outcome.Values[row] = 1 + 0.5*x + noise - u
 			}
-			result := must(posterior.Sample(t.Context(), must(s.build(sample)), posterior.Settings{Draws: min(1000*modeltest.Effort, 5000), Seed: 1})).Result
+			result := must(posterior.Sample(t.Context(), must(s.build(sample)), posterior.Settings{Draws: min(1000*testkit.Effort, 5000), Seed: 1})).Result
 			warned := slices.ContainsFunc(result.Warnings, func(w models.Warning) bool { return w.Code == "level_from_prior" })
 			if !result.Converged || warned != (name == "wrong-skew") {
 				t.Errorf("converged: %t, with the warnings %v", result.Converged, result.Warnings)

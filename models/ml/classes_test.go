@@ -61,12 +61,12 @@ func likelihoodOf(t *testing.T, spec config.Model, sample *models.Sample) models
 
 func TestClassesRecoverTheTruthWithAnEndogenousInput(t *testing.T) {
 	specs := []config.Model{withClasses("ml-pooled", 2), withClasses("ml-panel", 2)}
-	if modeltest.Effort > 1 {
+	if testkit.Effort > 1 {
 		specs = append(specs, withClasses("ml-panel", 3), withClasses("ml-pooled", 2), withClasses("ml-panel", 2))
 		specs[3].Distribution, specs[4].Distribution = "exponential", "truncated-normal"
 	}
 	for _, spec := range specs {
-		sample, truth := drawnFrom(t, spec, max(200, 250*(modeltest.Effort-1)), true, threeClasses)
+		sample, truth := drawnFrom(t, spec, max(200, 250*(testkit.Effort-1)), true, threeClasses)
 		o := fit(t, spec, sample)
 		// The true shares are close, so the fit's own numbers may be either way round.
 		for _, e := range modelOf(t, spec, sample).(models.Mixture).Renumber(o.Result, truth) {
@@ -94,7 +94,7 @@ func TestClassesRecoverTheTruthWithAnEndogenousInput(t *testing.T) {
 
 // The contract's density shares no derivative with the search, so its differences are an independent answer.
 func TestErrorsOfClassesAreThoseOfTheDensity(t *testing.T) {
-	for _, kind := range []string{"ml-panel", "ml-pooled"}[:min(modeltest.Effort, 2)] {
+	for _, kind := range []string{"ml-panel", "ml-pooled"}[:min(testkit.Effort, 2)] {
 		spec := withClasses(kind, 2)
 		sample, _ := drawnFrom(t, spec, 120, true, threeClasses, func(s *models.Sample) { s.Noise, s.Cost = s.Frontier[:2], kind == "ml-panel" })
 		plain, likelihood := fit(t, spec, sample), likelihoodOf(t, spec, sample)
@@ -216,7 +216,7 @@ func TestAClassThatLosesAPartIsNamed(t *testing.T) {
 		"utility":    {"class_no_noise", "has lost its noise", 120.45, 0.1},
 		"dairyspain": {"class_no_inefficiency", "class 2 (with a share of 0.06) has lost its inefficiency", 857.786, 1e-3},
 	} {
-		if name != "rice" && modeltest.Effort == 1 {
+		if name != "rice" && testkit.Effort == 1 {
 			continue
 		}
 		spec, sample := realClasses(t, name)
@@ -292,7 +292,7 @@ func TestClassesRefuseWhatTheyCannotTake(t *testing.T) {
 }
 
 func TestThreadsChangeNoNumberOfClasses(t *testing.T) {
-	if modeltest.Effort == 1 {
+	if testkit.Effort == 1 {
 		t.Skip("threads share out only samples of many rows")
 	}
 	spec := withClasses("ml-panel", 2)

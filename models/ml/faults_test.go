@@ -64,6 +64,7 @@ func TestInstrumentsThatDisagreeAreWarnedOf(t *testing.T) {
 }
 
 func TestErrorsThatFewClustersIdentifyAreWithheld(t *testing.T) {
+	testkit.Slow(t)
 	o := fitFault(t, "few-firms-per-dummy", "m", `restrictions=["beta[x1] = 0.5", "beta[factor(g)1] = 0"]`)
 	if message := o.warning("few_clusters"); !strings.Contains(message, "only 1 to 2 of the 60 firms identify beta[const], beta[factor(g)1]") {
 		t.Error(message)

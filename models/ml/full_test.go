@@ -15,6 +15,7 @@ import (
 // With u uncorrelated with every other error, ml-full is ml-pooled in other
 // parameters, and the references for that were made with no quadrature.
 func TestFullReproducesThePooledReferences(t *testing.T) {
+	testkit.Slow(t)
 	for _, name := range []string{
 		"endogenous/pooled-sim", "endogenous/pooled-sim-cost", "endogenous/pooled-rice-npk", "endogenous/pooled-rice-labor-npk",
 		"ml/rice-pooled-halfnormal", "ml/rice-pooled-exponential", "ml/rice-pooled-halfnormal-hetu-robust",
@@ -81,6 +82,7 @@ func (r reference) checkAsFull(t *testing.T, o outcome, errorOf func(coefficient
 }
 
 func TestFullIsNearThePosteriorMean(t *testing.T) {
+	testkit.Slow(t)
 	var stan struct {
 		Parameters map[string]struct{ Mean, SD float64 }
 		Efficiency byRow

@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/bsfa-go/bsfa/internal/base/problem"
+	"github.com/bsfa-go/bsfa/internal/base/testkit"
 	"github.com/bsfa-go/bsfa/internal/input/config"
 	"github.com/bsfa-go/bsfa/internal/input/kinds"
 	"github.com/bsfa-go/bsfa/models"
@@ -57,27 +58,28 @@ var usual = map[string]float64{
 }
 
 func TestEachLawRecoversTheTruth(t *testing.T) {
+	testkit.Slow(t)
 	var specs []config.Model
 	for i, law := range []string{"gamma", "weibull", "lognormal", "rayleigh", "half-normal"} {
 		for j, kind := range []string{"ml-pooled", "ml-panel"} {
-			if law != "half-normal" && (modeltest.Effort > 1 || (i+j)%2 == 1) {
+			if law != "half-normal" && (testkit.Effort > 1 || (i+j)%2 == 1) {
 				specs = append(specs, withLaws(kind, law, "normal"))
 			}
-			if modeltest.Effort > 1 || law == "half-normal" {
+			if testkit.Effort > 1 || law == "half-normal" {
 				specs = append(specs, withLaws(kind, law, "student-t"))
 			}
 		}
 	}
 	for _, o := range modeltest.Transforms() {
 		for _, kind := range []string{"ml-mundlak", "ml-transient"} {
-			if modeltest.Effort > 1 || o.Power > 0 {
+			if testkit.Effort > 1 || o.Power > 0 {
 				specs = append(specs, config.Model{Kind: kind, Transform: o.Transform, Power: o.Power})
 			}
 		}
 	}
 	for _, spec := range append(specs, withLaws("ml-mundlak", "", "student-t")) {
 		t.Run(strings.Join([]string{spec.Kind, spec.Distribution, spec.NoiseDistribution, spec.Transform}, " "), func(t *testing.T) {
-			sample, truth := drawnFrom(t, spec, 1+max(100, 250*(modeltest.Effort-1)), spec.Distribution != "", usual)
+			sample, truth := drawnFrom(t, spec, 1+max(100, 250*(testkit.Effort-1)), spec.Distribution != "", usual)
 			for _, e := range fit(t, spec, sample).Estimates {
 				// That is 4 standard errors, on the scale of the interval.
 				want := truth[e.Parameter]

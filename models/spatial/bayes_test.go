@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/bsfa-go/bsfa/diagnostics"
+	"github.com/bsfa-go/bsfa/internal/base/testkit"
 	"github.com/bsfa-go/bsfa/models"
 	"github.com/bsfa-go/bsfa/models/internal/modeltest"
 	"github.com/bsfa-go/bsfa/models/spatial"
@@ -147,7 +148,7 @@ func TestThePosteriorsOfSpilloversAreThoseOfDenseInverses(t *testing.T) {
 }
 
 func TestTheTwinsAgreeOnALargeSample(t *testing.T) {
-	sample := drawnAt(t, 500*modeltest.Effort, 0.4)
+	sample := drawnAt(t, 500*testkit.Effort, 0.4)
 	_, fit := sampled(t, sample, spatial.Options{}, priors.Set{}, 900)
 	model, err := spatial.New(sample, spatial.Options{Neighbours: nearest(4)})
 	if err != nil {

@@ -2,5 +2,5 @@
 
 package testkit
 
-// Long says that the slow tests run too.
-const Long = true
+// Effort multiplies the length of the statistical tests.
+const Effort = 6

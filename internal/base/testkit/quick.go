@@ -2,5 +2,5 @@
 
 package testkit
 
-// Long says that the slow tests run too.
-const Long = false
+// Effort multiplies the length of the statistical tests.
+const Effort = 1

@@ -5,7 +5,7 @@ import "testing"
 // Slow keeps a test for the tag long, so that go test ./... stays quick.
 func Slow(t testing.TB) {
 	t.Helper()
-	if !Long {
+	if Effort == 1 {
 		t.Skip("slow: run it with -tags long")
 	}
 }

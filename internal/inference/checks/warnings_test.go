@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/bsfa-go/bsfa/internal/base/testkit"
 	"github.com/bsfa-go/bsfa/internal/inference/checks"
 	"github.com/bsfa-go/bsfa/models"
 )
@@ -64,6 +65,7 @@ func message(warnings []models.Warning, code string) string {
 }
 
 func TestCleanDataSeldomWarns(t *testing.T) {
+	testkit.Slow(t)
 	const sets = 200
 	for name, d := range map[string]design{
 		"half-normal": {1000, 1, nil, halfNormal}, "exponential": {1000, 1, nil, exponential}, "lognormal": {1000, 1, nil, lognormal},
@@ -161,6 +163,7 @@ func TestDiscreteEndogenous(t *testing.T) {
 
 // Symmetric firm effects leave every null true, but make a firm's rows alike.
 func TestSkewnessTestsHaveTheirSizeInAPanel(t *testing.T) {
+	testkit.Slow(t)
 	const sets = 1000
 	rng, rejections := rand.New(rand.NewPCG(1, 1)), map[string]int{}
 	for range sets {

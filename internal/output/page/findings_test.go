@@ -68,6 +68,7 @@ func TestEachVariableIsJudgedByItsOwnTest(t *testing.T) {
 }
 
 func TestTheMeanOfAPlainDeterminantIsNoEndogeneity(t *testing.T) {
+	testkit.Slow(t)
 	found := Conclude(fault(t, "mean-of-age", "[chains]\nwarmup = 200\ndraws = 600\n"))
 	wantFinding(t, found.Endogeneity, CannotTell)
 	wantAll(t, found.Endogeneity.Lead, "no converged model tests for it")

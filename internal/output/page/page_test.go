@@ -14,6 +14,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/bsfa-go/bsfa/internal/base/testkit"
 	"github.com/bsfa-go/bsfa/internal/output/report"
 )
 
@@ -138,6 +139,7 @@ func TestReport(t *testing.T) {
 }
 
 func TestAdviceFollowsTheInstruments(t *testing.T) {
+	testkit.Slow(t)
 	data := firmsFile(40, 4)
 	answers := reported(t, fitted(t, data, dataTable+mlModels), Options{}).document.Answers
 	wantAll(t, answers[1].Lead, "Prefer “iv” to “naive”.")

@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/bsfa-go/bsfa/internal/base/testkit"
 	"github.com/bsfa-go/bsfa/internal/input/config"
 	"github.com/bsfa-go/bsfa/internal/input/kinds"
 	"github.com/bsfa-go/bsfa/internal/input/prepare"
@@ -68,6 +69,7 @@ func withTruth(t *testing.T, study *config.Study) *config.Study {
 
 // The estimators are tested against other programs, so their finding the truth tests the simulator.
 func TestEveryKindRecoversWhatItDrew(t *testing.T) {
+	testkit.Slow(t)
 	cases := map[string][]string{
 		"ml-pooled": {
 			``, `type = "cost"; distribution = "exponential"; noise = "~ size"`,

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distmv"
 
+	"github.com/bsfa-go/bsfa/internal/base/testkit"
 	"github.com/bsfa-go/bsfa/models"
 )
 
@@ -24,14 +25,14 @@ type contract struct {
 
 // Contract holds each part of a Model to an answer that does not go through it.
 // build makes the model of a sample, whose outcome is only a placeholder. The
-// statistical checks draw that many data sets, times Effort.
+// statistical checks draw that many data sets, times testkit.Effort.
 func Contract(t *testing.T, sample *models.Sample, sets int, build func(*models.Sample) (models.Model, error)) {
 	c := contract{T: t, rng: rand.New(rand.NewPCG(3, 4))}
 	var err error
 	c.model, err = build(sample)
 	c.check(err)
 	c.parameters = Typical(c.model.Layout())
-	c.simulationFollowsTheDensity(sets * Effort)
+	c.simulationFollowsTheDensity(sets * testkit.Effort)
 
 	drawn, _, likelihood := c.simulate()
 	c.drawsAverageToTheMeans(drawn, likelihood.Given(c.parameters))

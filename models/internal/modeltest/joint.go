@@ -5,6 +5,7 @@ import (
 	"math"
 	"testing"
 
+	"github.com/bsfa-go/bsfa/internal/base/testkit"
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 )
 
@@ -102,12 +103,15 @@ func JointFailures(t testing.TB, c, simulator Case, runs int) (failures []string
 	return failures
 }
 
-// Joint runs JointFailures on each case. The long tests make more runs.
+// Joint runs JointFailures on the first and the last case. The long tests take every case, and make more runs.
 func Joint(t *testing.T, cases []Case, runs int) {
-	for _, c := range cases {
+	for i, c := range cases {
 		t.Run(c.Name, func(t *testing.T) {
+			if i > 0 && i < len(cases)-1 {
+				testkit.Slow(t)
+			}
 			t.Parallel()
-			for _, failure := range JointFailures(t, c, c, runs*Effort) {
+			for _, failure := range JointFailures(t, c, c, runs*testkit.Effort) {
 				t.Error(failure)
 			}
 		})

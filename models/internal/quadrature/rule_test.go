@@ -9,12 +9,12 @@ import (
 
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/bsfa-go/bsfa/internal/base/testkit"
 	"github.com/bsfa-go/bsfa/internal/numeric/special"
 	"github.com/bsfa-go/bsfa/internal/numeric/transform"
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 	"github.com/bsfa-go/bsfa/models/internal/laws"
 	"github.com/bsfa-go/bsfa/models/internal/maximise"
-	"github.com/bsfa-go/bsfa/models/internal/modeltest"
 )
 
 // A pairing has each law beside its log density as another source gives it.
@@ -124,7 +124,7 @@ func TestHardIntegralsAgreeWithAnEvenGrid(t *testing.T) {
 	for i, p := range pairings() {
 		p.set(p.shape, p.tail)
 		for j, g := range hardGroups() {
-			if modeltest.Effort == 1 && (i+j)%7 != 0 {
+			if testkit.Effort == 1 && (i+j)%7 != 0 {
 				continue
 			}
 			got, _ := p.rule.Integrate(g)

@@ -1,6 +1,0 @@
-//go:build long
-
-package modeltest
-
-// Effort multiplies the length of the statistical tests.
-const Effort = 6
