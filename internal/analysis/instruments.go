@@ -1,43 +1,45 @@
 package analysis
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
+	"github.com/bsfa-go/bsfa/internal/base/problem"
 	"github.com/bsfa-go/bsfa/internal/input/kinds"
 	"github.com/bsfa-go/bsfa/models"
 )
 
-// SpareInstruments names the test of whether the instruments agree with one another.
+// SpareInstruments names the test of whether the instruments agree with one another, and its warning.
 const SpareInstruments = "spare_instruments"
 
-// TwinTest gives a Bayesian model the test of its spare instruments, from its twin
-// by maximum likelihood. It returns nil if there is no such twin or test.
-func (f *Fit) TwinTest(ctx context.Context, threads int) (*models.Test, error) {
-	kind, _ := kinds.Find(f.Spec.Kind)
-	twin, found := kinds.Find(kind.Twin)
+// InstrumentFindings gives a Bayesian model the test of its spare instruments and any
+// warning of it, from a fit by maximum likelihood. There are none without a spare instrument.
+func (f *Fit) InstrumentFindings(ctx context.Context, threads int) (found models.Findings, err error) {
 	instruments := slices.DeleteFunc(slices.Clone(f.Sample.Exogenous), func(term models.Term) bool { return !term.Excluded })
-	if !found || twin.Estimator == nil || len(instruments) <= len(f.Sample.Endogenous) {
-		return nil, nil
+	if len(instruments) <= len(f.Sample.Endogenous) {
+		return found, nil
 	}
-	// With the noise and u free to correlate, the likelihood often has no maximum.
+	kind, _ := kinds.Find(f.Spec.Kind)
+	tester, _ := kinds.Find(cmp.Or(kind.Tester, kind.Twin))
 	spec := f.Spec
-	if spec.Restrictions = nil; !slices.Contains(spec.Uncorrelated, "noise:u") {
-		spec.Uncorrelated = append(slices.Clone(spec.Uncorrelated), "noise:u")
+	spec.Restrictions = nil
+	var result *models.Result
+	estimator, err := tester.Estimator(spec, f.Sample)
+	if err == nil {
+		result, err = estimator.Fit(ctx, threads)
 	}
-	estimator, err := twin.Estimator(spec, f.Sample)
-	if err != nil {
-		return nil, err
+	if err != nil && !problem.IsInput(err) {
+		return found, err
 	}
-	result, err := estimator.Fit(ctx, threads)
-	if err != nil {
-		return nil, err
+	if err == nil {
+		found.Tests = slices.DeleteFunc(result.Tests, func(test models.Test) bool { return test.Name != SpareInstruments })
+		found.Warnings = slices.DeleteFunc(result.Warnings, func(w models.Warning) bool { return w.Code != SpareInstruments })
 	}
-	for _, test := range result.Tests {
-		if test.Name == SpareInstruments && result.Converged {
-			test.Null += ", in " + twin.Name
-			return &test, nil
-		}
+	if len(found.Tests) == 0 {
+		found.Notes = append(found.Notes, "The spare instruments are not tested, since "+tester.Name+" found no maximum at which to test them.")
+		return found, nil
 	}
-	return nil, nil
+	found.Tests[0].Null += ", by " + tester.Name
+	return found, nil
 }

@@ -121,7 +121,10 @@ func (r *Region) contradiction() error {
 			sources = fewer
 		}
 	}
-	const room = "; if they leave just one value, write that as an equation"
+	room := "; if they leave just one value, write that as an equation"
+	if len(r.with(sources).conditions) > 0 && !r.sample.Imposed.AtMean {
+		room = `; a few far rows can leave no such frontier, so drop those with where, or set impose_at = "mean"`
+	}
 	if len(sources) == 1 {
 		return problem.InKey(key, "no coefficients were found that satisfy %s; change or remove it"+room, sources[0])
 	}

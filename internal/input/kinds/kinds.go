@@ -15,6 +15,8 @@ type Kind struct {
 	Name string
 	// Twin names the kind that fits the same model the other way, if there is one.
 	Twin string
+	// Tester names the kind whose test of the spare instruments a Bayesian kind takes, if not its twin.
+	Tester string
 	// Title names the model in printed tables.
 	Title string
 	// ForPanel and ForSection are set on the kinds that a starter config offers for

@@ -38,7 +38,7 @@ var table = []Kind{
 		Name: "transient", Twin: "ml-transient", Title: "Bayesian frontier with permanent and transient inefficiency",
 		keys: transformed + sampled, priors: panelPriors + "delta", Bayesian: bayesian(transient.New),
 	}, {
-		Name: "full", Twin: "ml-full", Title: "Bayesian frontier with full endogeneity",
+		Name: "full", Twin: "ml-full", Tester: "ml-pooled", Title: "Bayesian frontier with full endogeneity",
 		keys: transformed + reduced + sampled + "exogenous uncorrelated", priors: sharedPriors + "pi cov", Bayesian: newFull,
 	}, {
 		Name: "pooled", Twin: "ml-pooled", Title: "Bayesian pooled frontier",

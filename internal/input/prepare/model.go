@@ -78,7 +78,12 @@ func (a *assembly) buildEquations() error {
 			return problem.InKey(e.key, `has no terms; a constant alone is "~ 1"`)
 		}
 		for _, term := range terms {
-			if e.key != "frontier" && a.revealsOutcome(term.Uses) {
+			switch {
+			case e.key == "frontier" || !a.revealsOutcome(term.Uses):
+			case a.plan.homogeneousRole() != "":
+				a.warn("outcome_as_term", "%s in %s moves with the level of the %s, which is a distance function's outcome, so it depends on the very "+
+					"errors that it is meant to explain; remove it, or use a ratio of two of them", term.Name, e.key, a.plan.homogeneousRole())
+			default:
 				a.warn("outcome_as_term", "%s in %s is built from the outcome, so it depends on the very errors that it is meant to explain; remove it", term.Name, e.key)
 			}
 			term.Endogenous = a.parentOf(term.Uses) != nil

@@ -33,12 +33,13 @@ func (e Entry) InstrumentsRejected() bool {
 	return e.Warned(analysis.SpareInstruments) || made && test.P < Level
 }
 
-// TestInstruments adds the test of a Bayesian model's spare instruments, which its folder lacks.
+// TestInstruments adds the test of a Bayesian model's spare instruments, which an older folder lacks.
 func (e *Entry) TestInstruments(ctx context.Context, threads int) error {
-	test, err := e.Analysis.TwinTest(ctx, threads)
-	if test != nil {
-		e.Result.Tests = append(e.Result.Tests, *test)
+	if _, made := e.Test(analysis.SpareInstruments); made {
+		return nil
 	}
+	found, err := e.Analysis.InstrumentFindings(ctx, threads)
+	e.Result.Tests = append(e.Result.Tests, found.Tests...)
 	return err
 }
 

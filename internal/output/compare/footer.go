@@ -50,7 +50,7 @@ func (c *Comparison) footerRows() []footerRow {
 	}
 	return append(rows,
 		footerRow{"endogeneity", "Endogeneity test, χ²", func(e Entry) report.Cell {
-			if test, made := e.Test("endogeneity"); made && !e.Bayesian && e.Result.Converged {
+			if test, made := e.Test("endogeneity"); made && e.Result.Converged {
 				return report.Fixed(test.Statistic, 2)
 			}
 			return report.Text("")

@@ -44,6 +44,7 @@ func (e Entry) quantities() []quantity {
 		}
 		found = append(found, q)
 	}
+	report.AsWritten(e.Model, found, func(q quantity) string { return q.Name })
 	return append(found, e.totalNoise()...)
 }
 

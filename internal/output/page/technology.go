@@ -102,7 +102,7 @@ func (f *frontier) warnOfTheory(warn func(code, format string, args ...any)) {
 		}
 		return wording.List(texts)
 	}
-	advice := "Elasticities and efficiencies there describe no possible technology."
+	advice := "Elasticities and efficiencies there describe no possible technology. The key impose holds a fit to theory."
 	if r.Guessed {
 		advice += " " + guessedRoles
 	}

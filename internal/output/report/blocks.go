@@ -41,14 +41,23 @@ func (m Model) members(group Group) (heading string, estimates []models.Estimate
 			}
 		}
 	}
-	if written := theory.Coefficients(m.Layout, m.Sample); written != nil && slices.Contains(group.Roles, models.Frontier) {
-		place := func(e models.Estimate) int {
-			return slices.IndexFunc(written, func(c theory.Coefficient) bool { return c.Name == e.Parameter })
-		}
+	if slices.Contains(group.Roles, models.Frontier) {
 		estimates = append(estimates, m.Result.Implied...)
-		slices.SortStableFunc(estimates, func(a, b models.Estimate) int { return place(a) - place(b) })
+		AsWritten(m, estimates, func(e models.Estimate) string { return e.Parameter })
 	}
 	return group.Name + ": " + strings.Join(meanings, "; "), estimates
+}
+
+// AsWritten puts a distance function's coefficients first, in the order of its formula, with the numeraire's among them.
+func AsWritten[T any](m Model, rows []T, name func(T) string) {
+	written := theory.Coefficients(m.Layout, m.Sample)
+	place := func(row T) int {
+		if at := slices.IndexFunc(written, func(c theory.Coefficient) bool { return c.Name == name(row) }); at >= 0 {
+			return at
+		}
+		return len(written)
+	}
+	slices.SortStableFunc(rows, func(a, b T) int { return place(a) - place(b) })
 }
 
 // Held lists the values that the model fixes, which have no rows. It is empty if there are none.

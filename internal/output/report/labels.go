@@ -131,7 +131,7 @@ func (l Labels) Parameter(name string, block models.Block, layout models.Layout)
 // subscripts are the letters that Unicode has as such.
 var subscripts = map[rune]rune{'a': 'ₐ', 'e': 'ₑ', 'p': 'ₚ', 's': 'ₛ', 't': 'ₜ', 'u': 'ᵤ', 'v': 'ᵥ'}
 
-// symbols spells a name of the program's own: ln_sigma_u2 is ln σᵤ².
+// symbols spells a name of the program's own: ln_sigma_u2 is ln σᵤ², and ln_sigma_firm2 is ln σ² firm.
 func symbols(name string) string {
 	var text string
 	afterGreek := false
@@ -143,6 +143,8 @@ func symbols(name string) string {
 			text += " " + string('α'+rune(at))
 		case afterGreek && len(stem) == 1 && subscripts[rune(stem[0])] != 0:
 			text += string(subscripts[rune(stem[0])])
+		case afterGreek && isSquare:
+			text, isSquare = text+"² "+stem, false
 		default:
 			text, isSquare = text+" "+word, false
 		}

@@ -28,7 +28,7 @@ func TestTermsAreSpeltFromTheirParts(t *testing.T) {
 	for _, c := range []struct {
 		block      int
 		name, want string
-	}{{0, "beta[log(q)]", "ln Output"}, {1, "ln_sigma_u2[k]", "ln σᵤ²: Capital"}, {1, "time_decay", "Time decay"}, {2, "cor[noise:log(q)]", "cor(noise, ln Output)"}} {
+	}{{0, "beta[log(q)]", "ln Output"}, {1, "ln_sigma_u2[k]", "ln σᵤ²: Capital"}, {1, "ln_sigma_firm2[const]", "ln σ² firm: Constant"}, {1, "time_decay", "Time decay"}, {2, "cor[noise:log(q)]", "cor(noise, ln Output)"}} {
 		if got := labels.Parameter(c.name, layout[c.block], layout); got != c.want {
 			t.Errorf("%s is %q, want %q", c.name, got, c.want)
 		}

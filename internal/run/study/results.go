@@ -109,6 +109,11 @@ func summarise(ctx context.Context, stored *store.Model, model models.Bayesian, 
 		return nil, err
 	}
 	fit.Add(imposed)
+	instruments, err := analysed.InstrumentFindings(ctx, threads)
+	if err != nil {
+		return nil, err
+	}
+	fit.Add(instruments)
 	hypotheses, err := analysed.HypothesisFindings()
 	if err != nil {
 		return nil, err
