@@ -23,6 +23,8 @@ type Moves struct {
 	Marginal Marginal
 	// Region, unless nil, confines the Marginal's coordinates.
 	Region *Region
+	// Crowds are among those coordinates. A Region overrides them.
+	Crowds []Crowd
 }
 
 // A Marginal is the posterior of the parameters, in unbounded coordinates, with
@@ -92,6 +94,8 @@ func (e *Engine) Use(moves Moves) {
 	if moves.Region != nil {
 		within = &confined{Marginal: moves.Marginal, Region: moves.Region, whole: newPoint(moves.Marginal.Dimension())}
 		moves.Marginal = within
+	} else if moves.Marginal != nil && moves.Crowds != nil {
+		moves.Marginal = newCrowded(moves.Marginal, moves.Crowds)
 	}
 	e.moves = moves
 	if moves.Marginal != nil {

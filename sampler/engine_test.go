@@ -115,7 +115,7 @@ func TestIntervalsInvertAndDifferentiate(t *testing.T) {
 // A metric that fits badly must cost only speed. Exact draws stay exact under it.
 func TestMovesAreExactUnderTheWrongWarps(t *testing.T) {
 	const draws = 8000
-	m := diagonalMetric([]float64{0.3, -0.2}, 1.2)
+	m := diagonalMetric([]float64{0.3, -0.2}, 1.2, 0)
 	m.warps = []warp{
 		{0, []float64{0, 0.1}, []float64{1, 0.2}, []float64{0, 0.1}, []float64{0, -0.5}, lean{}},
 		{1, []float64{0.1, 0}, []float64{0.1, 1.5}, []float64{-0.1, 0}, []float64{0.4, 0}, lean{}},

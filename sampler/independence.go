@@ -83,7 +83,7 @@ func (h *hamiltonian) considerIndependence(p *progress) {
 	// Work counts nodes. Placing a frame costs about two, and a gradient half as much again.
 	proposalWork, stepWork := float64(nodes+2), 1.5*float64(plan.nodes+2)
 	trajectoryWork := stepWork * plan.path.steps
-	if len(p.tuning.window) < 200 || trajectoryWork < 4*proposalWork {
+	if len(p.tuning.window) < 200 || h.tailSize() > 0 || trajectoryWork < 4*proposalWork {
 		return
 	}
 	unwarped := plan.metric

@@ -2,6 +2,7 @@ package sampler
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -14,6 +15,8 @@ type metric struct {
 	mean, root, inverse []float64
 	// warps are applied last to first.
 	warps []warp
+	// All that is for the head of x. The tail is the rest, if there are crowds.
+	tail tail
 }
 
 // scratch is a metric's workspace.
@@ -29,35 +32,45 @@ func newScratch(dimension int) *scratch {
 // unwarp leaves a point in work as it is before the warps.
 func (m *metric) unwarp(at *point, work *scratch) {
 	work.set(at)
+	head := work.head(len(m.mean))
 	for i := range m.warps {
-		m.warps[i].undo(&work.point, work.growths)
+		m.warps[i].undo(&head, work.growths[:len(m.mean)])
 	}
+	work.logDensity = head.logDensity
 }
 
 // place writes the point at z, and returns the warps' log Jacobian.
 func (m *metric) place(x, z []float64, work *scratch) (logJacobian float64) {
 	m.restore(x, z)
 	for i := len(m.warps) - 1; i >= 0; i-- {
-		logJacobian += m.warps[i].apply(x, work.growths)
+		logJacobian += m.warps[i].apply(x[:len(m.mean)], work.growths[:len(m.mean)])
 	}
 	return logJacobian
 }
 
-// diagonalMetric has independent coordinates of one sd.
-func diagonalMetric(mean []float64, sd float64) metric {
-	d := len(mean)
-	m := metric{mean: append([]float64(nil), mean...), root: make([]float64, d*d), inverse: make([]float64, d*d)}
+// diagonalMetric has independent coordinates of one sd, of which so many are its tail.
+func diagonalMetric(mean []float64, sd float64, tailSize int) metric {
+	d := len(mean) - tailSize
+	m := metric{mean: slices.Clone(mean[:d]), root: make([]float64, d*d), inverse: make([]float64, d*d)}
+	m.tail = tail{slices.Clone(mean[d:]), slices.Repeat([]float64{sd}, tailSize)}
 	for j := range d {
 		m.root[j*d+j], m.inverse[j*d+j] = sd, 1/sd
 	}
 	return m
 }
 
+// centreOn overwrites the mean.
+func (m *metric) centreOn(x []float64) { copy(m.tail.mean, x[copy(m.mean, x):]) }
+
 // restore writes the point at z as it is before the warps.
 func (m *metric) restore(x, z []float64) {
-	d := len(x)
-	for j := range x {
-		x[j] = m.mean[j] + vec.Dot(z, m.root[j*d:])
+	d := len(m.mean)
+	for j := range d {
+		x[j] = m.mean[j] + vec.Dot(z[:d], m.root[j*d:])
+	}
+	if len(x) > d {
+		copy(x[d:], m.tail.mean)
+		vec.AddProduct(x[d:], z[d:], m.tail.sd)
 	}
 }
 
@@ -69,9 +82,13 @@ func (m *metric) standardise(z, slope []float64, at *point, work *scratch) float
 		m.standardiseGradient(slope, work.gradient)
 	}
 	if z != nil {
-		vec.AddScaled(work.x, -1, m.mean)
-		for j := range z {
-			z[j] = vec.Dot(work.x, m.inverse[j*len(z):])
+		d := len(m.mean)
+		vec.AddScaled(work.x[:d], -1, m.mean)
+		for j := range d {
+			z[j] = vec.Dot(work.x[:d], m.inverse[j*d:])
+		}
+		for j, x := range work.x[d:] {
+			z[d+j] = (x - m.tail.mean[j]) / m.tail.sd[j]
 		}
 	}
 	return work.logDensity
@@ -79,14 +96,17 @@ func (m *metric) standardise(z, slope []float64, at *point, work *scratch) float
 
 // standardiseGradient takes a gradient from before the warps.
 func (m *metric) standardiseGradient(slope, gradient []float64) {
-	d := len(slope)
-	clear(slope)
-	for j, g := range gradient {
-		vec.AddScaled(slope, g, m.root[j*d:])
+	d := len(m.mean)
+	clear(slope[:d])
+	for j, g := range gradient[:d] {
+		vec.AddScaled(slope[:d], g, m.root[j*d:])
+	}
+	if len(slope) > d {
+		vec.Mul(slope[d:], gradient[d:], m.tail.sd)
 	}
 }
 
-// reshape fits the metric to a normal whose mean and covariance are given in
+// reshape fits the head to a normal whose mean and covariance are given in
 // the metric's own standard coordinates. It reports whether that was possible.
 func (m *metric) reshape(mean []float64, covariance mat.Matrix) bool {
 	d := len(mean)

@@ -17,9 +17,9 @@ type mode struct {
 }
 
 func newMode(at point, fitted metric) mode {
-	d := len(at.x)
+	d := len(fitted.mean)
 	logVolume, _ := mat.LogDet(mat.NewDense(d, d, fitted.root))
-	fitted.mean = slices.Clone(at.x)
+	fitted.mean, fitted.tail.mean = slices.Clone(at.x[:d]), slices.Clone(at.x[d:])
 	return mode{at.clone(), fitted, at.logDensity + logVolume}
 }
 
@@ -29,7 +29,10 @@ func newMode(at point, fitted metric) mode {
 // a chain hardly escapes. So a point on the way is taken if it has far more mass about it.
 func (h *hamiltonian) findMode(at point) mode {
 	const rounds, farMore = 8, 6
-	fitted, passed := diagonalMetric(at.x, 0.01), mode{logMass: math.Inf(-1)}
+	if h.tailSize() > 0 {
+		return h.nearMass(at)
+	}
+	fitted, passed := diagonalMetric(at.x, 0.01, 0), mode{logMass: math.Inf(-1)}
 	for range rounds {
 		if !h.fitCurvature(&fitted, &at) {
 			break
@@ -52,12 +55,12 @@ func (h *hamiltonian) findMode(at point) mode {
 	return found
 }
 
-// fitCurvature reshapes the metric by the Hessian, from differences of gradients.
+// fitCurvature reshapes the metric's head by the Hessian, from differences of gradients.
 func (h *hamiltonian) fitCurvature(m *metric, at *point) bool {
 	const step = 1e-4
-	d := len(at.x)
-	copy(m.mean, at.x)
-	base := make([]float64, d)
+	d := len(m.mean)
+	m.centreOn(at.x)
+	base := make([]float64, len(at.x))
 	m.standardiseGradient(base, at.gradient)
 	curvature := mat.NewDense(d, d, nil)
 	clear(h.at.z)
@@ -74,14 +77,14 @@ func (h *hamiltonian) fitCurvature(m *metric, at *point) bool {
 			curvature.Set(j, k, (base[k]-h.at.slope[k])/step)
 		}
 	}
-	return m.reshape(h.at.z, power(curvature, -1))
+	return m.reshape(h.at.z[:d], power(curvature, -1))
 }
 
 // ascend takes BFGS steps (Nocedal and Wright, equation 6.17) in the metric's
 // standard coordinates, and returns how far the log density rose.
 func (h *hamiltonian) ascend(m *metric, at *point) float64 {
 	d := len(at.x)
-	inverse := mat.NewDense(d, d, diagonalMetric(at.x, 1).root)
+	inverse := mat.NewDense(d, d, diagonalMetric(at.x, 1, 0).root)
 	slope, direction, change := mat.NewVecDense(d, nil), mat.NewVecDense(d, nil), mat.NewVecDense(d, nil)
 	m.standardiseGradient(slope.RawVector().Data, at.gradient)
 	start := at.logDensity
@@ -108,7 +111,7 @@ func (h *hamiltonian) ascend(m *metric, at *point) float64 {
 func (h *hamiltonian) searchLine(m *metric, at *point, step []float64) bool {
 	// Coordinates are of order one, so a longer step is a guess gone wrong.
 	const longestStep = 2
-	copy(m.mean, at.x)
+	m.centreOn(at.x)
 	m.restore(h.proposal.x, step)
 	length := float64(longestStep)
 	for j, x := range at.x {

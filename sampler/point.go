@@ -21,6 +21,9 @@ func (p *point) set(from *point) {
 	p.logDensity = from.logDensity
 }
 
+// head returns a view of so many leading coordinates.
+func (p *point) head(size int) point { return point{p.x[:size], p.gradient[:size], p.logDensity} }
+
 func (p *point) clone() point {
 	return point{slices.Clone(p.x), slices.Clone(p.gradient), p.logDensity}
 }

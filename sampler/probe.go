@@ -7,8 +7,9 @@ import "slices"
 // coordinates of order one and owes nothing to the state.
 func (e *Engine) Probes(nodes int) []Move {
 	p, marginal := &e.progress, e.moves.Marginal
-	d := marginal.Dimension()
-	p.plan = plan{nodes: nodes, period: 2, path: path{angle: 0.35, steps: 2.5}, metric: diagonalMetric(make([]float64, d), 0.6)}
+	whole, tailSize := marginal.Dimension(), e.hamiltonian.tailSize()
+	d := whole - tailSize
+	p.plan = plan{nodes: nodes, period: 2, path: path{angle: 0.35, steps: 2.5}, metric: diagonalMetric(make([]float64, whole), 0.6, tailSize)}
 	all := func(value float64, driver int) []float64 {
 		return slices.Insert(slices.Repeat([]float64{value}, d-1), driver, 0)
 	}
@@ -79,14 +80,14 @@ func (e *Engine) IndependenceProbe(nodes int) Move {
 		found := h.findMode(at)
 		proposals := independence{count: 60, wide: found.metric}
 		proposals.close = proposals.wide
-		d := len(at.x)
-		w := warp{0, found.at.x, make([]float64, d), make([]float64, d), slices.Repeat([]float64{0.1}, d), lean{}}
+		d := len(found.metric.mean)
+		w := warp{0, found.at.x[:d], make([]float64, d), make([]float64, d), slices.Repeat([]float64{0.1}, d), lean{}}
 		w.slope[0], w.rate[0] = 0.2, 0
 		leaning := w
 		leaning.lean = lean{tilt: -0.4, corner: 0.2, width: 0.3}
 		proposals.close.warps = []warp{w, leaning}
 
-		at = newPoint(d)
+		at = newPoint(len(at.x))
 		at.logDensity = marginal.Enter(at.x, nil, nodes)
 		h.proposeAll(&at, &proposals)
 		marginal.Complete()

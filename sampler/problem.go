@@ -22,6 +22,8 @@ type Problem struct {
 	Initial func(rng *rand.Rand, x []float64)
 	// Region, unless nil, truncates LogDensity. The start need not be inside it.
 	Region *Region
+	// Crowds make hundreds of coordinates practical. A Region overrides them.
+	Crowds []Crowd
 }
 
 // A ProblemChain is the Chain of a Problem. After warm-up its sweeps allocate nothing.
@@ -39,6 +41,13 @@ func NewChain(start Start, problem Problem) (*ProblemChain, error) {
 	if problem.Region != nil && problem.LogDensity == nil {
 		return nil, errors.New("a problem with a Region needs a LogDensity")
 	}
+	end := 0
+	for _, crowd := range problem.Crowds {
+		if crowd.First < end || crowd.End <= crowd.First+len(crowd.Shared) || crowd.End > problem.Dimension || !allOfLength(crowd.End-crowd.First, crowd.Shared...) {
+			return nil, errors.New("a problem's Crowds must be runs of its coordinates, in order, each as long as its Shared directions and longer than their number")
+		}
+		end = crowd.End
+	}
 	c := &ProblemChain{Engine: NewEngine(start)}
 	s := &c.state
 	*s = problemState{problem: problem, rng: c.RNG, at: newPoint(problem.Dimension), proposal: newPoint(problem.Dimension)}
@@ -50,7 +59,7 @@ func NewChain(start Start, problem Problem) (*ProblemChain, error) {
 		}})
 	}
 	if problem.LogDensity != nil {
-		moves.Region = problem.Region
+		moves.Region, moves.Crowds = problem.Region, problem.Crowds
 		moves.Interleaved, moves.Marginal, moves.Disperse = moves.Gibbs, s, func() { s.disperse() }
 	}
 	c.Use(moves)

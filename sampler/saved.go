@@ -37,6 +37,7 @@ type (
 	savedMetric struct {
 		Mean, Root, Inverse []float64
 		Warps               []savedWarp
+		TailMean, TailSD    []float64
 	}
 	savedWarp struct {
 		Driver                    int
@@ -142,11 +143,11 @@ func (s savedPoint) restore() point {
 func (m *metric) save() savedMetric {
 	return savedMetric{m.mean, m.root, m.inverse, each(m.warps, func(w warp) savedWarp {
 		return savedWarp{w.driver, w.centre, w.slope, w.bend, w.rate, w.lean.tilt, w.lean.corner, w.lean.width}
-	})}
+	}), m.tail.mean, m.tail.sd}
 }
 
 func (s savedMetric) restore() metric {
-	return metric{mean: s.Mean, root: s.Root, inverse: s.Inverse, warps: each(s.Warps, func(w savedWarp) warp {
+	return metric{mean: s.Mean, root: s.Root, inverse: s.Inverse, tail: tail{s.TailMean, s.TailSD}, warps: each(s.Warps, func(w savedWarp) warp {
 		return warp{driver: w.Driver, centre: w.Centre, slope: w.Slope, bend: w.Bend, rate: w.Rate, lean: lean{w.Tilt, w.Corner, w.Width}}
 	})}
 }
@@ -174,7 +175,8 @@ func (p *progress) fits(d int) bool {
 }
 
 func (m *metric) fits(d int) bool {
-	return len(m.mean) == d && allOfLength(d*d, m.root, m.inverse) && !slices.ContainsFunc(m.warps, func(w warp) bool {
+	d -= len(m.tail.sd)
+	return len(m.mean) == d && len(m.tail.mean) == len(m.tail.sd) && allOfLength(d*d, m.root, m.inverse) && !slices.ContainsFunc(m.warps, func(w warp) bool {
 		return w.driver < 0 || w.driver >= d || !allOfLength(d, w.centre, w.slope, w.bend, w.rate)
 	})
 }

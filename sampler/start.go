@@ -21,7 +21,8 @@ func (h *hamiltonian) makeFirstPlan(p *progress, moves *Moves) {
 	}
 	best := h.modeFromState()
 	toBeat := best.logMass + leastGain
-	for range furtherStarts {
+	// With crowds no mode is found, and so no two can be weighed.
+	for try := 0; try < furtherStarts && h.tailSize() == 0; try++ {
 		moves.Disperse()
 		run(moves.Gibbs)
 		if other := h.modeFromState(); other.logMass > toBeat {

@@ -49,7 +49,7 @@ func (h *hamiltonian) tune(p *progress, warmup int, acceptance float64) {
 		p.tuning.window = append(p.tuning.window, p.point.clone())
 	}
 	ends := windowEnds
-	if h.unfamiliar() || h.billiard != nil {
+	if h.unfamiliar() || h.billiard != nil || h.tailSize() > 0 {
 		ends = unfamiliarEnds
 	}
 	for _, share := range ends {

@@ -29,8 +29,17 @@ func (f fit) nearlyNormal() bool {
 	return f.excess < 1.5 && f.worstMisfit < 0.1 && len(f.metric.warps) == 0
 }
 
-// fitWindow returns the best metric for the points, adding warps while they help.
+// fitWindow returns the best metric for the points.
 func fitWindow(last metric, points []point, walled []bool) fit {
+	heads, lastTail := each(points, func(p point) point { return p.head(len(last.mean)) }), last.tail
+	last.tail = tail{}
+	best := fitHead(last, heads, walled)
+	best.metric.tail = fitTail(lastTail, points)
+	return best
+}
+
+// fitHead adds warps while they help.
+func fitHead(last metric, points []point, walled []bool) fit {
 	const layers, leastPoints = 4, 100
 	best := fitNormal(last, nil, points, walled != nil)
 	d := len(last.mean)

@@ -19,7 +19,7 @@ type coordinates struct {
 	*data
 	at places
 
-	frontierBasis, exogenousBasis regress.Recipes
+	frontierBasis, exogenousBasis regress.Mixing
 	varianceBases                 [partCount]regress.Recipes
 	// The fits are the least squares coefficients that were taken out. outcomeUnit is
 	// the residuals' sd, negative for a cost frontier, and errorUnits are the reduced forms'.
@@ -48,8 +48,20 @@ func (m *model) newCoordinates(lanes int) *coordinates {
 		if e.hasConst {
 			recipes[0][0] = 1
 		}
+		if e.sparse = regress.NewSparse(design.Columns(), recipes, s.Weights); e.sparse != nil {
+			e.columns = d.gatherAll(e.sparse.Dense())
+			return e, recipes
+		}
 		for j, recipe := range recipes {
 			e.columns = append(e.columns, d.gather(design[:j+1].Times(recipe)))
+		}
+		return e, recipes
+	}
+	// withMixing keeps any sparse form, which is in the sample's order until here.
+	withMixing := func(e equation, recipes regress.Recipes) (equation, regress.Mixing) {
+		sparse := e.sparse
+		if e.sparse = sparse.Arranged(d.gather); sparse != nil {
+			return e, sparse
 		}
 		return e, recipes
 	}
@@ -61,16 +73,16 @@ func (m *model) newCoordinates(lanes int) *coordinates {
 		return d.gather(floats.SubTo(column, y.Values, column)), found.Residual, found.Coefficients, sd
 	}
 
-	d.frontier, x.frontierBasis = whiten(s.Frontier)
+	d.frontier, x.frontierBasis = withMixing(whiten(s.Frontier))
 	for p, design := range designs {
 		d.variances[p], x.varianceBases[p] = whiten(design)
+		d.variances[p].sparse = nil
 	}
 	d.outcome, _, x.outcomeFit, d.unit = residual(s.Outcome, s.Frontier)
 	floats.Scale(s.Sign(), d.outcome)
 	x.outcomeUnit = s.Sign() * d.unit
 
-	exogenous, recipes := whiten(s.Exogenous)
-	d.exogenous, x.exogenousBasis = exogenous.columns, recipes
+	d.exogenous, x.exogenousBasis = withMixing(whiten(s.Exogenous))
 	var shorts [][]float64
 	for _, variable := range s.Endogenous {
 		column, short, fit, sd := residual(variable, s.Exogenous)
@@ -95,6 +107,18 @@ func (m *model) newCoordinates(lanes int) *coordinates {
 	return x
 }
 
+// eachSparse visits the frontier and the reduced forms that have many dummies, with their columns in the sample's order.
+func (x *coordinates) eachSparse(visit func(columns *regress.Sparse, first int)) {
+	if columns, ok := x.frontierBasis.(*regress.Sparse); ok {
+		visit(columns, x.frontier.first)
+	}
+	for k := range x.endogenousCount() {
+		if columns, ok := x.exogenousBasis.(*regress.Sparse); ok {
+			visit(columns, x.form(k).first)
+		}
+	}
+}
+
 // with returns the coordinates of a variant, which shares their columns.
 func (x coordinates) with(change func(d *data)) *coordinates {
 	d := *x.data
@@ -113,7 +137,7 @@ func (x *coordinates) logEtaFactor(parameters, coefficients []float64) float64 {
 }
 
 func (x *coordinates) piOf(k int, parameters []float64) []float64 {
-	return parameters[x.at.pi+k*len(x.exogenous):][:len(x.exogenous)]
+	return parameters[x.at.pi+k*len(x.exogenous.columns):][:len(x.exogenous.columns)]
 }
 
 // toParameters writes all of them but cov, and returns the log Jacobian up to a constant.
@@ -161,7 +185,7 @@ func (x *coordinates) pull(dst, by, parameters, coefficients []float64) {
 // fromParameters is the inverse of toParameters, with C left at 0.
 func (x *coordinates) fromParameters(parameters []float64) []float64 {
 	coefficients := make([]float64, x.size())
-	inward := func(e equation, basis regress.Recipes, values, fit []float64, unit float64) {
+	inward := func(e equation, basis regress.Mixing, values, fit []float64, unit float64) {
 		own := floats.SubTo(e.of(coefficients), values[:len(fit)], fit)
 		floats.Scale(1/unit, own)
 		basis.Inward(own)

@@ -3,6 +3,7 @@ package components
 import (
 	"slices"
 
+	"github.com/bsfa-go/bsfa/internal/numeric/regress"
 	"github.com/bsfa-go/bsfa/models"
 )
 
@@ -73,6 +74,8 @@ type equation struct {
 	columns  [][]float64
 	hasConst bool
 	first    int
+	// sparse is nil, or the faster form of the columns of a frontier or a reduced form with many dummies.
+	sparse *regress.Sparse
 }
 
 func (e equation) end() int { return e.first + len(e.columns) }
@@ -108,7 +111,7 @@ type data struct {
 	variances       [partCount]equation
 	// endogenous has eta for its coefficients.
 	endogenous equation
-	exogenous  [][]float64
+	exogenous  equation
 }
 
 // placed numbers the coefficients.
@@ -125,7 +128,9 @@ func (d *data) endogenousCount() int { return len(d.endogenous.columns) }
 
 // form returns reduced form k.
 func (d *data) form(k int) equation {
-	return equation{columns: d.exogenous, first: d.endogenous.end() + k*len(d.exogenous)}
+	e := d.exogenous
+	e.first = d.endogenous.end() + k*len(e.columns)
+	return e
 }
 
 // rootAt is the place of C's element in row k and column l.

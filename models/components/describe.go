@@ -58,7 +58,7 @@ func (m *model) bind(s *models.Sample, nodes int) likelihood {
 	if m.isFixed() {
 		endogenous, exogenous = terms.Deviations(s, endogenous), terms.Deviations(s, exogenous)
 	}
-	d.endogenous, d.exogenous = arranged(endogenous), arranged(exogenous).columns
+	d.endogenous, d.exogenous = arranged(endogenous), arranged(exogenous)
 	return likelihood{d, s, m.places(), newRule(nodes)}
 }
 

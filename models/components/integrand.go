@@ -61,6 +61,11 @@ func (w *worker) index(e equation, coefficients []float64, n int) []float64 {
 	if e.isAbsent() {
 		return nil
 	}
+	if e.sparse != nil {
+		index := w.zeros(n)
+		e.sparse.AddTo(index, 1, e.of(coefficients), w.first)
+		return index
+	}
 	index := w.affine(coefficients[e.first], w.column(e.columns[0], n), 0)
 	for j, column := range e.columns[1:] {
 		vec.AddScaled(index, coefficients[e.first+1+j], w.column(column, n))

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/bsfa-go/bsfa/internal/numeric/regress"
 	"github.com/bsfa-go/bsfa/internal/numeric/special"
 	"github.com/bsfa-go/bsfa/models"
 	"github.com/bsfa-go/bsfa/models/internal/maximise"
@@ -156,7 +157,11 @@ func (f *fitter) problem(v variant) *maximise.Problem {
 
 // likelihood returns as much of a Problem as one climb needs.
 func (x *coordinates) likelihood() *maximise.Problem {
-	return &maximise.Problem{Units: x.units, Nodes: firstNodes, Offset: x.logUnits(), AtBoundary: x.atBoundary}
+	p := &maximise.Problem{Units: x.units, Nodes: firstNodes, Offset: x.logUnits(), AtBoundary: x.atBoundary}
+	x.eachSparse(func(columns *regress.Sparse, first int) {
+		p.Dummies = maximise.AppendDummies(p.Dummies, columns, first)
+	})
+	return p
 }
 
 // logUnits is the log Jacobian that takes the reduced forms' density to the user's units.

@@ -27,6 +27,10 @@ func (w *worker) add(t tally, at int, x, y []float64) {
 
 // addEquation adds the derivatives by an equation's coefficients, given that by its index.
 func (w *worker) addEquation(t tally, e equation, byIndex []float64) {
+	if e.sparse != nil && t.byLane == nil {
+		e.sparse.AddDots(e.of(t.total), byIndex, w.first)
+		return
+	}
 	for j, column := range e.columns {
 		w.add(t, e.first+j, byIndex, w.column(column, len(byIndex)))
 	}

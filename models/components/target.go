@@ -6,9 +6,11 @@ import (
 	"slices"
 
 	"github.com/bsfa-go/bsfa/internal/inference/terms"
+	"github.com/bsfa-go/bsfa/internal/numeric/regress"
 	"github.com/bsfa-go/bsfa/internal/numeric/variate"
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 	"github.com/bsfa-go/bsfa/models"
+	"github.com/bsfa-go/bsfa/models/internal/basis"
 	"github.com/bsfa-go/bsfa/models/internal/bayes"
 	"github.com/bsfa-go/bsfa/priors"
 )
@@ -50,6 +52,9 @@ func (m *model) newTarget(x *coordinates, guesses []guess, inUse priors.Set, nod
 		Theta:     func(parameters []float64) []float64 { return x.toTheta(x.fromParameters(parameters))[:size] },
 		Auxiliary: t.grids.table, Restored: t.forget, Gibbs: []func(*rand.Rand, []float64){t.shiftGrids}, Latent: t.drawLatent,
 	}
+	x.eachSparse(func(columns *regress.Sparse, first int) {
+		whole.Crowds = basis.AppendCrowd(whole.Crowds, columns, first)
+	})
 	if x.endogenousCount() > 0 {
 		t.covariance = bayes.NewCovariance(inUse.Cov, x.changes)
 		whole.Integrated, whole.Complete = []string{"cov"}, t.drawCovariance

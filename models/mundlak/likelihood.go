@@ -2,10 +2,8 @@ package mundlak
 
 import (
 	"math"
-	"slices"
 
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
-	"github.com/bsfa-go/bsfa/models/internal/basis"
 	"github.com/bsfa-go/bsfa/models/internal/grid"
 	"github.com/bsfa-go/bsfa/models/internal/panel"
 )
@@ -13,15 +11,16 @@ import (
 // likelihood is the normal noise of equation 2.1.
 type likelihood struct {
 	*statistics
-	state   *panel.State
-	scratch []float64
+	state *panel.State
+	// scratch is by unit, and noise by row.
+	scratch, noise []float64
 }
 
 func (l *likelihood) Project(dst []float64) {
 	// The least squares residuals are orthogonal to the basis, which leaves only u.
 	clear(dst)
 	vec.Mul(l.scratch, l.counts, l.state.Latents.U)
-	basis.Project(dst, l.columns, 0, l.scratch)
+	l.columns.AddDots(dst, l.scratch, 0)
 }
 
 func (l *likelihood) SumOfSquares() float64 {
@@ -42,7 +41,7 @@ func (l *likelihood) Integrate(b *grid.Block, p *panel.Parameters, sums panel.Su
 	}
 	b.TakeMoments()
 	vec.Mul(b.MeanResidual, b.MeanResidual, b.Precision)
-	basis.Project(sums.Theta(), l.columns, b.From, b.MeanResidual)
+	l.columns.AddDots(sums.Theta(), b.MeanResidual, b.From)
 	sums.AddByLogPrecision(-b.Residuals / 2)
 }
 
@@ -51,9 +50,8 @@ func (l *likelihood) Rest(p *panel.Parameters, sums panel.Sums, units []float64)
 	scaled := p.NoisePrecision / 2 * l.withinSquares(p.Theta, sums.Theta(), -p.NoisePrecision/2)
 	sums.AddByLogPrecision(l.rows/2 - scaled)
 	if units != nil {
-		terms := len(p.Theta)
-		noise := slices.Clone(l.departures[terms])
-		basis.Subtract(noise, l.departures[:terms], 0, p.Theta)
+		noise := make([]float64, len(l.outcomeDepartures))
+		l.withinNoise(noise, p.Theta)
 		for unit, rows := range l.unitRows {
 			for _, row := range rows {
 				units[unit] += perRow - p.NoisePrecision/2*noise[row]*noise[row]

@@ -1,6 +1,9 @@
 package mundlak
 
 import (
+	"slices"
+
+	"github.com/bsfa-go/bsfa/internal/numeric/regress"
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 	"github.com/bsfa-go/bsfa/models/internal/basis"
 	"github.com/bsfa-go/bsfa/models/internal/panel"
@@ -12,43 +15,73 @@ type statistics struct {
 	rows float64
 	// By unit: its rows, and its means of the basis and of the outcome.
 	counts  []float64
-	columns [][]float64
+	columns regress.Columns
 	outcome []float64
-	// The basis and then the outcome as departures from those means, by row, and
-	// their cross-products.
-	departures, within [][]float64
-	unitRows           [][]int
+	// By row: the departures of those two from their means.
+	departures        regress.Columns
+	outcomeDepartures []float64
+	// within has the cross-products of all the departures, unless many dummies make the rows cheaper.
+	within   [][]float64
+	unitRows [][]int
 }
 
 func reduce(m *panel.Model) *statistics {
-	terms := len(m.Frontier.Columns)
-	s := &statistics{rows: float64(m.Sample().Rows()), within: basis.Square(terms + 1), unitRows: m.Rows, counts: m.Counts}
-	var means [][]float64
-	for _, column := range append(m.Frontier.Columns[:terms:terms], m.Frontier.Residuals[0]) {
-		mean, departure := make([]float64, len(m.Rows)), make([]float64, len(column))
-		for unit, rows := range m.Rows {
-			for _, row := range rows {
-				mean[unit] += column[row] / s.counts[unit]
-			}
-			for _, row := range rows {
-				departure[row] = column[row] - mean[unit]
-			}
-		}
-		means, s.departures = append(means, mean), append(s.departures, departure)
+	s := &statistics{rows: float64(m.Sample().Rows()), unitRows: m.Rows, counts: m.Counts}
+	s.columns, s.outcome = m.Frontier.Arranged(s.meansOf), s.meansOf(m.Frontier.Residuals[0])
+	s.departures, s.outcomeDepartures = m.Frontier.Arranged(s.departuresOf), s.departuresOf(m.Frontier.Residuals[0])
+	if s.departures.Sparse != nil {
+		return s
 	}
-	s.columns, s.outcome = means[:terms], means[terms]
-	for j, departure := range s.departures {
-		basis.Project(s.within[j], s.departures, 0, departure)
+	all := append(slices.Clip(s.departures.Dense), s.outcomeDepartures)
+	s.within = basis.Square(len(all))
+	for j, departure := range all {
+		basis.Project(s.within[j], all, 0, departure)
 	}
 	return s
 }
 
-// withinSquares returns the within-firm sum of squared noise, which u does not
-// touch, and adds scale times its gradient to gradient unless that is nil.
-func (s *statistics) withinSquares(theta, gradient []float64, scale float64) float64 {
+func (s *statistics) meansOf(column []float64) []float64 {
+	means := make([]float64, len(s.unitRows))
+	for unit, rows := range s.unitRows {
+		for _, row := range rows {
+			means[unit] += column[row]
+		}
+		means[unit] /= s.counts[unit]
+	}
+	return means
+}
+
+func (s *statistics) departuresOf(column []float64) []float64 {
+	departures := slices.Clone(column)
+	for unit, mean := range s.meansOf(column) {
+		for _, row := range s.unitRows[unit] {
+			departures[row] -= mean
+		}
+	}
+	return departures
+}
+
+// withinNoise writes each row's noise less its firm's mean, which u does not touch.
+func (s *statistics) withinNoise(dst, theta []float64) {
+	copy(dst, s.outcomeDepartures)
+	s.departures.AddTo(dst, -1, theta, 0)
+}
+
+// withinSquares returns the sum of squares of that, and adds scale times its gradient to gradient unless that is nil.
+func (l *likelihood) withinSquares(theta, gradient []float64, scale float64) (squares float64) {
+	if l.within == nil {
+		l.noise = slices.Grow(l.noise[:0], len(l.outcomeDepartures))[:len(l.outcomeDepartures)]
+		l.withinNoise(l.noise, theta)
+		squares = vec.Dot(l.noise, l.noise)
+		if gradient != nil {
+			vec.Affine(l.noise, -2*scale, l.noise, 0)
+			l.departures.AddDots(gradient, l.noise, 0)
+		}
+		return squares
+	}
 	last := len(theta)
-	squares := s.within[last][last]
-	for j, row := range s.within[:last] {
+	squares = l.within[last][last]
+	for j, row := range l.within[:last] {
 		fitted := vec.Dot(theta, row)
 		squares += theta[j] * (fitted - 2*row[last])
 		if gradient != nil {
@@ -61,7 +94,5 @@ func (s *statistics) withinSquares(theta, gradient []float64, scale float64) flo
 // implied writes the u that would make the mean noise zero, for the units from the given one.
 func (s *statistics) implied(dst []float64, from int, theta []float64) {
 	vec.Affine(dst, -1, s.outcome[from:], 0)
-	for j, column := range s.columns {
-		vec.AddScaled(dst, theta[j], column[from:])
-	}
+	s.columns.AddTo(dst, 1, theta, from)
 }

@@ -5,7 +5,6 @@ import (
 
 	"github.com/bsfa-go/bsfa/internal/numeric/variate"
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
-	"github.com/bsfa-go/bsfa/models/internal/basis"
 	"github.com/bsfa-go/bsfa/models/internal/grid"
 	"github.com/bsfa-go/bsfa/models/internal/panel"
 )
@@ -36,7 +35,7 @@ func newLikelihood(data *rows, c *panel.Chain) *likelihood {
 // residuals writes the outcome less the frontier, for the rows from the given one.
 func (r *rows) residuals(dst []float64, from int, theta []float64) {
 	copy(dst, r.outcome[from:])
-	basis.Subtract(dst, r.columns, from, theta)
+	r.columns.AddTo(dst, -1, theta, from)
 }
 
 // addPermanent adds each unit's u to its rows, in one block.
@@ -58,7 +57,7 @@ func (l *likelihood) Project(dst []float64) {
 	copy(l.scratch, l.outcome)
 	l.addInefficiency(l.scratch)
 	clear(dst)
-	basis.Project(dst, l.columns, 0, l.scratch)
+	l.columns.AddDots(dst, l.scratch, 0)
 }
 
 func (l *likelihood) SumOfSquares() float64 {

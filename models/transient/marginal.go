@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
-	"github.com/bsfa-go/bsfa/models/internal/basis"
 	"github.com/bsfa-go/bsfa/models/internal/grid"
 	"github.com/bsfa-go/bsfa/models/internal/panel"
 )
@@ -67,7 +66,7 @@ func (l *likelihood) Integrate(b *grid.Block, p *panel.Parameters, sums panel.Su
 	}
 	b.TakeMoments()
 	w.addGradient(b, sums)
-	basis.Project(sums.Theta(), l.columns, rows.from, w.meanMills)
+	l.columns.AddDots(sums.Theta(), w.meanMills, rows.from)
 }
 
 // centre first takes a unit's rows as normal with the right mean and variance,

@@ -1,6 +1,7 @@
 package transient
 
 import (
+	"github.com/bsfa-go/bsfa/internal/numeric/regress"
 	"github.com/bsfa-go/bsfa/models/internal/grid"
 	"github.com/bsfa-go/bsfa/models/internal/panel"
 )
@@ -9,7 +10,7 @@ import (
 // has a run of all its first rows, then one of its second rows, and so on. Units
 // come longest first, so a run lines up with the block's leading units.
 type rows struct {
-	columns [][]float64
+	columns regress.Columns
 	outcome []float64
 	// original is each row's index in the sample.
 	original []int
@@ -46,9 +47,7 @@ func arrange(m *panel.Model) *rows {
 		r.blocks, r.largest = append(r.blocks, b), max(r.largest, b.to-b.from)
 	}
 	r.outcome = r.reorder(m.Frontier.Residuals[0])
-	for _, column := range m.Frontier.Columns {
-		r.columns = append(r.columns, r.reorder(column))
-	}
+	r.columns = m.Frontier.Arranged(r.reorder)
 	return r
 }
 

@@ -11,6 +11,7 @@ import (
 type quadratic struct {
 	gradient    []float64
 	information mat.SymDense
+	factor      mat.Cholesky
 	// newton is the step to its maximum, or nil if it has none.
 	newton []float64
 
@@ -23,9 +24,8 @@ type quadratic struct {
 func newQuadratic(gradient []float64, hessian *mat.SymDense) *quadratic {
 	q := &quadratic{gradient: gradient}
 	q.information.ScaleSym(-1, hessian)
-	var factor mat.Cholesky
 	var step mat.VecDense
-	if factor.Factorize(&q.information) && factor.SolveVecTo(&step, mat.NewVecDense(len(gradient), gradient)) == nil {
+	if q.factor.Factorize(&q.information) && q.factor.SolveVecTo(&step, mat.NewVecDense(len(gradient), gradient)) == nil {
 		q.newton = step.RawVector().Data
 	}
 	return q
@@ -34,11 +34,18 @@ func newQuadratic(gradient []float64, hessian *mat.SymDense) *quadratic {
 // decompose reports whether the eigensystem could be found.
 func (q *quadratic) decompose() bool {
 	var eigen mat.EigenSym
-	if q.axes == nil && eigen.Factorize(&q.information, true) {
-		size := len(q.gradient)
-		q.axes, q.curvatures, q.slopes = &mat.Dense{}, eigen.Values(nil), make([]float64, size)
+	switch {
+	case q.axes != nil:
+		return true
+	case len(q.gradient) > mostAxes:
+		q.decomposeInPart()
+	case eigen.Factorize(&q.information, true):
+		q.axes, q.curvatures = &mat.Dense{}, eigen.Values(nil)
 		eigen.VectorsTo(q.axes)
-		mat.NewVecDense(size, q.slopes).MulVec(q.axes.T(), mat.NewVecDense(size, q.gradient))
+	}
+	if q.axes != nil {
+		q.slopes = make([]float64, len(q.curvatures))
+		mat.NewVecDense(len(q.slopes), q.slopes).MulVec(q.axes.T(), mat.NewVecDense(len(q.gradient), q.gradient))
 	}
 	return q.axes != nil
 }
@@ -96,7 +103,7 @@ func (q *quadratic) best(radius float64) (step []float64, gain float64) {
 		others := floats.Dot(byAxis[1:], byAxis[1:])
 		byAxis[0] = math.Copysign(math.Sqrt(max(0, radius*radius-others)), q.slopes[0])
 	}
-	step = make([]float64, len(byAxis))
-	mat.NewVecDense(len(step), step).MulVec(q.axes, mat.NewVecDense(len(step), byAxis))
+	step = make([]float64, len(q.gradient))
+	mat.NewVecDense(len(step), step).MulVec(q.axes, mat.NewVecDense(len(byAxis), byAxis))
 	return step, q.gain(byAxis)
 }

@@ -10,6 +10,13 @@ import (
 // Recipes give each of some mixed columns as a weighted sum of the plain ones up to its own.
 type Recipes [][]float64
 
+// A Mixing is Recipes, or the Sparse that applies them faster.
+type Mixing interface {
+	Outward(dst, coefficients []float64)
+	Inward(coefficients []float64)
+	Pull(dst []float64, factor float64, gradient []float64)
+}
+
 // Whitening returns the recipes of orthogonal columns whose mean squares are 1.
 func (c *Compressed) Whitening(columns [][]float64) Recipes {
 	recipes := NewBasis(c.Shorts(columns)).Recipes

@@ -29,6 +29,9 @@ func (b *Basis) LogPrior(theta, gradient []float64) float64 {
 	return b.prior.Quadratic(theta, gradient)
 }
 
+// IsFlat reports whether theta's prior is.
+func (b *Basis) IsFlat() bool { return b.prior.Precision == nil }
+
 // A Normal is the workspace of a normal distribution given by its precision and
 // its Shift, which is the precision times the mean.
 type Normal struct {

@@ -59,7 +59,7 @@ func (m *Model) newChain(start sampler.Start, draw []float64) (models.Chain, err
 	first := draw
 	var err error
 	c.ProblemChain, err = sampler.NewChain(start, sampler.Problem{
-		Dimension: p.Dimension, LogDensity: p.logDensity, Gibbs: p.Gibbs, Region: p.region,
+		Dimension: p.Dimension, LogDensity: p.logDensity, Gibbs: p.Gibbs, Region: p.region, Crowds: p.Crowds,
 		Initial: func(rng *rand.Rand, theta []float64) {
 			if first == nil {
 				p.disperse(rng, theta)

@@ -15,6 +15,7 @@ import (
 
 	"github.com/bsfa-go/bsfa/models"
 	"github.com/bsfa-go/bsfa/priors"
+	"github.com/bsfa-go/bsfa/sampler"
 )
 
 // A Problem is a model with what it takes to sample its posterior.
@@ -55,6 +56,9 @@ type Target struct {
 	// Pull adds to gradient that by theta of logJacobian + by'parameters, at the theta last
 	// given to Parameters. Without it the driver takes differences of Parameters.
 	Pull func(gradient, by, theta []float64)
+	// Crowds are the coefficients of many dummies: see basis.AppendCrowd.
+	Crowds []sampler.Crowd
+
 	// Integrated names the blocks that theta leaves out, because LogLikelihood has integrated
 	// them over their priors, as a Covariance does. Parameters skips them, and Complete draws them.
 	Integrated []string

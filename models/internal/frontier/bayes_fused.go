@@ -20,6 +20,8 @@ type fusedPass struct {
 	*tiles
 	// plain takes over where the two parts would cancel.
 	plain pass
+	// byRows is nil unless there are many dummies.
+	byRows *byRows
 
 	// sigmaU by cell, and z and d by group, are kept for a draw at the same coefficients.
 	loaded, sigmaU, z, d []float64
@@ -36,6 +38,9 @@ func newFusedPass(t *tiles, plain pass) *fusedPass {
 	p := &fusedPass{
 		tiles: t, plain: plain, recipe: make([]float64, len(t.products)),
 		sigmaU: make([]float64, t.cells), byCell: make([]float64, t.cells), z: make([]float64, t.groups), d: make([]float64, t.groups),
+	}
+	if t.hasDummies() {
+		p.byRows = newByRows(t)
 	}
 	most := 0
 	for _, tile := range t.list {
@@ -64,6 +69,9 @@ func (p *fusedPass) logLikelihood(coefficients, gradient []float64) float64 {
 			gradient[p.linear[j-1]] = tau * product
 		}
 	}
+	if p.byRows != nil {
+		squares = p.byRows.setResiduals(coefficients)
+	}
 	value := -p.count*(logNoise/2+special.LogSqrt2Pi) - tau*squares/2
 	if gradient != nil {
 		gradient[p.noise.first] = (tau*squares - p.count) / 2
@@ -73,6 +81,9 @@ func (p *fusedPass) logLikelihood(coefficients, gradient []float64) float64 {
 			p.addGradient(&p.list[i], gradient, tau)
 		}
 	}
+	if p.byRows != nil && gradient != nil {
+		p.byRows.addGradient(gradient, tau)
+	}
 	return value
 }
 
@@ -80,7 +91,11 @@ func (p *fusedPass) logLikelihood(coefficients, gradient []float64) float64 {
 func (p *fusedPass) load(t *tile, coefficients []float64, tau float64) float64 {
 	cells, groups := len(t.columns[0]), len(t.weights)
 	residual, sigmaU, loading := p.residual[:cells], p.sigmaU[t.firstCell:][:cells], p.loading[:cells]
-	vec.Combine(residual, t.columns, p.recipe)
+	if p.byRows != nil {
+		copy(residual, p.byRows.cellResidual[t.firstCell:])
+	} else {
+		vec.Combine(residual, t.columns, p.recipe)
+	}
 	vec.Combine(sigmaU, t.inefficiency, p.inefficiency.of(coefficients))
 	vec.Affine(sigmaU, 0.5, sigmaU, p.inefficiency.offset/2)
 	vec.Exp(sigmaU, sigmaU)
@@ -128,6 +143,9 @@ func (p *fusedPass) addGradient(t *tile, gradient []float64, tau float64) {
 		vec.AddProduct(byScale[at:at+count], p.loading[at:], p.square)
 		vec.Mul(meanU[at:at+count], p.sigmaU[t.firstCell+at:], p.meanT)
 		at += count
+	}
+	if p.byRows != nil {
+		copy(p.byRows.cellMeanU[t.firstCell:], meanU)
 	}
 	for j, column := range t.columns[1:] {
 		gradient[p.linear[j]] += tau * vec.Dot(meanU, column)

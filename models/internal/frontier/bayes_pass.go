@@ -33,6 +33,9 @@ func (p *blockPass) logLikelihood(coefficients, gradient []float64) (value float
 				gradient[s.at] += vec.Dot(scores[index], s.values)
 			}
 		}
+		if e := b.frontier; e.sparse != nil {
+			e.sparse.AddDots(e.of(gradient), scores[fitted], b.first)
+		}
 	}
 	return value
 }

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/bsfa-go/bsfa/internal/numeric/regress"
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 )
 
@@ -14,8 +15,9 @@ import (
 // whose logs are linear too. So all of it can be read from a few values.
 type printed struct {
 	origin []float64
-	// slopes has the estimates' derivatives by each of theta.
+	// slopes has the estimates' derivatives by each of theta, or nil for one that a sparseBlock covers.
 	slopes [][]float64
+	sparse []sparseBlock
 	scaled [2]scaledBlock
 	// ofLaws picks shape and noise_df, whose logs are what is linear.
 	ofLaws func([]float64) []float64
@@ -27,8 +29,27 @@ type scaledBlock struct {
 	growth []float64
 }
 
-func newPrinted(d *data) *printed {
-	p, size := &printed{ofLaws: d.ofLaws}, d.precisionAt()
+// A sparseBlock adds factor times a design's recipes at the theta from one place to the estimates from another.
+type sparseBlock struct {
+	*regress.Sparse
+	from, to int
+	factor   float64
+}
+
+func (s *sampled) sparseBlocks() (blocks []sparseBlock) {
+	if e := s.frontier; e.sparse != nil {
+		blocks = append(blocks, sparseBlock{e.sparse, e.first, e.first, s.scale})
+	}
+	for k := 0; s.exogenous.sparse != nil && k < s.endogenous(); k++ {
+		for l := range k + 1 {
+			blocks = append(blocks, sparseBlock{s.exogenous.sparse, s.shiftAt(l, 0), s.shiftAt(k, 0), s.unmixing.At(k, l)})
+		}
+	}
+	return blocks
+}
+
+func newPrinted(d *data, sparse []sparseBlock) *printed {
+	p, size := &printed{ofLaws: d.ofLaws, sparse: sparse}, d.precisionAt()
 	theta := make([]float64, d.size())
 	for _, pair := range d.pairs() {
 		theta[pair.at] = 2 - pair.copies()
@@ -38,6 +59,10 @@ func newPrinted(d *data) *printed {
 	baseMu, baseEta := d.factors(theta, base)
 	p.origin, p.scaled = slices.Clone(base[:size]), [2]scaledBlock{{equation: d.mean}, {equation: d.residuals}}
 	for j := range size {
+		if slices.ContainsFunc(sparse, func(b sparseBlock) bool { return b.from <= j && j < b.from+b.Size() }) {
+			p.slopes, p.scaled[0].growth, p.scaled[1].growth = append(p.slopes, nil), append(p.scaled[0].growth, 0), append(p.scaled[1].growth, 0)
+			continue
+		}
 		// A short step keeps the factors in range, however far from 0 a term lies.
 		step := 1.0
 		if j >= d.inefficiency.first && j < d.noise.end() {
@@ -65,10 +90,16 @@ func newPrinted(d *data) *printed {
 }
 
 // estimates writes those at a theta that has rho itself, and returns the log Jacobian up to a constant.
-func (p *printed) estimates(dst, theta []float64) (logJacobian float64) {
+func (p *printed) estimates(dst, theta, work []float64) (logJacobian float64) {
 	dst = dst[:copy(dst, p.origin)]
 	for j, slopes := range p.slopes {
-		vec.AddScaled(dst, theta[j], slopes)
+		if slopes != nil {
+			vec.AddScaled(dst, theta[j], slopes)
+		}
+	}
+	for _, b := range p.sparse {
+		b.Outward(work, theta[b.from:])
+		vec.AddScaled(dst[b.to:][:b.Size()], b.factor, work)
 	}
 	for _, s := range p.scaled {
 		if len(s.columns) > 0 {
@@ -82,7 +113,7 @@ func (p *printed) estimates(dst, theta []float64) (logJacobian float64) {
 }
 
 // pull writes the gradient by theta of the log Jacobian plus by'estimates. It overwrites by.
-func (p *printed) pull(gradient, by, theta, estimates []float64) {
+func (p *printed) pull(gradient, by, theta, estimates, work []float64) {
 	clear(gradient)
 	for _, s := range p.scaled {
 		if len(s.columns) > 0 {
@@ -94,6 +125,12 @@ func (p *printed) pull(gradient, by, theta, estimates []float64) {
 		p.ofLaws(by)[j] = p.ofLaws(by)[j]*estimate + 1
 	}
 	for j, slopes := range p.slopes {
-		gradient[j] += vec.Dot(slopes, by)
+		if slopes != nil {
+			gradient[j] += vec.Dot(slopes, by)
+		}
+	}
+	for _, b := range p.sparse {
+		b.Pull(work, b.factor, by[b.to:])
+		vec.AddScaled(gradient[b.from:][:b.Size()], 1, work)
 	}
 }

@@ -27,13 +27,14 @@ type sampled struct {
 }
 
 func newSampled(d *data) *sampled {
-	s := &sampled{data: d, printed: newPrinted(d), starts: d.starts(), tiles: newTiles(d)}
+	s := &sampled{data: d, starts: d.starts(), tiles: newTiles(d)}
 	if d.endogenous() > 0 {
 		// Its rows differ in size as the variables' units do, which is no sign of trouble.
 		s.unmixing = mat.NewDense(d.endogenous(), d.endogenous(), nil)
 		_ = s.unmixing.Inverse(d.mixing())
 		s.ridges = s.findRidges()
 	}
+	s.printed = newPrinted(d, s.sparseBlocks())
 	return s
 }
 
@@ -56,8 +57,8 @@ type target struct {
 	theta, estimates, coefficients, u []float64
 	effects                           []float64
 	// shifts are theta's, in the reduced forms' own errors.
-	shifts                                  [][]float64
-	byCoefficients, byEstimates, byPosition []float64
+	shifts                                        [][]float64
+	byCoefficients, byEstimates, byPosition, work []float64
 }
 
 func (s *sampled) newTarget(inUse priors.Set) bayes.Target {
@@ -70,7 +71,7 @@ func (s *sampled) newTarget(inUse priors.Set) bayes.Target {
 	t := &target{
 		sampled: s, coordinates: coordinates{data: s.data}, pass: &blockPass{newBlock(s.data), s.spans(), effects}, effects: effects,
 		theta: list(size), estimates: list(size), coefficients: list(s.exogenous.end()), u: list(s.rows()),
-		byCoefficients: list(s.exogenous.end()), byEstimates: list(size), byPosition: list(size),
+		byCoefficients: list(s.exogenous.end()), byEstimates: list(size), byPosition: list(size), work: list(size),
 	}
 	if s.tiles != nil {
 		t.pass = newFusedPass(s.tiles, t.pass)
@@ -80,7 +81,7 @@ func (s *sampled) newTarget(inUse priors.Set) bayes.Target {
 	}
 	result := bayes.Target{
 		Dimension: size, LogLikelihood: t.logLikelihood, Parameters: t.parameters, Theta: t.position, Initial: t.disperse,
-		Pull: t.pull, Latent: t.latent,
+		Pull: t.pull, Latent: t.latent, Crowds: s.crowds(),
 	}
 	if s.endogenous() > 0 {
 		t.omega, t.shifts = bayes.NewCovariance(inUse.Cov, s.count), basis.Square(max(s.endogenous(), len(s.exogenous.columns)))[:s.endogenous()]
@@ -93,7 +94,7 @@ func (s *sampled) newTarget(inUse priors.Set) bayes.Target {
 }
 
 func (t *target) parameters(dst, x []float64) (logJacobian float64) {
-	logJacobian = t.coordinates.toTheta(t.theta, x) + t.printed.estimates(t.estimates, t.theta)
+	logJacobian = t.coordinates.toTheta(t.theta, x) + t.printed.estimates(t.estimates, t.theta, t.work)
 	t.setCoefficients(t.coefficients, t.theta)
 	copy(dst, t.estimates)
 	return logJacobian
@@ -101,7 +102,7 @@ func (t *target) parameters(dst, x []float64) (logJacobian float64) {
 
 func (t *target) pull(gradient, by, x []float64) {
 	copy(t.byEstimates, by)
-	t.printed.pull(t.byPosition, t.byEstimates, t.theta, t.estimates)
+	t.printed.pull(t.byPosition, t.byEstimates, t.theta, t.estimates, t.work)
 	t.coordinates.pull(t.byPosition, x)
 	if floats.Add(gradient, t.byPosition); t.lag != nil {
 		gradient[t.rhoAt()] += t.coordinates.rhoBend / t.coordinates.rhoSlope

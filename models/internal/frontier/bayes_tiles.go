@@ -15,7 +15,7 @@ const tileCells = 1024
 type tiles struct {
 	*data
 	list []tile
-	// linear gives the places of the coefficients that are taken off the outcome.
+	// linear gives the places of the coefficients that are taken off the outcome. With many dummies it is empty: see byRows.
 	linear []int
 	// products are the weighted sums of products of the outcome and those columns.
 	products [][]float64
@@ -45,9 +45,9 @@ func newTiles(d *data) *tiles {
 		return nil
 	}
 	t, columns := &tiles{data: d}, [][]float64{d.outcome}
-	for _, e := range []equation{d.frontier, d.residuals, d.exogenous} {
-		for j, column := range e.columns {
-			t.linear, columns = append(t.linear, e.first+j), append(columns, column)
+	for _, e := range d.linearEquations() {
+		for j := 0; !d.hasDummies() && j < len(e.columns); j++ {
+			t.linear, columns = append(t.linear, e.first+j), append(columns, e.columns[j])
 		}
 	}
 	weighted := make([]float64, d.rows())

@@ -131,8 +131,12 @@ func (b *block) product(scale float64, x, y []float64) []float64 {
 
 func (b *block) index(e equation, coefficients []float64) []float64 {
 	index := b.zeroRows()
-	for j, column := range e.columns {
-		vec.AddScaled(index, coefficients[e.first+j], column[b.first:b.end])
+	dense := e.sparseColumns()
+	if e.sparse != nil {
+		e.sparse.AddTo(index, 1, e.of(coefficients), b.first)
+	}
+	for j, column := range e.columns[dense:] {
+		vec.AddScaled(index, coefficients[e.first+dense+j], column[b.first:b.end])
 	}
 	if e.offset != 0 {
 		vec.Affine(index, 1, index, e.offset)

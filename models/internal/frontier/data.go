@@ -57,7 +57,9 @@ type data struct {
 type equation struct {
 	columns [][]float64
 	// recipes gives each column as a weighted sum of the sample's terms.
-	recipes  [][]float64
+	recipes [][]float64
+	// sparse, in a chain with many dummies, stands for the columns that have recipes.
+	sparse   *regress.Sparse
 	hasConst bool
 	offset   float64
 	// first is the place of its first coefficient among the parameters.

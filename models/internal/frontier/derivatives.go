@@ -100,10 +100,10 @@ type slope struct {
 	values []float64
 }
 
-// appendSlopes appends an equation's columns, times scale * by unless by is nil.
+// appendSlopes appends an equation's columns, times scale * by unless by is nil. It leaves out those that are sparse.
 func (b *block) appendSlopes(slopes []slope, e equation, scale float64, by []float64) []slope {
-	for j, column := range e.columns {
-		values := column[b.first:b.end]
+	for j := e.sparseColumns(); j < len(e.columns); j++ {
+		values := e.columns[j][b.first:b.end]
 		if by != nil {
 			values = b.product(scale, values, by)
 		}

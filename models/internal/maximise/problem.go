@@ -38,6 +38,8 @@ type Problem struct {
 	// units. Reduced returns the reduced forms' part of that.
 	Offset  float64
 	Reduced func(theta []float64) float64
+	// Dummies make the differences of the Hessian far fewer.
+	Dummies []Dummies
 	// Nodes is what a quadrature starts with, or 0 for a closed form. The driver
 	// doubles them until that changes nothing.
 	Nodes int

@@ -26,7 +26,8 @@ type sum struct {
 	weights, values []float64
 	scores          [][]float64
 	// unitAt gives the unit that each of the Rows begins, or -1.
-	unitAt []int
+	unitAt     []int
+	colourings []colouring
 }
 
 func (s *search) newSum(nodes int) *sum {
@@ -52,6 +53,9 @@ func (s *search) newSum(nodes int) *sum {
 	}
 	for range max(1, min(s.threads, units/Batch)) {
 		o.workers = append(o.workers, s.Units(nodes))
+	}
+	for _, d := range s.Dummies {
+		o.colourings = append(o.colourings, o.newColouring(d))
 	}
 	return o
 }
@@ -81,22 +85,35 @@ func (o *sum) pass(theta, gradient []float64) float64 {
 	return vec.Dot(o.weights, o.values)
 }
 
+const differenceStep = 1e-5
+
 // Evaluate takes the Hessian from central differences of the gradient, to about 1e-9.
 func (o *sum) Evaluate(theta, gradient []float64, hessian *mat.SymDense) float64 {
-	const step = 1e-5
 	value := o.pass(theta, gradient)
 	if gradient == nil || math.IsNaN(value-value) {
 		return value
 	}
 	moved, up, down := slices.Clone(theta), make([]float64, len(theta)), make([]float64, len(theta))
+	slopes := slices.Collect(slices.Chunk(make([]float64, len(theta)*len(theta)), len(theta)))
 	for j, at := range theta {
-		moved[j] = at + step
+		if o.isDummy(j) {
+			continue
+		}
+		moved[j] = at + differenceStep
 		o.pass(moved, up)
-		moved[j] = at - step
+		moved[j] = at - differenceStep
 		o.pass(moved, down)
 		moved[j] = at
-		for k := j; k < len(theta); k++ {
-			hessian.SetSym(j, k, (up[k]-down[k])/(2*step))
+		for i, row := range slopes {
+			row[j] = (up[i] - down[i]) / (2 * differenceStep)
+		}
+	}
+	for _, c := range o.colourings {
+		o.differenceDummies(c, theta, slopes)
+	}
+	for i, row := range slopes {
+		for j, slope := range row[:i+1] {
+			hessian.SetSym(j, i, slope)
 		}
 	}
 	return value

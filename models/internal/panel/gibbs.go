@@ -2,9 +2,11 @@ package panel
 
 import (
 	"math"
+	"slices"
 
 	"github.com/bsfa-go/bsfa/internal/numeric/variate"
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
+	"github.com/bsfa-go/bsfa/models/internal/basis"
 	"github.com/bsfa-go/bsfa/models/internal/grid"
 	"github.com/bsfa-go/bsfa/models/internal/setup"
 	"github.com/bsfa-go/bsfa/sampler"
@@ -42,6 +44,11 @@ func (c *Chain) Moves() sampler.Moves {
 	if !m.settings.Paper {
 		moves.Marginal, moves.Disperse = &c.marginal, c.disperse
 	}
+	moves.Crowds = basis.AppendCrowd(nil, m.Frontier.Sparse, 0)
+	if moves.Crowds != nil {
+		// Under a proper prior it costs the cube of the terms.
+		moves.Interleaved = slices.DeleteFunc(moves.Interleaved, func(move sampler.Move) bool { return move.Name == "beta" })
+	}
 	return setup.Confine(moves, m.region, m.Frontier.Coefficients)
 }
 
@@ -50,6 +57,13 @@ func (c *Chain) Moves() sampler.Moves {
 func (c *Chain) drawBeta() {
 	s, n := &c.State, c.normal
 	c.conjugate.Project(n.Shift)
+	if rows := float64(c.model.sample.Rows()); c.model.Frontier.IsFlat() {
+		// The basis is orthogonal, so V is diagonal.
+		for j, product := range n.Shift {
+			s.Theta[j] = product/rows + c.RNG.NormFloat64()/math.Sqrt(rows*s.NoisePrecision)
+		}
+		return
+	}
 	vec.Affine(n.Shift, s.NoisePrecision, n.Shift, 0)
 	c.model.Frontier.SetConditional(n, func(_, _ int) float64 { return s.NoisePrecision })
 	if n.Factor(len(s.Theta)) {

@@ -129,7 +129,8 @@ func (m *estimator) Fit(ctx context.Context, threads int) (*models.Result, error
 func (m *estimator) problem(f *firms) *maximise.Problem {
 	at := f.layout
 	return &maximise.Problem{
-		Layout: f.Layout(), Units: func(int) maximise.Units { return f.newIntegral().units },
+		Dummies: maximise.AppendDummies(nil, m.beta.Sparse, 0),
+		Layout:  f.Layout(), Units: func(int) maximise.Units { return f.newIntegral().units },
 		AtBoundary: func(theta []float64) bool { return f.boundary(theta, stopping).Code != "" },
 		Estimates: func(theta []float64) []float64 {
 			estimates := make([]float64, len(theta))

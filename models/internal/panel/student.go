@@ -4,15 +4,15 @@ import (
 	"math"
 	"slices"
 
+	"github.com/bsfa-go/bsfa/internal/numeric/regress"
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
-	"github.com/bsfa-go/bsfa/models/internal/basis"
 	"github.com/bsfa-go/bsfa/models/internal/grid"
 	"github.com/bsfa-go/bsfa/models/internal/laws"
 )
 
 // studentRows holds a panel with each unit's rows together, in the chains' order of units.
 type studentRows struct {
-	columns [][]float64
+	columns regress.Columns
 	outcome []float64
 	// starts gives each unit's first row and then the end.
 	starts []int
@@ -24,16 +24,14 @@ func newStudentRows(m *Model) *studentRows {
 		r.starts = append(r.starts, r.starts[unit]+len(rows))
 	}
 	r.outcome = f.gather(m.Frontier.Residuals[0], 1)
-	for _, column := range m.Frontier.Columns {
-		r.columns = append(r.columns, f.gather(column, 1))
-	}
+	r.columns = m.Frontier.Arranged(func(column []float64) []float64 { return f.gather(column, 1) })
 	return r
 }
 
 // residuals writes the outcome less the frontier, for the rows from the given one.
 func (r *studentRows) residuals(dst []float64, from int, theta []float64) {
 	copy(dst, r.outcome[from:])
-	basis.Subtract(dst, r.columns, from, theta)
+	r.columns.AddTo(dst, -1, theta, from)
 }
 
 // studentNoise is the density of the rows under Student-t noise, with no mixing variables. With
@@ -101,7 +99,7 @@ func (l *studentNoise) Integrate(b *grid.Block, p *Parameters, sums Sums) {
 	sums.AddByLogPrecision(byLogA)
 	sums.values[sums.at.noiseDF] -= byLogA + p.NoiseDF/2*logs
 	vec.Affine(mean, (p.NoiseDF+1)*a, mean, 0)
-	basis.Project(sums.Theta(), l.columns, starts[0], mean)
+	l.columns.AddDots(sums.Theta(), mean, starts[0])
 }
 
 // approximate gives the block a normal like each unit's likelihood, by reweighting its rows.

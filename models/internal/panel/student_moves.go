@@ -44,7 +44,11 @@ func (c *Chain) sliceBeta() {
 	l, s, frontier := c.student, &c.State, c.model.Frontier
 	width := 3 * setup.Spread(l.outcome) / math.Sqrt(float64(len(l.outcome)))
 	l.setNoise(s)
-	for j, column := range l.columns {
+	columns := l.columns.Dense
+	if columns == nil {
+		columns = l.columns.Sparse.Dense()
+	}
+	for j, column := range columns {
 		vec.AddScaled(l.noise, s.Theta[j], column)
 		s.Theta[j] = sampler.Slice(c.RNG, func(theta float64) float64 {
 			s.Theta[j] = theta

@@ -99,7 +99,7 @@ func spread(column []float64) float64 {
 func defaultCov(m Model, level level) *priors.InverseWishart {
 	quarter := func(outcome models.Term, design models.Design) float64 {
 		floor := 1e-20 * floats.Dot(outcome.Values, outcome.Values)
-		fit := regress.LeastSquares(outcome.Values, design.Columns(), nil)
+		fit := regress.FrozenLeastSquares(outcome.Values, design.Columns())
 		return 0.25 * max(fit.SumOfSquares, floor) / float64(m.Sample.Rows())
 	}
 	scale := []float64{quarter(m.Sample.Outcome, m.Sample.Frontier), 1}

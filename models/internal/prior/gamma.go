@@ -137,7 +137,7 @@ func defaultGamma(m Model, level level, lambdas []float64, withConstant bool) (*
 // z'gamma as near to the level as the terms allow, and the covariance is
 // (Z'Z/n)^-1.
 func defaultWithoutConstant(m Model, level level, lambdas []float64) (*priors.Normal, error) {
-	basis := regress.NewBasis(m.Z)
+	basis := regress.FrozenBasis(m.Z)
 	if len(basis.Dependent) > 0 {
 		return nil, redundant(m, basis.Dependent[0])
 	}
