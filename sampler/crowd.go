@@ -77,11 +77,8 @@ func newCrowded(inner Marginal, crowds []Crowd) *crowded {
 	return c
 }
 
-// outward takes a point or a gradient from the Marginal's coordinates, which it spoils. It skips a nil dst.
+// outward takes a point or a gradient from the Marginal's coordinates, which it spoils.
 func (c *crowded) outward(dst, own []float64) {
-	if dst == nil {
-		return
-	}
 	for _, m := range c.mirrors {
 		m.reflect(own)
 	}
@@ -90,19 +87,11 @@ func (c *crowded) outward(dst, own []float64) {
 	}
 }
 
-// innerGradient is nil if the gradient is.
-func (c *crowded) innerGradient(gradient []float64) []float64 {
-	if gradient == nil {
-		return nil
-	}
-	return c.inner.gradient
-}
-
 func (c *crowded) Enter(x, gradient []float64, nodes int) float64 {
-	logDensity := c.Marginal.Enter(c.inner.x, c.innerGradient(gradient), nodes)
+	c.Marginal.Enter(c.inner.x, nil, nodes)
 	c.outward(x, c.inner.x)
-	c.outward(gradient, c.inner.gradient)
-	return logDensity
+	// The way back rounds the point, and the density must be that of x.
+	return c.Evaluate(x, gradient, false)
 }
 
 func (c *crowded) Evaluate(x, gradient []float64, propose bool) float64 {
@@ -112,7 +101,10 @@ func (c *crowded) Evaluate(x, gradient []float64, propose bool) float64 {
 	for _, m := range slices.Backward(c.mirrors) {
 		m.reflect(c.inner.x)
 	}
-	logDensity := c.Marginal.Evaluate(c.inner.x, c.innerGradient(gradient), propose)
+	if gradient == nil {
+		return c.Marginal.Evaluate(c.inner.x, nil, propose)
+	}
+	logDensity := c.Marginal.Evaluate(c.inner.x, c.inner.gradient, propose)
 	c.outward(gradient, c.inner.gradient)
 	return logDensity
 }

@@ -21,7 +21,8 @@ func InverseInformation(hessian mat.Symmetric) *mat.SymDense {
 func Sandwich(bread mat.Matrix, filling mat.Symmetric) *mat.SymDense {
 	var half, whole mat.Dense
 	half.Mul(bread, filling)
-	whole.Mul(&half, bread.T())
+	// With the bread on the left both times, gonum skips its 0s.
+	whole.Mul(bread, mat.DenseCopyOf(half.T()))
 	size, _ := whole.Dims()
 	symmetric := mat.NewSymDense(size, nil)
 	for i := range size {

@@ -32,7 +32,14 @@ func (w *worker) addEquation(t tally, e equation, byIndex []float64) {
 		return
 	}
 	for j, column := range e.columns {
-		w.add(t, e.first+j, byIndex, w.column(column, len(byIndex)))
+		if !e.sparse.IsDummy(j) {
+			w.add(t, e.first+j, byIndex, w.column(column, len(byIndex)))
+		}
+	}
+	// A lane's derivatives are by the dummies' plain coefficients, as maximise.Dummies asks.
+	for r := 0; e.sparse != nil && r+1 < len(w.rounds); r++ {
+		round := byIndex[w.rounds[r]:w.rounds[r+1]]
+		e.sparse.EachEntry(w.first+w.rounds[r], len(round), func(lane, j int, value float64) { t.byLane[e.first+j][lane] += value * round[lane] })
 	}
 }
 

@@ -11,7 +11,8 @@ import (
 type quadratic struct {
 	gradient    []float64
 	information mat.SymDense
-	factor      mat.Cholesky
+	// factor is the information's, in a large problem that has a Newton step.
+	factor cholesky
 	// newton is the step to its maximum, or nil if it has none.
 	newton []float64
 
@@ -24,8 +25,15 @@ type quadratic struct {
 func newQuadratic(gradient []float64, hessian *mat.SymDense) *quadratic {
 	q := &quadratic{gradient: gradient}
 	q.information.ScaleSym(-1, hessian)
+	if len(gradient) > mostAxes {
+		if q.factor = newCholesky(&q.information); q.factor != nil {
+			q.newton = q.factor.solve(gradient)
+		}
+		return q
+	}
+	var factor mat.Cholesky
 	var step mat.VecDense
-	if q.factor.Factorize(&q.information) && q.factor.SolveVecTo(&step, mat.NewVecDense(len(gradient), gradient)) == nil {
+	if factor.Factorize(&q.information) && factor.SolveVecTo(&step, mat.NewVecDense(len(gradient), gradient)) == nil {
 		q.newton = step.RawVector().Data
 	}
 	return q

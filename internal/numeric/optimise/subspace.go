@@ -12,27 +12,25 @@ import (
 
 // Beyond mostAxes parameters, the eigensystem is found within a subspace. It has that many powers of the
 // information on the gradient, which hold any step, and on a random vector, which find the extreme curvatures.
-const mostAxes, stepPowers, extremePowers = 200, 50, 25
+const mostAxes, stepPowers, extremePowers = 200, 36, 14
 
 // decomposeInPart is Rayleigh and Ritz's method in that subspace.
 func (q *quadratic) decomposeInPart() {
 	size, rng := len(q.gradient), rand.New(rand.NewPCG(1, 1))
-	whole := mat.DenseCopyOf(&q.information)
+	upper := q.information.RawSymmetric()
 	times := func(x []float64) []float64 {
 		image := make([]float64, size)
 		for i := range image {
-			image[i] = vec.Dot(x, whole.RawRowView(i))
+			row := upper.Data[i*upper.Stride:][i:size]
+			image[i] += vec.Dot(row, x[i:])
+			vec.AddScaled(image[i+1:], x[i], row[1:])
 		}
 		return image
 	}
 	// Only the inverse brings out a curvature that is lost in rounding beside the others.
 	least := times
-	if q.newton != nil {
-		least = func(x []float64) []float64 {
-			var solved mat.VecDense
-			_ = q.factor.SolveVecTo(&solved, mat.NewVecDense(size, x)) // it gave the Newton step
-			return solved.RawVector().Data
-		}
+	if q.factor != nil {
+		least = q.factor.solve
 	}
 	random := make([]float64, size)
 	for j := range random {
@@ -82,4 +80,35 @@ func extend(basis [][]float64, vector []float64) [][]float64 {
 	}
 	vec.Affine(rest, 1/math.Sqrt(square), rest, 0)
 	return append(basis, rest)
+}
+
+// cholesky has the rows of the lower factor. gonum's is some five times slower, for want of vector kernels.
+type cholesky [][]float64
+
+// newCholesky returns nil unless the matrix is positive definite.
+func newCholesky(matrix *mat.SymDense) (c cholesky) {
+	for j := range matrix.SymmetricDim() {
+		row := make([]float64, j+1)
+		for k, earlier := range c {
+			row[k] = (matrix.At(k, j) - vec.Dot(row[:k], earlier)) / earlier[k]
+		}
+		pivot := matrix.At(j, j) - vec.Dot(row[:j], row)
+		if isPositive := pivot > 0; !isPositive {
+			return nil
+		}
+		row[j], c = math.Sqrt(pivot), append(c, row)
+	}
+	return c
+}
+
+func (c cholesky) solve(b []float64) []float64 {
+	x := slices.Clone(b)
+	for j, row := range c {
+		x[j] = (x[j] - vec.Dot(x[:j], row)) / row[j]
+	}
+	for j, row := range slices.Backward(c) {
+		x[j] /= row[j]
+		vec.AddScaled(x[:j], -x[j], row)
+	}
+	return x
 }

@@ -120,11 +120,10 @@ func (d *dummies) regressor(size int, weights []float64) (squares []float64, reg
 // and only what the dummies leave of the other columns is factorised.
 func (d *dummies) shorten(columns [][]float64, weights []float64, length int) [][]float64 {
 	squares, regress := d.regressor(length, weights)
-	shorts, others := make([][]float64, len(columns)), d.others(len(columns))
+	shorts, others, lengths := make([][]float64, len(columns)), d.others(len(columns)), make([]float64, length)
 	for j := d.first; j < d.end; j++ {
-		shorts[j] = make([]float64, length)
-		squares[j] = math.Sqrt(squares[j])
-		shorts[j][j] = squares[j]
+		shorts[j], lengths[j] = make([]float64, length), math.Sqrt(squares[j])
+		shorts[j][j] = lengths[j]
 	}
 	var rests [][]float64
 	for _, j := range others {
@@ -132,7 +131,7 @@ func (d *dummies) shorten(columns [][]float64, weights []float64, length int) []
 		for _, e := range d.list {
 			rest[e.row] -= coefficients[e.column] * e.value
 		}
-		vec.Mul(coefficients, coefficients, squares)
+		vec.Mul(coefficients, coefficients, lengths)
 		shorts[j], rests = coefficients, append(rests, rest)
 	}
 	for i, short := range triangle(rests, weights, len(rests)) {

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/bsfa-go/bsfa/internal/numeric/dense"
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 )
 
@@ -64,6 +65,11 @@ func NewSparse(plain [][]float64, recipes Recipes, weights []float64) *Sparse {
 // Size counts the columns.
 func (s *Sparse) Size() int { return len(s.diagonal) }
 
+// IsDummy reports whether a column is one. None is if s is nil.
+func (s *Sparse) IsDummy(column int) bool {
+	return s != nil && s.dummies.first <= column && column < s.dummies.end
+}
+
 // Arranged returns the columns put through a linear map, such as one that sorts the rows or
 // takes each firm's mean. It is nil if s is.
 func (s *Sparse) Arranged(arrange func(column []float64) []float64) *Sparse {
@@ -116,19 +122,36 @@ func (s *Sparse) addPull(dst, gradient []float64) {
 
 // PullDummies completes a gradient by the coefficients, in which the dummies' elements are by their plain ones.
 func (s *Sparse) PullDummies(gradient []float64) {
-	first, end := s.dummies.first, s.dummies.end
-	plain, pulled := slices.Clone(gradient[:s.Size()]), make([]float64, s.Size())
-	for j, recipe := range s.recipes[:first] {
+	work := s.spare.Get().(*[]float64)
+	plain := (*work)[:copy(*work, gradient[:s.Size()])]
+	for j, recipe := range s.recipes[:s.dummies.first] {
 		plain[j] = (plain[j] - vec.Dot(recipe[:j], plain)) / recipe[j]
 	}
-	s.addPull(pulled, plain)
-	copy(gradient[first:end], pulled[first:end])
+	others := (*work)[s.Size():]
+	for c, place := range s.places {
+		others[c] = gradient[place]
+	}
+	s.Pull(gradient, 1, plain)
+	for c, place := range s.places {
+		gradient[place] = others[c]
+	}
+	s.spare.Put(work)
 }
 
-// EachEntry visits the dummies' values that are not 0.
-func (s *Sparse) EachEntry(visit func(row, column int, value float64)) {
-	for _, e := range s.entries.list {
-		visit(int(e.row), int(e.column), e.value)
+// PullSquare does the same for both the rows and the columns of a matrix, in which the design begins at first.
+func (s *Sparse) PullSquare(matrix dense.Block, first int) {
+	for range 2 {
+		for i := range matrix.Rows {
+			s.PullDummies(matrix.Row(i)[first:])
+		}
+		matrix.TransposeFrom(matrix.Clone())
+	}
+}
+
+// EachEntry visits the dummies' values that are not 0, in so many rows from the given one. It counts the rows from there.
+func (s *Sparse) EachEntry(from, rows int, visit func(row, column int, value float64)) {
+	for _, e := range s.entries.within(from, rows) {
+		visit(int(e.row)-from, int(e.column), e.value)
 	}
 }
 

@@ -22,7 +22,7 @@ func (m *Model) Posterior(given priors.Set) (bayes.Problem, error) {
 	if err != nil {
 		return bayes.Problem{}, err
 	}
-	shared := sync.OnceValue(func() *sampled { return newSampled(d.withDummies(m.sample)) })
+	shared := sync.OnceValue(func() *sampled { return newSampled(d.withSparse()) })
 	p := bayes.Problem{
 		Model: m, Defaults: m.defaultPriors(bayes.MedianInefficiency(given)),
 		Target: func(inUse priors.Set) bayes.Target { return shared().newTarget(inUse) },

@@ -1,27 +1,14 @@
 package frontier
 
 import (
-	"github.com/bsfa-go/bsfa/internal/inference"
-	"github.com/bsfa-go/bsfa/internal/numeric/regress"
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
-	"github.com/bsfa-go/bsfa/models"
 	"github.com/bsfa-go/bsfa/models/internal/basis"
 	"github.com/bsfa-go/bsfa/sampler"
 )
 
-// withDummies returns the data with the sparse form of each design that has many dummies.
-// Deviations from the firms' means have none.
-func (d data) withDummies(s *models.Sample) *data {
-	sparse := func(design models.Design, e equation) *regress.Sparse {
-		columns := regress.NewSparse(design.Columns(), e.recipes, s.Weights)
-		if d.order == nil {
-			return columns
-		}
-		return columns.Arranged(func(column []float64) []float64 { return inference.Pick(column, d.order) })
-	}
-	if !d.isFixed {
-		d.frontier.sparse, d.exogenous.sparse = sparse(s.Frontier, d.frontier), sparse(s.Exogenous, d.exogenous)
-	}
+// withSparse returns the data as a chain takes them, which can spare the last digits that the sparse form costs.
+func (d data) withSparse() *data {
+	d.frontier.sparse, d.exogenous.sparse = d.frontier.dummies.Sparse, d.exogenous.dummies.Sparse
 	return &d
 }
 
@@ -59,11 +46,6 @@ func (d *data) crowds() []sampler.Crowd {
 		crowds = basis.AppendCrowd(crowds, d.exogenous.sparse, d.shiftAt(k, 0))
 	}
 	return crowds
-}
-
-// linearEquations are those that are taken off the outcome.
-func (d *data) linearEquations() [3]equation {
-	return [3]equation{d.frontier, d.residuals, d.exogenous}
 }
 
 // byRows stands in for the sums of products and the columns of a fusedPass, which many dummies would make large.

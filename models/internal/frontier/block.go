@@ -71,11 +71,13 @@ type block struct {
 
 	integrals integrals
 
-	local  local
-	slopes [indices][]slope
-	totals []slope
-	spare  [][]float64
-	used   int
+	local local
+	// isPlain says that the slopes of any dummies are by their plain coefficients.
+	isPlain bool
+	slopes  [indices][]slope
+	totals  []slope
+	spare   [][]float64
+	used    int
 }
 
 // A scaledIndex is exp(power * spread) * linear, where spread is a log variance less its mean.
@@ -88,6 +90,7 @@ type scaledIndex struct {
 
 func newBlock(d *data) *block {
 	controls := equation{columns: slices.Concat(d.residuals.columns, d.exogenous.columns), first: d.residuals.first}
+	controls.dummies = d.exogenous.dummies.after(d.endogenous())
 	b := &block{
 		data:     d,
 		control:  scaledIndex{linear: controls, spread: d.noise.varying(), power: 0.5},

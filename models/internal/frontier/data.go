@@ -58,6 +58,7 @@ type equation struct {
 	columns [][]float64
 	// recipes gives each column as a weighted sum of the sample's terms.
 	recipes [][]float64
+	dummies dummies
 	// sparse, in a chain with many dummies, stands for the columns that have recipes.
 	sparse   *regress.Sparse
 	hasConst bool
@@ -150,6 +151,7 @@ func (m *Model) newData() (*data, error) {
 	both, split := d.whiten(slices.Concat(s.Exogenous, s.Endogenous), c), len(s.Exogenous)
 	d.exogenous = equation{columns: both.columns[:split], recipes: both.recipes[:split]}
 	d.residuals = equation{columns: both.columns[split:], recipes: both.recipes[split:]}
+	d.frontier.dummies, d.exogenous.dummies = d.findDummies(s.Frontier, d.frontier, s.Weights), d.findDummies(s.Exogenous, d.exogenous, s.Weights)
 	for j := range both.columns {
 		d.moments = append(d.moments, make([]float64, len(both.columns)))
 		d.moments[j][j] = d.count

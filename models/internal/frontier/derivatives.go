@@ -103,7 +103,10 @@ type slope struct {
 // appendSlopes appends an equation's columns, times scale * by unless by is nil. It leaves out those that are sparse.
 func (b *block) appendSlopes(slopes []slope, e equation, scale float64, by []float64) []slope {
 	for j := e.sparseColumns(); j < len(e.columns); j++ {
-		values := e.columns[j][b.first:b.end]
+		values := b.slopeColumn(e, j)
+		if values == nil {
+			continue
+		}
 		if by != nil {
 			values = b.product(scale, values, by)
 		}

@@ -224,6 +224,9 @@ func (b *block) addFirmVariance(s *sums, row int, weights []float64) {
 		weight = b.weights[b.first+row]
 	}
 	for i, left := range q.deviations {
+		if vec.Dot(left, left) == 0 {
+			continue // as for most dummies
+		}
 		weighted, half := q.weigh(weights, left), s.half[i*len(s.gradient):]
 		half[i] += weight * vec.Dot(weighted, left) / 2
 		for j, right := range q.deviations[:i] {

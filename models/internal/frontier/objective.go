@@ -111,7 +111,9 @@ func (o *objective) Evaluate(theta, gradient []float64, hessian *mat.SymDense) f
 			}
 		}
 	})
-	o.sumChunks()
+	if o.sumChunks(); gradient != nil {
+		o.pullDummies(o.total)
+	}
 	if o.lag != nil {
 		value, first, second := o.lag.LogDeterminant(coefficients[o.rhoAt()])
 		o.total.value += value

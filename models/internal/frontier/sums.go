@@ -1,12 +1,8 @@
 package frontier
 
 import (
-	"slices"
-	"sync"
-
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/bsfa-go/bsfa/internal/numeric/dense"
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 )
 
@@ -52,10 +48,6 @@ func (s *sums) addCross(weight []float64, left, right []slope, scratch []float64
 
 // addSquare adds the sum over rows of weight * slopes slopes'. A nil weight is 1.
 func (s *sums) addSquare(weight []float64, slopes []slope, scratch []float64) {
-	if len(slopes) >= leastTiled {
-		s.addTiledSquare(weight, slopes)
-		return
-	}
 	for j, l := range slopes {
 		weighted := l.values
 		if weight != nil {
@@ -70,44 +62,12 @@ func (s *sums) addSquare(weight []float64, slopes []slope, scratch []float64) {
 	}
 }
 
-// leastTiled is the number of slopes from which a matrix product beats one dot product at a time.
-const leastTiled = 64
-
-// tiled is the workspace of that product.
-type tiled struct {
-	dense.Multiplier
-	values []float64
-}
-
-var spareTiled = sync.Pool{New: func() any { return new(tiled) }}
-
-func (s *sums) addTiledSquare(weight []float64, slopes []slope) {
-	t, size, rows := spareTiled.Get().(*tiled), len(slopes), len(slopes[0].values)
-	defer spareTiled.Put(t)
-	t.values = slices.Grow(t.values[:0], size*(2*rows+size))[:size*(2*rows+size)]
-	left, right, square := dense.Over(t.values, size, rows), dense.Over(t.values[size*rows:], rows, size), dense.Over(t.values[2*size*rows:], size, size)
-	for j, l := range slopes {
-		copy(left.Row(j), l.values)
-	}
-	right.TransposeFrom(left)
-	for j := 0; weight != nil && j < size; j++ {
-		vec.Mul(left.Row(j), left.Row(j), weight)
-	}
-	clear(square.Data)
-	t.AddLowerProduct(square, 1, left, right)
-	for j, l := range slopes {
-		row, products := s.half[l.at*len(s.gradient):], square.Row(j)
-		row[l.at] += products[j] / 2
-		for k, r := range slopes[:j] {
-			row[r.at] += products[k]
-		}
-	}
-}
-
-// addDerivatives adds the loaded span's gradient and Hessian to s.
+// addDerivatives adds the loaded span's gradient and Hessian to s, which then needs pullDummies.
 func (b *block) addDerivatives(s *sums) {
+	b.isPlain = true
 	b.addScoreVariance(s)
 	b.addLocal(s)
+	b.isPlain = false
 }
 
 // spanWeights is nil for an unweighted fit.

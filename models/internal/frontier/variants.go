@@ -28,7 +28,7 @@ func (d data) efficient() *data {
 
 // widened puts more columns at the head of the frontier.
 func (d data) widened(columns [][]float64) *data {
-	d.frontier.columns = slices.Concat(columns, d.frontier.columns)
+	d.frontier.columns, d.frontier.dummies = slices.Concat(columns, d.frontier.columns), d.frontier.dummies.after(len(columns))
 	return d.placed()
 }
 

@@ -5,12 +5,14 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/bsfa-go/bsfa/internal/numeric/dense"
 	"github.com/bsfa-go/bsfa/internal/numeric/regress"
 	"github.com/bsfa-go/bsfa/models"
 )
 
 // Dummies is an equation with many of them, whose coefficients begin at First in theta.
-// Its Columns are in the order of the sample.
+// Its Columns are in the order of the sample. The Units give the dummies' scores by their plain
+// coefficients, since most of those are 0. They may leave alone any that are always so.
 type Dummies struct {
 	First   int
 	Columns *regress.Sparse
@@ -36,7 +38,7 @@ type colouring struct {
 
 func (o *sum) newColouring(d Dummies) colouring {
 	c := colouring{Dummies: d, units: make([][]int, d.Columns.Size()), sizes: make([]float64, d.Columns.Size())}
-	d.Columns.EachEntry(func(unit, dummy int, value float64) {
+	d.Columns.EachEntry(0, o.plan.Sample.Rows(), func(unit, dummy int, value float64) {
 		if o.plan.unit == models.ByFirm {
 			unit = o.plan.Sample.Firm[unit]
 		}
@@ -65,14 +67,19 @@ func (o *sum) newColouring(d Dummies) colouring {
 
 // isDummy reports whether an element of theta is left to a colouring.
 func (o *sum) isDummy(element int) bool {
-	return slices.ContainsFunc(o.colourings, func(c colouring) bool {
-		at := element - c.First
-		return at >= 0 && at < len(c.units) && c.units[at] != nil
-	})
+	return slices.ContainsFunc(o.Dummies, func(d Dummies) bool { return d.Columns.IsDummy(element - d.First) })
 }
 
-// differenceDummies fills in their part of slopes, whose rest is known: slopes[i][j] is that of the gradient's i by theta's j.
-func (o *sum) differenceDummies(c colouring, theta []float64, slopes [][]float64) {
+// pullDummies takes a sum of scores to a gradient by theta.
+func (o *sum) pullDummies(gradient []float64) {
+	for _, d := range o.Dummies {
+		d.Columns.PullDummies(gradient[d.First:])
+	}
+}
+
+// differenceDummies fills in their part of slopes, slopes[j][i] being that of the total of the scores i by theta's j.
+// It leaves both in the dummies' plain coefficients.
+func (o *sum) differenceDummies(c colouring, theta []float64, slopes dense.Block) {
 	direction, gradient := make([]float64, c.Columns.Size()), make([]float64, len(theta))
 	for _, dummies := range c.colours {
 		clear(direction)
@@ -83,19 +90,16 @@ func (o *sum) differenceDummies(c colouring, theta []float64, slopes [][]float64
 		for _, sign := range []float64{1, -1} {
 			moved := slices.Clone(theta)
 			floats.AddScaled(moved[c.First:][:len(direction)], sign, direction)
-			o.pass(moved, gradient)
+			o.passPlain(moved, gradient)
 			for i, scores := range o.scores[:len(theta)] {
 				for _, dummy := range dummies {
 					total := 0.0
 					for _, unit := range c.units[dummy] {
 						total += o.weights[unit] * scores[unit]
 					}
-					slopes[i][c.First+dummy] += sign * total * c.sizes[dummy] / (2 * differenceStep)
+					slopes.Row(c.First + dummy)[i] += sign * total * c.sizes[dummy] / (2 * differenceStep)
 				}
 			}
 		}
-	}
-	for _, row := range slopes {
-		c.Columns.PullDummies(row[c.First:])
 	}
 }

@@ -121,8 +121,7 @@ func (s *search) maximise(objective optimise.Objective, start []float64, iterati
 func (s *search) climb(nodes int, start []float64, spent, limit int) *End {
 	objective, iterations := s.objective(nodes), max(1, limit-spent)
 	units, isDifferenced := objective.(*sum)
-	// With dummies a Hessian takes fewer passes than a secant needs to learn it.
-	if isDifferenced && s.Dummies == nil {
+	if isDifferenced {
 		near := s.maximise(&secant{sum: units}, start, iterations, s.AtBoundary)
 		start, spent = near.X, spent+near.Iterations
 	}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/bsfa-go/bsfa/internal/base/parallel"
 	"github.com/bsfa-go/bsfa/internal/inference"
+	"github.com/bsfa-go/bsfa/internal/numeric/dense"
 	"github.com/bsfa-go/bsfa/internal/numeric/optimise"
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 	"github.com/bsfa-go/bsfa/models"
@@ -28,6 +29,8 @@ type sum struct {
 	// unitAt gives the unit that each of the Rows begins, or -1.
 	unitAt     []int
 	colourings []colouring
+	// views has room for each worker's part of the scores.
+	views [][][]float64
 }
 
 func (s *search) newSum(nodes int) *sum {
@@ -54,6 +57,7 @@ func (s *search) newSum(nodes int) *sum {
 	for range max(1, min(s.threads, units/Batch)) {
 		o.workers = append(o.workers, s.Units(nodes))
 	}
+	o.views = make([][][]float64, len(o.workers))
 	for _, d := range s.Dummies {
 		o.colourings = append(o.colourings, o.newColouring(d))
 	}
@@ -62,15 +66,28 @@ func (s *search) newSum(nodes int) *sum {
 
 // pass returns the value, and sets the gradient and the scores unless the gradient is nil.
 func (o *sum) pass(theta, gradient []float64) float64 {
+	value := o.passPlain(theta, gradient)
+	if gradient != nil {
+		o.pullDummies(gradient)
+	}
+	return value
+}
+
+// passPlain leaves the gradient as the scores are, by the plain coefficients of any Dummies.
+func (o *sum) passPlain(theta, gradient []float64) float64 {
 	for len(o.scores) < len(gradient) {
 		o.scores = append(o.scores, make([]float64, len(o.values)))
 	}
 	err := parallel.Each(o.ctx, len(o.workers), (len(o.values)+Batch-1)/Batch, func(worker, batch int) error {
 		first, end := batch*Batch, min((batch+1)*Batch, len(o.values))
 		var scores [][]float64
+		if gradient != nil {
+			scores = o.views[worker][:0]
+		}
 		for _, column := range o.scores[:len(gradient)] {
 			scores = append(scores, column[first:end])
 		}
+		o.views[worker] = scores
 		o.workers[worker](theta, first, o.values[first:end], scores)
 		return nil
 	})
@@ -93,29 +110,28 @@ func (o *sum) Evaluate(theta, gradient []float64, hessian *mat.SymDense) float64
 	if gradient == nil || math.IsNaN(value-value) {
 		return value
 	}
-	moved, up, down := slices.Clone(theta), make([]float64, len(theta)), make([]float64, len(theta))
-	slopes := slices.Collect(slices.Chunk(make([]float64, len(theta)*len(theta)), len(theta)))
+	moved, down, slopes := slices.Clone(theta), make([]float64, len(theta)), dense.New(len(theta), len(theta))
 	for j, at := range theta {
 		if o.isDummy(j) {
 			continue
 		}
+		row := slopes.Row(j)
 		moved[j] = at + differenceStep
-		o.pass(moved, up)
+		o.passPlain(moved, row)
 		moved[j] = at - differenceStep
-		o.pass(moved, down)
+		o.passPlain(moved, down)
 		moved[j] = at
-		for i, row := range slopes {
-			row[j] = (up[i] - down[i]) / (2 * differenceStep)
+		for k, up := range row {
+			row[k] = (up - down[k]) / (2 * differenceStep)
 		}
 	}
 	for _, c := range o.colourings {
 		o.differenceDummies(c, theta, slopes)
 	}
-	for i, row := range slopes {
-		for j, slope := range row[:i+1] {
-			hessian.SetSym(j, i, slope)
-		}
+	for _, d := range o.Dummies {
+		d.Columns.PullSquare(slopes, d.First)
 	}
+	hessian.CopySym(mat.NewSymDense(len(theta), slopes.Data))
 	return value
 }
 
@@ -134,6 +150,7 @@ func (o *sum) Scores(theta []float64, outer *inference.Outer) {
 		for j := 0; unit >= 0 && j < len(score); j++ {
 			score[j] = o.scores[j][unit]
 		}
+		o.pullDummies(score)
 		outer.Add(row)
 	}
 }
@@ -145,9 +162,22 @@ type secant struct {
 	*sum
 	theta, gradient []float64
 	hessian         *mat.SymDense
+	steps           int
 }
 
+// With Dummies, updates cannot keep up with so many curvatures, and differences renew them after this many steps.
+const renewal = 4
+
 func (q *secant) Evaluate(theta, gradient []float64, hessian *mat.SymDense) float64 {
+	if q.Dummies != nil && q.steps%renewal == 0 {
+		value := q.sum.Evaluate(theta, gradient, hessian)
+		if !math.IsNaN(value - value) {
+			q.theta, q.gradient, q.hessian, q.steps = slices.Clone(theta), slices.Clone(gradient), mat.NewSymDense(len(theta), nil), 1
+			q.hessian.CopySym(hessian)
+		}
+		return value
+	}
+	q.steps++
 	value, size := q.pass(theta, gradient), len(theta)
 	if total := value + floats.Sum(gradient); math.IsNaN(total - total) {
 		return math.NaN()

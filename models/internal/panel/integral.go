@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/bsfa-go/bsfa/internal/inference"
+	"github.com/bsfa-go/bsfa/internal/numeric/regress"
 	"github.com/bsfa-go/bsfa/internal/numeric/transform"
 	"github.com/bsfa-go/bsfa/internal/numeric/variate"
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
@@ -25,6 +26,8 @@ type firms struct {
 	outcome       []float64
 	// frontier is by row, and determinants by firm. With no determinants there is no u.
 	frontier, determinants [][]float64
+	// sparse is nil, or the faster form of a search's frontier that has many dummies.
+	sparse *regress.Sparse
 }
 
 func (d *description) bind(s *models.Sample) *firms {
@@ -69,6 +72,9 @@ type integral struct {
 	group   quadrature.Group
 	scale   float64
 	scratch []float64
+	// residuals, unless empty, are those of the rows from the first of the current units.
+	residuals []float64
+	firstRow  int
 }
 
 func (f *firms) newIntegral() *integral {
@@ -129,8 +135,12 @@ func (g *integral) locate(location float64) {
 func (g *integral) enter(firm int) []int {
 	g.locate(g.location(g.theta, firm))
 	first, end, group := g.starts[firm], g.starts[firm+1], &g.group
-	group.Residual = append(group.Residual[:0], g.outcome[first:end]...)
-	basis.Subtract(group.Residual, g.frontier, first, g.theta)
+	if len(g.residuals) > 0 {
+		group.Residual = append(group.Residual[:0], g.residuals[first-g.firstRow:end-g.firstRow]...)
+	} else {
+		group.Residual = append(group.Residual[:0], g.outcome[first:end]...)
+		basis.Subtract(group.Residual, g.frontier, first, g.theta)
+	}
 	vec.Affine(group.Residual, 1/g.sigmaV, group.Residual, 0)
 	group.Slope = group.Slope[:0]
 	for range end - first {
@@ -148,7 +158,11 @@ func (g *integral) integrate() (float64, quadrature.Nodes) {
 
 // units is a maximise.Units.
 func (g *integral) units(theta []float64, first int, values []float64, scores [][]float64) {
-	g.set(theta)
+	if g.set(theta); g.sparse != nil {
+		g.firstRow = g.starts[first]
+		g.residuals = append(g.residuals[:0], g.outcome[g.firstRow:g.starts[first+len(values)]]...)
+		g.sparse.AddTo(g.residuals, -1, theta, g.firstRow)
+	}
 	for i := range values {
 		g.enter(first + i)
 		var nodes quadrature.Nodes
@@ -170,7 +184,13 @@ func (g *integral) score(scores [][]float64, i, firm int, nodes quadrature.Nodes
 		}
 	}
 	for j, column := range g.frontier {
-		scores[j][i] = vec.Dot(g.scratch, column[g.starts[firm]:])
+		if !g.sparse.IsDummy(j) {
+			scores[j][i] = vec.Dot(g.scratch, column[g.starts[firm]:])
+		}
+	}
+	if g.sparse != nil {
+		g.sparse.EachEntry(g.starts[firm], len(g.scratch), func(_, j int, _ float64) { scores[j][i] = 0 })
+		g.sparse.EachEntry(g.starts[firm], len(g.scratch), func(row, j int, value float64) { scores[j][i] += value * g.scratch[row] })
 	}
 	at, byLocation := g.layout, total[quadrature.ByLogSigmaU]
 	if g.boxCox != nil {

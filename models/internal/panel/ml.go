@@ -91,6 +91,7 @@ func (m *estimator) searched() *firms {
 	for j, column := range m.beta.Columns {
 		f.frontier[j] = f.gather(column, m.spread)
 	}
+	f.sparse = m.beta.Sparse.Arranged(func(column []float64) []float64 { return f.gather(column, m.spread) })
 	for j, column := range m.gamma.Columns {
 		vec.Affine(f.determinants[j], m.gammaUnit, column, 0)
 	}
