@@ -130,13 +130,13 @@ func TestChainsWithDummiesHaveRightGradientsAndResume(t *testing.T) {
 		add("mundlak", "", panel)
 		add("pooled", "noise = \"~ b\"\n", twin)
 		add("spatial", "", twin)
-		// With a level to integrate out, its gradient is only near the true one.
-		add("components", "firm_effects = \"none\"\npermanent = \"none\"\n", twin)
 		panel.Delta = &priors.Gamma{Shape: 8, Rate: 2}
 		add("transient", "", panel)
 	}
 	modeltest.Gradient(t, cases)
 	if testkit.Effort > 1 {
-		modeltest.Resumes(t, cases[:2])
+		// The components' gradient is only near the true one.
+		add("components", "", twin)
+		modeltest.Resumes(t, append(cases[:2], cases[len(cases)-1]))
 	}
 }

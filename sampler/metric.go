@@ -94,11 +94,11 @@ func (m *metric) standardise(z, slope []float64, at *point, work *scratch) float
 	return work.logDensity
 }
 
-// standardiseGradient takes a gradient from before the warps.
+// standardiseGradient takes a gradient from before the warps. With no tail, it may end early.
 func (m *metric) standardiseGradient(slope, gradient []float64) {
 	d := len(m.mean)
 	clear(slope[:d])
-	for j, g := range gradient[:d] {
+	for j, g := range gradient[:min(d, len(gradient))] {
 		vec.AddScaled(slope[:d], g, m.root[j*d:])
 	}
 	if len(slope) > d {
