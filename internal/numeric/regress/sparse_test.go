@@ -85,7 +85,9 @@ func TestSparseActsAsTheDenseColumns(t *testing.T) {
 	theta, x := normals(rng, size), normals(rng, 100)
 	both := func(what string, length int, do func(dst []float64, mixing Mixing, columns Columns)) {
 		// Sums of two rows put two dummies in one.
-		pairs := func(column []float64) []float64 { return floats.AddTo(make([]float64, 150), column[:150], column[150:]) }
+		pairs := func(column []float64) []float64 {
+			return floats.AddTo(make([]float64, 150), column[:150], column[150:])
+		}
 		got, want := slices.Repeat([]float64{1}, length), slices.Repeat([]float64{1}, length)
 		do(got, sparse, Columns{Sparse: sparse}.Arranged(pairs))
 		do(want, recipes, whole.Arranged(pairs))
