@@ -24,9 +24,9 @@ func init() {
 	cmd := &cobra.Command{
 		Use:   "report DIR",
 		Short: "Write one self-contained report.html in a run folder",
-		Long: `Write one self-contained report.html in a run folder: the findings in plain words, then
-the tables and plots. The tables are also saved in report.tables as CSV, Markdown, LaTeX
-and .xlsx, and the plots in report.plots as SVG and PDF.
+		Long: `Write one self-contained report.html in a run folder: what differs between the models,
+the findings in plain words, then the tables and plots. The tables are also saved in
+report.tables as CSV, Markdown, LaTeX, .xlsx and .docx, and the plots in report.plots as SVG and PDF.
 
 The exit status is 3 if a model did not converge, 4 if one has not finished, and 1 if one failed.`,
 		Example: "  bsfa report runs/study\n  bsfa report runs/study --by REGION --no-refit",
@@ -36,6 +36,7 @@ The exit status is 3 if a model did not converge, 4 if one has not finished, and
 	addModelFlag(cmd, &flags.models)
 	addPredictorFlag(cmd, &flags.Predictor)
 	cmd.Flags().StringArrayVar(&flags.By, "by", nil, "give mean efficiency by this `COLUMN` of the data file; may be repeated")
+	cmd.Flags().IntVar(&flags.Bins, "bins", 10, "cut a continuous column of --by into `N` bins; 0 keeps each value apart")
 	cmd.Flags().StringVar(&flags.DataFile, "data", "", "the data `FILE` for --by, if it has moved since the run")
 	cmd.Flags().Float64Var(&flags.RefitSeconds, "refit-seconds", 30, "spend about `N` CPU-seconds at most on refits with wider priors")
 	cmd.Flags().BoolVar(&flags.noRefit, "no-refit", false, "skip the refits")
@@ -47,6 +48,9 @@ The exit status is 3 if a model did not converge, 4 if one has not finished, and
 func (f reportFlags) report(ctx context.Context, dir string) (err error) {
 	if !(f.RefitSeconds >= 0) {
 		return problem.At(fmt.Sprint("--refit-seconds ", f.RefitSeconds), "give 0 or more")
+	}
+	if f.Bins < 0 || f.Bins == 1 {
+		return problem.At(fmt.Sprint("--bins ", f.Bins), "give 2 or more, or 0 to keep each value apart")
 	}
 	if f.noRefit {
 		f.RefitSeconds = 0

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
 	"runtime"
@@ -15,12 +16,14 @@ import (
 
 	"github.com/bsfa-go/bsfa/internal/base/filesys"
 	"github.com/bsfa-go/bsfa/internal/base/problem"
+	"github.com/bsfa-go/bsfa/internal/base/shell"
 	"github.com/bsfa-go/bsfa/internal/base/wording"
 	"github.com/bsfa-go/bsfa/internal/input/prepare"
 	"github.com/bsfa-go/bsfa/internal/output/report"
 	"github.com/bsfa-go/bsfa/internal/run/progress"
 	"github.com/bsfa-go/bsfa/internal/run/slurm"
 	"github.com/bsfa-go/bsfa/internal/run/study"
+	"github.com/bsfa-go/bsfa/models"
 )
 
 // studyFlags are those that run and submit share.
@@ -54,10 +57,14 @@ func (f *studyFlags) load(configPath string) (*prepare.Study, study.Options, err
 	for _, note := range loaded.Notes {
 		options.Display.Notef("%s: %s", loaded.Config.Data.File, report.OneLine(note))
 	}
+	var drops report.Warnings
 	for _, model := range loaded.Models {
 		for _, drop := range model.Dropped {
-			options.Display.Notef("%s: %s dropped: %s", model.Spec.Name, wording.Plural(drop.Count, "row"), report.OneLine(drop.Reason))
+			drops.Add(model.Spec.Name, models.Warning{Message: wording.Plural(drop.Count, "row") + " dropped: " + drop.Reason})
 		}
+	}
+	for _, drop := range drops {
+		options.Display.Notef("%s: %s", wording.List(drop.Models), report.OneLine(drop.Message))
 	}
 	var warnings report.Warnings
 	warnings.Add("", loaded.Warnings...)
@@ -79,6 +86,9 @@ func init() {
 		Use:   "run CONFIG",
 		Short: "Fit a config's models into a run folder, and print their tables",
 		Long: `Fit a config's models into a run folder, and print their tables.
+
+Of several models it prints each one's verdict and warnings, and one table of them side
+by side; bsfa summary prints each in full.
 
 Run again, it goes on from where it stopped, and ends as an unbroken run would.
 Raise chains.draws or chains.count to extend a run, or add a model to fit that one.`,
@@ -116,7 +126,11 @@ func (f *runFlags) run(configPath string) error {
 	}
 	options.Chains, options.Threads, options.CheckpointEvery = f.chains, threads, f.checkpointEvery
 
-	ending := runEnding{again: "the same command"}
+	several := len(loaded.Models) > 1
+	ending := runEnding{again: "the same command", print: report.Summary}
+	if several {
+		ending.print = report.Brief
+	}
 	if f.fresh {
 		ending.again += " without --fresh"
 	}
@@ -125,11 +139,18 @@ func (f *runFlags) run(configPath string) error {
 	} else if err != nil {
 		return err
 	}
-	printTogether(ending.fitted)
+	overview := several && len(ending.fitted) > 0
+	if overview {
+		fmt.Fprintln(results())
+	}
+	printTogether(ending.fitted, overview)
 	if ending.stopped != nil {
 		fmt.Fprintf(os.Stderr, "bsfa: %v. The work so far is in %s, and %s goes on from there.\n", ending.stopped, options.Dir, ending.again)
 	} else if len(ending.fitted) > 0 {
 		fmt.Fprintln(os.Stderr, "Results are in", options.Dir)
+		if several {
+			fmt.Fprintf(os.Stderr, "`%s` prints each model in full.\n", shell.Command("bsfa", "summary", options.Dir))
+		}
 	}
 	noteOutdatedReport(options.Dir)
 	// A task that made no headway within its limit would come back for ever.
@@ -157,6 +178,7 @@ func (f *runFlags) run(configPath string) error {
 type runEnding struct {
 	// again names the command that would resume the run.
 	again    string
+	print    func(io.Writer, report.Model) error
 	status   exitStatus
 	stopped  error
 	fitted   []report.Model
@@ -177,7 +199,7 @@ func (e *runEnding) add(outcome study.Outcome) {
 			e.status.worsen(statusNotConverged)
 		}
 		// A reader that wants no more, as head does, is no failure.
-		if err = printFit(shown); filesys.IsClosedPipe(err) {
+		if err = printFit(e.print, shown); filesys.IsClosedPipe(err) {
 			return
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"slices"
 
@@ -14,6 +15,7 @@ import (
 	"github.com/bsfa-go/bsfa/internal/base/problem"
 	"github.com/bsfa-go/bsfa/internal/base/suggest"
 	"github.com/bsfa-go/bsfa/internal/base/wording"
+	"github.com/bsfa-go/bsfa/internal/output/compare"
 	"github.com/bsfa-go/bsfa/internal/output/report"
 	"github.com/bsfa-go/bsfa/internal/run/store"
 	"github.com/bsfa-go/bsfa/internal/run/study"
@@ -61,7 +63,7 @@ func summariseFolder(ctx context.Context, dir string, names []string, save bool)
 		}
 		status.worsen(ended)
 	}
-	printTogether(printed)
+	printTogether(printed, len(printed) > 1)
 	noteOutdatedReport(dir)
 	if asJSON {
 		return cmp.Or(documentFolder(ctx, dir, names), status.orNil())
@@ -108,7 +110,7 @@ func summariseModel(ctx context.Context, model *store.Model, save bool, printed 
 		return statusFailed, err
 	}
 	*printed = append(*printed, shown)
-	switch err := printFit(shown); {
+	switch err := printFit(report.Summary, shown); {
 	case err != nil:
 		return statusFailed, err
 	case study.Provisional(fit):
@@ -119,19 +121,19 @@ func summariseModel(ctx context.Context, model *store.Model, save bool, printed 
 	return statusDone, nil
 }
 
-// printFit prints a model's tables, and leaves its warnings to printTogether.
-func printFit(shown report.Model) error {
-	if err := report.Summary(results(), shown); err != nil {
+// printFit prints a model in full or in brief, and leaves its warnings to printTogether.
+func printFit(print func(io.Writer, report.Model) error, shown report.Model) error {
+	if err := print(results(), shown); err != nil {
 		return fmt.Errorf("its results are saved, but cannot be printed: %w", err)
 	}
 	return nil
 }
 
-// printTogether ends the models' tables with their headline, where they share a frontier, and their warnings.
-func printTogether(shown []report.Model) {
-	if table, comparable := report.Headline(shown); comparable {
-		// Whatever stops this has already stopped the models' own tables, and been reported.
-		_ = report.WriteText(results(), table)
+// printTogether ends the models' own output with their overview, if that is wanted, and their warnings.
+func printTogether(shown []report.Model, overview bool) {
+	if overview {
+		// Whatever stops this has already stopped the models' own output, and been reported.
+		_ = report.WriteText(results(), compare.Overview(shown))
 	}
 	var warnings report.Warnings
 	for _, model := range shown {

@@ -20,7 +20,7 @@ func (c *Comparison) Coefficients() report.Table {
 		parameters := entry.quantities()
 		byModel[k] = slices.Concat(entry.efficiencies(c.predictor, parameters), parameters)
 	}
-	table.Notes = slices.Concat(c.unconvergedNote(), c.outcomeNote(),
+	table.Notes = slices.Concat(c.unconvergedNote(Entry.Caption), c.outcomeNote(),
 		c.Style.legend(c.any(func(e Entry) bool { return e.Bayesian }), c.any(func(e Entry) bool { return !e.Bayesian })))
 	var shown []quantity
 	hidden := 0
@@ -86,21 +86,15 @@ func addOnce(texts []string, text string) []string {
 	return append(texts, text)
 }
 
-func (c *Comparison) unconvergedNote() []string {
-	if names := c.captions(func(e Entry) bool { return !e.Result.Converged }); names != nil {
-		return []string{report.NotConverged + ": " + wording.List(names) + ". Do not rely on those figures."}
+func (c *Comparison) unconvergedNote(name func(Entry) string) []string {
+	if unconverged := c.those(func(e Entry) bool { return !e.Result.Converged }); len(unconverged) > 0 {
+		return []string{report.NotConverged + ": " + wording.List(lists.Map(unconverged, name)) + ". Do not rely on those figures."}
 	}
 	return nil
 }
 
-// captions lists what the table calls some of the models.
-func (c *Comparison) captions(wanted func(Entry) bool) (names []string) {
-	for _, entry := range c.Entries {
-		if wanted(entry) {
-			names = append(names, entry.Caption())
-		}
-	}
-	return names
+func (c *Comparison) those(wanted func(Entry) bool) []Entry {
+	return slices.DeleteFunc(slices.Clone(c.Entries), func(e Entry) bool { return !wanted(e) })
 }
 
 func (c *Comparison) outcomeNote() []string {
@@ -131,14 +125,20 @@ func (c *Comparison) explain(table *report.Table, shown []quantity, hidden int) 
 			table.Notes = append(table.Notes, entry.Caption()+" imposes "+wording.List(imposed)+".")
 		}
 	}
-	terms := func(e Entry) []string { return slices.Sorted(slices.Values(e.Sample.Frontier.Names())) }
-	if c.any(func(e Entry) bool { return !slices.Equal(terms(e), terms(c.Entries[0])) }) {
-		table.Notes = append(table.Notes, "The frontiers differ in their terms, so one coefficient need not mean the same in each.")
-	}
-	if spatial := c.captions(func(e Entry) bool { return e.Layout.Has(models.Spillover) }); spatial != nil {
-		table.Notes = append(table.Notes, "In "+wording.List(spatial)+", the frontier's coefficients leave out the feedback through neighbours, which the marginal effects count.")
-	}
+	table.Notes = append(table.Notes, c.frontierNotes(Entry.Caption)...)
 	if hidden > 0 {
 		table.Notes = append(table.Notes, "Not shown: "+wording.Plural(hidden, "row")+" of estimates.")
 	}
+}
+
+// frontierNotes says where one row's coefficients answer different questions.
+func (c *Comparison) frontierNotes(name func(Entry) string) (notes []string) {
+	terms := func(e Entry) []string { return slices.Sorted(slices.Values(e.Sample.Frontier.Names())) }
+	if c.any(func(e Entry) bool { return !slices.Equal(terms(e), terms(c.Entries[0])) }) {
+		notes = append(notes, "The frontiers differ in their terms, so one coefficient need not mean the same in each.")
+	}
+	if spatial := c.those(func(e Entry) bool { return e.Layout.Has(models.Spillover) }); len(spatial) > 0 {
+		notes = append(notes, "In "+wording.List(lists.Map(spatial, name))+", the frontier's coefficients leave out the feedback through neighbours, which the marginal effects count.")
+	}
+	return notes
 }

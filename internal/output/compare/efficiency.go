@@ -24,6 +24,9 @@ type Prediction struct {
 	Values  []float64
 }
 
+// Mean is over the rows, unweighted.
+func (p Prediction) Mean() float64 { return stat.Mean(p.Values, nil) }
+
 // A Pair is how two models' efficiencies agree on the rows that both used.
 type Pair struct {
 	First, Second     Prediction

@@ -49,8 +49,8 @@ func (c *Comparison) footerRows() []footerRow {
 		}
 	}
 	return append(rows,
-		footerRow{"endogeneity", "Endogeneity test, χ²", func(e Entry) report.Cell {
-			if test, made := e.Test("endogeneity"); made && e.Result.Converged {
+		footerRow{"endogeneity_chi2", "Endogeneity test, χ²", func(e Entry) report.Cell {
+			if test, made := e.Test("endogeneity"); made && !e.Bayesian && e.Result.Converged {
 				return report.Fixed(test.Statistic, 2)
 			}
 			return report.Text("")

@@ -12,15 +12,20 @@ import (
 
 const mostScatters = 6
 
-func comparisonSection(c *compare.Comparison) *section {
+// comparisonSection shows its plots of efficiency, and folds the tables of several models.
+func comparisonSection(c *compare.Comparison, addGroups func(*section)) *section {
 	s := &section{ID: "side-by-side", Title: "Side by side"}
 	if len(c.Entries) == 1 {
 		s.Title = "Efficiency"
-	} else {
-		s.table(c.Coefficients())
+		s.table(c.Distribution())
 	}
-	s.table(c.Distribution())
 	s.figure(densities(c.Converged()))
+	addGroups(s)
+	plots := len(s.Parts)
+	if len(c.Entries) > 1 {
+		s.table(c.Coefficients())
+		s.table(c.Distribution())
+	}
 	s.table(c.Correlations())
 	s.table(c.Methods())
 	s.figure(scatters(c.Pairs))
@@ -28,6 +33,9 @@ func comparisonSection(c *compare.Comparison) *section {
 	s.table(c.Laws())
 	s.table(c.LOO())
 	s.table(c.Criteria())
+	if len(c.Entries) > 1 {
+		s.foldFrom(plots)
+	}
 	return s
 }
 

@@ -9,15 +9,23 @@ import (
 	"reflect"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/bsfa-go/bsfa/internal/base/problem"
 	"github.com/bsfa-go/bsfa/internal/input/table"
 	"github.com/bsfa-go/bsfa/internal/output/compare"
+	"github.com/bsfa-go/bsfa/internal/output/report"
 	"github.com/bsfa-go/bsfa/internal/run/store"
 )
 
 // byColumn groups the rows by a column of the data file, which the folder does not keep.
-func byColumn(run *compare.Run, column, moved string) (grouping, error) {
+// A continuous one is binned, unless it is written factor(COLUMN).
+func byColumn(run *compare.Run, column string, options Options) (grouping, error) {
+	inner, isFactor := strings.CutPrefix(column, "factor(")
+	if inner, isClosed := strings.CutSuffix(inner, ")"); isFactor && isClosed {
+		column = inner
+	}
+	values, label := map[string]float64{}, column
 	cells, place := make([][]string, len(run.Entries)), map[string]int{}
 	for k, entry := range run.Entries {
 		earlier := slices.IndexFunc(run.Entries[:k], func(e compare.Entry) bool {
@@ -26,11 +34,11 @@ func byColumn(run *compare.Run, column, moved string) (grouping, error) {
 		if earlier >= 0 {
 			cells[k] = cells[earlier]
 		} else {
-			path, err := findData(run.Folders[0].Dir, entry.Stored, moved)
+			path, err := findData(run.Folders[0].Dir, entry.Stored, options.DataFile)
 			if err != nil {
 				return grouping{}, err
 			}
-			read, err := table.Read(path, entry.Stored.Data.Options, table.Request{Labels: []string{column}})
+			read, err := table.Read(path, entry.Stored.Data.Options, table.Request{Labels: []string{column}, Either: []string{column}})
 			if err != nil {
 				return grouping{}, fmt.Errorf("--by %s: %w", column, err)
 			}
@@ -38,7 +46,12 @@ func byColumn(run *compare.Run, column, moved string) (grouping, error) {
 				return grouping{}, problem.At(path, "it now reads as %d rows, and as %d when it was fitted; run the models again", read.Rows, entry.Stored.FileRows)
 			}
 			cells[k] = read.Text(column)
+			for row, value := range read.Numbers(column) {
+				values[cells[k][row]] = value
+			}
+			label = report.NewLabels(map[string]string{column: cmp.Or(read.Columns[0].Label, column)}, entry.Labels).Term(column)
 		}
+		isFactor = isFactor || isCategorical(entry, column)
 		for _, row := range entry.Sample.Row {
 			place[cells[k][row-1]] = 0
 		}
@@ -46,7 +59,7 @@ func byColumn(run *compare.Run, column, moved string) (grouping, error) {
 	if delete(place, ""); len(place) == 0 && len(cells) > 0 {
 		return grouping{}, problem.At("--by "+column, "the column is empty in every row that the models used")
 	}
-	g := grouping{name: "efficiency-by-" + column, by: column, labels: slices.SortedFunc(maps.Keys(place), compareLabels), rows: make([][]int, len(cells))}
+	g := grouping{name: "efficiency-by-" + column, by: column, label: label, labels: slices.SortedFunc(maps.Keys(place), compareLabels), rows: make([][]int, len(cells))}
 	for i, label := range g.labels {
 		place[label] = i
 	}
@@ -56,7 +69,22 @@ func byColumn(run *compare.Run, column, moved string) (grouping, error) {
 			g.rows[k] = append(g.rows[k], place[cells[k][row-1]])
 		}
 	}
-	return g, nil
+	if isFactor || options.Bins == 0 || len(cells) == 0 {
+		return g, nil
+	}
+	return g.binned(values, options.Bins), nil
+}
+
+// isCategorical reports whether a model takes a column's values as names.
+func isCategorical(entry compare.Entry, column string) bool {
+	names := []string{entry.Stored.Data.ID, entry.Stored.Data.Time, entry.Spec.Cluster}
+	for _, term := range entry.Sample.Terms() {
+		if inner, isDummy := strings.CutPrefix(term.Name, "factor("); isDummy {
+			subject, _, _ := strings.Cut(inner, ")")
+			names = append(names, subject)
+		}
+	}
+	return slices.ContainsFunc(names, func(name string) bool { return strings.EqualFold(name, column) })
 }
 
 // compareLabels puts numbers in their own order, before any text.

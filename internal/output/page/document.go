@@ -25,17 +25,21 @@ const mostPageRows = 60
 type document struct {
 	Title, Subtitle string
 	// Alerts are the models that cannot be relied on, and come before all else.
-	Alerts   []string
-	Answers  []answer
-	Warnings report.Warnings
-	Sections []*section
+	Alerts []string
+	// Differences is nil for a single model.
+	Differences *section
+	Answers     []answer
+	Warnings    report.Warnings
+	Sections    []*section
 }
 
 type section struct {
 	ID, Title string
 	// Flag is shown beside the title of a model that cannot be relied on.
-	Flag  string
-	Parts []part
+	Flag string
+	// Folded, if it is not empty, says what the section has, and a click opens it.
+	Folded string
+	Parts  []part
 }
 
 // A part is one of a heading, a paragraph, commands, a table and a figure.
@@ -86,6 +90,13 @@ func (s *section) eachTable(change func(table *report.Table)) {
 		if part.Table != nil {
 			change(part.Table)
 		}
+	}
+}
+
+// foldFrom folds the tables and figures from a place on.
+func (s *section) foldFrom(first int) {
+	for i := first; i < len(s.Parts); i++ {
+		s.Parts[i].Folded = true
 	}
 }
 

@@ -18,13 +18,15 @@ const mostPlottedGroups = 30
 
 // A grouping sorts every model's rows into the same groups.
 type grouping struct {
-	// name is the stem of its files, and by is what the groups are of.
-	name, by string
-	labels   []string
+	// name is the stem of its files, by is what the groups are of, and label is that in a paper's words.
+	name, by, label string
+	labels          []string
 	// rows has, for each model, each row's index in labels, or -1. It is nil for a model that cannot be grouped.
 	rows [][]int
 	// ordered marks periods, which are drawn as curves.
 	ordered bool
+	// bins is nil but for a continuous column.
+	bins []bin
 }
 
 func groupingsOf(run *compare.Run, options Options) ([]grouping, error) {
@@ -36,7 +38,7 @@ func groupingsOf(run *compare.Run, options Options) ([]grouping, error) {
 		if slices.Contains(options.By[:i], column) {
 			continue
 		}
-		found, err := byColumn(run, column, options.DataFile)
+		found, err := byColumn(run, column, options)
 		if err != nil {
 			return nil, err
 		}
@@ -55,7 +57,7 @@ func byPeriod(entries []compare.Entry) grouping {
 		}
 	}
 	slices.SortStableFunc(periods, func(a, b models.Period) int { return cmp.Compare(a.Time, b.Time) })
-	g := grouping{name: "efficiency-over-time", by: "period", ordered: true, rows: make([][]int, len(entries))}
+	g := grouping{name: "efficiency-over-time", by: "period", label: "period", ordered: true, rows: make([][]int, len(entries))}
 	for _, period := range periods {
 		g.labels = append(g.labels, period.Label)
 	}
@@ -72,8 +74,12 @@ func byPeriod(entries []compare.Entry) grouping {
 }
 
 func (g grouping) addTo(s *section, run *compare.Run, fits []*fit) {
-	table := report.Table{Name: g.name, Title: "Mean efficiency by " + g.by, Columns: []report.Column{report.TextColumn(g.by)},
+	table := report.Table{Name: g.name, Title: "Mean efficiency by " + g.label, Columns: []report.Column{{Heading: g.by, Label: g.label}},
 		Notes: []string{"Means of the column efficiency over each model's own rows, weighted if the fit is. An ML fit's intervals come from the estimates' normal approximation."}}
+	if g.bins != nil {
+		table.Columns = append(table.Columns, report.NumberColumn("median"), report.NumberColumn("rows"))
+		table.Notes = append(table.Notes, "The bins have about equal numbers of rows, in the model with the most. For a group of each value, give --by 'factor("+g.by+")'.")
+	}
 	var means [][]analysis.Group
 	var marks []plot.Series
 	var missing []int
@@ -103,16 +109,25 @@ func (g grouping) addTo(s *section, run *compare.Run, fits []*fit) {
 	}
 	for i, label := range g.labels {
 		row := []report.Cell{report.Text(label)}
+		if g.bins != nil {
+			row = append(row, report.Number(g.bins[i].median), report.Count(g.bins[i].rows))
+		}
 		for _, groups := range means {
 			row = append(row, efficiencyCell(groups[i].Interval))
 		}
 		table.Add(row...)
 	}
-	s.table(table)
-	if plotted != nil && (g.ordered || len(g.labels) <= mostPlottedGroups) {
-		s.figure(figure{Name: g.name, Caption: "With 95% intervals where a model's mean differs between the groups.",
-			Figure: plot.Figure{Title: table.Title, Columns: 1, Panels: []plot.Panel{g.panel(plotted, marks)}}})
+	if plotted == nil || !g.ordered && g.bins == nil && len(g.labels) > mostPlottedGroups {
+		s.table(table)
+		return
 	}
+	caption := "With 95% intervals where a model's mean differs between the groups."
+	if g.bins != nil {
+		caption = "Each bin is drawn at its median, with 95% bands. This describes the estimates, and is no effect: a model that lacks the column " +
+			"among its determinants shrinks the differences towards zero."
+	}
+	s.figure(figure{Name: g.name, Caption: caption, Figure: plot.Figure{Title: table.Title, Columns: 1, Panels: []plot.Panel{g.panel(plotted, marks)}}})
+	s.foldedTable(table)
 }
 
 // means takes those of periods from the standings, which spares a pass over the draws.
@@ -135,19 +150,26 @@ func rowsIn(groups []analysis.Group) (rows int) {
 	return rows
 }
 
-// panel draws periods as curves, and other groups as intervals down the page.
+// panel draws periods and bins as curves, and other groups as intervals down the page.
 func (g grouping) panel(means [][]analysis.Group, marks []plot.Series) plot.Panel {
-	value, names := plot.Axis{Label: "mean efficiency"}, plot.Axis{Label: g.by, Names: slices.Clone(g.labels)}
+	value, names := plot.Axis{Label: "mean efficiency"}, plot.Axis{Label: g.label, Names: slices.Clone(g.labels)}
 	for k, groups := range means {
 		series := &marks[k]
 		for i, group := range groups {
 			series.X, series.Y = append(series.X, float64(i)), append(series.Y, group.Estimate)
 			series.Lower, series.Upper = append(series.Lower, group.Lower), append(series.Upper, group.Upper)
-			if !g.ordered {
+			if !g.ordered && g.bins == nil {
 				offset := 0.6 * (float64(k) - float64(len(means)-1)/2) / float64(len(means))
 				series.Mark, series.X[i], series.Y[i] = plot.Intervals, group.Estimate, float64(len(groups)-1-i)-offset
 			}
 		}
+	}
+	if g.bins != nil {
+		xs, axis := g.places()
+		for k := range marks {
+			marks[k].X = xs
+		}
+		return plot.Panel{X: plot.Axis{Label: axis}, Y: value, Series: marks}
 	}
 	if !g.ordered {
 		slices.Reverse(names.Names)

@@ -21,6 +21,8 @@ type Options struct {
 	// if not empty, is where that file is now.
 	By       []string
 	DataFile string
+	// Bins is how many a continuous column of By is cut into, or 0 to keep each value apart.
+	Bins int
 	// RefitSeconds bounds the expected CPU time of all the refits together.
 	RefitSeconds float64
 	Threads      int
@@ -67,15 +69,26 @@ func New(ctx context.Context, run *compare.Run, options Options) (*Page, error) 
 		comparison := compare.New(run.Entries, options.Predictor)
 		p.Warnings = comparison.Warnings
 		d.Answers = answers(fits, comparison)
-		together := comparisonSection(comparison)
-		for _, grouping := range groupings {
-			grouping.addTo(together, run, fits)
+		if len(fits) > 1 {
+			if d.Differences, err = differencesSection(comparison); err != nil {
+				return nil, err
+			}
+			d.Differences.eachTable(comparison.Head)
 		}
+		together := comparisonSection(comparison, func(s *section) {
+			for _, grouping := range groupings {
+				grouping.addTo(s, run, fits)
+			}
+		})
 		together.eachTable(comparison.Head)
 		d.Sections = append(d.Sections, together)
 	}
 	for _, f := range fits {
-		d.Sections = append(d.Sections, f.section(run, panelsEach(fits)))
+		own := f.section(run, panelsEach(fits))
+		if len(fits) > 1 {
+			own.Folded = f.Title
+		}
+		d.Sections = append(d.Sections, own)
 		p.sheets = append(p.sheets, f.sheets()...)
 		p.Warnings.Add(f.Name, f.warnings()...)
 	}
@@ -103,6 +116,7 @@ func (p *Page) gatherWarnings(run *compare.Run) {
 	for _, gap := range run.Gaps {
 		d.Warnings.Add("", models.Warning{Message: gap.Error()})
 	}
+	d.Warnings = d.Warnings.Condensed()
 }
 
 // panelsEach shares out the panels of chains and priors, which are most of the

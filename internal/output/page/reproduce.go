@@ -12,7 +12,7 @@ import (
 )
 
 func reproductionSection(folder *store.Folder, fits []*fit) (*section, error) {
-	s := &section{ID: "reproduce", Title: "Reproducing the run"}
+	s := &section{ID: "reproduce", Title: "Reproducing the run", Folded: "The config, the versions and the files"}
 	table := report.Table{Name: "run", Title: "What was run", Columns: []report.Column{report.TextColumn("model"), report.NumberColumn("rows used"),
 		report.NumberColumn("rows in file"), report.TextColumn("draws"), report.NumberColumn("CPU seconds"), report.TextColumn("bsfa version"), report.TextColumn("kernels")}}
 	for _, f := range fits {

@@ -26,7 +26,11 @@ const (
 func (p *Page) Save() (string, error) {
 	var tables []report.Table
 	var plots []report.File
-	for _, section := range p.document.Sections {
+	sections := p.document.Sections
+	if p.document.Differences != nil {
+		sections = append([]*section{p.document.Differences}, sections...)
+	}
+	for _, section := range sections {
 		for _, part := range section.Parts {
 			if part.Table != nil {
 				tables = append(tables, *part.Table)

@@ -107,7 +107,7 @@ func (f *frontier) warnOfTheory(warn func(code, format string, args ...any)) {
 		advice += " " + guessedRoles
 	}
 	if r.NotMonotone > manyRows {
-		warn("not_monotone", "%s breaks monotonicity in %s of the rows: it is %s. %s", f.ofClass("The frontier"),
+		warn("not_monotone", "%s breaks monotonicity in %s of the rows. It is %s. %s", f.ofClass("The frontier"),
 			report.Percent(r.NotMonotone).Text, failed(false), advice)
 	}
 	if r.NotCurved > manyRows {

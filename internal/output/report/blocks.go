@@ -29,6 +29,14 @@ var Groups = []Group{
 	{"Efficiency", []models.Role{models.Efficiency}},
 }
 
+// RolesUnder returns those of the group of that name, or nil.
+func RolesUnder(name string) []models.Role {
+	if at := slices.IndexFunc(Groups, func(g Group) bool { return g.Name == name }); at >= 0 {
+		return Groups[at].Roles
+	}
+	return nil
+}
+
 // members returns a group's estimates, less those that are held, under a
 // heading that says what they mean in this model.
 func (m Model) members(group Group) (heading string, estimates []models.Estimate) {

@@ -51,8 +51,21 @@ func Summary(w io.Writer, m Model) error {
 	return err
 }
 
+// Brief prints a model's verdict alone, for a run of several.
+func Brief(w io.Writer, m Model) error {
+	_, err := io.WriteString(w, OneLine(m.Name+": "+m.Title+". "+m.state())+".\n")
+	return err
+}
+
 // Verdict says whether the model converged, and on what evidence.
 func (m Model) Verdict() string {
+	if m.Result.Converged {
+		return m.state() + "."
+	}
+	return m.state() + ": do not rely on these figures. The warnings say why."
+}
+
+func (m Model) state() string {
 	var evidence string
 	if m.Bayesian {
 		rhat, ess := math.Inf(-1), math.Inf(1)
@@ -66,9 +79,9 @@ func (m Model) Verdict() string {
 		}
 	}
 	if m.Result.Converged {
-		return "Converged" + evidence + "."
+		return "Converged" + evidence
 	}
-	return NotConverged + evidence + ": do not rely on these figures. The warnings say why."
+	return NotConverged + evidence
 }
 
 // Findings prints the tests, tables and notes that a check or a model gave.

@@ -108,7 +108,7 @@ func (t Table) aligned(j int, lines []string) []string {
 			switch {
 			case t.Columns[j].IsText():
 				point = len(text)
-			case block.Heading == Footer:
+			case block.Heading == Footer || t.Compared() > 1 && point < 0:
 				// Its counts and words are long, and would push every decimal point to the right.
 				point = min(max(point, 1), 2, len(text))
 			case point < 0:

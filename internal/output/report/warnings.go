@@ -43,7 +43,7 @@ func (w *Warnings) Merge(more Warnings) {
 
 // Write prints them for standard error. Each stays on one line, so that a log can be searched.
 func (w Warnings) Write(out io.Writer) error {
-	for _, shared := range w {
+	for _, shared := range w.Condensed() {
 		line := "warning: "
 		if shared.Models != nil {
 			line += wording.List(shared.Models) + ": "
