@@ -154,9 +154,11 @@ func printStates(run *compare.Run) exitStatus {
 			status.worsen(statusFailed)
 		}
 	}
+	for _, alert := range run.Alerts() {
+		fmt.Fprintln(os.Stderr, "warning:", alert)
+	}
 	for _, entry := range run.Entries {
 		if !entry.Result.Converged {
-			fmt.Fprintln(os.Stderr, "warning:", entry.Alert())
 			status.worsen(statusNotConverged)
 		}
 		if entry.Failure != "" {

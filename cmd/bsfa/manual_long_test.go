@@ -64,8 +64,8 @@ func TestTutorial(t *testing.T) {
 		printed += startProcess(t, strings.Fields(string(command[1]))...).expect(t, statusDone).output.String()
 	}
 	for _, claim := range []string{
-		`all 344 used`, `beta\[log\(NPK\)\] +0\.2[01]\d +0\.2[01]\d +0\.075`, `mean efficiency +0\.8[01]\d +0\.6[34]\d +0\.827`,
-		`log\(NPK\) is exogenous .* 0\.076`, `permanent +2 .* -3[01]\.\d +14\.`, `permanent: .* skewness within firms`,
+		`all 344 used`, `beta\[log\(NPK\)\] +0\.2[01]\d .* 0\.2[01]\d .* 0\.075`, `Mean efficiency +0\.8[01]\d .*0\.6[34]\d .*0\.827`,
+		`Endogeneity test, p +0\.076`, `permanent +2 .* -3[01]\.\d +14\.`, `permanent: .* skewness within firms`,
 	} {
 		if !regexp.MustCompile(claim).MatchString(printed) {
 			t.Errorf("the output no longer has %q", claim)

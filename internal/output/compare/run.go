@@ -9,8 +9,10 @@ import (
 	"strings"
 
 	"github.com/bsfa-go/bsfa/internal/base/crash"
+	"github.com/bsfa-go/bsfa/internal/base/lists"
 	"github.com/bsfa-go/bsfa/internal/base/problem"
 	"github.com/bsfa-go/bsfa/internal/base/suggest"
+	"github.com/bsfa-go/bsfa/internal/base/wording"
 	"github.com/bsfa-go/bsfa/internal/output/report"
 	"github.com/bsfa-go/bsfa/internal/run/store"
 )
@@ -109,6 +111,25 @@ func (r *Run) CheckPredictor(predictor string) error {
 		return problem.At("--efficiency "+predictor, "no model has such a predictor of efficiency; %s", suggest.Hint(predictor, offered))
 	}
 	return nil
+}
+
+// Alerts say which models cannot be relied on. Those that ended and merely did not converge share one.
+func (r *Run) Alerts() (alerts []string) {
+	var ended []Entry
+	for _, entry := range r.Entries {
+		switch {
+		case entry.Result.Converged:
+		case entry.Provisional():
+			alerts = append(alerts, entry.Alert())
+		default:
+			ended = append(ended, entry)
+		}
+	}
+	if len(ended) < 2 {
+		return append(alerts, lists.Map(ended, Entry.Alert)...)
+	}
+	names := lists.Map(ended, func(e Entry) string { return e.Name })
+	return append(alerts, wording.List(names)+" are "+report.NotConverged+": do not rely on their figures. The warnings say why.")
 }
 
 // Warnings returns the models' own.

@@ -35,6 +35,8 @@ type answer struct {
 	Finding
 	// Paragraphs give the evidence.
 	Paragraphs []string
+	// Folded hides them behind a click, where they go through many models one by one.
+	Folded bool
 }
 
 // Findings are those that need no refit.
@@ -63,7 +65,11 @@ func answers(fits []*fit, c *compare.Comparison) []answer {
 	if fits = converged(fits); fits == nil {
 		return []answer{{Question: "What can be concluded?", Finding: Finding{Lead: "Nothing yet: no model has converged. The figures below are for finding out why."}}}
 	}
-	return slices.DeleteFunc(append(conclude(fits, c), splitAnswer(fits), priorAnswer(fits), twinsAnswer(c.Twins())), func(a answer) bool { return a.Lead == "" })
+	all, priors := conclude(fits, c), priorAnswer(fits)
+	for _, byModel := range []*answer{&all[0], &priors} {
+		byModel.Folded = len(fits) > 1 && len(byModel.Paragraphs) > 2
+	}
+	return slices.DeleteFunc(append(all, splitAnswer(fits), priors, twinsAnswer(c.Twins())), func(a answer) bool { return a.Lead == "" })
 }
 
 func conclude(converged []*fit, c *compare.Comparison) []answer {

@@ -103,7 +103,12 @@ func modelsTable(c *compare.Comparison) (report.Table, error) {
 		if at := slices.IndexFunc(c.Predictions, func(p compare.Prediction) bool { return p.Name == entry.Name }); at >= 0 {
 			mean = c.Predictions[at].Mean()
 		}
-		table.Add(report.Text(entry.Label()), report.Fixed(mean, 3), report.Text(entry.Spec.Kind), report.Text(strings.Join(own[k], "; ")))
+		// The sentences go by a model's name and the tables by its heading, so here are both.
+		name := report.Text(entry.Label())
+		if entry.Caption() != entry.Name {
+			name.Text = entry.Name + ": " + entry.Heading()
+		}
+		table.Add(name, report.Fixed(mean, 3), report.Text(entry.Spec.Kind), report.Text(strings.Join(own[k], "; ")))
 	}
 	if usual != nil {
 		table.Notes = []string{"Unless its row says otherwise, a model has " + strings.Join(usual, "; ") + "."}

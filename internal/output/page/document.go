@@ -129,7 +129,6 @@ func crowded(table report.Table) bool { return table.Compared() > 2 }
 
 // shown cuts the middle out of a long table of one block.
 func shown(table report.Table) report.Table {
-	table = table.ForReaders()
 	if len(table.Blocks) != 1 || table.Rows() <= mostPageRows {
 		return table
 	}

@@ -14,7 +14,8 @@ import (
 	"github.com/bsfa-go/bsfa/models"
 )
 
-const mostPlottedGroups = 30
+// The bands of more than mostBands models would hide one another.
+const mostPlottedGroups, mostBands = 30, 3
 
 // A grouping sorts every model's rows into the same groups.
 type grouping struct {
@@ -93,7 +94,7 @@ func (g grouping) addTo(s *section, run *compare.Run, fits []*fit) {
 			continue
 		}
 		if means = append(means, groups); f.Result.Converged {
-			plotted, marks = append(plotted, groups), append(marks, plot.Series{Label: f.Label(), Colour: k + 1})
+			plotted, marks = append(plotted, groups), append(marks, plot.Series{Label: f.Label(), Colour: len(marks) + 1})
 		}
 		table.Columns = append(table.Columns, report.EstimateColumn(f.Label()))
 		if f.noDraws != nil {
@@ -117,18 +118,24 @@ func (g grouping) addTo(s *section, run *compare.Run, fits []*fit) {
 		}
 		table.Add(row...)
 	}
-	if plotted == nil || !g.ordered && g.bins == nil && len(g.labels) > mostPlottedGroups {
+	if plotted == nil || !g.isCurve() && len(g.labels) > mostPlottedGroups {
 		s.table(table)
 		return
 	}
 	caption := "With 95% intervals where a model's mean differs between the groups."
+	if g.isCurve() && len(plotted) > mostBands {
+		caption = "The intervals are in the table."
+	}
 	if g.bins != nil {
-		caption = "Each bin is drawn at its median, with 95% bands. This describes the estimates, and is no effect: a model that lacks the column " +
+		caption += " Each bin is drawn at its median. This describes the estimates, and is no effect: a model that lacks the column " +
 			"among its determinants shrinks the differences towards zero."
 	}
 	s.figure(figure{Name: g.name, Caption: caption, Figure: plot.Figure{Title: table.Title, Columns: 1, Panels: []plot.Panel{g.panel(plotted, marks)}}})
+	table.Title += ", with intervals"
 	s.foldedTable(table)
 }
+
+func (g grouping) isCurve() bool { return g.ordered || g.bins != nil }
 
 // means takes those of periods from the standings, which spares a pass over the draws.
 func (g grouping) means(f *fit, rows []int) ([]analysis.Group, error) {
@@ -157,8 +164,10 @@ func (g grouping) panel(means [][]analysis.Group, marks []plot.Series) plot.Pane
 		series := &marks[k]
 		for i, group := range groups {
 			series.X, series.Y = append(series.X, float64(i)), append(series.Y, group.Estimate)
-			series.Lower, series.Upper = append(series.Lower, group.Lower), append(series.Upper, group.Upper)
-			if !g.ordered && g.bins == nil {
+			if !g.isCurve() || len(means) <= mostBands {
+				series.Lower, series.Upper = append(series.Lower, group.Lower), append(series.Upper, group.Upper)
+			}
+			if !g.isCurve() {
 				offset := 0.6 * (float64(k) - float64(len(means)-1)/2) / float64(len(means))
 				series.Mark, series.X[i], series.Y[i] = plot.Intervals, group.Estimate, float64(len(groups)-1-i)-offset
 			}

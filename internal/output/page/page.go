@@ -106,11 +106,7 @@ func (p *Page) gatherWarnings(run *compare.Run) {
 	for _, absent := range run.Absent {
 		d.Alerts = append(d.Alerts, absent.String())
 	}
-	for _, entry := range run.Entries {
-		if alert := entry.Alert(); alert != "" {
-			d.Alerts = append(d.Alerts, alert)
-		}
-	}
+	d.Alerts = append(d.Alerts, run.Alerts()...)
 	d.Warnings = run.Warnings()
 	d.Warnings.Merge(p.Warnings)
 	for _, gap := range run.Gaps {

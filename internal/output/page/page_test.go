@@ -54,7 +54,7 @@ func number(t *testing.T, text string) float64 {
 
 func TestReport(t *testing.T) {
 	dir := fitted(t, firmsFile(40, 4), dataTable+bayesianModel+mlModels+stuckModel)
-	page := reported(t, dir, Options{By: []string{"region"}, RefitSeconds: math.Inf(1)})
+	page := reported(t, dir, Options{By: []string{"region", "size"}, Bins: 4, RefitSeconds: math.Inf(1)})
 	html := read(t, dir, pageFile)
 
 	t.Run("the findings are those built into the data", func(t *testing.T) {
@@ -69,6 +69,35 @@ func TestReport(t *testing.T) {
 				t.Errorf("an answer rests on an unconverged model, or on no number: %s", a.text())
 			}
 		}
+	})
+	t.Run("it leads with what differs, and folds each model", func(t *testing.T) {
+		top, rest, _ := strings.Cut(html, `<section id="findings">`)
+		wantAll(t, top, "What differs between the models", "max_iterations = 1", `title="beta[`+"`K&amp;L`")
+		if got := strings.Count(rest, `<details class="whole">`); got != 5 || strings.Contains(html, "<script") {
+			t.Errorf("%d folded sections, for four models and the config", got)
+		}
+		path := filepath.Join(dir, tablesDir, "models.csv")
+		if apart := column(t, "what sets it apart", path); apart[1] != "" || !strings.Contains(apart[2], `instruments = ["price"]`) {
+			t.Errorf("the models are set apart by %q", apart)
+		}
+	})
+	t.Run("a continuous column is binned", func(t *testing.T) {
+		var sizes []float64
+		for _, cell := range column(t, "size", dir, "..", "firms.csv") {
+			sizes = append(sizes, number(t, cell))
+		}
+		var smallest []float64
+		for row, cell := range column(t, "efficiency", dir, "iv", "efficiency.csv") {
+			if sizes[row] <= slices.Sorted(slices.Values(sizes))[39] {
+				smallest = append(smallest, number(t, cell))
+			}
+		}
+		path := filepath.Join(dir, tablesDir, "efficiency-by-size.csv")
+		got := number(t, column(t, "iv", path)[0])
+		if rows := column(t, "rows", path); !slices.Equal(rows, []string{"40", "40", "40", "40"}) || math.Abs(got-stat.Mean(smallest, nil)) > 1e-12 {
+			t.Errorf("bins of %q rows, and a first mean of %g for %g", rows, got, stat.Mean(smallest, nil))
+		}
+		wantAll(t, read(t, dir, plotsDir, "efficiency-by-size.svg"), "</svg>")
 	})
 	t.Run("odd names stay text", func(t *testing.T) {
 		wantAll(t, html, "&lt;b&gt;R&amp;D_1 &#34;50%&#34;|", "=north &lt;i&gt;")
@@ -150,6 +179,15 @@ func TestAdviceFollowsTheInstruments(t *testing.T) {
 	answers = reported(t, fitted(t, data, dataTable+weak), Options{}).document.Answers
 	wantAll(t, answers[0].Lead, "This run cannot say")
 	wantAll(t, answers[1].Lead, "This run cannot say")
+}
+
+func TestEqualValuesShareABin(t *testing.T) {
+	if tops := binTops([]float64{0, 0, 0, 0, 0, 0, 1, 2, 3, 4}, 3); !slices.Equal(tops, []float64{0, 2, 4}) {
+		t.Errorf("the bins end at %v", tops)
+	}
+	if labels := binLabels([]bin{{0, 0, 0, 6}, {1.0001, 1.0002, 1, 2}, {1.0003, 2500, 9, 2}}); !slices.Equal(labels, []string{"0", "1.0001 to 1.0002", "1.0003 to 2500"}) {
+		t.Errorf("the bins are called %q", labels)
+	}
 }
 
 func TestRankPanelShowsAChainThatStandsApart(t *testing.T) {
