@@ -1,6 +1,7 @@
 package compare
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -48,7 +49,7 @@ func (c *Comparison) footerRows() []footerRow {
 			}
 		}
 	}
-	return append(rows,
+	rows = append(rows,
 		footerRow{"endogeneity_chi2", "Endogeneity test, χ²", func(e Entry) report.Cell {
 			if test, made := e.Test("endogeneity"); made && !e.Bayesian && e.Result.Converged {
 				return report.Fixed(test.Statistic, 2)
@@ -62,6 +63,30 @@ func (c *Comparison) footerRows() []footerRow {
 			}
 			return report.Text("")
 		}})
+	var restrictions []string
+	for _, entry := range c.Entries {
+		for _, text := range entry.Spec.Restrictions {
+			restrictions = addOnce(restrictions, text)
+		}
+	}
+	for _, text := range restrictions {
+		rows = append(rows, footerRow{"restriction_p[" + text + "]", "Test of " + text + ", p", func(e Entry) report.Cell { return report.PValue(e.restrictionP(text)) }})
+	}
+	return rows
+}
+
+// restrictionP is the p of one of the model's restrictions, or its tail in the posterior. It is NaN for any other.
+func (e Entry) restrictionP(text string) float64 {
+	at := slices.Index(e.Spec.Restrictions, text)
+	if test, made := e.Test(fmt.Sprintf("restriction[%d]", at+1)); made && e.Result.Converged {
+		return test.P
+	}
+	for _, table := range e.Result.Tables {
+		if table.Name == "hypotheses" && at >= 0 && len(table.Labels) == len(e.Spec.Restrictions) {
+			return table.Columns[len(table.Columns)-1].Values[at]
+		}
+	}
+	return math.NaN()
 }
 
 func (e Entry) method() string {
@@ -100,6 +125,7 @@ func (e Entry) endogeneityP() float64 {
 // addFooter adds the rows that some model has, and says what a reader could mistake in them.
 func (c *Comparison) addFooter(table *report.Table) {
 	var shown []string
+	hasTails := false
 	for _, row := range c.footerRows() {
 		cells := []report.Cell{{Text: row.name, Label: row.label}}
 		for _, entry := range c.Entries {
@@ -113,12 +139,15 @@ func (c *Comparison) addFooter(table *report.Table) {
 			table.Begin(report.Footer)
 		}
 		table.Add(cells...)
+		for k, entry := range c.Entries {
+			hasTails = hasTails || entry.Bayesian && strings.HasSuffix(row.label, ", p") && cells[k+1].Text != ""
+		}
 	}
 	if slices.Contains(shown, "loglik") && c.any(func(e Entry) bool { return !e.Bayesian && len(e.Sample.Endogenous) > 0 }) {
 		table.Notes = append(table.Notes, "With endogenous variables the log likelihood includes their reduced forms, so it does not compare with that of a model without them.")
 	}
-	if slices.Contains(shown, "endogeneity_p") && c.any(func(e Entry) bool { return e.Bayesian && e.endogeneityP() >= 0 }) {
-		table.Notes = append(table.Notes, "A Bayesian model's p is the share of its posterior that lies further out than exogeneity.")
+	if hasTails {
+		table.Notes = append(table.Notes, "A Bayesian model's p is the share of its posterior that lies further out than the hypothesis.")
 	}
 }
 

@@ -21,6 +21,9 @@ const (
 func Overview(fitted []report.Model) report.Table {
 	c := &Comparison{Entries: lists.Map(fitted, func(m report.Model) Entry { return Entry{Model: m} }), predictor: DefaultPredictor}
 	c.Style = Style{Errors: len(fitted) > mostWithIntervals, Drop: []string{"method", "firms", "loglik*", "endogeneity_chi2", "median*"}}
+	if !c.any(func(e Entry) bool { return e.Sample.Rows() != fitted[0].Sample.Rows() }) {
+		c.Style.Drop = append(c.Style.Drop, "observations")
+	}
 	table := c.Coefficients()
 	table.Title = "Side by side, with 95% intervals"
 	if c.Style.Errors {

@@ -54,11 +54,11 @@ func (e Entry) parameter(j int, estimate models.Estimate) quantity {
 	if q.Name == "" {
 		q.Name, q.Role = estimate.Parameter, block.Role
 	}
-	q.label = e.Labels.Parameter(q.Name, block, e.Layout)
+	q.label = e.Labels.Parameter(q.Name, block.Role)
 	if q.Convert != nil {
 		// A monotone function keeps quantiles, but not means.
-		if q.isMedian = e.Bayesian; e.Bayesian {
-			q.value, q.sd = estimate.Median, math.NaN()
+		if e.Bayesian {
+			q.value, q.sd, q.isMedian = estimate.Median, math.NaN(), true
 		}
 		const step = 1e-4
 		q.sd = math.Abs(q.Convert(q.value+step*q.sd)-q.Convert(q.value-step*q.sd)) / (2 * step)
@@ -66,7 +66,8 @@ func (e Entry) parameter(j int, estimate models.Estimate) quantity {
 		q.value, q.lower, q.upper = q.Convert(q.value), min(a, b), max(a, b)
 	}
 	if e.posterior != nil {
-		if q.p = e.posterior.tails[j]; q.Convert != nil {
+		q.p = e.posterior.tails[j]
+		if q.Convert != nil {
 			q.sd = e.posterior.sds[j]
 		}
 	}
@@ -81,7 +82,7 @@ func (e Entry) parameter(j int, estimate models.Estimate) quantity {
 
 // derived is for a figure that is no parameter of the Layout.
 func (e Entry) derived(estimate models.Estimate, role models.Role) quantity {
-	return quantity{Quantity: models.Quantity{Name: estimate.Parameter, Role: role}, label: e.Labels.Parameter(estimate.Parameter, models.Block{Role: role}, e.Layout),
+	return quantity{Quantity: models.Quantity{Name: estimate.Parameter, Role: role}, label: e.Labels.Parameter(estimate.Parameter, role),
 		value: estimate.Estimate, sd: estimate.SD, lower: estimate.Lower, upper: estimate.Upper, p: estimate.P}
 }
 
@@ -99,7 +100,8 @@ func (e Entry) totalNoise() (found []quantity) {
 			role = models.Errors
 		}
 		q := e.derived(models.Estimate{Parameter: name, Estimate: value(0), SD: value(1), Lower: value(2), Upper: value(3), P: value(len(table.Columns) - 1)}, role)
-		if q.isMedian = e.Bayesian && i == 1; role == models.Noise && len(e.Sample.Noise) > 1 {
+		q.isMedian = e.Bayesian && i == 1
+		if role == models.Noise && len(e.Sample.Noise) > 1 {
 			q.Name, q.label = q.Name+" where its terms are 0", q.label+" where its terms are 0"
 		}
 		found = append(found, q)
@@ -116,6 +118,7 @@ func (e Entry) efficiencies(predictor string, parameters []quantity) (found []qu
 		if at := slices.IndexFunc(parameters, q.sharesRow); at >= 0 {
 			q = parameters[at]
 		}
+		q.label = strings.Replace(q.label, "efficiency total", "total efficiency", 1)
 		if !math.IsNaN(q.value) {
 			found = append(found, q)
 		}

@@ -73,7 +73,7 @@ func (m Model) Held() string { return m.held(func(name string, _ models.Block) s
 
 // HeldInWords is Held with labels.
 func (m Model) HeldInWords() string {
-	return m.held(func(name string, block models.Block) string { return m.Labels.Parameter(name, block, m.Layout) })
+	return m.held(func(name string, block models.Block) string { return m.Labels.Parameter(name, block.Role) })
 }
 
 func (m Model) held(spell func(name string, block models.Block) string) string {

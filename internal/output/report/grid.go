@@ -56,8 +56,8 @@ func (t Table) grid() []gridRow {
 		} else if block.Heading != "" {
 			rows = append(rows, gridRow{cells: []gridCell{{text: block.Heading, align: "left", span: len(t.Columns)}}, isHeading: true, keepsNext: true})
 		}
-		for _, row := range block.Rows {
-			rows[len(rows)-1].keepsNext = rows[len(rows)-1].keepsNext || row[0].continues
+		for i, row := range block.Rows {
+			rows[len(rows)-1].keepsNext = rows[len(rows)-1].keepsNext || row[0].continues || block.Heading == Footer && i > 0
 			rows = append(rows, line(func(j int) gridCell {
 				cell := row[j]
 				if t.Columns[j].IsText() || cell.Values == nil && !cell.continues {

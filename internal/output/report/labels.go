@@ -46,6 +46,7 @@ func (l Labels) own(name string) (string, bool) {
 }
 
 var (
+	ofClass    = regexp.MustCompile(`^(.+)@(\d+)$`)
 	squared    = regexp.MustCompile(`^(0\.5\*)?(.+)\^2$`)
 	identifier = regexp.MustCompile("`[^`]*`|\"[^\"]*\"|%in%c?|[\\pL_][\\pL\\pN_.]*\\(?|[<>=!]=|[<>&|;*]")
 	operators  = map[string]string{"%in%c": " in ", "%in%": " in ", ">=": " ≥ ", "<=": " ≤ ", "==": " = ", "!=": " ≠ ",
@@ -105,11 +106,14 @@ func (l Labels) terms(names []string, between string) string {
 	return strings.Join(names, between)
 }
 
-// Parameter spells a parameter of a block, or a quantity that is made from one.
-// The frontier's need no symbol, unless the model has several frontiers.
-func (l Labels) Parameter(name string, block models.Block, layout models.Layout) string {
+// Parameter spells a parameter of a block with that role, or a quantity that is made from one.
+// The frontier's need no symbol.
+func (l Labels) Parameter(name string, role models.Role) string {
 	if label, found := l.own(name); found {
 		return label
+	}
+	if parts := ofClass.FindStringSubmatch(name); parts != nil {
+		return l.Parameter(parts[1], role) + ", class " + parts[2]
 	}
 	stem, rest, hasTerm := strings.Cut(name, "[")
 	if !hasTerm {
@@ -118,11 +122,11 @@ func (l Labels) Parameter(name string, block models.Block, layout models.Layout)
 	end := strings.LastIndexByte(rest, ']')
 	term, after := rest[:max(end, 0)], rest[end+1:]
 	switch parts := splitOutside(term, ':'); {
-	case block.Role == models.Frontier && len(layout.With(models.Frontier)) == 1:
+	case role == models.Frontier:
 		return l.Term(term) + after
-	case block.Role == models.Errors:
+	case role == models.Errors:
 		return symbols(stem) + "(" + l.terms(parts, ", ") + ")" + after
-	case block.Role == models.ReducedForm && len(parts) > 1:
+	case role == models.ReducedForm && len(parts) > 1:
 		return l.Term(parts[0]) + " on " + l.Term(strings.Join(parts[1:], ":")) + after
 	}
 	return symbols(stem) + ": " + l.Term(term) + after
@@ -216,11 +220,11 @@ func (m Model) Relabel(table Table) Table {
 	}
 	for _, block := range m.Layout {
 		for j := range block.Elements {
-			labels[block.Parameter(j)] = m.Labels.Parameter(block.Parameter(j), block, m.Layout)
+			labels[block.Parameter(j)] = m.Labels.Parameter(block.Parameter(j), block.Role)
 		}
 	}
 	for _, e := range m.Result.Implied {
-		labels[e.Parameter] = m.Labels.Parameter(e.Parameter, models.Block{Role: models.Frontier}, m.Layout)
+		labels[e.Parameter] = m.Labels.Parameter(e.Parameter, models.Frontier)
 	}
 	return table.withRows(func(row []Cell) [][]Cell {
 		row = slices.Clone(row)

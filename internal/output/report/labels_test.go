@@ -24,12 +24,14 @@ func TestTermsAreSpeltFromTheirParts(t *testing.T) {
 			t.Errorf("%s is %q, want %q", name, got, want)
 		}
 	}
-	layout := models.Layout{{Role: models.Frontier}, {Role: models.Inefficiency}, {Role: models.Errors}}
 	for _, c := range []struct {
-		block      int
+		role       models.Role
 		name, want string
-	}{{0, "beta[log(q)]", "ln Output"}, {1, "ln_sigma_u2[k]", "ln σᵤ²: Capital"}, {1, "ln_sigma_firm2[const]", "ln σ² firm: Constant"}, {1, "time_decay", "Time decay"}, {2, "cor[noise:log(q)]", "cor(noise, ln Output)"}} {
-		if got := labels.Parameter(c.name, layout[c.block], layout); got != c.want {
+	}{
+		{models.Frontier, "beta[log(q)]", "ln Output"}, {models.Frontier, "beta[k]@2", "Capital, class 2"}, {models.Inefficiency, "ln_sigma_u2[k]", "ln σᵤ²: Capital"},
+		{models.Inefficiency, "time_decay", "Time decay"}, {models.Errors, "cor[noise:log(q)]", "cor(noise, ln Output)"},
+	} {
+		if got := labels.Parameter(c.name, c.role); got != c.want {
 			t.Errorf("%s is %q, want %q", c.name, got, c.want)
 		}
 	}

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"io"
 	"slices"
 	"strings"
@@ -100,22 +101,23 @@ func (t Table) laidOut(breakHeadings bool) (columns [][]string, total int) {
 // aligned returns a column's heading and cells at one width: text to the left,
 // and numbers on their decimal points.
 func (t Table) aligned(j int, lines []string) []string {
-	var whole, fraction, interval []string
+	var whole, fraction, interval, overhang []string
 	for _, block := range t.Blocks {
 		for _, row := range block.Rows {
-			text := OneLine(row[j].Text) + row[j].Stars
+			text, over := OneLine(row[j].Text)+row[j].Stars, ""
 			point := strings.IndexByte(text, '.')
 			switch {
 			case t.Columns[j].IsText():
 				point = len(text)
-			case block.Heading == Footer || t.Compared() > 1 && point < 0:
-				// Its counts and words are long, and would push every decimal point to the right.
-				point = min(max(point, 1), 2, len(text))
+			case len(t.Columns[j].Fields) >= 3 && len(row[j].Values) < 3 && !row[j].continues:
+				// A count or a test among estimates starts where they do, and moves none of them.
+				point = min(len(text)-len(strings.TrimLeft(text, "-<"))+1, len(text))
+				text, over = text[:point], text[point:]
 			case point < 0:
 				point = len(text)
 			}
 			whole, fraction = append(whole, text[:point]), append(fraction, text[point:])
-			interval = append(interval, row[j].Interval)
+			interval, overhang = append(interval, row[j].Interval), append(overhang, over)
 		}
 	}
 	if t.Columns[j].IsText() {
@@ -123,10 +125,8 @@ func (t Table) aligned(j int, lines []string) []string {
 	}
 	whole, fraction, interval = pad(whole, true), pad(fraction, false), pad(interval, false)
 	for i := range whole {
-		if interval[i] != "" {
-			interval[i] = " " + interval[i]
-		}
-		lines = append(lines, whole[i]+fraction[i]+interval[i])
+		rest := fraction[i] + onlyIf(interval[i] != "", " "+interval[i])
+		lines = append(lines, whole[i]+cmp.Or(overhang[i], rest))
 	}
 	return pad(lines, len(t.Columns[j].Fields) == 1)
 }
