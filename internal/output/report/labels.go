@@ -152,9 +152,7 @@ func symbols(name string) string {
 		default:
 			text, isSquare = text+" "+word, false
 		}
-		if afterGreek = at >= 0; isSquare {
-			text += "²"
-		}
+		text, afterGreek = text+onlyIf(isSquare, "²"), at >= 0
 	}
 	return strings.TrimSpace(text)
 }

@@ -29,7 +29,7 @@ func TestTermsAreSpeltFromTheirParts(t *testing.T) {
 		name, want string
 	}{
 		{models.Frontier, "beta[log(q)]", "ln Output"}, {models.Frontier, "beta[k]@2", "Capital, class 2"}, {models.Inefficiency, "ln_sigma_u2[k]", "ln σᵤ²: Capital"},
-		{models.Inefficiency, "time_decay", "Time decay"}, {models.Errors, "cor[noise:log(q)]", "cor(noise, ln Output)"},
+		{models.Heterogeneity, "ln_sigma_firm2[const]", "ln σ² firm: Constant"}, {models.Inefficiency, "time_decay", "Time decay"}, {models.Errors, "cor[noise:log(q)]", "cor(noise, ln Output)"},
 	} {
 		if got := labels.Parameter(c.name, c.role); got != c.want {
 			t.Errorf("%s is %q, want %q", c.name, got, c.want)
