@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/bsfa-go/bsfa/internal/base/lists"
 	"github.com/bsfa-go/bsfa/internal/base/suggest"
 	"github.com/bsfa-go/bsfa/internal/input/formula"
 	"github.com/bsfa-go/bsfa/internal/input/table"
@@ -28,6 +29,7 @@ func unusedLabels(labels map[string]string, header []string, fitted []*Model) (w
 	var names []string
 	for _, model := range fitted {
 		names = append(names, model.Sample.Outcome.Name)
+		names = append(names, lists.Map(model.Spec.Restrictions, formula.Compact)...)
 		for _, block := range model.Description.Layout() {
 			for j, element := range block.Elements {
 				names = append(names, block.Parameter(j), element.Quantity.Name)

@@ -38,14 +38,17 @@ func (c *Comparison) footerRows() []footerRow {
 		{"loglik", "Log likelihood", statistic("loglik", func(Entry) bool { return true })},
 		{"loglik_frontier", "Log likelihood, frontier", statistic("loglik_frontier", instrumented)},
 	}
+	addRow := func(next footerRow) {
+		if !slices.ContainsFunc(rows, func(row footerRow) bool { return row.name == next.name }) {
+			rows = append(rows, next)
+		}
+	}
 	for _, f := range [][2]string{{"first_stage_f", "First-stage F"}, {"first_stage_f_clustered", "Clustered F"},
 		{"conditional_f", "Conditional F"}, {"conditional_f_clustered", "Clustered conditional F"}} {
 		for _, entry := range c.Entries {
 			for _, variable := range entry.Sample.Endogenous.Names() {
 				name := f[0] + "[" + variable + "]"
-				if !slices.ContainsFunc(rows, func(row footerRow) bool { return row.name == name }) {
-					rows = append(rows, footerRow{name, f[1] + ": " + entry.Labels.Term(variable), func(e Entry) report.Cell { return e.firstStage(name) }})
-				}
+				addRow(footerRow{name, f[1] + ": " + entry.Labels.Term(variable), func(e Entry) report.Cell { return e.firstStage(name) }})
 			}
 		}
 	}
@@ -58,19 +61,16 @@ func (c *Comparison) footerRows() []footerRow {
 		}},
 		footerRow{"endogeneity_p", "Endogeneity test, p", func(e Entry) report.Cell { return report.PValue(e.endogeneityP()) }},
 		footerRow{analysis.SpareInstruments + "_p", "Overidentification, p", func(e Entry) report.Cell {
-			if test, made := e.Test(analysis.SpareInstruments); made && !e.Bayesian && e.Result.Converged {
+			if test, made := e.Test(analysis.SpareInstruments); made && (e.Bayesian || e.Result.Converged) {
 				return report.PValue(test.P)
 			}
 			return report.Text("")
 		}})
-	var restrictions []string
 	for _, entry := range c.Entries {
 		for _, text := range entry.Spec.Restrictions {
-			restrictions = addOnce(restrictions, text)
+			addRow(footerRow{"restriction_p[" + text + "]", "Test of " + entry.Labels.Text(text) + ", p",
+				func(e Entry) report.Cell { return report.PValue(e.restrictionP(text)) }})
 		}
-	}
-	for _, text := range restrictions {
-		rows = append(rows, footerRow{"restriction_p[" + text + "]", "Test of " + text + ", p", func(e Entry) report.Cell { return report.PValue(e.restrictionP(text)) }})
 	}
 	return rows
 }

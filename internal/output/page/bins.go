@@ -107,7 +107,7 @@ func binLabels(bins []bin) (labels []string) {
 
 // places puts the bins at their medians, or at the logs of those if they would crowd at one end.
 func (g grouping) places() (xs []float64, axis string) {
-	inLogs := g.bins[0].median > 0 && g.bins[len(g.bins)-1].median > 20*g.bins[0].median
+	inLogs := g.bins[0].median > 0 && g.bins[len(g.bins)-1].median > 10*g.bins[0].median
 	for _, b := range g.bins {
 		if inLogs {
 			b.median = math.Log(b.median)

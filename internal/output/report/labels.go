@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"maps"
 	"regexp"
 	"slices"
@@ -43,6 +44,12 @@ func (l Labels) own(name string) (string, bool) {
 		}
 	}
 	return "", false
+}
+
+// Text is the user's label for any text, or else that text.
+func (l Labels) Text(text string) string {
+	label, _ := l.own(text)
+	return cmp.Or(label, text)
 }
 
 var (
