@@ -173,7 +173,7 @@ func (m *Model) build() error {
 		sample = m.counted(fitted)
 	}
 	m.Findings.Add(checks.Findings(sample, compressed, checks.LevelsOf(m.Description)))
-	if slices.Contains(m.Kind.Schema().Keys, "noise_distribution") {
+	if slices.Contains(m.Kind.Schema().Keys, "noise_distribution") && m.Spec.Classes <= 1 {
 		checks.OfferStudent(m.Findings.Warnings, m.Spec.NoiseDistribution == "student-t")
 	}
 	if model, ok := m.Description.(interface{ Findings() models.Findings }); ok {
