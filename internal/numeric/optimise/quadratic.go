@@ -65,9 +65,9 @@ func (q *quadratic) loosest() []float64 {
 	return mat.Col(nil, 0, q.axes)
 }
 
-// along returns the Newton step, by axis, with a ridge added to every curvature.
-func (q *quadratic) along(ridge float64) []float64 {
-	step := make([]float64, len(q.slopes))
+// along writes and returns the Newton step, by axis, with a ridge added to every curvature.
+func (q *quadratic) along(step []float64, ridge float64) []float64 {
+	clear(step)
 	for i, slope := range q.slopes {
 		if slope != 0 {
 			step[i] = slope / (q.curvatures[i] + ridge)
@@ -98,14 +98,15 @@ func (q *quadratic) best(radius float64) (step []float64, gain float64) {
 	}
 	low := max(0, -q.curvatures[0])
 	high := low*(1+1e-12) + floats.Norm(q.slopes, 2)/radius
+	byAxis := make([]float64, len(q.slopes))
 	for range 50 {
-		if middle := (low + high) / 2; floats.Norm(q.along(middle), 2) > radius {
+		if middle := (low + high) / 2; floats.Norm(q.along(byAxis, middle), 2) > radius {
 			low = middle
 		} else {
 			high = middle
 		}
 	}
-	byAxis := q.along(high)
+	q.along(byAxis, high)
 	// At a saddle the slope is no guide, so the rest of the radius goes along the upward curve.
 	if q.curvatures[0] < 0 {
 		others := floats.Dot(byAxis[1:], byAxis[1:])
