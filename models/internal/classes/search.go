@@ -16,7 +16,7 @@ const (
 	// A first round has so many starts for each class after the first. A large sample has fewer maxima.
 	smallStarts, largeStarts = 20, 8
 	// seldom is the number of starts below which a maximum may well have a higher one that none
-	// reached. The search then goes on for twice as many.
+	// reached. The search then goes on for as many again, or twice that if an estimate rests on it.
 	seldom = 3
 )
 
@@ -41,10 +41,13 @@ func (v variant) addStarts(p *maximise.Problem) {
 	}
 	p.Starts, p.AtLeast = scatter(count)
 	p.MoreStarts = func(ends maximise.Ends) ([][]float64, int) {
-		if ends.Reached(ends.Best()) >= seldom {
+		switch best := ends.Best(); {
+		case ends.Reached(best) >= seldom:
 			return nil, 0
+		case best.Verified():
+			return scatter(2 * count)
 		}
-		return scatter(2 * count)
+		return scatter(count)
 	}
 }
 
@@ -83,7 +86,7 @@ func noteSearch(f *maximise.Fit) {
 	if !f.Result.Converged {
 		f.Note("%d of %d starts ended at about this log likelihood.", reached, tried)
 	} else if reached < seldom {
-		f.Warn("rare_maximum", "only %d of %d starts reached this maximum, so there may be a higher one that none reached. "+
+		f.Warn("rare_maximum", "only %d of %d starts reached this maximum, so there may be a higher one. "+
 			"Maxima that are hard to find often rest on a few rows; try fewer classes or fewer terms", reached, tried)
 	}
 }
