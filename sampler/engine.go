@@ -25,6 +25,10 @@ type Moves struct {
 	Region *Region
 	// Crowds are among those coordinates. A Region overrides them.
 	Crowds []Crowd
+	// Confirm, unless nil, lets the Marginal's density be a cheap stand-in. It is asked after a move has
+	// accepted the last proposal, and must agree with the chance min(1, w(proposal)/w(current)), where w
+	// is the true density over the stand-in (delayed acceptance: Christen and Fox 2005).
+	Confirm func() bool
 }
 
 // A Marginal is the posterior of the parameters, in unbounded coordinates, with
@@ -100,6 +104,7 @@ func (e *Engine) Use(moves Moves) {
 	e.moves = moves
 	if moves.Marginal != nil {
 		e.hamiltonian = newHamiltonian(moves.Marginal, e.RNG)
+		e.hamiltonian.confirm = moves.Confirm
 		e.progress.point = newPoint(moves.Marginal.Dimension())
 	}
 	if within != nil && within.Walled != nil {

@@ -36,6 +36,8 @@ type hamiltonian struct {
 	diverged bool
 	// billiard is nil where there are no walls.
 	billiard *billiard
+	// confirm is that of the Moves.
+	confirm func() bool
 }
 
 // A phase is a place on a trajectory, in the metric's standard coordinates.
@@ -105,13 +107,15 @@ func (h *hamiltonian) move(current *point, m *metric, path path) float64 {
 	return acceptance
 }
 
-// accept moves the chain to the last proposal, unless that is outside its Region.
+// accept moves the chain to the last proposal, unless that is outside its Region or is not confirmed.
 func (h *hamiltonian) accept(current *point) {
-	if h.allows(h.proposal.x) {
+	if h.allows(h.proposal.x) && h.confirmed() {
 		current.set(&h.proposal)
 		h.target.Accept()
 	}
 }
+
+func (h *hamiltonian) confirmed() bool { return h.confirm == nil || h.confirm() }
 
 // divide takes a step that was too long in the fewest parts that hold the energy,
 // so that a funnel's neck can be entered and left at the step that suits its mouth.

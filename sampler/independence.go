@@ -56,7 +56,7 @@ func (h *hamiltonian) propose(current *point, m *metric) (acceptance float64) {
 		return 0
 	}
 	acceptance = math.Exp(min(logWeight(logDensity+logJacobian)-from, 0))
-	if h.rng.Float64() < acceptance {
+	if h.rng.Float64() < acceptance && h.confirmed() {
 		copy(current.x, h.proposal.x)
 		current.logDensity = logDensity
 		h.target.Accept()

@@ -73,16 +73,7 @@ func (t *marginal) drawExactly(b *grid.Block) {
 	latents := &t.chain.State.Latents
 	conditional, _, _ := t.tilt(b)
 	u := latents.U[b.From:b.To]
-	b.DrawUniforms(u)
-	// A uniform of 1 has no quantile.
-	vec.Affine(u, 1-0x1p-53, u, 0)
-	if vec.CutNormalQuantile(u, conditional.Z, u) > 0 {
-		for i, z := range conditional.Z {
-			if z < vec.LeastCutMean {
-				u[i] = variate.TruncatedNormal(b.RNG, z, 1, 0, math.Inf(1))
-			}
-		}
-	}
+	variate.CutNormals(b.RNG, u, conditional.Z)
 	vec.Mul(u, u, conditional.D)
 	// Rounding can give a zero, which has no logarithm.
 	vec.Affine(u, 1, u, 1e-300)

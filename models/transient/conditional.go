@@ -29,6 +29,7 @@ func newLikelihood(data *rows, c *panel.Chain) *likelihood {
 		scratch: make([]float64, n), transient: make([]float64, n),
 	}
 	l.drawBlock = l.drawEta
+	c.Grid.AllowStandIns()
 	return l
 }
 
@@ -86,13 +87,13 @@ func (l *likelihood) DrawRows() { l.grid.Each(l.drawBlock) }
 // eta is N(-r - delta/h, 1/h), truncated at zero.
 func (l *likelihood) drawEta(b *grid.Block) {
 	s, rows := l.state, l.blocks[b.Index]
-	eta := s.Transient[rows.from:rows.to]
-	l.residuals(eta, rows.from, s.Theta)
-	l.addPermanent(s.Transient, b.Index)
-	sd, pull := 1/math.Sqrt(s.NoisePrecision), s.Delta/s.NoisePrecision
-	for i, residual := range eta {
-		eta[i] = variate.TruncatedNormal(b.RNG, -residual-pull, sd, 0, math.Inf(1))
-	}
+	eta, means := s.Transient[rows.from:rows.to], l.scratch[rows.from:rows.to]
+	l.residuals(means, rows.from, s.Theta)
+	l.addPermanent(l.scratch, b.Index)
+	sd := 1 / math.Sqrt(s.NoisePrecision)
+	vec.Affine(means, -1/sd, means, -s.Delta*sd)
+	variate.CutNormals(b.RNG, eta, means)
+	vec.Affine(eta, sd, eta, 0)
 }
 
 func (l *likelihood) Transient() []float64 {

@@ -12,6 +12,9 @@ import (
 //
 //	ln delta + (delta sigma)^2/2 + delta w + ln Phi(z),   z = -w/sigma - delta sigma.
 
+// Each row shrinks a product of cdfs, which must be emptied into a logarithm before it can underflow.
+const rowsPerLog = 24
+
 // A workspace is one worker's, for a pass over one block.
 type workspace struct {
 	sigma, delta float64
@@ -21,25 +24,28 @@ type workspace struct {
 	mills                     [][]float64
 	// By unit: the rows, the sum of residual, and room to work.
 	counts, total []float64
-	spare         [4][]float64
+	spare         [5][]float64
+	// series is that of each unit's log likelihood, about the frame's last centre but one.
+	series vec.Series
 }
 
 func (w *workspace) resize(rows, units, nodes, largest int) {
-	size := func(slice *[]float64, length, capacity int) {
-		if *slice == nil {
-			*slice = make([]float64, capacity)
+	size := func(length, capacity int, slices ...*[]float64) {
+		for _, slice := range slices {
+			if *slice == nil {
+				*slice = make([]float64, capacity)
+			}
+			*slice = (*slice)[:length]
 		}
-		*slice = (*slice)[:length]
 	}
 	for len(w.mills) < nodes {
 		w.mills = append(w.mills, make([]float64, largest))
 	}
-	size(&w.residual, rows, largest)
-	size(&w.base, rows, largest)
-	size(&w.meanMills, rows, largest)
-	size(&w.total, units, grid.BlockSize)
+	size(rows, largest, &w.residual, &w.base, &w.meanMills)
+	s := &w.series
+	size(units, grid.BlockSize, &w.total, &s.Value, &s.Factor, &s.First, &s.Second, &s.Third, &s.Fourth)
 	for j := range w.spare {
-		size(&w.spare[j], units, grid.BlockSize)
+		size(units, grid.BlockSize, &w.spare[j])
 	}
 }
 
@@ -55,74 +61,37 @@ func (l *likelihood) Integrate(b *grid.Block, p *panel.Parameters, sums panel.Su
 		vec.AddScaled(run.leading(w.total), 1, run.of(w.residual))
 	}
 
-	w.centre(b)
+	var errors, millsU float64
+	if len(b.Nodes) <= mostSeriesNodes && w.delta*w.sigma > rows.seriesFrom {
+		errors, millsU = w.integrateSeries(b)
+	} else {
+		errors, millsU = w.integrateRows(b)
+	}
+	if !b.WantsGradient() {
+		return
+	}
+	b.TakeMoments()
+	// These are the sums over rows of E[w], E[mills] and E[mills w].
+	errors += vec.Sum(w.total)
+	mills, millsErrors := vec.Sum(w.meanMills), millsU+vec.Dot(w.meanMills, w.residual)
+	sums.AddByLogDelta(w.delta * (errors - w.sigma*mills))
+	sums.AddByLogPrecision((w.delta*w.sigma*mills - millsErrors/w.sigma) / 2)
+	vec.Affine(w.meanMills, 1/w.sigma, w.meanMills, -w.delta)
+	l.columns.AddDots(sums.Theta(), w.meanMills, rows.from)
+}
+
+// integrateRows takes every row's cdf at every node. For a gradient it sets
+// meanMills, and returns the sums over rows of E[u] and E[mills u].
+func (w *workspace) integrateRows(b *grid.Block) (u, millsU float64) {
+	w.centre(b, len(b.Nodes)/5)
 	b.Lay()
 	for k := range b.Nodes {
 		w.addRows(&b.Nodes[k], w.mills[k])
 	}
 	b.Weigh()
 	if !b.WantsGradient() {
-		return
+		return 0, 0
 	}
-	b.TakeMoments()
-	w.addGradient(b, sums)
-	l.columns.AddDots(sums.Theta(), w.meanMills, rows.from)
-}
-
-// centre first takes a unit's rows as normal with the right mean and variance,
-// then refits that normal to their true slope and curvature at the centre.
-func (w *workspace) centre(b *grid.Block) {
-	rowPrecision := 1 / (w.sigma*w.sigma + 1/(w.delta*w.delta))
-	for i, count := range w.counts {
-		b.Implied[i], b.Precision[i] = -w.total[i]/count-1/w.delta, count*rowPrecision
-	}
-	b.Centre()
-	for range len(b.Nodes) / 5 {
-		b.Recentre()
-		slope, curvature := w.spare[0], w.spare[1]
-		clear(slope)
-		clear(curvature)
-		for _, run := range w.runs {
-			z, mills := run.leading(w.spare[2]), run.of(w.meanMills)
-			copy(z, run.of(w.base))
-			vec.AddScaled(z, -1/w.sigma, b.AtCentre)
-			vec.LogNormalCDF(run.leading(w.spare[3]), mills, z)
-			vec.AddScaled(run.leading(slope), -1/w.sigma, mills)
-			vec.AddScaled(z, 1, mills)
-			vec.AddProduct(run.leading(curvature), z, mills)
-		}
-		for i, count := range w.counts {
-			// Far below every row the log density is a straight line.
-			b.Precision[i] = max(min(curvature[i], count)/(w.sigma*w.sigma), count*rowPrecision)
-			b.Implied[i] = b.AtCentre[i] + (slope[i]+count*w.delta)/b.Precision[i]
-		}
-		b.Step()
-	}
-}
-
-// addRows multiplies a node's density by that of its unit's rows, less their constant.
-func (w *workspace) addRows(node *vec.Node, mills []float64) {
-	// Each row shrinks Weight, which must be emptied before it can underflow.
-	const rowsPerLog = 24
-	linear := w.spare[0]
-	copy(linear, w.total)
-	vec.AddProduct(linear, w.counts, node.U)
-	vec.AddScaled(node.LogDensity, w.delta, linear)
-	for t, run := range w.runs {
-		node.AddSkewedNoise(run.of(mills), run.of(w.base), -1/w.sigma)
-		if (t+1)%rowsPerLog == 0 {
-			vec.Log(node.Weight, node.Weight)
-			vec.AddScaled(node.LogDensity, 1, node.Weight)
-			vec.Affine(node.Weight, 0, w.counts, 1)
-		}
-	}
-}
-
-// addGradient adds the derivatives by the two rates, and leaves minus that by each
-// row's residual in meanMills.
-func (w *workspace) addGradient(b *grid.Block, sums panel.Sums) {
-	// The sums over rows of E[w], E[mills] and E[mills w].
-	errors, millsErrors := vec.Sum(w.total), 0.0
 	weightedU, unitMills := w.spare[0], w.spare[1]
 	clear(w.meanMills)
 	for k := range b.Nodes {
@@ -133,14 +102,60 @@ func (w *workspace) addGradient(b *grid.Block, sums panel.Sums) {
 			vec.AddScaled(run.leading(unitMills), 1, run.of(w.mills[k]))
 		}
 		vec.Mul(weightedU, node.Weight, node.U)
-		errors += vec.Dot(weightedU, w.counts)
-		millsErrors += vec.Dot(weightedU, unitMills)
+		u += vec.Dot(weightedU, w.counts)
+		millsU += vec.Dot(weightedU, unitMills)
 	}
-	mills := vec.Sum(w.meanMills)
-	millsErrors += vec.Dot(w.meanMills, w.residual)
-	sums.AddByLogDelta(w.delta * (errors - w.sigma*mills))
-	sums.AddByLogPrecision((w.delta*w.sigma*mills - millsErrors/w.sigma) / 2)
-	vec.Affine(w.meanMills, 1/w.sigma, w.meanMills, -w.delta)
+	return u, millsU
+}
+
+// centre first takes a unit's rows as normal with the right mean and variance, then
+// so many times refits that normal to their true slope and curvature at the centre.
+func (w *workspace) centre(b *grid.Block, refits int) {
+	rowPrecision := 1 / (w.sigma*w.sigma + 1/(w.delta*w.delta))
+	for i, count := range w.counts {
+		b.Implied[i] = -w.total[i]/count - 1/w.delta
+	}
+	least := w.spare[1]
+	vec.Affine(least, rowPrecision, w.counts, 0)
+	copy(b.Precision, least)
+	b.Centre()
+	for range refits {
+		b.Recentre()
+		w.expand(b.AtCentre)
+		// Far below every row the log density is a straight line.
+		vec.Affine(b.Precision, -1/(w.sigma*w.sigma), w.series.Second, 0)
+		vec.Raise(b.Precision, least)
+		for i, slope := range w.series.First {
+			b.Implied[i] = b.AtCentre[i] - slope/(w.sigma*b.Precision[i])
+		}
+		b.Step()
+	}
+}
+
+// addRows multiplies a node's density by that of its unit's rows, less their constant.
+func (w *workspace) addRows(node *vec.Node, mills []float64) {
+	w.addLinear(node.LogDensity, node.U)
+	for t, run := range w.runs {
+		node.AddSkewedNoise(run.of(mills), run.of(w.base), -1/w.sigma)
+		if (t+1)%rowsPerLog == 0 {
+			w.emptyInto(node.LogDensity, node.Weight)
+		}
+	}
+}
+
+// addLinear adds each unit's sum of delta w.
+func (w *workspace) addLinear(logDensity, u []float64) {
+	linear := w.spare[0]
+	copy(linear, w.total)
+	vec.AddProduct(linear, w.counts, u)
+	vec.AddScaled(logDensity, w.delta, linear)
+}
+
+// emptyInto adds the factor's logarithm to logDensity, and sets it to 1.
+func (w *workspace) emptyInto(logDensity, factor []float64) {
+	vec.Log(factor, factor)
+	vec.AddScaled(logDensity, 1, factor)
+	vec.Affine(factor, 0, w.counts, 1)
 }
 
 func (l *likelihood) Rest(p *panel.Parameters, sums panel.Sums, units []float64) float64 {

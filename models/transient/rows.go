@@ -25,15 +25,17 @@ type rows struct {
 type block struct {
 	from, to int
 	runs     []run
+	// seriesFrom is the delta sigma above which its likelihood has a stand-in.
+	seriesFrom float64
 }
 
 type run struct{ from, to int }
 
-func arrange(m *panel.Model) *rows {
+func arrange(m *panel.Model, tolerance float64) *rows {
 	r := &rows{counts: m.Counts}
 	for first := 0; first < len(m.Rows); first += grid.BlockSize {
 		units := m.Rows[first:min(first+grid.BlockSize, len(m.Rows))]
-		b := block{from: len(r.original)}
+		b := block{from: len(r.original), seriesFrom: seriesFrom(m.Counts[first:][:len(units)], len(m.Rows), tolerance)}
 		for t := range units[0] {
 			from := len(r.original) - b.from
 			for _, unit := range units {

@@ -13,8 +13,12 @@ import (
 // New returns the model of a panel, whose Inefficiency terms must not change
 // within a firm.
 func New(sample *models.Sample, options models.Options) (models.Bayesian, error) {
+	return newModel(sample, options, seriesTolerance)
+}
+
+func newModel(sample *models.Sample, options models.Options, tolerance float64) (models.Bayesian, error) {
 	m, err := panel.New(sample, options, true, func(m *panel.Model) func(*panel.Chain) panel.Likelihood {
-		data := arrange(m)
+		data := arrange(m, tolerance)
 		return func(c *panel.Chain) panel.Likelihood { return newLikelihood(data, c) }
 	})
 	if err != nil {

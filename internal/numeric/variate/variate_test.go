@@ -32,6 +32,22 @@ func agrees(draw func() float64, cdf func(float64) float64) bool {
 	return true
 }
 
+func TestDrawsInBulk(t *testing.T) {
+	rng, batch := newRand(), make([]float64, 5)
+	// The larger of two neighbours shows any tie between them.
+	if !agrees(func() float64 { Uniforms(rng, batch); return max(batch[2], batch[3]) }, func(x float64) float64 { return x * x }) {
+		t.Error("the uniforms are not independent and uniform")
+	}
+	means := []float64{-40, -29, -1, 0.5, 9}
+	for i, mean := range means {
+		if !agrees(func() float64 { CutNormals(rng, batch, means); return batch[i] }, func(x float64) float64 {
+			return -math.Expm1(special.LogNormalCDF(mean-x) - special.LogNormalCDF(mean))
+		}) {
+			t.Errorf("the cut normal of mean %v has another distribution", mean)
+		}
+	}
+}
+
 func TestTruncatedNormal(t *testing.T) {
 	rng := newRand()
 	for _, box := range [][2]float64{

@@ -65,7 +65,7 @@ func (c *Conditional) StepToMode(f *Frame, u []float64) {
 	}
 	for i, a := range precision {
 		deviation := f.Centre[i] - location[i]
-		f.Step(i, u[i], a, u[i]-implied[i]-c.Tilt*deviation, u[i]-c.Tilt, c.Kappa*deviation, c.Kappa, 0)
+		f.step(i, u[i], a, u[i]-implied[i]-c.Tilt*deviation, u[i]-c.Tilt, c.Kappa*deviation, c.Kappa, 0)
 	}
 }
 
@@ -82,13 +82,27 @@ func (c *Conditional) StepAlongCurve(f *Frame, u, deviation, rise, bend []float6
 	for i, b := range bend {
 		pull := c.Kappa * deviation[i] * rise[i]
 		second := c.Kappa*rise[i]*rise[i] + max(pull*b, 0)
-		f.Step(i, u[i], c.Precision[i], u[i]-c.Implied[i]-c.Tilt*deviation[i], u[i]-c.Tilt*rise[i], pull-b, max(second, b*b/2, 1e-4), 3*b*second)
+		f.step(i, u[i], c.Precision[i], u[i]-c.Implied[i]-c.Tilt*deviation[i], u[i]-c.Tilt*rise[i], pull-b, max(second, b*b/2, 1e-4), 3*b*second)
 	}
 }
 
-// Step is StepToMode for one unit and any prior. slope is the residual's
+// StepUnderPower is StepToMode, with no Tilt, under the log prior x - exp(power x)/power of x = h - Location.
+// It takes exp(power x) at f.Centre.
+func (c *Conditional) StepUnderPower(f *Frame, u, raised []float64, power float64) {
+	n := len(f.Centre)
+	u, raised, implied, precision := fit(u, n), fit(raised, n), fit(c.Implied, n), fit(c.Precision, n)
+	if useVector {
+		powerStepVector(f.Centre, fit(f.Scale, n), fit(f.Skew, n), u, raised, implied, precision, power)
+		return
+	}
+	for i, r := range raised {
+		f.step(i, u[i], precision[i], u[i]-implied[i], u[i], r-1, power*r, power*power*r)
+	}
+}
+
+// step is StepToMode for one unit and any prior. slope is the residual's
 // derivative, and the last three are those of minus the log prior.
-func (f *Frame) Step(i int, u, precision, residual, slope, first, second, third float64) {
+func (f *Frame) step(i int, u, precision, residual, slope, first, second, third float64) {
 	descent := first + precision*slope*residual
 	scale := 1 / math.Sqrt(second+precision*(slope*slope+u*0.5*(residual+math.Abs(residual))))
 	f.Centre[i] -= clamp(descent*scale*scale, -1, 1)

@@ -38,6 +38,9 @@ func addProductVector(dst, x, y []float64)
 func raiseVector(dst, x []float64)
 
 //go:noescape
+func capVector(dst, x []float64, most float64)
+
+//go:noescape
 func logNormalCDFVector(logCDF, mills, x []float64)
 
 //go:noescape
@@ -48,6 +51,9 @@ func modeStepVector(centre, scale, skew, u, location, implied, precision []float
 
 //go:noescape
 func curvedStepVector(centre, scale, skew, u, deviation, rise, bend, implied, precision []float64, kappa, tilt float64)
+
+//go:noescape
+func powerStepVector(centre, scale, skew, u, raised, implied, precision []float64, power float64)
 
 //go:noescape
 func gridNodeVector(logU, u, width, offset, centre, scale, skew []float64, first, spacing float64)
@@ -90,3 +96,15 @@ func cutQuantileVector(dst, z []float64)
 
 //go:noescape
 func addFourVector(dst, x0, x1, x2, x3 []float64, w0, w1, w2, w3 float64)
+
+//go:noescape
+func expandCDFVector(base, anchor, mills, value, factor, first, second, third, fourth []float64, slope float64)
+
+//go:noescape
+func addSeriesVector(logDensity, shift, u, anchor, value, first, second, third, fourth []float64, slope, reach float64)
+
+//go:noescape
+func meanMillsVector(mills, base, anchor, shift, square, cube []float64, slope float64)
+
+//go:noescape
+func addPowersVector(weight, shift, first, second, third, fourth []float64)

@@ -1339,6 +1339,67 @@ vectors1_end:
 done:
 	RET
 
+// func capVector(dst, x []float64, most float64)
+TEXT ·capVector(SB), NOSPLIT, $0-56
+	MOVD dst_base+0(FP), R0
+	MOVD x_base+24(FP), R1
+	MOVD dst_len+8(FP), R19
+	MOVD $constants<>(SB), R20
+	FMOVD most+48(FP), F0
+	VDUP V0.D[0], V0.D2
+	CMP $8, R19
+	BLT vectors4_end
+
+vectors4:
+	FMOVQ 0(R1), F1
+	FMOVQ 16(R1), F2
+	FMOVQ 32(R1), F3
+	FMOVQ 48(R1), F4
+	WORD $0x6ee0e425 // fcmgt v5.2d, v1.2d, v0.2d
+	WORD $0x6ee0e446 // fcmgt v6.2d, v2.2d, v0.2d
+	WORD $0x6ee0e467 // fcmgt v7.2d, v3.2d, v0.2d
+	WORD $0x6ee0e488 // fcmgt v8.2d, v4.2d, v0.2d
+	VBSL V1.B16, V0.B16, V5.B16
+	VBSL V2.B16, V0.B16, V6.B16
+	VBSL V3.B16, V0.B16, V7.B16
+	VBSL V4.B16, V0.B16, V8.B16
+	FMOVQ F5, 0(R0)
+	FMOVQ F6, 16(R0)
+	FMOVQ F7, 32(R0)
+	FMOVQ F8, 48(R0)
+	ADD $64, R0
+	ADD $64, R1
+	SUB $8, R19
+	CMP $8, R19
+	BGE vectors4
+	// 2.62 instructions for each element
+
+vectors4_end:
+	CMP $2, R19
+	BLT vectors1_end
+
+vectors1:
+	FMOVQ 0(R1), F1
+	WORD $0x6ee0e422 // fcmgt v2.2d, v1.2d, v0.2d
+	VBSL V1.B16, V0.B16, V2.B16
+	FMOVQ F2, 0(R0)
+	ADD $16, R0
+	ADD $16, R1
+	SUB $2, R19
+	CMP $2, R19
+	BGE vectors1
+	// 4.5 instructions for each element
+
+vectors1_end:
+	CBZ R19, done
+	FMOVD 0(R1), F1
+	WORD $0x6ee0e422 // fcmgt v2.2d, v1.2d, v0.2d
+	VBSL V1.B16, V0.B16, V2.B16
+	FMOVD F2, 0(R0)
+
+done:
+	RET
+
 // func logNormalCDFVector(logCDF, mills, x []float64)
 TEXT ·logNormalCDFVector(SB), NOSPLIT, $0-72
 	MOVD logCDF_base+0(FP), R0
@@ -2705,70 +2766,72 @@ vectors2:
 	FMOVQ 16(R6), F7
 	FMOVQ 0(R4), F8
 	FMOVQ 16(R4), F9
-	WORD $0x4ee8d488 // fsub v8.2d, v4.2d, v8.2d
-	WORD $0x4ee9d4a9 // fsub v9.2d, v5.2d, v9.2d
-	FMOVQ 0(R5), F10
-	FMOVQ 16(R5), F11
-	WORD $0x4eead44a // fsub v10.2d, v2.2d, v10.2d
-	WORD $0x4eebd46b // fsub v11.2d, v3.2d, v11.2d
-	VFMLS V8.D2, V1.D2, V10.D2
-	VFMLS V9.D2, V1.D2, V11.D2
-	WORD $0x4ee1d44c // fsub v12.2d, v2.2d, v1.2d
-	WORD $0x4ee1d46d // fsub v13.2d, v3.2d, v1.2d
-	WORD $0x6e6cdcce // fmul v14.2d, v6.2d, v12.2d
-	WORD $0x6e6ddcef // fmul v15.2d, v7.2d, v13.2d
-	WORD $0x6e68dc08 // fmul v8.2d, v0.2d, v8.2d
-	WORD $0x6e69dc09 // fmul v9.2d, v0.2d, v9.2d
-	VFMLA V10.D2, V14.D2, V8.D2
-	VFMLA V11.D2, V15.D2, V9.D2
+	WORD $0x4ee8d484 // fsub v4.2d, v4.2d, v8.2d
+	WORD $0x4ee9d4a5 // fsub v5.2d, v5.2d, v9.2d
+	FMOVQ 0(R5), F8
+	FMOVQ 16(R5), F9
+	WORD $0x4ee8d448 // fsub v8.2d, v2.2d, v8.2d
+	WORD $0x4ee9d469 // fsub v9.2d, v3.2d, v9.2d
+	VFMLS V4.D2, V1.D2, V8.D2
+	VFMLS V5.D2, V1.D2, V9.D2
+	WORD $0x4ee1d44a // fsub v10.2d, v2.2d, v1.2d
+	WORD $0x4ee1d46b // fsub v11.2d, v3.2d, v1.2d
+	WORD $0x6e6adccc // fmul v12.2d, v6.2d, v10.2d
+	WORD $0x6e6bdced // fmul v13.2d, v7.2d, v11.2d
+	WORD $0x6e64dc04 // fmul v4.2d, v0.2d, v4.2d
+	WORD $0x6e65dc05 // fmul v5.2d, v0.2d, v5.2d
+	VFMLA V8.D2, V12.D2, V4.D2
+	VFMLA V9.D2, V13.D2, V5.D2
 	WORD $0x6e62dcc2 // fmul v2.2d, v6.2d, v2.2d
 	WORD $0x6e63dce3 // fmul v3.2d, v7.2d, v3.2d
 	FMOVQ 608(R20), F6
 	FMOVQ 608(R20), F7
-	WORD $0x4e66c546 // fmaxnm v6.2d, v10.2d, v6.2d
-	WORD $0x4e67c567 // fmaxnm v7.2d, v11.2d, v7.2d
-	VMOV V0.B16, V16.B16
-	VFMLA V12.D2, V14.D2, V16.D2
+	WORD $0x4e66c506 // fmaxnm v6.2d, v8.2d, v6.2d
+	WORD $0x4e67c527 // fmaxnm v7.2d, v9.2d, v7.2d
 	VMOV V0.B16, V14.B16
-	VFMLA V13.D2, V15.D2, V14.D2
-	VFMLA V6.D2, V2.D2, V16.D2
-	VFMLA V7.D2, V3.D2, V14.D2
-	WORD $0x6ee1fa06 // fsqrt v6.2d, v16.2d
-	WORD $0x6ee1f9c7 // fsqrt v7.2d, v14.2d
-	FMOVQ 288(R20), F14
-	FMOVQ 288(R20), F15
-	WORD $0x6e66fdc6 // fdiv v6.2d, v14.2d, v6.2d
-	WORD $0x6e67fde7 // fdiv v7.2d, v15.2d, v7.2d
-	WORD $0x6e66dcce // fmul v14.2d, v6.2d, v6.2d
-	WORD $0x6e67dcef // fmul v15.2d, v7.2d, v7.2d
-	WORD $0x6e6edd08 // fmul v8.2d, v8.2d, v14.2d
-	WORD $0x6e6fdd29 // fmul v9.2d, v9.2d, v15.2d
-	FMOVQ 1200(R20), F16
-	FMOVQ 1200(R20), F17
-	WORD $0x4e70c508 // fmaxnm v8.2d, v8.2d, v16.2d
-	WORD $0x4e71c529 // fmaxnm v9.2d, v9.2d, v17.2d
-	FMOVQ 288(R20), F16
-	FMOVQ 288(R20), F17
-	WORD $0x4ef0c508 // fminnm v8.2d, v8.2d, v16.2d
-	WORD $0x4ef1c529 // fminnm v9.2d, v9.2d, v17.2d
-	WORD $0x4ee8d484 // fsub v4.2d, v4.2d, v8.2d
-	WORD $0x4ee9d4a5 // fsub v5.2d, v5.2d, v9.2d
+	VFMLA V10.D2, V12.D2, V14.D2
+	VMOV V0.B16, V12.B16
+	VFMLA V11.D2, V13.D2, V12.D2
+	VFMLA V6.D2, V2.D2, V14.D2
+	VFMLA V7.D2, V3.D2, V12.D2
+	FMOVQ 1200(R20), F6
+	FMOVQ 1200(R20), F7
+	VFMLA V6.D2, V10.D2, V8.D2
+	VFMLA V7.D2, V11.D2, V9.D2
+	WORD $0x6e68dc42 // fmul v2.2d, v2.2d, v8.2d
+	WORD $0x6e69dc63 // fmul v3.2d, v3.2d, v9.2d
+	WORD $0x6ee1f9c6 // fsqrt v6.2d, v14.2d
+	WORD $0x6ee1f987 // fsqrt v7.2d, v12.2d
+	FMOVQ 288(R20), F8
+	FMOVQ 288(R20), F9
+	WORD $0x6e66fd06 // fdiv v6.2d, v8.2d, v6.2d
+	WORD $0x6e67fd27 // fdiv v7.2d, v9.2d, v7.2d
+	WORD $0x6e66dcc8 // fmul v8.2d, v6.2d, v6.2d
+	WORD $0x6e67dce9 // fmul v9.2d, v7.2d, v7.2d
+	FMOVQ 0(R0), F10
+	FMOVQ 16(R0), F11
+	WORD $0x6e68dc84 // fmul v4.2d, v4.2d, v8.2d
+	WORD $0x6e69dca5 // fmul v5.2d, v5.2d, v9.2d
+	FMOVQ 1216(R20), F12
+	FMOVQ 1216(R20), F13
+	WORD $0x4e6cc484 // fmaxnm v4.2d, v4.2d, v12.2d
+	WORD $0x4e6dc4a5 // fmaxnm v5.2d, v5.2d, v13.2d
+	FMOVQ 288(R20), F12
+	FMOVQ 288(R20), F13
+	WORD $0x4eecc484 // fminnm v4.2d, v4.2d, v12.2d
+	WORD $0x4eedc4a5 // fminnm v5.2d, v5.2d, v13.2d
+	WORD $0x4ee4d544 // fsub v4.2d, v10.2d, v4.2d
+	WORD $0x4ee5d565 // fsub v5.2d, v11.2d, v5.2d
 	FMOVQ F4, 0(R0)
 	FMOVQ F5, 16(R0)
 	FMOVQ F6, 0(R1)
 	FMOVQ F7, 16(R1)
-	FMOVQ 1216(R20), F4
-	FMOVQ 1216(R20), F5
-	VFMLA V4.D2, V12.D2, V10.D2
-	VFMLA V5.D2, V13.D2, V11.D2
-	WORD $0x6e6adc42 // fmul v2.2d, v2.2d, v10.2d
-	WORD $0x6e6bdc63 // fmul v3.2d, v3.2d, v11.2d
-	WORD $0x6e66ddc4 // fmul v4.2d, v14.2d, v6.2d
-	WORD $0x6e67dde5 // fmul v5.2d, v15.2d, v7.2d
-	WORD $0x6e64dc42 // fmul v2.2d, v2.2d, v4.2d
-	WORD $0x6e65dc63 // fmul v3.2d, v3.2d, v5.2d
 	FMOVQ 1232(R20), F4
 	FMOVQ 1232(R20), F5
+	WORD $0x6e64dc42 // fmul v2.2d, v2.2d, v4.2d
+	WORD $0x6e65dc63 // fmul v3.2d, v3.2d, v5.2d
+	WORD $0x6e66dd04 // fmul v4.2d, v8.2d, v6.2d
+	WORD $0x6e67dd25 // fmul v5.2d, v9.2d, v7.2d
 	WORD $0x6e64dc42 // fmul v2.2d, v2.2d, v4.2d
 	WORD $0x6e65dc63 // fmul v3.2d, v3.2d, v5.2d
 	FMOVQ 1248(R20), F4
@@ -2791,7 +2854,7 @@ vectors2:
 	SUB $4, R19
 	CMP $4, R19
 	BGE vectors2
-	// 23.5 instructions for each element
+	// 24 instructions for each element
 
 vectors2_end:
 	CMP $2, R19
@@ -2802,38 +2865,39 @@ vectors1:
 	FMOVQ 0(R0), F3
 	FMOVQ 0(R6), F4
 	FMOVQ 0(R4), F5
-	WORD $0x4ee5d465 // fsub v5.2d, v3.2d, v5.2d
-	FMOVQ 0(R5), F6
-	WORD $0x4ee6d446 // fsub v6.2d, v2.2d, v6.2d
-	VFMLS V5.D2, V1.D2, V6.D2
-	WORD $0x4ee1d447 // fsub v7.2d, v2.2d, v1.2d
-	WORD $0x6e67dc88 // fmul v8.2d, v4.2d, v7.2d
-	WORD $0x6e65dc05 // fmul v5.2d, v0.2d, v5.2d
-	VFMLA V6.D2, V8.D2, V5.D2
+	WORD $0x4ee5d463 // fsub v3.2d, v3.2d, v5.2d
+	FMOVQ 0(R5), F5
+	WORD $0x4ee5d445 // fsub v5.2d, v2.2d, v5.2d
+	VFMLS V3.D2, V1.D2, V5.D2
+	WORD $0x4ee1d446 // fsub v6.2d, v2.2d, v1.2d
+	WORD $0x6e66dc87 // fmul v7.2d, v4.2d, v6.2d
+	WORD $0x6e63dc03 // fmul v3.2d, v0.2d, v3.2d
+	VFMLA V5.D2, V7.D2, V3.D2
 	WORD $0x6e62dc82 // fmul v2.2d, v4.2d, v2.2d
 	FMOVQ 608(R20), F4
-	WORD $0x4e64c4c4 // fmaxnm v4.2d, v6.2d, v4.2d
-	VMOV V0.B16, V9.B16
-	VFMLA V7.D2, V8.D2, V9.D2
-	VFMLA V4.D2, V2.D2, V9.D2
-	WORD $0x6ee1f924 // fsqrt v4.2d, v9.2d
-	FMOVQ 288(R20), F8
-	WORD $0x6e64fd04 // fdiv v4.2d, v8.2d, v4.2d
-	WORD $0x6e64dc88 // fmul v8.2d, v4.2d, v4.2d
-	WORD $0x6e68dca5 // fmul v5.2d, v5.2d, v8.2d
-	FMOVQ 1200(R20), F9
-	WORD $0x4e69c4a5 // fmaxnm v5.2d, v5.2d, v9.2d
-	FMOVQ 288(R20), F9
-	WORD $0x4ee9c4a5 // fminnm v5.2d, v5.2d, v9.2d
-	WORD $0x4ee5d463 // fsub v3.2d, v3.2d, v5.2d
+	WORD $0x4e64c4a4 // fmaxnm v4.2d, v5.2d, v4.2d
+	VMOV V0.B16, V8.B16
+	VFMLA V6.D2, V7.D2, V8.D2
+	VFMLA V4.D2, V2.D2, V8.D2
+	FMOVQ 1200(R20), F4
+	VFMLA V4.D2, V6.D2, V5.D2
+	WORD $0x6e65dc42 // fmul v2.2d, v2.2d, v5.2d
+	WORD $0x6ee1f904 // fsqrt v4.2d, v8.2d
+	FMOVQ 288(R20), F5
+	WORD $0x6e64fca4 // fdiv v4.2d, v5.2d, v4.2d
+	WORD $0x6e64dc85 // fmul v5.2d, v4.2d, v4.2d
+	FMOVQ 0(R0), F6
+	WORD $0x6e65dc63 // fmul v3.2d, v3.2d, v5.2d
+	FMOVQ 1216(R20), F7
+	WORD $0x4e67c463 // fmaxnm v3.2d, v3.2d, v7.2d
+	FMOVQ 288(R20), F7
+	WORD $0x4ee7c463 // fminnm v3.2d, v3.2d, v7.2d
+	WORD $0x4ee3d4c3 // fsub v3.2d, v6.2d, v3.2d
 	FMOVQ F3, 0(R0)
 	FMOVQ F4, 0(R1)
-	FMOVQ 1216(R20), F3
-	VFMLA V3.D2, V7.D2, V6.D2
-	WORD $0x6e66dc42 // fmul v2.2d, v2.2d, v6.2d
-	WORD $0x6e64dd03 // fmul v3.2d, v8.2d, v4.2d
-	WORD $0x6e63dc42 // fmul v2.2d, v2.2d, v3.2d
 	FMOVQ 1232(R20), F3
+	WORD $0x6e63dc42 // fmul v2.2d, v2.2d, v3.2d
+	WORD $0x6e64dca3 // fmul v3.2d, v5.2d, v4.2d
 	WORD $0x6e63dc42 // fmul v2.2d, v2.2d, v3.2d
 	FMOVQ 1248(R20), F3
 	WORD $0x4e63c442 // fmaxnm v2.2d, v2.2d, v3.2d
@@ -2850,7 +2914,7 @@ vectors1:
 	SUB $2, R19
 	CMP $2, R19
 	BGE vectors1
-	// 26 instructions for each element
+	// 26.5 instructions for each element
 
 vectors1_end:
 	CBZ R19, done
@@ -2858,38 +2922,39 @@ vectors1_end:
 	FMOVD 0(R0), F3
 	FMOVD 0(R6), F4
 	FMOVD 0(R4), F5
-	WORD $0x4ee5d465 // fsub v5.2d, v3.2d, v5.2d
-	FMOVD 0(R5), F6
-	WORD $0x4ee6d446 // fsub v6.2d, v2.2d, v6.2d
-	VFMLS V5.D2, V1.D2, V6.D2
-	WORD $0x4ee1d447 // fsub v7.2d, v2.2d, v1.2d
-	WORD $0x6e67dc88 // fmul v8.2d, v4.2d, v7.2d
-	WORD $0x6e65dc05 // fmul v5.2d, v0.2d, v5.2d
-	VFMLA V6.D2, V8.D2, V5.D2
+	WORD $0x4ee5d463 // fsub v3.2d, v3.2d, v5.2d
+	FMOVD 0(R5), F5
+	WORD $0x4ee5d445 // fsub v5.2d, v2.2d, v5.2d
+	VFMLS V3.D2, V1.D2, V5.D2
+	WORD $0x4ee1d446 // fsub v6.2d, v2.2d, v1.2d
+	WORD $0x6e66dc87 // fmul v7.2d, v4.2d, v6.2d
+	WORD $0x6e63dc03 // fmul v3.2d, v0.2d, v3.2d
+	VFMLA V5.D2, V7.D2, V3.D2
 	WORD $0x6e62dc82 // fmul v2.2d, v4.2d, v2.2d
 	FMOVQ 608(R20), F4
-	WORD $0x4e64c4c4 // fmaxnm v4.2d, v6.2d, v4.2d
-	VMOV V0.B16, V9.B16
-	VFMLA V7.D2, V8.D2, V9.D2
-	VFMLA V4.D2, V2.D2, V9.D2
-	WORD $0x6ee1f924 // fsqrt v4.2d, v9.2d
-	FMOVQ 288(R20), F8
-	WORD $0x6e64fd04 // fdiv v4.2d, v8.2d, v4.2d
-	WORD $0x6e64dc88 // fmul v8.2d, v4.2d, v4.2d
-	WORD $0x6e68dca5 // fmul v5.2d, v5.2d, v8.2d
-	FMOVQ 1200(R20), F9
-	WORD $0x4e69c4a5 // fmaxnm v5.2d, v5.2d, v9.2d
-	FMOVQ 288(R20), F9
-	WORD $0x4ee9c4a5 // fminnm v5.2d, v5.2d, v9.2d
-	WORD $0x4ee5d463 // fsub v3.2d, v3.2d, v5.2d
+	WORD $0x4e64c4a4 // fmaxnm v4.2d, v5.2d, v4.2d
+	VMOV V0.B16, V8.B16
+	VFMLA V6.D2, V7.D2, V8.D2
+	VFMLA V4.D2, V2.D2, V8.D2
+	FMOVQ 1200(R20), F4
+	VFMLA V4.D2, V6.D2, V5.D2
+	WORD $0x6e65dc42 // fmul v2.2d, v2.2d, v5.2d
+	WORD $0x6ee1f904 // fsqrt v4.2d, v8.2d
+	FMOVQ 288(R20), F5
+	WORD $0x6e64fca4 // fdiv v4.2d, v5.2d, v4.2d
+	WORD $0x6e64dc85 // fmul v5.2d, v4.2d, v4.2d
+	FMOVD 0(R0), F6
+	WORD $0x6e65dc63 // fmul v3.2d, v3.2d, v5.2d
+	FMOVQ 1216(R20), F7
+	WORD $0x4e67c463 // fmaxnm v3.2d, v3.2d, v7.2d
+	FMOVQ 288(R20), F7
+	WORD $0x4ee7c463 // fminnm v3.2d, v3.2d, v7.2d
+	WORD $0x4ee3d4c3 // fsub v3.2d, v6.2d, v3.2d
 	FMOVD F3, 0(R0)
 	FMOVD F4, 0(R1)
-	FMOVQ 1216(R20), F3
-	VFMLA V3.D2, V7.D2, V6.D2
-	WORD $0x6e66dc42 // fmul v2.2d, v2.2d, v6.2d
-	WORD $0x6e64dd03 // fmul v3.2d, v8.2d, v4.2d
-	WORD $0x6e63dc42 // fmul v2.2d, v2.2d, v3.2d
 	FMOVQ 1232(R20), F3
+	WORD $0x6e63dc42 // fmul v2.2d, v2.2d, v3.2d
+	WORD $0x6e64dca3 // fmul v3.2d, v5.2d, v4.2d
 	WORD $0x6e63dc42 // fmul v2.2d, v2.2d, v3.2d
 	FMOVQ 1248(R20), F3
 	WORD $0x4e63c442 // fmaxnm v2.2d, v2.2d, v3.2d
@@ -2963,14 +3028,14 @@ vectors2:
 	VFMLA V13.D2, V5.D2, V15.D2
 	WORD $0x6e62dd04 // fmul v4.2d, v8.2d, v2.2d
 	WORD $0x6e63dd25 // fmul v5.2d, v9.2d, v3.2d
-	FMOVQ 1216(R20), F16
-	FMOVQ 1216(R20), F17
+	FMOVQ 1200(R20), F16
+	FMOVQ 1200(R20), F17
 	VMOV V12.B16, V20.B16
 	VFMLA V16.D2, V10.D2, V20.D2
 	VMOV V13.B16, V16.B16
 	VFMLA V17.D2, V11.D2, V16.D2
-	FMOVQ 1216(R20), F17
-	FMOVQ 1216(R20), F21
+	FMOVQ 1200(R20), F17
+	FMOVQ 1200(R20), F21
 	WORD $0x6e71dcd1 // fmul v17.2d, v6.2d, v17.2d
 	WORD $0x6e75dcf5 // fmul v21.2d, v7.2d, v21.2d
 	WORD $0x6e72de31 // fmul v17.2d, v17.2d, v18.2d
@@ -3013,8 +3078,8 @@ vectors2:
 	FMOVQ 16(R0), F7
 	WORD $0x6e64ddc8 // fmul v8.2d, v14.2d, v4.2d
 	WORD $0x6e65dde9 // fmul v9.2d, v15.2d, v5.2d
-	FMOVQ 1200(R20), F10
-	FMOVQ 1200(R20), F11
+	FMOVQ 1216(R20), F10
+	FMOVQ 1216(R20), F11
 	WORD $0x4e6ac508 // fmaxnm v8.2d, v8.2d, v10.2d
 	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
 	FMOVQ 288(R20), F10
@@ -3085,10 +3150,10 @@ vectors1:
 	WORD $0x4ee4d528 // fsub v8.2d, v9.2d, v4.2d
 	VFMLA V7.D2, V3.D2, V8.D2
 	WORD $0x6e62dca3 // fmul v3.2d, v5.2d, v2.2d
-	FMOVQ 1216(R20), F9
+	FMOVQ 1200(R20), F9
 	VMOV V7.B16, V11.B16
 	VFMLA V9.D2, V6.D2, V11.D2
-	FMOVQ 1216(R20), F9
+	FMOVQ 1200(R20), F9
 	WORD $0x6e69dc89 // fmul v9.2d, v4.2d, v9.2d
 	WORD $0x6e6add29 // fmul v9.2d, v9.2d, v10.2d
 	VFMLA V11.D2, V3.D2, V9.D2
@@ -3110,7 +3175,7 @@ vectors1:
 	WORD $0x6e62dc43 // fmul v3.2d, v2.2d, v2.2d
 	FMOVQ 0(R0), F4
 	WORD $0x6e63dd05 // fmul v5.2d, v8.2d, v3.2d
-	FMOVQ 1200(R20), F6
+	FMOVQ 1216(R20), F6
 	WORD $0x4e66c4a5 // fmaxnm v5.2d, v5.2d, v6.2d
 	FMOVQ 288(R20), F6
 	WORD $0x4ee6c4a5 // fminnm v5.2d, v5.2d, v6.2d
@@ -3163,10 +3228,10 @@ vectors1_end:
 	WORD $0x4ee4d528 // fsub v8.2d, v9.2d, v4.2d
 	VFMLA V7.D2, V3.D2, V8.D2
 	WORD $0x6e62dca3 // fmul v3.2d, v5.2d, v2.2d
-	FMOVQ 1216(R20), F9
+	FMOVQ 1200(R20), F9
 	VMOV V7.B16, V11.B16
 	VFMLA V9.D2, V6.D2, V11.D2
-	FMOVQ 1216(R20), F9
+	FMOVQ 1200(R20), F9
 	WORD $0x6e69dc89 // fmul v9.2d, v4.2d, v9.2d
 	WORD $0x6e6add29 // fmul v9.2d, v9.2d, v10.2d
 	VFMLA V11.D2, V3.D2, V9.D2
@@ -3188,7 +3253,7 @@ vectors1_end:
 	WORD $0x6e62dc43 // fmul v3.2d, v2.2d, v2.2d
 	FMOVD 0(R0), F4
 	WORD $0x6e63dd05 // fmul v5.2d, v8.2d, v3.2d
-	FMOVQ 1200(R20), F6
+	FMOVQ 1216(R20), F6
 	WORD $0x4e66c4a5 // fmaxnm v5.2d, v5.2d, v6.2d
 	FMOVQ 288(R20), F6
 	WORD $0x4ee6c4a5 // fminnm v5.2d, v5.2d, v6.2d
@@ -3204,6 +3269,222 @@ vectors1_end:
 	FMOVQ 1264(R20), F3
 	WORD $0x4ee3c442 // fminnm v2.2d, v2.2d, v3.2d
 	FMOVD F2, 0(R2)
+
+done:
+	RET
+
+// func powerStepVector(centre, scale, skew, u, raised, implied, precision []float64, power float64)
+TEXT ·powerStepVector(SB), NOSPLIT, $0-176
+	MOVD centre_base+0(FP), R0
+	MOVD scale_base+24(FP), R1
+	MOVD skew_base+48(FP), R2
+	MOVD u_base+72(FP), R3
+	MOVD raised_base+96(FP), R4
+	MOVD implied_base+120(FP), R5
+	MOVD precision_base+144(FP), R6
+	MOVD centre_len+8(FP), R19
+	MOVD $constants<>(SB), R20
+	FMOVD power+168(FP), F0
+	VDUP V0.D[0], V0.D2
+	CMP $4, R19
+	BLT vectors2_end
+
+vectors2:
+	FMOVQ 0(R3), F1
+	FMOVQ 16(R3), F2
+	FMOVQ 0(R4), F3
+	FMOVQ 16(R4), F4
+	FMOVQ 0(R5), F5
+	FMOVQ 16(R5), F6
+	WORD $0x4ee5d425 // fsub v5.2d, v1.2d, v5.2d
+	WORD $0x4ee6d446 // fsub v6.2d, v2.2d, v6.2d
+	FMOVQ 0(R6), F7
+	FMOVQ 16(R6), F8
+	WORD $0x6e61dce7 // fmul v7.2d, v7.2d, v1.2d
+	WORD $0x6e62dd08 // fmul v8.2d, v8.2d, v2.2d
+	WORD $0x6e63dc09 // fmul v9.2d, v0.2d, v3.2d
+	WORD $0x6e64dc0a // fmul v10.2d, v0.2d, v4.2d
+	FMOVQ 1200(R20), F11
+	FMOVQ 1200(R20), F12
+	VMOV V5.B16, V13.B16
+	VFMLA V11.D2, V1.D2, V13.D2
+	VMOV V6.B16, V11.B16
+	VFMLA V12.D2, V2.D2, V11.D2
+	WORD $0x6e69dc0c // fmul v12.2d, v0.2d, v9.2d
+	WORD $0x6e6adc0e // fmul v14.2d, v0.2d, v10.2d
+	VFMLA V13.D2, V7.D2, V12.D2
+	VFMLA V11.D2, V8.D2, V14.D2
+	FMOVQ 288(R20), F11
+	FMOVQ 288(R20), F13
+	WORD $0x4eebd463 // fsub v3.2d, v3.2d, v11.2d
+	WORD $0x4eedd484 // fsub v4.2d, v4.2d, v13.2d
+	VFMLA V5.D2, V7.D2, V3.D2
+	VFMLA V6.D2, V8.D2, V4.D2
+	FMOVQ 608(R20), F11
+	FMOVQ 608(R20), F13
+	WORD $0x4e6bc4a5 // fmaxnm v5.2d, v5.2d, v11.2d
+	WORD $0x4e6dc4c6 // fmaxnm v6.2d, v6.2d, v13.2d
+	WORD $0x4e65d421 // fadd v1.2d, v1.2d, v5.2d
+	WORD $0x4e66d442 // fadd v2.2d, v2.2d, v6.2d
+	VFMLA V1.D2, V7.D2, V9.D2
+	VFMLA V2.D2, V8.D2, V10.D2
+	WORD $0x6ee1f921 // fsqrt v1.2d, v9.2d
+	WORD $0x6ee1f942 // fsqrt v2.2d, v10.2d
+	FMOVQ 288(R20), F5
+	FMOVQ 288(R20), F6
+	WORD $0x6e61fca1 // fdiv v1.2d, v5.2d, v1.2d
+	WORD $0x6e62fcc2 // fdiv v2.2d, v6.2d, v2.2d
+	WORD $0x6e61dc25 // fmul v5.2d, v1.2d, v1.2d
+	WORD $0x6e62dc46 // fmul v6.2d, v2.2d, v2.2d
+	FMOVQ 0(R0), F7
+	FMOVQ 16(R0), F8
+	WORD $0x6e65dc63 // fmul v3.2d, v3.2d, v5.2d
+	WORD $0x6e66dc84 // fmul v4.2d, v4.2d, v6.2d
+	FMOVQ 1216(R20), F9
+	FMOVQ 1216(R20), F10
+	WORD $0x4e69c463 // fmaxnm v3.2d, v3.2d, v9.2d
+	WORD $0x4e6ac484 // fmaxnm v4.2d, v4.2d, v10.2d
+	FMOVQ 288(R20), F9
+	FMOVQ 288(R20), F10
+	WORD $0x4ee9c463 // fminnm v3.2d, v3.2d, v9.2d
+	WORD $0x4eeac484 // fminnm v4.2d, v4.2d, v10.2d
+	WORD $0x4ee3d4e3 // fsub v3.2d, v7.2d, v3.2d
+	WORD $0x4ee4d504 // fsub v4.2d, v8.2d, v4.2d
+	FMOVQ F3, 0(R0)
+	FMOVQ F4, 16(R0)
+	FMOVQ F1, 0(R1)
+	FMOVQ F2, 16(R1)
+	FMOVQ 1232(R20), F3
+	FMOVQ 1232(R20), F4
+	WORD $0x6e63dd83 // fmul v3.2d, v12.2d, v3.2d
+	WORD $0x6e64ddc4 // fmul v4.2d, v14.2d, v4.2d
+	WORD $0x6e61dca1 // fmul v1.2d, v5.2d, v1.2d
+	WORD $0x6e62dcc2 // fmul v2.2d, v6.2d, v2.2d
+	WORD $0x6e61dc61 // fmul v1.2d, v3.2d, v1.2d
+	WORD $0x6e62dc82 // fmul v2.2d, v4.2d, v2.2d
+	FMOVQ 1248(R20), F3
+	FMOVQ 1248(R20), F4
+	WORD $0x4e63c421 // fmaxnm v1.2d, v1.2d, v3.2d
+	WORD $0x4e64c442 // fmaxnm v2.2d, v2.2d, v4.2d
+	FMOVQ 1264(R20), F3
+	FMOVQ 1264(R20), F4
+	WORD $0x4ee3c421 // fminnm v1.2d, v1.2d, v3.2d
+	WORD $0x4ee4c442 // fminnm v2.2d, v2.2d, v4.2d
+	FMOVQ F1, 0(R2)
+	FMOVQ F2, 16(R2)
+	ADD $32, R0
+	ADD $32, R1
+	ADD $32, R2
+	ADD $32, R3
+	ADD $32, R4
+	ADD $32, R5
+	ADD $32, R6
+	SUB $4, R19
+	CMP $4, R19
+	BGE vectors2
+	// 23 instructions for each element
+
+vectors2_end:
+	CMP $2, R19
+	BLT vectors1_end
+
+vectors1:
+	FMOVQ 0(R3), F1
+	FMOVQ 0(R4), F2
+	FMOVQ 0(R5), F3
+	WORD $0x4ee3d423 // fsub v3.2d, v1.2d, v3.2d
+	FMOVQ 0(R6), F4
+	WORD $0x6e61dc84 // fmul v4.2d, v4.2d, v1.2d
+	WORD $0x6e62dc05 // fmul v5.2d, v0.2d, v2.2d
+	FMOVQ 1200(R20), F6
+	VMOV V3.B16, V7.B16
+	VFMLA V6.D2, V1.D2, V7.D2
+	WORD $0x6e65dc06 // fmul v6.2d, v0.2d, v5.2d
+	VFMLA V7.D2, V4.D2, V6.D2
+	FMOVQ 288(R20), F7
+	WORD $0x4ee7d442 // fsub v2.2d, v2.2d, v7.2d
+	VFMLA V3.D2, V4.D2, V2.D2
+	FMOVQ 608(R20), F7
+	WORD $0x4e67c463 // fmaxnm v3.2d, v3.2d, v7.2d
+	WORD $0x4e63d421 // fadd v1.2d, v1.2d, v3.2d
+	VFMLA V1.D2, V4.D2, V5.D2
+	WORD $0x6ee1f8a1 // fsqrt v1.2d, v5.2d
+	FMOVQ 288(R20), F3
+	WORD $0x6e61fc61 // fdiv v1.2d, v3.2d, v1.2d
+	WORD $0x6e61dc23 // fmul v3.2d, v1.2d, v1.2d
+	FMOVQ 0(R0), F4
+	WORD $0x6e63dc42 // fmul v2.2d, v2.2d, v3.2d
+	FMOVQ 1216(R20), F5
+	WORD $0x4e65c442 // fmaxnm v2.2d, v2.2d, v5.2d
+	FMOVQ 288(R20), F5
+	WORD $0x4ee5c442 // fminnm v2.2d, v2.2d, v5.2d
+	WORD $0x4ee2d482 // fsub v2.2d, v4.2d, v2.2d
+	FMOVQ F2, 0(R0)
+	FMOVQ F1, 0(R1)
+	FMOVQ 1232(R20), F2
+	WORD $0x6e62dcc2 // fmul v2.2d, v6.2d, v2.2d
+	WORD $0x6e61dc61 // fmul v1.2d, v3.2d, v1.2d
+	WORD $0x6e61dc41 // fmul v1.2d, v2.2d, v1.2d
+	FMOVQ 1248(R20), F2
+	WORD $0x4e62c421 // fmaxnm v1.2d, v1.2d, v2.2d
+	FMOVQ 1264(R20), F2
+	WORD $0x4ee2c421 // fminnm v1.2d, v1.2d, v2.2d
+	FMOVQ F1, 0(R2)
+	ADD $16, R0
+	ADD $16, R1
+	ADD $16, R2
+	ADD $16, R3
+	ADD $16, R4
+	ADD $16, R5
+	ADD $16, R6
+	SUB $2, R19
+	CMP $2, R19
+	BGE vectors1
+	// 25.5 instructions for each element
+
+vectors1_end:
+	CBZ R19, done
+	FMOVD 0(R3), F1
+	FMOVD 0(R4), F2
+	FMOVD 0(R5), F3
+	WORD $0x4ee3d423 // fsub v3.2d, v1.2d, v3.2d
+	FMOVD 0(R6), F4
+	WORD $0x6e61dc84 // fmul v4.2d, v4.2d, v1.2d
+	WORD $0x6e62dc05 // fmul v5.2d, v0.2d, v2.2d
+	FMOVQ 1200(R20), F6
+	VMOV V3.B16, V7.B16
+	VFMLA V6.D2, V1.D2, V7.D2
+	WORD $0x6e65dc06 // fmul v6.2d, v0.2d, v5.2d
+	VFMLA V7.D2, V4.D2, V6.D2
+	FMOVQ 288(R20), F7
+	WORD $0x4ee7d442 // fsub v2.2d, v2.2d, v7.2d
+	VFMLA V3.D2, V4.D2, V2.D2
+	FMOVQ 608(R20), F7
+	WORD $0x4e67c463 // fmaxnm v3.2d, v3.2d, v7.2d
+	WORD $0x4e63d421 // fadd v1.2d, v1.2d, v3.2d
+	VFMLA V1.D2, V4.D2, V5.D2
+	WORD $0x6ee1f8a1 // fsqrt v1.2d, v5.2d
+	FMOVQ 288(R20), F3
+	WORD $0x6e61fc61 // fdiv v1.2d, v3.2d, v1.2d
+	WORD $0x6e61dc23 // fmul v3.2d, v1.2d, v1.2d
+	FMOVD 0(R0), F4
+	WORD $0x6e63dc42 // fmul v2.2d, v2.2d, v3.2d
+	FMOVQ 1216(R20), F5
+	WORD $0x4e65c442 // fmaxnm v2.2d, v2.2d, v5.2d
+	FMOVQ 288(R20), F5
+	WORD $0x4ee5c442 // fminnm v2.2d, v2.2d, v5.2d
+	WORD $0x4ee2d482 // fsub v2.2d, v4.2d, v2.2d
+	FMOVD F2, 0(R0)
+	FMOVD F1, 0(R1)
+	FMOVQ 1232(R20), F2
+	WORD $0x6e62dcc2 // fmul v2.2d, v6.2d, v2.2d
+	WORD $0x6e61dc61 // fmul v1.2d, v3.2d, v1.2d
+	WORD $0x6e61dc41 // fmul v1.2d, v2.2d, v1.2d
+	FMOVQ 1248(R20), F2
+	WORD $0x4e62c421 // fmaxnm v1.2d, v1.2d, v2.2d
+	FMOVQ 1264(R20), F2
+	WORD $0x4ee2c421 // fminnm v1.2d, v1.2d, v2.2d
+	FMOVD F1, 0(R2)
 
 done:
 	RET
@@ -8361,6 +8642,1180 @@ vectors1_end:
 done:
 	RET
 
+// func expandCDFVector(base, anchor, mills, value, factor, first, second, third, fourth []float64, slope float64)
+TEXT ·expandCDFVector(SB), NOSPLIT, $0-224
+	MOVD base_base+0(FP), R0
+	MOVD anchor_base+24(FP), R1
+	MOVD mills_base+48(FP), R2
+	MOVD value_base+72(FP), R3
+	MOVD factor_base+96(FP), R4
+	MOVD first_base+120(FP), R5
+	MOVD second_base+144(FP), R6
+	MOVD third_base+168(FP), R7
+	MOVD fourth_base+192(FP), R8
+	MOVD base_len+8(FP), R19
+	MOVD $constants<>(SB), R20
+	FMOVD slope+216(FP), F0
+	VDUP V0.D[0], V0.D2
+	CMP $4, R19
+	BLT vectors2_end
+
+vectors2:
+	FMOVQ 0(R1), F1
+	FMOVQ 16(R1), F2
+	FMOVQ 0(R0), F3
+	FMOVQ 16(R0), F4
+	VFMLA V0.D2, V1.D2, V3.D2
+	VFMLA V0.D2, V2.D2, V4.D2
+	FMOVQ 640(R20), F1
+	FMOVQ 640(R20), F2
+	VAND V1.B16, V3.B16, V1.B16
+	VAND V2.B16, V4.B16, V2.B16
+	FMOVQ 656(R20), F5
+	FMOVQ 656(R20), F6
+	WORD $0x4ee1f4a1 // fmin v1.2d, v5.2d, v1.2d
+	WORD $0x4ee2f4c2 // fmin v2.2d, v6.2d, v2.2d
+	FMOVQ 672(R20), F5
+	FMOVQ 672(R20), F6
+	WORD $0x4e65d421 // fadd v1.2d, v1.2d, v5.2d
+	WORD $0x4e66d442 // fadd v2.2d, v2.2d, v6.2d
+	FMOVQ 288(R20), F5
+	FMOVQ 288(R20), F6
+	WORD $0x6e61fca1 // fdiv v1.2d, v5.2d, v1.2d
+	WORD $0x6e62fcc2 // fdiv v2.2d, v6.2d, v2.2d
+	FMOVQ 688(R20), F5
+	FMOVQ 688(R20), F6
+	FMOVQ 288(R20), F7
+	FMOVQ 288(R20), F8
+	VFMLS V5.D2, V1.D2, V7.D2
+	VFMLS V6.D2, V2.D2, V8.D2
+	WORD $0x6e67dce5 // fmul v5.2d, v7.2d, v7.2d
+	WORD $0x6e68dd06 // fmul v6.2d, v8.2d, v8.2d
+	FMOVQ 704(R20), F9
+	FMOVQ 704(R20), F10
+	FMOVQ 720(R20), F11
+	FMOVQ 720(R20), F12
+	VFMLA V5.D2, V9.D2, V11.D2
+	VFMLA V6.D2, V10.D2, V12.D2
+	FMOVQ 736(R20), F9
+	FMOVQ 736(R20), F10
+	FMOVQ 752(R20), F13
+	FMOVQ 752(R20), F14
+	VFMLA V5.D2, V9.D2, V13.D2
+	VFMLA V6.D2, V10.D2, V14.D2
+	FMOVQ 768(R20), F9
+	FMOVQ 768(R20), F10
+	VFMLA V5.D2, V11.D2, V9.D2
+	VFMLA V6.D2, V12.D2, V10.D2
+	FMOVQ 784(R20), F11
+	FMOVQ 784(R20), F12
+	VFMLA V5.D2, V13.D2, V11.D2
+	VFMLA V6.D2, V14.D2, V12.D2
+	FMOVQ 800(R20), F13
+	FMOVQ 800(R20), F14
+	VFMLA V5.D2, V9.D2, V13.D2
+	VFMLA V6.D2, V10.D2, V14.D2
+	FMOVQ 816(R20), F9
+	FMOVQ 816(R20), F10
+	VFMLA V5.D2, V11.D2, V9.D2
+	VFMLA V6.D2, V12.D2, V10.D2
+	FMOVQ 832(R20), F11
+	FMOVQ 832(R20), F12
+	VFMLA V5.D2, V13.D2, V11.D2
+	VFMLA V6.D2, V14.D2, V12.D2
+	FMOVQ 848(R20), F13
+	FMOVQ 848(R20), F14
+	VFMLA V5.D2, V9.D2, V13.D2
+	VFMLA V6.D2, V10.D2, V14.D2
+	FMOVQ 864(R20), F9
+	FMOVQ 864(R20), F10
+	VFMLA V5.D2, V11.D2, V9.D2
+	VFMLA V6.D2, V12.D2, V10.D2
+	FMOVQ 880(R20), F11
+	FMOVQ 880(R20), F12
+	VFMLA V5.D2, V13.D2, V11.D2
+	VFMLA V6.D2, V14.D2, V12.D2
+	FMOVQ 896(R20), F13
+	FMOVQ 896(R20), F14
+	VFMLA V5.D2, V9.D2, V13.D2
+	VFMLA V6.D2, V10.D2, V14.D2
+	FMOVQ 912(R20), F9
+	FMOVQ 912(R20), F10
+	VFMLA V5.D2, V11.D2, V9.D2
+	VFMLA V6.D2, V12.D2, V10.D2
+	FMOVQ 928(R20), F11
+	FMOVQ 928(R20), F12
+	VFMLA V5.D2, V13.D2, V11.D2
+	VFMLA V6.D2, V14.D2, V12.D2
+	FMOVQ 944(R20), F13
+	FMOVQ 944(R20), F14
+	VFMLA V5.D2, V9.D2, V13.D2
+	VFMLA V6.D2, V10.D2, V14.D2
+	FMOVQ 960(R20), F9
+	FMOVQ 960(R20), F10
+	VFMLA V5.D2, V11.D2, V9.D2
+	VFMLA V6.D2, V12.D2, V10.D2
+	FMOVQ 976(R20), F11
+	FMOVQ 976(R20), F12
+	VFMLA V5.D2, V13.D2, V11.D2
+	VFMLA V6.D2, V14.D2, V12.D2
+	FMOVQ 992(R20), F13
+	FMOVQ 992(R20), F14
+	VFMLA V5.D2, V9.D2, V13.D2
+	VFMLA V6.D2, V10.D2, V14.D2
+	FMOVQ 1008(R20), F9
+	FMOVQ 1008(R20), F10
+	VFMLA V5.D2, V11.D2, V9.D2
+	VFMLA V6.D2, V12.D2, V10.D2
+	FMOVQ 1024(R20), F11
+	FMOVQ 1024(R20), F12
+	VFMLA V5.D2, V13.D2, V11.D2
+	VFMLA V6.D2, V14.D2, V12.D2
+	FMOVQ 1040(R20), F13
+	FMOVQ 1040(R20), F14
+	VFMLA V5.D2, V9.D2, V13.D2
+	VFMLA V6.D2, V10.D2, V14.D2
+	VFMLA V7.D2, V11.D2, V13.D2
+	VFMLA V8.D2, V12.D2, V14.D2
+	WORD $0x6e61dda1 // fmul v1.2d, v13.2d, v1.2d
+	WORD $0x6e62ddc2 // fmul v2.2d, v14.2d, v2.2d
+	FMOVQ 1056(R20), F5
+	FMOVQ 1056(R20), F6
+	WORD $0x6e65dc65 // fmul v5.2d, v3.2d, v5.2d
+	WORD $0x6e66dc86 // fmul v6.2d, v4.2d, v6.2d
+	WORD $0x6e63dca5 // fmul v5.2d, v5.2d, v3.2d
+	WORD $0x6e64dcc6 // fmul v6.2d, v6.2d, v4.2d
+	FMOVQ 1072(R20), F7
+	FMOVQ 1072(R20), F8
+	WORD $0x4e67c4a7 // fmaxnm v7.2d, v5.2d, v7.2d
+	WORD $0x4e68c4c8 // fmaxnm v8.2d, v6.2d, v8.2d
+	FMOVQ 32(R20), F9
+	FMOVQ 32(R20), F10
+	FMOVQ 48(R20), F11
+	FMOVQ 48(R20), F12
+	VFMLA V9.D2, V7.D2, V11.D2
+	VFMLA V10.D2, V8.D2, V12.D2
+	FMOVQ 48(R20), F9
+	FMOVQ 48(R20), F10
+	WORD $0x4ee9d569 // fsub v9.2d, v11.2d, v9.2d
+	WORD $0x4eead58a // fsub v10.2d, v12.2d, v10.2d
+	FMOVQ 64(R20), F13
+	FMOVQ 64(R20), F14
+	VFMLS V13.D2, V9.D2, V7.D2
+	VFMLS V14.D2, V10.D2, V8.D2
+	FMOVQ 80(R20), F13
+	FMOVQ 80(R20), F14
+	VFMLS V13.D2, V9.D2, V7.D2
+	VFMLS V14.D2, V10.D2, V8.D2
+	WORD $0x6e67dce9 // fmul v9.2d, v7.2d, v7.2d
+	WORD $0x6e68dd0a // fmul v10.2d, v8.2d, v8.2d
+	FMOVQ 96(R20), F13
+	FMOVQ 96(R20), F14
+	FMOVQ 112(R20), F15
+	FMOVQ 112(R20), F16
+	VFMLA V9.D2, V13.D2, V15.D2
+	VFMLA V10.D2, V14.D2, V16.D2
+	FMOVQ 128(R20), F13
+	FMOVQ 128(R20), F14
+	FMOVQ 144(R20), F17
+	FMOVQ 144(R20), F18
+	VFMLA V9.D2, V13.D2, V17.D2
+	VFMLA V10.D2, V14.D2, V18.D2
+	FMOVQ 160(R20), F13
+	FMOVQ 160(R20), F14
+	VFMLA V9.D2, V15.D2, V13.D2
+	VFMLA V10.D2, V16.D2, V14.D2
+	FMOVQ 176(R20), F15
+	FMOVQ 176(R20), F16
+	VFMLA V9.D2, V17.D2, V15.D2
+	VFMLA V10.D2, V18.D2, V16.D2
+	FMOVQ 192(R20), F17
+	FMOVQ 192(R20), F18
+	VFMLA V9.D2, V13.D2, V17.D2
+	VFMLA V10.D2, V14.D2, V18.D2
+	FMOVQ 208(R20), F13
+	FMOVQ 208(R20), F14
+	VFMLA V9.D2, V15.D2, V13.D2
+	VFMLA V10.D2, V16.D2, V14.D2
+	FMOVQ 224(R20), F15
+	FMOVQ 224(R20), F16
+	VFMLA V9.D2, V17.D2, V15.D2
+	VFMLA V10.D2, V18.D2, V16.D2
+	FMOVQ 240(R20), F17
+	FMOVQ 240(R20), F18
+	VFMLA V9.D2, V13.D2, V17.D2
+	VFMLA V10.D2, V14.D2, V18.D2
+	FMOVQ 256(R20), F13
+	FMOVQ 256(R20), F14
+	VFMLA V9.D2, V15.D2, V13.D2
+	VFMLA V10.D2, V16.D2, V14.D2
+	FMOVQ 272(R20), F15
+	FMOVQ 272(R20), F16
+	VFMLA V9.D2, V17.D2, V15.D2
+	VFMLA V10.D2, V18.D2, V16.D2
+	FMOVQ 288(R20), F17
+	FMOVQ 288(R20), F18
+	VFMLA V9.D2, V13.D2, V17.D2
+	VFMLA V10.D2, V14.D2, V18.D2
+	VFMLA V7.D2, V15.D2, V17.D2
+	VFMLA V8.D2, V16.D2, V18.D2
+	FMOVQ 288(R20), F9
+	FMOVQ 288(R20), F10
+	VFMLA V17.D2, V7.D2, V9.D2
+	VFMLA V18.D2, V8.D2, V10.D2
+	VSHL $52, V11.D2, V7.D2
+	VSHL $52, V12.D2, V8.D2
+	VADD V7.D2, V9.D2, V7.D2
+	VADD V8.D2, V10.D2, V8.D2
+	FMOVQ 1072(R20), F9
+	FMOVQ 1072(R20), F10
+	WORD $0x6ee9e4a9 // fcmgt v9.2d, v5.2d, v9.2d
+	WORD $0x6eeae4ca // fcmgt v10.2d, v6.2d, v10.2d
+	VAND V9.B16, V7.B16, V7.B16
+	VAND V10.B16, V8.B16, V8.B16
+	FMOVQ 608(R20), F9
+	FMOVQ 608(R20), F10
+	WORD $0x6ee3e529 // fcmgt v9.2d, v9.2d, v3.2d
+	WORD $0x6ee4e54a // fcmgt v10.2d, v10.2d, v4.2d
+	WORD $0x6e61dceb // fmul v11.2d, v7.2d, v1.2d
+	WORD $0x6e62dd0c // fmul v12.2d, v8.2d, v2.2d
+	FMOVQ 288(R20), F13
+	FMOVQ 288(R20), F14
+	WORD $0x4eebd5ab // fsub v11.2d, v13.2d, v11.2d
+	WORD $0x4eecd5cc // fsub v12.2d, v14.2d, v12.2d
+	VMOV V9.B16, V13.B16
+	VBSL V11.B16, V1.B16, V13.B16
+	VMOV V10.B16, V1.B16
+	VBSL V12.B16, V2.B16, V1.B16
+	FMOVQ 288(R20), F2
+	FMOVQ 288(R20), F11
+	VMOV V9.B16, V12.B16
+	VBSL V7.B16, V2.B16, V12.B16
+	VMOV V10.B16, V2.B16
+	VBSL V8.B16, V11.B16, V2.B16
+	FMOVQ 1088(R20), F7
+	FMOVQ 1088(R20), F8
+	WORD $0x6e67dd87 // fmul v7.2d, v12.2d, v7.2d
+	WORD $0x6e68dc42 // fmul v2.2d, v2.2d, v8.2d
+	VAND V9.B16, V5.B16, V5.B16
+	VAND V10.B16, V6.B16, V6.B16
+	WORD $0x6e6dfce7 // fdiv v7.2d, v7.2d, v13.2d
+	WORD $0x6e61fc42 // fdiv v2.2d, v2.2d, v1.2d
+	FMOVQ F7, 0(R2)
+	FMOVQ F2, 16(R2)
+	FMOVQ 0(R4), F8
+	FMOVQ 16(R4), F9
+	WORD $0x6e6ddd08 // fmul v8.2d, v8.2d, v13.2d
+	WORD $0x6e61dd21 // fmul v1.2d, v9.2d, v1.2d
+	FMOVQ F8, 0(R4)
+	FMOVQ F1, 16(R4)
+	FMOVQ 0(R3), F1
+	FMOVQ 16(R3), F8
+	WORD $0x4e65d421 // fadd v1.2d, v1.2d, v5.2d
+	WORD $0x4e66d505 // fadd v5.2d, v8.2d, v6.2d
+	FMOVQ F1, 0(R3)
+	FMOVQ F5, 16(R3)
+	FMOVQ 0(R5), F1
+	FMOVQ 16(R5), F5
+	WORD $0x4e67d421 // fadd v1.2d, v1.2d, v7.2d
+	WORD $0x4e62d4a5 // fadd v5.2d, v5.2d, v2.2d
+	FMOVQ F1, 0(R5)
+	FMOVQ F5, 16(R5)
+	WORD $0x4e67d461 // fadd v1.2d, v3.2d, v7.2d
+	WORD $0x4e62d483 // fadd v3.2d, v4.2d, v2.2d
+	WORD $0x6e61dce4 // fmul v4.2d, v7.2d, v1.2d
+	WORD $0x6e63dc45 // fmul v5.2d, v2.2d, v3.2d
+	FMOVQ 1104(R20), F6
+	FMOVQ 1104(R20), F8
+	VEOR V6.B16, V4.B16, V4.B16
+	VEOR V8.B16, V5.B16, V5.B16
+	FMOVQ 288(R20), F6
+	FMOVQ 288(R20), F8
+	WORD $0x4e66d486 // fadd v6.2d, v4.2d, v6.2d
+	WORD $0x4e68d4a8 // fadd v8.2d, v5.2d, v8.2d
+	WORD $0x6e66dce9 // fmul v9.2d, v7.2d, v6.2d
+	WORD $0x6e68dc4a // fmul v10.2d, v2.2d, v8.2d
+	VFMLA V1.D2, V4.D2, V9.D2
+	VFMLA V3.D2, V5.D2, V10.D2
+	FMOVQ 1104(R20), F11
+	FMOVQ 1104(R20), F12
+	VEOR V11.B16, V9.B16, V9.B16
+	VEOR V12.B16, V10.B16, V10.B16
+	WORD $0x4e67d421 // fadd v1.2d, v1.2d, v7.2d
+	WORD $0x4e62d462 // fadd v2.2d, v3.2d, v2.2d
+	WORD $0x4e64d483 // fadd v3.2d, v4.2d, v4.2d
+	WORD $0x4e65d4a7 // fadd v7.2d, v5.2d, v5.2d
+	WORD $0x6e66dc63 // fmul v3.2d, v3.2d, v6.2d
+	WORD $0x6e68dce6 // fmul v6.2d, v7.2d, v8.2d
+	VFMLA V1.D2, V9.D2, V3.D2
+	VFMLA V2.D2, V10.D2, V6.D2
+	FMOVQ 1104(R20), F1
+	FMOVQ 1104(R20), F2
+	VEOR V1.B16, V3.B16, V1.B16
+	VEOR V2.B16, V6.B16, V2.B16
+	FMOVQ 0(R6), F3
+	FMOVQ 16(R6), F6
+	WORD $0x4e64d463 // fadd v3.2d, v3.2d, v4.2d
+	WORD $0x4e65d4c4 // fadd v4.2d, v6.2d, v5.2d
+	FMOVQ F3, 0(R6)
+	FMOVQ F4, 16(R6)
+	FMOVQ 0(R7), F3
+	FMOVQ 16(R7), F4
+	WORD $0x4e69d463 // fadd v3.2d, v3.2d, v9.2d
+	WORD $0x4e6ad484 // fadd v4.2d, v4.2d, v10.2d
+	FMOVQ F3, 0(R7)
+	FMOVQ F4, 16(R7)
+	FMOVQ 0(R8), F3
+	FMOVQ 16(R8), F4
+	WORD $0x4e61d461 // fadd v1.2d, v3.2d, v1.2d
+	WORD $0x4e62d482 // fadd v2.2d, v4.2d, v2.2d
+	FMOVQ F1, 0(R8)
+	FMOVQ F2, 16(R8)
+	ADD $32, R0
+	ADD $32, R1
+	ADD $32, R2
+	ADD $32, R3
+	ADD $32, R4
+	ADD $32, R5
+	ADD $32, R6
+	ADD $32, R7
+	ADD $32, R8
+	SUB $4, R19
+	CMP $4, R19
+	BGE vectors2
+	// 80.5 instructions for each element
+
+vectors2_end:
+	CMP $2, R19
+	BLT vectors1_end
+
+vectors1:
+	FMOVQ 0(R1), F1
+	FMOVQ 0(R0), F2
+	VFMLA V0.D2, V1.D2, V2.D2
+	FMOVQ 640(R20), F1
+	VAND V1.B16, V2.B16, V1.B16
+	FMOVQ 656(R20), F3
+	WORD $0x4ee1f461 // fmin v1.2d, v3.2d, v1.2d
+	FMOVQ 672(R20), F3
+	WORD $0x4e63d421 // fadd v1.2d, v1.2d, v3.2d
+	FMOVQ 288(R20), F3
+	WORD $0x6e61fc61 // fdiv v1.2d, v3.2d, v1.2d
+	FMOVQ 688(R20), F3
+	FMOVQ 288(R20), F4
+	VFMLS V3.D2, V1.D2, V4.D2
+	WORD $0x6e64dc83 // fmul v3.2d, v4.2d, v4.2d
+	FMOVQ 704(R20), F5
+	FMOVQ 720(R20), F6
+	VFMLA V3.D2, V5.D2, V6.D2
+	FMOVQ 736(R20), F5
+	FMOVQ 752(R20), F7
+	VFMLA V3.D2, V5.D2, V7.D2
+	FMOVQ 768(R20), F5
+	VFMLA V3.D2, V6.D2, V5.D2
+	FMOVQ 784(R20), F6
+	VFMLA V3.D2, V7.D2, V6.D2
+	FMOVQ 800(R20), F7
+	VFMLA V3.D2, V5.D2, V7.D2
+	FMOVQ 816(R20), F5
+	VFMLA V3.D2, V6.D2, V5.D2
+	FMOVQ 832(R20), F6
+	VFMLA V3.D2, V7.D2, V6.D2
+	FMOVQ 848(R20), F7
+	VFMLA V3.D2, V5.D2, V7.D2
+	FMOVQ 864(R20), F5
+	VFMLA V3.D2, V6.D2, V5.D2
+	FMOVQ 880(R20), F6
+	VFMLA V3.D2, V7.D2, V6.D2
+	FMOVQ 896(R20), F7
+	VFMLA V3.D2, V5.D2, V7.D2
+	FMOVQ 912(R20), F5
+	VFMLA V3.D2, V6.D2, V5.D2
+	FMOVQ 928(R20), F6
+	VFMLA V3.D2, V7.D2, V6.D2
+	FMOVQ 944(R20), F7
+	VFMLA V3.D2, V5.D2, V7.D2
+	FMOVQ 960(R20), F5
+	VFMLA V3.D2, V6.D2, V5.D2
+	FMOVQ 976(R20), F6
+	VFMLA V3.D2, V7.D2, V6.D2
+	FMOVQ 992(R20), F7
+	VFMLA V3.D2, V5.D2, V7.D2
+	FMOVQ 1008(R20), F5
+	VFMLA V3.D2, V6.D2, V5.D2
+	FMOVQ 1024(R20), F6
+	VFMLA V3.D2, V7.D2, V6.D2
+	FMOVQ 1040(R20), F7
+	VFMLA V3.D2, V5.D2, V7.D2
+	VFMLA V4.D2, V6.D2, V7.D2
+	WORD $0x6e61dce1 // fmul v1.2d, v7.2d, v1.2d
+	FMOVQ 1056(R20), F3
+	WORD $0x6e63dc43 // fmul v3.2d, v2.2d, v3.2d
+	WORD $0x6e62dc63 // fmul v3.2d, v3.2d, v2.2d
+	FMOVQ 1072(R20), F4
+	WORD $0x4e64c464 // fmaxnm v4.2d, v3.2d, v4.2d
+	FMOVQ 32(R20), F5
+	FMOVQ 48(R20), F6
+	VFMLA V5.D2, V4.D2, V6.D2
+	FMOVQ 48(R20), F5
+	WORD $0x4ee5d4c5 // fsub v5.2d, v6.2d, v5.2d
+	FMOVQ 64(R20), F7
+	VFMLS V7.D2, V5.D2, V4.D2
+	FMOVQ 80(R20), F7
+	VFMLS V7.D2, V5.D2, V4.D2
+	WORD $0x6e64dc85 // fmul v5.2d, v4.2d, v4.2d
+	FMOVQ 96(R20), F7
+	FMOVQ 112(R20), F8
+	VFMLA V5.D2, V7.D2, V8.D2
+	FMOVQ 128(R20), F7
+	FMOVQ 144(R20), F9
+	VFMLA V5.D2, V7.D2, V9.D2
+	FMOVQ 160(R20), F7
+	VFMLA V5.D2, V8.D2, V7.D2
+	FMOVQ 176(R20), F8
+	VFMLA V5.D2, V9.D2, V8.D2
+	FMOVQ 192(R20), F9
+	VFMLA V5.D2, V7.D2, V9.D2
+	FMOVQ 208(R20), F7
+	VFMLA V5.D2, V8.D2, V7.D2
+	FMOVQ 224(R20), F8
+	VFMLA V5.D2, V9.D2, V8.D2
+	FMOVQ 240(R20), F9
+	VFMLA V5.D2, V7.D2, V9.D2
+	FMOVQ 256(R20), F7
+	VFMLA V5.D2, V8.D2, V7.D2
+	FMOVQ 272(R20), F8
+	VFMLA V5.D2, V9.D2, V8.D2
+	FMOVQ 288(R20), F9
+	VFMLA V5.D2, V7.D2, V9.D2
+	VFMLA V4.D2, V8.D2, V9.D2
+	FMOVQ 288(R20), F5
+	VFMLA V9.D2, V4.D2, V5.D2
+	VSHL $52, V6.D2, V4.D2
+	VADD V4.D2, V5.D2, V4.D2
+	FMOVQ 1072(R20), F5
+	WORD $0x6ee5e465 // fcmgt v5.2d, v3.2d, v5.2d
+	VAND V5.B16, V4.B16, V4.B16
+	FMOVQ 608(R20), F5
+	WORD $0x6ee2e4a5 // fcmgt v5.2d, v5.2d, v2.2d
+	WORD $0x6e61dc86 // fmul v6.2d, v4.2d, v1.2d
+	FMOVQ 288(R20), F7
+	WORD $0x4ee6d4e6 // fsub v6.2d, v7.2d, v6.2d
+	VMOV V5.B16, V7.B16
+	VBSL V6.B16, V1.B16, V7.B16
+	FMOVQ 288(R20), F1
+	VMOV V5.B16, V6.B16
+	VBSL V4.B16, V1.B16, V6.B16
+	FMOVQ 1088(R20), F1
+	WORD $0x6e61dcc1 // fmul v1.2d, v6.2d, v1.2d
+	VAND V5.B16, V3.B16, V3.B16
+	WORD $0x6e67fc21 // fdiv v1.2d, v1.2d, v7.2d
+	FMOVQ F1, 0(R2)
+	FMOVQ 0(R4), F4
+	WORD $0x6e67dc84 // fmul v4.2d, v4.2d, v7.2d
+	FMOVQ F4, 0(R4)
+	FMOVQ 0(R3), F4
+	WORD $0x4e63d483 // fadd v3.2d, v4.2d, v3.2d
+	FMOVQ F3, 0(R3)
+	FMOVQ 0(R5), F3
+	WORD $0x4e61d463 // fadd v3.2d, v3.2d, v1.2d
+	FMOVQ F3, 0(R5)
+	WORD $0x4e61d442 // fadd v2.2d, v2.2d, v1.2d
+	WORD $0x6e62dc23 // fmul v3.2d, v1.2d, v2.2d
+	FMOVQ 1104(R20), F4
+	VEOR V4.B16, V3.B16, V3.B16
+	FMOVQ 288(R20), F4
+	WORD $0x4e64d464 // fadd v4.2d, v3.2d, v4.2d
+	WORD $0x6e64dc25 // fmul v5.2d, v1.2d, v4.2d
+	VFMLA V2.D2, V3.D2, V5.D2
+	FMOVQ 1104(R20), F6
+	VEOR V6.B16, V5.B16, V5.B16
+	WORD $0x4e61d441 // fadd v1.2d, v2.2d, v1.2d
+	WORD $0x4e63d462 // fadd v2.2d, v3.2d, v3.2d
+	WORD $0x6e64dc42 // fmul v2.2d, v2.2d, v4.2d
+	VFMLA V1.D2, V5.D2, V2.D2
+	FMOVQ 1104(R20), F1
+	VEOR V1.B16, V2.B16, V1.B16
+	FMOVQ 0(R6), F2
+	WORD $0x4e63d442 // fadd v2.2d, v2.2d, v3.2d
+	FMOVQ F2, 0(R6)
+	FMOVQ 0(R7), F2
+	WORD $0x4e65d442 // fadd v2.2d, v2.2d, v5.2d
+	FMOVQ F2, 0(R7)
+	FMOVQ 0(R8), F2
+	WORD $0x4e61d441 // fadd v1.2d, v2.2d, v1.2d
+	FMOVQ F1, 0(R8)
+	ADD $16, R0
+	ADD $16, R1
+	ADD $16, R2
+	ADD $16, R3
+	ADD $16, R4
+	ADD $16, R5
+	ADD $16, R6
+	ADD $16, R7
+	ADD $16, R8
+	SUB $2, R19
+	CMP $2, R19
+	BGE vectors1
+	// 83.5 instructions for each element
+
+vectors1_end:
+	CBZ R19, done
+	FMOVD 0(R1), F1
+	FMOVD 0(R0), F2
+	VFMLA V0.D2, V1.D2, V2.D2
+	FMOVQ 640(R20), F1
+	VAND V1.B16, V2.B16, V1.B16
+	FMOVQ 656(R20), F3
+	WORD $0x4ee1f461 // fmin v1.2d, v3.2d, v1.2d
+	FMOVQ 672(R20), F3
+	WORD $0x4e63d421 // fadd v1.2d, v1.2d, v3.2d
+	FMOVQ 288(R20), F3
+	WORD $0x6e61fc61 // fdiv v1.2d, v3.2d, v1.2d
+	FMOVQ 688(R20), F3
+	FMOVQ 288(R20), F4
+	VFMLS V3.D2, V1.D2, V4.D2
+	WORD $0x6e64dc83 // fmul v3.2d, v4.2d, v4.2d
+	FMOVQ 704(R20), F5
+	FMOVQ 720(R20), F6
+	VFMLA V3.D2, V5.D2, V6.D2
+	FMOVQ 736(R20), F5
+	FMOVQ 752(R20), F7
+	VFMLA V3.D2, V5.D2, V7.D2
+	FMOVQ 768(R20), F5
+	VFMLA V3.D2, V6.D2, V5.D2
+	FMOVQ 784(R20), F6
+	VFMLA V3.D2, V7.D2, V6.D2
+	FMOVQ 800(R20), F7
+	VFMLA V3.D2, V5.D2, V7.D2
+	FMOVQ 816(R20), F5
+	VFMLA V3.D2, V6.D2, V5.D2
+	FMOVQ 832(R20), F6
+	VFMLA V3.D2, V7.D2, V6.D2
+	FMOVQ 848(R20), F7
+	VFMLA V3.D2, V5.D2, V7.D2
+	FMOVQ 864(R20), F5
+	VFMLA V3.D2, V6.D2, V5.D2
+	FMOVQ 880(R20), F6
+	VFMLA V3.D2, V7.D2, V6.D2
+	FMOVQ 896(R20), F7
+	VFMLA V3.D2, V5.D2, V7.D2
+	FMOVQ 912(R20), F5
+	VFMLA V3.D2, V6.D2, V5.D2
+	FMOVQ 928(R20), F6
+	VFMLA V3.D2, V7.D2, V6.D2
+	FMOVQ 944(R20), F7
+	VFMLA V3.D2, V5.D2, V7.D2
+	FMOVQ 960(R20), F5
+	VFMLA V3.D2, V6.D2, V5.D2
+	FMOVQ 976(R20), F6
+	VFMLA V3.D2, V7.D2, V6.D2
+	FMOVQ 992(R20), F7
+	VFMLA V3.D2, V5.D2, V7.D2
+	FMOVQ 1008(R20), F5
+	VFMLA V3.D2, V6.D2, V5.D2
+	FMOVQ 1024(R20), F6
+	VFMLA V3.D2, V7.D2, V6.D2
+	FMOVQ 1040(R20), F7
+	VFMLA V3.D2, V5.D2, V7.D2
+	VFMLA V4.D2, V6.D2, V7.D2
+	WORD $0x6e61dce1 // fmul v1.2d, v7.2d, v1.2d
+	FMOVQ 1056(R20), F3
+	WORD $0x6e63dc43 // fmul v3.2d, v2.2d, v3.2d
+	WORD $0x6e62dc63 // fmul v3.2d, v3.2d, v2.2d
+	FMOVQ 1072(R20), F4
+	WORD $0x4e64c464 // fmaxnm v4.2d, v3.2d, v4.2d
+	FMOVQ 32(R20), F5
+	FMOVQ 48(R20), F6
+	VFMLA V5.D2, V4.D2, V6.D2
+	FMOVQ 48(R20), F5
+	WORD $0x4ee5d4c5 // fsub v5.2d, v6.2d, v5.2d
+	FMOVQ 64(R20), F7
+	VFMLS V7.D2, V5.D2, V4.D2
+	FMOVQ 80(R20), F7
+	VFMLS V7.D2, V5.D2, V4.D2
+	WORD $0x6e64dc85 // fmul v5.2d, v4.2d, v4.2d
+	FMOVQ 96(R20), F7
+	FMOVQ 112(R20), F8
+	VFMLA V5.D2, V7.D2, V8.D2
+	FMOVQ 128(R20), F7
+	FMOVQ 144(R20), F9
+	VFMLA V5.D2, V7.D2, V9.D2
+	FMOVQ 160(R20), F7
+	VFMLA V5.D2, V8.D2, V7.D2
+	FMOVQ 176(R20), F8
+	VFMLA V5.D2, V9.D2, V8.D2
+	FMOVQ 192(R20), F9
+	VFMLA V5.D2, V7.D2, V9.D2
+	FMOVQ 208(R20), F7
+	VFMLA V5.D2, V8.D2, V7.D2
+	FMOVQ 224(R20), F8
+	VFMLA V5.D2, V9.D2, V8.D2
+	FMOVQ 240(R20), F9
+	VFMLA V5.D2, V7.D2, V9.D2
+	FMOVQ 256(R20), F7
+	VFMLA V5.D2, V8.D2, V7.D2
+	FMOVQ 272(R20), F8
+	VFMLA V5.D2, V9.D2, V8.D2
+	FMOVQ 288(R20), F9
+	VFMLA V5.D2, V7.D2, V9.D2
+	VFMLA V4.D2, V8.D2, V9.D2
+	FMOVQ 288(R20), F5
+	VFMLA V9.D2, V4.D2, V5.D2
+	VSHL $52, V6.D2, V4.D2
+	VADD V4.D2, V5.D2, V4.D2
+	FMOVQ 1072(R20), F5
+	WORD $0x6ee5e465 // fcmgt v5.2d, v3.2d, v5.2d
+	VAND V5.B16, V4.B16, V4.B16
+	FMOVQ 608(R20), F5
+	WORD $0x6ee2e4a5 // fcmgt v5.2d, v5.2d, v2.2d
+	WORD $0x6e61dc86 // fmul v6.2d, v4.2d, v1.2d
+	FMOVQ 288(R20), F7
+	WORD $0x4ee6d4e6 // fsub v6.2d, v7.2d, v6.2d
+	VMOV V5.B16, V7.B16
+	VBSL V6.B16, V1.B16, V7.B16
+	FMOVQ 288(R20), F1
+	VMOV V5.B16, V6.B16
+	VBSL V4.B16, V1.B16, V6.B16
+	FMOVQ 1088(R20), F1
+	WORD $0x6e61dcc1 // fmul v1.2d, v6.2d, v1.2d
+	VAND V5.B16, V3.B16, V3.B16
+	WORD $0x6e67fc21 // fdiv v1.2d, v1.2d, v7.2d
+	FMOVD F1, 0(R2)
+	FMOVD 0(R4), F4
+	WORD $0x6e67dc84 // fmul v4.2d, v4.2d, v7.2d
+	FMOVD F4, 0(R4)
+	FMOVD 0(R3), F4
+	WORD $0x4e63d483 // fadd v3.2d, v4.2d, v3.2d
+	FMOVD F3, 0(R3)
+	FMOVD 0(R5), F3
+	WORD $0x4e61d463 // fadd v3.2d, v3.2d, v1.2d
+	FMOVD F3, 0(R5)
+	WORD $0x4e61d442 // fadd v2.2d, v2.2d, v1.2d
+	WORD $0x6e62dc23 // fmul v3.2d, v1.2d, v2.2d
+	FMOVQ 1104(R20), F4
+	VEOR V4.B16, V3.B16, V3.B16
+	FMOVQ 288(R20), F4
+	WORD $0x4e64d464 // fadd v4.2d, v3.2d, v4.2d
+	WORD $0x6e64dc25 // fmul v5.2d, v1.2d, v4.2d
+	VFMLA V2.D2, V3.D2, V5.D2
+	FMOVQ 1104(R20), F6
+	VEOR V6.B16, V5.B16, V5.B16
+	WORD $0x4e61d441 // fadd v1.2d, v2.2d, v1.2d
+	WORD $0x4e63d462 // fadd v2.2d, v3.2d, v3.2d
+	WORD $0x6e64dc42 // fmul v2.2d, v2.2d, v4.2d
+	VFMLA V1.D2, V5.D2, V2.D2
+	FMOVQ 1104(R20), F1
+	VEOR V1.B16, V2.B16, V1.B16
+	FMOVD 0(R6), F2
+	WORD $0x4e63d442 // fadd v2.2d, v2.2d, v3.2d
+	FMOVD F2, 0(R6)
+	FMOVD 0(R7), F2
+	WORD $0x4e65d442 // fadd v2.2d, v2.2d, v5.2d
+	FMOVD F2, 0(R7)
+	FMOVD 0(R8), F2
+	WORD $0x4e61d441 // fadd v1.2d, v2.2d, v1.2d
+	FMOVD F1, 0(R8)
+
+done:
+	RET
+
+// func addSeriesVector(logDensity, shift, u, anchor, value, first, second, third, fourth []float64, slope, reach float64)
+TEXT ·addSeriesVector(SB), NOSPLIT, $0-232
+	MOVD logDensity_base+0(FP), R0
+	MOVD shift_base+24(FP), R1
+	MOVD u_base+48(FP), R2
+	MOVD anchor_base+72(FP), R3
+	MOVD value_base+96(FP), R4
+	MOVD first_base+120(FP), R5
+	MOVD second_base+144(FP), R6
+	MOVD third_base+168(FP), R7
+	MOVD fourth_base+192(FP), R8
+	MOVD logDensity_len+8(FP), R19
+	MOVD $constants<>(SB), R20
+	FMOVD slope+216(FP), F0
+	VDUP V0.D[0], V0.D2
+	FMOVD reach+224(FP), F1
+	VDUP V1.D[0], V1.D2
+	CMP $4, R19
+	BLT vectors2_end
+
+vectors2:
+	FMOVQ 0(R2), F2
+	FMOVQ 16(R2), F3
+	FMOVQ 0(R3), F4
+	FMOVQ 16(R3), F5
+	WORD $0x4ee4d442 // fsub v2.2d, v2.2d, v4.2d
+	WORD $0x4ee5d463 // fsub v3.2d, v3.2d, v5.2d
+	WORD $0x6e60dc42 // fmul v2.2d, v2.2d, v0.2d
+	WORD $0x6e60dc63 // fmul v3.2d, v3.2d, v0.2d
+	FMOVQ 1104(R20), F4
+	FMOVQ 1104(R20), F5
+	VEOR V4.B16, V1.B16, V4.B16
+	VEOR V5.B16, V1.B16, V5.B16
+	WORD $0x6ee4e446 // fcmgt v6.2d, v2.2d, v4.2d
+	WORD $0x6ee5e467 // fcmgt v7.2d, v3.2d, v5.2d
+	VBSL V4.B16, V2.B16, V6.B16
+	VBSL V5.B16, V3.B16, V7.B16
+	WORD $0x6ee6e424 // fcmgt v4.2d, v1.2d, v6.2d
+	WORD $0x6ee7e425 // fcmgt v5.2d, v1.2d, v7.2d
+	VBSL V1.B16, V6.B16, V4.B16
+	VBSL V1.B16, V7.B16, V5.B16
+	FMOVQ F4, 0(R1)
+	FMOVQ F5, 16(R1)
+	WORD $0x6e64dc86 // fmul v6.2d, v4.2d, v4.2d
+	WORD $0x6e65dca7 // fmul v7.2d, v5.2d, v5.2d
+	WORD $0x6e64dcc6 // fmul v6.2d, v6.2d, v4.2d
+	WORD $0x6e65dce7 // fmul v7.2d, v7.2d, v5.2d
+	FMOVQ 240(R20), F8
+	FMOVQ 240(R20), F9
+	WORD $0x6e68dc88 // fmul v8.2d, v4.2d, v8.2d
+	WORD $0x6e69dca9 // fmul v9.2d, v5.2d, v9.2d
+	FMOVQ 0(R8), F10
+	FMOVQ 16(R8), F11
+	FMOVQ 0(R7), F12
+	FMOVQ 16(R7), F13
+	FMOVQ 256(R20), F14
+	FMOVQ 256(R20), F15
+	WORD $0x6e6edd8c // fmul v12.2d, v12.2d, v14.2d
+	WORD $0x6e6fddad // fmul v13.2d, v13.2d, v15.2d
+	VFMLA V10.D2, V8.D2, V12.D2
+	VFMLA V11.D2, V9.D2, V13.D2
+	WORD $0x6e6cdcc6 // fmul v6.2d, v6.2d, v12.2d
+	WORD $0x6e6ddce7 // fmul v7.2d, v7.2d, v13.2d
+	FMOVQ 272(R20), F8
+	FMOVQ 272(R20), F9
+	WORD $0x6e68dc48 // fmul v8.2d, v2.2d, v8.2d
+	WORD $0x6e69dc69 // fmul v9.2d, v3.2d, v9.2d
+	FMOVQ 0(R6), F10
+	FMOVQ 16(R6), F11
+	FMOVQ 0(R5), F12
+	FMOVQ 16(R5), F13
+	VFMLA V10.D2, V8.D2, V12.D2
+	VFMLA V11.D2, V9.D2, V13.D2
+	FMOVQ 0(R4), F8
+	FMOVQ 16(R4), F9
+	VFMLA V2.D2, V12.D2, V8.D2
+	VFMLA V3.D2, V13.D2, V9.D2
+	WORD $0x4ee4d442 // fsub v2.2d, v2.2d, v4.2d
+	WORD $0x4ee5d463 // fsub v3.2d, v3.2d, v5.2d
+	FMOVQ 608(R20), F4
+	FMOVQ 608(R20), F5
+	WORD $0x4ee4c442 // fminnm v2.2d, v2.2d, v4.2d
+	WORD $0x4ee5c463 // fminnm v3.2d, v3.2d, v5.2d
+	FMOVQ 0(R0), F4
+	FMOVQ 16(R0), F5
+	WORD $0x4e66d506 // fadd v6.2d, v8.2d, v6.2d
+	WORD $0x4e67d527 // fadd v7.2d, v9.2d, v7.2d
+	VFMLS V2.D2, V2.D2, V6.D2
+	VFMLS V3.D2, V3.D2, V7.D2
+	WORD $0x4e66d482 // fadd v2.2d, v4.2d, v6.2d
+	WORD $0x4e67d4a3 // fadd v3.2d, v5.2d, v7.2d
+	FMOVQ F2, 0(R0)
+	FMOVQ F3, 16(R0)
+	ADD $32, R0
+	ADD $32, R1
+	ADD $32, R2
+	ADD $32, R3
+	ADD $32, R4
+	ADD $32, R5
+	ADD $32, R6
+	ADD $32, R7
+	ADD $32, R8
+	SUB $4, R19
+	CMP $4, R19
+	BGE vectors2
+	// 21 instructions for each element
+
+vectors2_end:
+	CMP $2, R19
+	BLT vectors1_end
+
+vectors1:
+	FMOVQ 0(R2), F2
+	FMOVQ 0(R3), F3
+	WORD $0x4ee3d442 // fsub v2.2d, v2.2d, v3.2d
+	WORD $0x6e60dc42 // fmul v2.2d, v2.2d, v0.2d
+	FMOVQ 1104(R20), F3
+	VEOR V3.B16, V1.B16, V3.B16
+	WORD $0x6ee3e444 // fcmgt v4.2d, v2.2d, v3.2d
+	VBSL V3.B16, V2.B16, V4.B16
+	WORD $0x6ee4e423 // fcmgt v3.2d, v1.2d, v4.2d
+	VBSL V1.B16, V4.B16, V3.B16
+	FMOVQ F3, 0(R1)
+	WORD $0x6e63dc64 // fmul v4.2d, v3.2d, v3.2d
+	WORD $0x6e63dc84 // fmul v4.2d, v4.2d, v3.2d
+	FMOVQ 240(R20), F5
+	WORD $0x6e65dc65 // fmul v5.2d, v3.2d, v5.2d
+	FMOVQ 0(R8), F6
+	FMOVQ 0(R7), F7
+	FMOVQ 256(R20), F8
+	WORD $0x6e68dce7 // fmul v7.2d, v7.2d, v8.2d
+	VFMLA V6.D2, V5.D2, V7.D2
+	WORD $0x6e67dc84 // fmul v4.2d, v4.2d, v7.2d
+	FMOVQ 272(R20), F5
+	WORD $0x6e65dc45 // fmul v5.2d, v2.2d, v5.2d
+	FMOVQ 0(R6), F6
+	FMOVQ 0(R5), F7
+	VFMLA V6.D2, V5.D2, V7.D2
+	FMOVQ 0(R4), F5
+	VFMLA V2.D2, V7.D2, V5.D2
+	WORD $0x4ee3d442 // fsub v2.2d, v2.2d, v3.2d
+	FMOVQ 608(R20), F3
+	WORD $0x4ee3c442 // fminnm v2.2d, v2.2d, v3.2d
+	FMOVQ 0(R0), F3
+	WORD $0x4e64d4a4 // fadd v4.2d, v5.2d, v4.2d
+	VFMLS V2.D2, V2.D2, V4.D2
+	WORD $0x4e64d462 // fadd v2.2d, v3.2d, v4.2d
+	FMOVQ F2, 0(R0)
+	ADD $16, R0
+	ADD $16, R1
+	ADD $16, R2
+	ADD $16, R3
+	ADD $16, R4
+	ADD $16, R5
+	ADD $16, R6
+	ADD $16, R7
+	ADD $16, R8
+	SUB $2, R19
+	CMP $2, R19
+	BGE vectors1
+	// 24 instructions for each element
+
+vectors1_end:
+	CBZ R19, done
+	FMOVD 0(R2), F2
+	FMOVD 0(R3), F3
+	WORD $0x4ee3d442 // fsub v2.2d, v2.2d, v3.2d
+	WORD $0x6e60dc42 // fmul v2.2d, v2.2d, v0.2d
+	FMOVQ 1104(R20), F3
+	VEOR V3.B16, V1.B16, V3.B16
+	WORD $0x6ee3e444 // fcmgt v4.2d, v2.2d, v3.2d
+	VBSL V3.B16, V2.B16, V4.B16
+	WORD $0x6ee4e423 // fcmgt v3.2d, v1.2d, v4.2d
+	VBSL V1.B16, V4.B16, V3.B16
+	FMOVD F3, 0(R1)
+	WORD $0x6e63dc64 // fmul v4.2d, v3.2d, v3.2d
+	WORD $0x6e63dc84 // fmul v4.2d, v4.2d, v3.2d
+	FMOVQ 240(R20), F5
+	WORD $0x6e65dc65 // fmul v5.2d, v3.2d, v5.2d
+	FMOVD 0(R8), F6
+	FMOVD 0(R7), F7
+	FMOVQ 256(R20), F8
+	WORD $0x6e68dce7 // fmul v7.2d, v7.2d, v8.2d
+	VFMLA V6.D2, V5.D2, V7.D2
+	WORD $0x6e67dc84 // fmul v4.2d, v4.2d, v7.2d
+	FMOVQ 272(R20), F5
+	WORD $0x6e65dc45 // fmul v5.2d, v2.2d, v5.2d
+	FMOVD 0(R6), F6
+	FMOVD 0(R5), F7
+	VFMLA V6.D2, V5.D2, V7.D2
+	FMOVD 0(R4), F5
+	VFMLA V2.D2, V7.D2, V5.D2
+	WORD $0x4ee3d442 // fsub v2.2d, v2.2d, v3.2d
+	FMOVQ 608(R20), F3
+	WORD $0x4ee3c442 // fminnm v2.2d, v2.2d, v3.2d
+	FMOVD 0(R0), F3
+	WORD $0x4e64d4a4 // fadd v4.2d, v5.2d, v4.2d
+	VFMLS V2.D2, V2.D2, V4.D2
+	WORD $0x4e64d462 // fadd v2.2d, v3.2d, v4.2d
+	FMOVD F2, 0(R0)
+
+done:
+	RET
+
+// func meanMillsVector(mills, base, anchor, shift, square, cube []float64, slope float64)
+TEXT ·meanMillsVector(SB), NOSPLIT, $0-152
+	MOVD mills_base+0(FP), R0
+	MOVD base_base+24(FP), R1
+	MOVD anchor_base+48(FP), R2
+	MOVD shift_base+72(FP), R3
+	MOVD square_base+96(FP), R4
+	MOVD cube_base+120(FP), R5
+	MOVD mills_len+8(FP), R19
+	MOVD $constants<>(SB), R20
+	FMOVD slope+144(FP), F0
+	VDUP V0.D[0], V0.D2
+	CMP $4, R19
+	BLT vectors2_end
+
+vectors2:
+	FMOVQ 0(R0), F1
+	FMOVQ 16(R0), F2
+	FMOVQ 0(R2), F3
+	FMOVQ 16(R2), F4
+	FMOVQ 0(R1), F5
+	FMOVQ 16(R1), F6
+	VFMLA V0.D2, V3.D2, V5.D2
+	VFMLA V0.D2, V4.D2, V6.D2
+	WORD $0x4e61d4a3 // fadd v3.2d, v5.2d, v1.2d
+	WORD $0x4e62d4c4 // fadd v4.2d, v6.2d, v2.2d
+	WORD $0x6e63dc25 // fmul v5.2d, v1.2d, v3.2d
+	WORD $0x6e64dc46 // fmul v6.2d, v2.2d, v4.2d
+	FMOVQ 1104(R20), F7
+	FMOVQ 1104(R20), F8
+	VEOR V7.B16, V5.B16, V5.B16
+	VEOR V8.B16, V6.B16, V6.B16
+	FMOVQ 288(R20), F7
+	FMOVQ 288(R20), F8
+	WORD $0x4e67d4a7 // fadd v7.2d, v5.2d, v7.2d
+	WORD $0x4e68d4c8 // fadd v8.2d, v6.2d, v8.2d
+	WORD $0x6e67dc29 // fmul v9.2d, v1.2d, v7.2d
+	WORD $0x6e68dc4a // fmul v10.2d, v2.2d, v8.2d
+	VFMLA V3.D2, V5.D2, V9.D2
+	VFMLA V4.D2, V6.D2, V10.D2
+	FMOVQ 1104(R20), F11
+	FMOVQ 1104(R20), F12
+	VEOR V11.B16, V9.B16, V9.B16
+	VEOR V12.B16, V10.B16, V10.B16
+	WORD $0x4e61d463 // fadd v3.2d, v3.2d, v1.2d
+	WORD $0x4e62d484 // fadd v4.2d, v4.2d, v2.2d
+	WORD $0x4e65d4ab // fadd v11.2d, v5.2d, v5.2d
+	WORD $0x4e66d4cc // fadd v12.2d, v6.2d, v6.2d
+	WORD $0x6e67dd67 // fmul v7.2d, v11.2d, v7.2d
+	WORD $0x6e68dd88 // fmul v8.2d, v12.2d, v8.2d
+	VFMLA V3.D2, V9.D2, V7.D2
+	VFMLA V4.D2, V10.D2, V8.D2
+	FMOVQ 1104(R20), F3
+	FMOVQ 1104(R20), F4
+	VEOR V3.B16, V7.B16, V3.B16
+	VEOR V4.B16, V8.B16, V4.B16
+	FMOVQ 0(R3), F7
+	FMOVQ 16(R3), F8
+	VFMLA V7.D2, V5.D2, V1.D2
+	VFMLA V8.D2, V6.D2, V2.D2
+	FMOVQ 272(R20), F5
+	FMOVQ 272(R20), F6
+	WORD $0x6e65dd25 // fmul v5.2d, v9.2d, v5.2d
+	WORD $0x6e66dd46 // fmul v6.2d, v10.2d, v6.2d
+	FMOVQ 0(R4), F7
+	FMOVQ 16(R4), F8
+	VFMLA V7.D2, V5.D2, V1.D2
+	VFMLA V8.D2, V6.D2, V2.D2
+	FMOVQ 256(R20), F5
+	FMOVQ 256(R20), F6
+	WORD $0x6e65dc63 // fmul v3.2d, v3.2d, v5.2d
+	WORD $0x6e66dc84 // fmul v4.2d, v4.2d, v6.2d
+	FMOVQ 0(R5), F5
+	FMOVQ 16(R5), F6
+	VFMLA V5.D2, V3.D2, V1.D2
+	VFMLA V6.D2, V4.D2, V2.D2
+	FMOVQ F1, 0(R0)
+	FMOVQ F2, 16(R0)
+	ADD $32, R0
+	ADD $32, R1
+	ADD $32, R2
+	ADD $32, R3
+	ADD $32, R4
+	ADD $32, R5
+	SUB $4, R19
+	CMP $4, R19
+	BGE vectors2
+	// 17.8 instructions for each element
+
+vectors2_end:
+	CMP $2, R19
+	BLT vectors1_end
+
+vectors1:
+	FMOVQ 0(R0), F1
+	FMOVQ 0(R2), F2
+	FMOVQ 0(R1), F3
+	VFMLA V0.D2, V2.D2, V3.D2
+	WORD $0x4e61d462 // fadd v2.2d, v3.2d, v1.2d
+	WORD $0x6e62dc23 // fmul v3.2d, v1.2d, v2.2d
+	FMOVQ 1104(R20), F4
+	VEOR V4.B16, V3.B16, V3.B16
+	FMOVQ 288(R20), F4
+	WORD $0x4e64d464 // fadd v4.2d, v3.2d, v4.2d
+	WORD $0x6e64dc25 // fmul v5.2d, v1.2d, v4.2d
+	VFMLA V2.D2, V3.D2, V5.D2
+	FMOVQ 1104(R20), F6
+	VEOR V6.B16, V5.B16, V5.B16
+	WORD $0x4e61d442 // fadd v2.2d, v2.2d, v1.2d
+	WORD $0x4e63d466 // fadd v6.2d, v3.2d, v3.2d
+	WORD $0x6e64dcc4 // fmul v4.2d, v6.2d, v4.2d
+	VFMLA V2.D2, V5.D2, V4.D2
+	FMOVQ 1104(R20), F2
+	VEOR V2.B16, V4.B16, V2.B16
+	FMOVQ 0(R3), F4
+	VFMLA V4.D2, V3.D2, V1.D2
+	FMOVQ 272(R20), F3
+	WORD $0x6e63dca3 // fmul v3.2d, v5.2d, v3.2d
+	FMOVQ 0(R4), F4
+	VFMLA V4.D2, V3.D2, V1.D2
+	FMOVQ 256(R20), F3
+	WORD $0x6e63dc42 // fmul v2.2d, v2.2d, v3.2d
+	FMOVQ 0(R5), F3
+	VFMLA V3.D2, V2.D2, V1.D2
+	FMOVQ F1, 0(R0)
+	ADD $16, R0
+	ADD $16, R1
+	ADD $16, R2
+	ADD $16, R3
+	ADD $16, R4
+	ADD $16, R5
+	SUB $2, R19
+	CMP $2, R19
+	BGE vectors1
+	// 20 instructions for each element
+
+vectors1_end:
+	CBZ R19, done
+	FMOVD 0(R0), F1
+	FMOVD 0(R2), F2
+	FMOVD 0(R1), F3
+	VFMLA V0.D2, V2.D2, V3.D2
+	WORD $0x4e61d462 // fadd v2.2d, v3.2d, v1.2d
+	WORD $0x6e62dc23 // fmul v3.2d, v1.2d, v2.2d
+	FMOVQ 1104(R20), F4
+	VEOR V4.B16, V3.B16, V3.B16
+	FMOVQ 288(R20), F4
+	WORD $0x4e64d464 // fadd v4.2d, v3.2d, v4.2d
+	WORD $0x6e64dc25 // fmul v5.2d, v1.2d, v4.2d
+	VFMLA V2.D2, V3.D2, V5.D2
+	FMOVQ 1104(R20), F6
+	VEOR V6.B16, V5.B16, V5.B16
+	WORD $0x4e61d442 // fadd v2.2d, v2.2d, v1.2d
+	WORD $0x4e63d466 // fadd v6.2d, v3.2d, v3.2d
+	WORD $0x6e64dcc4 // fmul v4.2d, v6.2d, v4.2d
+	VFMLA V2.D2, V5.D2, V4.D2
+	FMOVQ 1104(R20), F2
+	VEOR V2.B16, V4.B16, V2.B16
+	FMOVD 0(R3), F4
+	VFMLA V4.D2, V3.D2, V1.D2
+	FMOVQ 272(R20), F3
+	WORD $0x6e63dca3 // fmul v3.2d, v5.2d, v3.2d
+	FMOVD 0(R4), F4
+	VFMLA V4.D2, V3.D2, V1.D2
+	FMOVQ 256(R20), F3
+	WORD $0x6e63dc42 // fmul v2.2d, v2.2d, v3.2d
+	FMOVD 0(R5), F3
+	VFMLA V3.D2, V2.D2, V1.D2
+	FMOVD F1, 0(R0)
+
+done:
+	RET
+
+// func addPowersVector(weight, shift, first, second, third, fourth []float64)
+TEXT ·addPowersVector(SB), NOSPLIT, $0-144
+	MOVD weight_base+0(FP), R0
+	MOVD shift_base+24(FP), R1
+	MOVD first_base+48(FP), R2
+	MOVD second_base+72(FP), R3
+	MOVD third_base+96(FP), R4
+	MOVD fourth_base+120(FP), R5
+	MOVD weight_len+8(FP), R19
+	MOVD $constants<>(SB), R20
+	CMP $4, R19
+	BLT vectors2_end
+
+vectors2:
+	FMOVQ 0(R0), F0
+	FMOVQ 16(R0), F1
+	FMOVQ 0(R1), F2
+	FMOVQ 16(R1), F3
+	WORD $0x6e62dc00 // fmul v0.2d, v0.2d, v2.2d
+	WORD $0x6e63dc21 // fmul v1.2d, v1.2d, v3.2d
+	FMOVQ 0(R2), F4
+	FMOVQ 16(R2), F5
+	WORD $0x4e60d484 // fadd v4.2d, v4.2d, v0.2d
+	WORD $0x4e61d4a5 // fadd v5.2d, v5.2d, v1.2d
+	FMOVQ F4, 0(R2)
+	FMOVQ F5, 16(R2)
+	WORD $0x6e62dc00 // fmul v0.2d, v0.2d, v2.2d
+	WORD $0x6e63dc21 // fmul v1.2d, v1.2d, v3.2d
+	FMOVQ 0(R3), F4
+	FMOVQ 16(R3), F5
+	WORD $0x4e60d484 // fadd v4.2d, v4.2d, v0.2d
+	WORD $0x4e61d4a5 // fadd v5.2d, v5.2d, v1.2d
+	FMOVQ F4, 0(R3)
+	FMOVQ F5, 16(R3)
+	WORD $0x6e62dc00 // fmul v0.2d, v0.2d, v2.2d
+	WORD $0x6e63dc21 // fmul v1.2d, v1.2d, v3.2d
+	FMOVQ 0(R4), F4
+	FMOVQ 16(R4), F5
+	WORD $0x4e60d484 // fadd v4.2d, v4.2d, v0.2d
+	WORD $0x4e61d4a5 // fadd v5.2d, v5.2d, v1.2d
+	FMOVQ F4, 0(R4)
+	FMOVQ F5, 16(R4)
+	WORD $0x6e62dc00 // fmul v0.2d, v0.2d, v2.2d
+	WORD $0x6e63dc21 // fmul v1.2d, v1.2d, v3.2d
+	FMOVQ 0(R5), F2
+	FMOVQ 16(R5), F3
+	WORD $0x4e60d440 // fadd v0.2d, v2.2d, v0.2d
+	WORD $0x4e61d461 // fadd v1.2d, v3.2d, v1.2d
+	FMOVQ F0, 0(R5)
+	FMOVQ F1, 16(R5)
+	ADD $32, R0
+	ADD $32, R1
+	ADD $32, R2
+	ADD $32, R3
+	ADD $32, R4
+	ADD $32, R5
+	SUB $4, R19
+	CMP $4, R19
+	BGE vectors2
+	// 11.2 instructions for each element
+
+vectors2_end:
+	CMP $2, R19
+	BLT vectors1_end
+
+vectors1:
+	FMOVQ 0(R0), F0
+	FMOVQ 0(R1), F1
+	WORD $0x6e61dc00 // fmul v0.2d, v0.2d, v1.2d
+	FMOVQ 0(R2), F2
+	WORD $0x4e60d442 // fadd v2.2d, v2.2d, v0.2d
+	FMOVQ F2, 0(R2)
+	WORD $0x6e61dc00 // fmul v0.2d, v0.2d, v1.2d
+	FMOVQ 0(R3), F2
+	WORD $0x4e60d442 // fadd v2.2d, v2.2d, v0.2d
+	FMOVQ F2, 0(R3)
+	WORD $0x6e61dc00 // fmul v0.2d, v0.2d, v1.2d
+	FMOVQ 0(R4), F2
+	WORD $0x4e60d442 // fadd v2.2d, v2.2d, v0.2d
+	FMOVQ F2, 0(R4)
+	WORD $0x6e61dc00 // fmul v0.2d, v0.2d, v1.2d
+	FMOVQ 0(R5), F1
+	WORD $0x4e60d420 // fadd v0.2d, v1.2d, v0.2d
+	FMOVQ F0, 0(R5)
+	ADD $16, R0
+	ADD $16, R1
+	ADD $16, R2
+	ADD $16, R3
+	ADD $16, R4
+	ADD $16, R5
+	SUB $2, R19
+	CMP $2, R19
+	BGE vectors1
+	// 13.5 instructions for each element
+
+vectors1_end:
+	CBZ R19, done
+	FMOVD 0(R0), F0
+	FMOVD 0(R1), F1
+	WORD $0x6e61dc00 // fmul v0.2d, v0.2d, v1.2d
+	FMOVD 0(R2), F2
+	WORD $0x4e60d442 // fadd v2.2d, v2.2d, v0.2d
+	FMOVD F2, 0(R2)
+	WORD $0x6e61dc00 // fmul v0.2d, v0.2d, v1.2d
+	FMOVD 0(R3), F2
+	WORD $0x4e60d442 // fadd v2.2d, v2.2d, v0.2d
+	FMOVD F2, 0(R3)
+	WORD $0x6e61dc00 // fmul v0.2d, v0.2d, v1.2d
+	FMOVD 0(R4), F2
+	WORD $0x4e60d442 // fadd v2.2d, v2.2d, v0.2d
+	FMOVD F2, 0(R4)
+	WORD $0x6e61dc00 // fmul v0.2d, v0.2d, v1.2d
+	FMOVD 0(R5), F1
+	WORD $0x4e60d420 // fadd v0.2d, v1.2d, v0.2d
+	FMOVD F0, 0(R5)
+
+done:
+	RET
+
 DATA constants<>+0(SB)/8, $0xc087500000000000
 DATA constants<>+8(SB)/8, $0xc087500000000000
 DATA constants<>+16(SB)/8, $0x4086300000000000
@@ -8511,10 +9966,10 @@ DATA constants<>+1168(SB)/8, $0x2b2bff2ee48e0530
 DATA constants<>+1176(SB)/8, $0x2b2bff2ee48e0530
 DATA constants<>+1184(SB)/8, $0x54b249ad2594c37d
 DATA constants<>+1192(SB)/8, $0x54b249ad2594c37d
-DATA constants<>+1200(SB)/8, $0xbff0000000000000
-DATA constants<>+1208(SB)/8, $0xbff0000000000000
-DATA constants<>+1216(SB)/8, $0x4008000000000000
-DATA constants<>+1224(SB)/8, $0x4008000000000000
+DATA constants<>+1200(SB)/8, $0x4008000000000000
+DATA constants<>+1208(SB)/8, $0x4008000000000000
+DATA constants<>+1216(SB)/8, $0xbff0000000000000
+DATA constants<>+1224(SB)/8, $0xbff0000000000000
 DATA constants<>+1232(SB)/8, $0x3fe999999999999a
 DATA constants<>+1240(SB)/8, $0x3fe999999999999a
 DATA constants<>+1248(SB)/8, $0xbfd3333333333333

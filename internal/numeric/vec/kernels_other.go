@@ -48,6 +48,10 @@ func raiseVector(dst, x []float64) {
 	panic("vec: this build has no assembly")
 }
 
+func capVector(dst, x []float64, most float64) {
+	panic("vec: this build has no assembly")
+}
+
 func logNormalCDFVector(logCDF, mills, x []float64) {
 	panic("vec: this build has no assembly")
 }
@@ -61,6 +65,10 @@ func modeStepVector(centre, scale, skew, u, location, implied, precision []float
 }
 
 func curvedStepVector(centre, scale, skew, u, deviation, rise, bend, implied, precision []float64, kappa, tilt float64) {
+	panic("vec: this build has no assembly")
+}
+
+func powerStepVector(centre, scale, skew, u, raised, implied, precision []float64, power float64) {
 	panic("vec: this build has no assembly")
 }
 
@@ -117,5 +125,21 @@ func cutQuantileVector(dst, z []float64) {
 }
 
 func addFourVector(dst, x0, x1, x2, x3 []float64, w0, w1, w2, w3 float64) {
+	panic("vec: this build has no assembly")
+}
+
+func expandCDFVector(base, anchor, mills, value, factor, first, second, third, fourth []float64, slope float64) {
+	panic("vec: this build has no assembly")
+}
+
+func addSeriesVector(logDensity, shift, u, anchor, value, first, second, third, fourth []float64, slope, reach float64) {
+	panic("vec: this build has no assembly")
+}
+
+func meanMillsVector(mills, base, anchor, shift, square, cube []float64, slope float64) {
+	panic("vec: this build has no assembly")
+}
+
+func addPowersVector(weight, shift, first, second, third, fourth []float64) {
 	panic("vec: this build has no assembly")
 }

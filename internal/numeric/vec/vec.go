@@ -165,3 +165,15 @@ func Raise(dst, x []float64) {
 		dst[i] = pick(x[i] > dst[i], x[i], dst[i])
 	}
 }
+
+// Cap sets dst to x, or to most wherever x is the larger.
+func Cap(dst, x []float64, most float64) {
+	x = fit(x, len(dst))
+	if useVector {
+		capVector(dst, x, most)
+		return
+	}
+	for i, v := range x {
+		dst[i] = pick(v > most, most, v)
+	}
+}

@@ -28,7 +28,6 @@ type fusedPass struct {
 	recipe, byCell       []float64
 	// These serve one tile at a time.
 	residual, loading, pull, signal, meanT, square []float64
-	stream                                         rand.PCG
 }
 
 // leastLogNoise keeps the rounding of tau e^2 below 1e-9 a row. The outcome's variance is 1.
@@ -167,21 +166,10 @@ func (p *fusedPass) drawInefficiency(rng *rand.Rand, coefficients, u []float64) 
 	if p.cellOf == nil {
 		byCell = u
 	}
-	// Calls to a generator of a known type cost half as much.
-	p.stream.Seed(rng.Uint64(), rng.Uint64())
 	for i := range p.list {
 		tile := &p.list[i]
 		t, z := p.pull[:len(tile.weights)], p.z[tile.firstGroup:][:len(tile.weights)]
-		for g := range t {
-			t[g] = (float64(int64(p.stream.Uint64()>>12)) + 0.5) * 0x1p-52
-		}
-		if vec.CutNormalQuantile(t, z, t) > 0 {
-			for g, z := range z {
-				if z < vec.LeastCutMean {
-					t[g] = variate.TruncatedNormal(rng, z, 1, 0, math.Inf(1))
-				}
-			}
-		}
+		variate.CutNormals(rng, t, z)
 		vec.Mul(t, t, p.d[tile.firstGroup:])
 		vec.Affine(t, math.Abs(p.scale), t, 0)
 		at := tile.firstCell

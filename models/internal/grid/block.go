@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/rand/v2"
 
+	"github.com/bsfa-go/bsfa/internal/numeric/variate"
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 )
 
@@ -99,7 +100,7 @@ func (b *Block) Lay() {
 		b.findOffsets()
 	case refresh:
 		b.offset = g.proposed.Offset[b.From:b.To]
-		b.DrawUniforms(b.offset)
+		variate.Uniforms(b.RNG, b.offset)
 	case Explore, Propose:
 	}
 	spacing := 2 / float64(len(b.Nodes))
@@ -121,16 +122,12 @@ func (b *Block) findOffsets() {
 	}
 }
 
-// DrawUniforms fills dst from (0, 1].
-func (b *Block) DrawUniforms(dst []float64) {
-	for i := range dst {
-		dst[i] = float64(int64(b.source.Uint64()>>11)+1) * 0x1p-53
-	}
-}
-
 // Weigh sums over the nodes, leaves each node's probability in its Weight, and
 // does what the pass is for.
-func (b *Block) Weigh() {
+func (b *Block) Weigh() { b.WeighStandIn(nil) }
+
+// WeighStandIn is Weigh for nodes that were given a stand-in for the likelihood.
+func (b *Block) WeighStandIn(corrector Corrector) {
 	g := b.grid
 	copy(b.peak, b.Nodes[0].LogDensity)
 	for k := 1; k < len(b.Nodes); k++ {
@@ -149,10 +146,13 @@ func (b *Block) Weigh() {
 	switch g.task {
 	case Enter:
 		copy(g.latents.LogLikelihood[b.From:b.To], logLikelihood)
+		b.correct(g.latents, corrector)
 	case Propose:
 		b.pick()
+		b.correct(&g.proposed, corrector)
 	case refresh:
 		b.pick()
+		b.correct(&g.proposed, corrector)
 		b.acceptOffsets()
 	case Explore:
 	}
@@ -160,7 +160,7 @@ func (b *Block) Weigh() {
 
 func (b *Block) pick() {
 	proposed := &b.grid.proposed
-	b.DrawUniforms(b.uniform)
+	variate.Uniforms(b.RNG, b.uniform)
 	for k := range b.Nodes {
 		b.Nodes[k].Pick(proposed.LogU[b.From:b.To], proposed.U[b.From:b.To], b.uniform)
 	}
@@ -168,12 +168,19 @@ func (b *Block) pick() {
 
 func (b *Block) acceptOffsets() {
 	l, p := b.grid.latents, &b.grid.proposed
-	b.DrawUniforms(b.uniform)
+	variate.Uniforms(b.RNG, b.uniform)
 	vec.Log(b.uniform, b.uniform)
+	if l.Correction != nil {
+		vec.AddScaled(b.uniform, 1, l.Correction[b.From:])
+		vec.AddScaled(b.uniform, -1, p.Correction[b.From:])
+	}
 	for i, threshold := range b.uniform {
 		if unit := b.From + i; threshold < p.LogLikelihood[unit]-l.LogLikelihood[unit] {
 			l.Offset[unit], l.LogLikelihood[unit] = p.Offset[unit], p.LogLikelihood[unit]
 			l.LogU[unit], l.U[unit] = p.LogU[unit], p.U[unit]
+			if l.Correction != nil {
+				l.Correction[unit] = p.Correction[unit]
+			}
 		}
 	}
 }

@@ -43,10 +43,8 @@ func (b *Block) Step() {
 		return
 	}
 	if !law.hasNormalDeviation() {
-		for i, u := range b.AtCentre {
-			raised, p := law.raise(u*b.inverseScale[i]), law.power()
-			b.frame.Step(i, u, b.Precision[i], u-b.Implied[i], u, raised-1, p*raised, p*p*raised)
-		}
+		b.raise(b.peak, b.AtCentre)
+		b.StepUnderPower(&b.frame, b.AtCentre, b.peak, law.power())
 		return
 	}
 	deviations, rises, bends := b.peak, b.total, b.uniform
@@ -112,12 +110,9 @@ func (b *Block) widen() {
 func (b *Block) deviate(deviation, logRise, logU, u []float64) {
 	law := &b.grid.Law
 	if p := law.Transform.Power; !law.Copula {
-		for i, h := range logU {
-			// The cap keeps the deviation's square finite.
-			if logRise[i], deviation[i] = p*h, p*h; p*h > 150 {
-				deviation[i] = 150
-			}
-		}
+		vec.Affine(logRise, p, logU, 0)
+		// The cap keeps the deviation's square finite.
+		vec.Cap(deviation, logRise, 150)
 		vec.Exp(deviation, deviation)
 		vec.Affine(deviation, 1/p, deviation, -1/p)
 		vec.AddScaled(deviation, -1, b.Location)
@@ -150,9 +145,19 @@ func (b *Block) setPrior(node *vec.Node) {
 		vec.Affine(b.peak, -law.kappa/2, node.Deviation, 0)
 		vec.AddProduct(node.LogDensity, b.peak, node.Deviation)
 	default:
-		for i, h := range node.LogU {
-			node.LogDensity[i], node.Deviation[i] = law.prior(h, b.Location[i], node.U[i]*b.inverseScale[i], b.Shift[i])
-		}
+		b.raise(node.Deviation, node.U)
+		vec.Blend(node.LogDensity, 1, node.LogU, -1, b.Location)
+		vec.AddScaled(node.LogDensity, -1/law.power(), node.Deviation)
+		vec.Affine(node.Deviation, 1, node.Deviation, -1)
+	}
+}
+
+// raise is Law.raise at a u for each unit.
+func (b *Block) raise(dst, u []float64) {
+	vec.Mul(dst, u, b.inverseScale)
+	vec.Cap(dst, dst, largestRatio)
+	if b.grid.Law.Transform.Kind == transform.HalfNormal {
+		vec.Mul(dst, dst, dst)
 	}
 }
 

@@ -28,6 +28,8 @@ type Latents struct {
 	Offset  []float64
 	// LogLikelihood is each unit's sum over its nodes, less what the offset does not move.
 	LogLikelihood []float64
+	// Correction is the log of the true likelihood over its stand-in, at each unit's u. It is nil without stand-ins.
+	Correction []float64
 }
 
 // NewLatents returns the state of that many units.
@@ -144,6 +146,7 @@ func (g *Grid) Accept() {
 	l.LogU, p.LogU = p.LogU, l.LogU
 	l.U, p.U = p.U, l.U
 	l.LogLikelihood, p.LogLikelihood = p.LogLikelihood, l.LogLikelihood
+	l.Correction, p.Correction = p.Correction, l.Correction
 }
 
 // Refresh is a Metropolis move of each unit's offset, proposed uniformly. The

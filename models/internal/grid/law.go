@@ -46,10 +46,13 @@ func (l *Law) power() float64 {
 	return 1
 }
 
-// raise returns exp(p x) from ratio = exp(x). The cap keeps its square finite.
+// largestRatio keeps the square of what raise returns finite.
+const largestRatio = 1e60
+
+// raise returns exp(p x) from ratio = exp(x).
 func (l *Law) raise(ratio float64) float64 {
-	if ratio > 1e60 {
-		ratio = 1e60
+	if ratio > largestRatio {
+		ratio = largestRatio
 	}
 	if l.Transform.Kind == transform.HalfNormal {
 		return ratio * ratio

@@ -42,7 +42,7 @@ func (c *Chain) Moves() sampler.Moves {
 		moves.Gibbs = append(moves.Gibbs, sampler.Move{Name: "transient", Do: c.likelihood.DrawRows})
 	}
 	if !m.settings.Paper {
-		moves.Marginal, moves.Disperse = &c.marginal, c.disperse
+		moves.Marginal, moves.Disperse, moves.Confirm = &c.marginal, c.disperse, c.Grid.Confirm
 	}
 	moves.Crowds = basis.AppendCrowd(nil, m.Frontier.Sparse, 0)
 	if moves.Crowds != nil {

@@ -23,6 +23,7 @@ func basicKernels() []kernel {
 			l.set("dst", mulAdd(l.get("x"), l.get("y"), l.get("dst")))
 		}},
 		{name: "raise", slices: "dst x", unroll: 4, body: func(l *loop) { l.set("dst", larger(l.get("x"), l.get("dst"))) }},
+		{name: "cap", slices: "dst x", scalars: "most", unroll: 4, body: func(l *loop) { l.set("dst", smaller(l.get("most"), l.get("x"))) }},
 		{name: "logNormalCDF", slices: "logCDF mills x", body: logNormalCDF},
 	}
 }

@@ -5,6 +5,7 @@ func gridKernels() []kernel {
 		{name: "modeGuess", slices: "logU u location implied precision", scalars: "kappa", unroll: 2, body: modeGuess},
 		{name: "modeStep", slices: "centre scale skew u location implied precision", scalars: "kappa tilt", body: modeStep},
 		{name: "curvedStep", slices: "centre scale skew u deviation rise bend implied precision", scalars: "kappa tilt", body: curvedStep},
+		{name: "powerStep", slices: "centre scale skew u raised implied precision", scalars: "power", body: powerStep},
 		{name: "gridNode", slices: "logU u width offset centre scale skew", scalars: "first spacing", unroll: 2, body: gridNode},
 		{name: "lognormalPrior", slices: "logDensity deviation logU location", scalars: "kappa", body: lognormalPrior},
 		{name: "addNormalNoise", slices: "logDensity residual u deviation implied precision", scalars: "tilt", body: addNormalNoise},
@@ -39,12 +40,7 @@ func modeStep(l *loop) {
 	descent := mulAdd(pull, residual, mul(l.get("kappa"), deviation))
 	bend := mul(precision, u)
 	curvature := mulAdd(bend, larger(residual, number(0)), mulAdd(pull, slope, l.get("kappa")))
-	scale := div(number(1), sqrt(curvature))
-	variance := mul(scale, scale)
-	l.set("centre", sub(centre, clamp(mul(descent, variance), -1, 1)))
-	l.set("scale", scale)
-	third := mul(mul(bend, mulAdd(slope, number(3), residual)), mul(variance, scale))
-	l.set("skew", clamp(mul(third, number(0.8)), -0.3, 0.7))
+	step(l, descent, curvature, mul(bend, mulAdd(slope, number(3), residual)))
 }
 
 func curvedStep(l *loop) {
@@ -57,9 +53,21 @@ func curvedStep(l *loop) {
 	descent := mulAdd(mul(precision, slope), residual, sub(pull, bend))
 	third := mulAdd(mul(precision, u), mulAdd(slope, number(3), residual), mul(mul(bend, number(3)), second))
 	second = larger(larger(second, mul(mul(bend, number(0.5)), bend)), number(1e-4))
-	scale := div(number(1), sqrt(mulAdd(precision, mulAdd(u, larger(residual, number(0)), mul(slope, slope)), second)))
+	step(l, descent, mulAdd(precision, mulAdd(u, larger(residual, number(0)), mul(slope, slope)), second), third)
+}
+
+func powerStep(l *loop) {
+	u, raised := l.get("u"), l.get("raised")
+	residual, pull, second := sub(u, l.get("implied")), mul(l.get("precision"), u), mul(l.get("power"), raised)
+	third := mulAdd(pull, mulAdd(u, number(3), residual), mul(l.get("power"), second))
+	step(l, mulAdd(pull, residual, sub(raised, number(1))), mulAdd(pull, add(u, larger(residual, number(0))), second), third)
+}
+
+// step sets the frame from the derivatives of minus the log density.
+func step(l *loop, first, second, third value) {
+	scale := div(number(1), sqrt(second))
 	variance := mul(scale, scale)
-	l.set("centre", sub(l.get("centre"), clamp(mul(descent, variance), -1, 1)))
+	l.set("centre", sub(l.get("centre"), clamp(mul(first, variance), -1, 1)))
 	l.set("scale", scale)
 	l.set("skew", clamp(mul(mul(third, number(0.8)), mul(variance, scale)), -0.3, 0.7))
 }
