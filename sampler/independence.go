@@ -3,8 +3,6 @@ package sampler
 import (
 	"math"
 
-	"gonum.org/v1/gonum/mat"
-
 	"github.com/bsfa-go/bsfa/internal/numeric/variate"
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 )
@@ -19,58 +17,76 @@ type independence struct {
 	// count is the number in a sweep, and zero for none.
 	count, nodes int
 	// Most come from the close fit. The wide one has no warps, and serves the
-	// corners that those pinch.
+	// corners that those pinch and the shelves that warm-up saw little of.
 	close, wide metric
 }
 
-// proposeAll makes a sweep's proposals, and returns their acceptance rate.
-// current needs no gradient, and is left without one.
+// proposeAll makes a sweep's proposals, and returns their acceptance rate. Each is an independence Metropolis
+// step. It draws z from q, a Student t in one fit, and accepts it with the chance min(1, w(z)/w(current)),
+// where w = posterior/q. current needs no gradient, and is left without one.
 func (h *hamiltonian) proposeAll(current *point, plan *independence) (acceptance float64) {
+	// These are ln w(current) under each fit, and NaN until they are needed.
+	unknown := [2]float64{math.NaN(), math.NaN()}
+	logWeights := unknown
 	for range plan.count {
-		proposal := &plan.close
+		which, m := 0, &plan.close
 		if h.rng.IntN(3) == 0 {
-			proposal = &plan.wide
+			which, m = 1, &plan.wide
 		}
-		acceptance += h.propose(current, proposal) / float64(plan.count)
+		if math.IsNaN(logWeights[which]) {
+			logWeights[which] = h.logWeight(m.standardise(h.at.z, nil, current, h.work))
+		}
+		logWeight := h.propose(m)
+		if math.IsNaN(logWeight - logWeight) {
+			continue
+		}
+		chance := math.Exp(min(logWeight-logWeights[which], 0))
+		acceptance += chance / float64(plan.count)
+		if h.rng.Float64() < chance && h.confirmed() {
+			copy(current.x, h.proposal.x)
+			current.logDensity = h.proposal.logDensity
+			h.target.Accept()
+			logWeights = unknown
+			logWeights[which] = logWeight
+		}
 	}
 	return acceptance
 }
 
-// propose is an independence Metropolis step. It draws z from q, a Student t in the
-// metric, and accepts it with the chance min(1, w(z)/w(current)), where w = posterior/q.
-func (h *hamiltonian) propose(current *point, m *metric) (acceptance float64) {
-	logWeight := func(logDensity float64) float64 {
-		return logDensity + (proposalDF+float64(len(h.at.z)))/2*math.Log(1+vec.Dot(h.at.z, h.at.z)/(proposalDF*proposalScale))
-	}
-	from := logWeight(m.standardise(h.at.z, nil, current, h.work))
+// logWeight returns ln w at h.at.z, from the log density in z there.
+func (h *hamiltonian) logWeight(logDensity float64) float64 {
+	return logDensity + (proposalDF+float64(len(h.at.z)))/2*math.Log(1+vec.Dot(h.at.z, h.at.z)/(proposalDF*proposalScale))
+}
+
+// propose draws h.proposal from the fit's Student t, and returns its ln w.
+func (h *hamiltonian) propose(m *metric) (logWeight float64) {
 	scale := math.Sqrt(proposalScale / variate.Gamma(h.rng, proposalDF/2, proposalDF/2))
 	for j := range h.at.z {
 		h.at.z[j] = scale * h.rng.NormFloat64()
 	}
 	logJacobian := m.place(h.proposal.x, h.at.z, h.work)
 	if b := h.billiard; b != nil && b.Broken(h.proposal.x[:len(b.Directions)]) >= 0 {
-		return 0
+		return math.Inf(-1)
 	}
-	logDensity := h.target.Evaluate(h.proposal.x, nil, true)
-	if math.IsNaN(logDensity - logDensity) {
-		return 0
-	}
-	acceptance = math.Exp(min(logWeight(logDensity+logJacobian)-from, 0))
-	if h.rng.Float64() < acceptance && h.confirmed() {
-		copy(current.x, h.proposal.x)
-		current.logDensity = logDensity
-		h.target.Accept()
-	}
-	return acceptance
+	h.proposal.logDensity = h.target.Evaluate(h.proposal.x, nil, true)
+	return h.logWeight(h.proposal.logDensity + logJacobian)
 }
 
-// matchMoments returns the metric with the points' own mean and covariance.
-func matchMoments(m metric, points []point) metric {
-	zs, work := mat.NewDense(len(points), len(m.mean), nil), newScratch(len(m.mean))
-	for i := range points {
-		m.standardise(zs.RawRowView(i), nil, &points[i], work)
+// matchMoments returns the metric with the points' own mean and covariance. It widens that by a multiple of its excess
+// over the inverse covariance of the gradients g, which is none in the directions where the posterior is normal.
+func (h *hamiltonian) matchMoments(m metric, points []point, widening float64) metric {
+	draws := newCloud(len(m.mean), len(points))
+	draws.set(&m, points)
+	mean, covariance := shrunkMoments(draws.zs)
+	if _, hasWalls := h.target.(*confined); !hasWalls {
+		_, ofSlopes := shrunkMoments(draws.slopes)
+		excess := powers(ofSlopes)(-1)
+		excess.Sub(covariance, excess)
+		excess.Scale(widening, excess)
+		mean, covariance = draws.controlledMoments()
+		covariance.Add(covariance, excess)
 	}
-	m.reshape(shrunkMoments(zs))
+	m.reshape(mean, powers(covariance))
 	return m
 }
 
@@ -88,7 +104,7 @@ func (h *hamiltonian) considerIndependence(p *progress) {
 	}
 	unwarped := plan.metric
 	unwarped.warps = nil
-	trial := independence{trials, nodes, matchMoments(plan.metric, p.tuning.window), matchMoments(unwarped, p.tuning.window)}
+	trial := independence{trials, nodes, h.matchMoments(plan.metric, p.tuning.window, 0), h.matchMoments(unwarped, p.tuning.window, 1.5)}
 	p.point.logDensity = h.target.Enter(p.point.x, nil, nodes)
 	acceptance := h.proposeAll(&p.point, &trial)
 	h.target.Complete()

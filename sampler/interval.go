@@ -28,8 +28,8 @@ func (i Interval) Map(x float64) Mapped {
 	switch {
 	case hasLower && hasUpper:
 		width := i.Upper - i.Lower
-		value := i.Lower + width*special.NormalCDF(x)
-		return Mapped{min(value, i.Upper), width * special.NormalPDF(x), -x * x / 2, -x}
+		cdf, density := special.NormalCDFAndPDF(x)
+		return Mapped{min(i.Lower+width*cdf, i.Upper), width * density, -x * x / 2, -x}
 	case hasLower || hasUpper:
 		bound, unit := i.oneBound()
 		softplus := max(x, 0) + math.Log1p(math.Exp(-math.Abs(x)))

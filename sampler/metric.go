@@ -65,9 +65,8 @@ func (m *metric) centreOn(x []float64) { copy(m.tail.mean, x[copy(m.mean, x):]) 
 // restore writes the point at z as it is before the warps.
 func (m *metric) restore(x, z []float64) {
 	d := len(m.mean)
-	for j := range d {
-		x[j] = m.mean[j] + vec.Dot(z[:d], m.root[j*d:])
-	}
+	vec.MatrixTimes(x[:d], m.root, z)
+	vec.AddScaled(x[:d], 1, m.mean)
 	if len(x) > d {
 		copy(x[d:], m.tail.mean)
 		vec.AddProduct(x[d:], z[d:], m.tail.sd)
@@ -84,9 +83,7 @@ func (m *metric) standardise(z, slope []float64, at *point, work *scratch) float
 	if z != nil {
 		d := len(m.mean)
 		vec.AddScaled(work.x[:d], -1, m.mean)
-		for j := range d {
-			z[j] = vec.Dot(work.x[:d], m.inverse[j*d:])
-		}
+		vec.MatrixTimes(z[:d], m.inverse, work.x)
 		for j, x := range work.x[d:] {
 			z[d+j] = (x - m.tail.mean[j]) / m.tail.sd[j]
 		}
@@ -97,22 +94,19 @@ func (m *metric) standardise(z, slope []float64, at *point, work *scratch) float
 // standardiseGradient takes a gradient from before the warps. With no tail, it may end early.
 func (m *metric) standardiseGradient(slope, gradient []float64) {
 	d := len(m.mean)
-	clear(slope[:d])
-	for j, g := range gradient[:min(d, len(gradient))] {
-		vec.AddScaled(slope[:d], g, m.root[j*d:])
-	}
+	vec.TimesMatrix(slope[:d], gradient[:min(d, len(gradient))], m.root)
 	if len(slope) > d {
 		vec.Mul(slope[d:], gradient[d:], m.tail.sd)
 	}
 }
 
-// reshape fits the head to a normal whose mean and covariance are given in
+// reshape fits the head to a normal whose mean and powers of the covariance are given in
 // the metric's own standard coordinates. It reports whether that was possible.
-func (m *metric) reshape(mean []float64, covariance mat.Matrix) bool {
+func (m *metric) reshape(mean []float64, power func(exponent float64) *mat.Dense) bool {
 	d := len(mean)
 	var root, inverse mat.Dense
-	root.Mul(mat.NewDense(d, d, m.root), power(covariance, 0.5))
-	inverse.Mul(power(covariance, -0.5), mat.NewDense(d, d, m.inverse))
+	root.Mul(mat.NewDense(d, d, m.root), power(0.5))
+	inverse.Mul(power(-0.5), mat.NewDense(d, d, m.inverse))
 	centre := make([]float64, d)
 	m.restore(centre, mean)
 	if check := mat.Sum(&root) + mat.Sum(&inverse) + vec.Sum(centre); math.IsNaN(check - check) {
@@ -122,9 +116,9 @@ func (m *metric) reshape(mean []float64, covariance mat.Matrix) bool {
 	return true
 }
 
-// power raises the symmetric part of a matrix to a power. Eigenvalues count by
-// their size, kept within a range that float64 can invert. Failure gives NaN.
-func power(a mat.Matrix, exponent float64) *mat.Dense {
+// powers returns what raises the symmetric part of a matrix to any power. Eigenvalues count
+// by their size, kept within a range that float64 can invert. Failure gives NaN.
+func powers(a mat.Matrix) func(exponent float64) *mat.Dense {
 	d, _ := a.Dims()
 	symmetric := mat.NewSymDense(d, nil)
 	for j := range d {
@@ -132,19 +126,21 @@ func power(a mat.Matrix, exponent float64) *mat.Dense {
 			symmetric.SetSym(j, k, (a.At(j, k)+a.At(k, j))/2)
 		}
 	}
-	result := mat.NewDense(d, d, nil)
 	var eigen mat.EigenSym
 	if sum := mat.Sum(symmetric); math.IsNaN(sum-sum) || !eigen.Factorize(symmetric, true) {
-		result.Scale(math.NaN(), result)
-		return result
-	}
-	values := eigen.Values(nil)
-	floor := 1e-12 * max(-values[0], values[d-1])
-	for j, value := range values {
-		values[j] = math.Pow(max(math.Abs(value), floor), exponent)
+		return func(float64) *mat.Dense { return mat.NewDense(d, d, slices.Repeat([]float64{math.NaN()}, d*d)) }
 	}
 	var vectors mat.Dense
 	eigen.VectorsTo(&vectors)
-	result.Product(&vectors, mat.NewDiagDense(d, values), vectors.T())
-	return result
+	values := eigen.Values(nil)
+	floor := 1e-12 * max(-values[0], values[d-1])
+	return func(exponent float64) *mat.Dense {
+		raised, scaled := each(values, func(value float64) float64 { return math.Pow(max(math.Abs(value), floor), exponent) }), make([]float64, d)
+		result := mat.NewDense(d, d, nil)
+		for j := range d {
+			vec.Mul(scaled, vectors.RawRowView(j), raised)
+			vec.MatrixTimes(result.RawRowView(j), vectors.RawMatrix().Data, scaled)
+		}
+		return result
+	}
 }

@@ -77,7 +77,8 @@ func (h *hamiltonian) fitCurvature(m *metric, at *point) bool {
 			curvature.Set(j, k, (base[k]-h.at.slope[k])/step)
 		}
 	}
-	return m.reshape(h.at.z[:d], power(curvature, -1))
+	power := powers(curvature)
+	return m.reshape(h.at.z[:d], func(exponent float64) *mat.Dense { return power(-exponent) })
 }
 
 // ascend takes BFGS steps (Nocedal and Wright, equation 6.17) in the metric's

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
-	"gonum.org/v1/gonum/stat"
 
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 )
@@ -41,19 +40,25 @@ func fitWindow(last metric, points []point, walled []bool) fit {
 // fitHead adds warps while they help.
 func fitHead(last metric, points []point, walled []bool) fit {
 	const layers, leastPoints = 4, 100
-	best := fitNormal(last, nil, points, walled != nil)
-	d := len(last.mean)
-	work, unwarped := newScratch(d), make([]point, len(points))
+	last.warps = nil
+	// unwarped holds the points as they are before the warps so far.
+	unwarped, draws := each(points, func(p point) point { return p.clone() }), newCloud(len(last.mean), len(points))
+	draws.set(&last, unwarped)
+	best := fitNormal(last, draws, walled != nil)
 	for layer := 0; layer < layers && len(best.metric.warps) == layer && len(points) >= leastPoints; layer++ {
-		for i := range points {
-			best.metric.unwarp(&points[i], work)
-			unwarped[i] = work.clone()
+		if layer > 0 {
+			for i := range unwarped {
+				best.metric.warps[layer-1].undo(&unwarped[i], draws.work.growths)
+			}
 		}
 		// A warp has to do clearly better, since it is judged on the draws that it was fitted to.
 		earlier, toBeat := slices.Clip(best.metric.warps), 0.93*best.misfit-0.15
 		for _, w := range append(likelyLean(&best.metric, unwarped, walled), likelyWarps(unwarped, 2)...) {
 			w.spare(walled)
-			if warped := fitNormal(last, append(earlier, w), points, walled != nil); warped.misfit < toBeat {
+			last.warps = []warp{w}
+			draws.set(&last, unwarped)
+			if warped := fitNormal(last, draws, walled != nil); warped.misfit < toBeat {
+				warped.metric.warps = append(earlier, w)
 				best, toBeat = warped, warped.misfit
 			}
 		}
@@ -63,31 +68,25 @@ func fitHead(last metric, points []point, walled []bool) fit {
 
 // fitNormal finds the normal whose gradients best match those seen. Its covariance
 // S solves S cov(gradients) S = cov(draws). For a normal posterior that is exact,
-// however few and however correlated the draws.
+// however few and however correlated the draws. They are in m's standard coordinates.
 //
 // Walls do not change that normal. But where they squeeze the draws into a sliver of it, a
 // trajectory would bounce thousands of times, so it is narrowed until their variance is leastVariance.
-func fitNormal(last metric, warps []warp, points []point, hasWalls bool) fit {
+func fitNormal(m metric, draws *cloud, hasWalls bool) fit {
 	const leastVariance = 0.1
-	d := len(last.mean)
-	m := last
-	m.warps = warps
-	zs, slopes := mat.NewDense(len(points), d, nil), mat.NewDense(len(points), d, nil)
-	work := newScratch(d)
-	for i := range points {
-		m.standardise(zs.RawRowView(i), slopes.RawRowView(i), &points[i], work)
-	}
-	mean, ofDraws := shrunkMoments(zs)
-	meanSlope, ofSlopes := shrunkMoments(slopes)
+	d := len(m.mean)
+	mean, ofDraws := shrunkMoments(draws.zs)
+	meanSlope, ofSlopes := shrunkMoments(draws.slopes)
 	if hasWalls {
-		squeeze := power(ofDraws, -1)
+		squeeze := powers(ofDraws)(-1)
 		squeeze.Scale(leastVariance*leastVariance, squeeze)
 		ofSlopes.Add(ofSlopes, squeeze)
 	}
-	root, inverseRoot := power(ofSlopes, 0.5), power(ofSlopes, -0.5)
+	power := powers(ofSlopes)
+	root, inverseRoot := power(0.5), power(-0.5)
 	var inner, covariance mat.Dense
 	inner.Product(root, ofDraws, root)
-	covariance.Product(inverseRoot, power(&inner, 0.5), inverseRoot)
+	covariance.Product(inverseRoot, powers(&inner)(0.5), inverseRoot)
 
 	result := fit{metric: m}
 	for j := range d {
@@ -95,40 +94,19 @@ func fitNormal(last metric, warps []warp, points []point, hasWalls bool) fit {
 		row := mat.NewVecDense(d, m.root[j*d:j*d+d])
 		result.excess = max(result.excess, math.Sqrt(mat.Inner(row, ofDraws, row)/mat.Inner(row, &covariance, row)))
 	}
-	if !result.metric.reshape(mean, &covariance) {
-		return fit{metric: last, misfit: math.Inf(1), excess: 1}
+	power = powers(&covariance)
+	if !result.metric.reshape(mean, power) {
+		return fit{metric: m, misfit: math.Inf(1), excess: 1}
 	}
 	// In the new standard coordinates, a normal posterior has slope = -z.
-	z, slope, squares := make([]float64, d), make([]float64, d), make([]float64, d)
-	for i := range points {
-		result.metric.standardise(z, slope, &points[i], work)
-		vec.AddScaled(z, 1, slope)
-		result.misfit += vec.Dot(z, z) / float64(len(points))
-		vec.AddProduct(squares, z, z)
-	}
-	result.worstMisfit = slices.Max(squares) / float64(len(points))
-	return result
-}
-
-// shrunkMoments returns the rows' mean, and their covariance shrunk towards the
-// identity, which is the last metric's guess.
-func shrunkMoments(rows *mat.Dense) ([]float64, *mat.Dense) {
-	const priorDraws = 5
-	n, d := rows.Dims()
-	columns, mean := mat.DenseCopyOf(rows.T()), make([]float64, d)
-	covariance := mat.NewDense(d, d, nil)
+	root, inverseRoot = power(0.5), power(-0.5)
+	gaps := draws.spare
 	for j := range d {
-		column := columns.RawRowView(j)
-		mean[j] = stat.Mean(column, nil)
-		vec.Affine(column, 1, column, -mean[j])
-		for k := range j + 1 {
-			value := vec.Dot(column, columns.RawRowView(k))
-			if j == k {
-				value += priorDraws
-			}
-			covariance.Set(j, k, value/float64(n+priorDraws))
-			covariance.Set(k, j, value/float64(n+priorDraws))
-		}
+		vec.Combine(gaps, draws.zs, inverseRoot.RawRowView(j))
+		vec.Affine(gaps, 1, gaps, -vec.Dot(mean, inverseRoot.RawRowView(j)))
+		vec.AddColumns(gaps, 1, root.RawRowView(j), draws.slopes, 0)
+		misfit := vec.Dot(gaps, gaps) / float64(len(gaps))
+		result.misfit, result.worstMisfit = result.misfit+misfit, max(result.worstMisfit, misfit)
 	}
-	return mean, covariance
+	return result
 }

@@ -29,6 +29,15 @@ func NormalCDF(x float64) float64 {
 	return upperTail(-x)
 }
 
+// NormalCDFAndPDF returns Phi(x) and phi(x), for the cost of one.
+func NormalCDFAndPDF(x float64) (cdf, density float64) {
+	gauss := expSquare(x, -0.5)
+	if cdf = 0.5 * erfcxPositive(math.Abs(x)*invSqrt2) * gauss; x > 0 {
+		cdf = 1 - cdf
+	}
+	return cdf, invSqrt2Pi * gauss
+}
+
 func upperTail(x float64) float64 { return 0.5 * erfcxPositive(x*invSqrt2) * expSquare(x, -0.5) }
 
 // LogNormalCDF returns ln Phi(x).

@@ -165,6 +165,22 @@ func (c *Conditional) AddNormalNoise(node *Node) {
 	}
 }
 
+// SetDensity is SetLognormalPrior and AddNormalNoise in one pass.
+func (c *Conditional) SetDensity(node *Node) {
+	logDensity, n := node.LogDensity, len(node.LogDensity)
+	deviation, residual, logU, u := fit(node.Deviation, n), fit(node.Residual, n), fit(node.LogU, n), fit(node.U, n)
+	location, implied, precision, kappa, tilt := fit(c.Location, n), fit(c.Implied, n), fit(c.Precision, n), c.Kappa, c.Tilt
+	if useVector {
+		conditionalVector(logDensity, deviation, residual, logU, u, location, implied, precision, kappa, tilt)
+		return
+	}
+	for i := range n {
+		d := logU[i] - location[i]
+		r := u[i] - implied[i] - tilt*d
+		deviation[i], residual[i], logDensity[i] = d, r, -0.5*(kappa*d*d+precision[i]*r*r)
+	}
+}
+
 // AddSkewedNoise multiplies the first len(base) units' density by Phi(z), with
 // z = base + slope*U, and sets mills to phi(z)/Phi(z). To save a logarithm, only
 // the part of Phi that could underflow goes to LogDensity. Weight takes the rest,

@@ -65,6 +65,9 @@ func lognormalPriorVector(logDensity, deviation, logU, location []float64, kappa
 func addNormalNoiseVector(logDensity, residual, u, deviation, implied, precision []float64, tilt float64)
 
 //go:noescape
+func conditionalVector(logDensity, deviation, residual, logU, u, location, implied, precision []float64, kappa, tilt float64)
+
+//go:noescape
 func addSkewedNoiseVector(logDensity, width, mills, u, base []float64, slope float64)
 
 //go:noescape

@@ -4068,6 +4068,131 @@ vectors1_end:
 done:
 	RET
 
+// func conditionalVector(logDensity, deviation, residual, logU, u, location, implied, precision []float64, kappa, tilt float64)
+TEXT ·conditionalVector(SB), NOSPLIT, $0-208
+	MOVD logDensity_base+0(FP), R0
+	MOVD deviation_base+24(FP), R1
+	MOVD residual_base+48(FP), R2
+	MOVD logU_base+72(FP), R3
+	MOVD u_base+96(FP), R4
+	MOVD location_base+120(FP), R5
+	MOVD implied_base+144(FP), R6
+	MOVD precision_base+168(FP), R7
+	MOVD logDensity_len+8(FP), R19
+	MOVD $constants<>(SB), R20
+	FMOVD kappa+192(FP), F0
+	VDUP V0.D[0], V0.D2
+	FMOVD tilt+200(FP), F1
+	VDUP V1.D[0], V1.D2
+	CMP $4, R19
+	BLT vectors2_end
+
+vectors2:
+	FMOVQ 0(R3), F2
+	FMOVQ 16(R3), F3
+	FMOVQ 0(R5), F4
+	FMOVQ 16(R5), F5
+	WORD $0x4ee4d442 // fsub v2.2d, v2.2d, v4.2d
+	WORD $0x4ee5d463 // fsub v3.2d, v3.2d, v5.2d
+	FMOVQ 0(R4), F4
+	FMOVQ 16(R4), F5
+	FMOVQ 0(R6), F6
+	FMOVQ 16(R6), F7
+	WORD $0x4ee6d484 // fsub v4.2d, v4.2d, v6.2d
+	WORD $0x4ee7d4a5 // fsub v5.2d, v5.2d, v7.2d
+	VFMLS V2.D2, V1.D2, V4.D2
+	VFMLS V3.D2, V1.D2, V5.D2
+	FMOVQ F2, 0(R1)
+	FMOVQ F3, 16(R1)
+	FMOVQ F4, 0(R2)
+	FMOVQ F5, 16(R2)
+	FMOVQ 0(R7), F6
+	FMOVQ 16(R7), F7
+	WORD $0x6e66dc86 // fmul v6.2d, v4.2d, v6.2d
+	WORD $0x6e67dca7 // fmul v7.2d, v5.2d, v7.2d
+	WORD $0x6e60dc48 // fmul v8.2d, v2.2d, v0.2d
+	WORD $0x6e60dc69 // fmul v9.2d, v3.2d, v0.2d
+	WORD $0x6e62dd02 // fmul v2.2d, v8.2d, v2.2d
+	WORD $0x6e63dd23 // fmul v3.2d, v9.2d, v3.2d
+	VFMLA V4.D2, V6.D2, V2.D2
+	VFMLA V5.D2, V7.D2, V3.D2
+	FMOVQ 1056(R20), F4
+	FMOVQ 1056(R20), F5
+	WORD $0x6e64dc42 // fmul v2.2d, v2.2d, v4.2d
+	WORD $0x6e65dc63 // fmul v3.2d, v3.2d, v5.2d
+	FMOVQ F2, 0(R0)
+	FMOVQ F3, 16(R0)
+	ADD $32, R0
+	ADD $32, R1
+	ADD $32, R2
+	ADD $32, R3
+	ADD $32, R4
+	ADD $32, R5
+	ADD $32, R6
+	ADD $32, R7
+	SUB $4, R19
+	CMP $4, R19
+	BGE vectors2
+	// 11.2 instructions for each element
+
+vectors2_end:
+	CMP $2, R19
+	BLT vectors1_end
+
+vectors1:
+	FMOVQ 0(R3), F2
+	FMOVQ 0(R5), F3
+	WORD $0x4ee3d442 // fsub v2.2d, v2.2d, v3.2d
+	FMOVQ 0(R4), F3
+	FMOVQ 0(R6), F4
+	WORD $0x4ee4d463 // fsub v3.2d, v3.2d, v4.2d
+	VFMLS V2.D2, V1.D2, V3.D2
+	FMOVQ F2, 0(R1)
+	FMOVQ F3, 0(R2)
+	FMOVQ 0(R7), F4
+	WORD $0x6e64dc64 // fmul v4.2d, v3.2d, v4.2d
+	WORD $0x6e60dc45 // fmul v5.2d, v2.2d, v0.2d
+	WORD $0x6e62dca2 // fmul v2.2d, v5.2d, v2.2d
+	VFMLA V3.D2, V4.D2, V2.D2
+	FMOVQ 1056(R20), F3
+	WORD $0x6e63dc42 // fmul v2.2d, v2.2d, v3.2d
+	FMOVQ F2, 0(R0)
+	ADD $16, R0
+	ADD $16, R1
+	ADD $16, R2
+	ADD $16, R3
+	ADD $16, R4
+	ADD $16, R5
+	ADD $16, R6
+	ADD $16, R7
+	SUB $2, R19
+	CMP $2, R19
+	BGE vectors1
+	// 14 instructions for each element
+
+vectors1_end:
+	CBZ R19, done
+	FMOVD 0(R3), F2
+	FMOVD 0(R5), F3
+	WORD $0x4ee3d442 // fsub v2.2d, v2.2d, v3.2d
+	FMOVD 0(R4), F3
+	FMOVD 0(R6), F4
+	WORD $0x4ee4d463 // fsub v3.2d, v3.2d, v4.2d
+	VFMLS V2.D2, V1.D2, V3.D2
+	FMOVD F2, 0(R1)
+	FMOVD F3, 0(R2)
+	FMOVD 0(R7), F4
+	WORD $0x6e64dc64 // fmul v4.2d, v3.2d, v4.2d
+	WORD $0x6e60dc45 // fmul v5.2d, v2.2d, v0.2d
+	WORD $0x6e62dca2 // fmul v2.2d, v5.2d, v2.2d
+	VFMLA V3.D2, V4.D2, V2.D2
+	FMOVQ 1056(R20), F3
+	WORD $0x6e63dc42 // fmul v2.2d, v2.2d, v3.2d
+	FMOVD F2, 0(R0)
+
+done:
+	RET
+
 // func addSkewedNoiseVector(logDensity, width, mills, u, base []float64, slope float64)
 TEXT ·addSkewedNoiseVector(SB), NOSPLIT, $0-128
 	MOVD logDensity_base+0(FP), R0

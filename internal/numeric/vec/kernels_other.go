@@ -84,6 +84,10 @@ func addNormalNoiseVector(logDensity, residual, u, deviation, implied, precision
 	panic("vec: this build has no assembly")
 }
 
+func conditionalVector(logDensity, deviation, residual, logU, u, location, implied, precision []float64, kappa, tilt float64) {
+	panic("vec: this build has no assembly")
+}
+
 func addSkewedNoiseVector(logDensity, width, mills, u, base []float64, slope float64) {
 	panic("vec: this build has no assembly")
 }

@@ -104,6 +104,8 @@ func everyKernel(n int) (results []float64) {
 	c.StepToMode(&frame, u)
 	node := Node{blank(), blank(), blank(), blank(), blank(), blank()}
 	frame.Lay(&node, random(0, 1), -0.8, 1.6)
+	c.SetDensity(&node)
+	keep()
 	c.SetLognormalPrior(&node)
 	keep()
 	c.AddNormalNoise(&node)
@@ -190,4 +192,23 @@ func BenchmarkGridKernels(b *testing.B) {
 			}
 		})
 	}
+}
+
+func TestProductsWithAMatrix(t *testing.T) {
+	onEachPath(t, func(t *testing.T) {
+		for d := 2; d < 11; d++ {
+			matrix, x, right, left := spread(-1, 2, d*d), spread(1, 3, d), make([]float64, d), spread(1, 2, d)
+			MatrixTimes(right, matrix, x)
+			TimesMatrix(left, x, matrix)
+			for j := range d {
+				for k := range d {
+					right[j] -= matrix[j*d+k] * x[k]
+					left[j] -= x[k] * matrix[k*d+j]
+				}
+				if math.Abs(right[j])+math.Abs(left[j]) > 1e-12 {
+					t.Errorf("in %d dimensions, element %d is off by %v and %v", d, j, right[j], left[j])
+				}
+			}
+		}
+	})
 }

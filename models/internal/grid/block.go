@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/rand/v2"
 
+	"github.com/bsfa-go/bsfa/internal/numeric/transform"
 	"github.com/bsfa-go/bsfa/internal/numeric/variate"
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 )
@@ -87,6 +88,13 @@ func (b *Block) WantsGradient() bool { return b.grid.gradient }
 
 // Lay places the nodes, and gives each its prior density.
 func (b *Block) Lay() {
+	b.place()
+	for k := range b.Nodes {
+		b.setPrior(&b.Nodes[k])
+	}
+}
+
+func (b *Block) place() {
 	g := b.grid
 	// More nodes should both lie closer and reach further. This balance gave the
 	// least error on lognormal conditionals, from 4 nodes to 12.
@@ -106,7 +114,6 @@ func (b *Block) Lay() {
 	spacing := 2 / float64(len(b.Nodes))
 	for k := range b.Nodes {
 		b.frame.Lay(&b.Nodes[k], b.offset, float64(k)*spacing-1, spacing)
-		b.setPrior(&b.Nodes[k])
 	}
 }
 
@@ -188,9 +195,14 @@ func (b *Block) acceptOffsets() {
 // IntegrateNormal does the whole pass for a likelihood that is normal in u.
 func (b *Block) IntegrateNormal() {
 	b.Centre()
-	b.Lay()
+	b.place()
 	for k := range b.Nodes {
-		b.AddNormalNoise(&b.Nodes[k])
+		if node := &b.Nodes[k]; b.grid.Law.Transform.Kind == transform.Log {
+			b.SetDensity(node)
+		} else {
+			b.setPrior(node)
+			b.AddNormalNoise(node)
+		}
 	}
 	b.Weigh()
 }

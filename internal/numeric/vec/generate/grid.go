@@ -9,6 +9,7 @@ func gridKernels() []kernel {
 		{name: "gridNode", slices: "logU u width offset centre scale skew", scalars: "first spacing", unroll: 2, body: gridNode},
 		{name: "lognormalPrior", slices: "logDensity deviation logU location", scalars: "kappa", body: lognormalPrior},
 		{name: "addNormalNoise", slices: "logDensity residual u deviation implied precision", scalars: "tilt", body: addNormalNoise},
+		{name: "conditional", slices: "logDensity deviation residual logU u location implied precision", scalars: "kappa tilt", body: conditional},
 		{name: "addSkewedNoise", slices: "logDensity width mills u base", scalars: "slope", body: addSkewedNoise},
 		{name: "timesNormalCDF", slices: "base slope x exponent factor mills", body: timesNormalCDF},
 		{name: "skewNormal", slices: "logTotal precision steepness variance scale", unroll: 2, body: skewNormal},
@@ -92,6 +93,14 @@ func addNormalNoise(l *loop) {
 	residual := mulSub(l.get("tilt"), l.get("deviation"), sub(l.get("u"), l.get("implied")))
 	l.set("residual", residual)
 	l.set("logDensity", mulAdd(mul(residual, number(-0.5)), mul(residual, l.get("precision")), l.get("logDensity")))
+}
+
+func conditional(l *loop) {
+	deviation := sub(l.get("logU"), l.get("location"))
+	residual := mulSub(l.get("tilt"), deviation, sub(l.get("u"), l.get("implied")))
+	l.set("deviation", deviation)
+	l.set("residual", residual)
+	l.set("logDensity", mul(mulAdd(mul(residual, l.get("precision")), residual, mul(mul(deviation, l.get("kappa")), deviation)), number(-0.5)))
 }
 
 func addSkewedNoise(l *loop) {

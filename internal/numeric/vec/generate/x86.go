@@ -11,6 +11,8 @@ type x86 struct {
 	lanes int
 	// mask selects the lanes that exist in the last pass, and is constant before it.
 	mask value
+	// ragged is the number, from 1, of the vector whose lanes K2 selects in the last pass of AVX-512.
+	ragged int
 }
 
 // AX counts the elements done, and CX those that remain.
@@ -66,9 +68,13 @@ func (m *x86) wide(k kernel) {
 		line("VBROADCASTSD X%[1]d, Z%[1]d", i)
 	}
 	m.lanes = 8
-	if k.totals == 0 || k.vectors() == 1 {
-		m.repeat(k, "wide", []int{min(2*k.vectors(), 4), 1}, 32)
-	} else {
+	switch {
+	case k.totals == 0:
+		m.repeat(k, "wide", slices.Compact([]int{min(2*k.vectors(), 4), 2}), 32)
+		m.finishWide(k)
+	case k.vectors() == 1:
+		m.repeat(k, "wide", []int{2, 1}, 32)
+	default:
 		m.repeat(k, "wide", []int{k.vectors() / 2}, 32)
 	}
 	for set := 0; set+1 < k.vectors(); set += 2 {
@@ -77,6 +83,26 @@ func (m *x86) wide(k kernel) {
 		}
 	}
 	label("wide_end")
+}
+
+// finishWide lists one pass for the last 15 elements or fewer, since several short ones would each wait on their own results.
+func (m *x86) finishWide(k kernel) {
+	line("TESTQ CX, CX")
+	line("JE done")
+	line("MOVL $1, R14")
+	line("SHLL CX, R14")
+	line("DECL R14")
+	line("KMOVW R14, K2")
+	line("CMPQ CX, $8")
+	line("JLE ragged1")
+	line("KSHIFTRW $8, K2, K2")
+	for m.ragged = 2; m.ragged > 0; m.ragged-- {
+		if m.ragged == 1 {
+			label("ragged1")
+		}
+		list(k, k.pass(m.ragged), k.total(k.vectors(), 0), 32)
+		line("JMP done")
+	}
 }
 
 // repeat lists, for each number of vectors, a loop that runs while that many remain.
@@ -132,20 +158,24 @@ func (m *x86) element(slice, vector int) string {
 	return fmt.Sprintf("%d(%s)(AX*8)", 8*m.lanes*vector, slicePointers[slice])
 }
 
-func (m *x86) transfer(from, to string) {
-	if m.mask.isConstant() {
+// transfer moves one vector. With the suffix .Z, AVX-512 clears the lanes that it leaves out.
+func (m *x86) transfer(from, to string, vector int, suffix string) {
+	switch {
+	case vector+1 == m.ragged:
+		line("VMOVUPD%s %s, K2, %s", suffix, from, to)
+	case m.mask.isConstant():
 		line("VMOVUPD %s, %s", from, to)
-	} else {
+	default:
 		line("VMASKMOVPD %s, %s, %s", from, m.name(m.mask), to)
 	}
 }
 
 func (m *x86) load(slice, vector int) value {
-	return queue(func(r value) { m.transfer(m.element(slice, vector), m.name(r)) })
+	return queue(func(r value) { m.transfer(m.element(slice, vector), m.name(r), vector, ".Z") })
 }
 
 func (m *x86) store(slice, vector int, v value) {
-	queueEffect(func() { m.transfer(m.name(v), m.element(slice, vector)) }, v)
+	queueEffect(func() { m.transfer(m.name(v), m.element(slice, vector), vector, "") }, v)
 }
 
 func (m *x86) addToTotal(l *loop, j int, v value) {
