@@ -122,9 +122,11 @@ func TestMovesAreExactUnderTheWrongWarps(t *testing.T) {
 		{0, []float64{0, 0}, []float64{1, 0.3}, []float64{0, 0}, []float64{0, 0}, lean{0.3, 0.2, 0.5}},
 	}
 	for name, move := range map[string]func(*hamiltonian, *point){
-		"independence": func(h *hamiltonian, at *point) { h.propose(at, &m) },
-		"to a U-turn":  func(h *hamiltonian, at *point) { h.move(at, &m, path{angle: 1.5, steps: 2, toUTurn: true}) },
-		"trajectory":   func(h *hamiltonian, at *point) { h.move(at, &m, path{angle: 1.5, steps: 3}) },
+		"independence": func(h *hamiltonian, at *point) {
+			h.proposeAll(at, &independence{count: 4, close: m, wide: diagonalMetric([]float64{-1, 0.5}, 2, 0)})
+		},
+		"to a U-turn": func(h *hamiltonian, at *point) { h.move(at, &m, path{angle: 1.5, steps: 2, toUTurn: true}) },
+		"trajectory":  func(h *hamiltonian, at *point) { h.move(at, &m, path{angle: 1.5, steps: 3}) },
 	} {
 		f := &funnel{bend: 0.3, rate: 0.4, state: make([]float64, 2), last: make([]float64, 2)}
 		rng := rand.New(rand.NewPCG(1, 2))
