@@ -5,6 +5,9 @@ import "slices"
 // A Layout lists a model's parameters by blocks, in the order of Result.Estimates.
 type Layout []Block
 
+// LogOfZero stands for the log of a variance that is 0, since a file cannot hold minus infinity.
+const LogOfZero = -100.0
+
 // A Block is the parameters that share a name, such as beta.
 type Block struct {
 	Name string

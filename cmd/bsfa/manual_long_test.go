@@ -44,31 +44,52 @@ func TestTheFullExampleConvergesWithoutItsRestriction(t *testing.T) {
 	}
 }
 
-// The tutorial's config and commands are run as they stand in it.
-func TestTutorial(t *testing.T) {
-	rice := testkit.Shared(t, "data", "rice.csv")
-	page, err := os.ReadFile(testkit.Root("docs", "tutorial.md"))
+// follow runs a tutorial's config and commands as they stand in it, and finds each claim in what they print or write.
+func follow(t *testing.T, tutorial, config, data string, claims []string, written ...string) {
+	source := testkit.Shared(t, "data", data)
+	page, err := os.ReadFile(testkit.Root("docs", tutorial))
 	if err != nil {
 		t.Fatal(err)
 	}
 	t.Chdir(t.TempDir())
-	config := regexp.MustCompile("(?s)```toml\n(.*?)```").FindSubmatch(page)
-	if err := os.WriteFile("farms.toml", config[1], 0o644); err != nil {
+	if err := os.WriteFile(config, regexp.MustCompile("(?s)```toml\n(.*?)```").FindSubmatch(page)[1], 0o644); err != nil {
 		t.Fatal(err)
 	}
-	if err := os.Symlink(rice, "rice.csv"); err != nil {
+	if err := os.Symlink(source, data); err != nil {
 		t.Fatal(err)
 	}
 	printed := ""
 	for _, command := range regexp.MustCompile(`(?m)^bsfa (.*)$`).FindAllSubmatch(page, -1) {
-		printed += startProcess(t, strings.Fields(string(command[1]))...).expect(t, statusDone).output.String()
+		printed += startProcess(t, strings.Fields(strings.ReplaceAll(string(command[1]), "'", ""))...).expect(t, statusDone).output.String()
 	}
-	for _, claim := range []string{
-		`all 344 used`, `beta\[log\(NPK\)\] +0\.2[01]\d .* 0\.2[01]\d .* 0\.075`, `Mean efficiency +0\.8[01]\d .*0\.6[34]\d .*0\.827`,
-		`Endogeneity test, p +0\.076`, `permanent +2 .* -3[01]\.\d +14\.`, `permanent: .* skewness within firms`,
-	} {
+	for _, path := range written {
+		text, err := os.ReadFile(path)
+		if err != nil {
+			t.Fatal(err)
+		}
+		printed += string(text)
+	}
+	for _, claim := range claims {
 		if !regexp.MustCompile(claim).MatchString(printed) {
 			t.Errorf("the output no longer has %q", claim)
 		}
 	}
+}
+
+func TestTutorial(t *testing.T) {
+	follow(t, "tutorial.md", "farms.toml", "rice.csv", []string{
+		`all 344 used`, `beta\[log\(NPK\)\] +0\.2[01]\d .* 0\.2[01]\d .* 0\.075`, `Mean efficiency +0\.8[01]\d .*0\.6[34]\d .*0\.827`,
+		`Endogeneity test, p +0\.076`, `permanent +2 .* -3[01]\.\d +14\.`, `permanent: .* skewness within firms`,
+	})
+}
+
+func TestTheRailwaysTutorial(t *testing.T) {
+	const tables = "runs/railways/report.tables/"
+	follow(t, "tutorial-railways.md", "railways.toml", "swissrailways.csv", []string{
+		`free: .*not concave in prices in 100\.0%`, `not rising in log\(PE\) in 2\d\.\d%`, `loss,1[67]\.`,
+		`returns to density,3\.0\d*,2\.[56]\d*,3\.[56]`, `returns to scale,1\.5\d*,1\.3\d*,1\.8`,
+		`regular: permanent inefficiency makes up anything from [01]% to (99|100)%`, `free: .* no firm effects`,
+		`Mean efficiency +0\.63\d .*0\.7[0-4]\d .*0\.6[23]\d`, `regular,no_effects,566,[^,]+,0\.99`, `T in 39 rows`, `(?m)^\d+,51,97,T,`,
+		`ln Passenger km`, `\\infty`,
+	}, "runs/railways/regular/imposed.csv", tables+"regular-elasticities.csv", tables+"correlations.csv", "1997.csv", "first-order.tex")
 }

@@ -149,7 +149,7 @@ func (x *coordinates) toParameters(dst, coefficients []float64) (logJacobian flo
 	for p, e := range x.variances {
 		own := x.at.of(part(p), dst)
 		if x.varianceBases[p].Outward(own, e.of(coefficients)); e.isAbsent() && len(own) > 0 {
-			own[0] = atZero
+			own[0] = models.LogOfZero
 		}
 	}
 	logFactor := x.logEtaFactor(dst, coefficients)

@@ -106,7 +106,7 @@ func (f *fitter) layout(v variant) models.Layout {
 				layout[b].Elements[j].Held = v.without[p] || v.plain[p] && j > 0
 			}
 			if v.without[p] {
-				layout[b].Elements[0].Value = atZero
+				layout[b].Elements[0].Value = models.LogOfZero
 			}
 		}
 	}

@@ -53,9 +53,6 @@ var (
 	blockNames = [partCount]string{"ln_sigma_permanent2", "ln_sigma_transient2", "ln_sigma_firm2", "ln_sigma_v2"}
 )
 
-// atZero stands for the log of a variance that is 0, since a file cannot hold minus infinity.
-const atZero = -100.0
-
 // A model is a checked Spec with its Sample. It is the models.Model of both twins.
 type model struct {
 	spec Spec
@@ -201,7 +198,7 @@ func (at places) of(p part, parameters []float64) []float64 {
 // has reports whether a part is in the model, and not held at zero.
 func (at places) has(p part, parameters []float64) bool {
 	own := at.of(p, parameters)
-	return len(own) > 0 && (own[0] > atZero || slices.ContainsFunc(own[1:], func(slope float64) bool { return slope != 0 }))
+	return len(own) > 0 && (own[0] > models.LogOfZero || slices.ContainsFunc(own[1:], func(slope float64) bool { return slope != 0 }))
 }
 
 // Components lists the parts of inefficiency that the model has.

@@ -71,8 +71,10 @@ func (d *dataset) chooseCommonRows(s *source) error {
 		if err != nil {
 			return inKey("data.where", err)
 		}
+		isBorrowed := func(row int) bool { return row >= d.Table.Rows-s.borrowed }
+		holds, fails, open = slices.DeleteFunc(holds, isBorrowed), slices.DeleteFunc(fails, isBorrowed), slices.DeleteFunc(open, isBorrowed)
 		if len(holds) == 0 {
-			return problem.InKey("data.where", "%s holds in none of the %d rows of %s", s.whereText, d.Table.Rows, d.Table.Path)
+			return problem.InKey("data.where", "%s holds in none of the %d rows of %s", s.whereText, d.Table.Rows-s.borrowed, d.Table.Path)
 		}
 		d.common.rows = holds
 		d.common.record("outside where ("+s.whereText+")", fails)

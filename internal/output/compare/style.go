@@ -12,6 +12,7 @@ import (
 	"github.com/bsfa-go/bsfa/internal/base/wording"
 	"github.com/bsfa-go/bsfa/internal/input/formula"
 	"github.com/bsfa-go/bsfa/internal/output/report"
+	"github.com/bsfa-go/bsfa/models"
 )
 
 // A Style is how the coefficients are set for a paper. The zero value gives every row, with intervals.
@@ -50,6 +51,9 @@ func (s Style) cell(q quantity, converged bool) report.Cell {
 	if s.Errors {
 		cell.Text, cell.Interval = report.WithError(q.value, q.sd, digits)
 		cell.Values = append(cell.Values, q.sd)
+	}
+	if q.value == models.LogOfZero && !(q.sd > 0) {
+		cell.Text = "−∞"
 	}
 	if s.Stars != nil {
 		cell.Values = append(cell.Values, q.p)

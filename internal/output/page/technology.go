@@ -46,7 +46,7 @@ func (f *frontier) elasticityTable() report.Table {
 	}
 	for _, e := range t.Elasticities {
 		name := e.Variable
-		if !e.Logged {
+		if !e.Logged && name != f.Sample.Roles.Trend {
 			name += " (a slope: not known to be a log)"
 		}
 		table.Add(report.Text(name), intervalCell(e.Interval), report.Number(e.Min), report.Number(e.Max), report.Percent(e.Negative))
