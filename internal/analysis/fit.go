@@ -31,6 +31,8 @@ type Fit struct {
 
 	// approximation is nil until Approximate.
 	approximation *approximation
+	// logLikelihoods are the totals at the likelihoodDraws, once LOO has found them.
+	logLikelihoods []float64
 	// class is set in each of a mixture's Frontiers.
 	class int
 }

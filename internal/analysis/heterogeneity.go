@@ -7,7 +7,6 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/bsfa-go/bsfa/diagnostics"
 	"github.com/bsfa-go/bsfa/models"
 	"github.com/bsfa-go/bsfa/sampler"
 )
@@ -24,7 +23,9 @@ type FirmSkew struct {
 // FirmSkew simulates at the estimates, with a stream that depends on the model's seed
 // and name alone. It returns nil unless the model has lasting inefficiency in a panel, and no firm effects or classes.
 func (f *Fit) FirmSkew(model models.Model) *FirmSkew {
-	const simulations, z95 = 200, 1.6448536269514722
+	const z95 = 1.6448536269514722
+	// One more data set falls below the k'th least of 20k - 1 exactly 1 time in 20, so large samples can do with few.
+	k := min(max(200_000/f.Sample.Rows(), 1), 10)
 	if models.EffectsOf(model) != models.NoEffects || f.Layout.Classes() != nil {
 		return nil
 	}
@@ -42,7 +43,7 @@ func (f *Fit) FirmSkew(model models.Model) *FirmSkew {
 	}
 	rng := rand.New(sampler.Stream{Seed: f.Spec.Seed, Name: f.Spec.Name + " firm skew"}.Source())
 	found := &FirmSkew{skew(f.Sample), z95 * math.Sqrt(6/float64(f.Sample.Firms()))}
-	simulated := make([]float64, simulations)
+	simulated := make([]float64, 20*k-1)
 	for s := range simulated {
 		sample, _, err := model.Simulate(estimates, rng)
 		if err != nil {
@@ -51,6 +52,7 @@ func (f *Fit) FirmSkew(model models.Model) *FirmSkew {
 		}
 		simulated[s] = skew(sample)
 	}
-	found.Needed = max(found.Needed, diagnostics.Quantiles(simulated, 0.05)[0])
+	slices.Sort(simulated)
+	found.Needed = max(found.Needed, simulated[k-1])
 	return found
 }

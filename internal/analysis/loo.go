@@ -59,10 +59,13 @@ func (f *Fit) loo(ctx context.Context, threads, budget int) (*LOO, error) {
 	score := &LOO{Points: make([]diagnostics.Point, units), Draws: len(draws), KLimit: diagnostics.ParetoKLimit(len(draws))}
 	batch := min(max(budget/len(draws), 1), units)
 	table := make([]float64, batch*len(draws))
+	totals, copies := make([]float64, len(draws)), unitCopies(f.Sample, likelihood.Unit())
 	for first := 0; first < units; first += batch {
 		count := min(batch, units-first)
 		err := inParallel(ctx, threads, len(draws), func(s int) {
-			for i, value := range likelihood.LogDensities(draws[s])[first : first+count] {
+			densities := likelihood.LogDensities(draws[s])
+			totals[s] = sumCopies(densities, copies)
+			for i, value := range densities[first : first+count] {
 				table[i*len(draws)+s] = value
 			}
 		})
@@ -78,7 +81,7 @@ func (f *Fit) loo(ctx context.Context, threads, budget int) (*LOO, error) {
 			return nil, err
 		}
 	}
-	score.LOO, score.copies = diagnostics.SumLOO(score.Points), unitCopies(f.Sample, likelihood.Unit())
+	score.LOO, score.copies, f.logLikelihoods = diagnostics.SumLOO(score.Points), copies, totals
 	if score.copies != nil {
 		score.ELPD, score.SE = score.total(func(i int) float64 { return score.Points[i].ELPD })
 		score.P, _ = score.total(func(i int) float64 { return score.Points[i].P })
@@ -94,6 +97,13 @@ func unitCopies(sample *models.Sample, unit models.Unit) []float64 {
 		return sample.Weights
 	}
 	return groupMeans(sample.Weights, nil, sample.Firm, sample.Firms())
+}
+
+func sumCopies(values, copies []float64) float64 {
+	if copies == nil {
+		return floats.Sum(values)
+	}
+	return floats.Dot(values, copies)
 }
 
 // total sums a figure of each point over all its copies, and gives that sum's standard error.

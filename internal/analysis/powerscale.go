@@ -3,6 +3,7 @@ package analysis
 import (
 	"context"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
@@ -38,15 +39,12 @@ func (f *Fit) PowerScale(ctx context.Context, threads int) ([]Scaling, error) {
 	if err != nil {
 		return nil, err
 	}
-	logLikelihood, copies := make([]float64, len(draws)), unitCopies(f.Sample, joint.Unit())
-	if err := inParallel(ctx, threads, len(draws), func(s int) {
-		if densities := joint.LogDensities(draws[s]); copies == nil {
-			logLikelihood[s] = floats.Sum(densities)
-		} else {
-			logLikelihood[s] = floats.Dot(densities, copies)
+	logLikelihood, copies := slices.Clone(f.logLikelihoods), unitCopies(f.Sample, joint.Unit())
+	if logLikelihood == nil {
+		logLikelihood = make([]float64, len(draws))
+		if err := inParallel(ctx, threads, len(draws), func(s int) { logLikelihood[s] = sumCopies(joint.LogDensities(draws[s]), copies) }); err != nil {
+			return nil, err
 		}
-	}); err != nil {
-		return nil, err
 	}
 	likelihood := f.respond(draws, []string{"likelihood"}, [][]float64{logLikelihood})
 

@@ -36,6 +36,15 @@ func (f *fit) refitsToMake() []string {
 	return slices.SortedStableFunc(slices.Values(f.Analysis.Refits()), func(a, b string) int { return urgency(a) - urgency(b) })
 }
 
+// DefaultRefitSeconds leaves room for the rest of a report, within the cost of the fits or 10 seconds.
+func DefaultRefitSeconds(run *compare.Run) float64 {
+	fits := 0.0
+	for _, entry := range run.Entries {
+		fits += entry.Fit.CPUSeconds
+	}
+	return 0.4 * max(fits, 10)
+}
+
 // refit makes one change after another, of all the models in turn, while the budget lasts.
 func refit(ctx context.Context, run *compare.Run, fits []*fit, options Options) {
 	type task struct {
@@ -70,14 +79,14 @@ func refit(ctx context.Context, run *compare.Run, fits []*fit, options Options) 
 	}
 }
 
-// refitSettings asks for the draws that gave the run about 4,000 effective ones, since
+// refitSettings asks for the draws that gave the run about 2,000 effective ones, since
 // a wider prior mixes more slowly, and tells their cost from the run's own. So a
 // folder always gets the same refits.
 func (f *fit) refitSettings(threads int) (settings posterior.Settings, seconds float64) {
 	chains := f.Stored.Chains
 	settings = posterior.Settings{Chains: f.Fit.Chains, Warmup: chains.Warmup, Draws: f.Fit.Draws, Thin: chains.Thin, Seed: chains.Seed, Threads: threads}
-	if share := 4000 / min(f.Statistic("min_ess_bulk"), f.Statistic("min_ess_tail")); share < 1 {
-		settings.Draws = min(f.Fit.Draws, max(2000, int(share*float64(f.Fit.Draws))))
+	if share := 2000 / min(f.Statistic("min_ess_bulk"), f.Statistic("min_ess_tail")); share < 1 {
+		settings.Draws = min(f.Fit.Draws, max(1000, int(share*float64(f.Fit.Draws))))
 	}
 	sweeps := func(draws int) float64 { return float64(chains.Warmup + draws*chains.Thin) }
 	return settings, f.Fit.CPUSeconds * sweeps(settings.Draws) / sweeps(f.Fit.Draws)
