@@ -162,10 +162,10 @@ func TestRefusals(t *testing.T) {
 		"y ~ " + strings.Repeat("-", 9000) + "a":                         "limit of 50 deep",
 		"y ~ I(a" + strings.Repeat("+a", 600) + ")":                      "limit of 500 operations",
 		"y ~ a" + strings.Repeat("+a", 25_000):                           "limit of 50000 characters",
-		"y ~ " + sum + "*" + sum:                                         "limit of 1000 terms",
-		"y ~ " + strings.Join(many, "*"):                                 "limit of 1000 terms",
+		"y ~ " + sum + "*" + sum:                                         "limit of 1200 terms",
+		"y ~ " + strings.Join(many, "*"):                                 "limit of 1200 terms",
 		"y ~ " + strings.Join(many, ":"):                                 "limit of 10 variables",
-		"y ~ translog(" + strings.Join(many, ",") + ")":                  "limit of 1000 terms",
+		"y ~ translog(" + strings.Join(many, ",") + ")":                  "limit of 1200 terms",
 	} {
 		if _, _, err := build(text); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%.60s gives %v, want %q", text, err, want)

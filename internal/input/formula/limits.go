@@ -8,7 +8,7 @@ const (
 	maxDepth = 50
 	maxChain = 500
 	// maxTerms bounds one equation, with its factors' levels.
-	maxTerms = 1000
+	maxTerms = 1200
 	// maxOrder bounds the pieces that : joins into one term.
 	maxOrder = 10
 	// maxProducts bounds the work of multiplying out, repeats included.
