@@ -20,8 +20,8 @@ func InverseInformation(hessian mat.Symmetric) *mat.SymDense {
 // Sandwich returns bread * filling * bread'.
 func Sandwich(bread mat.Matrix, filling mat.Symmetric) *mat.SymDense {
 	var half, whole mat.Dense
-	half.Mul(bread, filling)
-	// With the bread on the left both times, gonum skips its 0s.
+	// With the bread on the left of a plain matrix both times, gonum skips its 0s.
+	half.Mul(bread, mat.DenseCopyOf(filling))
 	whole.Mul(bread, mat.DenseCopyOf(half.T()))
 	size, _ := whole.Dims()
 	symmetric := mat.NewSymDense(size, nil)

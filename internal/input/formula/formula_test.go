@@ -107,7 +107,7 @@ func TestAnInputIsNotCopied(t *testing.T) {
 
 func TestRefusals(t *testing.T) {
 	var many []string
-	for i := range 45 {
+	for i := range 50 {
 		many = append(many, fmt.Sprintf("I(a+%d)", i))
 	}
 	sum := "(" + strings.Join(many, "+") + ")"
@@ -163,7 +163,7 @@ func TestRefusals(t *testing.T) {
 		"y ~ I(a" + strings.Repeat("+a", 600) + ")":                      "limit of 500 operations",
 		"y ~ a" + strings.Repeat("+a", 25_000):                           "limit of 50000 characters",
 		"y ~ " + sum + "*" + sum:                                         "limit of 1200 terms",
-		"y ~ " + strings.Join(many, "*"):                                 "limit of 1200 terms",
+		"y ~ (a + b + c)*" + strings.Join(many, "*"):                     "limit of 1200 terms",
 		"y ~ " + strings.Join(many, ":"):                                 "limit of 10 variables",
 		"y ~ translog(" + strings.Join(many, ",") + ")":                  "limit of 1200 terms",
 	} {

@@ -35,6 +35,9 @@ type compact struct {
 	spare    sync.Pool
 }
 
+// A workspace keeps the plain coefficients of the last ones, since a pass asks for them block after block.
+type workspace struct{ coefficients, plain, gradient, ofOthers []float64 }
+
 // NewSparse returns nil unless there are many dummies among the plain columns.
 // The recipes must make those orthogonal under the weights, which may be nil.
 func NewSparse(plain [][]float64, recipes Recipes, weights []float64) *Sparse {
@@ -44,8 +47,8 @@ func NewSparse(plain [][]float64, recipes Recipes, weights []float64) *Sparse {
 	}
 	c := &compact{dummies: d, plain: plain, recipes: recipes, places: d.others(size), diagonal: make([]float64, size)}
 	c.spare.New = func() any {
-		work := make([]float64, size+len(c.places))
-		return &work
+		list := func() []float64 { return make([]float64, size) }
+		return &workspace{coefficients: list(), plain: list(), gradient: list(), ofOthers: list()[:len(c.places)]}
 	}
 	for j := d.first; j < d.end; j++ {
 		c.diagonal[j] = recipes[j][j]
@@ -122,12 +125,12 @@ func (s *Sparse) addPull(dst, gradient []float64) {
 
 // PullDummies completes a gradient by the coefficients, in which the dummies' elements are by their plain ones.
 func (s *Sparse) PullDummies(gradient []float64) {
-	work := s.spare.Get().(*[]float64)
-	plain := (*work)[:copy(*work, gradient[:s.Size()])]
+	work := s.spare.Get().(*workspace)
+	plain, others := work.gradient, work.ofOthers
+	copy(plain, gradient)
 	for j, recipe := range s.recipes[:s.dummies.first] {
 		plain[j] = (plain[j] - vec.Dot(recipe[:j], plain)) / recipe[j]
 	}
-	others := (*work)[s.Size():]
 	for c, place := range s.places {
 		others[c] = gradient[place]
 	}
@@ -157,9 +160,12 @@ func (s *Sparse) EachEntry(from, rows int, visit func(row, column int, value flo
 
 // AddTo adds sign times the columns times their coefficients to dst, over the rows from the given one.
 func (s *Sparse) AddTo(dst []float64, sign float64, coefficients []float64, from int) {
-	work := s.spare.Get().(*[]float64)
-	plain, ofOthers := (*work)[:s.Size()], (*work)[s.Size():]
-	s.Outward(plain, coefficients)
+	work := s.spare.Get().(*workspace)
+	plain, ofOthers := work.plain, work.ofOthers
+	if !slices.Equal(work.coefficients, coefficients[:s.Size()]) {
+		copy(work.coefficients, coefficients)
+		s.Outward(plain, coefficients)
+	}
 	for c, place := range s.places {
 		ofOthers[c] = plain[place]
 	}
@@ -172,9 +178,10 @@ func (s *Sparse) AddTo(dst []float64, sign float64, coefficients []float64, from
 
 // AddDots adds each column's product with x to its element of dst, over the rows from the given one.
 func (s *Sparse) AddDots(dst, x []float64, from int) {
-	work := s.spare.Get().(*[]float64)
-	plain, ofOthers := (*work)[:s.Size()], (*work)[s.Size():]
-	clear(*work)
+	work := s.spare.Get().(*workspace)
+	plain, ofOthers := work.gradient, work.ofOthers
+	clear(plain)
+	clear(ofOthers)
 	vec.AddDots(ofOthers, x, s.others, from)
 	for c, place := range s.places {
 		plain[place] = ofOthers[c]

@@ -215,6 +215,9 @@ func (d *data) combine(sources, recipes [][]float64) [][]float64 {
 					values[i] = source[row]
 				}
 			}
+			if !slices.ContainsFunc(values, func(value float64) bool { return value != 0 }) {
+				continue // as for most dummies
+			}
 			for j, recipe := range recipes {
 				if l < len(recipe) {
 					vec.AddScaled(columns[j][first:end], recipe[l], values)
