@@ -123,7 +123,7 @@ func TestMovesAreExactUnderTheWrongWarps(t *testing.T) {
 	}
 	for name, move := range map[string]func(*hamiltonian, *point){
 		"independence": func(h *hamiltonian, at *point) {
-			h.proposeAll(at, &independence{count: 4, close: m, wide: diagonalMetric([]float64{-1, 0.5}, 2, 0)})
+			h.proposeAll(at, &independence{count: 12, close: diagonalMetric([]float64{1, 0.5}, 0.8, 0), wide: m})
 		},
 		"to a U-turn": func(h *hamiltonian, at *point) { h.move(at, &m, path{angle: 1.5, steps: 2, toUTurn: true}) },
 		"trajectory":  func(h *hamiltonian, at *point) { h.move(at, &m, path{angle: 1.5, steps: 3}) },

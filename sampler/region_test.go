@@ -49,7 +49,7 @@ func TestARegionIsSampledExactly(t *testing.T) {
 	features := func(x []float64) []float64 {
 		return []float64{x[0], x[0] * x[0], x[1], x[1] * x[1], x[0] * math.Exp(-x[1]*x[1]*9)}
 	}
-	const batches, size = 50, 600
+	const batches, size = 50, 4000
 	means, x := make([][]float64, 5), make([]float64, 3)
 	for j := range means {
 		means[j] = make([]float64, batches)
