@@ -12,8 +12,8 @@ import (
 // A problem is a config and a way to draw its data.
 type problem struct {
 	name, header, config string
-	// rows is the size that the targets are stated for.
-	rows int
+	rows                 int
+	isSlow               bool
 	// newRows returns a function that draws row i.
 	newRows func(rng *rand.Rand) func(i int) []float64
 }
@@ -62,6 +62,27 @@ instruments = ["iv1", "iv2", "iv3"]
 				row[4] = 0.3*row[3] + 0.5*row[6] + 0.2*row[7] + second
 				u := t * math.Exp((-1.5-0.4*row[3]+0.7*row[4])/2)
 				row[0] = 2 + 0.4*row[1] + 0.5*row[2] + 0.35*first + 0.25*second + 0.22*row[0] - u
+				return append(row, float64(1+i/periods), float64(2001+i%periods))
+			}
+		},
+	},
+	{
+		name: "components", rows: 200_000, isSlow: true, header: "y,x1,x2,x3,x4,id,year",
+		config: `id = "id"
+time = "year"
+
+[models.m]
+kind = "ml-components"
+frontier = "y ~ x1 + x2 + x3 + x4"
+`,
+		newRows: func(rng *rand.Rand) func(int) []float64 {
+			var level float64
+			return func(i int) []float64 {
+				if i%periods == 0 {
+					level = 0.15*rng.NormFloat64() - 0.3*math.Abs(rng.NormFloat64())
+				}
+				row := normals(rng, 5)
+				row[0] = 1 + 0.3*row[1] + 0.25*row[2] + 0.2*row[3] + 0.15*row[4] + level + 0.1*row[0] - 0.2*math.Abs(rng.NormFloat64())
 				return append(row, float64(1+i/periods), float64(2001+i%periods))
 			}
 		},

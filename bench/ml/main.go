@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"strings"
 
 	"github.com/bsfa-go/bsfa/bench/internal/timing"
 )
@@ -18,16 +19,17 @@ const repeats = 3
 func main() {
 	growth := flag.Bool("growth", false, "also time 500,000, 1 million and 2 million rows")
 	keep := flag.String("keep", "", "leave the data, configs and results in this `folder`")
+	only := flag.String("only", "", "time only the problems whose `name` starts with this; components is slow, and runs only when named")
 	var programs timing.Programs
 	programs.AddFlags()
 	flag.Parse()
-	if err := run(context.Background(), programs, *growth, *keep); err != nil {
+	if err := run(context.Background(), programs, *growth, *only, *keep); err != nil {
 		fmt.Fprintln(os.Stderr, "bench/ml:", err)
 		os.Exit(1)
 	}
 }
 
-func run(ctx context.Context, programs timing.Programs, growth bool, folder string) (err error) {
+func run(ctx context.Context, programs timing.Programs, growth bool, only, folder string) (err error) {
 	if folder == "" {
 		if folder, err = os.MkdirTemp("", "bsfa-bench"); err != nil {
 			return err
@@ -39,6 +41,9 @@ func run(ctx context.Context, programs timing.Programs, growth bool, folder stri
 	}
 	fmt.Printf("%-8s %9s %12s %14s %8s\n", "problem", "rows", "CPU-seconds", "per 100k rows", "peak MB")
 	for _, p := range problems {
+		if !strings.HasPrefix(p.name, only) || only == "" && p.isSlow {
+			continue
+		}
 		sizes := []int{p.rows}
 		if growth {
 			sizes = append(sizes, 500_000, 1_000_000, 2_000_000)
