@@ -11,7 +11,7 @@ import (
 	"github.com/bsfa-go/bsfa/sampler"
 )
 
-// moves are the conditionals of section 4.3, with the corrections that docs/models.md
+// moves are the conditionals of section 4.3, with the corrections that docs/mundlak.md
 // lists. A block that the transform leaves unconjugate takes slice steps.
 func (c *chain) moves() sampler.Moves {
 	m := c.model

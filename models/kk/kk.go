@@ -1,6 +1,6 @@
 // Package kk has the Bayesian forms of Karakaplan and Kutlu's frontiers, with or without
 // endogenous variables. They are the twins of ml.Pooled and ml.Panel, with the same
-// likelihood and the same parameters. docs/models.md describes them.
+// likelihood and the same parameters. docs/pooled.md describes them.
 package kk
 
 import (

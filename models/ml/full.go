@@ -9,7 +9,7 @@ import (
 type FullOptions full.MLOptions
 
 // Full returns the model of package full, fitted by maximum likelihood as in
-// section 4.2 of Griffiths and Hajargasht (2016). docs/ml-full.md describes it.
+// section 4.2 of Griffiths and Hajargasht (2016). docs/full.md describes it.
 func Full(sample *models.Sample, options FullOptions) (models.Estimator, error) {
 	return full.NewML(sample, full.MLOptions(options))
 }

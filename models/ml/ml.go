@@ -1,5 +1,5 @@
 // Package ml fits stochastic frontiers by maximum likelihood and GMM, with or
-// without endogenous variables. docs/ml.md describes the models and their results.
+// without endogenous variables. docs/pooled.md describes the models, and docs/ml.md their results.
 package ml
 
 import (

@@ -2,6 +2,7 @@ package kinds_test
 
 import (
 	"os"
+	"regexp"
 	"slices"
 	"strings"
 	"sync"
@@ -33,12 +34,34 @@ func TestEveryKindHasAnExampleAndItsPlaceInTheManual(t *testing.T) {
 		if !slices.ContainsFunc(examples(), func(m *prepare.Model) bool { return m.Spec.Kind == kind.Name }) {
 			t.Errorf("configs/%s.toml has no model of its kind", kind.Name)
 		}
-		for _, page := range []string{"README.md", "docs/config.md"} {
-			if !strings.Contains(string(must(os.ReadFile(testkit.Root(page)))), "`"+kind.Name+"`") {
-				t.Errorf("%s does not list the kind %s", page, kind.Name)
+		listed, schema := keysInTheManual(kind), kind.Schema()
+		for _, key := range schema.Keys {
+			if !slices.Contains(listed, key) {
+				t.Errorf("docs/which-model.md does not give %s the key %s", kind.Name, key)
+			}
+		}
+		for _, key := range listed {
+			if !schema.Takes(key) {
+				t.Errorf("docs/which-model.md gives %s the key %s, which it refuses", kind.Name, key)
 			}
 		}
 	}
+}
+
+// keysInTheManual reads a kind's row of the table of kinds and keys.
+func keysInTheManual(kind kinds.Kind) []string {
+	_, table, _ := strings.Cut(string(must(os.ReadFile(testkit.Root("docs", "which-model.md")))), "## The kinds")
+	spelt := strings.NewReplacer("instruments", "endogenous instruments exogenous", "errors", "se cluster replicates", "weights", "weights weight_type")
+	for row := range strings.Lines(table) {
+		if cells := strings.Split(row, "|"); len(cells) == 6 && strings.Contains(cells[1], "`"+kind.Name+"`") {
+			own := cells[3]
+			if kind.Bayesian == nil {
+				own = cells[4] + " start max_iterations"
+			}
+			return regexp.MustCompile(`\w+`).FindAllString(spelt.Replace(cells[2]+own), -1)
+		}
+	}
+	return nil
 }
 
 func TestAModelIsDescribedAlikeWithoutItsFiles(t *testing.T) {
