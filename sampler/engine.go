@@ -84,6 +84,8 @@ type plan struct {
 	metric metric
 	// With independence proposals, a trajectory too is taken only once in a period.
 	independent independence
+	// With basins, each trajectory follows a jump between them.
+	basins []basin
 }
 
 // NewEngine returns an engine at the start of its random stream. Use must follow.
@@ -149,6 +151,11 @@ func (e *Engine) sweepMarginally() (acceptance float64) {
 	if due {
 		e.interleave()
 	}
+	if (due || !proposing) && p.plan.basins != nil && p.entered {
+		if chance := e.hamiltonian.jump(&p.point, p.plan.basins); e.WarmingUp() {
+			p.tuning.jumps += chance
+		}
+	}
 	if due || !proposing {
 		acceptance = e.hamiltonian.move(&p.point, &p.plan.metric, p.plan.path)
 	}
@@ -190,6 +197,6 @@ func (e *Engine) Describe() string {
 	if plan.nodes == 0 {
 		return "Gibbs sweeps"
 	}
-	return fmt.Sprintf("%.1f steps over %.1f radians (on to a U-turn: %t), %d warps, %d independence proposals, a period of %d sweeps, %d nodes to any grid",
-		plan.path.steps, plan.path.angle, plan.path.toUTurn, len(plan.metric.warps), plan.independent.count, plan.period, plan.nodes)
+	return fmt.Sprintf("%.1f steps over %.1f radians (on to a U-turn: %t), %d warps, %d basins, %d independence proposals, a period of %d sweeps, %d nodes to any grid",
+		plan.path.steps, plan.path.angle, plan.path.toUTurn, len(plan.metric.warps), len(plan.basins), plan.independent.count, plan.period, plan.nodes)
 }

@@ -1,6 +1,9 @@
 package sampler
 
-import "slices"
+import (
+	"math"
+	"slices"
+)
 
 // Probes returns each move on its own, and then whole sweeps, for tests of
 // invariance. It gives the chain a crude plan with that many nodes, which suits
@@ -26,6 +29,10 @@ func (e *Engine) Probes(nodes int) []Move {
 		for number := 0; number < b.Count; number += 2 {
 			b.watch(number)
 		}
+	}
+	if e.moves.Region == nil {
+		wider := diagonalMetric(slices.Repeat([]float64{0.1}, whole), 0.66, tailSize)
+		p.plan.basins = []basin{{diagonalMetric(make([]float64, whole), 0.6, tailSize), 0}, {wider, float64(whole) * math.Log(1.1)}}
 	}
 	enter := func() {
 		p.point.logDensity = marginal.Enter(p.point.x, p.point.gradient, nodes)

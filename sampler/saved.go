@@ -29,6 +29,11 @@ type (
 		Path          savedPath
 		Metric        savedMetric
 		Leaps         savedIndependence
+		Basins        []savedBasin
+	}
+	savedBasin struct {
+		Metric    savedMetric
+		LogVolume float64
 	}
 	savedPath struct {
 		Angle, Steps float64
@@ -55,6 +60,7 @@ type (
 	savedTuning struct {
 		Window []savedPoint
 		Tuned  float64
+		Jumps  float64
 	}
 )
 
@@ -115,9 +121,10 @@ func (p *progress) save() savedProgress {
 		Sweeps: p.sweeps, Point: p.point.save(), Entered: p.entered,
 		Plan: savedPlan{
 			Nodes: plan.nodes, Period: plan.period, Path: savedPath{plan.path.angle, plan.path.steps, plan.path.toUTurn}, Metric: plan.metric.save(),
-			Leaps: savedIndependence{independent.count, independent.nodes, independent.close.save(), independent.wide.save()},
+			Leaps:  savedIndependence{independent.count, independent.nodes, independent.close.save(), independent.wide.save()},
+			Basins: each(plan.basins, func(b basin) savedBasin { return savedBasin{b.save(), b.logVolume} }),
 		},
-		Tuning: savedTuning{each(p.tuning.window, func(at point) savedPoint { return at.save() }), p.tuning.trajectories},
+		Tuning: savedTuning{each(p.tuning.window, func(at point) savedPoint { return at.save() }), p.tuning.trajectories, p.tuning.jumps},
 	}
 }
 
@@ -129,8 +136,9 @@ func (s savedProgress) restore() progress {
 			nodes: saved.Nodes, period: saved.Period, metric: saved.Metric.restore(),
 			path:        path{angle: saved.Path.Angle, steps: saved.Path.Steps, toUTurn: saved.Path.ToUTurn},
 			independent: independence{count: independent.Count, nodes: independent.Nodes, close: independent.Close.restore(), wide: independent.Wide.restore()},
+			basins:      each(saved.Basins, func(b savedBasin) basin { return basin{b.Metric.restore(), b.LogVolume} }),
 		},
-		tuning: tuning{window: each(s.Tuning.Window, savedPoint.restore), trajectories: s.Tuning.Tuned},
+		tuning: tuning{window: each(s.Tuning.Window, savedPoint.restore), trajectories: s.Tuning.Tuned, jumps: s.Tuning.Jumps},
 	}
 }
 
@@ -165,6 +173,8 @@ func (p *progress) fits(d int) bool {
 	plan, independent := p.plan, p.plan.independent
 	switch {
 	case misfits(p.point) || slices.ContainsFunc(p.tuning.window, misfits):
+		return false
+	case len(plan.basins) == 1 || slices.ContainsFunc(plan.basins, func(b basin) bool { return !b.fits(d) }):
 		return false
 	case plan.nodes == 0:
 		return plan.period == 0

@@ -7,7 +7,7 @@ const (
 	settling = 10
 	// A chain tries this many further starts, and leaves its own mode for one whose
 	// log mass is higher by leastGain. Modes of like mass keep their chains, so
-	// that R-hat shows them.
+	// that R-hat shows them wherever jumps cannot cross.
 	furtherStarts = 3
 	leastGain     = 3
 )
@@ -20,12 +20,13 @@ func (h *hamiltonian) makeFirstPlan(p *progress, moves *Moves) {
 		h.holdInside()
 	}
 	best := h.modeFromState()
-	toBeat := best.logMass + leastGain
+	modes, toBeat := []mode{best}, best.logMass+leastGain
 	// With crowds no mode is found, and so no two can be weighed.
 	for try := 0; try < furtherStarts && h.tailSize() == 0; try++ {
 		moves.Disperse()
 		run(moves.Gibbs)
-		if other := h.modeFromState(); other.logMass > toBeat {
+		other := h.modeFromState()
+		if modes = append(modes, other); other.logMass > toBeat {
 			best, toBeat = other, other.logMass
 		}
 	}
@@ -37,6 +38,9 @@ func (h *hamiltonian) makeFirstPlan(p *progress, moves *Moves) {
 	}
 	p.point.set(&best.at)
 	p.plan = plan{metric: best.metric, path: path{angle: firstAngle, toUTurn: h.unfamiliar()}}
+	if moves.Region == nil {
+		p.plan.basins = h.basinsOf(modes)
+	}
 	p.plan.setSteps(2)
 	h.chooseNodes(p, []point{best.at, best.at, best.at})
 }

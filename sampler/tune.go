@@ -37,6 +37,8 @@ type tuning struct {
 	window []point
 	// trajectories counts those since the metric last changed.
 	trajectories float64
+	// jumps adds up their chances.
+	jumps float64
 }
 
 // tune follows each sweep of warm-up once there is a first plan.
@@ -68,6 +70,9 @@ func (h *hamiltonian) tune(p *progress, warmup int, acceptance float64) {
 	if p.sweeps == warmup-1 {
 		if p.entered {
 			h.considerIndependence(p)
+		}
+		if p.tuning.jumps < leastJumpRate*float64(warmup) {
+			p.plan.basins = nil
 		}
 		p.tuning = tuning{}
 	}
