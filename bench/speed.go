@@ -92,7 +92,8 @@ func printSpeeds(ctx context.Context, bsfa program, peer stan, problems []proble
 			}
 			speed, ratio := ess/m.cpuSeconds, ""
 			if e.name == "Stan" {
-				if stanSpeed = speed; m.reused {
+				stanSpeed = speed
+				if m.reused {
 					caveat = "; the ratio is not from one run"
 				}
 			} else if stanSpeed > 0 {

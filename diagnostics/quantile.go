@@ -60,7 +60,8 @@ func place(x []float64, k int) {
 		split := partition(x, pivot)
 		if split == 0 {
 			// The pivot is the least value, so all its copies are set aside.
-			if split = partition(x, math.Nextafter(pivot, math.Inf(1))); k < split {
+			split = partition(x, math.Nextafter(pivot, math.Inf(1)))
+			if k < split {
 				return
 			}
 		}

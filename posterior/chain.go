@@ -36,11 +36,13 @@ func (c *Chain) Run(draws int, sink Sink, goOn func() bool) error {
 	for end := c.warmup + draws*c.thin; c.Sweeps < end; {
 		c.State.Sweep()
 		diverged := canDiverge && diverging.Diverged()
-		if c.Sweeps++; c.Sweeps == nextDraw {
+		c.Sweeps++
+		if c.Sweeps == nextDraw {
 			nextDraw += c.thin
 			c.State.Parameters(c.draw)
 			latent := c.State.Latent()
-			if c.Sums.Add(latent); diverged {
+			c.Sums.Add(latent)
+			if diverged {
 				c.Sums.divergences++
 			}
 			if err := sink.Append(c.draw, latent); err != nil {

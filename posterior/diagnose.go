@@ -70,7 +70,8 @@ func Diagnose(ctx context.Context, parameters []models.Parameter, draws Draws, t
 		var workspace diagnostics.Workspace
 		for j := 0; ctx.Err() == nil; holdsFirst = false {
 			if !holdsFirst {
-				if j = int(taken.Add(1)); j >= len(columns) {
+				j = int(taken.Add(1))
+				if j >= len(columns) {
 					return nil
 				}
 				if chains, err = draws.Column(j, chains); err != nil {

@@ -23,7 +23,8 @@ func (r *record) Append(draw []float64, latent models.Latent) error {
 		r.draws, r.permanent, r.transient = columns(len(draw), s.Draws), columns(firms, s.Draws/r.latentThin), columns(rows, s.Draws/r.latentThin)
 	}
 	appendTo(r.draws, draw)
-	if r.count++; r.count%r.latentThin == 0 {
+	r.count++
+	if r.count%r.latentThin == 0 {
 		appendTo(r.permanent, latent.Permanent)
 		appendTo(r.transient, latent.Transient)
 	}

@@ -85,7 +85,8 @@ func addEfficiency(ctx context.Context, result *models.Result, run Run) (err err
 			return err
 		}
 	}
-	if result.Efficiency, err = efficiencyColumns(ctx, sums, run.Latents, batchNumbers); err != nil || sums.count == 0 {
+	result.Efficiency, err = efficiencyColumns(ctx, sums, run.Latents, batchNumbers)
+	if err != nil || sums.count == 0 {
 		return err
 	}
 

@@ -181,7 +181,8 @@ func (s *Sums) UnmarshalBinary(data []byte) error {
 	}
 	restored := Sums{sample: s.sample, count: int(header.Count), divergences: int(header.Divergences)}
 	// Only their length shows that the sums end with firm effects.
-	if restored.allocate(int(header.Firms), int(header.Rows), 0); restored.count > 0 && len(data)-used > 8*len(restored.saved) {
+	restored.allocate(int(header.Firms), int(header.Rows), 0)
+	if restored.count > 0 && len(data)-used > 8*len(restored.saved) {
 		restored.allocate(int(header.Firms), int(header.Rows), s.sample.Firms())
 	}
 	if len(data)-used != 8*len(restored.saved) || (restored.count == 0) != (len(restored.saved) == 0) {

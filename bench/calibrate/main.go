@@ -103,7 +103,8 @@ func rankTruth(m *prepare.Model, set int) ([]int, error) {
 	defer chain.Close()
 	ranks, draw := make([]int, len(truth)), make([]float64, len(truth))
 	for sweep := 1; sweep <= warmup+draws*thin; sweep++ {
-		if chain.Sweep(); sweep <= warmup || (sweep-warmup)%thin != 0 {
+		chain.Sweep()
+		if sweep <= warmup || (sweep-warmup)%thin != 0 {
 			continue
 		}
 		chain.Parameters(draw)

@@ -126,7 +126,8 @@ func report(scores []score) (failed int) {
 	printed, erred, fired := map[string]float64{}, map[string]float64{}, map[string]float64{}
 	for _, s := range scores {
 		for name, hasErred := range s.erred {
-			if printed[name]++; hasErred {
+			printed[name]++
+			if hasErred {
 				erred[name]++
 			}
 		}

@@ -31,7 +31,8 @@ func results() io.Writer {
 }
 
 func printDocument(status exitStatus, err error) error {
-	if document.Version, document.Status = programVersion(), int(status); err != nil && !errors.As(err, &status) {
+	document.Version, document.Status = programVersion(), int(status)
+	if err != nil && !errors.As(err, &status) {
 		document.Fail(err)
 	}
 	return document.Write(os.Stdout)

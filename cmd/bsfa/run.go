@@ -167,7 +167,8 @@ func (f *runFlags) run(configPath string) error {
 			names = append(names, model.Name)
 		}
 		// The signal that stopped the run must not stop its account too.
-		if names = append(names, ending.unfitted...); names != nil {
+		names = append(names, ending.unfitted...)
+		if names != nil {
 			return cmp.Or(documentFolder(context.WithoutCancel(ctx), options.Dir, names), ending.status.orNil())
 		}
 	}
@@ -199,7 +200,8 @@ func (e *runEnding) add(outcome study.Outcome) {
 			e.status.worsen(statusNotConverged)
 		}
 		// A reader that wants no more, as head does, is no failure.
-		if err = printFit(e.print, shown); filesys.IsClosedPipe(err) {
+		err = printFit(e.print, shown)
+		if filesys.IsClosedPipe(err) {
 			return
 		}
 	}

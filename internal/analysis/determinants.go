@@ -33,7 +33,8 @@ func (f *Fit) MarginalEffects() ([]Effect, error) {
 	units, perUnit := f.Sample.Firms(), func(column []float64) []float64 { return groupMeans(column, nil, f.Sample.Firm, f.Sample.Firms()) }
 	parts, equations := make([]movedPart, len(components)), 0
 	for c, component := range components {
-		if parts[c].Component = component; component.Equation != "" {
+		parts[c].Component = component
+		if component.Equation != "" {
 			block := f.Layout.Named(component.Equation)
 			parts[c].equation, parts[c].start = terms.New(f.Sample, f.Layout[block].Terms), f.Layout.Start(block)
 			equations++
@@ -115,7 +116,8 @@ func (p *movedPart) prepare(perUnit func([]float64) []float64) []string {
 // scale multiplies dst by each unit's expected efficiency.
 func (p movedPart) scale(dst, draw, scratch []float64) {
 	efficiency := p.Efficiency(draw)
-	if combine(scratch, draw[p.start:], p.terms); p.slopes == nil {
+	combine(scratch, draw[p.start:], p.terms)
+	if p.slopes == nil {
 		floats.Scale(efficiency(scratch[0]), dst)
 		return
 	}

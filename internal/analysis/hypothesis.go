@@ -116,7 +116,8 @@ func (f *Fit) judge(hypothesis restriction.Hypothesis) (*Hypothesis, error) {
 	}
 	if f.Draws == nil {
 		h.Distance = mahalanobis(lefts, func(i, j int) float64 { return f.covariance(forms[i], forms[j]) })(null)
-		if h.Tail = math.NaN(); !math.IsNaN(h.Distance) {
+		h.Tail = math.NaN()
+		if !math.IsNaN(h.Distance) {
 			h.Tail = distuv.ChiSquared{K: float64(len(forms))}.Survival(h.Distance)
 		}
 		return h, nil
@@ -136,7 +137,8 @@ func (f *Fit) judge(hypothesis restriction.Hypothesis) (*Hypothesis, error) {
 	for k := range h.Equations {
 		h.Equations[k].Above = shareAbove(draws[k], null[k])
 	}
-	if h.Distance, h.Tail = distance(null), math.NaN(); !math.IsNaN(h.Distance) {
+	h.Distance, h.Tail = distance(null), math.NaN()
+	if !math.IsNaN(h.Distance) {
 		h.Tail = shareAbove(distances, h.Distance)
 	}
 	return h, nil

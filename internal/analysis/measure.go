@@ -55,7 +55,8 @@ type moments struct {
 }
 
 func (m *moments) add(values []float64) {
-	if m.seen++; m.first == nil {
+	m.seen++
+	if m.first == nil {
 		m.first = slices.Clone(values)
 	}
 	first, sums, squares := m.first[:len(values)], m.sums[:len(values)], m.squares[:len(values)]

@@ -37,7 +37,8 @@ func (f *Fit) Predictor(model models.Model) (p *Predictor, err error) {
 		return p, err
 	}
 	p.estimates = f.estimates()
-	if p.Certain = f.Approximate(model); p.Certain == nil {
+	p.Certain = f.Approximate(model)
+	if p.Certain == nil {
 		p.draws, p.Certain = f.approximation.normal.draws(rand.New(p.stream.Source()), MostDraws)
 	}
 	if p.Certain != nil {
@@ -217,7 +218,8 @@ func (p *part) at(parameters []float64, rng *rand.Rand, exact bool) (drawn, expe
 	drawn, expected = append(figures{frontier, efficiencyOf(u), total, effect}, classes...), append(figures{frontier, nil, total, effect}, classes...)
 	if exact {
 		// As in efficiency.csv, an ML fit's total is that of E[u].
-		if expected[efficiencyAt], u = given.Means(); p.estimates != nil {
+		expected[efficiencyAt], u = given.Means()
+		if p.estimates != nil {
 			expected[totalAt] = efficiencyOf(spread(u))
 		}
 	}
@@ -255,7 +257,8 @@ func (p *part) summarise(found *Prediction, means, drawn figures, count int) {
 		isDrawn := k > frontierAt && k < classesAt // these vary even at known parameters
 		for i, mean := range means[k] {
 			row := p.rows[i]
-			if figure.Estimate[row] = mean; isDrawn || p.Certain == nil {
+			figure.Estimate[row] = mean
+			if isDrawn || p.Certain == nil {
 				bounds := diagnostics.Quantiles(drawn[k][i*count:][:count], tail, 1-tail)
 				figure.Lower[row], figure.Upper[row] = bounds[0], bounds[1]
 			}

@@ -232,7 +232,8 @@ func (f *Fit) jointDraws(most int, withInefficiency bool) (count int, each func(
 			if beta, chosen := betas[draw]; chosen {
 				latent.ByRow(u, f.Sample.Firm)
 				visit(beta, u)
-				if left--; left == 0 {
+				left--
+				if left == 0 {
 					return enough
 				}
 			}
@@ -256,7 +257,8 @@ func (f *Fit) betasOfLatents(most int) (map[int][]float64, error) {
 	}
 	seen := 0
 	err := f.Draws.EachLatent(func(draw int, _ models.Latent) error {
-		if seen++; seen*most/all > (seen-1)*most/all {
+		seen++
+		if seen*most/all > (seen-1)*most/all {
 			betas[draw] = nil
 		}
 		return nil

@@ -130,7 +130,8 @@ func (r *Refit) compare(before, after *Fit) error {
 		at := slices.Index(after.Layout.Names(), old.Parameter)
 		if at >= 0 && sameScale(before.Layout, j, after.Layout, at) {
 			now := after.Result.Estimates[at]
-			if change.After = interval(now); old.SD > 0 {
+			change.After = interval(now)
+			if old.SD > 0 {
 				change.ShiftSDs, change.ErrorSDs = (now.Estimate-old.Estimate)/old.SD, math.Hypot(old.MCSE, now.MCSE)/old.SD
 			}
 		}

@@ -118,7 +118,8 @@ func (f *Fit) explain(a *Agreement, widest int, peak []float64) error {
 			}
 			pull = stat.Covariance(own, linear, nil)/sd + bounds[k]
 		}
-		if a.Pull += pull; pull/a.Gap > strongest {
+		a.Pull += pull
+		if pull/a.Gap > strongest {
 			a.Prior, a.Bounded, strongest = prior.Name, math.IsInf(pull, 0) || bounds[k]/pull > 0.5, pull/a.Gap
 		}
 	}

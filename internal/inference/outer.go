@@ -42,7 +42,8 @@ func (o *Outer) Add(scores [][]float64) {
 			continue
 		}
 		o.cluster++
-		if o.pending++; o.pending == pendingClusters {
+		o.pending++
+		if o.pending == pendingClusters {
 			o.flush()
 		}
 	}

@@ -20,7 +20,8 @@ type Figure struct {
 func known(values []float64) []float64 { return slices.DeleteFunc(slices.Clone(values), math.IsNaN) }
 
 func meanOf(values []float64) Figure {
-	if values = known(values); len(values) == 0 {
+	values = known(values)
+	if len(values) == 0 {
 		return Figure{Value: math.NaN(), Error: math.NaN()}
 	}
 	mean, sd := stat.MeanStdDev(values, nil)
@@ -34,7 +35,8 @@ func rootMeanSquare(values []float64, centre float64) Figure {
 		squares[i] = (value - centre) * (value - centre)
 	}
 	f := meanOf(squares)
-	if f.Value = math.Sqrt(f.Value); f.Value > 0 {
+	f.Value = math.Sqrt(f.Value)
+	if f.Value > 0 {
 		f.Error /= 2 * f.Value
 	}
 	return f
@@ -47,7 +49,8 @@ func sdOf(values []float64) Figure {
 }
 
 func medianOf(values []float64) float64 {
-	if values = known(values); len(values) == 0 {
+	values = known(values)
+	if len(values) == 0 {
 		return math.NaN()
 	}
 	return diagnostics.Quantiles(values, 0.5)[0]

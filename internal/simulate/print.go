@@ -122,7 +122,8 @@ func (s Summary) efficiencyTable() report.Table {
 			var cell report.Cell
 			for _, figure := range model.Efficiency {
 				if figure.Name == name {
-					if cell = report.Fixed(figure.Mean.Value, 4); !math.IsNaN(figure.Mean.Error) {
+					cell = report.Fixed(figure.Mean.Value, 4)
+					if !math.IsNaN(figure.Mean.Error) {
 						cell.Text += fmt.Sprintf(" (%.4f)", figure.Mean.Error)
 					}
 				}

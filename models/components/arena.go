@@ -11,7 +11,8 @@ type arena struct {
 // take returns a column with anything in it.
 func (a *arena) take(n int) []float64 {
 	first := a.used
-	if a.used += (n + 7) &^ 7; a.used > len(a.slab) {
+	a.used += (n + 7) &^ 7
+	if a.used > len(a.slab) {
 		a.slab = make([]float64, 2*a.used)
 	}
 	return a.slab[first : first+n : first+n]

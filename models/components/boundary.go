@@ -42,7 +42,8 @@ func (f *fitter) edgeTests() (tests []maximise.EdgeTest) {
 		}
 		var free, held variant
 		null := zeros[p].null
-		if held.without[p], free.plain[p] = true, len(f.whole.variances[p].columns) > 1; free.plain[p] {
+		held.without[p], free.plain[p] = true, len(f.whole.variances[p].columns) > 1
+		if free.plain[p] {
 			null += " (against one with no determinants)"
 		}
 		tests = append(tests, maximise.EdgeTest{
@@ -68,7 +69,8 @@ func (d *data) shares(theta []float64) (shares [partCount]float64) {
 	ofRow := variances[noise] + variances[transient]
 	ofFirm := variances[effect] + variances[permanent] + ofRow*float64(firms)/float64(len(d.order))
 	for p, whole := range [partCount]float64{permanent: ofFirm, effect: ofFirm, transient: ofRow, noise: ofRow} {
-		if shares[p] = 1; d.hasLevel(part(p)) {
+		shares[p] = 1
+		if d.hasLevel(part(p)) {
 			shares[p] = variances[p] / whole
 		}
 	}

@@ -48,7 +48,8 @@ func (m *model) newCoordinates(lanes int) *coordinates {
 		if e.hasConst {
 			recipes[0][0] = 1
 		}
-		if e.sparse = regress.NewSparse(design.Columns(), recipes, s.Weights); e.sparse != nil {
+		e.sparse = regress.NewSparse(design.Columns(), recipes, s.Weights)
+		if e.sparse != nil {
 			e.columns = d.gatherAll(e.sparse.Dense())
 			return e, recipes
 		}
@@ -60,7 +61,8 @@ func (m *model) newCoordinates(lanes int) *coordinates {
 	// withMixing keeps any sparse form, which is in the sample's order until here.
 	withMixing := func(e equation, recipes regress.Recipes) (equation, regress.Mixing) {
 		sparse := e.sparse
-		if e.sparse = sparse.Arranged(d.gather); sparse != nil {
+		e.sparse = sparse.Arranged(d.gather)
+		if sparse != nil {
 			return e, sparse
 		}
 		return e, recipes
@@ -148,7 +150,8 @@ func (x *coordinates) toParameters(dst, coefficients []float64) (logJacobian flo
 	floats.AddScaledTo(beta, x.outcomeFit, x.outcomeUnit, beta)
 	for p, e := range x.variances {
 		own := x.at.of(part(p), dst)
-		if x.varianceBases[p].Outward(own, e.of(coefficients)); e.isAbsent() && len(own) > 0 {
+		x.varianceBases[p].Outward(own, e.of(coefficients))
+		if e.isAbsent() && len(own) > 0 {
 			own[0] = models.LogOfZero
 		}
 	}

@@ -96,7 +96,8 @@ func (t *tilter) quantile(z float64, plain cumulants) float64 {
 		} else {
 			high = at
 		}
-		if at += min(max(gap*r/(q*q), -1), 1.5); !(low < at && at < high) {
+		at += min(max(gap*r/(q*q), -1), 1.5)
+		if !(low < at && at < high) {
 			at = max((low+high)/2, high-1)
 		}
 	}
@@ -110,7 +111,8 @@ func (c *conditional) columns(ctx context.Context, threads int) ([]models.Column
 	columns := maximise.NewColumns(s.Rows(), s.Cost)
 	var own [partCount][]float64
 	for p, name := range []string{permanent: "efficiency_permanent", transient: "efficiency_transient", effect: "firm_effect"} {
-		if own[p] = make([]float64, s.Rows()); c.has[p] {
+		own[p] = make([]float64, s.Rows())
+		if c.has[p] {
 			columns = append(columns, models.Column{Name: name, Values: own[p]})
 		}
 	}

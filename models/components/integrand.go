@@ -122,7 +122,8 @@ func (w *worker) setResiduals(coefficients []float64) {
 	if !w.spare.isAbsent() {
 		vec.AddScaled(fitted, 1, w.index(w.spare, coefficients, n))
 	}
-	if w.errors = w.errors[:0]; w.endogenousCount() > 0 {
+	w.errors = w.errors[:0]
+	if w.endogenousCount() > 0 {
 		w.control, w.factor = w.zeros(n), nil
 		for k, variable := range w.endogenous.columns {
 			w.errors = append(w.errors, w.sum(1, w.column(variable, n), -1, w.index(w.form(k), coefficients, n)))
@@ -147,7 +148,8 @@ func (w *worker) setDensities(f *densities, normal, skewed part, coefficients []
 
 // setCentres takes the level and the firm's mean error for normals with the right moments.
 func (w *worker) setCentres() {
-	if w.centre, w.spread = w.zeros(w.lanes()), w.take(w.lanes()); w.isPooled() {
+	w.centre, w.spread = w.zeros(w.lanes()), w.take(w.lanes())
+	if w.isPooled() {
 		return
 	}
 	mean, variance := w.law.moments()
@@ -163,7 +165,8 @@ func (w *worker) setCentres() {
 			precision, pull = precision+own, pull-own*mean*firms.scale[i]
 		}
 		w.spread[i] = 1 / math.Sqrt(precision)
-		if w.centre[i] = pull * w.spread[i] * w.spread[i]; isBounded {
+		w.centre[i] = pull * w.spread[i] * w.spread[i]
+		if isBounded {
 			w.centre[i] = min(w.centre[i], 0)
 		}
 	}

@@ -201,7 +201,8 @@ func (x *coordinates) units(nodes int) maximise.Units {
 		}
 		w.addReducedForms(t, coefficients)
 		for i, firm := range w.firms {
-			if values[firm-first] = w.logLikelihood[i]; scores == nil {
+			values[firm-first] = w.logLikelihood[i]
+			if scores == nil {
 				continue
 			}
 			for j, column := range byLane {

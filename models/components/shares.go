@@ -41,7 +41,8 @@ func (m split) shares(parameters []float64) (shares []share) {
 			continue
 		}
 		centre, spread := m.scaleMoments(design, at.of(part(p), parameters))
-		if variances[p] = centre*centre + spread; part(p) <= transient {
+		variances[p] = centre*centre + spread
+		if part(p) <= transient {
 			variances[p] = variance*variances[p] + mean*mean*spread
 		}
 	}

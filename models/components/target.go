@@ -90,7 +90,8 @@ func (t *target) logLikelihood(_, gradient []float64) (sum float64) {
 	w := t.worker
 	for batch := range t.batches {
 		t.integrate(batch)
-		if sum += vec.Sum(w.logLikelihood); gradient != nil {
+		sum += vec.Sum(w.logLikelihood)
+		if gradient != nil {
 			used := w.used
 			w.addScores(tally{total: gradient}, t.coefficients)
 			w.used = used

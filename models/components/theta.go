@@ -61,7 +61,8 @@ func (b *bend) pull(gradient []float64) {
 			continue
 		}
 		normal, skewed := b.variances[level.normal].first, b.variances[level.skewed].first
-		if gradient[skewed] += gradient[b.frontier.first] * b.mean[l] / 2; b.hasLevel(level.normal) {
+		gradient[skewed] += gradient[b.frontier.first] * b.mean[l] / 2
+		if b.hasLevel(level.normal) {
 			gradient[normal] += gradient[skewed]
 			gradient[skewed] -= b.share[l] * gradient[normal]
 		}
@@ -91,7 +92,8 @@ func (d *data) toTheta(coefficients []float64) []float64 {
 func (x *coordinates) estimates(theta []float64) []float64 {
 	estimates, coefficients := make([]float64, x.at.end), make([]float64, len(theta))
 	x.toCoefficients(coefficients, theta)
-	if x.toParameters(estimates, coefficients); x.endogenousCount() == 0 {
+	x.toParameters(estimates, coefficients)
+	if x.endogenousCount() == 0 {
 		return estimates[:x.at.eta]
 	}
 	root := x.root(coefficients)

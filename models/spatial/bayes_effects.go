@@ -94,7 +94,8 @@ func (b *bayesian) addEffects(ctx context.Context, result *models.Result, all fu
 func (b *bayesian) feedback(ctx context.Context, result *models.Result, rho []float64) (diagonal, rowSum []float64, err error) {
 	w, rows := b.spatial.weights, b.spatial.sample.Rows()
 	lagOfOne := w.Lag(models.Constant(rows).Values)
-	if diagonal = make([]float64, len(rho)); b.curve == nil {
+	diagonal = make([]float64, len(rho))
+	if b.curve == nil {
 		return diagonal, slices.Repeat([]float64{stat.Mean(lagOfOne, nil)}, len(rho)), nil
 	}
 	for i, value := range rho {

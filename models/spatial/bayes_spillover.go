@@ -130,7 +130,8 @@ func (b *bayesian) addSpillovers(ctx context.Context, result *models.Result, rho
 		inefficiencies = append(inefficiencies, models.Column{Name: "in" + name, Values: p.inefficiency})
 		efficiencies = append(efficiencies, models.Column{Name: name, Values: p.efficiency})
 		bounds = append(bounds, models.Column{Name: name + "_lower", Values: p.lower}, models.Column{Name: name + "_upper", Values: p.upper})
-		if addPosterior(&means, name, p.means); k > 0 {
+		addPosterior(&means, name, p.means)
+		if k > 0 {
 			shares = append(shares, models.Column{Name: "share_" + p.name, Values: floats.DivTo(make([]float64, len(own)), p.inefficiency, parts[0].inefficiency)})
 		}
 	}

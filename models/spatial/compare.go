@@ -49,7 +49,8 @@ func (f *fitter) totalEfficiency(v *variant) []float64 {
 	}
 	total := v.inefficiency
 	if total == nil {
-		if total = meansOf(v.u); v.rho != 0 {
+		total = meansOf(v.u)
+		if v.rho != 0 {
 			var err error
 			if total, err = f.weights.Solve(v.rho, total); err != nil {
 				return nil

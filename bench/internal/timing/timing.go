@@ -77,7 +77,8 @@ func (p Programs) Repeat(ctx context.Context, rounds int, config, out string, fl
 		}
 		times, own.Megabytes = append(times, cost.Seconds), max(own.Megabytes, cost.Megabytes)
 	}
-	if own.Seconds = Median(times); p.Other != "" {
+	own.Seconds = Median(times)
+	if p.Other != "" {
 		remark = fmt.Sprintf("the other takes %.2f s: ratio %s", Median(others), Ratio(own.Seconds/Median(others)))
 	}
 	return own, remark, nil

@@ -24,7 +24,8 @@ func whenFree(verb, path string, operation func() error) error {
 		denied := errors.Is(err, windows.ERROR_ACCESS_DENIED)
 		switch {
 		case errors.Is(err, windows.ERROR_SHARING_VIOLATION), denied && isOpenElsewhere(path):
-			if lastHeld = time.Now(); lastHeld.Sub(began) > patience {
+			lastHeld = time.Now()
+			if lastHeld.Sub(began) > patience {
 				return &fs.PathError{Op: verb, Path: path, Err: ErrInUse}
 			}
 		case !denied || time.Since(lastHeld) > passing:

@@ -52,7 +52,8 @@ func (s *firstStage) thin() (names []string) {
 		clear(shares)
 		for first := 0; first < len(s.cluster); first += regress.BlockRows {
 			for i, value := range combine(block[:min(regress.BlockRows, len(s.cluster)-first)], first, terms, s.basis.Recipes[s.own+j]) {
-				if value *= value; s.sample.Weights != nil {
+				value *= value
+				if s.sample.Weights != nil {
 					value *= s.sample.Weights[first+i]
 				}
 				shares[s.cluster[first+i]] += value

@@ -82,7 +82,8 @@ func (r *Region) settle() bool {
 // findInside looks for the point nearest least squares that is a little clear of every wall.
 func (r *Region) findInside() bool {
 	beta := r.leastSquares.after(r.plane(r.leastSquares))
-	if r.inside = beta.origin; len(beta.columns) == 0 || !r.HasWalls() {
+	r.inside = beta.origin
+	if len(beta.columns) == 0 || !r.HasWalls() {
 		return r.newChecker().worst(r.inside) < 0
 	}
 	walled := r.with(r.sources())
@@ -92,7 +93,8 @@ func (r *Region) findInside() bool {
 		p.clearance = clearance / math.Sqrt(float64(r.sample.Rows()))
 		p.tolerance = p.clearance / 2
 		point, _ := p.Maximise(context.Background(), bowl{}, make([]float64, len(beta.columns)), optimise.Settings{Count: 1, MaxIterations: 100})
-		if r.inside = beta.at(point.X); p.isMet && r.newChecker().worst(r.inside) < 0 {
+		r.inside = beta.at(point.X)
+		if p.isMet && r.newChecker().worst(r.inside) < 0 {
 			return true
 		}
 	}

@@ -65,7 +65,8 @@ func (r *Region) NewPenalty(beta func(x []float64) []float64, dimension int) *Pe
 	for j := range x {
 		slope, bend := p.differences(x, j, 1)
 		near, _ := p.differences(x, j, 0.25)
-		if p.jacobian.SetCol(j, slope); floats.Norm(bend, 2)+floats.Distance(slope, near, 2) > 1e-7*floats.Norm(slope, 2) {
+		p.jacobian.SetCol(j, slope)
+		if floats.Norm(bend, 2)+floats.Distance(slope, near, 2) > 1e-7*floats.Norm(slope, 2) {
 			p.curved = append(p.curved, j)
 		}
 	}
@@ -120,7 +121,8 @@ func (p *Penalty) Maximise(ctx context.Context, objective optimise.Objective, st
 	p.isMet = false
 	from, iterations, last := start, 0, math.Inf(1)
 	for round, failures := 0, 0; round < mostRounds && failures < mostFailures && !p.isMet; round++ {
-		if point, err = optimise.Maximise(ctx, p, from, settings); err != nil || point.Status == optimise.NoStart {
+		point, err = optimise.Maximise(ctx, p, from, settings)
+		if err != nil || point.Status == optimise.NoStart {
 			return point, err
 		}
 		from, iterations = point.X, max(iterations, point.Iterations)
@@ -138,7 +140,8 @@ func (p *Penalty) Maximise(ctx context.Context, objective optimise.Objective, st
 		}
 		last = moved
 	}
-	if point.Iterations = iterations; !p.isMet && point.Status == optimise.Converged {
+	point.Iterations = iterations
+	if !p.isMet && point.Status == optimise.Converged {
 		point.Status = optimise.IterationLimit
 	}
 	// What little a wall is still broken by must not count in its force.
@@ -248,7 +251,8 @@ func (p *Penalty) penalise(x, gradient []float64, hessian *mat.SymDense) (penalt
 			if !t.pushes(force) {
 				continue
 			}
-			if penalty += force * force / (2 * p.stiffness); gradient != nil {
+			penalty += force * force / (2 * p.stiffness)
+			if gradient != nil {
 				p.addDerivatives(byBeta, bends, t, features, values, vectors, k)
 			}
 		}

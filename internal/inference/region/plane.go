@@ -61,7 +61,8 @@ func fitLeastSquares(design models.Design, sample *models.Sample) affine {
 	a := affine{origin: fit.Coefficients}
 	for j, recipe := range basis.Recipes {
 		column := make([]float64, len(design))
-		if floats.ScaleTo(column[:j+1], math.Sqrt(max(fit.SumOfSquares, 1e-8*c.Count)), recipe); slices.Contains(basis.Dependent, j) {
+		floats.ScaleTo(column[:j+1], math.Sqrt(max(fit.SumOfSquares, 1e-8*c.Count)), recipe)
+		if slices.Contains(basis.Dependent, j) {
 			column[j] = 1 // the model will refuse the term
 		}
 		a.columns = append(a.columns, column)

@@ -53,7 +53,8 @@ func (s *shape) pull(gradient, features, v []float64) {
 	s.curvature.Pull(s.byH, gradient[:n], s.h, features[:n], v, s.work)
 	for i := range n {
 		for j := i; j < n; j++ {
-			if gradient[at] = s.byH[i*n+j]; j > i {
+			gradient[at] = s.byH[i*n+j]
+			if j > i {
 				gradient[at] *= 2
 			}
 			at++
@@ -66,7 +67,8 @@ func (s *shape) pull(gradient, features, v []float64) {
 func (s *shape) margin(features, gradient []float64) float64 {
 	m, n, determinant := s.matrix(features), s.n, 1.0
 	for k := range n - 1 {
-		if determinant *= m[k*n+k]; !(determinant > 0) {
+		determinant *= m[k*n+k]
+		if !(determinant > 0) {
 			clear(gradient)
 			return math.Inf(-1)
 		}
@@ -78,7 +80,8 @@ func (s *shape) margin(features, gradient []float64) float64 {
 			}
 		}
 	}
-	if determinant *= m[n*n-1]; gradient == nil {
+	determinant *= m[n*n-1]
+	if gradient == nil {
 		return determinant
 	}
 	// On the wall elimination has found the null vector v, and the normal is the gradient of v'Mv.

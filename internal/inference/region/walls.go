@@ -46,7 +46,8 @@ func (r *Region) addTheory(word string, f *theory.Function) error {
 	}
 	signed := slices.DeleteFunc(slices.Clone(f.Variables), func(v theory.Variable) bool { return v.Sign == 0 })
 	blocks := []*theory.Points{f.Mean()}
-	if r.points = 1; !r.sample.Imposed.AtMean {
+	r.points = 1
+	if !r.sample.Imposed.AtMean {
 		r.points, blocks = r.sample.Rows(), nil
 		for from := 0; from < r.points; from += block {
 			blocks = append(blocks, f.Rows(from, min(from+block, r.points)))
@@ -107,7 +108,8 @@ func (r *Region) wall(number int) (w wall) {
 		}
 	}
 	slopes := c.slopes[point/block]
-	if w.curvature = c.curvature; c.curvature == nil {
+	w.curvature = c.curvature
+	if c.curvature == nil {
 		add(slopes[0], c.sign)
 		return w
 	}

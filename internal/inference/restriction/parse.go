@@ -52,7 +52,8 @@ func parseEquations(text string, parameters []string) ([]Equation, error) {
 			if isChain {
 				other = sides[i+1]
 			}
-			if floats.Sub(side, other); p.relations[i] < 0 {
+			floats.Sub(side, other)
+			if p.relations[i] < 0 {
 				floats.Scale(-1, side)
 			}
 			if size := floats.Norm(side, 1); math.IsNaN(size) || size > 1e100 {
@@ -106,7 +107,8 @@ func (p *parser) sum() (linear, error) {
 	total, err := p.product()
 	for err == nil && (strings.HasPrefix(p.rest, "+") || strings.HasPrefix(p.rest, "-")) {
 		var next linear
-		if next, err = p.product(); err == nil {
+		next, err = p.product()
+		if err == nil {
 			floats.Add(total, next)
 		}
 	}

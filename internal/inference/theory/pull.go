@@ -10,7 +10,8 @@ func (c Curvature) Pull(byH, byG, h, g, v, work []float64) {
 	for i, gi := range g {
 		gg, along = gg+gi*gi, along+gi*v[i]
 	}
-	if along /= gg; !c.Quasi || gg == 0 {
+	along /= gg
+	if !c.Quasi || gg == 0 {
 		along = 0
 	}
 	for i, gi := range g {

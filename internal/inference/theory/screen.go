@@ -39,7 +39,8 @@ func (s *Screen) Pivots(slopes, seconds []Map, points int, beta []float64) []flo
 	for i, gi := range s.g {
 		for j := i; j < n; j++ {
 			m := s.m[i][j][:points]
-			if seconds[i*n+j].Apply(m, beta); i == j {
+			seconds[i*n+j].Apply(m, beta)
+			if i == j {
 				vec.AddScaled(m, -1, gi)
 			}
 			if !s.c.Quasi {

@@ -60,7 +60,8 @@ func New(sample *models.Sample, scale ...string) *Function {
 	f.listVariables()
 	roles := sample.Roles
 	roles.Prices = f.prices()
-	if f.Guessed = len(roles.Inputs)+len(roles.Outputs)+len(roles.Size) == 0; f.Guessed {
+	f.Guessed = len(roles.Inputs)+len(roles.Outputs)+len(roles.Size) == 0
+	if f.Guessed {
 		roles = f.guess(roles, scale)
 	}
 	own := roles.Inputs

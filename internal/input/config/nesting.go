@@ -39,7 +39,8 @@ func checkNesting(text string, place func(line int) string) error {
 	statement := 0
 	for i := 0; i < len(text); {
 		length := tokenLength(text[i:])
-		if g.take(text[i], length); text[i] == '\n' && len(g.open) == 0 {
+		g.take(text[i], length)
+		if text[i] == '\n' && len(g.open) == 0 {
 			statement = i
 		}
 		if g.at.depth < maxNesting && g.allNameBytes <= maxNameBytes {

@@ -97,7 +97,8 @@ func set(root *entry, path []string, value *entry) error {
 			}
 			put(table, created)
 		}
-		if table = table.child(name); !table.isTable() {
+		table = table.child(name)
+		if !table.isTable() {
 			return value.fault("%s is not a table, so it has no keys to set", table.key)
 		}
 	}

@@ -61,7 +61,8 @@ func decodeColumns(table *entry, columns *[]Generated) error {
 	for _, child := range table.children {
 		column := Generated{Key: child.name, Formula: strings.TrimSpace(child.text())}
 		for name := range strings.SplitSeq(child.name, ",") {
-			if name = strings.TrimSpace(name); name == "" || slices.Contains(taken, name) {
+			name = strings.TrimSpace(name)
+			if name == "" || slices.Contains(taken, name) {
 				return child.fault("the name %q is empty or used twice; give each column its own", name)
 			}
 			column.Names, taken = append(column.Names, name), append(taken, name)

@@ -28,7 +28,8 @@ func (columns Columns) factor(n *node) (*factor, error) {
 	subject, err := columns.arithmetic(given[0], 0)
 	f := &factor{subject: subject, name: "factor(" + given[0].name + ")"}
 	if len(given) == 2 {
-		if f.base = given[1].value; given[1].kind == symbolToken {
+		f.base = given[1].value
+		if given[1].kind == symbolToken {
 			f.base = given[1].name
 		}
 	}

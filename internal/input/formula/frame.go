@@ -75,7 +75,8 @@ func (f *Frame) numbers(column string, lag int) []float64 {
 	}
 	values := make([]float64, len(f.rows))
 	for i, row := range f.sources(lag) {
-		if values[i] = math.NaN(); row >= 0 {
+		values[i] = math.NaN()
+		if row >= 0 {
 			values[i] = all[row]
 		}
 	}

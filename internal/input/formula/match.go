@@ -77,7 +77,8 @@ func (f *Frame) match(e *expression, lag int) ([]float64, error) {
 	}
 	values := make([]float64, len(f.rows))
 	for i, row := range f.sources(lag) {
-		if values[i] = math.NaN(); row >= 0 && all[row] != "" {
+		values[i] = math.NaN()
+		if row >= 0 && all[row] != "" {
 			values[i] = holds(row)
 		}
 	}

@@ -133,7 +133,8 @@ func (p *parser) parse(loosest int) (*node, error) {
 }
 
 func (p *parser) nested(loosest int) (*node, error) {
-	if p.depth++; p.depth > maxDepth {
+	p.depth++
+	if p.depth > maxDepth {
 		return nil, fmt.Errorf("is nested more than the limit of %d deep", maxDepth)
 	}
 	defer func() { p.depth-- }()
@@ -161,7 +162,8 @@ func (p *parser) operand() (*node, error) {
 		n.arguments[0], err = p.nested(binding)
 	case n.isSymbol("("):
 		n.arguments = make([]*node, 1)
-		if n.arguments[0], err = p.nested(bindsOr); err == nil && !p.accept(")") {
+		n.arguments[0], err = p.nested(bindsOr)
+		if err == nil && !p.accept(")") {
 			err = p.unexpected("a )")
 		}
 	case n.kind == nameToken && p.accept("("):

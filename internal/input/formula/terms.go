@@ -147,7 +147,8 @@ func (x *expansion) product(n *node) ([]term, error) {
 	if len(left) == 1 && len(right) == 1 && left[0].key == right[0].key {
 		return nil, fmt.Errorf("%s is not the square, which is written %s^2", n.name, left[0].name)
 	}
-	if x.products += len(left) * len(right); x.products > maxProducts {
+	x.products += len(left) * len(right)
+	if x.products > maxProducts {
 		return nil, errTooManyTerms
 	}
 	var terms []term

@@ -113,7 +113,8 @@ func (b *builder) join(l *listing, periods []period) (*joined, error) {
 		if other := file.unitOf[firm]; other >= 0 {
 			return nil, problem.At(l.path, "both %q and %q could be the data's id %q; spell each id as the data does", l.units.names[other], id, ids[firm])
 		}
-		if file.firmOf[unit], file.unitOf[firm] = firm, int32(unit); id != ids[firm] {
+		file.firmOf[unit], file.unitOf[firm] = firm, int32(unit)
+		if id != ids[firm] {
 			respelt = append(respelt, id)
 		}
 	}

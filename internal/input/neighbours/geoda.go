@@ -111,7 +111,8 @@ func (l *listing) parseGWT(s *scanner, declared int) error {
 		}
 		l.links = append(l.links, link{from: l.units.add(s.fields[0]), to: l.units.add(s.fields[1]), line: s.line, value: value})
 	}
-	if l.unnamed = declared - len(l.units.names); l.unnamed < 0 {
+	l.unnamed = declared - len(l.units.names)
+	if l.unnamed < 0 {
 		return problem.At(l.path, "the header says %d units but the links name %d; correct the header or the ids", declared, len(l.units.names))
 	}
 	return nil

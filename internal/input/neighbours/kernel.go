@@ -39,7 +39,8 @@ func (b *builder) chooseKernel(trees []*tree) (weigh kernel, formula string) {
 		}
 		return func(d, _ float64) float64 { return math.Exp(-d / scale) }, formula
 	case kernelDoublePower:
-		if scale = b.Scale; scale == 0 {
+		scale = b.Scale
+		if scale == 0 {
 			for _, t := range trees {
 				scale = max(scale, b.distance(math.Sqrt(t.diameter())))
 			}

@@ -165,7 +165,8 @@ func (l *listing) refuseNegative() error {
 	count := 0
 	for _, k := range l.links[first:] {
 		if negative(k) {
-			if count++; count <= mostNamed {
+			count++
+			if count <= mostNamed {
 				named = append(named, fmt.Sprintf("%s (%g)", l.name(k), k.value))
 			}
 		}

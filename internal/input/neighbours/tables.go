@@ -29,7 +29,8 @@ func (l *listing) readTable(units string, firms int) error {
 		// A header that is all numeric ids looks like a row of data.
 		l.options.HeaderRow = new(1)
 		var again error
-		if header, again = table.Header(l.path, l.options); again != nil {
+		header, again = table.Header(l.path, l.options)
+		if again != nil {
 			return withoutDataKeys(err)
 		}
 	}

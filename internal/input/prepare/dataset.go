@@ -137,7 +137,8 @@ func (d *dataset) refuseDuplicates(s *source, order []int, aside string) error {
 	repeats := 0
 	for i := 1; i < len(order); i++ {
 		if a, b := order[i-1], order[i]; d.firm[a] == d.firm[b] && period[a] == period[b] {
-			if repeats++; first == nil {
+			repeats++
+			if first == nil {
 				first = []int{a, b}
 			}
 		}

@@ -152,7 +152,8 @@ func givenHomogeneity(prior *priors.Normal, model models.Description) (*priors.N
 		full.Mean[j] -= c.Offset
 	}
 	var weighted, precision, covariance, mean mat.Dense
-	if err = weighted.Solve(v, a); err == nil {
+	err = weighted.Solve(v, a)
+	if err == nil {
 		precision.Mul(a.T(), &weighted)
 		err = covariance.Inverse(&precision)
 	}

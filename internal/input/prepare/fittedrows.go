@@ -158,7 +158,8 @@ func (r *remaking) stack(above, below *models.Sample) *models.Sample {
 	s.Row = slices.Clone(above.Row)
 	ids := slices.Concat(lists.Pick(above.FirmIDs, above.Firm), lists.Pick(below.FirmIDs, below.Firm))
 	for i := range below.Row {
-		if s.Row = append(s.Row, r.Table.Rows+1+i); !s.HasID {
+		s.Row = append(s.Row, r.Table.Rows+1+i)
+		if !s.HasID {
 			ids[above.Rows()+i] = strconv.Itoa(r.Table.Rows + 1 + i)
 		}
 	}
@@ -175,7 +176,8 @@ func (r *remaking) stack(above, below *models.Sample) *models.Sample {
 
 // listIDs refuses a file whose order would give a weight file's positions to other firms than the fit's did.
 func (r *remaking) listIDs(s *models.Sample) error {
-	if s.ListedIDs = r.listedIDs(); r.fit.Spec.Neighbours.Units != "positions" {
+	s.ListedIDs = r.listedIDs()
+	if r.fit.Spec.Neighbours.Units != "positions" {
 		return nil
 	}
 	fit, next := r.fit.Sample, 0

@@ -117,7 +117,8 @@ func Load(configPath string, overrides, modelNames []string) (*Study, error) {
 
 // buildBayesian builds the model twice if keys of its default priors are to change.
 func (m *Model) buildBayesian() (err error) {
-	if m.Bayesian, err = m.Kind.Bayesian(m.Spec, m.Sample); err != nil || m.Spec.PriorChanges == nil {
+	m.Bayesian, err = m.Kind.Bayesian(m.Spec, m.Sample)
+	if err != nil || m.Spec.PriorChanges == nil {
 		return err
 	}
 	m.Spec.Priors = m.Bayesian.Priors()

@@ -162,7 +162,8 @@ func (r *remaking) addBatch(p *plan, rows, partial []int) error {
 		return problem.InKey("frontier", "%v", err)
 	}
 	if !batch.Complete {
-		if sample = terms.Take(sample, partial); batch.Numeraire != nil {
+		sample = terms.Take(sample, partial)
+		if batch.Numeraire != nil {
 			batch.Numeraire = lists.Pick(batch.Numeraire, partial)
 		}
 	}

@@ -41,7 +41,8 @@ func (a *assembly) buildReducedForms() error {
 
 	included, excluded := constant, []formula.Term(nil)
 	for _, term := range slices.Concat(candidates, instruments) {
-		if term.Excluded = !inModel.holds(term); !term.Excluded {
+		term.Excluded = !inModel.holds(term)
+		if !term.Excluded {
 			included = append(included, term)
 		} else if !holdsKey(excluded, term) {
 			excluded = append(excluded, term)

@@ -104,7 +104,8 @@ func (s *source) parse(settings config.Data) (err error) {
 	if s.id != "" && s.id == s.time {
 		return problem.InKey("data.time", "names %s, which is the id too; a cross-section has no time", s.time)
 	}
-	if s.whereText = strings.TrimSpace(settings.Where); s.whereText != "" {
+	s.whereText = strings.TrimSpace(settings.Where)
+	if s.whereText != "" {
 		s.where, err = formula.ParseCondition(s.whereText, s.column)
 	}
 	return inKey("data.where", err)

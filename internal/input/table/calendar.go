@@ -59,7 +59,8 @@ func countStamps(stamps []stamp) (scale, *stampFault) {
 	furthest := 0
 	for _, n := range append(slices.Clip(notations), numbered(stamps[0].label)) {
 		fitted := n.fit(stamps)
-		if furthest = max(furthest, fitted); fitted < len(stamps) {
+		furthest = max(furthest, fitted)
+		if fitted < len(stamps) {
 			continue
 		}
 		switch n.scale {

@@ -21,7 +21,8 @@ func newCursor(in input, offset int64, order binary.ByteOrder) *cursor {
 
 // claim reports whether the file has count more bytes, and moves past them.
 func (c *cursor) claim(count uint64) bool {
-	if c.broken = c.broken || count > uint64(c.size-c.offset); !c.broken {
+	c.broken = c.broken || count > uint64(c.size-c.offset)
+	if !c.broken {
 		c.offset += int64(count)
 	}
 	return !c.broken

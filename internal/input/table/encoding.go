@@ -73,7 +73,8 @@ func decode(in input, named string) (t text, lines int, notes []string, err erro
 		if t.encoding, err = namedEncoding(named); err != nil {
 			return t, 0, nil, err
 		}
-		if stated = true; t.encoding == unicode.UTF8 {
+		stated = true
+		if t.encoding == unicode.UTF8 {
 			t.encoding = nil
 		}
 	}

@@ -97,7 +97,8 @@ func parseGrouped(cell []byte) (float64, spelling) {
 	plain := space[:0]
 	for _, sign := range [...]string{"-", "\u2212", "+"} {
 		if rest, ok := bytes.CutPrefix(cell, []byte(sign)); ok {
-			if cell = rest; sign != "+" {
+			cell = rest
+			if sign != "+" {
 				plain = append(plain, '-')
 			}
 			break
@@ -126,7 +127,8 @@ func parseGrouped(cell []byte) (float64, spelling) {
 	if startsWithMark(rest) {
 		decimal := rest[0]
 		var fraction []byte
-		if fraction, rest = leadingDigits(rest[1:]); decimal == mark {
+		fraction, rest = leadingDigits(rest[1:])
+		if decimal == mark {
 			return 0, notNumber
 		}
 		plain = append(append(plain, '.'), fraction...)
@@ -170,7 +172,8 @@ func thousands(first, rest []byte) (groups int, mark byte, after []byte) {
 		if last != 3 {
 			break
 		}
-		if mark = between[0]; mark != ',' && mark != '.' {
+		mark = between[0]
+		if mark != ',' && mark != '.' {
 			mark = ' '
 		}
 		return groups, mark, after

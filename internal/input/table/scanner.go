@@ -127,7 +127,8 @@ func (s *scanner) split(data []byte) (end, breaks int) {
 		var quoted []byte
 		if i < len(data) && data[i] == '"' {
 			var length int
-			if quoted, length = unquote(data[i:]); length < 0 {
+			quoted, length = unquote(data[i:])
+			if length < 0 {
 				break
 			}
 			i += length
@@ -177,7 +178,8 @@ func unquote(data []byte) (content []byte, length int) {
 	doubled := false
 	for i := 1; ; i += 2 {
 		next := bytes.IndexByte(data[i:], '"')
-		if i += next; next < 0 || i+1 == len(data) {
+		i += next
+		if next < 0 || i+1 == len(data) {
 			return nil, -1
 		}
 		if data[i+1] == '"' {

@@ -99,7 +99,8 @@ func unknownRelease(path string, release int) error {
 // readPlain reads formats 113 to 115.
 func (h *stataHeader) readPlain(c *cursor, path string) error {
 	start := c.take(4)
-	if h.release = int(start[0]); h.release == '<' {
+	h.release = int(start[0])
+	if h.release == '<' {
 		return damagedStata(path)
 	} else if h.release < 113 {
 		return unknownRelease(path, h.release)
@@ -115,7 +116,8 @@ func (h *stataHeader) readPlain(c *cursor, path string) error {
 	}
 	h.variables = make([]stataVariable, count)
 	for i, kind := range c.take(int(count)) {
-		if h.variables[i].kind = int(kind); kind >= 251 {
+		h.variables[i].kind = int(kind)
+		if kind >= 251 {
 			h.variables[i].kind = stataByte - int(kind-251)
 		}
 	}
@@ -130,7 +132,8 @@ func (h *stataHeader) readPlain(c *cursor, path string) error {
 	h.readLabels(c, 81)
 	for {
 		kind, length := c.number(1), c.number(4)
-		if c.skip(length); kind == 0 || c.broken {
+		c.skip(length)
+		if kind == 0 || c.broken {
 			return nil
 		}
 	}

@@ -118,7 +118,8 @@ func (w *workbook) records(sheet string, hidden *int) recordReader {
 	var r record
 	return func() (*record, error) {
 		if err == nil && !rows.Next() {
-			if err = rows.Error(); err == nil {
+			err = rows.Error()
+			if err == nil {
 				return nil, nil
 			}
 		}

@@ -53,7 +53,8 @@ func (w *workbook) mergedCells() ([]area, error) {
 	for i, merged := range ranges {
 		a := &areas[i]
 		a.name = merged.GetStartAxis() + ":" + merged.GetEndAxis()
-		if a.left, a.top, err = excelize.CellNameToCoordinates(merged.GetStartAxis()); err == nil {
+		a.left, a.top, err = excelize.CellNameToCoordinates(merged.GetStartAxis())
+		if err == nil {
 			a.right, a.bottom, err = excelize.CellNameToCoordinates(merged.GetEndAxis())
 		}
 		if err != nil {

@@ -64,7 +64,8 @@ func (c *Comparison) holdContests() {
 }
 
 func (k *Contest) chooseCriterion() {
-	if k.Criterion = "AIC"; !slices.ContainsFunc(k.Scores, func(s Score) bool { return s.Layout.Classes() != nil }) {
+	k.Criterion = "AIC"
+	if !slices.ContainsFunc(k.Scores, func(s Score) bool { return s.Layout.Classes() != nil }) {
 		return
 	}
 	k.Criterion = "BIC"

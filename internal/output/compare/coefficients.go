@@ -109,7 +109,8 @@ func (c *Comparison) outcomeNote() []string {
 func (c *Comparison) explain(table *report.Table, shown []quantity, hidden int) {
 	var medians []string
 	for _, q := range shown {
-		if table.Glossary = addOnce(table.Glossary, q.Note); q.isMedian {
+		table.Glossary = addOnce(table.Glossary, q.Note)
+		if q.isMedian {
 			stem, _, _ := strings.Cut(q.label, ":")
 			medians = addOnce(medians, "“"+stem+"”")
 		}

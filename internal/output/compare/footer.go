@@ -135,7 +135,8 @@ func (c *Comparison) addFooter(table *report.Table) {
 			!c.Style.shows(rowName{row.name, row.label, report.Footer}, false) {
 			continue
 		}
-		if shown = append(shown, row.name); len(shown) == 1 {
+		shown = append(shown, row.name)
+		if len(shown) == 1 {
 			table.Begin(report.Footer)
 		}
 		table.Add(cells...)

@@ -57,7 +57,8 @@ func rankChanges(x, y []float64) (move, worst float64) {
 	were, stay := 0.0, 0.0
 	for row, place := range before {
 		if place > 0.8*rows {
-			if were++; after[row] > 0.8*rows {
+			were++
+			if after[row] > 0.8*rows {
 				stay++
 			}
 		}

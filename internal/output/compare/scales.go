@@ -169,7 +169,8 @@ func (e *Entry) ReadPosterior() error {
 	if read.impliedTails, err = e.Analysis.ImpliedTails(); err != nil {
 		return err
 	}
-	if read.ties, err = e.Analysis.TieTails(); err == nil {
+	read.ties, err = e.Analysis.TieTails()
+	if err == nil {
 		e.posterior = &read
 	}
 	return err

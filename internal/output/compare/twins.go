@@ -141,7 +141,8 @@ func (c *Comparison) Methods() report.Table {
 		x, y := t.Bayes.Column(DefaultPredictor), t.ML.Column(DefaultPredictor)
 		difference, spearman := math.NaN(), math.NaN()
 		if len(x) > 2 && len(x) == len(y) {
-			if difference = stat.Mean(x, t.Bayes.Sample.Weights) - stat.Mean(y, t.Bayes.Sample.Weights); varies(x) && varies(y) {
+			difference = stat.Mean(x, t.Bayes.Sample.Weights) - stat.Mean(y, t.Bayes.Sample.Weights)
+			if varies(x) && varies(y) {
 				spearman = rank.Spearman(x, y)
 			}
 		}

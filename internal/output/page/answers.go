@@ -62,7 +62,8 @@ func converged(fits []*fit) []*fit {
 
 // answers draws only on the models that converged.
 func answers(fits []*fit, c *compare.Comparison) []answer {
-	if fits = converged(fits); fits == nil {
+	fits = converged(fits)
+	if fits == nil {
 		return []answer{{Question: "What can be concluded?", Finding: Finding{Lead: "Nothing yet: no model has converged. The figures below are for finding out why."}}}
 	}
 	all, priors := conclude(fits, c), priorAnswer(fits)

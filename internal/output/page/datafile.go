@@ -56,7 +56,8 @@ func byColumn(run *compare.Run, column string, options Options) (grouping, error
 			place[cells[k][row-1]] = 0
 		}
 	}
-	if delete(place, ""); len(place) == 0 && len(cells) > 0 {
+	delete(place, "")
+	if len(place) == 0 && len(cells) > 0 {
 		return grouping{}, problem.At("--by "+column, "the column is empty in every row that the models used")
 	}
 	g := grouping{name: "efficiency-by-" + column, by: column, label: label, labels: slices.SortedFunc(maps.Keys(place), compareLabels), rows: make([][]int, len(cells))}

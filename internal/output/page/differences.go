@@ -68,7 +68,8 @@ func differingSlopes(c *compare.Comparison) (table report.Table, shared int) {
 		for _, row := range block.Rows {
 			isSlope := slices.Contains(roles, models.Frontier) || slices.Contains(roles, models.Inefficiency) && strings.Contains(row[0].Text, "[")
 			if gap := widestGap(row[1:]); isSlope && !strings.Contains(row[0].Text, "["+models.Const+"]") && gap >= 0 {
-				if shared++; gap > 1 {
+				shared++
+				if gap > 1 {
 					rows = append(rows, row)
 				}
 			}

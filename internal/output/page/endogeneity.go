@@ -24,7 +24,8 @@ func weigh(converged []*fit) *evidence {
 	var lookers []*fit
 	for _, f := range converged {
 		for _, s := range f.signs() {
-			if s.fault = f.instrumentFault(converged); s.fault == "" {
+			s.fault = f.instrumentFault(converged)
+			if s.fault == "" {
 				lookers = append(lookers, f)
 			}
 			e.signs = append(e.signs, s)

@@ -93,7 +93,8 @@ func (g grouping) addTo(s *section, run *compare.Run, fits []*fit) {
 		}) {
 			continue
 		}
-		if means = append(means, groups); f.Result.Converged {
+		means = append(means, groups)
+		if f.Result.Converged {
 			plotted, marks = append(plotted, groups), append(marks, plot.Series{Label: f.Label(), Colour: len(marks) + 1})
 		}
 		table.Columns = append(table.Columns, report.EstimateColumn(f.Label()))

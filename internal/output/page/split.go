@@ -49,7 +49,8 @@ func splitAnswer(fits []*fit) answer {
 		mostly = "Mostly inefficiency"
 	}
 	isUnclear := slices.ContainsFunc(f.Result.Warnings, func(w models.Warning) bool { return w.Code == models.SplitUnclear })
-	if a.Verdict, a.Names = Stated, []string{f.Name}; isUnclear {
+	a.Verdict, a.Names = Stated, []string{f.Name}
+	if isUnclear {
 		a.Verdict, mostly = CannotTell, choose(f.Bayesian, "The data cannot tell, so the split rests on the priors", "The data cannot tell")
 	}
 	a.Lead = fmt.Sprintf("%s. In %s, permanent inefficiency makes up %s of the variance of the lasting differences between firms, and firm effects the rest.",

@@ -61,7 +61,8 @@ func New(ctx context.Context, entry *compare.Entry, options Options) (*Scores, e
 	}
 	for _, batch := range rows.Batches {
 		request := analysis.Request{Model: model, Sample: batch.Sample, Complete: batch.Complete, Draws: options.Draws, Threads: options.Threads}
-		if request.Linked = fit.Spec.Neighbours != nil; request.Linked {
+		request.Linked = fit.Spec.Neighbours != nil
+		if request.Linked {
 			kind, _ := kinds.Find(fit.Spec.Kind)
 			if request.Model, err = kind.Build(fit.Spec, batch.Sample); err != nil {
 				return nil, problem.At(options.File, "a spatial model needs the new rows' neighbours (--weights gives another weight file): %v", err)
@@ -86,7 +87,8 @@ func New(ctx context.Context, entry *compare.Entry, options Options) (*Scores, e
 func settingsFor(fitted config.Data, file string) config.Data {
 	settings := config.Data{File: file, ID: fitted.ID, Time: fitted.Time, Options: table.Options{Missing: fitted.Missing, DateOrder: fitted.DateOrder}}
 	if strings.EqualFold(filepath.Ext(file), filepath.Ext(fitted.File)) {
-		if settings.Options = fitted.Options; filepath.Base(file) != filepath.Base(fitted.File) {
+		settings.Options = fitted.Options
+		if filepath.Base(file) != filepath.Base(fitted.File) {
 			settings.LastRow = 0
 		}
 	}

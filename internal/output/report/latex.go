@@ -126,7 +126,8 @@ func (t Table) latexHead() string {
 			if i == len(rows) {
 				rows = append(rows, make([]string, len(t.Columns)))
 			}
-			if rows[i][j] = latexText(line); len(line) > 2 && slices.Contains(strings.Fields(NotConverged), line) {
+			rows[i][j] = latexText(line)
+			if len(line) > 2 && slices.Contains(strings.Fields(NotConverged), line) {
 				rows[i][j] = "{\\tiny " + line + "}"
 			}
 		}
@@ -164,7 +165,8 @@ func (t Table) latexBody() string {
 				cells[j] = t.latexCell(j, cell)
 			}
 			// A longtable does not break after a starred row.
-			if out.WriteString(latexRow(cells)); r+1 < len(block.Rows) && block.Rows[r+1][0].continues {
+			out.WriteString(latexRow(cells))
+			if r+1 < len(block.Rows) && block.Rows[r+1][0].continues {
 				out.WriteByte('*')
 			}
 			out.WriteByte('\n')

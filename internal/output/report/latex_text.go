@@ -41,7 +41,8 @@ func latexText(text string) string {
 		if !isScript || strings.Contains(maths, symbol[:1]) {
 			flush()
 		}
-		if maths += symbol; symbol != "" {
+		maths += symbol
+		if symbol != "" {
 			continue
 		}
 		if escape, found := latexEscapes[r]; found {

@@ -185,7 +185,8 @@ func (t Table) pages(most, notes int) []Table {
 				page.Begin(block.Heading)
 			}
 			page.Add(row...)
-			if left--; i == 0 && block.Heading != "" {
+			left--
+			if i == 0 && block.Heading != "" {
 				left--
 			}
 		}

@@ -64,7 +64,8 @@ func (t Table) textRows(breakHeadings bool) string {
 		for _, column := range columns {
 			text += "  " + column[line]
 		}
-		if text = strings.TrimRight(text, " "); text != "" {
+		text = strings.TrimRight(text, " ")
+		if text != "" {
 			out.WriteString(text + "\n")
 		}
 		line++
@@ -86,7 +87,8 @@ func (t Table) textRows(breakHeadings bool) string {
 func (t Table) laidOut(breakHeadings bool) (columns [][]string, total int) {
 	headings, depth := make([][]string, len(t.Columns)), 0
 	for j, column := range t.Columns {
-		if headings[j] = []string{OneLine(column.Heading)}; breakHeadings {
+		headings[j] = []string{OneLine(column.Heading)}
+		if breakHeadings {
 			headings[j] = t.headingLines(j)
 		}
 		depth = max(depth, len(headings[j]))

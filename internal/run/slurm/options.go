@@ -125,7 +125,8 @@ func (o *Options) take(one option) error {
 func split(words []string) (options []option, err error) {
 	for len(words) > 0 {
 		word := words[0]
-		if words = words[1:]; !strings.HasPrefix(word, "-") || word == "-" || word == "--" {
+		words = words[1:]
+		if !strings.HasPrefix(word, "-") || word == "-" || word == "--" {
 			return nil, problem.At(word, "this is no sbatch option; write them like --time=8:00:00 --partition=long")
 		}
 		var how spelling

@@ -174,7 +174,8 @@ func (w *ChainWriter) Append(draw []float64, latent models.Latent) error {
 	if err := w.draws.added(); err != nil {
 		return err
 	}
-	if w.count++; w.count%w.record.Latent.Thin != 0 {
+	w.count++
+	if w.count%w.record.Latent.Thin != 0 {
 		return nil
 	}
 	values := w.latent.buffer[0][w.latent.buffered*w.latent.rows:]

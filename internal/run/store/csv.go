@@ -46,7 +46,8 @@ func (s sheet) writeFrom(w io.Writer, first int, converged bool) error {
 		}
 		text = append(appendText(text, column.Name), ',')
 	}
-	if text = append(text, "converged\n"...); first > 0 {
+	text = append(text, "converged\n"...)
+	if first > 0 {
 		text = text[:0]
 	}
 	ending := strconv.FormatBool(converged) + "\n"
@@ -58,7 +59,8 @@ func (s sheet) writeFrom(w io.Writer, first int, converged bool) error {
 		for j, column := range s.columns {
 			text = append(append(text, cells[j].format(column.Values[row])...), ',')
 		}
-		if text = append(text, ending...); len(text) >= 256<<10 {
+		text = append(text, ending...)
+		if len(text) >= 256<<10 {
 			if _, err := w.Write(text); err != nil {
 				return err
 			}

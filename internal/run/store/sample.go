@@ -66,7 +66,8 @@ func (m *Model) Sample() (sample *models.Sample, err error) {
 		if _, err := io.ReadFull(r, data); err != nil {
 			return err
 		}
-		if sample = decodeSample(splitSections(data)); sample == nil {
+		sample = decodeSample(splitSections(data))
+		if sample == nil {
 			return &Damage{Path: path}
 		}
 		sample.Roles, sample.Imposed = models.Roles(m.Spec.Roles), models.Imposed{Conditions: m.Spec.Impose, AtMean: m.Spec.ImposeAt == "mean"}

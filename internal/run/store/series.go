@@ -63,7 +63,8 @@ func (s *series) resume(parts []part, total int) error {
 
 // added counts a draw that the caller has put in the buffer.
 func (s *series) added() error {
-	if s.buffered++; s.buffered < s.capacity {
+	s.buffered++
+	if s.buffered < s.capacity {
 		return nil
 	}
 	if err := s.write(); err != nil {

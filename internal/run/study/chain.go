@@ -50,7 +50,8 @@ func (r *chainRun) run(ctx context.Context) error {
 		return err
 	}
 	r.task.Begin(r.saved.Position(chains))
-	if r.done = r.writer.Draws() >= r.draws; r.done || r.parent.lateness(ctx) != nil {
+	r.done = r.writer.Draws() >= r.draws
+	if r.done || r.parent.lateness(ctx) != nil {
 		return nil
 	}
 	if err := r.resume(context.WithoutCancel(ctx)); err != nil {
@@ -69,7 +70,8 @@ func (r *chainRun) run(ctx context.Context) error {
 			return err
 		}
 		r.parent.sampled.Store(true)
-		if r.done = r.writer.Draws() >= r.draws; r.done || ctx.Err() != nil {
+		r.done = r.writer.Draws() >= r.draws
+		if r.done || ctx.Err() != nil {
 			return nil
 		}
 	}

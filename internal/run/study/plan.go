@@ -193,7 +193,8 @@ func plan(folder *store.Folder, study *prepare.Study, entries []store.Entry, opt
 			return run, problem.At(kept.Path(), "a model's name differs from this one's only in letter case, "+
 				"and some disks would give them one folder; rename the model, or delete this folder")
 		}
-		if run.Models = append(run.Models, kept.Record); place(kept.Record) == math.MaxInt {
+		run.Models = append(run.Models, kept.Record)
+		if place(kept.Record) == math.MaxInt {
 			options.Display.Notef("%s: not in the config, and kept as it was; delete %s to drop it", name, kept.Path())
 		}
 	}

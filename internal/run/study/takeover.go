@@ -25,7 +25,8 @@ func findWork(folder *store.Folder, record *store.Record) (store.Work, error) {
 	for version := record.Fingerprint.Sampler() - 1; version > 0 && work == store.OtherWork && err == nil; version-- {
 		older := *record
 		older.Fingerprint = record.Fingerprint.BegunBy(version)
-		if work, err = folder.WorkFor(older); work == store.OwnWork || listed && old.Fingerprint.Sampler() == version {
+		work, err = folder.WorkFor(older)
+		if work == store.OwnWork || listed && old.Fingerprint.Sampler() == version {
 			*record = older
 			break
 		}

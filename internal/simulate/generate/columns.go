@@ -39,7 +39,8 @@ func newGenerator(column config.Generated, l *layout) (generator, error) {
 	case g.Distribution == "uniform":
 		g.offset, g.width = g.each(g.Lower, 0), g.each(g.Upper, 1)
 		for j, lower := range g.offset {
-			if g.width[j] -= lower; g.width[j] <= 0 {
+			g.width[j] -= lower
+			if g.width[j] <= 0 {
 				return g, g.fault("lower must be below upper, which are 0 and 1 unless given")
 			}
 		}
@@ -102,7 +103,8 @@ func (g *generator) setUpNormal() error {
 	if err != nil {
 		return err
 	}
-	if g.shock = root(correlation); g.shock == nil || correlation.Trace() != float64(len(sd)) {
+	g.shock = root(correlation)
+	if g.shock == nil || correlation.Trace() != float64(len(sd)) {
 		return g.fault("no variables have this correlation; it must be symmetric and positive definite, with 1 on its diagonal")
 	}
 	if slices.Contains(sd, 0) {
@@ -121,7 +123,8 @@ func (g *generator) setUpNormal() error {
 	if err != nil {
 		return err
 	}
-	if g.start = stationaryRoot(g.autoregression, g.shock); g.start == nil {
+	g.start = stationaryRoot(g.autoregression, g.shock)
+	if g.start == nil {
 		return g.fault("the autoregression is not stationary; its eigenvalues must lie between -1 and 1")
 	}
 	return nil
@@ -147,7 +150,8 @@ func stationaryRoot(autoregression, shock *mat.Dense) *mat.Dense {
 	for range 40 {
 		term.Product(power, &covariance, power.T())
 		covariance.Add(&covariance, &term)
-		if power.Mul(power, power); mat.Norm(power, 2) < 1e-20 {
+		power.Mul(power, power)
+		if mat.Norm(power, 2) < 1e-20 {
 			term.Add(&covariance, covariance.T())
 			term.Scale(0.5, &term)
 			return root(&term)
@@ -194,7 +198,8 @@ func (g *generator) fill(data *dataset, l *layout, rng *rand.Rand) error {
 	for j, name := range g.Names {
 		values := make([]float64, data.Rows)
 		for row := range values {
-			if values[row] = math.NaN(); unitOf(row) >= 0 {
+			values[row] = math.NaN()
+			if unitOf(row) >= 0 {
 				values[row] = g.offset[j] + draws.At(unitOf(row), j)
 			}
 		}

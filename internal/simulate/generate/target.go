@@ -34,7 +34,8 @@ func (d *dataset) newTarget(key, text string, rng *rand.Rand) (target, error) {
 	t := target{key, strings.TrimSpace(text), parsed.OutcomeUses()[0].Column}
 	old, values := d.Numbers(t.column), make([]float64, d.Rows)
 	for row := range values {
-		if values[row] = 0.1 + 0.8*rng.Float64(); old != nil && math.IsNaN(old[row]) {
+		values[row] = 0.1 + 0.8*rng.Float64()
+		if old != nil && math.IsNaN(old[row]) {
 			values[row] = math.NaN()
 		}
 	}

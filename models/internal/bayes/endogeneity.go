@@ -30,7 +30,8 @@ func (m *Model) addEndogeneity(found *models.Findings, draws func(parameter int)
 		if err != nil {
 			return err
 		}
-		if vec.AddProduct(covariances[e.Row], cov, eta[e.Column]); e.Row != e.Column {
+		vec.AddProduct(covariances[e.Row], cov, eta[e.Column])
+		if e.Row != e.Column {
 			vec.AddProduct(covariances[e.Column], cov, eta[e.Row])
 		}
 	}

@@ -76,7 +76,8 @@ func (n *normalPrior) newDensity() density {
 			return logDensity
 		}
 		for j, slope := range byOwn {
-			if by[n.first+j] += factor * slope; j > 0 && n.Centre != nil {
+			by[n.first+j] += factor * slope
+			if j > 0 && n.Centre != nil {
 				by[n.first+j] += n.Centre[j] * byOwn[0]
 			}
 		}

@@ -79,7 +79,8 @@ func (m *Model) expand(p *blockPrior, chosen, byDefault priors.Prior) (err error
 	switch p.prior = chosen; prior := chosen.(type) {
 	case *priors.Normal:
 		hasMean := prior.Flat || prior.Mean != nil
-		if prior, err = prior.Expand(labels); err == nil {
+		prior, err = prior.Expand(labels)
+		if err == nil {
 			if normal, isNormal := byDefault.(*priors.Normal); isNormal && !hasMean {
 				copy(prior.Mean, normal.Mean)
 			}
@@ -112,7 +113,8 @@ func (p blockPrior) newDensity() density {
 	case *priors.Gamma:
 		return func(parameters, by []float64) (sum float64) {
 			for j, x := range p.of(parameters) {
-				if sum += prior.LogDensity(x); by != nil {
+				sum += prior.LogDensity(x)
+				if by != nil {
 					by[p.first+j] += (prior.Shape-1)/x - prior.Rate
 				}
 			}

@@ -23,7 +23,8 @@ func (m *Model) setRegion() (err error) {
 			beta = p.normal.NormalDensity
 		}
 	}
-	if m.region, err = region.New(m.layout, m.Sample(), beta); m.region == nil {
+	m.region, err = region.New(m.layout, m.Sample(), beta)
+	if m.region == nil {
 		return err
 	}
 	if !m.newShear(m.problem.Target(m.set)).isSound() {
@@ -55,7 +56,8 @@ func (m *Model) newShear(inner Target) *shear {
 	s := &shear{inner: inner, region: r, theta: make([]float64, inner.Dimension), byBeta: make([]float64, r.Size), by: make([]float64, size)}
 	at := func(element int) []float64 {
 		parameters := make([]float64, size)
-		if clear(s.theta); element >= 0 {
+		clear(s.theta)
+		if element >= 0 {
 			s.theta[element] = 1
 		}
 		inner.Parameters(parameters, s.theta)
@@ -72,7 +74,8 @@ func (m *Model) newShear(inner Target) *shear {
 			s.held, s.slopes = append(s.held, element), append(s.slopes, row)
 		}
 	}
-	if s.gaps = make([]float64, len(s.held)); len(s.held) == 0 {
+	s.gaps = make([]float64, len(s.held))
+	if len(s.held) == 0 {
 		return s
 	}
 	// The terms' units may make the matrix look ill conditioned. isSound tries the solution.
@@ -103,7 +106,8 @@ func (s *shear) step(theta []float64, sign float64) {
 
 func (s *shear) parameters(dst, y []float64) (logJacobian float64) {
 	copy(s.theta, y)
-	if logJacobian = s.inner.Parameters(dst, s.theta); s.setGaps(dst, y, 1e-14) {
+	logJacobian = s.inner.Parameters(dst, s.theta)
+	if s.setGaps(dst, y, 1e-14) {
 		s.step(s.theta, -1)
 		logJacobian = s.inner.Parameters(dst, s.theta)
 	}

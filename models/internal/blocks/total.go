@@ -72,7 +72,8 @@ func (t TotalNoise) At(parameters []float64) []float64 {
 		return figures
 	}
 	var root mat.SymDense
-	if root.ReuseAsSym(t.count); math.IsNaN(variance) || root.PowPSD(omega, 0.5) != nil {
+	root.ReuseAsSym(t.count)
+	if math.IsNaN(variance) || root.PowPSD(omega, 0.5) != nil {
 		return append(figures, slices.Repeat([]float64{math.NaN()}, t.count)...)
 	}
 	covariances.MulVec(&root, eta)

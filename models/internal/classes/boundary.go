@@ -59,7 +59,8 @@ func (o *objective) diagnose(layout models.Layout, at *maximise.End) (found maxi
 	}
 	var causes []string
 	add := func(code, format string, args ...any) {
-		if causes = append(causes, fmt.Sprintf(format, args...)); found.Code == "" {
+		causes = append(causes, fmt.Sprintf(format, args...))
+		if found.Code == "" {
 			found.Code = code
 		}
 	}
@@ -88,7 +89,8 @@ func (o *objective) diagnose(layout models.Layout, at *maximise.End) (found maxi
 		add("membership_runaway", "the terms of membership sort some units into their classes with no error, so its coefficients run to infinity (%s); "+
 			"remove those terms, or split the sample by them.", maximise.Loosest(layout, at))
 	}
-	if found.Message = strings.Join(causes, " Also, "); found.Code == noInefficiency || found.Code == noNoise {
+	found.Message = strings.Join(causes, " Also, ")
+	if found.Code == noInefficiency || found.Code == noNoise {
 		found.Message += " The data do not support so many whole frontiers: try fewer classes or terms"
 		if !isPanel {
 			found.Message += ", or ml-panel, in which a firm's rows tell its class together"

@@ -30,7 +30,8 @@ func newLogit(design models.Design, weights []float64, rows []int) logit {
 // setOdds gives each class's column the log odds of the units from first on.
 func (l logit) setOdds(odds [][]float64, s shape, parameters []float64, first int) {
 	for class, column := range odds {
-		if clear(column); class > 0 {
+		clear(column)
+		if class > 0 {
 			vec.AddColumns(column, 1, s.membership(parameters, class), l.columns, first)
 		}
 	}

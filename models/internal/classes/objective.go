@@ -193,7 +193,8 @@ func (o *objective) Evaluate(theta, gradient []float64, hessian *mat.SymDense) f
 	frontier.EachChunk(len(o.workers), len(o.chunks), func(worker, chunk int) {
 		for _, span := range o.chunks[chunk] {
 			w := o.workers[worker]
-			if o.load(w, theta, chunk, span); gradient != nil {
+			o.load(w, theta, chunk, span)
+			if gradient != nil {
 				o.differentiate(w, chunk, span)
 				w.addMixing(o.partial[chunk], o.logit.weights[span.First:span.End])
 			}
@@ -218,7 +219,8 @@ func (o *objective) assemble(theta, gradient []float64, hessian *mat.SymDense) (
 	size, half := len(theta), o.total.half
 	copy(gradient, o.total.gradient)
 	for j, class := range o.classes {
-		if class.Total(o.gradient, o.hessian); j == 0 {
+		class.Total(o.gradient, o.hessian)
+		if j == 0 {
 			reduced = o.form.AddReducedForms(o.shape.of(theta, 0), o.gradient, o.hessian)
 		}
 		for a, row := range o.places[j] {

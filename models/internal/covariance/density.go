@@ -18,7 +18,8 @@ func (s *Structure) NewDensity(prior *Prior) *Density {
 	for i := range s.links {
 		// Beside the prior of phi, this is the Jacobian from the covariance to phi.
 		l := &s.links[i]
-		if d.powers[i] += 2; l.hasSD {
+		d.powers[i] += 2
+		if l.hasSD {
 			d.powers[i] += prior.count(s, l)
 		} else {
 			d.powers[i] += float64(len(l.parents))

@@ -60,7 +60,8 @@ func (c *coordinates) toTheta(theta, x []float64) (logJacobian float64) {
 			c.share = 1 / (1 + math.Exp(-x[u]))
 		}
 		c.sd = math.Exp(theta[u] / 2)
-		if theta[u] -= c.setLaw(x); c.frontier.hasConst {
+		theta[u] -= c.setLaw(x)
+		if c.frontier.hasConst {
 			theta[0] += c.meanU()
 		}
 	}
@@ -75,7 +76,8 @@ func (c *coordinates) toTheta(theta, x []float64) (logJacobian float64) {
 func (c *coordinates) fromTheta(x []float64) {
 	if u, v := c.inefficiency.first, c.noise.first; c.inefficiency.hasConst {
 		x[u] += c.setLaw(x)
-		if c.sd = math.Exp(x[u] / 2); c.frontier.hasConst {
+		c.sd = math.Exp(x[u] / 2)
+		if c.frontier.hasConst {
 			x[0] -= c.meanU()
 		}
 		if c.sharesVariance() {
@@ -108,7 +110,8 @@ func (c *coordinates) pull(gradient, x []float64) {
 	if c.shape.hasConst {
 		gradient[c.shape.first] += byMean*c.shaped.meanSlope - (gradient[u]+byMean/2)*c.shaped.varianceSlope
 	}
-	if gradient[u] += byMean / 2; c.sharesVariance() {
+	gradient[u] += byMean / 2
+	if c.sharesVariance() {
 		gradient[v] += gradient[u]
 		gradient[u] -= c.share * gradient[v]
 	}

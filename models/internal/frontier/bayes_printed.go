@@ -82,7 +82,8 @@ func newPrinted(d *data, sparse []sparseBlock) *printed {
 		}
 		floats.Sub(moved, base)
 		floats.Scale(1/step, moved)
-		if p.slopes = append(p.slopes, moved[:size]); isRho {
+		p.slopes = append(p.slopes, moved[:size])
+		if isRho {
 			floats.AddScaled(p.origin, -base[j], moved[:size])
 		}
 	}

@@ -177,7 +177,8 @@ func (c *Class) ReducedScores(worker int) [][]float64 {
 
 // Total ends an evaluation, and sets the derivatives unless they are nil.
 func (c *Class) Total(gradient []float64, hessian *mat.SymDense) {
-	if c.objective.sumChunks(); gradient != nil {
+	c.objective.sumChunks()
+	if gradient != nil {
 		c.objective.toTheta(c.at, gradient, hessian)
 	}
 }
@@ -215,7 +216,8 @@ func MixLaws(laws [][]Conditional, shares [][]float64, isCost bool) []models.Col
 			}
 			first += chance * math.Exp(law.LogExpectation(1))
 			second += chance * math.Exp(law.LogExpectation(2))
-			if u += chance * law.Mean(); isCost {
+			u += chance * law.Mean()
+			if isCost {
 				reciprocal += chance * math.Exp(law.LogExpectation(-1))
 			}
 		}

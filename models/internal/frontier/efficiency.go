@@ -22,7 +22,8 @@ func (b *block) logExpectations(power float64) []float64 {
 	vec.AddScaled(moved, 1, z)
 	vec.LogNormalCDF(logs, movedMills, moved)
 	for i, move := range spread {
-		if move *= power; z[i] < farTail && moved[i] < farTail {
+		move *= power
+		if z[i] < farTail && moved[i] < farTail {
 			logs[i] = math.Log(mills[i] / movedMills[i])
 		} else {
 			logs[i] -= logCDF[i] + move*(z[i]-move/2)

@@ -128,7 +128,8 @@ func (f fitter) problem(o *objective, starts [][]float64) *maximise.Problem {
 		return d.widenIntervals(f.ctx, f.threads, columns, thetas)
 	}
 	p.Describe = func(fit *maximise.Fit) {
-		if o.checkExtremes(fit); d.isFixed {
+		o.checkExtremes(fit)
+		if d.isFixed {
 			f.checkRidge(fit, d)
 		}
 		f.addVariances(fit, d)

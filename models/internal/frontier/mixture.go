@@ -88,7 +88,8 @@ func (m mixture) quantile(above, guess float64, scratch mixture) float64 {
 		if math.Abs(next-u) < 1e-8*u || high-low < 1e-13 {
 			return u
 		}
-		if u = next; !(u > low && u < min(high, 4*low+1)) {
+		u = next
+		if !(u > low && u < min(high, 4*low+1)) {
 			u = min((low+high)/2, 2*low+0.1)
 		}
 	}

@@ -34,7 +34,8 @@ func (o *objective) twoStepCovariance(point *maximise.End, se maximise.SE) (*mat
 	// The moments are the frontier's scores for its own parameters, and the reduced forms'.
 	moments := make([]int, size)
 	for at := range moments {
-		if moments[at] = at; at >= own {
+		moments[at] = at
+		if at >= own {
 			moments[at] += size - own
 		}
 	}

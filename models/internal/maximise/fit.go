@@ -104,7 +104,8 @@ func (f *Fit) explain() (err error) {
 	}
 	at := len(f.Result.Warnings) - 1
 	f.testInefficiency()
-	if err = f.addEfficient(); f.Plain != nil {
+	err = f.addEfficient()
+	if f.Plain != nil {
 		f.Result.Warnings[at].Message += " No frontier was found; the model without inefficiency is given instead, with its errors and tests."
 	}
 	return err

@@ -64,7 +64,8 @@ func (s *solution) obey(covariance [][]float64) (invalid []string) {
 	if r == nil || covariance == nil {
 		return nil
 	}
-	if r.Flatten(covariance); r.Binding(s.values()) == nil {
+	r.Flatten(covariance)
+	if r.Binding(s.values()) == nil {
 		return nil
 	}
 	free := s.end.X[:len(s.end.X)-len(s.Held)]

@@ -90,7 +90,8 @@ func (f *Fit) addProfile(exact *solution) error {
 	for _, e := range p.ends {
 		other := p.station("another maximum", e)
 		isNew := !slices.ContainsFunc(shown, func(s station) bool { return math.Abs(s.z-other.z) < 1e-3 })
-		if inside = append(inside, other); e.Verified() && isNew && e.Value > p.end.Value-nearlyEqual {
+		inside = append(inside, other)
+		if e.Verified() && isNew && e.Value > p.end.Value-nearlyEqual {
 			shown = append(shown, other)
 		}
 	}
@@ -143,11 +144,13 @@ func (p *profiler) walk(inner station, direction float64) station {
 	const mostSteps, refinements, tolerance = 40, 4, 0.01
 	outer, target := inner, inner.z
 	for range mostSteps {
-		if inner = outer; direction*inner.z > farthest {
+		inner = outer
+		if direction*inner.z > farthest {
 			return inner
 		}
 		target += direction * p.step
-		if outer = p.visit(inner, target); !(outer.root < profileCut) {
+		outer = p.visit(inner, target)
+		if !(outer.root < profileCut) {
 			break
 		}
 	}
@@ -165,7 +168,8 @@ func (p *profiler) walk(inner station, direction float64) station {
 		if math.IsNaN(next.root+next.z) || math.IsInf(next.root, 0) {
 			break
 		}
-		if nearest, pull = next, target-next.z; next.root < profileCut {
+		nearest, pull = next, target-next.z
+		if next.root < profileCut {
 			inner = next
 		} else {
 			outer = next
@@ -202,7 +206,8 @@ func (t *tethered) Evaluate(theta, gradient []float64, hessian *mat.SymDense) fl
 	from := t.Profile.From
 	penalty := func(tail []float64) float64 { return t.stiffness * math.Pow(t.fisher(tail)-t.target, 2) / 2 }
 	value := t.Objective.Evaluate(theta, gradient, hessian) - penalty(theta[from:])
-	if t.value = value; gradient == nil || math.IsNaN(value-value) {
+	t.value = value
+	if gradient == nil || math.IsNaN(value-value) {
 		return value
 	}
 	floats.Sub(gradient[from:], fd.Gradient(nil, penalty, theta[from:], &fd.Settings{Formula: fd.Central}))

@@ -28,7 +28,8 @@ func (p *Plan) Arrange(rank []int) *Rows {
 	if p.unit == models.ByFirm {
 		keys[1] = s.Firm
 	}
-	if keys = slices.DeleteFunc(keys, func(key []int) bool { return key == nil }); len(keys) > 0 {
+	keys = slices.DeleteFunc(keys, func(key []int) bool { return key == nil })
+	if len(keys) > 0 {
 		r.Order = inference.Arrange(keys...)
 	}
 	if p.unit == models.ByFirm {

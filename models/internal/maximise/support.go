@@ -29,7 +29,8 @@ func (f *Fit) checkClusters() {
 		if support == nil || support.IsSound() {
 			continue
 		}
-		if f.unsound[names[at]] = *support; support.IsHopeless() {
+		f.unsound[names[at]] = *support
+		if support.IsHopeless() {
 			withheld = append(withheld, names[at])
 		} else {
 			widened = append(widened, names[at])

@@ -31,7 +31,8 @@ func (a *tally) add(before, after []float64) {
 	}
 	vec.AddScaled(before, -1, after)
 	vec.AddScaled(a.run, 1, before)
-	if a.tried++; vec.Dot(before, before) > 1e-12 {
+	a.tried++
+	if vec.Dot(before, before) > 1e-12 {
 		a.moved++
 	}
 }

@@ -88,7 +88,8 @@ func Resumes(t *testing.T, cases []Case) {
 			if saved != nil {
 				err = chain.UnmarshalBinary(saved)
 			}
-			if got = append(got, trace(model, chain, stint)...); err == nil {
+			got = append(got, trace(model, chain, stint)...)
+			if err == nil {
 				saved, err = chain.MarshalBinary()
 			}
 			if err != nil {
@@ -102,7 +103,8 @@ func Resumes(t *testing.T, cases []Case) {
 		c.restarts(t, model, unbroken)
 
 		for range 40 {
-			if unbroken.Sweep(); unbroken.(probed).Staleness() != 0 {
+			unbroken.Sweep()
+			if unbroken.(probed).Staleness() != 0 {
 				t.Fatalf("%s: a sweep left the log density stale", c.Name)
 			}
 		}

@@ -108,7 +108,8 @@ func (r *Rule) approximate(g Group) (implied, precision float64) {
 		}
 		implied = t + pull/precision
 		step := max(implied, 0) - t
-		if t += step; !(step*step*precision > 0.02) {
+		t += step
+		if !(step*step*precision > 0.02) {
 			break
 		}
 	}
@@ -117,7 +118,8 @@ func (r *Rule) approximate(g Group) (implied, precision float64) {
 
 // findMode climbs by Newton's method in h, from the mode with a gamma law of the same mode and curvature.
 func (r *Rule) findMode(implied, precision, mode, shape float64) (h, curvature float64) {
-	if h = mode; precision > 0 {
+	h = mode
+	if precision > 0 {
 		h = math.Log(vec.GuessMode(implied, precision, shape*math.Exp(-mode), shape))
 	}
 	for range 100 {
@@ -125,7 +127,8 @@ func (r *Rule) findMode(implied, precision, mode, shape float64) (h, curvature f
 		first, second := r.Law.Bend(h, t)
 		curvature = precision*t*(t+max(t-implied, 0)) - second
 		step := min(max((first-precision*t*(t-implied))/curvature, -1), 1)
-		if h += step; !(step*step*curvature > 0.05) {
+		h += step
+		if !(step*step*curvature > 0.05) {
 			break
 		}
 	}

@@ -74,7 +74,8 @@ func (r *Rule) Draw(rng *rand.Rand, g Group) float64 {
 	r.pass(g, rng.Float64()-0.5)
 	left := rng.Float64()
 	for k, weight := range r.trial.Weight {
-		if left -= weight; left < 0 {
+		left -= weight
+		if left < 0 {
 			return r.trial.T[k]
 		}
 	}
