@@ -40,9 +40,13 @@ func efficiencyRange(c *compare.Comparison) string {
 	lowest, highest := slices.MinFunc(converged, byMean), slices.MaxFunc(converged, byMean)
 	text := fmt.Sprintf("Among the models that converged, mean efficiency is lowest in %s, at %.3f, and highest in %s, at %.3f.",
 		quoted(lowest.Heading), lowest.Mean(), quoted(highest.Heading), highest.Mean())
+	if low := fmt.Sprintf("%.3f", lowest.Mean()); low == fmt.Sprintf("%.3f", highest.Mean()) {
+		text = "Every model that converged has a mean efficiency of " + low + "."
+	}
 	if pairs := slices.DeleteFunc(slices.Clone(c.Pairs), func(p compare.Pair) bool { return !p.Converged() || math.IsNaN(p.Spearman) }); len(pairs) > 0 {
 		least := slices.MinFunc(pairs, func(a, b compare.Pair) int { return cmp.Compare(a.Spearman, b.Spearman) })
-		text += fmt.Sprintf(" The rankings of the rows agree least between %s and %s, with a rank correlation of %.3f.",
+		text += fmt.Sprintf(choose(len(pairs) == 1, " The rankings of the rows by %s and %s have a correlation of %.3f.",
+			" The rankings of the rows agree least between %s and %s, with a rank correlation of %.3f."),
 			quoted(least.First.Heading), quoted(least.Second.Heading), least.Spearman)
 	}
 	return text
