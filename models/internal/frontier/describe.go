@@ -183,14 +183,22 @@ func (l likelihood) Given(parameters []float64) models.Conditional {
 	if l.data.isIntegrated() {
 		return integratedGiven{l, parameters}
 	}
-	laws := make([]Conditional, l.sample.Rows())
-	l.each(parameters, func(b *block) { b.storeConditionals(laws) })
-	return given{l, laws}
+	g := given{likelihood: l, laws: make([]Conditional, l.sample.Rows())}
+	if l.data.isFixed {
+		g.effects = make([]effectLaw, l.sample.Firms())
+	}
+	l.each(parameters, func(b *block) {
+		b.storeConditionals(g.laws)
+		b.storeEffectLaws(g.effects, l.sample.Firm)
+	})
+	return g
 }
 
 type given struct {
 	likelihood
 	laws []Conditional
+	// effects is by firm, and nil without fixed effects.
+	effects []effectLaw
 }
 
 func (g given) Means() (efficiency, inefficiency []float64) {
@@ -205,10 +213,11 @@ func (g given) Draw(rng *rand.Rand) models.Latent {
 	u := g.perUnit(func(row int) float64 {
 		return variate.TruncatedNormal(rng, g.laws[row].M, g.laws[row].D, 0, math.Inf(1))
 	})
+	effects := drawEffects(rng, g.effects, g.sample.Firm, u)
 	for row, law := range g.laws {
 		u[row] *= law.SigmaU
 	}
-	return models.Latent{Transient: u}
+	return models.Latent{Transient: u, FirmEffect: effects}
 }
 
 // perUnit returns each row's t, which it draws at the first row of each unit.

@@ -132,6 +132,31 @@ func (b *block) storeEffects(effects, t []float64, rng *rand.Rand) {
 	}
 }
 
+// An effectLaw is a firm's effect given its t: N(level + slope t, sd^2).
+type effectLaw struct{ level, slope, sd float64 }
+
+// storeEffectLaws is for a block of a sample's own terms, which keep their means.
+func (b *block) storeEffectLaws(laws []effectLaw, firm []int) {
+	for g, mean := range b.within.residual {
+		laws[firm[b.sampleRow(b.span.groups[g])]] = effectLaw{b.scale * mean, b.scale * b.within.sigmaU[g], b.within.sd[g]}
+	}
+}
+
+// drawEffects takes t by row.
+func drawEffects(rng *rand.Rand, laws []effectLaw, firm []int, t []float64) []float64 {
+	if laws == nil {
+		return nil
+	}
+	effects := make([]float64, len(laws))
+	for row, i := range firm {
+		effects[i] = t[row]
+	}
+	for i, law := range laws {
+		effects[i] = law.level + law.slope*effects[i] + law.sd*rng.NormFloat64()
+	}
+	return effects
+}
+
 func (o *objective) effectColumn(theta []float64) models.Column {
 	effects := make([]float64, len(o.means.outcome))
 	o.eachSpan(theta, func(b *block) {

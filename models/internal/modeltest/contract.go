@@ -281,4 +281,28 @@ func (c contract) agreesWithTheFit(estimator models.Estimator) {
 		column := result.Efficiency[slices.IndexFunc(result.Efficiency, func(column models.Column) bool { return column.Name == name })]
 		c.near("the means and the fit's "+name, values, column.Values, 1e-4)
 	}
+	if models.EffectsOf(c.model) != models.NoEffects {
+		c.effectsAverageToTheFit(given, result)
+	}
+}
+
+func (c contract) effectsAverageToTheFit(given models.Conditional, result *models.Result) {
+	fitted := result.Efficiency[slices.IndexFunc(result.Efficiency, func(column models.Column) bool { return column.Name == "firm_effect" })].Values
+	var misses, weighted []float64
+	byFirm, centre := c.model.Sample().RowsByFirm(), stat.Mean(fitted, nil)
+	for range 20 {
+		effects := given.Draw(c.rng).FirmEffect
+		if len(effects) != len(byFirm) {
+			c.Fatalf("a draw has %d firm effects for %d firms", len(effects), len(byFirm))
+		}
+		for firm, rows := range byFirm {
+			miss := effects[firm] - fitted[rows[0]]
+			misses, weighted = append(misses, miss), append(weighted, miss*(fitted[rows[0]]-centre))
+		}
+	}
+	// A variance of 0 leaves nothing to draw.
+	if floats.Norm(misses, math.Inf(1)) > 1e-9 {
+		c.averageZero("a draw's departure from firm_effect", misses)
+		c.averageZero("a draw's departure from firm_effect, times itself,", weighted)
+	}
 }
