@@ -144,7 +144,7 @@ func (r *Refit) compare(before, after *Fit) error {
 		if err != nil {
 			return err
 		}
-		means[k], byFirm[k] = stat.Mean(efficiency, nil), groupMeans(efficiency, nil, fit.Sample.Firm, fit.Sample.Firms())
+		means[k], byFirm[k] = stat.Mean(efficiency, fit.Sample.Weights), groupMeans(efficiency, fit.Sample.Weights, fit.Sample.Firm, fit.Sample.Firms())
 	}
 	r.Before, r.After, r.Correlation = means[0], means[1], rank.Spearman(byFirm[0], byFirm[1])
 	return nil

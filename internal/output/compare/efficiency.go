@@ -7,7 +7,6 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/bsfa-go/bsfa/diagnostics"
 	"github.com/bsfa-go/bsfa/internal/base/lists"
 	"github.com/bsfa-go/bsfa/internal/numeric/rank"
 	"github.com/bsfa-go/bsfa/internal/output/report"
@@ -24,14 +23,16 @@ type Prediction struct {
 	Values  []float64
 }
 
-// Mean is over the rows, unweighted.
-func (p Prediction) Mean() float64 { return stat.Mean(p.Values, nil) }
+// Mean is over the rows, with any weights.
+func (p Prediction) Mean() float64 { return stat.Mean(p.Values, p.Sample.Weights) }
 
 // A Pair is how two models' efficiencies agree on the rows that both used.
 type Pair struct {
 	First, Second     Prediction
 	X, Y              []float64
 	Pearson, Spearman float64
+	// MeanX and MeanY have each model's own weights. The correlations have none.
+	MeanX, MeanY float64
 }
 
 // predict takes each model's column of that name, or its default where it has none.
@@ -63,7 +64,9 @@ func (c *Comparison) pair() {
 	for i, first := range c.Predictions {
 		for _, second := range c.Predictions[i+1:] {
 			rows := c.matching.common(first.Entry, second.Entry)
-			pair := Pair{first, second, lists.Pick(first.Values, rows[0]), lists.Pick(second.Values, rows[1]), math.NaN(), math.NaN()}
+			pair := Pair{first, second, lists.Pick(first.Values, rows[0]), lists.Pick(second.Values, rows[1]), math.NaN(), math.NaN(), 0, 0}
+			pair.MeanX = stat.Mean(pair.X, lists.Pick(weights(first.Sample), rows[0]))
+			pair.MeanY = stat.Mean(pair.Y, lists.Pick(weights(second.Sample), rows[1]))
 			if len(pair.X) > 2 && varies(pair.X) && varies(pair.Y) {
 				pair.Pearson = stat.Correlation(pair.X, pair.Y, nil)
 				pair.Spearman = rank.Spearman(pair.X, pair.Y)
@@ -80,9 +83,12 @@ func (c *Comparison) Distribution() report.Table {
 	table := report.Table{Name: "efficiency", Title: "Distribution of " + c.predictor + " over rows",
 		Columns: report.Columns([]string{"model"}, "rows", "mean", "sd", "min", "25%", "median", "75%", "max")}
 	for _, p := range c.Predictions {
-		mean, sd := stat.MeanStdDev(p.Values, nil)
+		// Sampling weights need not add up to the number of rows, which the sd's divisor goes by.
+		rows := float64(len(p.Values))
+		mean, sd := stat.PopMeanStdDev(p.Values, p.Sample.Weights)
+		sd *= math.Sqrt(rows / (rows - 1))
 		row := []report.Cell{report.Text(p.Heading), report.Count(len(p.Values)), report.Fixed(mean, 4), report.Fixed(sd, 3)}
-		for _, quantile := range diagnostics.Quantiles(slices.Clone(p.Values), 0, 0.25, 0.5, 0.75, 1) {
+		for _, quantile := range p.Quantiles(p.Values, 0, 0.25, 0.5, 0.75, 1) {
 			row = append(row, report.Fixed(quantile, 3))
 		}
 		table.Add(row...)
@@ -102,7 +108,7 @@ func (c *Comparison) Correlations() report.Table {
 	for _, pair := range c.Pairs {
 		table.Add(report.Text(pair.First.Heading), report.Text(pair.Second.Heading), report.Count(len(pair.X)),
 			report.Fixed(pair.Pearson, 3), report.Fixed(pair.Spearman, 3),
-			report.Fixed(stat.Mean(pair.X, nil)-stat.Mean(pair.Y, nil), 3))
+			report.Fixed(pair.MeanX-pair.MeanY, 3))
 	}
 	return table
 }

@@ -9,7 +9,6 @@ import (
 	"strings"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat"
 
 	"github.com/bsfa-go/bsfa/internal/input/config"
 	"github.com/bsfa-go/bsfa/internal/numeric/rank"
@@ -31,7 +30,7 @@ func (c *Comparison) Laws() report.Table {
 			first.law() == second.law() || !reflect.DeepEqual(first.apartFromLaws(), second.apartFromLaws()) {
 			continue
 		}
-		before, after := stat.Mean(pair.X, nil), stat.Mean(pair.Y, nil)
+		before, after := pair.MeanX, pair.MeanY
 		if !slices.Contains(firsts, first.Name) {
 			blank := report.Text("")
 			table.Add(report.Text(first.Heading), report.Text(first.law()), blank, report.Fixed(before, 3), blank, blank, blank, blank)

@@ -8,7 +8,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/bsfa-go/bsfa/diagnostics"
 	"github.com/bsfa-go/bsfa/internal/base/lists"
 	"github.com/bsfa-go/bsfa/internal/output/report"
 	"github.com/bsfa-go/bsfa/models"
@@ -128,13 +127,14 @@ func (e Entry) efficiencies(predictor string, parameters []quantity) (found []qu
 	}
 	for _, column := range slices.Compact([]string{predictor, e.Headline()}) {
 		if values := e.Column(column); values != nil && (column == predictor || column == report.TotalEfficiency) && !floats.HasNaN(values) {
-			add("mean "+column, stat.Mean(values, nil))
-			add("median "+column, diagnostics.Quantiles(slices.Clone(values), 0.5)[0])
+			add("mean "+column, stat.Mean(values, e.Sample.Weights))
+			add("median "+column, e.Quantiles(values, 0.5)[0])
 		}
 	}
 	if firms, _ := e.RankedBy("efficiency_permanent"); firms != nil && e.Column("efficiency_transient") != nil {
-		add("mean permanent efficiency", stat.Mean(lists.Map(firms, func(f report.Firm) float64 { return f.Efficiency }), nil))
-		add("mean transient efficiency", stat.Mean(e.Column("efficiency_transient"), nil))
+		copies := lists.Pick(weights(e.Sample), lists.Map(firms, func(f report.Firm) int { return f.Row }))
+		add("mean permanent efficiency", stat.Mean(lists.Map(firms, func(f report.Firm) float64 { return f.Efficiency }), copies))
+		add("mean transient efficiency", stat.Mean(e.Column("efficiency_transient"), e.Sample.Weights))
 	}
 	return found
 }

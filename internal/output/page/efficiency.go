@@ -58,7 +58,7 @@ func efficiencyAnswer(c *choice) answer {
 	}
 	firms, _ := f.RankedBy(f.Headline())
 	kind := choose(f.Headline() == report.TotalEfficiency, "total efficiency", "efficiency")
-	mean := stat.Mean(f.Column(f.Headline()), nil)
+	mean := stat.Mean(f.Column(f.Headline()), f.Sample.Weights)
 	if firms[0].Efficiency-firms[len(firms)-1].Efficiency < 1e-3 {
 		a.Lead = fmt.Sprintf("%s cannot tell: it puts every %s at %.3f.", quoted(f.Name), f.Unit(), mean)
 		return a

@@ -101,3 +101,30 @@ func TestASpatialFitLeadsWithTotalEfficiency(t *testing.T) {
 		t.Errorf("own efficiency is %g and total %g: %s", own, total, run.Entries[0].Definition())
 	}
 }
+
+func TestAFrequencyCountsAsCopiesInEveryMeanOfEfficiency(t *testing.T) {
+	rng, once, copied := rand.New(rand.NewPCG(1, 2)), "copies,y,x\n", "copies,y,x\n"
+	for range 151 {
+		x, u := rng.NormFloat64(), 0.4*math.Abs(rng.NormFloat64())
+		copies := 1 + 2*int(3*u)
+		line := fmt.Sprintf("%d,%.4f,%.4f\n", copies, 0.5*x-u+0.1*rng.NormFloat64(), x)
+		once, copied = once+line, copied+strings.Repeat(line, copies)
+	}
+	const config = "[data]\nfile = 'firms.csv'\n[models.m]\nkind = 'ml-pooled'\nfrontier = 'y ~ x'\n"
+	said := func(run *compare.Run) (texts []string) {
+		c := compare.New(run.Entries, compare.DefaultPredictor)
+		for _, block := range c.Coefficients().Blocks {
+			for _, row := range block.Rows {
+				if strings.HasSuffix(row[0].Text, "_efficiency") {
+					texts = append(texts, row[0].Text+" "+row[1].Text)
+				}
+			}
+		}
+		lead, _, _ := strings.Cut(Conclude(run).Efficiency.Lead, " Of ")
+		return append(texts, lead, fmt.Sprintf("%.4f %.4f", run.Entries[0].MeanEfficiency(), c.Predictions[0].Mean()))
+	}
+	got, want := said(opened(t, fitted(t, once, config+"weights = 'copies'\n"))), said(opened(t, fitted(t, copied, config)))
+	if len(want) != 4 || !slices.Equal(got, want) {
+		t.Errorf("weights give %q, and copies %q", got, want)
+	}
+}

@@ -61,7 +61,7 @@ func (f *fit) naiveTwin(converged []*fit) (estimates []models.Estimate, efficien
 		for i, label := range table.Labels {
 			estimates = append(estimates, models.Estimate{Parameter: label, Estimate: table.Columns[0].Values[i]})
 		}
-		return estimates, stat.Mean(f.Column("efficiency_naive"), nil), ""
+		return estimates, stat.Mean(f.Column("efficiency_naive"), f.Sample.Weights), ""
 	}
 	determinants := slices.DeleteFunc(slices.Clone(f.Sample.Inefficiency), f.isMundlak).Names()
 	for _, other := range converged {

@@ -7,6 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/bsfa-go/bsfa/diagnostics"
+	"github.com/bsfa-go/bsfa/internal/base/lists"
 	"github.com/bsfa-go/bsfa/internal/base/wording"
 )
 
@@ -14,7 +16,7 @@ import (
 type Firm struct {
 	// Index is in the Sample's FirmIDs.
 	Index int
-	// Efficiency is the mean over the firm's rows.
+	// Efficiency is the weighted mean over the firm's rows.
 	Efficiency float64
 	// Row is the firm's latest.
 	Row int
@@ -31,9 +33,12 @@ func (m Model) RankedBy(column string) (firms []Firm, varies bool) {
 		return nil, false
 	}
 	for index, rows := range m.Sample.RowsByFirm() {
-		firm := Firm{Index: index, Row: rows[0]}
+		firm, total := Firm{Index: index, Row: rows[0]}, 0.0
 		for _, row := range rows {
-			firm.Efficiency += efficiency[row] / float64(len(rows))
+			total += m.weight(row)
+		}
+		for _, row := range rows {
+			firm.Efficiency += m.weight(row) * efficiency[row] / total
 			varies = varies || math.Abs(efficiency[row]-efficiency[rows[0]]) > 1e-12
 			if m.Sample.Period == nil || m.Sample.Period[row] > m.Sample.Period[firm.Row] {
 				firm.Row = row
@@ -45,6 +50,13 @@ func (m Model) RankedBy(column string) (firms []Firm, varies bool) {
 	}
 	slices.SortStableFunc(firms, func(a, b Firm) int { return cmp.Compare(b.Efficiency, a.Efficiency) })
 	return firms, varies
+}
+
+func (m Model) weight(row int) float64 {
+	if m.Sample.Weights == nil {
+		return 1
+	}
+	return m.Sample.Weights[row]
 }
 
 // Unit is what the model's firms are called: rows, when the data has no id.
@@ -64,12 +76,26 @@ func (m Model) Interval(row int) (lower, upper float64) {
 	return lowers[row], uppers[row]
 }
 
-// MeanEfficiency is the mean of the efficiency column over rows, or NaN without one.
+// MeanEfficiency is the weighted mean of the efficiency column over rows, or NaN without one.
 func (m Model) MeanEfficiency() float64 {
 	if efficiency := m.Column("efficiency"); efficiency != nil {
-		return stat.Mean(efficiency, nil)
+		return stat.Mean(efficiency, m.Sample.Weights)
 	}
 	return math.NaN()
+}
+
+// Quantiles are those of a column over the rows, with any weights.
+func (m Model) Quantiles(column []float64, levels ...float64) []float64 {
+	column = slices.Clone(column)
+	if m.Sample.Weights == nil {
+		return diagnostics.Quantiles(column, levels...)
+	}
+	weights := slices.Clone(m.Sample.Weights)
+	stat.SortWeighted(column, weights)
+	return lists.Map(levels, func(level float64) float64 {
+		// Rounding in the sum of the weights could leave 1 out of reach.
+		return stat.Quantile(min(level, 1-1e-12), stat.Empirical, column, weights)
+	})
 }
 
 // extremes returns so many of the most and of the least efficient firms.

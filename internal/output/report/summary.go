@@ -33,8 +33,12 @@ func Summary(w io.Writer, m Model) error {
 	if mean := m.MeanEfficiency(); !math.IsNaN(mean) {
 		efficiency := m.Column("efficiency")
 		extremes := m.extremes(3)
+		unit := "row"
+		if m.Sample.Weights != nil {
+			unit = "weighted row"
+		}
 		extremes.Title = fmt.Sprintf("Mean efficiency %.4f over %s, from %.3f to %.3f",
-			mean, wording.Plural(len(efficiency), "row"), slices.Min(efficiency), slices.Max(efficiency))
+			mean, wording.Plural(len(efficiency), unit), slices.Min(efficiency), slices.Max(efficiency))
 		extremes.Notes = []string{m.Definition()}
 		out.WriteString("\n" + extremes.text())
 	}
