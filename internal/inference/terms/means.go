@@ -16,9 +16,19 @@ var token = regexp.MustCompile("`[^`]*`" + `|"[^"]*"|'[^']*'|[\pL\pN_.]+\(?|[()]
 // of any other variable is a plain determinant.
 func IsMundlak(term models.Term, frontier models.Design) bool {
 	_, averaged := columns(term.Name)
-	return averaged != nil && slices.ContainsFunc(Variables(frontier...), func(variable string) bool {
+	return averaged != nil && readsAny(frontier, averaged)
+}
+
+// Reads reports whether a design uses any column that a variable's name mentions.
+func Reads(design models.Design, variable string) bool {
+	mentioned, _ := columns(variable)
+	return readsAny(design, mentioned)
+}
+
+func readsAny(design models.Design, wanted []string) bool {
+	return slices.ContainsFunc(Variables(design...), func(variable string) bool {
 		used, _ := columns(variable)
-		return slices.ContainsFunc(used, func(column string) bool { return slices.Contains(averaged, column) })
+		return slices.ContainsFunc(used, func(column string) bool { return slices.Contains(wanted, column) })
 	})
 }
 

@@ -32,7 +32,7 @@ func newChoice(e *evidence, comparison *compare.Comparison) *choice {
 
 // objections are worded to follow the model's name.
 func (c *choice) objections(f *fit) (reasons []string) {
-	if ignored := f.ignored(c.found); len(ignored) > 0 {
+	if ignored := c.ignored(f, c.found); len(ignored) > 0 {
 		reasons = append(reasons, "ignores "+describe(ignored))
 	}
 	if fault := f.instrumentFault(c.converged); fault != "" {
@@ -43,7 +43,7 @@ func (c *choice) objections(f *fit) (reasons []string) {
 
 // openQuestion says what a model takes for granted that the run could not settle, or is empty.
 func (c *choice) openQuestion(f *fit) string {
-	if open := f.ignored(c.open()); len(open) > 0 {
+	if open := c.ignored(f, c.open()); len(open) > 0 {
 		return "ignores " + describe(open) + ", which this run can neither show nor rule out"
 	}
 	return ""
@@ -70,7 +70,7 @@ func (c *choice) answer() answer {
 	case rest != nil:
 		a.Verdict, a.Lead = Stated, "Prefer "+listed(believed)+" to "+listed(rest)+"."
 	case c.found != nil:
-		a.Verdict, a.Lead = Stated, "Any of "+listed(c.credible)+": each allows for the endogeneity found, and no score puts one ahead of all the others."
+		a.Verdict, a.Lead = Stated, "Any of "+listed(c.credible)+": each allows for the endogeneity found or is free of it, and no score puts one ahead of all the others."
 	case scored == nil:
 		a.Lead = "No score can say: no two converged models have scores of one sort for the same rows, outcomes and reduced forms."
 	default:

@@ -46,7 +46,7 @@ func (c *choice) leading() *fit {
 				}
 			}
 		}
-		return []int{len(f.doubts(dataDoubts)), len(c.objections(f)), len(f.ignored(c.found)), len(f.ignored(c.disputed)), len(f.doubts(levelDoubts)), classical, rank}
+		return []int{len(f.doubts(dataDoubts)), len(c.objections(f)), len(c.ignored(f, c.found)), len(c.ignored(f, c.disputed)), len(f.doubts(levelDoubts)), classical, rank}
 	}
 	return slices.MinFunc(fits, func(a, b *fit) int { return slices.Compare(demerits(a), demerits(b)) })
 }

@@ -79,7 +79,7 @@ func (e *evidence) open() []source {
 // confounded reports whether a test of the firm means takes for exogenous what may
 // not be. The slopes are then biased, and the firm means take up the bias.
 func (e *evidence) confounded(s sign) bool {
-	return s.tested[0] == FirmMeans && len(s.ignored(slices.Concat(e.found, e.open()))) > 0
+	return s.tested[0] == FirmMeans && len(e.ignored(s.fit, slices.Concat(e.found, e.open()))) > 0
 }
 
 // judge files a source that some model blames. The level is shared out among the
@@ -103,9 +103,10 @@ func (e *evidence) judge(blamed source, level float64) {
 	}
 }
 
-// ignored lists the sources for which the model makes no allowance.
-func (f *fit) ignored(sources []source) []source {
-	return slices.DeleteFunc(slices.Clone(sources), func(s source) bool { return slices.ContainsFunc(s, f.allowsFor) })
+// ignored lists the sources that bear on a model, and for which it makes no allowance.
+func (e *evidence) ignored(f *fit, sources []source) []source {
+	bears := func(name string) bool { return !f.escapes(name, e.converged) }
+	return slices.DeleteFunc(slices.Clone(sources), func(s source) bool { return slices.ContainsFunc(s, f.allowsFor) || !slices.ContainsFunc(s, bears) })
 }
 
 func (e *evidence) answer() answer {
@@ -121,9 +122,9 @@ func (e *evidence) answer() answer {
 				text += " " + moved.sentence
 			}
 			if s.p < compare.Level && e.confounded(s) {
-				text += " The model ignores " + describe(s.ignored(slices.Concat(e.found, e.open()))) + ", which could itself cause that link."
+				text += " The model ignores " + describe(e.ignored(s.fit, slices.Concat(e.found, e.open()))) + ", which could itself cause that link."
 			}
-			if len(s.ignored(e.found)) < len(e.found) {
+			if slices.ContainsFunc(slices.Concat(e.found...), s.allowsFor) {
 				finders = append(finders, s.fit)
 			}
 		}

@@ -128,3 +128,58 @@ func TestAFrequencyCountsAsCopiesInEveryMeanOfEfficiency(t *testing.T) {
 		t.Errorf("weights give %q, and copies %q", got, want)
 	}
 }
+
+// linkedPanel has an input x that moves with the noise, and another, k, whose firm means move with inefficiency.
+func linkedPanel() string {
+	rng, data := rand.New(rand.NewPCG(1, 2)), "firm,time,y,cost,x,k,w\n"
+	for firm := range 120 {
+		size := rng.NormFloat64()
+		u := 0.3 * math.Exp(0.7*size) * math.Abs(rng.NormFloat64())
+		for time := range 4 {
+			w, shock, k := rng.NormFloat64(), rng.NormFloat64(), size+0.5*rng.NormFloat64()
+			x := w + shock
+			data += fmt.Sprintf("%d,%d,%.4f,%.4f,%.4f,%.4f,%.4f\n", firm, time, 0.5*x+0.3*k+0.1*shock+0.1*rng.NormFloat64()-u-0.3*math.Abs(rng.NormFloat64()),
+				w+u+0.1*rng.NormFloat64(), x, k, w)
+		}
+	}
+	return data
+}
+
+func TestOnlyAModelThatASourceBearsOnIgnoresIt(t *testing.T) {
+	run := opened(t, fitted(t, linkedPanel(), `[data]
+file = 'firms.csv'
+id = 'firm'
+time = 'time'
+[defaults]
+kind = 'ml-panel'
+frontier = 'y ~ x + k'
+[models]
+aware = { endogenous = ['x'], instruments = ['w'], inefficiency = '~ mean(k)' }
+naive = {}
+omits = { frontier = 'y ~ k', inefficiency = '~ mean(k)' }
+dual = { type = 'cost', frontier = 'cost ~ w + k', inefficiency = '~ mean(k)' }
+fixed = { kind = 'ml-components', firm_effects = 'fixed', endogenous = ['x'], instruments = ['w'] }
+means = { frontier = 'y ~ x + k + mean(k)', endogenous = ['x'], instruments = ['w'] }
+decay = { time_decay = true }
+`))
+	var fits []*fit
+	for i := range run.Entries {
+		fits = append(fits, &fit{Entry: &run.Entries[i]})
+	}
+	e := &evidence{converged: fits}
+	for _, f := range fits {
+		want := map[string]int{"naive": 2, "decay": 2, "omits": 1}[f.Name]
+		if got := e.ignored(f, []source{{"x"}, {FirmMeans}}); len(got) != want {
+			t.Errorf("%s ignores %q, want %d of them", f.Name, got, want)
+		}
+	}
+
+	named := func(name string) *fit { return fits[slices.Index(namesOf(fits), name)] }
+	aware := named("aware")
+	aware.Result.Tables = nil
+	for name, isTwin := range map[string]bool{"naive": true, "decay": false} {
+		if estimates, _, _ := aware.naiveTwin([]*fit{named(name)}); (estimates != nil) != isTwin {
+			t.Errorf("is %s the same model but for endogeneity? want %v", name, isTwin)
+		}
+	}
+}

@@ -3,6 +3,7 @@ package page
 import (
 	"fmt"
 	"math"
+	"reflect"
 	"slices"
 
 	"gonum.org/v1/gonum/stat"
@@ -63,15 +64,29 @@ func (f *fit) naiveTwin(converged []*fit) (estimates []models.Estimate, efficien
 		}
 		return estimates, stat.Mean(f.Column("efficiency_naive"), f.Sample.Weights), ""
 	}
-	determinants := slices.DeleteFunc(slices.Clone(f.Sample.Inefficiency), f.isMundlak).Names()
 	for _, other := range converged {
 		a, b := f.Spec, other.Spec
-		if !other.allowsEndogeneity() && a.Kind == b.Kind && a.Transform == b.Transform && a.Distribution == b.Distribution && a.NoiseDistribution == b.NoiseDistribution &&
-			f.Layout.Classes() == nil && other.Layout.Classes() == nil &&
-			other.Sample.Cost == f.Sample.Cost && slices.Equal(other.Sample.Frontier.Names(), f.Sample.Frontier.Names()) &&
-			slices.Equal(other.Sample.Inefficiency.Names(), determinants) && compare.SameRows(*other.Entry, *f.Entry) {
+		if !other.allowsEndogeneity() && a.Kind == b.Kind && a.Transform == b.Transform && a.Power == b.Power && a.Distribution == b.Distribution &&
+			a.DecayFrom == b.DecayFrom && reflect.DeepEqual(a.Spatial, b.Spatial) && reflect.DeepEqual(f.Sample.Imposed, other.Sample.Imposed) &&
+			f.Layout.Classes() == nil && other.Sample.Cost == f.Sample.Cost &&
+			slices.Equal(other.naiveParameters(), f.naiveParameters()) && compare.SameRows(*other.Entry, *f.Entry) {
 			return other.Result.Estimates, other.MeanEfficiency(), ", as " + quoted(other.Name) + " does,"
 		}
 	}
 	return nil, math.NaN(), ""
+}
+
+// naiveParameters names those that the model would have if it ignored endogeneity.
+func (f *fit) naiveParameters() (names []string) {
+	for _, block := range f.Layout {
+		if slices.Contains([]models.Role{models.Endogeneity, models.ReducedForm, models.Errors}, block.Role) {
+			continue
+		}
+		for j := range block.Elements {
+			if block.Role != models.Inefficiency || block.Terms == nil || !f.isMundlak(block.Terms[j]) {
+				names = append(names, block.Parameter(j))
+			}
+		}
+	}
+	return names
 }

@@ -45,7 +45,19 @@ type sign struct {
 }
 
 func (f *fit) allowsFor(name string) bool {
-	return name == FirmMeans && f.hasFirmMeans() || slices.Contains(f.Sample.Endogenous.Names(), name)
+	if name != FirmMeans {
+		return slices.Contains(f.Sample.Endogenous.Names(), name)
+	}
+	// Fixed effects and firm means in the frontier keep that link out of the slopes too.
+	return f.hasFirmMeans() || models.EffectsOf(f.Described) == models.FixedEffects || slices.ContainsFunc(f.Sample.Frontier, f.isMundlak)
+}
+
+// escapes reports whether a variable's endogeneity is nothing to f, which does not read it and explains
+// another outcome than the models that instrument it. So it is with a cost frontier beside a production one.
+func (f *fit) escapes(variable string, converged []*fit) bool {
+	return variable != FirmMeans && !terms.Reads(f.Sample.Terms(), variable) && !slices.ContainsFunc(converged, func(other *fit) bool {
+		return other.allowsFor(variable) && other.Sample.Outcome.Name == f.Sample.Outcome.Name
+	})
 }
 
 // allowsEndogeneity reports whether the model has instruments or firm means.
