@@ -34,6 +34,8 @@ const (
 // An Agreement sets a model's posterior against its maximum likelihood estimate.
 type Agreement struct {
 	Verdict TwinVerdict
+	// Boundary is the code of the warning that names it.
+	Boundary string
 	// Parameter has the largest Gap: its posterior mean less its ML estimate, in posterior sds.
 	Parameter string
 	Gap       float64
@@ -54,17 +56,20 @@ func (f *Fit) Against(ml *Fit) (Agreement, error) {
 	a := Agreement{Gap: math.NaN()}
 	peak, widest := f.inOwnOrder(ml), -1
 	for j, e := range f.Result.Estimates {
-		if gap := (e.Estimate - peak[j]) / e.SD; e.SD > 0 && !math.IsNaN(gap) && !(math.Abs(gap) <= math.Abs(a.Gap)) {
+		if gap := (e.Estimate - peak[j]) / e.SD; e.SD > 0 && peak[j] != models.LogOfZero && !math.IsNaN(gap) && !(math.Abs(gap) <= math.Abs(a.Gap)) {
 			a.Parameter, a.Gap, widest = e.Parameter, gap, j
 		}
 	}
+	edge, wall := Boundary(ml.Result), warningOf(ml.Result, func(code string) bool { return code == binding })
 	switch {
 	case !f.Result.Converged:
-	case Boundary(ml.Result) != nil:
-		a.Verdict = ByBoundary
+	case edge != nil:
+		a.Verdict, a.Boundary = ByBoundary, edge.Code
 	case !ml.Result.Converged || widest < 0:
 	case math.Abs(a.Gap) <= AgreeWithin:
 		a.Verdict = Agree
+	case wall != nil:
+		a.Verdict, a.Boundary = ByBoundary, wall.Code
 	case f.Draws == nil:
 		a.Verdict = Unexplained
 	default:

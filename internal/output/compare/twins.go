@@ -108,7 +108,7 @@ func (t Twins) Reason() string {
 			advice = "its slopes can be used, but its level of efficiency comes in good part from the prior, so neither fit measures that level"
 		}
 		return fmt.Sprintf("The ML fit ends on a boundary (%s), where its errors and intervals do not hold. "+
-			"The posterior also weighs the values inside it: %s.", analysis.Boundary(t.ML.Result).Code, advice)
+			"The posterior also weighs the values inside it: %s.", t.Boundary, advice)
 	case analysis.ByPrior:
 		if t.Bounded {
 			return fmt.Sprintf("%s, and the bounds of the prior %s hold it there. Widen them, unless they are known to hold.", gap, t.Prior)

@@ -9,6 +9,7 @@ import (
 
 	"github.com/bsfa-go/bsfa/internal/analysis"
 	"github.com/bsfa-go/bsfa/internal/output/compare"
+	"github.com/bsfa-go/bsfa/models"
 )
 
 // crossSection has half-normal inefficiency of that scale, and many idle terms w1, w2, ...
@@ -86,6 +87,20 @@ func TestAnMLFitBelowThePosteriorsDrawsIsALocalMaximum(t *testing.T) {
 	}
 }
 
+func TestABindingInequalityExplainsOnlyAGap(t *testing.T) {
+	data, _ := crossSection(600, 0, 0.4)
+	c, _ := twinsOf(t, data, "", twinModels)
+	twins := c.Twins()[0]
+	twins.ML.Result.Warnings = []models.Warning{{Code: "binding_constraints"}}
+	for _, want := range []analysis.TwinVerdict{analysis.Agree, analysis.ByBoundary} {
+		got, err := twins.Bayes.Analysis.Against(twins.ML.Analysis)
+		if must(t, err); got.Verdict != want {
+			t.Errorf("got %+v, want verdict %d", got, want)
+		}
+		twins.ML.Result.Estimates[1].Estimate += 0.05
+	}
+}
+
 func TestOnlyTheSameModelOfTheSameRowsIsATwin(t *testing.T) {
 	data, _ := crossSection(200, 1, 0.4)
 	c, _ := twinsOf(t, data, "", "[models.bayes]\nkind = 'pooled'\n"+
@@ -96,5 +111,24 @@ func TestOnlyTheSameModelOfTheSameRowsIsATwin(t *testing.T) {
 		"[models.weighted]\nkind = 'ml-pooled'\nweights = 'copies'\nweight_type = 'frequency'\n")
 	if twins := c.Twins(); len(twins) != 1 || twins[0].ML.Name != "twin" {
 		t.Errorf("got %q", c.Methods().Notes)
+	}
+}
+
+func TestAComponentAtZeroIsABoundary(t *testing.T) {
+	rng, data := rand.New(rand.NewPCG(1, 2)), "firm,x,y\n"
+	for firm := range 40 {
+		// The firms' levels are skewed against inefficiency.
+		effect := 0.3 * rng.ExpFloat64()
+		for range 4 {
+			x := rng.NormFloat64()
+			data += fmt.Sprintf("%d,%.4f,%.4f\n", firm, x, 0.5*x+effect+0.1*rng.NormFloat64()-0.3*math.Abs(rng.NormFloat64()))
+		}
+	}
+	run, err := compare.Open(t.Context(), []string{fitted(t, data, "[data]\nfile = 'firms.csv'\nid = 'firm'\n[chains]\nwarmup = 300\ndraws = 1000\n"+
+		"[defaults]\nfrontier = 'y ~ x'\n[models.ml]\nkind = 'ml-components'\n[models.bayes]\nkind = 'components'\n")}, nil)
+	must(t, err)
+	got := compare.New(run.Entries, compare.DefaultPredictor).Twins()[0].Agreement
+	if got.Verdict != analysis.ByBoundary || got.Boundary != "no_permanent_inefficiency" || math.Abs(got.Gap) > 10 {
+		t.Errorf("got %+v", got)
 	}
 }
