@@ -25,13 +25,10 @@ func (t Tilted) Set(pull, signal, weight []float64, slope, precision float64) (s
 	for i := range t.Z {
 		d := 1 / math.Sqrt(signal[i]+precision)
 		z := -(pull[i] + slope) * d
-		mills := special.InverseMills(z)
+		exponent, factor, mills := splitNormalCDF(z)
 		t.Z[i], t.D[i], t.Mean[i], t.Square[i] = z, d, weight[i]*d*(z+mills), weight[i]*d*d*(1+z*(z+mills))
-		if z < 0 {
-			sum += weight[i] * (math.Log(d/mills) - special.LogSqrt2Pi)
-		} else {
-			sum += weight[i] * (math.Log(d*special.NormalCDF(z)) + z*z/2)
-		}
+		// Far below zero the exponent is exactly minus the last term.
+		sum += weight[i] * (logarithm(d*factor) + (exponent + float64(0.5*z*z)))
 	}
 	return sum
 }
@@ -53,7 +50,11 @@ func CutNormalQuantile(dst, z, above []float64) (missed float64) {
 		if z[i] < LeastCutMean {
 			missed++
 		}
-		dst[i] = max(z[i]-special.NormalQuantile(above[i]*special.NormalCDF(z[i])), 0)
+		exponent, factor, _ := splitNormalCDF(z[i])
+		dst[i] = above[i] * factor * expOfNegative(exponent)
+	}
+	for i, p := range dst {
+		dst[i] = clamp(z[i]-special.NormalQuantile(p), 0, math.Inf(1))
 	}
 	return missed
 }

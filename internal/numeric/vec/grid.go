@@ -182,9 +182,8 @@ func (c *Conditional) SetDensity(node *Node) {
 }
 
 // AddSkewedNoise multiplies the first len(base) units' density by Phi(z), with
-// z = base + slope*U, and sets mills to phi(z)/Phi(z). To save a logarithm, only
-// the part of Phi that could underflow goes to LogDensity. Weight takes the rest,
-// which is about 0.4/|z| at the least.
+// z = base + slope*U, and sets mills to phi(z)/Phi(z). To save a logarithm, it may
+// put only part of Phi in LogDensity. Weight takes the rest, which is about 0.4/|z| at the least.
 func (node *Node) AddSkewedNoise(mills, base []float64, slope float64) {
 	n := len(base)
 	logDensity, width, mills, u := fit(node.LogDensity, n), fit(node.Weight, n), fit(mills, n), fit(node.U, n)
@@ -224,7 +223,7 @@ func SkewNormal(logTotal, precision, steepness, variance, scale []float64) {
 	}
 	for i := range n {
 		total := variance[i] + scale[i]*scale[i]
-		logTotal[i], precision[i], steepness[i] = math.Log(total), 1/total, scale[i]/math.Sqrt(total*variance[i])
+		logTotal[i], precision[i], steepness[i] = logarithm(total), 1/total, scale[i]/math.Sqrt(total*variance[i])
 	}
 }
 

@@ -6,7 +6,7 @@ import (
 	"github.com/bsfa-go/bsfa/internal/numeric/special"
 )
 
-// The plain twins take exp and log from tables, which is several times faster than package math.
+// The plain twins take exp, log and ln Phi from tables, which is several times faster than package math.
 
 const (
 	// ln 2 in two parts, the first short enough for an exact product with a whole number.
@@ -91,9 +91,45 @@ func pick(first bool, a, b float64) float64 {
 	return math.Float64frombits(word)
 }
 
+const cdfFrom, cdfTo, cdfSteps = -10, 5, 64
+
+// logCDFs has Taylor's series of ln Phi at cdfSteps points to a unit. Its derivative m has m' = -m (z + m).
+var logCDFs = func() (table [(cdfTo-cdfFrom)*cdfSteps + 1][8]float64) {
+	for j := range table {
+		z := cdfFrom + float64(j)/cdfSteps
+		m := [8]float64{special.InverseMills(z)}
+		table[j][0] = special.LogNormalCDF(z)
+		for n := 1; n < len(m); n++ {
+			table[j][n] = m[n-1] / float64(n)
+			product := (z + m[0]) * m[n-1]
+			if n > 1 {
+				product += m[n-2]
+			}
+			for k := 1; k < n; k++ {
+				product += m[k] * m[n-1-k]
+			}
+			m[n] = -product / float64(n)
+		}
+	}
+	return table
+}()
+
 // splitNormalCDF returns Phi(z) as factor*exp(exponent), which cannot underflow, and phi(z)/Phi(z).
-// Where factor is near 1, exponent has what its rounding lost.
+// The vector kernels split it elsewhere.
 func splitNormalCDF(z float64) (exponent, factor, mills float64) {
+	if !(z > cdfFrom && z < cdfTo) {
+		return splitTail(z)
+	}
+	node := int((z-cdfFrom)*cdfSteps + 0.5)
+	c, h := &logCDFs[node], z-(cdfFrom+float64(node)*(1.0/cdfSteps))
+	square := h * h
+	high := c[4] + h*c[5] + square*(c[6]+h*c[7])
+	highSlope := 4*c[4] + 5*h*c[5] + square*(6*c[6]+7*h*c[7])
+	return c[0] + h*(c[1]+h*c[2]+square*(c[3]+h*high)), 1, c[1] + h*(2*c[2]+3*h*c[3]+square*highSlope)
+}
+
+// splitTail serves any z. Where factor is near 1, exponent has what its rounding lost.
+func splitTail(z float64) (exponent, factor, mills float64) {
 	const density = 1 / (math.Sqrt2 * math.SqrtPi)
 	tail := 0.5 * special.Erfcx(math.Abs(z)*(1/math.Sqrt2))
 	if z < 0 {

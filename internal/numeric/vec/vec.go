@@ -58,7 +58,9 @@ func LogNormalCDF(logCDF, mills, x []float64) {
 	}
 	for i, z := range x {
 		exponent, factor, ratio := splitNormalCDF(z)
-		logCDF[i], mills[i] = logarithm(factor)+exponent, ratio
+		if logCDF[i], mills[i] = exponent, ratio; factor != 1 {
+			logCDF[i] += logarithm(factor)
+		}
 	}
 }
 

@@ -78,6 +78,13 @@ func everyKernel(n int) (results []float64) {
 	blank := func() []float64 { return random(1, 2) }
 	keep := func(values ...float64) { results = append(results, append(slices.Concat(all...), values...)...) }
 
+	// join undoes the split of a cdf, which each path makes in its own way.
+	join := func(exponent, factor []float64) {
+		for i := range exponent {
+			exponent[i], factor[i] = exponent[i]+math.Log(factor[i]), 1
+		}
+	}
+
 	x, y := random(-2, 2), random(1, 3)
 	AddScaled(blank(), 0.3, x)
 	Affine(blank(), 0.3, x, 4)
@@ -110,15 +117,19 @@ func everyKernel(n int) (results []float64) {
 	keep()
 	c.AddNormalNoise(&node)
 	node.AddSkewedNoise(blank(), random(-5, 8), -3)
+	join(node.LogDensity, node.Weight)
 	series, mills, base := Series{random(0, 1), -4, blank(), blank(), blank(), blank(), blank(), blank()}, blank(), random(-1, 5)
 	series.AddRows(mills, base)
+	join(series.Value, series.Factor)
 	series.MeanMills(mills, base, x, y, x)
 	series.AddTo(&Node{U: random(0, 2), LogDensity: blank(), Residual: blank()})
 	node.AddPowers([][]float64{blank(), blank(), blank(), blank()})
 	Cap(blank(), x, 0.5)
 	Blend(blank(), 0.3, x, -2, y)
 	SkewNormal(blank(), blank(), blank(), y, blank())
-	TimesNormalCDF(random(-5, 8), x, y, blank(), blank(), blank())
+	exponent, factor := blank(), blank()
+	TimesNormalCDF(random(-5, 8), x, y, exponent, factor, blank())
+	join(exponent, factor)
 	keep()
 	total, peak := blank(), random(0, 1)
 	node.Weigh(total, peak)
