@@ -139,3 +139,21 @@ func TestPredictedIntervalsCoverRowsThatWereHeldOut(t *testing.T) {
 		t.Errorf("of %d rows, the intervals cover %.3f of efficiencies and %.3f of frontiers", len(scored), efficiency, frontier)
 	}
 }
+
+// The constant and z1 are absorbed. The trend is far from 0, so its slope's error is all in the effects.
+func TestAFirmsOwnFrontierUnderFixedEffectsLeavesOnlyNoiseAndInefficiency(t *testing.T) {
+	truth := readByKey(t, testkit.Root("testdata", "data", "sim-components.csv"))
+	for outcome, model := range map[string]string{"y_fixed": "kind = 'ml-components'", "y_scaled": "kind = 'ml-panel'\ninefficiency = '~ z2'"} {
+		model += "\nfirm_effects = 'fixed'\nfrontier = '" + outcome + " ~ z1 + x1 + x2 + I(time + 2000)'"
+		fitted, scored := fitAndPredict(t, "sim-components.csv", "id <= 40", model, func(id, _ int) bool { return id <= 40 })
+		mean, square := 0.0, 0.0
+		for key, row := range fitted {
+			noise := truth[key].number(outcome) - scored[key].number("frontier") - scored[key].number("firm_effect") + row.number("inefficiency")
+			mean, square = mean+noise/float64(len(fitted)), square+noise*noise/float64(len(fitted))
+		}
+		// The noise has an sd of 0.2, and a mean of 0 in each firm.
+		if !(math.Abs(mean) < 0.01 && square < 0.04) {
+			t.Errorf("%s: what is left has the mean %g and the mean square %g", outcome, mean, square)
+		}
+	}
+}

@@ -129,6 +129,8 @@ type part struct {
 	number     int
 	likelihood models.Likelihood
 	layout     models.Layout
+	// terms are the frontier's, less those that fixed effects absorb.
+	terms models.Design
 }
 
 // figures are a part's values of each Figure of a Prediction. Any may be nil, and the last may be left off.
@@ -138,6 +140,8 @@ type figures [][]float64
 const frontierAt, efficiencyAt, totalAt, effectAt, classesAt = 0, 1, 2, 3, 4
 
 func (p *part) predict(ctx context.Context, found *Prediction, drawn figures) (err error) {
+	kept := p.Model.Sample().Frontier.Names()
+	p.terms = slices.DeleteFunc(slices.Clone(p.Sample.Frontier), func(term models.Term) bool { return !slices.Contains(kept, term.Name) })
 	if p.Complete || p.Linked {
 		if p.likelihood, err = p.Model.Likelihood(p.Sample); err != nil {
 			return err
@@ -172,13 +176,21 @@ func (p *part) predict(ctx context.Context, found *Prediction, drawn figures) (e
 		if err != nil {
 			return err
 		}
-		// The contract gives a firm effect only as draws.
-		effect := means[effectAt]
-		copy(means, expected)
-		means[effectAt] = effect
+		if copy(means, expected); expected[effectAt] != nil {
+			means[effectAt] = p.meanEffects(rng, count)
+		}
 	}
 	p.summarise(found, means, drawn, count)
 	return nil
+}
+
+// meanEffects is at the estimates, as the frontier that it goes with is. The contract gives a firm effect only as draws.
+func (p *part) meanEffects(rng *rand.Rand, count int) []float64 {
+	given, means := p.likelihood.Given(p.estimates), make([]float64, p.Sample.Firms())
+	for range count {
+		vec.AddScaled(means, 1/float64(count), given.Draw(rng).FirmEffect)
+	}
+	return lists.Pick(means, p.Sample.Firm)
 }
 
 // at returns one draw of the figures, and with exact their estimates given the parameters.
@@ -227,7 +239,7 @@ func (p *part) at(parameters []float64, rng *rand.Rand, exact bool) (drawn, expe
 }
 
 func (p *part) frontier(parameters []float64, class int) []float64 {
-	return p.Sample.Frontier.Times(parameters[p.layout.Start(p.layout.FrontierOf(class)):])
+	return p.terms.Times(parameters[p.layout.Start(p.layout.FrontierOf(class)):])
 }
 
 // ofClasses returns each class's figures. given is nil for rows with no outcome.
