@@ -243,3 +243,21 @@ func TestPredictiveCheckFindsWhatTheModelLacks(t *testing.T) {
 		}
 	}
 }
+
+type withFixedEffects struct{ models.Bayesian }
+
+func (withFixedEffects) Layout() models.Layout           { return nil }
+func (withFixedEffects) FirmEffects() models.FirmEffects { return models.FixedEffects }
+
+func TestFixedEffectsLeaveTheFirmsLevelsOutOfThePredictiveCheck(t *testing.T) {
+	sample := levelSample(t)
+	f := normalFit(sample, 1, false)
+	f.Model = withFixedEffects{f.Model}
+	before := must(f.PredictiveCheck(t.Context())).Features
+	for row, firm := range sample.Firm {
+		sample.Outcome.Values[row] += float64(firm * firm)
+	}
+	for k, after := range must(f.PredictiveCheck(t.Context())).Features {
+		checkNear(t, after.Name+" with the levels moved", after.Observed, before[k].Observed, 1e-9)
+	}
+}

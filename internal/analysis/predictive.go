@@ -50,7 +50,7 @@ func (f *Fit) PredictiveCheck(ctx context.Context) (*PredictiveCheck, error) {
 		return nil, err
 	}
 	shown := func(sample *models.Sample) []float64 {
-		residuals, _ := f.residuals(sample, f.estimates())
+		residuals, _ := f.checked(sample, f.estimates())
 		return slices.Clone(everyNth(residuals, 1+(len(residuals)-1)/shownRows))
 	}
 	check := &PredictiveCheck{Replications: len(draws), Observed: shown(f.Sample)}
@@ -98,6 +98,28 @@ func (f *Fit) residuals(sample *models.Sample, draw []float64) (residuals, front
 	return floats.SubTo(make([]float64, len(frontier)), sample.Outcome.Values, frontier), frontier
 }
 
+// checked returns the residuals that a simulation can get wrong. Under fixed effects it copies the firms' levels.
+func (f *Fit) checked(sample *models.Sample, draw []float64) (residuals, frontier []float64) {
+	if residuals, frontier = f.residuals(sample, draw); f.isWithin() {
+		takeFirmMeans(residuals, sample)
+	}
+	return residuals, frontier
+}
+
+func (f *Fit) isWithin() bool {
+	model, describes := f.Model.(models.Description)
+	return describes && models.EffectsOf(model) == models.FixedEffects
+}
+
+// takeFirmMeans subtracts them from the values, and returns them.
+func takeFirmMeans(values []float64, sample *models.Sample) []float64 {
+	means := groupMeans(values, nil, sample.Firm, sample.Firms())
+	for row, firm := range sample.Firm {
+		values[row] -= means[firm]
+	}
+	return means
+}
+
 // neighbouringRows pairs each row with its firm's row of the period before.
 func neighbouringRows(sample *models.Sample) []step {
 	if sample.Period == nil {
@@ -107,7 +129,7 @@ func neighbouringRows(sample *models.Sample) []step {
 }
 
 func (f *Fit) features(sample *models.Sample, draw []float64, pairs []step) []models.Statistic {
-	e, frontier := f.residuals(sample, draw)
+	e, frontier := f.checked(sample, draw)
 	mean, sd := stat.MeanStdDev(e, nil)
 	sizes := make([]float64, len(e))
 	for row, value := range e {
@@ -125,13 +147,15 @@ func (f *Fit) features(sample *models.Sample, draw []float64, pairs []step) []mo
 	if !sample.IsPanel() {
 		return found
 	}
-	means := groupMeans(e, nil, sample.Firm, sample.Firms())
-	for row, firm := range sample.Firm {
-		e[row] -= means[firm]
+	if f.isWithin() {
+		// The skew is that within firms, which has its own name and its own need of rows.
+		found = slices.Delete(found, 1, 2)
+	} else {
+		means := takeFirmMeans(e, sample)
+		found = append(found,
+			models.Statistic{Name: "sd of firm means", Value: stat.StdDev(means, nil)},
+			models.Statistic{Name: "skewness of firm means", Value: stat.Skew(means, nil)})
 	}
-	found = append(found,
-		models.Statistic{Name: "sd of firm means", Value: stat.StdDev(means, nil)},
-		models.Statistic{Name: "skewness of firm means", Value: stat.Skew(means, nil)})
 	if sample.Rows() <= 2*sample.Firms() {
 		// Two deviations from their own mean mirror each other, whatever the model.
 		return found
