@@ -36,7 +36,7 @@ func (b Bootstrap) Run(ctx context.Context, threads int, refit func(weights []fl
 }
 
 // Summarise returns the covariance of the replicates that Run kept, the counts,
-// and a warning if any failed. The covariance is nil when most did.
+// and a warning if over 1 in 100 failed. The covariance is nil when most did.
 func (b Bootstrap) Summarise(kept [][]float64) (*mat.SymDense, []models.Statistic, []models.Warning) {
 	failed := b.Replicates - len(kept)
 	statistics := []models.Statistic{
@@ -48,7 +48,8 @@ func (b Bootstrap) Summarise(kept [][]float64) (*mat.SymDense, []models.Statisti
 			Message: count + ", so no standard errors are given; the data say too little about this model, so simplify it"}}
 	}
 	var warnings []models.Warning
-	if failed > 0 {
+	// Were those the furthest 1 in 100 of a normal, its sd would fall by 4%, about the Monte Carlo error of 500 replicates.
+	if 100*failed > b.Replicates {
 		warnings = []models.Warning{{Code: "bootstrap_failed",
 			Message: count + "; they are left out, so the standard errors and intervals may be too narrow"}}
 	}

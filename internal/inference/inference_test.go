@@ -71,3 +71,12 @@ func TestMostlyFailedBootstrapGivesNoCovariance(t *testing.T) {
 		t.Errorf("got %v, %v, %v", covariance, statistics, warnings)
 	}
 }
+
+func TestAStrayBootstrapFailureIsCountedWithoutAWarning(t *testing.T) {
+	for failed, want := range map[int]int{2: 0, 3: 1} {
+		_, statistics, warnings := inference.Bootstrap{Replicates: 200}.Summarise(slices.Repeat([][]float64{{1}}, 200-failed))
+		if len(warnings) != want || statistics[1].Value != float64(failed) {
+			t.Errorf("%d failures give %v and %v", failed, statistics, warnings)
+		}
+	}
+}
