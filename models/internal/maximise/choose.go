@@ -70,6 +70,11 @@ func (s *search) solveNested(problem *Problem) *solution {
 func (s *solution) choose(isGiven bool) {
 	best, first, lower := s.ends.Best(), s.ends[0], s.ends.Lower()
 	s.end = best
+	if s.penalty != nil {
+		// Each climb stops with its own slack in what is imposed, so one maximum has several heights.
+		const slack = 1e-3
+		lower = slices.DeleteFunc(lower, func(e *End) bool { return best.Verified() && best.Value-e.Value < slack })
+	}
 	if isGiven && first.Status == optimise.NoStart {
 		s.warn("start_ignored", "the likelihood has no finite value at the start values given (is each variance positive, "+
 			"and any cov positive definite?), so bsfa's own were used")
