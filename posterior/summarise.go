@@ -60,6 +60,9 @@ func Summarise(ctx context.Context, run Run) (*models.Result, error) {
 		return nil, err
 	}
 	checks.AddNew(result, models.Findings{Warnings: checks.Efficiency(run.Model.Sample(), result)})
+	if model, describes := run.Model.(models.Description); describes {
+		result.Warnings = append(result.Warnings, checks.LooseLevel(model.Layout(), result)...)
+	}
 	return result, nil
 }
 
@@ -98,7 +101,8 @@ func addEfficiency(ctx context.Context, result *models.Result, run Run) (err err
 	if thinned < min(fewLatents, sums.count) {
 		result.Warnings = append(result.Warnings, warn("few_latent_draws",
 			"Only %d draws of inefficiency were kept, too few for the intervals of the efficiencies. "+
-				"Run the chains for longer, or lower chains.latent_thin.", thinned))
+				"Run the chains for longer, or start again with --fresh and any lower chains.latent_thin: "+
+				"a run keeps the thinning that it began with, even if chains.draws is lowered.", thinned))
 	}
 	if total := vec.Sum(sums.saved); math.IsNaN(total) || math.IsInf(total, 0) {
 		result.Converged = false

@@ -58,6 +58,27 @@ func Efficiency(sample *models.Sample, result *models.Result) []models.Warning {
 		"Ranks and slopes may hold, but do not report the level", mean, best, cause)}
 }
 
+// LoosestLevel is the sd of the mean of u, or of the log of mean efficiency, above which all the
+// efficiencies could be a fifth higher or lower together.
+const LoosestLevel = 0.1
+
+// LooseLevel warns of a posterior whose mean efficiency is that unsure, unless another warning already gives the cause.
+func LooseLevel(layout models.Layout, result *models.Result) []models.Warning {
+	block := layout.Find(models.Efficiency)
+	if block < 0 || !result.Converged || slices.ContainsFunc(result.Warnings, func(w models.Warning) bool {
+		return slices.Contains([]string{"level_from_prior", "prior_bound", "random_slope", "implausible_efficiency", "outcome_units"}, w.Code)
+	}) {
+		return nil
+	}
+	mean := result.Estimates[layout.Start(block)]
+	if !(mean.SD > LoosestLevel*mean.Estimate) {
+		return nil
+	}
+	return []models.Warning{warn("loose_level", "%s may be anything from %.2f to %.2f, since inefficiency trades off against the frontier's level. "+
+		"All the efficiencies could be much higher or lower together, and their ranks far less so. Report that interval and the priors with them, "+
+		"and compare a law that keeps the best firms on the frontier, such as the half-normal", mean.Parameter, mean.Lower, mean.Upper)}
+}
+
 func column(result *models.Result, name string) []float64 {
 	at := slices.IndexFunc(result.Efficiency, func(c models.Column) bool { return c.Name == name })
 	if at < 0 {

@@ -28,6 +28,7 @@ var (
 		{"wrong_skew", "has residuals skewed the wrong way"},
 		{"prior_bound", "is held by a prior's bound"},
 		{"level_from_prior", "takes its level of efficiency in good part from a prior"},
+		{"loose_level", "leaves its level of efficiency wide open"},
 		{"split_unclear", "cannot tell permanent inefficiency from firm effects"},
 		{"random_slope", "knows its level only by the curvature of inefficiency in its terms"},
 		{"functional_form", "knows its level by functional form alone"},
