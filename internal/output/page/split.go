@@ -2,6 +2,7 @@ package page
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/bsfa-go/bsfa/internal/base/wording"
@@ -55,6 +56,10 @@ func splitAnswer(fits []*fit) answer {
 	}
 	a.Lead = fmt.Sprintf("%s. In %s, permanent inefficiency makes up %s of the variance of the lasting differences between firms, and firm effects the rest.",
 		mostly, quoted(f.Name), lasting)
+	if math.IsNaN(lasting.share) {
+		a.Verdict, a.Names = NoSign, nil
+		a.Lead = "Neither. " + quoted(f.Name) + " puts both firm effects and permanent inefficiency at 0, so it finds no lasting difference between firms."
+	}
 	a.qualify([]*fit{f})
 
 	var parts []string
