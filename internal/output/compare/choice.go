@@ -60,7 +60,18 @@ func (c *Comparison) holdContests() {
 		}
 		contest.rank()
 		c.checkClasses(*contest)
+		for _, score := range contest.Scores {
+			if score.Rank > 0 && score.IsSampled() {
+				c.warn(score.Name, "weighted_criteria", "under sampling weights the log likelihood is no density of the data, and its differences are "+
+					"too large, so %s favours the larger model. Choose by the z ratios or by restrictions, which use the sandwich errors.", contest.Criterion)
+			}
+		}
 	}
+}
+
+// IsSampled reports whether the fit has sampling weights, under which no criterion can rule a model out.
+func (e Entry) IsSampled() bool {
+	return e.Sample.Weights != nil && e.Stored.Spec.WeightType == "sampling"
 }
 
 func (k *Contest) chooseCriterion() {

@@ -119,7 +119,7 @@ func (c *choice) standings(contest compare.Contest) []compare.Score {
 func behind(score, best compare.Score) (string, bool) {
 	gap := math.Abs(score.Value - best.Value)
 	if !score.Bayesian {
-		return fmt.Sprintf("%s (by %.1f)", quoted(score.Name), 2*gap), 2*gap > 4
+		return fmt.Sprintf("%s (by %.1f)", quoted(score.Name), 2*gap), 2*gap > 4 && !score.IsSampled()
 	}
 	_, se := analysis.CompareLOO(score.LOO, best.LOO)
 	return fmt.Sprintf("%s (by %.1f, standard error %.1f)", quoted(score.Name), gap, se), gap > 4 && gap > 2*se
@@ -158,7 +158,7 @@ func (c *choice) contestVerdict(contest compare.Contest) string {
 		text += " It is clearly ahead of " + wording.List(beaten) + "."
 	}
 	if level != nil {
-		text += " Its lead over " + wording.List(level) + " is too small to choose by."
+		text += " Its lead over " + wording.List(level) + choose(best.IsSampled(), " is nothing to choose by, under sampling weights.", " is too small to choose by.")
 	}
 	return text + choose(slices.ContainsFunc(scores, isRough), " Some Pareto k are high, so these scores are rough.", "")
 }

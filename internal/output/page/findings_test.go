@@ -183,3 +183,30 @@ decay = { time_decay = true }
 		}
 	}
 }
+
+func TestACriterionRulesNothingOutUnderSamplingWeights(t *testing.T) {
+	data, _ := crossSection(200, 1, 0.4)
+	for weights, want := range map[string]Verdict{"frequency": Stated, "sampling": CannotTell} {
+		run := opened(t, fitted(t, data, "[data]\nfile = 'firms.csv'\n[defaults]\nkind = 'ml-pooled'\nweights = 'copies'\nweight_type = '"+weights+"'\n"+
+			"[models.x]\nfrontier = 'y ~ x'\n[models.w]\nfrontier = 'y ~ w0'\n"))
+		wantFinding(t, Conclude(run).Choice, want, "x")
+		if warnings := fmt.Sprint(compare.New(run.Entries, compare.DefaultPredictor).Warnings); strings.Contains(warnings, "weighted_criteria") != (want == CannotTell) {
+			t.Errorf("%s weights give %s", weights, warnings)
+		}
+	}
+}
+
+func TestNoLastingDifferenceIsNeitherHeterogeneityNorInefficiency(t *testing.T) {
+	rng, data := rand.New(rand.NewPCG(1, 2)), "firm,x,y\n"
+	for firm := range 30 {
+		// Every firm has the same errors, so their levels differ less than chance would have them.
+		for _, e := range []float64{-0.9, -0.45, -0.25, -0.1, 0} {
+			x := rng.NormFloat64()
+			data += fmt.Sprintf("%d,%.4f,%.4f\n", firm, x, 0.5*x+e+0.1*rng.NormFloat64())
+		}
+	}
+	run := opened(t, fitted(t, data, "[data]\nfile = 'firms.csv'\nid = 'firm'\n[models.m]\nkind = 'ml-components'\nfrontier = 'y ~ x'\n"))
+	found := splitAnswer([]*fit{{Entry: &run.Entries[0]}}).Finding
+	wantFinding(t, found, NoSign)
+	wantAll(t, found.Lead, "Neither.")
+}
