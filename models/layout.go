@@ -1,6 +1,10 @@
 package models
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/bsfa-go/bsfa/internal/base/lists"
+)
 
 // A Layout lists a model's parameters by blocks, in the order of Result.Estimates.
 type Layout []Block
@@ -116,10 +120,7 @@ func (b Block) Matrix(values []float64) [][]float64 {
 	for _, element := range all {
 		size = max(size, element.Column+1)
 	}
-	matrix := make([][]float64, size)
-	for row := range matrix {
-		matrix[row] = make([]float64, size)
-	}
+	matrix := lists.Zeros(size, size)
 	for j, element := range all {
 		value := element.Value
 		if !element.Held {
@@ -178,11 +179,7 @@ func (l Layout) At(place int) (Block, Element) {
 
 // Places returns those among the parameters of a block's elements.
 func (l Layout) Places(block int) []int {
-	places, start := make([]int, len(l[block].Elements)), l.Start(block)
-	for j := range places {
-		places[j] = start + j
-	}
-	return places
+	return lists.Range(l.Start(block), l.Start(block+1))
 }
 
 // Start returns the place among the parameters of a block's first element.

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/bsfa-go/bsfa/internal/inference/results"
 	"github.com/bsfa-go/bsfa/models"
 )
 
@@ -17,10 +18,10 @@ func (f *Fit) HypothesisFindings() (models.Findings, error) {
 	if err != nil {
 		return models.Findings{}, err
 	}
-	each := newTable("restrictions", "Left sides of the restrictions", "restriction", "estimate", "sd", "lower", "upper", "value", "probability_above")
+	each := results.NewTable("restrictions", "Left sides of the restrictions", "restriction", "estimate", "sd", "lower", "upper", "value", "probability_above")
 	for _, h := range hypotheses {
 		for _, e := range h.Equations {
-			addRow(each, e.Text, e.Left.Estimate, e.Left.SD, e.Left.Lower, e.Left.Upper, e.Value, e.Above)
+			results.AddRow(&each, e.Text, e.Left.Estimate, e.Left.SD, e.Left.Lower, e.Left.Upper, e.Value, e.Above)
 		}
 	}
 	slopes, err := f.MundlakSlopes()
@@ -33,30 +34,15 @@ func (f *Fit) HypothesisFindings() (models.Findings, error) {
 	if hypotheses == nil {
 		return models.Findings{}, nil
 	}
-	joint := newTable("hypotheses", "Hypotheses against the posterior", "hypothesis", "equations", "distance", "tail")
+	joint := results.NewTable("hypotheses", "Hypotheses against the posterior", "hypothesis", "equations", "distance", "tail")
 	for _, h := range hypotheses {
-		addRow(joint, strings.TrimSpace(h.Text), float64(len(h.Equations)), h.Distance, h.Tail)
+		results.AddRow(&joint, strings.TrimSpace(h.Text), float64(len(h.Equations)), h.Distance, h.Tail)
 	}
 	findings := models.Findings{Notes: []string{fmt.Sprintf("In %q, distance is the squared Mahalanobis distance from the posterior mean, and tail the share "+
 		"of the posterior that lies further out: under 0.05, the hypothesis is outside the 95%% credible region.", joint.Title)}}
 	if each.Labels != nil {
-		findings.Tables = append(findings.Tables, *each)
+		findings.Tables = append(findings.Tables, each)
 	}
-	findings.Tables = append(findings.Tables, *joint)
+	findings.Tables = append(findings.Tables, joint)
 	return findings, nil
-}
-
-func newTable(name, title, labelName string, columns ...string) *models.Table {
-	table := &models.Table{Name: name, Title: title, LabelName: labelName}
-	for _, column := range columns {
-		table.Columns = append(table.Columns, models.Column{Name: column})
-	}
-	return table
-}
-
-func addRow(table *models.Table, label string, values ...float64) {
-	table.Labels = append(table.Labels, label)
-	for j, value := range values {
-		table.Columns[j].Values = append(table.Columns[j].Values, value)
-	}
 }

@@ -12,6 +12,8 @@ import (
 
 	"github.com/bsfa-go/bsfa/diagnostics"
 	"github.com/bsfa-go/bsfa/internal/base/lists"
+	"github.com/bsfa-go/bsfa/internal/inference"
+	"github.com/bsfa-go/bsfa/internal/inference/results"
 	"github.com/bsfa-go/bsfa/internal/input/config"
 	"github.com/bsfa-go/bsfa/models"
 )
@@ -69,8 +71,7 @@ func summarise(draws []float64) Interval {
 }
 
 func normalInterval(estimate, se float64) Interval {
-	const z975 = 1.959963984540054
-	return Interval{estimate, se, estimate - z975*se, estimate + z975*se}
+	return Interval{estimate, se, estimate - inference.Z975*se, estimate + inference.Z975*se}
 }
 
 func (f *Fit) estimates() []float64 {
@@ -84,14 +85,7 @@ func (f *Fit) frontierPlaces() []int {
 }
 
 // column returns one of efficiency.csv, or nil.
-func (f *Fit) column(name string) []float64 {
-	for _, column := range f.Result.Efficiency {
-		if column.Name == name && len(column.Values) == f.Sample.Rows() {
-			return column.Values
-		}
-	}
-	return nil
-}
+func (f *Fit) column(name string) []float64 { return results.Column(f.Result, f.Sample, name) }
 
 // efficiency returns each row's, as exported.
 func (f *Fit) efficiency() ([]float64, error) {

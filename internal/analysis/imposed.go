@@ -9,6 +9,7 @@ import (
 
 	"github.com/bsfa-go/bsfa/internal/base/lists"
 	"github.com/bsfa-go/bsfa/internal/inference/region"
+	"github.com/bsfa-go/bsfa/internal/inference/results"
 	"github.com/bsfa-go/bsfa/internal/input/kinds"
 	"github.com/bsfa-go/bsfa/models"
 	"github.com/bsfa-go/bsfa/posterior"
@@ -54,16 +55,14 @@ func (f *Fit) ImposedFindings(ctx context.Context, threads int) (found models.Fi
 	if err != nil {
 		return found, err
 	}
-	table := models.Table{
-		Name: "imposed", Title: "What imposing cost in fit", LabelName: "figure", Columns: []models.Column{{Name: "estimate"}, {Name: "mcse"}},
-	}
+	table := results.NewTable("imposed", "What imposing cost in fit", "figure", "estimate", "mcse")
 	with, withError := f.meanLogLikelihood(own)
 	without, withoutError := f.meanLogLikelihood(everyNth(others, len(others)/costDraws))
-	addRow(&table, "mean log likelihood", with, withError)
-	addRow(&table, "the same with nothing imposed", without, withoutError)
-	addRow(&table, "loss", without-with, math.Hypot(withError, withoutError))
+	results.AddRow(&table, "mean log likelihood", with, withError)
+	results.AddRow(&table, "the same with nothing imposed", without, withoutError)
+	results.AddRow(&table, "loss", without-with, math.Hypot(withError, withoutError))
 	if imposed.HasWalls() {
-		addRow(&table, "share of the free posterior that obeys the inequalities", obeying, math.NaN())
+		results.AddRow(&table, "share of the free posterior that obeys the inequalities", obeying, math.NaN())
 	}
 	found.Tables = append(found.Tables, table)
 	note := fmt.Sprintf("The figures with nothing imposed come from %d chains of %d draws", freeChains, freeDraws)

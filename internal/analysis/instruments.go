@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/bsfa-go/bsfa/internal/base/problem"
+	"github.com/bsfa-go/bsfa/internal/inference/terms"
 	"github.com/bsfa-go/bsfa/internal/input/kinds"
 	"github.com/bsfa-go/bsfa/models"
 )
@@ -16,7 +17,7 @@ const SpareInstruments = "spare_instruments"
 // InstrumentFindings gives a Bayesian model the test of its spare instruments and any
 // warning of it, from a fit by maximum likelihood. There are none without a spare instrument.
 func (f *Fit) InstrumentFindings(ctx context.Context, threads int) (found models.Findings, err error) {
-	instruments := slices.DeleteFunc(slices.Clone(f.Sample.Exogenous), func(term models.Term) bool { return !term.Excluded })
+	instruments := terms.Instruments(f.Sample)
 	if len(instruments) <= len(f.Sample.Endogenous) {
 		return found, nil
 	}

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/bsfa-go/bsfa/internal/base/lists"
 	"github.com/bsfa-go/bsfa/models"
 )
 
@@ -15,7 +16,7 @@ type Measure struct {
 
 // Columns returns the estimates and their bounds, as files name them.
 func (f Measure) Columns() []models.Column {
-	values := matrix(3, len(f.Values))
+	values := lists.Zeros(3, len(f.Values))
 	for i, interval := range f.Values {
 		values[0][i], values[1][i], values[2][i] = interval.Estimate, interval.Lower, interval.Upper
 	}

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/bsfa-go/bsfa/internal/base/lists"
 	"github.com/bsfa-go/bsfa/internal/inference/theory"
 	"github.com/bsfa-go/bsfa/models"
 )
@@ -130,7 +131,7 @@ func newGrowth(f *Fit, function *theory.Function) *growth {
 		return all
 	}
 	g.trend, g.scale = movers(function.Trend), movers(function.Scale)
-	copy(g.changes[:], matrix(len(g.changes), len(g.steps)))
+	copy(g.changes[:], lists.Zeros(len(g.changes), len(g.steps)))
 	g.slopes, g.total, g.atFrom = make([]float64, s.Rows()), make([]float64, s.Rows()), make([]float64, len(g.steps))
 	g.groups = make([]float64, 1+2*len(s.Periods)+s.Firms())
 	spans := make([]float64, len(g.steps))

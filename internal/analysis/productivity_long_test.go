@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/bsfa-go/bsfa/internal/base/lists"
 	"github.com/bsfa-go/bsfa/internal/input/kinds"
 	"github.com/bsfa-go/bsfa/models"
 	"github.com/bsfa-go/bsfa/posterior"
@@ -96,7 +97,7 @@ func TestGrowthIntervalsCoverByBayes(t *testing.T) {
 		s.spec.Transform, s.spec.Uncorrelated = "half-normal", []string{"noise:u"}
 		model := must(kind.Build(s.spec, s.sample))
 		run := must(posterior.Sample(t.Context(), model.(models.Bayesian), posterior.Settings{Chains: 1, Warmup: 300, Draws: 500, Seed: int64(set)}))
-		source, likelihood := memory{draws: matrix(500, len(run.Draws))}, must(model.Likelihood(model.Sample()))
+		source, likelihood := memory{draws: lists.Zeros(500, len(run.Draws))}, must(model.Likelihood(model.Sample()))
 		for d, draw := range source.draws {
 			for j := range draw {
 				draw[j] = run.Draws[j][0][d]

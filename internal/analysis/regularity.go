@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/bsfa-go/bsfa/internal/base/lists"
 	"github.com/bsfa-go/bsfa/internal/inference/terms"
 	"github.com/bsfa-go/bsfa/internal/inference/theory"
 )
@@ -126,16 +127,8 @@ func newJudge(function *theory.Function, points *theory.Points) *judge {
 		j.derivatives, most = append(j.derivatives, all), max(most, len(all))
 		j.conditions = append(j.conditions, Condition{Text: c.String(), Curvature: true})
 	}
-	j.holds, j.values = matrix(len(j.conditions)+2, j.count), matrix(most, j.count)
+	j.holds, j.values = lists.Zeros(len(j.conditions)+2, j.count), lists.Zeros(most, j.count)
 	return j
-}
-
-func matrix(rows, columns int) [][]float64 {
-	m := make([][]float64, rows)
-	for i := range m {
-		m[i] = make([]float64, columns)
-	}
-	return m
 }
 
 // check fills holds.
@@ -170,7 +163,7 @@ func (j *judge) check(beta []float64) {
 
 // chances returns the mean of holds over the draws, which is NaN if there are none.
 func (j *judge) chances(draws [][]float64) [][]float64 {
-	chances := matrix(len(j.holds), j.count)
+	chances := lists.Zeros(len(j.holds), j.count)
 	for _, beta := range draws {
 		j.check(beta)
 		for k, holds := range j.holds {

@@ -3,11 +3,12 @@ package inference
 import (
 	"math"
 
+	"github.com/bsfa-go/bsfa/internal/inference/results"
 	"github.com/bsfa-go/bsfa/models"
 )
 
-// z975 is the standard normal's 97.5% point.
-const z975 = 1.959963984540054
+// Z975 is the standard normal's 97.5% point.
+const Z975 = 1.959963984540054
 
 // SDs returns the standard errors of count estimates, all NaN for a nil covariance.
 func SDs(covariance [][]float64, count int) []float64 {
@@ -27,7 +28,7 @@ func Estimates(names []string, values, sds []float64) []models.Estimate {
 	for j, name := range names {
 		value, sd := values[j], sds[j]
 		estimates[j] = models.Estimate{
-			Parameter: name, Estimate: value, SD: sd, Lower: value - z975*sd, Upper: value + z975*sd,
+			Parameter: name, Estimate: value, SD: sd, Lower: value - Z975*sd, Upper: value + Z975*sd,
 			Z: value / sd, P: math.Erfc(math.Abs(value/sd) / math.Sqrt2),
 			Median: none, MCSE: none, ESSBulk: none, ESSTail: none, RHat: none,
 		}
@@ -52,14 +53,9 @@ func ZeroTail(draws []float64) float64 {
 
 // Table lays out further estimates in the columns of estimates.csv.
 func Table(name, title, labelName string, estimates []models.Estimate) models.Table {
-	table := models.Table{Name: name, Title: title, LabelName: labelName, Columns: []models.Column{
-		{Name: "estimate"}, {Name: "sd"}, {Name: "lower"}, {Name: "upper"}, {Name: "z"}, {Name: "p"},
-	}}
+	table := results.NewTable(name, title, labelName, "estimate", "sd", "lower", "upper", "z", "p")
 	for _, e := range estimates {
-		table.Labels = append(table.Labels, e.Parameter)
-		for j, value := range []float64{e.Estimate, e.SD, e.Lower, e.Upper, e.Z, e.P} {
-			table.Columns[j].Values = append(table.Columns[j].Values, value)
-		}
+		results.AddRow(&table, e.Parameter, e.Estimate, e.SD, e.Lower, e.Upper, e.Z, e.P)
 	}
 	return table
 }

@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/bsfa-go/bsfa/internal/base/lists"
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 )
 
@@ -23,10 +24,7 @@ type Outer struct {
 
 // NewOuter starts the sum for scores of that size.
 func NewOuter(clusters Clusters, size int) *Outer {
-	o := &Outer{clusters: clusters, totals: make([][]float64, size), sum: mat.NewSymDense(size, nil)}
-	for j := range o.totals {
-		o.totals[j] = make([]float64, pendingClusters)
-	}
+	o := &Outer{clusters: clusters, totals: lists.Zeros(size, pendingClusters), sum: mat.NewSymDense(size, nil)}
 	return o
 }
 

@@ -35,7 +35,7 @@ func (s Support) Coverage() float64 {
 	if !(s.Kept > 1e-6) {
 		return 0
 	}
-	return 1 - 2*s.ratio().CDF(-z975)
+	return 1 - 2*s.ratio().CDF(-Z975)
 }
 
 // IsSound reports whether an error from a sandwich or a bootstrap can be taken as it stands.

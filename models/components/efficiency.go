@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/bsfa-go/bsfa/internal/base/parallel"
+	"github.com/bsfa-go/bsfa/internal/inference"
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 	"github.com/bsfa-go/bsfa/models"
 	"github.com/bsfa-go/bsfa/models/internal/maximise"
@@ -106,7 +107,7 @@ func (t *tilter) quantile(z float64, plain cumulants) float64 {
 
 // columns returns those of efficiency.csv.
 func (c *conditional) columns(ctx context.Context, threads int) ([]models.Column, error) {
-	const chunk, score = 1024, 1.959963984540054
+	const chunk = 1024
 	s := c.sample
 	columns := maximise.NewColumns(s.Rows(), s.Cost)
 	var own [partCount][]float64
@@ -123,7 +124,7 @@ func (c *conditional) columns(ctx context.Context, threads int) ([]models.Column
 			plain, mean := t.both(0), min(math.Exp(t.both(-1).log), 1)
 			for j, value := range [...]float64{
 				maximise.EfficiencyAt: mean, maximise.SDAt: math.Sqrt(max(0, min(math.Exp(t.both(-2).log), 1)-mean*mean)),
-				maximise.LowerAt: math.Exp(-t.quantile(score, plain)), maximise.UpperAt: math.Exp(-t.quantile(-score, plain)),
+				maximise.LowerAt: math.Exp(-t.quantile(inference.Z975, plain)), maximise.UpperAt: math.Exp(-t.quantile(-inference.Z975, plain)),
 				maximise.InefficiencyAt: plain.mean, maximise.JLMSAt: math.Exp(-plain.mean),
 			} {
 				columns[j].Values[row] = value

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/bsfa-go/bsfa/internal/base/lists"
 	"github.com/bsfa-go/bsfa/internal/inference"
 	"github.com/bsfa-go/bsfa/internal/inference/terms"
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
@@ -52,8 +53,7 @@ func (f *fitter) checkSplit(fit *maximise.Fit) {
 
 // addShares gives each share its interval on the logit scale.
 func (f *fitter) addShares(fit *maximise.Fit) {
-	const score = 1.959963984540054
-	places, moved := maximise.Places(f.places().variances[0], len(fit.Values)), slices.Clone(fit.Values)
+	places, moved := lists.Range(f.places().variances[0], len(fit.Values)), slices.Clone(fit.Values)
 	places = slices.DeleteFunc(places, func(place int) bool { return f.places().pi <= place && place < f.places().cov })
 	split := f.newSplit()
 	logits, sds := inference.Delta(func(values []float64) (logits []float64) {
@@ -68,7 +68,7 @@ func (f *fitter) addShares(fit *maximise.Fit) {
 	shares, logistic := split.shares(fit.Values), func(x float64) float64 { return 1 / (1 + math.Exp(-x)) }
 	summaries := make([]shareSummary, len(shares))
 	for j, s := range shares {
-		summaries[j] = shareSummary{s.label, s.variance, logistic(logits[j]), logistic(logits[j] - score*sds[j]), logistic(logits[j] + score*sds[j])}
+		summaries[j] = shareSummary{s.label, s.variance, logistic(logits[j]), logistic(logits[j] - inference.Z975*sds[j]), logistic(logits[j] + inference.Z975*sds[j])}
 	}
 	fit.Result.Tables = append(fit.Result.Tables, shareTable(summaries))
 }
@@ -92,7 +92,7 @@ func (f *fitter) addMarginalEffects(fit *maximise.Fit) {
 	}
 	mean, _ := f.law.moments()
 	first := at.variances[permanent]
-	fit.AddMarginalEffects(labels, maximise.Places(first, at.variances[effect]), func(coefficients []float64, visit func(int, int, []float64)) {
+	fit.AddMarginalEffects(labels, lists.Range(first, at.variances[effect]), func(coefficients []float64, visit func(int, int, []float64)) {
 		variable := 0
 		for k, e := range equations {
 			own := coefficients[at.variances[parts[k]]-first:]

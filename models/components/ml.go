@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/bsfa-go/bsfa/internal/base/lists"
 	"github.com/bsfa-go/bsfa/internal/numeric/regress"
 	"github.com/bsfa-go/bsfa/internal/numeric/special"
 	"github.com/bsfa-go/bsfa/models"
@@ -146,8 +147,8 @@ func (f *fitter) problem(v variant) *maximise.Problem {
 	if x.endogenousCount() == 0 {
 		return p
 	}
-	p.Reduced, p.Nuisance = x.reducedLogLikelihood, maximise.Places(x.at.pi, x.at.end)
-	p.Ties = slices.Collect(slices.Chunk(maximise.Places(x.at.eta, x.at.pi), 1))
+	p.Reduced, p.Nuisance = x.reducedLogLikelihood, lists.Range(x.at.pi, x.at.end)
+	p.Ties = slices.Collect(slices.Chunk(lists.Range(x.at.eta, x.at.pi), 1))
 	p.Naive = func([]float64) *maximise.Problem { return f.problem(variant{isNaive: true}) }
 	p.Widened = func(columns [][]float64) *maximise.Problem {
 		return x.with(func(d *data) { d.spare.columns = d.gatherAll(columns) }).likelihood()

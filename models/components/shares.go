@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/bsfa-go/bsfa/internal/inference/results"
 	"github.com/bsfa-go/bsfa/models"
 )
 
@@ -72,15 +73,10 @@ type shareSummary struct {
 }
 
 func shareTable(summaries []shareSummary) models.Table {
-	table := models.Table{
-		Name: models.VarianceShares, Title: "Shares of the variance about the frontier, with 95% intervals", LabelName: "part",
-		Columns: []models.Column{{Name: "variance"}, {Name: "share"}, {Name: "lower"}, {Name: "upper"}},
-	}
+	table := results.NewTable(models.VarianceShares, "Shares of the variance about the frontier, with 95% intervals", "part",
+		"variance", "share", "lower", "upper")
 	for _, s := range summaries {
-		table.Labels = append(table.Labels, s.label)
-		for j, value := range []float64{s.variance, s.share, s.lower, s.upper} {
-			table.Columns[j].Values = append(table.Columns[j].Values, value)
-		}
+		results.AddRow(&table, s.label, s.variance, s.share, s.lower, s.upper)
 	}
 	return table
 }

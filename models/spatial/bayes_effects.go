@@ -10,6 +10,8 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/bsfa-go/bsfa/diagnostics"
+	"github.com/bsfa-go/bsfa/internal/base/lists"
+	"github.com/bsfa-go/bsfa/internal/inference/results"
 	"github.com/bsfa-go/bsfa/internal/numeric/sparse"
 	"github.com/bsfa-go/bsfa/models"
 )
@@ -29,7 +31,7 @@ func (b *bayesian) Spill(ctx context.Context, result *models.Result, draws model
 		if err != nil {
 			return err
 		}
-		if err := b.addSpillovers(ctx, result, sparse.Gather(rho, draws.Places), draws.Own); err != nil {
+		if err := b.addSpillovers(ctx, result, lists.Pick(rho, draws.Places), draws.Own); err != nil {
 			return err
 		}
 	}
@@ -110,7 +112,7 @@ func (b *bayesian) feedback(ctx context.Context, result *models.Result, rho []fl
 		err := eachFactor(ctx, w, node.Rho, func(layer sparse.Layer, factor *sparse.Factor) {
 			periods := float64(len(layer.Rows))
 			gap -= periods * factor.LogDet
-			sum += periods * floats.Sum(factor.Solve(sparse.Gather(lagOfOne, layer.Rows[0])))
+			sum += periods * floats.Sum(factor.Solve(lists.Pick(lagOfOne, layer.Rows[0])))
 		})
 		if err != nil {
 			return nil, nil, err
@@ -164,13 +166,12 @@ func inOrder(values []float64) (sorted []float64, order []int) {
 }
 
 func posteriorTable(name, title, labelName string) models.Table {
-	return models.Table{Name: name, Title: title, LabelName: labelName,
-		Columns: []models.Column{{Name: "estimate"}, {Name: "sd"}, {Name: "lower"}, {Name: "upper"}}}
+	return results.NewTable(name, title, labelName, "estimate", "sd", "lower", "upper")
 }
 
 // addPosterior reorders the draws.
 func addPosterior(table *models.Table, label string, draws []float64) {
 	mean, sd := stat.MeanStdDev(draws, nil)
-	table.Labels = append(table.Labels, label)
-	addRow(table, append([]float64{mean, sd}, diagnostics.Quantiles(draws, 0.025, 0.975)...))
+	interval := diagnostics.Quantiles(draws, 0.025, 0.975)
+	results.AddRow(table, label, mean, sd, interval[0], interval[1])
 }

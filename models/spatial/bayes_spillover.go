@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/bsfa-go/bsfa/diagnostics"
+	"github.com/bsfa-go/bsfa/internal/base/lists"
 	"github.com/bsfa-go/bsfa/internal/numeric/sparse"
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 	"github.com/bsfa-go/bsfa/models"
@@ -30,7 +31,7 @@ func spillDraws(ctx context.Context, w *sparse.Weights, rho []float64, own [][]f
 	sorted, order := inOrder(rho)
 	s := &spilledDraws{rho: sorted, own: own, total: make([][]float64, len(own)), nodes: w.Nodes(sorted)}
 	for row, draws := range own {
-		own[row], s.total[row] = sparse.Gather(draws, order), draws
+		own[row], s.total[row] = lists.Pick(draws, order), draws
 		clear(draws)
 	}
 	for _, node := range s.nodes {

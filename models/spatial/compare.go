@@ -8,26 +8,23 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/bsfa-go/bsfa/diagnostics"
+	"github.com/bsfa-go/bsfa/internal/inference/results"
 	"github.com/bsfa-go/bsfa/models"
 )
 
 // compare sets the distribution of total efficiency under each variant against
 // that under the first, as in section 4.2 of the paper.
 func (f *fitter) compare(variants []*variant) models.Findings {
-	table := models.Table{
-		Name: "spatial_variants", LabelName: "variant",
-		Title:   "Total efficiency under simpler variants, with Kolmogorov-Smirnov distances from this model (descriptive)",
-		Columns: []models.Column{{Name: "rho"}, {Name: "mean"}, {Name: "median"}, {Name: "ks_distance"}, {Name: "ks_p"}},
-	}
+	table := results.NewTable("spatial_variants", "Total efficiency under simpler variants, with Kolmogorov-Smirnov distances from this model (descriptive)",
+		"variant", "rho", "mean", "median", "ks_distance", "ks_p")
 	notes := []string{"The Kolmogorov-Smirnov figures are descriptive, not tests: ks_p assumes two independent samples, and these are estimates for the same rows."}
 	var own []float64
 	for i, v := range variants {
-		table.Labels = append(table.Labels, v.label)
 		row := slices.Repeat([]float64{math.NaN()}, len(table.Columns))
 		efficiency := f.totalEfficiency(v)
 		if efficiency == nil {
 			notes = append(notes, fmt.Sprintf("The %s variant did not converge, so it has no figures.", v.label))
-			addRow(&table, row)
+			results.AddRow(&table, v.label, row...)
 			continue
 		}
 		row[0], row[1], row[2] = v.rho, stat.Mean(efficiency, nil), diagnostics.Quantiles(slices.Clone(efficiency), 0.5)[0]
@@ -37,7 +34,7 @@ func (f *fitter) compare(variants []*variant) models.Findings {
 			row[3] = stat.KolmogorovSmirnov(own, nil, efficiency, nil)
 			row[4] = kolmogorovSurvival(row[3] * math.Sqrt(float64(len(own))/2))
 		}
-		addRow(&table, row)
+		results.AddRow(&table, v.label, row...)
 	}
 	return models.Findings{Tables: []models.Table{table}, Notes: notes}
 }

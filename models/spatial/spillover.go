@@ -9,6 +9,8 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/bsfa-go/bsfa/diagnostics"
+	"github.com/bsfa-go/bsfa/internal/base/lists"
+	"github.com/bsfa-go/bsfa/internal/inference/results"
 	"github.com/bsfa-go/bsfa/internal/numeric/sparse"
 	"github.com/bsfa-go/bsfa/models"
 	"github.com/bsfa-go/bsfa/models/internal/frontier"
@@ -57,7 +59,7 @@ func spill(ctx context.Context, w *sparse.Weights, rho float64, u []frontier.Con
 		s.logDet += float64(len(layer.Rows)) * factor.LogDet
 		diagonal := factor.InverseDiagonal()
 		for _, period := range layer.Rows {
-			own := sparse.Gather(means, period)
+			own := lists.Pick(means, period)
 			total := factor.Solve(own)
 			s.residual = max(s.residual, factor.Residual(total, own))
 			sparse.Scatter(s.total, period, total)
@@ -157,18 +159,10 @@ func neighbourCounts(w *sparse.Weights, rows int) models.Column {
 
 // describe sums up each column over the rows.
 func describe(columns []models.Column) models.Table {
-	table := models.Table{Name: "spatial_efficiency", Title: "Inefficiency with its spillovers, over rows", LabelName: "measure",
-		Columns: []models.Column{{Name: "mean"}, {Name: "min"}, {Name: "median"}, {Name: "max"}}}
+	table := results.NewTable("spatial_efficiency", "Inefficiency with its spillovers, over rows", "measure", "mean", "min", "median", "max")
 	for _, column := range columns {
-		table.Labels = append(table.Labels, column.Name)
 		figures := diagnostics.Quantiles(slices.Clone(column.Values), 0, 0.5, 1)
-		addRow(&table, append([]float64{stat.Mean(column.Values, nil)}, figures...))
+		results.AddRow(&table, column.Name, stat.Mean(column.Values, nil), figures[0], figures[1], figures[2])
 	}
 	return table
-}
-
-func addRow(table *models.Table, values []float64) {
-	for j, value := range values {
-		table.Columns[j].Values = append(table.Columns[j].Values, value)
-	}
 }

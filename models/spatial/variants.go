@@ -7,6 +7,7 @@ import (
 
 	"github.com/bsfa-go/bsfa/internal/inference"
 	"github.com/bsfa-go/bsfa/internal/inference/restriction"
+	"github.com/bsfa-go/bsfa/internal/inference/results"
 	"github.com/bsfa-go/bsfa/models"
 	"github.com/bsfa-go/bsfa/models/internal/frontier"
 	"github.com/bsfa-go/bsfa/models/internal/maximise"
@@ -142,12 +143,7 @@ func (f *fitter) testRestrictions(result *models.Result) error {
 	return nil
 }
 
-func logLikelihood(result *models.Result) float64 {
-	if i := slices.IndexFunc(result.Statistics, func(s models.Statistic) bool { return s.Name == "loglik" }); i >= 0 {
-		return result.Statistics[i].Value
-	}
-	return math.NaN()
-}
+func logLikelihood(result *models.Result) float64 { return results.Statistic(result, "loglik") }
 
 // rhoTests are the Wald and likelihood ratio tests of rho = 0. On a bound the
 // null distribution is an even mixture of 0 and a chi-square.

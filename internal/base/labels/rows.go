@@ -2,7 +2,8 @@ package labels
 
 import (
 	"strconv"
-	"strings"
+
+	"github.com/bsfa-go/bsfa/internal/base/wording"
 )
 
 // shownRows is the most rows that a message names.
@@ -26,13 +27,12 @@ func Numbered(numbers []int, count int) string {
 	if more := count - len(spelt); more > 0 {
 		spelt = append(spelt, strconv.Itoa(more)+" more")
 	}
-	last := len(spelt) - 1
-	switch {
-	case count == 0:
+	switch len(spelt) {
+	case 0:
 		return "no rows"
-	case last == 0:
+	case 1:
 		return "row " + spelt[0]
 	default:
-		return "rows " + strings.Join(spelt[:last], ", ") + " and " + spelt[last]
+		return "rows " + wording.List(spelt)
 	}
 }

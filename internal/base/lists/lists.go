@@ -30,3 +30,12 @@ func Range(first, end int) []int {
 	}
 	return numbers
 }
+
+// Zeros returns so many lists of zeros, each of that length.
+func Zeros(count, length int) [][]float64 {
+	zeros := make([][]float64, count)
+	for i := range zeros {
+		zeros[i] = make([]float64, length)
+	}
+	return zeros
+}

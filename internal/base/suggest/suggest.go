@@ -4,6 +4,8 @@ package suggest
 import (
 	"fmt"
 	"strings"
+
+	"github.com/bsfa-go/bsfa/internal/base/wording"
 )
 
 // longest bounds the quadratic work; nobody misspells a longer name.
@@ -42,10 +44,7 @@ func Hint(name string, candidates []string) string {
 	if len(candidates) == 0 {
 		return "there are none to choose from"
 	}
-	if more := len(candidates) - listed; more > 0 {
-		return fmt.Sprintf("choose from %s and %d more", strings.Join(candidates[:listed], ", "), more)
-	}
-	return "choose from " + strings.Join(candidates, ", ")
+	return "choose from " + wording.Some(candidates[:min(len(candidates), listed)], len(candidates))
 }
 
 // isNear allows an edit for every three letters, or one name that starts the other.

@@ -1,4 +1,4 @@
-// Package wording puts counts and lists into words, for messages and tables.
+// Package wording spells counts, lists and names, for messages and tables.
 package wording
 
 import (
@@ -29,10 +29,25 @@ func List(names []string) string { return join(names, " and ") }
 // Or is List for alternatives.
 func Or(names []string) string { return join(names, " or ") }
 
+// Some joins the first few of a list, and counts the rest.
+func Some(first []string, total int) string {
+	text := strings.Join(first, ", ")
+	if more := total - len(first); more > 0 {
+		text += " and " + strconv.Itoa(more) + " more"
+	}
+	return text
+}
+
 func join(names []string, conjunction string) string {
 	last := len(names) - 1
 	if last < 1 {
 		return strings.Join(names, "")
 	}
 	return strings.Join(names[:last], ", ") + conjunction + names[last]
+}
+
+// Compact is how typed text stands in a term's name: with no spaces, and with ; for a
+// comma, at which R's posterior package would split the name.
+func Compact(typed string) string {
+	return strings.ReplaceAll(strings.Join(strings.Fields(typed), ""), ",", ";")
 }

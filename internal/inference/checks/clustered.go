@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/bsfa-go/bsfa/internal/base/lists"
 	"github.com/bsfa-go/bsfa/internal/inference"
 	"github.com/bsfa-go/bsfa/internal/numeric/regress"
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
@@ -113,10 +114,7 @@ func (s *firstStage) test(mix []float64, df int) models.Test {
 
 // scores sums, by cluster, each orthonormal instrument times the residual that the recipe makes of the columns.
 func (s *firstStage) scores(columns [][]float64, recipe []float64) [][]float64 {
-	scores := make([][]float64, len(s.terms)-s.own)
-	for j := range scores {
-		scores[j] = make([]float64, s.clusters)
-	}
+	scores := lists.Zeros(len(s.terms)-s.own, s.clusters)
 	terms, left, right := s.terms.Columns(), make([]float64, regress.BlockRows), make([]float64, regress.BlockRows)
 	for first := 0; first < len(s.cluster); first += regress.BlockRows {
 		end := min(first+regress.BlockRows, len(s.cluster))

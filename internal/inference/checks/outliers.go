@@ -11,6 +11,7 @@ import (
 
 	"github.com/bsfa-go/bsfa/diagnostics"
 	"github.com/bsfa-go/bsfa/internal/base/labels"
+	"github.com/bsfa-go/bsfa/internal/inference/terms"
 	"github.com/bsfa-go/bsfa/models"
 )
 
@@ -145,10 +146,7 @@ func gapAt(distances []float64, long bool) float64 {
 func fileRows(sample *models.Sample, rows []int) []int {
 	numbers := make([]int, len(rows))
 	for i, row := range rows {
-		numbers[i] = row + 1
-		if sample.Row != nil {
-			numbers[i] = sample.Row[row]
-		}
+		numbers[i] = terms.FileRow(sample, row)
 	}
 	return numbers
 }

@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/bsfa-go/bsfa/internal/base/suggest"
+	"github.com/bsfa-go/bsfa/internal/base/wording"
 )
 
 var (
@@ -26,11 +27,6 @@ func (l linear) constant() float64 { return l[len(l)-1] }
 
 func (l linear) isConstant() bool { return floats.Norm(l[:len(l)-1], 1) == 0 }
 
-// squeeze spells a name as terms are named: no spaces, and ; for a comma.
-func squeeze(text string) string {
-	return strings.ReplaceAll(strings.Join(strings.Fields(text), ""), ",", ";")
-}
-
 type parser struct {
 	rest       string
 	parameters []string
@@ -39,7 +35,7 @@ type parser struct {
 }
 
 func parseEquations(text string, parameters []string) ([]Equation, error) {
-	p := &parser{rest: squeeze(text), parameters: parameters}
+	p := &parser{rest: wording.Compact(text), parameters: parameters}
 	var equations []Equation
 	for p.rest != "" {
 		sides, err := p.sides()
@@ -171,13 +167,13 @@ func (p *parser) parameter() (int, error) {
 	name := leadingName.FindString(p.rest)
 	// A term's name may itself hold brackets, so a known name can run past the first ].
 	j := slices.IndexFunc(p.parameters, func(known string) bool {
-		known = squeeze(known)
+		known = wording.Compact(known)
 		after, begins := strings.CutPrefix(p.rest, known)
 		return known == name || begins && strings.Contains(known, "]") && strings.IndexAny(after, "@0123456789") != 0
 	})
 	switch nearest, isNear := suggest.Nearest(name, p.parameters); {
 	case j >= 0:
-		p.take(squeeze(p.parameters[j]))
+		p.take(wording.Compact(p.parameters[j]))
 		return j, nil
 	case name == "":
 		return 0, fmt.Errorf("expected a parameter or a number before %q", p.rest)

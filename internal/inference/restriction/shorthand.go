@@ -11,6 +11,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/bsfa-go/bsfa/internal/base/wording"
 	"github.com/bsfa-go/bsfa/internal/inference/terms"
 	"github.com/bsfa-go/bsfa/internal/inference/theory"
 	"github.com/bsfa-go/bsfa/models"
@@ -24,7 +25,7 @@ const (
 var shorthand = regexp.MustCompile(`^(?i:(constant[-_]?returns)|cobb[-_]?douglas)(?:\((.*)\))?$`)
 
 func expandShorthand(text string, layout models.Layout, sample *models.Sample) (equations []Equation, found bool, err error) {
-	match := shorthand.FindStringSubmatch(squeeze(text))
+	match := shorthand.FindStringSubmatch(wording.Compact(text))
 	if match == nil {
 		return nil, false, nil
 	}
@@ -69,7 +70,7 @@ func unitReturns(inputs []string, sample *models.Sample, first, count int) (_ []
 // ScaleLists returns the variables of each constant-returns among some restrictions that lists any.
 func ScaleLists(texts []string, frontier models.Design) (lists [][]string) {
 	for _, text := range texts {
-		if match := shorthand.FindStringSubmatch(squeeze(text)); match != nil && match[1] != "" && match[2] != "" {
+		if match := shorthand.FindStringSubmatch(wording.Compact(text)); match != nil && match[1] != "" && match[2] != "" {
 			listed, _ := namedInputs(match[2], frontier)
 			lists = append(lists, listed)
 		}
@@ -82,13 +83,13 @@ func namedInputs(list string, frontier models.Design) ([]string, error) {
 	known := terms.Variables(frontier...)
 	var inputs []string
 	for list != "" {
-		j := slices.IndexFunc(known, func(name string) bool { return strings.HasPrefix(list+";", squeeze(name)+";") })
+		j := slices.IndexFunc(known, func(name string) bool { return strings.HasPrefix(list+";", wording.Compact(name)+";") })
 		if j < 0 {
 			return nil, fmt.Errorf("%s is not a variable of the frontier, which has %s",
 				strings.Split(list, ";")[0], strings.Join(known, ", "))
 		}
 		inputs = append(inputs, known[j])
-		list = strings.TrimPrefix(list[len(squeeze(known[j])):], ";")
+		list = strings.TrimPrefix(list[len(wording.Compact(known[j])):], ";")
 	}
 	return inputs, nil
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/bsfa-go/bsfa/internal/base/labels"
 	"github.com/bsfa-go/bsfa/internal/base/suggest"
+	"github.com/bsfa-go/bsfa/internal/base/wording"
 )
 
 // A factor gives a dummy for each of its subject's values.
@@ -96,7 +97,9 @@ func (f *Frame) levels(subject *expression) ([]string, []int, error) {
 // A level stands inside the square brackets of a parameter's name.
 var roundBrackets = strings.NewReplacer("[", "(", "]", ")")
 
-func (f *factor) dummy(level string) string { return f.name + roundBrackets.Replace(Compact(level)) }
+func (f *factor) dummy(level string) string {
+	return f.name + roundBrackets.Replace(wording.Compact(level))
+}
 
 // baseNote is all that a run folder keeps of a base level, so its words cannot change.
 func (f *factor) baseNote(level string) string {

@@ -6,6 +6,8 @@ import (
 	"strings"
 	"unicode"
 	"unicode/utf8"
+
+	"github.com/bsfa-go/bsfa/internal/base/wording"
 )
 
 type tokenKind int
@@ -34,12 +36,6 @@ var symbols = []string{
 
 var numberPattern = regexp.MustCompile(`^([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?`)
 
-// Compact is how typed text stands in a term's name. R's posterior package
-// would split a name at a comma.
-func Compact(typed string) string {
-	return strings.ReplaceAll(strings.Join(strings.Fields(typed), ""), ",", ";")
-}
-
 // tokenise returns the tokens, and the compact source that names are cut from.
 func tokenise(source string) ([]token, string, error) {
 	var tokens []token
@@ -52,7 +48,7 @@ func tokenise(source string) ([]token, string, error) {
 			return nil, "", fmt.Errorf("%s, %w", position(source, offset), err)
 		}
 		next.offset, next.start = offset, names.Len()
-		names.WriteString(Compact(rest[:length]))
+		names.WriteString(wording.Compact(rest[:length]))
 		next.end = names.Len()
 		tokens = append(tokens, next)
 		if next.kind == endToken {

@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/bsfa-go/bsfa/internal/base/problem"
+	"github.com/bsfa-go/bsfa/internal/base/wording"
 	"github.com/bsfa-go/bsfa/internal/input/config"
 	"github.com/bsfa-go/bsfa/internal/numeric/sparse"
 	"github.com/bsfa-go/bsfa/models"
@@ -156,13 +156,5 @@ func quoted(names []string) string {
 	for _, name := range names[:min(len(names), mostNamed)] {
 		first = append(first, strconv.Quote(name))
 	}
-	return someOf(first, len(names))
-}
-
-// someOf joins the first few of a longer list.
-func someOf(first []string, total int) string {
-	if more := total - len(first); more > 0 {
-		return fmt.Sprintf("%s and %d more", strings.Join(first, ", "), more)
-	}
-	return strings.Join(first, ", ")
+	return wording.Some(first, len(names))
 }

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/bsfa-go/bsfa/internal/base/problem"
+	"github.com/bsfa-go/bsfa/internal/base/wording"
 	"github.com/bsfa-go/bsfa/internal/input/table"
 )
 
@@ -171,7 +172,7 @@ func (l *listing) refuseNegative() error {
 			}
 		}
 	}
-	return l.fault(l.links[first].line, "negative weights: %s; the model needs weights of 0 or more, so correct them or set them to 0", someOf(named, count))
+	return l.fault(l.links[first].line, "negative weights: %s; the model needs weights of 0 or more, so correct them or set them to 0", wording.Some(named, count))
 }
 
 func (l *listing) reverseOf(k link) (link, bool) {

@@ -8,7 +8,7 @@ import (
 
 	"github.com/bsfa-go/bsfa/internal/base/lists"
 	"github.com/bsfa-go/bsfa/internal/base/suggest"
-	"github.com/bsfa-go/bsfa/internal/input/formula"
+	"github.com/bsfa-go/bsfa/internal/base/wording"
 	"github.com/bsfa-go/bsfa/internal/input/table"
 	"github.com/bsfa-go/bsfa/models"
 )
@@ -29,7 +29,7 @@ func unusedLabels(labels map[string]string, header []string, fitted []*Model) (w
 	var names []string
 	for _, model := range fitted {
 		names = append(names, model.Sample.Outcome.Name)
-		names = append(names, lists.Map(model.Spec.Restrictions, formula.Compact)...)
+		names = append(names, lists.Map(model.Spec.Restrictions, wording.Compact)...)
 		for _, block := range model.Description.Layout() {
 			for j, element := range block.Elements {
 				names = append(names, block.Parameter(j), element.Quantity.Name)
@@ -37,7 +37,7 @@ func unusedLabels(labels map[string]string, header []string, fitted []*Model) (w
 		}
 	}
 	for _, key := range slices.Sorted(maps.Keys(labels)) {
-		wanted := strings.ToLower(formula.Compact(key))
+		wanted := strings.ToLower(wording.Compact(key))
 		isColumn := slices.ContainsFunc(header, func(name string) bool { return strings.EqualFold(name, key) })
 		if !isColumn && !slices.ContainsFunc(names, func(name string) bool { return strings.Contains(strings.ToLower(name), wanted) }) {
 			message := fmt.Sprintf("[labels] has the key %q, which is no column, term or parameter of these models", key)

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/bsfa-go/bsfa/internal/analysis"
+	"github.com/bsfa-go/bsfa/internal/inference/terms"
 	"github.com/bsfa-go/bsfa/models"
 )
 
@@ -45,5 +46,5 @@ func (e *Entry) TestInstruments(ctx context.Context, threads int) error {
 
 // Instruments names the terms that only the reduced forms have.
 func (e Entry) Instruments() []string {
-	return slices.DeleteFunc(slices.Clone(e.Sample.Exogenous), func(term models.Term) bool { return !term.Excluded }).Names()
+	return terms.Instruments(e.Sample).Names()
 }

@@ -10,7 +10,6 @@ import (
 	"github.com/bsfa-go/bsfa/internal/base/problem"
 	"github.com/bsfa-go/bsfa/internal/base/suggest"
 	"github.com/bsfa-go/bsfa/internal/base/wording"
-	"github.com/bsfa-go/bsfa/internal/input/formula"
 	"github.com/bsfa-go/bsfa/internal/output/report"
 	"github.com/bsfa-go/bsfa/models"
 )
@@ -103,7 +102,7 @@ func (s Style) legend(anyBayesian, anyOther bool) (notes []string) {
 type rowName struct{ name, label, block string }
 
 func (r rowName) matches(pattern string) bool {
-	plain := func(text string) string { return strings.ToLower(formula.Compact(text)) }
+	plain := func(text string) string { return strings.ToLower(wording.Compact(text)) }
 	glob := regexp.MustCompile("^" + strings.ReplaceAll(regexp.QuoteMeta(plain(pattern)), `\*`, ".*") + "$")
 	stem, term, _ := strings.Cut(r.name, "[")
 	term = term[:max(strings.LastIndexByte(term, ']'), 0)]

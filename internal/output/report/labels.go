@@ -8,7 +8,7 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/bsfa-go/bsfa/internal/input/formula"
+	"github.com/bsfa-go/bsfa/internal/base/wording"
 	"github.com/bsfa-go/bsfa/models"
 )
 
@@ -21,7 +21,7 @@ func NewLabels(sets ...map[string]string) Labels {
 	labels := Labels{}
 	for _, set := range sets {
 		for _, key := range slices.Sorted(maps.Keys(set)) {
-			name := formula.Compact(key)
+			name := wording.Compact(key)
 			maps.DeleteFunc(labels, func(other, _ string) bool {
 				_, isOwn := set[other]
 				return !isOwn && strings.EqualFold(other, name)
@@ -34,7 +34,7 @@ func NewLabels(sets ...map[string]string) Labels {
 
 // own finds a name as a formula finds a column: as spelt, or else in another letter case.
 func (l Labels) own(name string) (string, bool) {
-	name = formula.Compact(strings.Trim(name, "`"))
+	name = wording.Compact(strings.Trim(name, "`"))
 	if label, found := l[name]; found {
 		return label, label != ""
 	}

@@ -2,11 +2,11 @@ package report
 
 import (
 	"cmp"
-	"math"
 	"slices"
 	"strings"
 
 	"github.com/bsfa-go/bsfa/internal/base/wording"
+	"github.com/bsfa-go/bsfa/internal/inference/results"
 	"github.com/bsfa-go/bsfa/internal/input/config"
 	"github.com/bsfa-go/bsfa/models"
 )
@@ -100,24 +100,10 @@ func (m Model) Definition() string {
 }
 
 // Column returns a column of efficiency.csv, or nil if the model has none of that name.
-func (m Model) Column(name string) []float64 {
-	for _, column := range m.Result.Efficiency {
-		if column.Name == name && len(column.Values) == m.Sample.Rows() {
-			return column.Values
-		}
-	}
-	return nil
-}
+func (m Model) Column(name string) []float64 { return results.Column(m.Result, m.Sample, name) }
 
 // Statistic returns one of the model's single figures, or NaN.
-func (m Model) Statistic(name string) float64 {
-	for _, statistic := range m.Result.Statistics {
-		if statistic.Name == name {
-			return statistic.Value
-		}
-	}
-	return math.NaN()
-}
+func (m Model) Statistic(name string) float64 { return results.Statistic(m.Result, name) }
 
 // Estimate returns the estimate of a parameter.
 func (m Model) Estimate(parameter string) (models.Estimate, bool) {

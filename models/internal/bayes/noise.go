@@ -7,6 +7,7 @@ import (
 
 	"github.com/bsfa-go/bsfa/diagnostics"
 	"github.com/bsfa-go/bsfa/internal/inference"
+	"github.com/bsfa-go/bsfa/internal/inference/results"
 	"github.com/bsfa-go/bsfa/models"
 	"github.com/bsfa-go/bsfa/models/internal/blocks"
 )
@@ -30,8 +31,7 @@ func (m *Model) addTotalNoise(found *models.Findings, draws func(parameter int) 
 			figures[j] = append(figures[j], figure)
 		}
 	}
-	table := models.Table{Name: models.TotalNoise, Title: total.Title + " (noise_sd is a median)", LabelName: "parameter", Labels: total.Names,
-		Columns: []models.Column{{Name: "estimate"}, {Name: "sd"}, {Name: "lower"}, {Name: "upper"}, {Name: "tail"}}}
+	table := results.NewTable(models.TotalNoise, total.Title+" (noise_sd is a median)", "parameter", "estimate", "sd", "lower", "upper", "tail")
 	for j, figure := range figures {
 		estimate, sd := stat.MeanStdDev(figure, nil)
 		quantiles, tail := diagnostics.Quantiles(figure, 0.025, 0.5, 0.975), math.NaN()
@@ -40,9 +40,7 @@ func (m *Model) addTotalNoise(found *models.Findings, draws func(parameter int) 
 		} else if j >= blocks.FirstCorrelation {
 			tail = inference.ZeroTail(figure)
 		}
-		for k, value := range []float64{estimate, sd, quantiles[0], quantiles[2], tail} {
-			table.Columns[k].Values = append(table.Columns[k].Values, value)
-		}
+		results.AddRow(&table, total.Names[j], estimate, sd, quantiles[0], quantiles[2], tail)
 	}
 	found.Tables = append(found.Tables, table)
 	if total.Note != "" {

@@ -30,7 +30,7 @@ func (m *Model) describeClasses(f *maximise.Fit, o *objective) {
 	if m.unit == models.ByFirm {
 		units = "firms"
 	}
-	all, places := m.unitsOf(m.Sample()), maximise.Places(s.membershipAt(1), s.reducedAt())
+	all, places := m.unitsOf(m.Sample()), lists.Range(s.membershipAt(1), s.reducedAt())
 	shares, sds := inference.Delta(func(memberships []float64) []float64 {
 		return all.shares(s, append(make([]float64, places[0]), memberships...))
 	}, inference.Pick(f.Values, places), inference.Select(f.Result.Covariance, places))

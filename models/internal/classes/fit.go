@@ -55,7 +55,7 @@ func (m *Model) addEndogeneity(p *maximise.Problem, o *objective, threads int) {
 		return
 	}
 	p.Reduced = func(theta []float64) float64 { return o.form.Reduced(s.of(theta, 0)) }
-	p.Nuisance, p.Ties = maximise.Places(s.reducedAt(), s.size()), make([][]int, len(sample.Endogenous))
+	p.Nuisance, p.Ties = lists.Range(s.reducedAt(), s.size()), make([][]int, len(sample.Endogenous))
 	for b, block := range m.layout {
 		for k := 0; block.Role == models.Endogeneity && k < len(p.Ties); k++ {
 			p.Ties[k] = append(p.Ties[k], m.layout.Start(b)+k)

@@ -39,7 +39,7 @@ func (l logit) setOdds(odds [][]float64, s shape, parameters []float64, first in
 
 // logChances returns ln P_j, class by class, for all the units.
 func (l logit) logChances(s shape, parameters []float64) [][]float64 {
-	odds, chances := newColumns(s.classes, len(l.weights)), newColumns(s.classes, len(l.weights))
+	odds, chances := lists.Zeros(s.classes, len(l.weights)), lists.Zeros(s.classes, len(l.weights))
 	l.setOdds(odds, s, parameters, 0)
 	logSum := make([]float64, len(l.weights))
 	normalise(chances, logSum, odds, make([]float64, len(logSum)))
@@ -76,12 +76,4 @@ func normalise(chances [][]float64, logSum []float64, logs [][]float64, scratch 
 	}
 	vec.Log(scratch, scratch)
 	vec.AddScaled(logSum, 1, scratch)
-}
-
-func newColumns(count, length int) [][]float64 {
-	columns := make([][]float64, count)
-	for j := range columns {
-		columns[j] = make([]float64, length)
-	}
-	return columns
 }

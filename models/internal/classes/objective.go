@@ -82,9 +82,9 @@ func newObjective(v variant, threads int) *objective {
 		}
 	}
 	for number := range max(1, min(threads, len(o.chunks))) {
-		c := newColumns(4, longest)
+		c := lists.Zeros(4, longest)
 		o.workers = append(o.workers, &worker{
-			number: number, odds: newColumns(classes, longest), prior: newColumns(classes, longest), posterior: newColumns(classes, longest),
+			number: number, odds: lists.Zeros(classes, longest), prior: lists.Zeros(classes, longest), posterior: lists.Zeros(classes, longest),
 			ofOdds: c[0], ofJoint: c[1], weight: c[2], scratch: c[3], scores: make([][]slope, classes), terms: make([][]slope, classes),
 		})
 	}
@@ -246,7 +246,7 @@ func (o *objective) Scores(theta []float64, outer *inference.Outer) {
 		for _, span := range spans {
 			o.load(w, theta, chunk, span)
 			o.differentiate(w, chunk, span)
-			scores := slices.Concat(newColumns(o.shape.reducedAt(), span.End-span.First), o.classes[0].ReducedScores(0))
+			scores := slices.Concat(lists.Zeros(o.shape.reducedAt(), span.End-span.First), o.classes[0].ReducedScores(0))
 			for j := range o.classes {
 				for _, score := range w.scores[j] {
 					vec.AddProduct(scores[score.at], w.posterior[j], score.values)

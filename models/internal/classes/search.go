@@ -28,7 +28,7 @@ func (v variant) addStarts(p *maximise.Problem) {
 		count = smallStarts * (v.shape.classes - 1)
 	}
 	scatter := func(count int) ([][]float64, int) {
-		starts := newColumns(count, v.shape.size())
+		starts := lists.Zeros(count, v.shape.size())
 		for i, theta := range starts {
 			for class := range v.shape.classes {
 				v.shape.set(theta, class, v.form.Scatter(rng, []float64{0.4, 0.8, 1.2}[i%3]))

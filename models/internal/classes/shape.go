@@ -5,8 +5,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/bsfa-go/bsfa/internal/base/lists"
 	"github.com/bsfa-go/bsfa/models"
-	"github.com/bsfa-go/bsfa/models/internal/maximise"
 )
 
 // A shape places the parameters, in theta and in the estimates alike: those added to every
@@ -40,7 +40,7 @@ func (s shape) size() int { return s.reducedAt() + s.reduced }
 
 // places are those of the parameters that one class has as a model of its own.
 func (s shape) places(class int) []int {
-	return slices.Concat(maximise.Places(0, s.added), maximise.Places(s.ownAt(class), s.ownAt(class+1)), maximise.Places(s.reducedAt(), s.size()))
+	return slices.Concat(lists.Range(0, s.added), lists.Range(s.ownAt(class), s.ownAt(class+1)), lists.Range(s.reducedAt(), s.size()))
 }
 
 // of returns those parameters.

@@ -7,6 +7,8 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/bsfa-go/bsfa/diagnostics"
+	"github.com/bsfa-go/bsfa/internal/base/lists"
+	"github.com/bsfa-go/bsfa/internal/inference/results"
 	"github.com/bsfa-go/bsfa/internal/inference/terms"
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 	"github.com/bsfa-go/bsfa/models"
@@ -26,10 +28,7 @@ func (m *Model) posteriorEffects(d *data, draws func(parameter int) ([]float64, 
 		return models.Findings{}, err
 	}
 	used := min(len(columns[0]), 2000, max(20_000_000/s.Rows(), 400))
-	means, coefficients := make([][]float64, len(e.variables)), make([]float64, len(columns))
-	for k := range means {
-		means[k] = make([]float64, used)
-	}
+	means, coefficients := lists.Zeros(len(e.variables), used), make([]float64, len(columns))
 	for i := range used {
 		for j, column := range columns {
 			coefficients[j] = column[i*len(column)/used]
@@ -42,11 +41,9 @@ func (m *Model) posteriorEffects(d *data, draws func(parameter int) ([]float64, 
 			}
 		})
 	}
-	table := models.Table{
-		Name: "marginal_effects", Title: "Mean marginal effects on expected inefficiency E[u]", LabelName: "variable", Labels: e.variables,
-		Columns: []models.Column{{Name: "estimate"}, {Name: "sd"}, {Name: "lower"}, {Name: "upper"}, {Name: "probability_positive"}},
-	}
-	for _, values := range means {
+	table := results.NewTable("marginal_effects", "Mean marginal effects on expected inefficiency E[u]", "variable",
+		"estimate", "sd", "lower", "upper", "probability_positive")
+	for k, values := range means {
 		mean, sd := stat.MeanStdDev(values, nil)
 		interval, positive := diagnostics.Quantiles(values, 0.025, 0.975), 0.0
 		for _, value := range values {
@@ -54,9 +51,7 @@ func (m *Model) posteriorEffects(d *data, draws func(parameter int) ([]float64, 
 				positive++
 			}
 		}
-		for j, value := range []float64{mean, sd, interval[0], interval[1], positive / float64(used)} {
-			table.Columns[j].Values = append(table.Columns[j].Values, value)
-		}
+		results.AddRow(&table, e.variables[k], mean, sd, interval[0], interval[1], positive/float64(used))
 	}
 	return models.Findings{Tables: []models.Table{table}}, nil
 }

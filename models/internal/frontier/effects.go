@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/bsfa-go/bsfa/internal/base/lists"
 	"github.com/bsfa-go/bsfa/internal/inference"
 	"github.com/bsfa-go/bsfa/internal/inference/terms"
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
@@ -62,7 +63,7 @@ func (f Form) Effects() (variables []string, places []int, each maximise.Effects
 
 // effectPlaces are those of the parameters that effects.each takes.
 func (d *data) effectPlaces() []int {
-	return append(maximise.Places(d.inefficiency.first, d.mean.end()), maximise.Places(d.shape.first, d.shape.end())...)
+	return append(lists.Range(d.inefficiency.first, d.mean.end()), lists.Range(d.shape.first, d.shape.end())...)
 }
 
 // each gives visit every variable's effects, a block of rows at a time.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/bsfa-go/bsfa/internal/base/lists"
 	"github.com/bsfa-go/bsfa/models"
 	"github.com/bsfa-go/bsfa/models/internal/maximise"
 )
@@ -85,7 +86,7 @@ func (f fitter) described(o *objective, starts [][]float64) *maximise.Problem {
 	}
 	p.Layout, p.Estimates, p.Theta, p.Starts = f.spec.Layout(&sample), d.estimates, d.internal, starts
 	p.Reweighted = func(weights []float64) *maximise.Problem { return f.likelihood(newObjective(d.reweighted(weights), 1)) }
-	p.Ties, p.Nuisance = slices.Collect(slices.Chunk(maximise.Places(d.residuals.first, d.own()), 1)), maximise.Places(d.own(), d.size())
+	p.Ties, p.Nuisance = slices.Collect(slices.Chunk(lists.Range(d.residuals.first, d.own()), 1)), lists.Range(d.own(), d.size())
 	p.Widened = func(columns [][]float64) *maximise.Problem {
 		return f.likelihood(newObjective(d.widened(columns), f.threads))
 	}

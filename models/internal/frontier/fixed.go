@@ -14,6 +14,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/bsfa-go/bsfa/internal/base/lists"
 	"github.com/bsfa-go/bsfa/internal/base/problem"
 	"github.com/bsfa-go/bsfa/internal/inference"
 	"github.com/bsfa-go/bsfa/internal/inference/checks"
@@ -229,7 +230,7 @@ func (m *Model) termMeans() (means []float64) {
 }
 
 func (m *Model) checkRidge(f *maximise.Fit, d *data) {
-	means, places := m.termMeans(), maximise.Places(d.inefficiency.first, d.inefficiency.end())
+	means, places := m.termMeans(), lists.Range(d.inefficiency.first, d.inefficiency.end())
 	_, sds := inference.Delta(func(own []float64) []float64 { return []float64{floats.Dot(own, means)} },
 		inference.Pick(f.Values, places), inference.Select(f.Result.Covariance, places))
 	f.Result.Warnings = append(f.Result.Warnings, m.nearRidge(sds[0])...)

@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/rand/v2"
 
+	"github.com/bsfa-go/bsfa/internal/base/lists"
 	"github.com/bsfa-go/bsfa/internal/base/parallel"
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 	"github.com/bsfa-go/bsfa/models"
@@ -32,7 +33,7 @@ func (f fitter) integratedProblem(p *maximise.Problem, o *objective) {
 		o.checkExtremes(fit)
 		f.addMarginalEffects(fit, o.data)
 		if o.distribution.hasShape() {
-			places := append(maximise.Places(o.inefficiency.first, o.inefficiency.end()), o.shape.first)
+			places := append(lists.Range(o.inefficiency.first, o.inefficiency.end()), o.shape.first)
 			quadrature.NoteLevel(fit, f.sample, places, f.meanInefficiency)
 		}
 		if o.isStudent() {

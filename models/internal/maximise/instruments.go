@@ -5,7 +5,9 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/bsfa-go/bsfa/internal/base/lists"
 	"github.com/bsfa-go/bsfa/internal/inference"
+	"github.com/bsfa-go/bsfa/internal/inference/terms"
 	"github.com/bsfa-go/bsfa/internal/numeric/regress"
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 	"github.com/bsfa-go/bsfa/models"
@@ -42,7 +44,7 @@ func (f *Fit) testSpareInstruments() {
 		return
 	default:
 		covariance, _ := wide.covariance()
-		added := Places(0, len(spare))
+		added := lists.Range(0, len(spare))
 		test = inference.Wald(spareInstruments, null+" (Wald)", wide.end.X[:len(spare)], inference.Select(inference.Rows(covariance), added))
 	}
 	f.test(test)
@@ -51,14 +53,10 @@ func (f *Fit) testSpareInstruments() {
 		f.Warn(spareInstruments, "the instruments disagree about the frontier (chi2(%d) = %.1f, p = %.2g), so at least one of %s is "+
 			"invalid or the frontier lacks a term, and the estimates are biased. The test cannot say which: remove from instruments "+
 			"any that may move %s other than through %s, or move it to frontier", len(spare), test.Statistic, test.P,
-			strings.Join(excludedTerms(s).Names(), ", "), s.Outcome.Name, strings.Join(s.Endogenous.Names(), ", "))
+			strings.Join(terms.Instruments(s).Names(), ", "), s.Outcome.Name, strings.Join(s.Endogenous.Names(), ", "))
 	case test.P < 0.05:
 		f.Note("The spare instruments' test rejects at 5%% but not at %g%%: weak evidence that an instrument is invalid.", 100*spareLevel)
 	}
-}
-
-func excludedTerms(s *models.Sample) models.Design {
-	return slices.DeleteFunc(slices.Clone(s.Exogenous), func(term models.Term) bool { return !term.Excluded })
 }
 
 // spareColumns returns the combinations of the instruments that the reduced forms do
@@ -66,7 +64,7 @@ func excludedTerms(s *models.Sample) models.Design {
 func (f *Fit) spareColumns() (spare [][]float64) {
 	s := f.plan.Sample
 	included := slices.DeleteFunc(slices.Clone(s.Exogenous), func(term models.Term) bool { return term.Excluded })
-	excluded := excludedTerms(s)
+	excluded := terms.Instruments(s)
 	wanted := len(excluded) - len(s.Endogenous)
 	if wanted <= 0 {
 		return nil

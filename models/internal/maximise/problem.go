@@ -15,6 +15,7 @@ package maximise
 import (
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/bsfa-go/bsfa/internal/base/lists"
 	"github.com/bsfa-go/bsfa/internal/inference"
 	"github.com/bsfa-go/bsfa/internal/numeric/optimise"
 	"github.com/bsfa-go/bsfa/models"
@@ -176,10 +177,4 @@ func NewColumns(rows int, isCost bool) []models.Column {
 }
 
 // Places lists the places from first up to end.
-func Places(first, end int) []int {
-	places := make([]int, end-first)
-	for j := range places {
-		places[j] = first + j
-	}
-	return places
-}
+func Places(first, end int) []int { return lists.Range(first, end) }

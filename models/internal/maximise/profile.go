@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/bsfa-go/bsfa/internal/inference"
+	"github.com/bsfa-go/bsfa/internal/inference/results"
 	"github.com/bsfa-go/bsfa/internal/numeric/optimise"
 	"github.com/bsfa-go/bsfa/models"
 )
@@ -31,7 +32,7 @@ type Profile struct {
 
 const (
 	// profileCut is the root of the likelihood ratio at the ends of a 95% interval.
-	profileCut = 1.959963984540054
+	profileCut = inference.Z975
 	// A walk takes steps of at most longestStep in Fisher's z, and beyond farthest it has reached 1.
 	longestStep, farthest = 0.4, 3
 )
@@ -238,10 +239,7 @@ func (f *Fit) addRestricted(restricted *solution) error {
 
 // addRivals tabulates the stations, and warns of how far the level of efficiency moves among them.
 func (f *Fit) addRivals(p *profiler, e *models.Estimate, stations []station) error {
-	table := models.Table{
-		Name: "profile", Title: "The best fits at other values of " + e.Parameter, LabelName: "fit",
-		Columns: []models.Column{{Name: "correlation"}, {Name: "loglik"}, {Name: "mean_efficiency"}},
-	}
+	table := results.NewTable("profile", "The best fits at other values of "+e.Parameter, "fit", "correlation", "loglik", "mean_efficiency")
 	least, most := math.Inf(1), math.Inf(-1)
 	for _, s := range stations {
 		efficiency, err := p.expected(s.end)
@@ -252,10 +250,7 @@ func (f *Fit) addRivals(p *profiler, e *models.Estimate, stations []station) err
 		if value := correlation(s.z); value >= e.Lower && value <= e.Upper && !math.IsNaN(mean) {
 			least, most = min(least, mean), max(most, mean)
 		}
-		table.Labels = append(table.Labels, s.label)
-		for j, value := range []float64{correlation(s.z), s.end.Value + p.Offset, mean} {
-			table.Columns[j].Values = append(table.Columns[j].Values, value)
-		}
+		results.AddRow(&table, s.label, correlation(s.z), s.end.Value+p.Offset, mean)
 	}
 	f.Result.Tables = append(f.Result.Tables, table)
 	warning := f.Profile.Warning

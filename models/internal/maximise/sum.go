@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/bsfa-go/bsfa/internal/base/lists"
 	"github.com/bsfa-go/bsfa/internal/base/parallel"
 	"github.com/bsfa-go/bsfa/internal/inference"
 	"github.com/bsfa-go/bsfa/internal/numeric/dense"
@@ -39,7 +40,7 @@ func (s *search) newSum(nodes int) *sum {
 	if s.plan.unit == models.ByFirm {
 		units = sample.Firms()
 	}
-	o := &sum{search: s, weights: make([]float64, units), values: make([]float64, units), unitAt: Places(0, sample.Rows())}
+	o := &sum{search: s, weights: make([]float64, units), values: make([]float64, units), unitAt: lists.Range(0, sample.Rows())}
 	copy(o.unitAt, rows.Order)
 	for i, unit := range o.unitAt {
 		if s.plan.unit == models.ByFirm {

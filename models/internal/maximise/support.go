@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/bsfa-go/bsfa/internal/base/wording"
 	"github.com/bsfa-go/bsfa/internal/inference"
 	"github.com/bsfa-go/bsfa/internal/numeric/regress"
 	"github.com/bsfa-go/bsfa/models"
@@ -76,7 +77,7 @@ func someOf(names []string) string {
 	if len(names) <= shown {
 		return strings.Join(names, ", ")
 	}
-	return fmt.Sprintf("%s and %d more", strings.Join(names[:shown-1], ", "), len(names)-shown+1)
+	return wording.Some(names[:shown-1], len(names))
 }
 
 // withhold blanks the hopeless part of a covariance of the model or of a variant.

@@ -6,7 +6,10 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/bsfa-go/bsfa/internal/base/lists"
 	"github.com/bsfa-go/bsfa/internal/base/wording"
+	"github.com/bsfa-go/bsfa/internal/inference/results"
+	"github.com/bsfa-go/bsfa/internal/inference/terms"
 	"github.com/bsfa-go/bsfa/models"
 	"github.com/bsfa-go/bsfa/models/internal/maximise"
 	"github.com/bsfa-go/bsfa/priors"
@@ -37,20 +40,16 @@ var NoOutliers = maximise.Boundary{Code: "normal_noise", Message: "noise_df runs
 // Discounted lists the rows with the least weights, which are each row's Influence.
 func Discounted(sample *models.Sample, weights []float64) (found models.Findings) {
 	const cutoff, mostListed = 0.25, 20
-	rows := slices.DeleteFunc(maximise.Places(0, len(weights)), func(row int) bool { return !(weights[row] < cutoff) })
+	rows := slices.DeleteFunc(lists.Range(0, len(weights)), func(row int) bool { return !(weights[row] < cutoff) })
 	slices.SortStableFunc(rows, func(a, b int) int { return cmp.Compare(weights[a], weights[b]) })
 	found.Notes = []string{fmt.Sprintf("Student-t noise weighs each row by how well it fits, where normal noise gives all a weight of 1. "+
 		"It gives less than %g to %s of %d.", cutoff, wording.Plural(len(rows), "row"), len(weights))}
 	if len(rows) == 0 {
 		return found
 	}
-	table := models.Table{Name: "discounted_rows", Title: "Rows that Student-t noise discounts most", LabelName: "row", Columns: []models.Column{{Name: "noise_weight"}}}
+	table := results.NewTable("discounted_rows", "Rows that Student-t noise discounts most", "row", "noise_weight")
 	for _, row := range rows[:min(len(rows), mostListed)] {
-		number := row + 1
-		if sample.Row != nil {
-			number = sample.Row[row]
-		}
-		table.Labels, table.Columns[0].Values = append(table.Labels, strconv.Itoa(number)), append(table.Columns[0].Values, weights[row])
+		results.AddRow(&table, strconv.Itoa(terms.FileRow(sample, row)), weights[row])
 	}
 	found.Tables = []models.Table{table}
 	return found
