@@ -24,9 +24,7 @@ type LOO struct {
 	Unit   string
 	Labels []string
 	Points []diagnostics.Point
-	// Draws is the number used. Unreliable lists the points whose Pareto k is
-	// above KLimit, worst first.
-	Draws      int
+	// Unreliable lists the points whose Pareto k is above KLimit, worst first.
 	KLimit     float64
 	Unreliable []int
 
@@ -56,7 +54,7 @@ func (f *Fit) loo(ctx context.Context, threads, budget int) (*LOO, error) {
 	if likelihood.Unit() == models.ByFirm {
 		units = f.Sample.Firms()
 	}
-	score := &LOO{Points: make([]diagnostics.Point, units), Draws: len(draws), KLimit: diagnostics.ParetoKLimit(len(draws))}
+	score := &LOO{Points: make([]diagnostics.Point, units), KLimit: diagnostics.ParetoKLimit(len(draws))}
 	batch := min(max(budget/len(draws), 1), units)
 	table := make([]float64, batch*len(draws))
 	totals, copies := make([]float64, len(draws)), unitCopies(f.Sample, likelihood.Unit())

@@ -27,8 +27,8 @@ type Response struct {
 	Parameter string
 	// Sensitivity is the change in the cumulative Jensen-Shannon distance.
 	Sensitivity float64
-	// Shift is the change in the posterior mean, and ShiftSDs the same in posterior sds.
-	Shift, ShiftSDs float64
+	// Shift is the change in the posterior mean.
+	Shift float64
 }
 
 // PowerScale returns a Scaling for each proper prior, and last the likelihood's.
@@ -87,7 +87,6 @@ func (f *Fit) respond(draws [][]float64, names []string, logDensities [][]float6
 					scores[place] = values[s]
 				}
 				response.Sensitivity, response.Shift = distanceRate(sorted, scores), math.Ln2*stat.Covariance(sorted, scores, nil)
-				response.ShiftSDs = response.Shift / stat.StdDev(sorted, nil)
 			}
 			scalings[k].Responses = append(scalings[k].Responses, response)
 		}

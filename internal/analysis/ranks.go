@@ -19,10 +19,7 @@ type Firm struct {
 	BestTenth float64
 }
 
-// Firms returns each firm's standing, in the order of Sample.FirmIDs.
-func (f *Fit) Firms() ([]Firm, error) { return f.firms(func(models.Latent, []float64, []float64) {}) }
-
-// firms shows also each draw that it reads.
+// firms returns each firm's standing, in the order of Sample.FirmIDs, and shows also each draw that it reads.
 func (f *Fit) firms(also func(latent models.Latent, byRow, byFirm []float64)) ([]Firm, error) {
 	efficiency, err := f.efficiency()
 	if err != nil {

@@ -111,3 +111,6 @@ func BenchmarkFirms(b *testing.B) {
 		must(fit.Firms())
 	}
 }
+
+// Firms returns each firm's standing, in the order of Sample.FirmIDs.
+func (f *Fit) Firms() ([]Firm, error) { return f.firms(func(models.Latent, []float64, []float64) {}) }

@@ -25,8 +25,6 @@ const Widening = 2
 type Refit struct {
 	// Prior is one of Refits, and With says it in words.
 	Prior, With string
-	// Priors is the whole set that was used.
-	Priors priors.Set
 	// Converged is the refit's own verdict: without it the changes are rough.
 	Converged bool
 	// Changes has one element for each of Result.Estimates.
@@ -113,7 +111,7 @@ func (f *Fit) Refit(ctx context.Context, name string, settings posterior.Setting
 	if err != nil {
 		return nil, err
 	}
-	refit := &Refit{Prior: name, With: f.RefitWith(name), Priors: model.Priors(), Converged: fit.Result.Converged}
+	refit := &Refit{Prior: name, With: f.RefitWith(name), Converged: fit.Result.Converged}
 	return refit, refit.compare(f, &Fit{Sample: f.Sample, Layout: model.(models.Description).Layout(), Result: fit.Result})
 }
 

@@ -14,8 +14,8 @@ import (
 
 var logName = regexp.MustCompile(`^(log\(.*\)$|(?i:ln|log_))`)
 
-// LooksLogged reports whether a name is that of a log.
-func LooksLogged(name string) bool { return logName.MatchString(name) }
+// looksLogged reports whether a name is that of a log.
+func looksLogged(name string) bool { return logName.MatchString(name) }
 
 var ratioName = regexp.MustCompile(`/[^0-9.]`)
 
@@ -70,7 +70,7 @@ func (f *Function) guess(roles models.Roles, listed []string) models.Roles {
 		roles.Size = listed
 	case listed != nil:
 		roles.Inputs = listed
-	case turned, f.Nested() != "", !slices.ContainsFunc(inOutcome, LooksLogged):
+	case turned, f.Nested() != "", !slices.ContainsFunc(inOutcome, looksLogged):
 	case cost && len(chosen) == 1 && !f.mayBeAverageCost():
 		roles.Outputs = chosen
 	case !cost && !slices.ContainsFunc(slices.Concat(chosen, inOutcome), isRatio):

@@ -127,7 +127,7 @@ func (f *Function) listVariables() {
 }
 
 func (f *Function) add(v Variable) {
-	v.Logged = LooksLogged(v.Name)
+	v.Logged = looksLogged(v.Name)
 	f.Variables = append(f.Variables, v)
 }
 
@@ -236,7 +236,7 @@ func (f *Function) Radial() (logs []models.Input) {
 		names = f.sample.Roles.Inputs
 	case f.sample.Distance != nil:
 		names = f.sample.Roles.Outputs
-	case len(parts) > 0 && parts[0].Weight == 1 && (LooksLogged(parts[0].Input) || !f.Guessed) &&
+	case len(parts) > 0 && parts[0].Weight == 1 && (looksLogged(parts[0].Input) || !f.Guessed) &&
 		!slices.ContainsFunc(parts[1:], func(part models.Part) bool { return part.Weight > 0 }):
 		return []models.Input{{Name: parts[0].Input, Values: terms.New(f.sample, models.Design{f.sample.Outcome}).Values[parts[0].Input]}}
 	}

@@ -2,7 +2,6 @@ package report
 
 import (
 	"cmp"
-	"slices"
 	"strings"
 
 	"github.com/bsfa-go/bsfa/internal/base/wording"
@@ -104,13 +103,3 @@ func (m Model) Column(name string) []float64 { return results.Column(m.Result, m
 
 // Statistic returns one of the model's single figures, or NaN.
 func (m Model) Statistic(name string) float64 { return results.Statistic(m.Result, name) }
-
-// Estimate returns the estimate of a parameter.
-func (m Model) Estimate(parameter string) (models.Estimate, bool) {
-	for _, estimate := range slices.Concat(m.Result.Estimates, m.Result.Implied) {
-		if estimate.Parameter == parameter {
-			return estimate, true
-		}
-	}
-	return models.Estimate{}, false
-}

@@ -97,8 +97,6 @@ func (m *Model) readCheckpoint(chain int) (*chainRecord, error) {
 // A ChainStatus is how far a chain had come at its last checkpoint.
 type ChainStatus struct {
 	Sweeps, Draws int
-	// Damaged is true if the checkpoint is, and the chain must start again.
-	Damaged bool
 }
 
 // Status returns the status of chain 1, 2 and so on, to the last that the
@@ -115,7 +113,7 @@ func (m *Model) Status() ([]ChainStatus, error) {
 	for i := range statuses {
 		switch record, err := m.readCheckpoint(i + 1); {
 		case IsDamage(err):
-			statuses[i].Damaged = true
+			// The chain must start again.
 		case err != nil:
 			return nil, err
 		default:

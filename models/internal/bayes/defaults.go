@@ -48,11 +48,11 @@ func ResidualVariance(s *models.Sample, outcome models.Term, design models.Desig
 		count = floats.Sum(s.Weights)
 	}
 	fit := regress.LeastSquares(outcome.Values, design.Columns(), s.Weights)
-	return max(fit.SumOfSquares/count, 1e-20*math.Pow(Spread(s, outcome), 2))
+	return max(fit.SumOfSquares/count, 1e-20*math.Pow(spread(s, outcome), 2))
 }
 
-// Spread returns a term's sd, or its size where it does not vary.
-func Spread(s *models.Sample, term models.Term) float64 {
+// spread returns a term's sd, or its size where it does not vary.
+func spread(s *models.Sample, term models.Term) float64 {
 	mean, sd := stat.PopMeanStdDev(term.Values, s.Weights)
 	if sd > 1e-12*math.Abs(mean) {
 		return sd
@@ -67,7 +67,7 @@ func Equation(s *models.Sample, design models.Design, centre, level, slope float
 	prior := &priors.Normal{Mean: make([]float64, len(design)), Centred: design.HasConst() && len(design) > 1}
 	centres := means(design, s.Weights)
 	for j, term := range design {
-		sd := slope / Spread(s, term)
+		sd := slope / spread(s, term)
 		switch {
 		case !design.HasConst():
 			sd = level / math.Hypot(centres[j], stat.PopStdDev(term.Values, s.Weights))

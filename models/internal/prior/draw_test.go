@@ -77,3 +77,8 @@ func TestLambdaDrawsFollowTheDensity(t *testing.T) {
 		checkMean(t, "lambda", draws, moment/mass)
 	}
 }
+
+// LogGamma returns the log prior density of gamma, up to a constant.
+func (r *Resolved) LogGamma(gamma []float64) float64 {
+	return r.Gamma.LogDensity(gamma) + r.LogRate(gamma)
+}

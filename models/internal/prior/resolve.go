@@ -116,11 +116,6 @@ func (r *Resolved) warnOfUnused(given priors.Set, m Model) {
 	}
 }
 
-// LogGamma returns the log prior density of gamma, up to a constant.
-func (r *Resolved) LogGamma(gamma []float64) float64 {
-	return r.Gamma.LogDensity(gamma) + r.LogRate(gamma)
-}
-
 // LogRate returns the part of LogGamma that comes from Set.Rate, as a density
 // of gamma's constant. It is zero without one.
 func (r *Resolved) LogRate(gamma []float64) float64 {
