@@ -90,7 +90,7 @@ func (f *Fit) PredictiveCheck(ctx context.Context) (*PredictiveCheck, error) {
 func (f *Fit) residuals(sample *models.Sample, draw []float64) (residuals, frontier []float64) {
 	frontier, beta := make([]float64, sample.Rows()), f.frontierPlaces()
 	if lag := f.Layout.Find(models.Spillover); lag >= 0 && f.Sample.Links != nil {
-		floats.ScaleTo(frontier, draw[f.Layout.Start(lag)], f.Sample.Links.Lag(sample.Outcome.Values))
+		floats.ScaleTo(frontier, draw[f.Layout.Start(lag)], f.Sample.Links.W.Lag(sample.Outcome.Values))
 	}
 	for j, term := range sample.Frontier {
 		floats.AddScaled(frontier, draw[beta[j]], term.Values)

@@ -81,7 +81,7 @@ func wholeMatrix(s *models.Sample) *mat.Dense {
 	for j := range s.Rows() {
 		unit := make([]float64, s.Rows())
 		unit[j] = 1
-		w.SetCol(j, s.Links.Lag(unit))
+		w.SetCol(j, s.Links.W.Lag(unit))
 	}
 	return w
 }

@@ -10,15 +10,14 @@ import (
 // Layout describes the estimates.
 func (m *Model) Layout() models.Layout { return m.described.Layout() }
 
-// An Outline is what can be said of a model without its weight matrix.
-type Outline struct {
+type outline struct {
 	sample *models.Sample
 	layout models.Layout
 }
 
-// NewOutline takes the arguments of New, and reads no neighbours. The lags of
+// Outline is what can be said of New's model without reading its neighbours. The lags of
 // the regressors are in its Layout, with no values, and are not in its Sample.
-func NewOutline(sample *models.Sample, options Options) (*Outline, error) {
+func Outline(sample *models.Sample, options Options) (models.Description, error) {
 	spec := frontier.Spec{Distribution: frontier.Distribution(options.Distribution), Scaling: true}
 	plain, err := frontier.New(sample, spec)
 	if err != nil {
@@ -28,14 +27,11 @@ func NewOutline(sample *models.Sample, options Options) (*Outline, error) {
 		spec.Lag = &frontier.Lag{}
 	}
 	widened := withLags(plain.Sample(), options.LagRegressors, func([]float64) []float64 { return nil })
-	return &Outline{plain.Sample(), spec.Layout(widened)}, nil
+	return outline{plain.Sample(), spec.Layout(widened)}, nil
 }
 
-// Sample returns the data, with every equation that the model has filled in.
-func (o *Outline) Sample() *models.Sample { return o.sample }
-
-// Layout describes the estimates.
-func (o *Outline) Layout() models.Layout { return o.layout }
+func (o outline) Sample() *models.Sample { return o.sample }
+func (o outline) Layout() models.Layout  { return o.layout }
 
 // withLags returns a copy of the sample with the lags of those terms. The lag of an
 // endogenous term is built from an endogenous variable, so it is no instrument. It needs

@@ -37,9 +37,8 @@ type Model struct {
 	described *frontier.Model
 }
 
-// FromMatrix is New for a matrix that this module has already built, which origin
-// describes. It ignores options.Neighbours, and needs no matrix unless options.HasLag.
-func FromMatrix(sample *models.Sample, weights *sparse.Weights, origin models.Findings, options Options) (*Model, error) {
+// newModel takes the matrix, which origin describes. It is nil if there are no neighbours.
+func newModel(sample *models.Sample, weights *sparse.Weights, origin models.Findings, options Options) (*Model, error) {
 	m := &Model{options: options}
 	m.sample = m.withoutLags(sample) // it may be another spatial model's
 	m.sample.Links = nil
@@ -47,11 +46,11 @@ func FromMatrix(sample *models.Sample, weights *sparse.Weights, origin models.Fi
 	if err := m.check(); err != nil {
 		return nil, err
 	}
-	if options.HasLag() {
+	if options.hasLag() {
 		if weights == nil {
 			return nil, problem.InKey("neighbours", `is missing; give a file, as in neighbours = { file = "w.csv" }, or coordinates, as in neighbours = { latitude = "lat", longitude = "lon", nearest = 10 }`)
 		}
-		m.weights, m.sample.Links = weights, &models.Links{Weights: *weights, Findings: origin}
+		m.weights, m.sample.Links = weights, &models.Links{W: weights, Findings: origin}
 		for _, layer := range weights.Layers {
 			blocks := []sparse.Block{{Plan: layer.Plan, Count: 1}}
 			m.layerCurves = append(m.layerCurves, sparse.NewCurve(context.Background(), blocks, weights.Lower, weights.Upper, 1))

@@ -9,14 +9,21 @@ import (
 	"github.com/bsfa-go/bsfa/models"
 )
 
-// New builds the weight matrix and checks the options. It fits nothing.
+// New builds the weight matrix and checks the options. It fits nothing. With no
+// Neighbours, another spatial model's Sample brings that model's matrix.
 func New(sample *models.Sample, options Options) (*Model, error) {
-	if options.Neighbours == nil || !options.HasLag() {
-		return FromMatrix(sample, nil, models.Findings{}, options)
+	var w *neighbours.Weights
+	var err error
+	switch {
+	case options.hasLag() && options.Neighbours != nil:
+		w, err = neighbours.Build(config.Neighbours(*options.Neighbours), sample)
+	case options.hasLag() && sample.Links != nil && sample.Links.W.Size() == sample.Rows():
+		w, err = neighbours.Reuse(sample.Links)
+	default:
+		return newModel(sample, nil, models.Findings{}, options)
 	}
-	w, err := neighbours.Build(config.Neighbours(*options.Neighbours), sample)
 	if err != nil {
 		return nil, err
 	}
-	return FromMatrix(sample, &w.Weights, w.Findings, options)
+	return newModel(sample, &w.Weights, w.Findings, options)
 }

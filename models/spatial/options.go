@@ -20,8 +20,8 @@ type Options struct {
 	MaxIterations int
 }
 
-// HasLag reports whether the model has a spatial lag of any kind, and so needs neighbours.
-func (o Options) HasLag() bool { return !o.NoOutcomeLag || len(o.LagRegressors) > 0 }
+// hasLag reports whether the model has a spatial lag of any kind, and so needs neighbours.
+func (o Options) hasLag() bool { return !o.NoOutcomeLag || len(o.LagRegressors) > 0 }
 
 // Neighbours says where the weight matrix comes from: exactly one of File,
 // Files, Latitude with Longitude, and Coordinates. A zero field takes its default.

@@ -55,6 +55,8 @@ func fill(value reflect.Value) {
 		value.SetMapIndex(key, element)
 	case reflect.Struct:
 		// A map's element counts as one value.
+	case reflect.Interface:
+		// No value can be made up for one.
 	default:
 		value.Set(reflect.ValueOf(7).Convert(value.Type()))
 	}

@@ -24,20 +24,10 @@ func spatialOptions(spec config.Model) spatial.Options {
 // newSpatial uses the sample's own matrix where it has one, as that of a run folder does.
 func newSpatial(spec config.Model, sample *models.Sample) (*spatial.Model, error) {
 	options := spatialOptions(spec)
-	var w *neighbours.Weights
-	var err error
-	switch {
-	case options.HasLag() && sample.Links != nil && sample.Links.Size() == sample.Rows():
-		w, err = neighbours.Reuse(sample.Links)
-	case options.HasLag() && spec.Neighbours != nil:
-		w, err = neighbours.Build(*spec.Neighbours, sample)
-	default:
-		return spatial.FromMatrix(sample, nil, models.Findings{}, options)
+	if sample.Links == nil || sample.Links.W.Size() != sample.Rows() {
+		options.Neighbours = (*spatial.Neighbours)(spec.Neighbours)
 	}
-	if err != nil {
-		return nil, err
-	}
-	return spatial.FromMatrix(sample, &w.Weights, w.Findings, options)
+	return spatial.New(sample, options)
 }
 
 func newSpatialML(spec config.Model, sample *models.Sample) (models.Estimator, error) {
@@ -54,5 +44,5 @@ func newSpatialBayesian(spec config.Model, sample *models.Sample) (models.Bayesi
 }
 
 func spatialOutline(spec config.Model, sample *models.Sample) (models.Description, error) {
-	return spatial.NewOutline(sample, spatialOptions(spec))
+	return spatial.Outline(sample, spatialOptions(spec))
 }

@@ -4,21 +4,30 @@ import (
 	"slices"
 
 	"github.com/bsfa-go/bsfa/internal/base/memory"
+	"github.com/bsfa-go/bsfa/internal/base/problem"
 	"github.com/bsfa-go/bsfa/internal/numeric/sparse"
 	"github.com/bsfa-go/bsfa/models"
 )
 
 // Weights is the normalised matrix W.
-type Weights = models.Links
+type Weights struct {
+	sparse.Weights
+	// Findings say how W was made, and name islands and unmatched ids.
+	Findings models.Findings
+}
 
 // Reuse returns weights that were made before, with the plans that a run folder does not keep.
-func Reuse(made *Weights) (*Weights, error) {
-	if made.Layers[0].Plan != nil {
-		return made, nil
+func Reuse(made *models.Links) (*Weights, error) {
+	matrix, isOwn := made.W.(*sparse.Weights)
+	if !isOwn {
+		return nil, problem.InKey("neighbours", "the sample's Links were not made by a spatial model; give the neighbours instead")
 	}
-	w := *made
+	w := &Weights{*matrix, made.Findings}
+	if w.Layers[0].Plan != nil {
+		return w, nil
+	}
 	w.Layers = slices.Clone(w.Layers)
-	return &w, new(builder).plan(&w)
+	return w, new(builder).plan(w)
 }
 
 // slowOperations is about a minute's arithmetic for one core.

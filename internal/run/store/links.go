@@ -22,12 +22,13 @@ const sectionsPerLayer = 4
 // AddLinks has the weight matrix saved with the sample, so that the folder needs no weight
 // file. The Hash leaves it out: a fingerprint has the file's own, which no CPU's rounding changes.
 func (e *EncodedSample) AddLinks(links *models.Links) error {
-	head, err := json.Marshal(savedLinks{links.Lower, links.Upper, RecordFindings(links.Findings)})
+	weights := links.W.(*sparse.Weights)
+	head, err := json.Marshal(savedLinks{weights.Lower, weights.Upper, RecordFindings(links.Findings)})
 	if err != nil {
 		return err
 	}
 	e.sections = append(e.sections, head)
-	for _, layer := range links.Layers {
+	for _, layer := range weights.Layers {
 		w := layer.Matrix
 		e.sections = append(e.sections,
 			raw.Bytes(convert[int32](w.Start)), raw.Bytes(w.Column), raw.Bytes(w.Value), raw.Bytes(convert[int32](slices.Concat(layer.Rows...))))
@@ -42,16 +43,16 @@ func decodeLinks(sections [][]byte) *models.Links {
 	if len(sections)%sectionsPerLayer != 1 || json.Unmarshal(sections[0], &head) != nil {
 		return nil
 	}
-	links := &models.Links{Weights: sparse.Weights{Lower: head.Lower, Upper: head.Upper}, Findings: head.Findings.Restore()}
+	weights := &sparse.Weights{Lower: head.Lower, Upper: head.Upper}
 	for layer := range slices.Chunk(sections[1:], sectionsPerLayer) {
 		w := &sparse.Matrix{Start: convert[int](numbers[int32](layer[0], 4)), Column: numbers[int32](layer[1], 4), Value: numbers[float64](layer[2], 8)}
 		if w.Size() < 1 {
 			return nil
 		}
 		rows := slices.Collect(slices.Chunk(convert[int](numbers[int32](layer[3], 4)), w.Size()))
-		links.Layers = append(links.Layers, sparse.Layer{Matrix: w, Rows: rows})
+		weights.Layers = append(weights.Layers, sparse.Layer{Matrix: w, Rows: rows})
 	}
-	return links
+	return &models.Links{W: weights, Findings: head.Findings.Restore()}
 }
 
 // numbers copies a section whose elements have that many bytes.
