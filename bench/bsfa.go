@@ -1,17 +1,12 @@
 package main
 
 import (
-	"bytes"
 	"cmp"
 	"context"
-	"encoding/csv"
 	"errors"
 	"fmt"
 	"maps"
 	"math"
-	"os"
-	"os/exec"
-	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -20,11 +15,8 @@ import (
 	"github.com/bsfa-go/bsfa/bench/internal/timing"
 )
 
-const (
-	// A run shorter than briefSeconds is timed three times.
-	briefSeconds       = 10
-	statusNotConverged = 3
-)
+// A run shorter than briefSeconds is timed three times.
+const briefSeconds = 10
 
 // A program is one build of bsfa.
 type program struct {
@@ -108,21 +100,16 @@ func (b program) run(ctx context.Context, p problem, draws int, flags ...string)
 	m := measurement{
 		draws: draws, cpuSeconds: cost.Seconds, megabytes: cost.Megabytes, wallSeconds: time.Since(start).Seconds(), converged: err == nil,
 	}
-	var exit *exec.ExitError
-	if err != nil && (!errors.As(err, &exit) || exit.ExitCode() != statusNotConverged) {
+	if timing.Failed(err) {
 		return m, err
 	}
-	m.estimates, err = readEstimates(filepath.Join(b.out, "m", "estimates.csv"), p)
+	m.estimates, err = readEstimates(b.out, p)
 	return m, err
 }
 
 // readEstimates reads those of the problem's parameters.
-func readEstimates(path string, p problem) (map[string]estimate, error) {
-	text, err := os.ReadFile(path)
-	if err != nil {
-		return nil, err
-	}
-	rows, err := csv.NewReader(bytes.NewReader(text)).ReadAll()
+func readEstimates(out string, p problem) (map[string]estimate, error) {
+	rows, err := timing.Estimates(out, "m")
 	if err != nil {
 		return nil, err
 	}

@@ -8,7 +8,6 @@ package main
 
 import (
 	"context"
-	"encoding/csv"
 	"errors"
 	"flag"
 	"fmt"
@@ -96,22 +95,17 @@ func measure(ctx context.Context, programs timing.Programs, d design, dir string
 	if err != nil {
 		return err
 	}
-	rho, err := readRho(filepath.Join(base+"-run", "spatial", "estimates.csv"))
+	rho, err := readRho(base + "-run")
 	fmt.Printf("%-14s %8d %12.1f %8.0f  %s  %s\n", d.name, d.firms, cost.Seconds, cost.Megabytes, rho, remark)
 	return err
 }
 
-func readRho(path string) (string, error) {
-	file, err := os.Open(path)
-	if err != nil {
-		return "", err
-	}
-	defer file.Close() //nolint:errcheck // only read
-	records, err := csv.NewReader(file).ReadAll()
+func readRho(out string) (string, error) {
+	records, err := timing.Estimates(out, "spatial")
 	for _, record := range records {
 		if record[0] == "rho" {
 			return fmt.Sprintf("%.6s (sd %.6s)", record[1], record[2]), nil
 		}
 	}
-	return "", errors.Join(err, fmt.Errorf("%s has no rho", path))
+	return "", errors.Join(err, fmt.Errorf("%s has no rho", out))
 }

@@ -1,22 +1,16 @@
 package main
 
 import (
-	"bytes"
 	"context"
-	"encoding/csv"
 	"errors"
 	"fmt"
 	"math"
-	"os"
-	"os/exec"
 	"path/filepath"
 	"slices"
 	"strconv"
 
 	"github.com/bsfa-go/bsfa/bench/internal/timing"
 )
-
-const statusNotConverged = 3
 
 // A result is how a study's fit went. ess is the least of all bulk and tail sizes, and slowest its parameter.
 type result struct {
@@ -42,24 +36,19 @@ func (s study) fit(ctx context.Context, o options, folder string) (result, error
 	flags := append([]string{"--model", s.model, "--threads", "1", "--set", fmt.Sprint("chains.seed=", o.seed)}, s.files...)
 	cost, err := timing.Run(limited, o.programs.Own, s.config, out, flags...)
 	r := result{study: s, converged: err == nil, seconds: cost.Seconds}
-	var exit *exec.ExitError
 	switch {
 	case err != nil && errors.Is(limited.Err(), context.DeadlineExceeded):
 		r.ess, r.rhat, r.slowest = math.NaN(), math.NaN(), "stopped by -limit"
 		return r, nil
-	case err != nil && (!errors.As(err, &exit) || exit.ExitCode() != statusNotConverged):
+	case timing.Failed(err):
 		return r, err
 	}
-	err = r.readDiagnostics(filepath.Join(out, s.model, "estimates.csv"))
+	err = r.readDiagnostics(out)
 	return r, err
 }
 
-func (r *result) readDiagnostics(path string) error {
-	text, err := os.ReadFile(path)
-	if err != nil {
-		return err
-	}
-	rows, err := csv.NewReader(bytes.NewReader(text)).ReadAll()
+func (r *result) readDiagnostics(out string) error {
+	rows, err := timing.Estimates(out, r.model)
 	if err != nil {
 		return err
 	}

@@ -2,7 +2,10 @@
 package timing
 
 import (
+	"bytes"
 	"context"
+	"encoding/csv"
+	"errors"
 	"flag"
 	"fmt"
 	"os"
@@ -56,6 +59,22 @@ func Run(ctx context.Context, program, config, out string, flags ...string) (Cos
 		return Cost{}, err
 	}
 	return Cost{(state.UserTime() + state.SystemTime()).Seconds(), peakMegabytes(state)}, err
+}
+
+// Failed reports whether an error of Run is any other than that the fit did not converge.
+func Failed(err error) bool {
+	const statusNotConverged = 3
+	var exit *exec.ExitError
+	return err != nil && (!errors.As(err, &exit) || exit.ExitCode() != statusNotConverged)
+}
+
+// Estimates returns the records of a model's estimates.csv in the folder out, with the header.
+func Estimates(out, model string) ([][]string, error) {
+	text, err := os.ReadFile(filepath.Join(out, model, "estimates.csv"))
+	if err != nil {
+		return nil, err
+	}
+	return csv.NewReader(bytes.NewReader(text)).ReadAll()
 }
 
 // Repeat returns the median time and the largest memory of an odd number of runs,
