@@ -4,6 +4,7 @@ package analysis
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -105,4 +106,71 @@ func (f *Fit) Replicates(ctx context.Context, draws [][]float64, threads int) ([
 		}
 		return nil
 	})
+}
+
+// jointDraws returns up to most draws of beta, each with every row's inefficiency in the same draw if that is wanted.
+func (f *Fit) jointDraws(most int, withInefficiency bool) (count int, each func(visit func(beta, u []float64)) error, err error) {
+	if !withInefficiency {
+		betas, err := f.betaDraws(most)
+		return len(betas), func(visit func(beta, u []float64)) error {
+			for _, beta := range betas {
+				visit(beta, nil)
+			}
+			return nil
+		}, err
+	}
+	betas, err := f.betasOfLatents(most)
+	return len(betas), func(visit func(beta, u []float64)) error {
+		if len(betas) == 0 {
+			return nil
+		}
+		u, left, enough := make([]float64, f.Sample.Rows()), len(betas), errors.New("enough")
+		err := f.latents().EachLatent(func(draw int, latent models.Latent) error {
+			if beta, chosen := betas[draw]; chosen {
+				latent.ByRow(u, f.Sample.Firm)
+				visit(beta, u)
+				left--
+				if left == 0 {
+					return enough
+				}
+			}
+			return nil
+		})
+		if errors.Is(err, enough) {
+			return nil
+		}
+		return err
+	}, err
+}
+
+// betasOfLatents chooses up to most latent draws, and returns their betas by the place that EachLatent gives them.
+func (f *Fit) betasOfLatents(most int) (map[int][]float64, error) {
+	betas, all := map[int][]float64{}, f.LatentDraws()
+	if f.approximation != nil || all == 0 {
+		for draw := range min(most, all) {
+			betas[draw] = f.beta(f.approximation.parameters[draw])
+		}
+		return betas, nil
+	}
+	seen := 0
+	err := f.Draws.EachLatent(func(draw int, _ models.Latent) error {
+		seen++
+		if seen*most/all > (seen-1)*most/all {
+			betas[draw] = nil
+		}
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	for _, place := range f.frontierPlaces() {
+		column, err := f.Draws.Column(place)
+		if err != nil {
+			return nil, err
+		}
+		for draw := range betas {
+			betas[draw] = append(betas[draw], column[draw])
+		}
+	}
+	return betas, nil
 }

@@ -11,7 +11,6 @@ import (
 	"github.com/bsfa-go/bsfa/internal/base/filesys"
 	"github.com/bsfa-go/bsfa/internal/base/problem"
 	"github.com/bsfa-go/bsfa/internal/base/wording"
-	"github.com/bsfa-go/bsfa/internal/input/config"
 	"github.com/bsfa-go/bsfa/internal/input/prepare"
 	"github.com/bsfa-go/bsfa/internal/run/store"
 )
@@ -50,104 +49,6 @@ func Preview(study *prepare.Study, options Options) ([]store.Record, error) {
 		records = append(records, entry.Record)
 	}
 	return records, nil
-}
-
-// CheckSplit refuses a study whose chains cannot run in separate processes. How
-// names what would separate them.
-func CheckSplit(study *prepare.Study, how string) error {
-	if study.Config.Chains.TargetESS > 0 && hasChains(study) {
-		return problem.At(study.Config.Path, "chains.target_ess needs all chains in one process, so it cannot go with %s. "+
-			"Remove it and set chains.draws; if the ESS falls short, raise chains.draws and repeat the command, which extends the run", how)
-	}
-	return nil
-}
-
-func hasChains(study *prepare.Study) bool {
-	return slices.ContainsFunc(study.Models, func(m *prepare.Model) bool { return m.Bayesian != nil })
-}
-
-func checkOptions(study *prepare.Study, options Options) error {
-	chains := study.Config.Chains
-	if chains.Draws > math.MaxInt32 {
-		return problem.At(study.Config.Path, "chains.draws can be at most %d; use chains.thin for a longer chain", math.MaxInt32)
-	}
-	if options.Chains == nil {
-		return nil
-	}
-	if options.Fresh {
-		return problem.At("--fresh", "with --chain, each process would discard the others' work; delete the folder %s, and then start the chains", options.Dir)
-	}
-	for _, chain := range options.Chains {
-		if chain < 1 || chain > chains.Count && chain > mostChains(options.Dir) {
-			return problem.At(fmt.Sprint("--chain ", chain), "the chains are 1 to %d; raise chains.count for more", chains.Count)
-		}
-	}
-	return CheckSplit(study, "--chain")
-}
-
-// mostChains is the largest count in a folder, which a config's may have been lowered from.
-func mostChains(dir string) (most int) {
-	if folder, err := store.Open(dir); err == nil {
-		for _, model := range folder.Models() {
-			if model.Chains != nil {
-				most = max(most, model.Chains.Count)
-			}
-		}
-	}
-	return most
-}
-
-func entriesOf(study *prepare.Study, options Options) ([]store.Entry, error) {
-	if err := checkOptions(study, options); err != nil {
-		return nil, err
-	}
-	entries := make([]store.Entry, len(study.Models))
-	for i, model := range study.Models {
-		encoded, err := store.EncodeSample(model.Sample)
-		if err != nil {
-			return nil, err
-		}
-		// A matrix from coordinates can be made again from the sample, and may be large.
-		if model.Spec.Neighbours.FromFile() && model.Description.Sample().Links != nil {
-			if err := encoded.AddLinks(model.Description.Sample().Links); err != nil {
-				return nil, err
-			}
-		}
-		record := recordOf(study, model, options.Version)
-		if record.Fingerprint, err = fingerprintOf(record, encoded.Hash); err != nil {
-			return nil, err
-		}
-		addPositions(&record, model.Sample.ListedIDs)
-		record.Fingerprint = record.Fingerprint.BegunBy(options.samplerVersion())
-		entries[i] = store.Entry{Record: record, Sample: model.Sample, Encoded: encoded, Fresh: options.Fresh}
-	}
-	return entries, nil
-}
-
-func recordOf(study *prepare.Study, model *prepare.Model, version string) store.Record {
-	record := store.Record{
-		Spec: model.Spec, Data: study.Config.Data, DataHash: study.DataHash, FileRows: study.FileRows,
-		Rows: model.Sample.Rows(), Firms: model.Sample.Firms(), Dropped: []store.Drop{}, TimeStep: study.TimeStep,
-		Checks: store.RecordFindings(model.Findings), Version: version, ColumnLabels: study.ColumnLabels,
-	}
-	for _, drop := range model.Dropped {
-		record.Dropped = append(record.Dropped, store.Drop{Reason: drop.Reason, Count: drop.Count, Rows: drop.Rows})
-	}
-	for _, centre := range model.Centres {
-		record.Centres = append(record.Centres, store.Centre{Variable: centre.Variable, Mean: centre.Mean})
-	}
-	if model.Bayesian != nil {
-		record.Spec.Priors = model.Bayesian.Priors()
-		record.Chains = chainsOf(study.Config.Chains)
-		for _, parameter := range model.Bayesian.Parameters() {
-			record.Parameters = append(record.Parameters, parameter.Name)
-		}
-	}
-	return record
-}
-
-func chainsOf(c config.Chains) *store.Chains {
-	return &store.Chains{Count: c.Count, Warmup: c.Warmup, Draws: c.Draws, Thin: c.Thin, Seed: c.Seed, TargetESS: c.TargetESS, LatentThin: c.LatentThin}
 }
 
 // plan fits the entries to what a folder already holds, and returns its new run.json.
