@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/bsfa-go/bsfa/internal/base/wording"
+	"github.com/bsfa-go/bsfa/internal/inference/terms"
 	"github.com/bsfa-go/bsfa/internal/inference/theory"
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 )
@@ -47,7 +48,7 @@ func (r *Region) Binding(parameters []float64) (names []string) {
 		var rows []string
 		for _, number := range slices.Sorted(slices.Values(c.near(i, beta))) {
 			if _, point := r.locate(number); r.wall(number).leastEigenvalue(beta) < near {
-				rows = append(rows, fmt.Sprint(r.rowNumber(point)))
+				rows = append(rows, fmt.Sprint(terms.FileRow(r.sample, point)))
 			}
 		}
 		switch {
@@ -63,13 +64,6 @@ func (r *Region) Binding(parameters []float64) (names []string) {
 		}
 	}
 	return names
-}
-
-func (r *Region) rowNumber(row int) int {
-	if r.sample.Row == nil {
-		return row + 1
-	}
-	return r.sample.Row[row]
 }
 
 // Describe says in a sentence what the region holds the frontier to.
