@@ -100,6 +100,15 @@ func (m Map) Apply(dst, beta []float64) {
 	}
 }
 
+// At returns the derivative at one point.
+func (m Map) At(point int, beta []float64) float64 {
+	sum := m.offset
+	for _, s := range m.summands {
+		sum += s.scale * s.values[point] * beta[s.term]
+	}
+	return sum
+}
+
 // Row writes weights such that the derivative at one point is offset + weights'beta.
 func (m Map) Row(weights []float64, point int) (offset float64) {
 	clear(weights)
