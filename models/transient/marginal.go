@@ -62,7 +62,7 @@ func (l *likelihood) Integrate(b *grid.Block, p *panel.Parameters, sums panel.Su
 	}
 
 	var errors, millsU float64
-	if len(b.Nodes) <= mostSeriesNodes && w.delta*w.sigma > rows.seriesFrom {
+	if !l.state.NoStandIn && len(b.Nodes) <= mostSeriesNodes && w.delta*w.sigma > rows.seriesFrom {
 		errors, millsU = w.integrateSeries(b)
 	} else {
 		errors, millsU = w.integrateRows(b)

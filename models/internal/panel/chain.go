@@ -49,6 +49,8 @@ type State struct {
 	// The slice widths of g and ln lambda, where they are not conjugate.
 	GammaWidths []sampler.Width
 	LambdaWidth sampler.Width
+	// NoStandIn says that warm-up found the gradient of the rows' stand-in too far from the true one.
+	NoStandIn bool
 }
 
 // A Chain is one Markov chain of a panel model.

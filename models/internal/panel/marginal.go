@@ -3,6 +3,8 @@ package panel
 import (
 	"math"
 
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 	"github.com/bsfa-go/bsfa/models"
 	"github.com/bsfa-go/bsfa/models/internal/basis"
@@ -81,7 +83,27 @@ func (t *marginal) Enter(x, gradient []float64, nodes int) float64 {
 		x[at.noiseDF] = blocks.Coordinate(models.Positive, s.NoiseDF)
 	}
 	s.Latents.Nodes = nodes
-	return t.evaluate(x, gradient, grid.Enter)
+	if !m.transient || s.NoStandIn || gradient == nil || !t.chain.WarmingUp() {
+		return t.evaluate(x, gradient, grid.Enter)
+	}
+	return t.judgeStandIn(x, gradient)
+}
+
+// judgeStandIn enters both without any stand-in and with it. No shorter step can make up for a biased
+// gradient, so the stand-in is given up if that by the level is off by over mostBias, in about standard coordinates.
+func (t *marginal) judgeStandIn(x, gradient []float64) float64 {
+	const mostBias = 0.7
+	s := &t.chain.State
+	s.NoStandIn = true
+	t.evaluate(x, gradient, grid.Enter)
+	exact := gradient[0]
+	s.NoStandIn = false
+	logDensity := t.evaluate(x, gradient, grid.Enter)
+	sd := math.Sqrt((stat.PopVariance(s.Latents.U, nil) + 1/s.NoisePrecision) / float64(len(s.Latents.U)))
+	if s.NoStandIn = math.Abs(gradient[0]-exact)*sd > mostBias; s.NoStandIn {
+		return t.evaluate(x, gradient, grid.Enter)
+	}
+	return logDensity
 }
 
 func (t *marginal) Evaluate(x, gradient []float64, propose bool) float64 {

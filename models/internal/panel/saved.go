@@ -13,6 +13,7 @@ type (
 		Transient   []float64
 		GammaWidths []sampler.Width
 		LambdaWidth sampler.Width
+		NoStandIn   bool
 	}
 	savedParameters struct {
 		Theta, G                      []float64
@@ -32,7 +33,7 @@ func (c *Chain) savedAsDelta() *float64 {
 func (c *Chain) MarshalBinary() ([]byte, error) {
 	s := &c.State
 	parameters := savedParameters{s.Theta, s.G, s.NoisePrecision, s.Lambda, *c.savedAsDelta()}
-	return sampler.Marshal(c.Engine, savedState{parameters, s.Latents.Save(), s.Transient, s.GammaWidths, s.LambdaWidth})
+	return sampler.Marshal(c.Engine, savedState{parameters, s.Latents.Save(), s.Transient, s.GammaWidths, s.LambdaWidth, s.NoStandIn})
 }
 
 // UnmarshalBinary restores what MarshalBinary saved from a chain of the same model.
@@ -40,6 +41,7 @@ func (c *Chain) UnmarshalBinary(data []byte) error {
 	return sampler.Unmarshal(c.Engine, data, func(saved savedState) bool {
 		s, p := &c.State, saved.Parameters
 		s.NoisePrecision, s.Lambda, *c.savedAsDelta(), s.LambdaWidth = p.NoisePrecision, p.Lambda, p.Delta, saved.LambdaWidth
+		s.NoStandIn = saved.NoStandIn
 		return sampler.Fill(s.Theta, p.Theta) && sampler.Fill(s.G, p.G) && s.Latents.Restore(saved.Latents) &&
 			sampler.Fill(s.Transient, saved.Transient) && sampler.Fill(s.GammaWidths, saved.GammaWidths)
 	})
