@@ -144,3 +144,24 @@ func TestNoFrontierGivesTheModelWithoutInefficiency(t *testing.T) {
 		}
 	}
 }
+
+func TestAJointTestThatWouldRejectTooOftenIsNotMade(t *testing.T) {
+	o := fitFault(t, "one-exogenous", "mlfull", `se="robust"`, `uncorrelated=["noise:u"]`)
+	joint, own := o.test("endogeneity"), o.test("endogeneity[q1]")
+	if joint.Statistic != own.Statistic || joint.P != 2*own.P || !math.IsNaN(o.test("endogeneity_lr").P) {
+		t.Errorf("the joint tests are %+v and %+v, and q1's is %+v", joint, o.test("endogeneity_lr"), own)
+	}
+}
+
+func TestStudentNoiseExpectsOutliers(t *testing.T) {
+	for law, isWarned := range map[string]bool{"normal": true, "student-t": false} {
+		study, err := prepare.Load(testkit.Root("testdata", "faults", "outliers.toml"), []string{"models.ml.noise_distribution=" + law}, []string{"ml"})
+		if err != nil {
+			t.Fatal(err)
+		}
+		found := study.Models[0].Findings
+		if (outcome{Result: &models.Result{Findings: found}}).isWarned("outliers") != isWarned || strings.Contains(strings.Join(found.Notes, ""), "off by a factor") == isWarned {
+			t.Errorf("%s: %+v", law, found)
+		}
+	}
+}

@@ -41,14 +41,17 @@ func outliers(sample *models.Sample, residuals []float64) []models.Warning {
 
 const harm = "A frontier reads that as inefficiency or as noise, and either moves every firm's efficiency."
 
-// OfferStudent rewords the warning of outlying outcomes for a model that can have Student-t noise, or has it.
-func OfferStudent(warnings []models.Warning, hasIt bool) {
-	with := harm + ` To keep such rows and discount them, set noise_distribution = "student-t".`
-	if hasIt {
-		with = "Student-t noise discounts such rows, but their own efficiencies say little."
-	}
-	for i := range warnings {
-		warnings[i].Message = strings.Replace(warnings[i].Message, harm, with, 1)
+// OfferStudent rewords the warning of outlying outcomes for a model that can have Student-t noise.
+// Where it has it, such rows are expected, and the warning becomes a note.
+func OfferStudent(found *models.Findings, hasIt bool) {
+	at := slices.IndexFunc(found.Warnings, func(w models.Warning) bool { return strings.Contains(w.Message, harm) })
+	switch {
+	case at < 0:
+	case hasIt:
+		note := strings.Replace(found.Warnings[at].Message, harm, "Student-t noise discounts such rows, but their own efficiencies say little.", 1)
+		found.Warnings, found.Notes = slices.Delete(found.Warnings, at, at+1), append(found.Notes, strings.ToUpper(note[:1])+note[1:]+".")
+	default:
+		found.Warnings[at].Message = strings.Replace(found.Warnings[at].Message, harm, harm+` To keep such rows and discount them, set noise_distribution = "student-t".`, 1)
 	}
 }
 

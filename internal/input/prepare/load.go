@@ -175,7 +175,7 @@ func (m *Model) build() error {
 	}
 	m.Findings.Add(checks.Findings(sample, compressed, checks.LevelsOf(m.Description)))
 	if slices.Contains(m.Kind.Schema().Keys, "noise_distribution") && m.Spec.Classes <= 1 {
-		checks.OfferStudent(m.Findings.Warnings, m.Spec.NoiseDistribution == "student-t")
+		checks.OfferStudent(&m.Findings, m.Spec.NoiseDistribution == "student-t")
 	}
 	if model, ok := m.Description.(interface{ Findings() models.Findings }); ok {
 		m.Preview = model.Findings()

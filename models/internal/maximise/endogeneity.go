@@ -1,6 +1,7 @@
 package maximise
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -72,7 +73,11 @@ func (f *Fit) testTies() {
 	if f.Result.Covariance == nil {
 		return
 	}
-	f.wald("endogeneity", "nothing is endogenous (Wald)", slices.Concat(f.Ties...))
+	if f.jointTestsFail() {
+		f.test(f.largestOwnTest())
+	} else {
+		f.wald("endogeneity", "nothing is endogenous (Wald)", slices.Concat(f.Ties...))
+	}
 	variables := f.plan.Sample.Endogenous.Names()
 	block, _ := f.Layout.At(f.Ties[0][0])
 	areSlopes := block.Role == models.Endogeneity && len(variables) > 1
@@ -89,6 +94,24 @@ func (f *Fit) testTies() {
 		f.wald("control_term["+variables[k]+"]", fmt.Sprintf("%s is 0 (Stata's test, which is not of exogeneity)",
 			strings.Join(lists.Pick(f.Layout.Names(), f.Ties[k]), " and ")), f.Ties[k])
 	}
+}
+
+// jointTestsFail reports whether a test of all the ties at once would reject a true null about three times
+// too often. It does where several variables are each tied to both the noise and u, which the data barely
+// tell apart, and the errors are a sandwich or those two are correlated. Each variable's own test keeps its size.
+func (f *Fit) jointTestsFail() bool {
+	block, _ := f.Layout.At(f.Ties[0][0])
+	return block.Role != models.Endogeneity && len(f.Ties) > 1 && len(f.Ties[0]) > 1 && (!f.plan.SE.trustsModel() || f.Profile != nil)
+}
+
+// largestOwnTest is Bonferroni's joint test: the least of the variables' p, times their number.
+func (f *Fit) largestOwnTest() models.Test {
+	largest := slices.MaxFunc(lists.Map(f.Ties, func(ties []int) models.Test {
+		return inference.Wald("endogeneity", "nothing is endogenous (the largest of the variables' Wald tests, with Bonferroni's p)",
+			inference.Pick(f.Values, ties), inference.Select(f.Result.Covariance, ties))
+	}), func(a, b models.Test) int { return cmp.Compare(a.Statistic, b.Statistic) })
+	largest.P = min(1, float64(len(f.Ties))*largest.P)
+	return largest
 }
 
 // wald tests that the estimates at those places are all 0.
@@ -158,6 +181,9 @@ func (f *Fit) testNaive(loglik float64) {
 		trusting, _ := f.covarianceBy(MurphyTopelHessian)
 		scale := wald(f.Result.Covariance) / wald(f.inUnits(trusting))
 		test = inference.ChiSquare(test.Name, "nothing is endogenous (scaled likelihood ratio)", scale*test.Statistic, len(ties))
+	}
+	if f.jointTestsFail() {
+		test.Null, test.P = test.Null+", with no p, since it would reject too often", math.NaN()
 	}
 	f.test(test)
 }
