@@ -39,9 +39,11 @@ func twoBasins() Problem {
 func TestJumpsGiveDistantModesTheirShares(t *testing.T) {
 	plan := expectZero(t, twoBasins(), 500, 400, func(x []float64) []float64 {
 		if x[0] > 0 {
-			return []float64{0.7, math.Pow((x[1]-3)/0.05, 2) - 1}
+			z := (x[1] - 3) / 0.05
+			return []float64{0.7, z*z - 1}
 		}
-		return []float64{-0.3, math.Pow((x[1]+3)/0.3, 2) - 1}
+		z := (x[1] + 3) / 0.3
+		return []float64{-0.3, z*z - 1}
 	})
 	if len(plan.basins) != 2 {
 		t.Errorf("the plan has %d basins", len(plan.basins))

@@ -132,7 +132,8 @@ func TestIntervalsOfClassesHoldTheDraws(t *testing.T) {
 			} else if efficiency > upper[row] {
 				above += share
 			}
-			squares += share * math.Pow((efficiency-mean[row])/sd[row], 2)
+			z := (efficiency - mean[row]) / sd[row]
+			squares += share * z * z
 			costs += share * reciprocal[row] / efficiency
 		}
 	}
