@@ -6,6 +6,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -17,6 +18,14 @@ func TestEveryExampleConvergesWithDefaultChains(t *testing.T) {
 	if err != nil || len(paths) == 0 {
 		t.Fatalf("found no examples (error %v)", err)
 	}
+	expected := map[string][]string{
+		// It frees cor[noise:u], to set it beside the restricted fit.
+		"ml-full": {"correlated: only functional form"},
+		// It shows a model without firm effects going wrong, on data whose permanent inefficiency is small beside them.
+		"components": {"no-effects: the posterior of the inefficiency equation", "components: the data say little about the level"},
+		// The paper's own posterior is that wide.
+		"rice": {"invariant-uncorrelated and varying-uncorrelated: mean_permanent_efficiency may be anything"},
+	}
 	for _, path := range paths {
 		name := strings.TrimSuffix(filepath.Base(path), ".toml")
 		if strings.HasPrefix(name, "simulate-") {
@@ -27,10 +36,11 @@ func TestEveryExampleConvergesWithDefaultChains(t *testing.T) {
 			if name == "rice" {
 				args = append(args, "--set", "data.file="+testkit.Shared(t, "data", "rice.csv"))
 			}
-			// This one example frees cor[noise:u], to set it beside the restricted fit.
-			const expected = "warning: correlated: only functional form"
-			if p := startProcess(t, args...).expect(t, statusDone); strings.Count(p.output.String(), "warning:") > strings.Count(p.output.String(), expected) {
-				t.Errorf("it gave a warning:\n%s", &p.output)
+			for line := range strings.Lines(startProcess(t, args...).expect(t, statusDone).output.String()) {
+				isExpected := slices.ContainsFunc(expected[name], func(start string) bool { return strings.HasPrefix(line, "warning: "+start) })
+				if strings.HasPrefix(line, "warning:") && !isExpected {
+					t.Error(line)
+				}
 			}
 		})
 	}

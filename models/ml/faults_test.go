@@ -165,3 +165,11 @@ func TestStudentNoiseExpectsOutliers(t *testing.T) {
 		}
 	}
 }
+
+func TestTiesAreTestedWithTheNoiseApartFromU(t *testing.T) {
+	testkit.Slow(t)
+	free, held := fitFault(t, "one-exogenous", "mlfull", `uncorrelated=[]`), fitFault(t, "one-exogenous", "mlfull", `uncorrelated=["noise:u"]`)
+	for _, name := range []string{"endogeneity", "endogeneity[q2]"} {
+		near(t, name, free.test(name).Statistic, held.test(name).Statistic, 1e-3*held.test(name).Statistic)
+	}
+}

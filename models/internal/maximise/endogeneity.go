@@ -96,12 +96,35 @@ func (f *Fit) testTies() {
 	}
 }
 
-// jointTestsFail reports whether a test of all the ties at once would reject a true null about three times
-// too often. It does where several variables are each tied to both the noise and u, which the data barely
-// tell apart, and the errors are a sandwich or those two are correlated. Each variable's own test keeps its size.
-func (f *Fit) jointTestsFail() bool {
+// isTiedTwice reports whether a variable is tied to both the noise and u, which the data barely tell apart.
+func (f *Fit) isTiedTwice() bool {
+	if len(f.Ties) == 0 || len(f.Ties[0]) < 2 {
+		return false
+	}
 	block, _ := f.Layout.At(f.Ties[0][0])
-	return block.Role != models.Endogeneity && len(f.Ties) > 1 && len(f.Ties[0]) > 1 && (!f.plan.SE.trustsModel() || f.Profile != nil)
+	return block.Role != models.Endogeneity
+}
+
+// jointTestsFail reports whether a sandwich over all those ties would reject a true null three times too often.
+func (f *Fit) jointTestsFail() bool {
+	return f.isTiedTwice() && len(f.Ties) > 1 && !f.plan.SE.trustsModel()
+}
+
+// retestTies takes the Wald tests from the fit that holds the Profile's correlation at 0. With
+// that free there are several maxima, and tests at the highest reject three times too often.
+func (f *Fit) retestTies(restricted *solution, name string) {
+	if !f.isTiedTwice() {
+		return
+	}
+	internal, _ := restricted.covariance()
+	other := &Fit{Result: &models.Result{Covariance: restricted.inUnits(internal)}, solution: restricted, Values: restricted.values()}
+	other.testTies()
+	for _, test := range other.Result.Tests {
+		if at := slices.IndexFunc(f.Result.Tests, func(own models.Test) bool { return own.Name == test.Name }); at >= 0 {
+			test.Null += ", with " + name + " held at 0"
+			f.Result.Tests[at] = test
+		}
+	}
 }
 
 // largestOwnTest is Bonferroni's joint test: the least of the variables' p, times their number.
@@ -182,7 +205,7 @@ func (f *Fit) testNaive(loglik float64) {
 		scale := wald(f.Result.Covariance) / wald(f.inUnits(trusting))
 		test = inference.ChiSquare(test.Name, "nothing is endogenous (scaled likelihood ratio)", scale*test.Statistic, len(ties))
 	}
-	if f.jointTestsFail() {
+	if f.jointTestsFail() || f.isTiedTwice() && f.Profile != nil {
 		test.Null, test.P = test.Null+", with no p, since it would reject too often", math.NaN()
 	}
 	f.test(test)

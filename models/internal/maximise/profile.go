@@ -230,6 +230,7 @@ func (f *Fit) addRestricted(restricted *solution) error {
 			name, restricted.diagnose(restricted.end).Code)
 		return nil
 	}
+	f.retestTies(restricted, name)
 	efficiency, err := restricted.expected(restricted.end)
 	f.Result.Tables = append(f.Result.Tables, inference.Table("restricted", "The fit with "+name+" held at 0", "parameter", f.beside(restricted)))
 	f.Result.Efficiency = append(f.Result.Efficiency, models.Column{Name: "efficiency_restricted", Values: efficiency})
