@@ -52,14 +52,14 @@ func TestTwinsAgreeOnLargeSamples(t *testing.T) {
 	all := shapes()
 	chosen, firms := []shape{all[0], all[2]}, 1500
 	if testkit.Effort > 1 {
-		chosen, firms = append(chosen, all[1], all[4], all[5], all[14]), 6000
+		chosen, firms = append(chosen, all[1], all[4], all[5], all[14], all[16]), 6000
 	}
 	for _, s := range chosen {
 		sample, build := s.simulated(firms), ml.Pooled
 		if s.panel {
 			build = ml.Panel
 		}
-		want := must(must(build(sample, ml.Options{Distribution: s.Distribution, TimeDecay: s.TimeDecay, DecayFrom: s.DecayFrom})).Fit(t.Context(), 1))
+		want := must(must(build(sample, ml.Options{Distribution: s.Distribution, TimeDecay: s.TimeDecay, DecayFrom: s.DecayFrom, FirmEffects: s.FirmEffects})).Fit(t.Context(), 1))
 		got := fit(t, must(s.build(sample)), 1, 1500)
 		for j, ml := range want.Estimates {
 			if e := got.Estimates[j]; e.Parameter != ml.Parameter || !(math.Abs(e.Estimate-ml.Estimate) < 0.3*ml.SD && math.Abs(e.SD/ml.SD-1) < 0.15) {

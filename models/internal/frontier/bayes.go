@@ -35,9 +35,6 @@ func (m *Model) Posterior(given priors.Set) (bayes.Problem, error) {
 	if m.spec.Scaling {
 		p.ScaledBy["mu"] = "ln_sigma_u2"
 	}
-	if m.spec.isFixed() {
-		p.Review = m.reviewRidge
-	}
 	if m.spec.isStudent() {
 		p.Defaults.NoiseDF = quadrature.DFPrior()
 	}
@@ -46,11 +43,15 @@ func (m *Model) Posterior(given priors.Set) (bayes.Problem, error) {
 
 func (m *Model) review(d *data, draws func(parameter int) ([]float64, error)) (models.Findings, error) {
 	found, err := m.posteriorEffects(d, draws)
-	if err != nil || !m.spec.isStudent() {
-		return found, err
+	var more models.Findings
+	switch {
+	case err != nil:
+	case m.spec.isFixed():
+		more, err = m.reviewRidge(draws)
+	case m.spec.isStudent():
+		more, err = m.reviewNoise(draws)
 	}
-	discounted, err := m.reviewNoise(draws)
-	found.Add(discounted)
+	found.Add(more)
 	return found, err
 }
 

@@ -29,15 +29,20 @@ func (m *Model) posteriorEffects(d *data, draws func(parameter int) ([]float64, 
 	}
 	used := min(len(columns[0]), 2000, max(20_000_000/s.Rows(), 400))
 	means, coefficients := lists.Zeros(len(e.variables), used), make([]float64, len(columns))
+	// Not d.count, of which fixed effects take one from each firm.
+	rows := float64(s.Rows())
+	if s.Weights != nil {
+		rows = vec.Sum(s.Weights)
+	}
 	for i := range used {
 		for j, column := range columns {
 			coefficients[j] = column[i*len(column)/used]
 		}
 		e.each(coefficients, func(variable, first int, values []float64) {
 			if s.Weights == nil {
-				means[variable][i] += vec.Sum(values) / d.count
+				means[variable][i] += vec.Sum(values) / rows
 			} else {
-				means[variable][i] += vec.Dot(values, s.Weights[first:]) / d.count
+				means[variable][i] += vec.Dot(values, s.Weights[first:]) / rows
 			}
 		})
 	}

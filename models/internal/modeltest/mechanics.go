@@ -22,8 +22,7 @@ func Gradient(t *testing.T, cases []Case) {
 			d := marginal.Dimension()
 			x, gradient, unused := make([]float64, d), make([]float64, d), make([]float64, d)
 			with, without := marginal.Enter(x, gradient, 400), marginal.Evaluate(x, nil, false)
-			// On the way into a region's coordinates and back, the point itself is rounded.
-			if c.Confined && math.Abs(with-without) < 1e-12*math.Abs(with) {
+			if c.rounded(with - without) {
 				with = marginal.Evaluate(x, unused, false)
 			}
 			if with != without {
@@ -104,8 +103,8 @@ func Resumes(t *testing.T, cases []Case) {
 
 		for range 40 {
 			unbroken.Sweep()
-			if unbroken.(probed).Staleness() != 0 {
-				t.Fatalf("%s: a sweep left the log density stale", c.Name)
+			if gap := unbroken.(probed).Staleness(); gap != 0 && !c.rounded(gap) {
+				t.Fatalf("%s: a sweep left the log density stale by %g", c.Name, gap)
 			}
 		}
 
@@ -174,3 +173,7 @@ func LogLikelihood(t *testing.T, c Case, want func(s *models.Sample, draw []floa
 		}
 	}
 }
+
+// rounded says whether a gap in the log density comes of the point itself, which
+// is rounded on the way into a region's coordinates and back.
+func (c Case) rounded(gap float64) bool { return c.Confined && math.Abs(gap) < 1e-11 }
