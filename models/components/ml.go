@@ -8,6 +8,7 @@ import (
 	"github.com/bsfa-go/bsfa/internal/base/lists"
 	"github.com/bsfa-go/bsfa/internal/numeric/regress"
 	"github.com/bsfa-go/bsfa/internal/numeric/special"
+	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 	"github.com/bsfa-go/bsfa/models"
 	"github.com/bsfa-go/bsfa/models/internal/maximise"
 )
@@ -188,7 +189,7 @@ func (x *coordinates) reducedLogLikelihood(theta []float64) float64 {
 
 func (x *coordinates) units(nodes int) maximise.Units {
 	w, r := newWorker(x.data), newRule(nodes)
-	coefficients, score, byLane := make([]float64, x.size()), make([]float64, x.size()), make([][]float64, x.size())
+	coefficients, byLane := make([]float64, x.size()), make([][]float64, x.size())
 	return func(theta []float64, first int, values []float64, scores [][]float64) {
 		bend, t := x.toCoefficients(coefficients, theta), tally{}
 		w.load(first/maximise.Batch, coefficients)
@@ -203,15 +204,14 @@ func (x *coordinates) units(nodes int) maximise.Units {
 		w.addReducedForms(t, coefficients)
 		for i, firm := range w.firms {
 			values[firm-first] = w.logLikelihood[i]
-			if scores == nil {
-				continue
-			}
-			for j, column := range byLane {
-				score[j] = column[i]
-			}
-			bend.pull(score)
-			for j, column := range scores {
-				column[firm-first] = score[j]
+		}
+		if scores == nil {
+			return
+		}
+		bend.pullBy(func(to int, factor float64, from int) { vec.AddScaled(byLane[to], factor, byLane[from]) })
+		for j, column := range scores {
+			for i, score := range byLane[j] {
+				column[w.firms[i]-first] = score
 			}
 		}
 	}

@@ -56,15 +56,20 @@ func (d *data) toCoefficients(dst, theta []float64) bend {
 
 // pull turns a gradient by the coefficients into one by theta.
 func (b *bend) pull(gradient []float64) {
+	b.pullBy(func(to int, factor float64, from int) { gradient[to] += factor * gradient[from] })
+}
+
+// pullBy is pull for a gradient of any form. add adds a multiple of one element to another.
+func (b *bend) pullBy(add func(to int, factor float64, from int)) {
 	for l, level := range levels {
 		if !b.hasLevel(level.skewed) {
 			continue
 		}
 		normal, skewed := b.variances[level.normal].first, b.variances[level.skewed].first
-		gradient[skewed] += gradient[b.frontier.first] * b.mean[l] / 2
+		add(skewed, b.mean[l]/2, b.frontier.first)
 		if b.hasLevel(level.normal) {
-			gradient[normal] += gradient[skewed]
-			gradient[skewed] -= b.share[l] * gradient[normal]
+			add(normal, 1, skewed)
+			add(skewed, -b.share[l], normal)
 		}
 	}
 }

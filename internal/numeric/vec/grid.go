@@ -37,10 +37,14 @@ func (c *Conditional) GuessMode(logU, u []float64) {
 		modeGuessVector(logU, u, location, implied, precision, c.Kappa)
 		return
 	}
-	for i, a := range precision {
-		u[i] = GuessMode(implied[i], a, c.Kappa*expInRange(clamp(-location[i], -200, 200)), c.Kappa)
-		logU[i] = logarithm(u[i])
+	// In three short loops the processor overlaps more units than in one.
+	for i, h := range location {
+		u[i] = c.Kappa * expInRange(clamp(-h, -200, 200))
 	}
+	for i, a := range precision {
+		u[i] = GuessMode(implied[i], a, u[i], c.Kappa)
+	}
+	Log(logU, u)
 }
 
 // GuessMode is the mode, in ln u, of a normal likelihood times a gamma density.
