@@ -10,7 +10,7 @@ import (
 // The proposal is a Student t with proposalDF degrees of freedom, and proposalScale times the fit's covariance.
 const proposalDF, proposalScale = 8.0, 0.9
 
-// An independence plan proposes whole new points, with no regard for the current one
+// An independence plan proposes whole new points, with almost no regard for the current one
 // (Tierney 1994). That needs no gradient and so few nodes. With few parameters, several
 // such proposals cost less than one trajectory through a curved posterior.
 type independence struct {
@@ -25,18 +25,18 @@ type independence struct {
 // step. It draws z from q, a Student t in one fit, and accepts it with the chance min(1, w(z)/w(current)),
 // where w = posterior/q. current needs no gradient, and is left without one.
 func (h *hamiltonian) proposeAll(current *point, plan *independence) (acceptance float64) {
-	// These are ln w(current) under each fit, and NaN until they are needed.
+	// These are ln w(current) under each fit, NaN until they are needed, and current's z there.
 	unknown := [2]float64{math.NaN(), math.NaN()}
-	logWeights := unknown
+	logWeights, zs := unknown, [2][]float64{h.next.z, h.back.z}
 	for range plan.count {
 		which, m := 0, &plan.close
 		if h.rng.IntN(3) == 0 {
 			which, m = 1, &plan.wide
 		}
 		if math.IsNaN(logWeights[which]) {
-			logWeights[which] = h.logWeight(m.standardise(h.at.z, nil, current, h.work))
+			logWeights[which] = logWeightAt(zs[which], m.standardise(zs[which], nil, current, h.work))
 		}
-		logWeight := h.propose(m)
+		logWeight := h.propose(m, zs[which])
 		if math.IsNaN(logWeight - logWeight) {
 			continue
 		}
@@ -48,28 +48,33 @@ func (h *hamiltonian) proposeAll(current *point, plan *independence) (acceptance
 			h.target.Accept()
 			logWeights = unknown
 			logWeights[which] = logWeight
+			copy(zs[which], h.at.z)
 		}
 	}
 	return acceptance
 }
 
-// logWeight returns ln w at h.at.z, from the log density in z there.
-func (h *hamiltonian) logWeight(logDensity float64) float64 {
-	return logDensity + (proposalDF+float64(len(h.at.z)))/2*math.Log(1+vec.Dot(h.at.z, h.at.z)/(proposalDF*proposalScale))
+// logWeightAt returns ln w at z, from the log density in z there.
+func logWeightAt(z []float64, logDensity float64) float64 {
+	return logDensity + (proposalDF+float64(len(z)))/2*math.Log(1+vec.Dot(z, z)/(proposalDF*proposalScale))
 }
 
-// propose draws h.proposal from the fit's Student t, and returns its ln w.
-func (h *hamiltonian) propose(m *metric) (logWeight float64) {
+// propose draws h.proposal from the fit's Student t, and returns its ln w. The draw is turned to face away from
+// the current z, which makes it a little antithetic. That doubles q for the move and for its reverse alike, and so cancels.
+func (h *hamiltonian) propose(m *metric, current []float64) (logWeight float64) {
 	scale := math.Sqrt(proposalScale / variate.Gamma(h.rng, proposalDF/2, proposalDF/2))
 	for j := range h.at.z {
 		h.at.z[j] = scale * h.rng.NormFloat64()
+	}
+	if vec.Dot(h.at.z, current) > 0 {
+		vec.Affine(h.at.z, -1, h.at.z, 0)
 	}
 	logJacobian := m.place(h.proposal.x, h.at.z, h.work)
 	if b := h.billiard; b != nil && b.Broken(h.proposal.x[:len(b.Directions)]) >= 0 {
 		return math.Inf(-1)
 	}
 	h.proposal.logDensity = h.target.Evaluate(h.proposal.x, nil, true)
-	return h.logWeight(h.proposal.logDensity + logJacobian)
+	return logWeightAt(h.at.z, h.proposal.logDensity+logJacobian)
 }
 
 // matchMoments returns the metric with the points' own mean and covariance. It widens that by a multiple of its excess
@@ -109,9 +114,13 @@ func (h *hamiltonian) considerIndependence(p *progress) {
 	acceptance := h.proposeAll(&p.point, &trial)
 	h.target.Complete()
 	p.entered = false
-	// A trajectory gives about half an effective draw. A proposal gives less than its
-	// acceptance, and the less the more it sticks, which a low acceptance foretells.
-	if acceptance > 0.1 && acceptance*acceptance/proposalWork > 0.5/trajectoryWork {
+	// A trajectory gives about half an effective draw through a funnel, and a whole one elsewhere. A proposal
+	// gives less than its acceptance, and the less the more it sticks, which a low acceptance foretells.
+	yield := 1.0
+	if len(plan.metric.warps) > 0 {
+		yield = 0.5
+	}
+	if acceptance > 0.1 && acceptance*acceptance/proposalWork > yield/trajectoryWork {
 		trial.count = int(math.Ceil(1.3 / acceptance))
 		plan.independent = trial
 		// The other moves keep half of the work, for what the fits miss.

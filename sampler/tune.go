@@ -8,8 +8,9 @@ import (
 
 // These were chosen on the benchmark problems, where speed is flat near each.
 const (
-	targetAcceptance = 0.78
-	maxSteps         = 64
+	// Where a trajectory needs only fewSteps, each draw is worth so much that fewer should be lost.
+	targetAcceptance, shortAcceptance = 0.78, 0.85
+	fewSteps, maxSteps                = 3, 64
 	// A little over a quarter turn makes draws slightly antithetic. Further round,
 	// the tails would pay for what the means gain.
 	firstAngle, longestAngle = 2.0, 2.9
@@ -45,7 +46,11 @@ type tuning struct {
 func (h *hamiltonian) tune(p *progress, warmup int, acceptance float64) {
 	p.tuning.trajectories++
 	gain := 2 / (p.tuning.trajectories + 8)
-	p.plan.setSteps(p.plan.path.steps * math.Exp(gain*(targetAcceptance-acceptance)))
+	target := targetAcceptance
+	if p.plan.path.steps < fewSteps {
+		target = shortAcceptance
+	}
+	p.plan.setSteps(p.plan.path.steps * math.Exp(gain*(target-acceptance)))
 	// A long warm-up keeps no more draws than one of the default length.
 	if p.entered && p.sweeps%((warmup+999)/1000) == 0 {
 		p.tuning.window = append(p.tuning.window, p.point.clone())
