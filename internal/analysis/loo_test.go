@@ -261,3 +261,20 @@ func TestFixedEffectsLeaveTheFirmsLevelsOutOfThePredictiveCheck(t *testing.T) {
 		checkNear(t, after.Name+" with the levels moved", after.Observed, before[k].Observed, 1e-9)
 	}
 }
+
+func TestThePredictiveCheckFollowsTheWeights(t *testing.T) {
+	sample := levelSample(t)
+	for _, firm := range sample.Firm {
+		sample.Weights = append(sample.Weights, []float64{2, 1e-14}[firm%2])
+	}
+	f := normalFit(sample, 1, false)
+	before := must(f.PredictiveCheck(t.Context())).Features
+	for row, firm := range sample.Firm {
+		sample.Outcome.Values[row] *= float64(1 + 4*(firm%2))
+	}
+	for k, after := range must(f.PredictiveCheck(t.Context())).Features {
+		if after.Name != "lowest" && after.Name != "highest" {
+			checkNear(t, after.Name+" with the weightless firms changed", after.Observed, before[k].Observed, 1e-9)
+		}
+	}
+}

@@ -113,7 +113,7 @@ func (f *Fit) isWithin() bool {
 
 // takeFirmMeans subtracts them from the values, and returns them.
 func takeFirmMeans(values []float64, sample *models.Sample) []float64 {
-	means := groupMeans(values, nil, sample.Firm, sample.Firms())
+	means := groupMeans(values, sample.Weights, sample.Firm, sample.Firms())
 	for row, firm := range sample.Firm {
 		values[row] -= means[firm]
 	}
@@ -130,17 +130,18 @@ func neighbouringRows(sample *models.Sample) []step {
 
 func (f *Fit) features(sample *models.Sample, draw []float64, pairs []step) []models.Statistic {
 	e, frontier := f.checked(sample, draw)
-	mean, sd := stat.MeanStdDev(e, nil)
+	w := f.Sample.Weights
+	mean, sd := stat.MeanStdDev(e, w)
 	sizes := make([]float64, len(e))
 	for row, value := range e {
 		sizes[row] = math.Abs(value - mean)
 	}
 	changingSpread := math.NaN()
 	if floats.Min(frontier) < floats.Max(frontier) {
-		changingSpread = stat.Correlation(sizes, frontier, nil)
+		changingSpread = stat.Correlation(sizes, frontier, w)
 	}
 	found := []models.Statistic{
-		{Name: "sd", Value: sd}, {Name: "skewness", Value: stat.Skew(e, nil)}, {Name: "excess kurtosis", Value: stat.ExKurtosis(e, nil)},
+		{Name: "sd", Value: sd}, {Name: "skewness", Value: stat.Skew(e, w)}, {Name: "excess kurtosis", Value: stat.ExKurtosis(e, w)},
 		{Name: "lowest", Value: floats.Min(e)}, {Name: "highest", Value: floats.Max(e)},
 		{Name: "correlation of size with the frontier", Value: changingSpread},
 	}
@@ -151,22 +152,29 @@ func (f *Fit) features(sample *models.Sample, draw []float64, pairs []step) []mo
 		// The skew is that within firms, which has its own name and its own need of rows.
 		found = slices.Delete(found, 1, 2)
 	} else {
-		means := takeFirmMeans(e, sample)
+		means, firmWeights := takeFirmMeans(e, f.Sample), []float64(nil)
+		if w != nil {
+			firmWeights = groupMeans(w, nil, sample.Firm, sample.Firms())
+		}
 		found = append(found,
-			models.Statistic{Name: "sd of firm means", Value: stat.StdDev(means, nil)},
-			models.Statistic{Name: "skewness of firm means", Value: stat.Skew(means, nil)})
+			models.Statistic{Name: "sd of firm means", Value: stat.StdDev(means, firmWeights)},
+			models.Statistic{Name: "skewness of firm means", Value: stat.Skew(means, firmWeights)})
 	}
 	if sample.Rows() <= 2*sample.Firms() {
 		// Two deviations from their own mean mirror each other, whatever the model.
 		return found
 	}
-	found = append(found, models.Statistic{Name: "skewness within firms", Value: stat.Skew(e, nil)})
+	found = append(found, models.Statistic{Name: "skewness within firms", Value: stat.Skew(e, w)})
 	if len(pairs) == 0 {
 		return found
 	}
-	lagged := 0.0
+	lagged, count := 0.0, 0.0
 	for _, pair := range pairs {
-		lagged += e[pair.from] * e[pair.to]
+		weight := 1.0
+		if w != nil {
+			weight = w[pair.to]
+		}
+		lagged, count = lagged+weight*e[pair.from]*e[pair.to], count+weight
 	}
-	return append(found, models.Statistic{Name: "autocorrelation within firms", Value: lagged / float64(len(pairs)) / stat.Moment(2, e, nil)})
+	return append(found, models.Statistic{Name: "autocorrelation within firms", Value: lagged / count / stat.Moment(2, e, w)})
 }
