@@ -50,6 +50,7 @@ func execute() exitStatus {
 	// runtime's own failures. This makes those abort, in place of status 2.
 	debug.SetTraceback("crash")
 	memory.CollectWithinLimit()
+	memory.SpareSmallHeaps()
 
 	err := crash.Guard(executeRoot)
 	status := conclude(err)

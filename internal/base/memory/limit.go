@@ -15,3 +15,10 @@ func CollectWithinLimit() {
 		debug.SetMemoryLimit(int64(limit))
 	}
 }
+
+// ballast is never touched, and so takes no real memory.
+var ballast []byte
+
+// SpareSmallHeaps lets some garbage gather before it is collected. A run of under
+// a second would otherwise spend a twentieth of its time on a heap of a few megabytes.
+func SpareSmallHeaps() { ballast = make([]byte, 12<<20) }
