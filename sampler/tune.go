@@ -8,15 +8,17 @@ import (
 
 // These were chosen on the benchmark problems, where speed is flat near each.
 const (
-	// Where a trajectory needs only fewSteps, each draw is worth so much that fewer should be lost.
-	targetAcceptance, shortAcceptance = 0.78, 0.85
-	fewSteps, maxSteps                = 3, 64
+	targetAcceptance = 0.78
+	// At two or three steps a little more work saves many draws. A single step is cheaper left as it is.
+	shortAcceptance, shortFrom, shortTo = 0.85, 1.5, 3
+	maxSteps                            = 64
 	// A little over a quarter turn makes draws slightly antithetic. Further round,
 	// the tails would pay for what the means gain.
 	firstAngle, longestAngle = 2.0, 2.9
 	// gradientNoise is the variance that the offsets may give the gradient, in standard coordinates.
 	gradientNoise = 0.04
-	// The Interleaved moves cost about three steps, and run once in this many.
+	// The Interleaved moves cost about three steps, and run once in this many. A posterior that
+	// takes fewer than shortTo steps is near normal, and needs them half as often.
 	stepsPerPeriod = 20
 )
 
@@ -47,7 +49,7 @@ func (h *hamiltonian) tune(p *progress, warmup int, acceptance float64) {
 	p.tuning.trajectories++
 	gain := 2 / (p.tuning.trajectories + 8)
 	target := targetAcceptance
-	if p.plan.path.steps < fewSteps {
+	if steps := p.plan.path.steps; steps > shortFrom && steps < shortTo {
 		target = shortAcceptance
 	}
 	p.plan.setSteps(p.plan.path.steps * math.Exp(gain*(target-acceptance)))
@@ -102,6 +104,9 @@ func (h *hamiltonian) endWindow(p *progress) {
 func (p *plan) setSteps(steps float64) {
 	p.path.steps = min(max(steps, 1), maxSteps)
 	p.period = int(math.Ceil(stepsPerPeriod / p.path.steps))
+	if p.path.steps < shortTo {
+		p.period *= 2
+	}
 }
 
 // chooseNodes takes the fewest nodes at which the offsets barely sway the

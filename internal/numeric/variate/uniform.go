@@ -2,20 +2,21 @@ package variate
 
 import (
 	"math"
+	"math/bits"
 	"math/rand/v2"
 
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 )
 
-// Uniforms fills dst from the open interval (0, 1). One number from rng seeds SplitMix64
-// (Steele, Lea and Flood 2014), which costs a quarter as much as further calls would.
+// Uniforms fills dst from the open interval (0, 1). One number from rng seeds Wang Yi's
+// wyrand, which costs a small part of what further calls would.
 func Uniforms(rng *rand.Rand, dst []float64) {
 	state := rng.Uint64()
 	for i := range dst {
-		state += 0x9e3779b97f4a7c15
-		word := (state ^ state>>30) * 0xbf58476d1ce4e5b9
-		word = (word ^ word>>27) * 0x94d049bb133111eb
-		dst[i] = float64(int64((word^word>>31)>>11|1)) * 0x1p-53
+		state += 0xa0761d6478bd642f
+		high, low := bits.Mul64(state, state^0xe7037ed1a0b428db)
+		// The 52 bits make a number in [1, 2), and the difference is exact.
+		dst[i] = math.Float64frombits((high^low)>>12|0x3ff<<52) - (1 - 0x1p-53)
 	}
 }
 
