@@ -104,7 +104,9 @@ func (h *hamiltonian) considerIndependence(p *progress) {
 	// Work counts nodes. Placing a frame costs about two, and a gradient half as much again.
 	proposalWork, stepWork := float64(nodes+2), 1.5*float64(plan.nodes+2)
 	trajectoryWork := stepWork * plan.path.steps
-	if len(p.tuning.window) < 200 || h.tailSize() > 0 || trajectoryWork < 4*proposalWork {
+	// Nothing beats a short trajectory where there is no funnel.
+	isPlain := plan.path.steps < shortTo && len(plan.metric.warps) == 0
+	if isPlain || len(p.tuning.window) < 200 || h.tailSize() > 0 || trajectoryWork < 4*proposalWork {
 		return
 	}
 	unwarped := plan.metric
@@ -114,13 +116,9 @@ func (h *hamiltonian) considerIndependence(p *progress) {
 	acceptance := h.proposeAll(&p.point, &trial)
 	h.target.Complete()
 	p.entered = false
-	// A trajectory gives about half an effective draw through a funnel, and a whole one elsewhere. A proposal
-	// gives less than its acceptance, and the less the more it sticks, which a low acceptance foretells.
-	yield := 1.0
-	if len(plan.metric.warps) > 0 {
-		yield = 0.5
-	}
-	if acceptance > 0.1 && acceptance*acceptance/proposalWork > yield/trajectoryWork {
+	// A trajectory gives about half an effective draw. A proposal gives less than its
+	// acceptance, and the less the more it sticks, which a low acceptance foretells.
+	if acceptance > 0.1 && acceptance*acceptance/proposalWork > 0.5/trajectoryWork {
 		trial.count = int(math.Ceil(1.3 / acceptance))
 		plan.independent = trial
 		// The other moves keep half of the work, for what the fits miss.
