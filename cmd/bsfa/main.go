@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"runtime"
 	"runtime/debug"
 	"slices"
 
@@ -50,7 +51,7 @@ func execute() exitStatus {
 	// runtime's own failures. This makes those abort, in place of status 2.
 	debug.SetTraceback("crash")
 	memory.CollectWithinLimit()
-	memory.SpareSmallHeaps()
+	defer runtime.KeepAlive(memory.Ballast())
 
 	err := crash.Guard(executeRoot)
 	status := conclude(err)

@@ -149,7 +149,7 @@ func TestThePosteriorsOfSpilloversAreThoseOfDenseInverses(t *testing.T) {
 
 func TestTheTwinsAgreeOnALargeSample(t *testing.T) {
 	sample := drawnAt(t, 500*testkit.Effort, 0.4)
-	_, fit := sampled(t, sample, spatial.Options{}, priors.Set{}, 900)
+	_, fit := sampled(t, sample, spatial.Options{}, priors.Set{}, 3000)
 	model, err := spatial.New(sample, spatial.Options{Neighbours: nearest(4)})
 	if err != nil {
 		t.Fatal(err)

@@ -104,6 +104,8 @@ def test_a_fit_that_did_not_converge_says_so(farms):
 def test_ctrl_c_leaves_a_run_that_goes_on(farms, monkeypatch):
     keys = {"kind": "mundlak", "frontier": MODEL["frontier"], "id": "farm", "chains": 1, "progress": True}
     shown = []
+    # A shell starts a background job with SIGINT ignored, and Python then leaves it so.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
     def interrupt_once_sampling(self, step):
         if step["done"] > 1100 and not shown:

@@ -16,9 +16,6 @@ func CollectWithinLimit() {
 	}
 }
 
-// ballast is never touched, and so takes no real memory.
-var ballast []byte
-
-// SpareSmallHeaps lets some garbage gather before it is collected. A run of under
-// a second would otherwise spend a twentieth of its time on a heap of a few megabytes.
-func SpareSmallHeaps() { ballast = make([]byte, 12<<20) }
+// Ballast is never touched, and so takes no real memory. While it is kept alive some garbage may gather, where
+// a run of under a second would spend a twentieth of its time collecting a heap of a few megabytes.
+func Ballast() []byte { return make([]byte, 12<<20) }
