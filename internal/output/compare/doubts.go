@@ -36,7 +36,7 @@ func (e Entry) InstrumentsRejected() bool {
 
 // TestInstruments adds the test of a Bayesian model's spare instruments, which an older folder lacks.
 func (e *Entry) TestInstruments(ctx context.Context, threads int) error {
-	if _, made := e.Test(analysis.SpareInstruments); made {
+	if _, made := e.Test(analysis.SpareInstruments); made || !e.Bayesian {
 		return nil
 	}
 	found, err := e.Analysis.InstrumentFindings(ctx, threads)
