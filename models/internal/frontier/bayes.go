@@ -43,9 +43,11 @@ func (m *Model) Posterior(given priors.Set) (bayes.Problem, error) {
 
 func (m *Model) review(d *data, draws func(parameter int) ([]float64, error)) (models.Findings, error) {
 	found, err := m.posteriorEffects(d, draws)
+	if err != nil {
+		return found, err
+	}
 	var more models.Findings
 	switch {
-	case err != nil:
 	case m.spec.isFixed():
 		more, err = m.reviewRidge(draws)
 	case m.spec.isStudent():

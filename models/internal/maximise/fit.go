@@ -136,20 +136,28 @@ func (f *Fit) infer() error {
 // Effects gives visit the derivatives of E[u] by one variable, for the sample's rows from first on.
 type Effects func(coefficients []float64, visit func(variable, first int, values []float64))
 
+// Means returns the mean effect of each of so many variables over the sample's rows, with their weights.
+func (each Effects) Means(s *models.Sample, variables int, coefficients []float64) []float64 {
+	means, count := make([]float64, variables), float64(s.Rows())
+	if s.Weights != nil {
+		count = vec.Sum(s.Weights)
+	}
+	each(coefficients, func(variable, first int, values []float64) {
+		if s.Weights == nil {
+			means[variable] += vec.Sum(values) / count
+		} else {
+			means[variable] += vec.Dot(values, s.Weights[first:]) / count
+		}
+	})
+	return means
+}
+
 // AddMarginalEffects gives each variable's effect on E[u], by row and on average.
 // The effects depend on the estimates at those places.
 func (f *Fit) AddMarginalEffects(variables []string, places []int, each Effects) {
-	s, coefficients, count := f.plan.Sample, inference.Pick(f.Values, places), f.rows.count()
+	s, coefficients := f.plan.Sample, inference.Pick(f.Values, places)
 	values, sds := inference.Delta(func(coefficients []float64) []float64 {
-		means := make([]float64, len(variables))
-		each(coefficients, func(variable, first int, values []float64) {
-			if s.Weights == nil {
-				means[variable] += vec.Sum(values) / count
-			} else {
-				means[variable] += vec.Dot(values, s.Weights[first:]) / count
-			}
-		})
-		return means
+		return each.Means(s, len(variables), coefficients)
 	}, coefficients, inference.Select(f.Result.Covariance, places))
 	f.Result.Tables = append(f.Result.Tables, inference.Table("marginal_effects", "Mean marginal effects on expected inefficiency E[u]",
 		"variable", inference.Estimates(variables, values, sds)))
