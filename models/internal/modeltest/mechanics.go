@@ -22,7 +22,7 @@ func Gradient(t *testing.T, cases []Case) {
 			d := marginal.Dimension()
 			x, gradient, unused := make([]float64, d), make([]float64, d), make([]float64, d)
 			with, without := marginal.Enter(x, gradient, 400), marginal.Evaluate(x, nil, false)
-			if c.rounded(with - without) {
+			if gap := with - without; c.rounded(gap) && math.Abs(gap) < 1e-12*math.Abs(with) {
 				with = marginal.Evaluate(x, unused, false)
 			}
 			if with != without {
