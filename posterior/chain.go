@@ -35,14 +35,13 @@ func (c *Chain) Run(draws int, sink Sink, goOn func() bool) error {
 	diverging, canDiverge := c.State.(interface{ Diverged() bool })
 	for end := c.warmup + draws*c.thin; c.Sweeps < end; {
 		c.State.Sweep()
-		diverged := canDiverge && diverging.Diverged()
 		c.Sweeps++
 		if c.Sweeps == nextDraw {
 			nextDraw += c.thin
 			c.State.Parameters(c.draw)
 			latent := c.State.Latent()
 			c.Sums.Add(latent)
-			if diverged {
+			if canDiverge && diverging.Diverged() {
 				c.Sums.divergences++
 			}
 			if err := sink.Append(c.draw, latent); err != nil {

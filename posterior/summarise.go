@@ -72,7 +72,7 @@ func addDivergences(result *models.Result, sums *Sums) {
 		return
 	}
 	result.Statistics = append(result.Statistics, models.Statistic{Name: "divergences", Value: float64(sums.divergences)})
-	text := fmt.Sprintf("%d of the %d draws came from a trajectory that diverged", sums.divergences, sums.count)
+	text := fmt.Sprintf("%d of the %d draws followed a trajectory that diverged", sums.divergences, sums.count)
 	if 200*sums.divergences < sums.count {
 		result.Notes = append(result.Notes, text+".")
 		return

@@ -13,7 +13,7 @@ import (
 type Sums struct {
 	sample *models.Sample
 	count  int
-	// divergences counts the draws whose own sweep diverged.
+	// divergences counts the draws whose last trajectory on the true gradient diverged.
 	divergences int
 	// saved backs every slice that a checkpoint must keep.
 	saved                []float64

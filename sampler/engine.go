@@ -82,7 +82,8 @@ type plan struct {
 	period int
 	path   path
 	metric metric
-	// With independence proposals, a trajectory too is taken only once in a period.
+	// With a guide or independence proposals, a trajectory on the true gradient too is taken only once in a period.
+	guide       *guide
 	independent independence
 	// With basins, each trajectory follows a jump between them.
 	basins []basin
@@ -131,9 +132,9 @@ func (e *Engine) Sweep() {
 		h.makeFirstPlan(p, &e.moves)
 	}
 	if p.plan.nodes > 0 {
-		acceptance := e.sweepMarginally()
+		e.sweepMarginally()
 		if e.WarmingUp() {
-			h.tune(p, e.warmup, acceptance)
+			h.tune(p, e.warmup)
 		}
 	} else {
 		run(e.moves.Gibbs)
@@ -144,29 +145,42 @@ func (e *Engine) Sweep() {
 	p.sweeps++
 }
 
-// sweepMarginally returns the trajectory's chance of acceptance.
-func (e *Engine) sweepMarginally() (acceptance float64) {
-	p, proposing := &e.progress, e.progress.plan.independent.count > 0
+func (e *Engine) sweepMarginally() {
+	p, h := &e.progress, e.hamiltonian
+	proposing := p.plan.independent.count > 0
 	due := !p.entered || p.sweeps%p.plan.period == 0
 	if due {
 		e.interleave()
 	}
-	if (due || !proposing) && p.plan.basins != nil && p.entered {
-		if chance := e.hamiltonian.jump(&p.point, p.plan.basins); e.WarmingUp() {
-			p.tuning.jumps += chance
+	switch {
+	case !due && p.plan.guide != nil:
+		// Warm-up fits to the gradients at its draws.
+		if acceptance := h.steer(&p.point, p.plan.guide, p.plan.path, e.WarmingUp()); e.WarmingUp() {
+			p.tuneGuide(acceptance)
 		}
-	}
-	if due || !proposing {
-		acceptance = e.hamiltonian.move(&p.point, &p.plan.metric, p.plan.path)
+	case due || !proposing:
+		e.followGradient()
 	}
 	if proposing && p.entered {
 		if due {
 			p.point.logDensity = e.moves.Marginal.Enter(p.point.x, nil, p.plan.independent.nodes)
 		}
-		e.hamiltonian.proposeAll(&p.point, &p.plan.independent)
+		h.proposeAll(&p.point, &p.plan.independent)
 	}
 	e.moves.Marginal.Complete()
-	return acceptance
+}
+
+// followGradient takes a trajectory on the true gradient, after any jump.
+func (e *Engine) followGradient() {
+	p, h := &e.progress, e.hamiltonian
+	if p.plan.basins != nil && p.entered {
+		if chance := h.jump(&p.point, p.plan.basins); e.WarmingUp() {
+			p.tuning.jumps += chance
+		}
+	}
+	if acceptance := h.move(&p.point, &p.plan.metric, p.plan.path); e.WarmingUp() {
+		p.tuneSteps(acceptance)
+	}
 }
 
 // interleave runs the moves that the marginal one leaves out.
@@ -197,6 +211,6 @@ func (e *Engine) Describe() string {
 	if plan.nodes == 0 {
 		return "Gibbs sweeps"
 	}
-	return fmt.Sprintf("%.1f steps over %.1f radians (on to a U-turn: %t), %d warps, %d basins, %d independence proposals, a period of %d sweeps, %d nodes to any grid",
-		plan.path.steps, plan.path.angle, plan.path.toUTurn, len(plan.metric.warps), len(plan.basins), plan.independent.count, plan.period, plan.nodes)
+	return fmt.Sprintf("%.1f steps over %.1f radians (on to a U-turn: %t), %d warps, %d basins, a guide: %t, %d independence proposals, a period of %d sweeps, %d nodes to any grid",
+		plan.path.steps, plan.path.angle, plan.path.toUTurn, len(plan.metric.warps), len(plan.basins), plan.guide != nil, plan.independent.count, plan.period, plan.nodes)
 }

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/bsfa-go/bsfa/diagnostics"
+	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 )
 
 // funnel has x0 standard normal and, given that, the rest normal about bend x0^2
@@ -62,6 +63,9 @@ func TestTunedChainsSampleAFunnelAndStopTuning(t *testing.T) {
 		settled := fmt.Sprint(c.progress.plan)
 		if w := c.progress.plan.metric.warps; len(w) == 0 || w[0].driver != 0 {
 			t.Errorf("warm-up did not find the funnel: %+v", w)
+		}
+		if c.progress.plan.guide != nil {
+			t.Error("a funnel is guided")
 		}
 		for j := range statistics {
 			statistics[j] = append(statistics[j], make([]float64, draws))
@@ -121,10 +125,15 @@ func TestMovesAreExactUnderTheWrongWarps(t *testing.T) {
 		{1, []float64{0.1, 0}, []float64{0.1, 1.5}, []float64{-0.1, 0}, []float64{0.4, 0}, lean{}},
 		{0, []float64{0, 0}, []float64{1, 0.3}, []float64{0, 0}, []float64{0, 0}, lean{0.3, 0.2, 0.5}},
 	}
+	wrong := crudeGuide(m)
+	for _, row := range wrong.excess.weights {
+		vec.Affine(row, 10, row, 0)
+	}
 	for name, move := range map[string]func(*hamiltonian, *point){
 		"independence": func(h *hamiltonian, at *point) {
 			h.proposeAll(at, &independence{count: 12, close: diagonalMetric([]float64{1, 0.5}, 0.8, 0), wide: m})
 		},
+		"guided":      func(h *hamiltonian, at *point) { h.steer(at, wrong, path{angle: 1.5, steps: 2}, false) },
 		"to a U-turn": func(h *hamiltonian, at *point) { h.move(at, &m, path{angle: 1.5, steps: 2, toUTurn: true}) },
 		"trajectory":  func(h *hamiltonian, at *point) { h.move(at, &m, path{angle: 1.5, steps: 3}) },
 	} {

@@ -32,7 +32,7 @@ type hamiltonian struct {
 	work           *scratch
 	// tree is nil where every trajectory has a set length.
 	tree *tree
-	// diverged is set by a step that no division could take.
+	// diverged says that the last trajectory had a step that no division could take.
 	diverged bool
 	// billiard is nil where there are no walls.
 	billiard *billiard
@@ -62,11 +62,18 @@ func newHamiltonian(target Marginal, rng *rand.Rand) *hamiltonian {
 	return &hamiltonian{target: target, rng: rng, at: newPhase(d), next: newPhase(d), back: newPhase(d), proposal: newPoint(d), work: newScratch(d)}
 }
 
-// begin puts h.at at the current point with a new momentum, and returns its energy.
-func (h *hamiltonian) begin(current *point, m *metric) float64 {
+func (h *hamiltonian) drawMomentum() {
 	for j := range h.at.momentum {
 		h.at.momentum[j] = h.rng.NormFloat64()
 	}
+}
+
+// jitter varies an angle, so that no trajectory keeps coming back to its start.
+func (h *hamiltonian) jitter(angle float64) float64 { return angle * (0.8 + 0.4*h.rng.Float64()) }
+
+// begin puts h.at at the current point with a new momentum, and returns its energy.
+func (h *hamiltonian) begin(current *point, m *metric) float64 {
+	h.drawMomentum()
 	h.at.energy = vec.Dot(h.at.momentum, h.at.momentum)/2 - m.standardise(h.at.z, h.at.slope, current, h.work)
 	return h.at.energy
 }
@@ -75,14 +82,15 @@ func (h *hamiltonian) begin(current *point, m *metric) float64 {
 // the chance min(1, exp(-change in energy)), where the energy is p'p/2 - log density. It
 // returns that chance for tuning, which counts it as zero if a step had to be divided.
 func (h *hamiltonian) move(current *point, m *metric, path path) float64 {
+	h.diverged = false
 	if !current.finite() {
 		return 0
 	}
 	if path.toUTurn {
-		return h.moveToUTurn(current, m, min(path.angle/path.steps, widestStep)*(0.8+0.4*h.rng.Float64()))
+		return h.moveToUTurn(current, m, h.jitter(min(path.angle/path.steps, widestStep)))
 	}
 	steps := int(path.steps + h.rng.Float64())
-	angle := path.angle * (0.8 + 0.4*h.rng.Float64()) / float64(steps)
+	angle := h.jitter(path.angle) / float64(steps)
 	startEnergy := h.begin(current, m)
 
 	divided, proposed := false, false

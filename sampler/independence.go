@@ -104,8 +104,8 @@ func (h *hamiltonian) considerIndependence(p *progress) {
 	// Work counts nodes. Placing a frame costs about two, and a gradient half as much again.
 	proposalWork, stepWork := float64(nodes+2), 1.5*float64(plan.nodes+2)
 	trajectoryWork := stepWork * plan.path.steps
-	// Nothing beats a short trajectory where there is no funnel.
-	isPlain := plan.path.steps < shortTo && len(plan.metric.warps) == 0
+	// Nothing beats a guided trajectory, or a short one where there is no funnel.
+	isPlain := plan.guide != nil || plan.path.steps < shortTo && len(plan.metric.warps) == 0
 	if isPlain || len(p.tuning.window) < 200 || h.tailSize() > 0 || trajectoryWork < 4*proposalWork {
 		return
 	}

@@ -44,6 +44,17 @@ func (e *Engine) Probes(nodes int) []Move {
 			probes = append(probes, move)
 		}
 	}
+	var crude *guide
+	if e.hamiltonian.mayGuide() {
+		crude = crudeGuide(p.plan.metric)
+		probes = append(probes, Move{"guided", func() {
+			enter()
+			for i := range 12 {
+				e.hamiltonian.steer(&p.point, crude, path{angle: 0.2 * float64(1+i%3), steps: 1}, i%2 == 0)
+			}
+			marginal.Complete()
+		}})
+	}
 	return append(probes,
 		Move{"refresh", func() {
 			// One node is as far from the integral as a sum can be.
@@ -64,13 +75,27 @@ func (e *Engine) Probes(nodes int) []Move {
 		Move{"sweeps", func() {
 			enter()
 			for p.sweeps = 1; p.sweeps <= 6; {
+				if p.sweeps == 3 {
+					p.plan.guide = crude
+				}
 				if p.sweeps == 4 {
-					p.plan.independent = independence{2, nodes + 1, p.plan.metric, p.plan.metric}
+					p.plan.guide, p.plan.independent = nil, independence{2, nodes + 1, p.plan.metric, p.plan.metric}
 				}
 				e.Sweep()
 			}
 		}},
 	)
+}
+
+// crudeGuide has small weights of no pattern, which are not even a gradient's.
+func crudeGuide(m metric) *guide {
+	g := &guide{m, newPolynomial(len(m.mean))}
+	for j, row := range g.excess.weights {
+		for f := range row {
+			row[f] = 0.2 * math.Sin(float64(7*j+f*f)) / float64(len(row))
+		}
+	}
+	return g
 }
 
 // Marginal returns the model's marginal posterior, for tests of its gradient.

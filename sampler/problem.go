@@ -75,15 +75,12 @@ func NewChain(start Start, problem Problem) (*ProblemChain, error) {
 // Parameters writes x to dst.
 func (c *ProblemChain) Parameters(dst []float64) { copy(dst, c.state.at.x) }
 
-// Diverged reports whether a trajectory since the last call met a corner too tight for
-// its shortest step. Such a trajectory is cut short, which keeps the chain exact but
-// leaves that corner to be entered seldom.
-func (c *ProblemChain) Diverged() (diverged bool) {
-	if h := c.hamiltonian; h != nil {
-		diverged, h.diverged = h.diverged, false
-	}
-	return diverged
-}
+// Diverged reports whether the last trajectory on the true gradient met a corner too tight for its shortest step. Such a
+// one is cut short, which keeps the chain exact but leaves that corner to be entered seldom. The answer stands until the
+// next, so that its share of the sweeps is its share of those trajectories.
+func (c *ProblemChain) Diverged() bool { return c.hamiltonian.hasDiverged() }
+
+func (h *hamiltonian) hasDiverged() bool { return h != nil && h.diverged }
 
 // Close does nothing: the chain has no goroutines.
 func (c *ProblemChain) Close() {}

@@ -51,13 +51,16 @@ func expectZero(t *testing.T, problem Problem, draws int, leastESS float64, stat
 }
 
 // The elements have the mean 1, sds from 0.001 to 10, and the correlation 0.99 with their neighbours.
-func TestACorrelatedNormalTakesOneGradientADraw(t *testing.T) {
+func TestACorrelatedNormalTakesOneStepADraw(t *testing.T) {
 	const d, rho = 12, 0.99
 	var sd [d]float64
 	for j := range sd {
 		sd[j] = math.Pow(10, -3+4*float64(j)/(d-1))
 	}
 	problem := Problem{Dimension: d, LogDensity: func(x, gradient []float64) float64 {
+		if gradient == nil {
+			gradient = make([]float64, d)
+		}
 		before := (x[0] - 1) / sd[0]
 		sum := -before * before / 2
 		gradient[0] = -before / sd[0]

@@ -16,6 +16,7 @@ type (
 		Progress savedProgress
 		Source   []byte
 		Walls    []savedWall
+		Diverged bool
 	}
 	savedProgress struct {
 		Sweeps  int
@@ -30,6 +31,11 @@ type (
 		Metric        savedMetric
 		Leaps         savedIndependence
 		Basins        []savedBasin
+		Guide         *savedGuide
+	}
+	savedGuide struct {
+		Metric  savedMetric
+		Weights [][]float64
 	}
 	savedBasin struct {
 		Metric    savedMetric
@@ -58,9 +64,10 @@ type (
 		LogDensity  float64
 	}
 	savedTuning struct {
-		Window []savedPoint
-		Tuned  float64
-		Jumps  float64
+		Window                   []savedPoint
+		Tuned                    float64
+		Jumps                    float64
+		Steered, SteeredAccepted float64
 	}
 )
 
@@ -72,7 +79,7 @@ func Marshal[State any](e *Engine, state State) ([]byte, error) {
 		return nil, err
 	}
 	var buffer bytes.Buffer
-	err = gob.NewEncoder(&buffer).Encode(savedChain[State]{state, e.progress.save(), source, e.hamiltonian.saveWalls()})
+	err = gob.NewEncoder(&buffer).Encode(savedChain[State]{state, e.progress.save(), source, e.hamiltonian.saveWalls(), e.hamiltonian.hasDiverged()})
 	return buffer.Bytes(), err
 }
 
@@ -95,6 +102,9 @@ func Unmarshal[State any](e *Engine, data []byte, restore func(State) bool) erro
 		return fmt.Errorf("reading a chain's generator: %w", err)
 	}
 	e.progress = progress
+	if e.hamiltonian != nil {
+		e.hamiltonian.diverged = saved.Diverged
+	}
 	return nil
 }
 
@@ -123,8 +133,12 @@ func (p *progress) save() savedProgress {
 			Nodes: plan.nodes, Period: plan.period, Path: savedPath{plan.path.angle, plan.path.steps, plan.path.toUTurn}, Metric: plan.metric.save(),
 			Leaps:  savedIndependence{independent.count, independent.nodes, independent.close.save(), independent.wide.save()},
 			Basins: each(plan.basins, func(b basin) savedBasin { return savedBasin{b.save(), b.logVolume} }),
+			Guide:  plan.guide.save(),
 		},
-		Tuning: savedTuning{each(p.tuning.window, func(at point) savedPoint { return at.save() }), p.tuning.trajectories, p.tuning.jumps},
+		Tuning: savedTuning{
+			each(p.tuning.window, func(at point) savedPoint { return at.save() }),
+			p.tuning.trajectories, p.tuning.jumps, p.tuning.steered, p.tuning.steeredAccepted,
+		},
 	}
 }
 
@@ -137,9 +151,26 @@ func (s savedProgress) restore() progress {
 			path:        path{angle: saved.Path.Angle, steps: saved.Path.Steps, toUTurn: saved.Path.ToUTurn},
 			independent: independence{count: independent.Count, nodes: independent.Nodes, close: independent.Close.restore(), wide: independent.Wide.restore()},
 			basins:      each(saved.Basins, func(b savedBasin) basin { return basin{b.Metric.restore(), b.LogVolume} }),
+			guide:       saved.Guide.restore(),
 		},
-		tuning: tuning{window: each(s.Tuning.Window, savedPoint.restore), trajectories: s.Tuning.Tuned, jumps: s.Tuning.Jumps},
+		tuning: tuning{each(s.Tuning.Window, savedPoint.restore), s.Tuning.Tuned, s.Tuning.Jumps, s.Tuning.Steered, s.Tuning.SteeredAccepted},
 	}
+}
+
+func (g *guide) save() *savedGuide {
+	if g == nil {
+		return nil
+	}
+	return &savedGuide{g.metric.save(), g.excess.weights}
+}
+
+func (s *savedGuide) restore() *guide {
+	if s == nil {
+		return nil
+	}
+	g := &guide{s.Metric.restore(), newPolynomial(len(s.Weights))}
+	g.excess.weights = s.Weights
+	return g
 }
 
 func (p *point) save() savedPoint { return savedPoint{p.x, p.gradient, p.logDensity} }
@@ -176,12 +207,18 @@ func (p *progress) fits(d int) bool {
 		return false
 	case len(plan.basins) == 1 || slices.ContainsFunc(plan.basins, func(b basin) bool { return !b.fits(d) }):
 		return false
+	case plan.guide != nil && !plan.guide.fits(d):
+		return false
 	case plan.nodes == 0:
 		return plan.period == 0
 	case independent.count > 0 && (independent.nodes < 1 || !independent.close.fits(d) || !independent.wide.fits(d)):
 		return false
 	}
 	return d > 0 && plan.nodes > 0 && plan.period > 0 && plan.path.angle > 0 && plan.path.steps >= 1 && plan.metric.fits(d)
+}
+
+func (g *guide) fits(d int) bool {
+	return g.metric.fits(d) && len(g.excess.weights) == d && allOfLength(len(g.excess.features), g.excess.weights...)
 }
 
 func (m *metric) fits(d int) bool {

@@ -38,14 +38,16 @@ func (h *hamiltonian) unfamiliar() bool { return h.tree != nil }
 // tuning is what warm-up has gathered so far.
 type tuning struct {
 	window []point
-	// trajectories counts those since the metric last changed.
+	// trajectories counts those on the true gradient since the metric last changed.
 	trajectories float64
 	// jumps adds up their chances.
 	jumps float64
+	// The guide has steered so many others, whose chances of acceptance add up to steeredAccepted.
+	steered, steeredAccepted float64
 }
 
-// tune follows each sweep of warm-up once there is a first plan.
-func (h *hamiltonian) tune(p *progress, warmup int, acceptance float64) {
+// tuneSteps follows each of warm-up's trajectories on the true gradient.
+func (p *progress) tuneSteps(acceptance float64) {
 	p.tuning.trajectories++
 	gain := 2 / (p.tuning.trajectories + 8)
 	target := targetAcceptance
@@ -53,6 +55,10 @@ func (h *hamiltonian) tune(p *progress, warmup int, acceptance float64) {
 		target = shortAcceptance
 	}
 	p.plan.setSteps(p.plan.path.steps * math.Exp(gain*(target-acceptance)))
+}
+
+// tune follows each sweep of warm-up once there is a first plan.
+func (h *hamiltonian) tune(p *progress, warmup int) {
 	// A long warm-up keeps no more draws than one of the default length.
 	if p.entered && p.sweeps%((warmup+999)/1000) == 0 {
 		p.tuning.window = append(p.tuning.window, p.point.clone())
@@ -75,6 +81,7 @@ func (h *hamiltonian) tune(p *progress, warmup int, acceptance float64) {
 		}
 	}
 	if p.sweeps == warmup-1 {
+		p.keepGuide(p.plan.guide != nil && p.tuning.steered >= leastTrials, settledPace)
 		if p.entered {
 			h.considerIndependence(p)
 		}
@@ -99,10 +106,14 @@ func (h *hamiltonian) endWindow(p *progress) {
 	}
 	h.chooseNodes(p, some)
 	p.tuning.trajectories = 0
+	h.considerGuide(p)
 }
 
 func (p *plan) setSteps(steps float64) {
 	p.path.steps = min(max(steps, 1), maxSteps)
+	if p.guide != nil {
+		return // its acceptance sets the period
+	}
 	p.period = int(math.Ceil(stepsPerPeriod / p.path.steps))
 	if p.path.steps < shortTo {
 		p.period *= 2

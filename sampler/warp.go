@@ -66,6 +66,15 @@ func (w *warp) undo(at *point, growths []float64) {
 	at.logDensity += rates * s
 }
 
+// hasFunnel reports whether the warps change some coordinate's spread by much for each sd of their drivers.
+func (m *metric) hasFunnel() bool {
+	steepest := 0.0
+	for _, w := range m.warps {
+		steepest += max(slices.Max(w.rate), -slices.Min(w.rate))
+	}
+	return steepest > 0.3
+}
+
 // likelyWarps fits a warp for each driver, and returns the few that do the most.
 func likelyWarps(points []point, count int) []warp {
 	d := len(points[0].x)

@@ -3,6 +3,7 @@ package modeltest
 import (
 	"fmt"
 	"math"
+	"slices"
 	"testing"
 
 	"github.com/bsfa-go/bsfa/internal/base/testkit"
@@ -68,11 +69,14 @@ func JointFailures(t testing.TB, c, simulator Case, runs int) (failures []string
 	squash := newSquash(pilot)
 
 	var tallies []tally
+	// A wrong posterior shows in all the moves together, each of which takes only a part of the way to it.
+	together := tally{name: "the whole sequence"}
 	for run := range runs {
 		draw := truth.DrawPrior(rng)
 		for range steps {
 			model, chain, latent := c.simulate(t, truth, draw, rng)
 			before := squash.products(features(model, draw, latent))
+			start := slices.Clone(before)
 			// With so few nodes the sums are far from the integrals, and must be exact all the same.
 			probes := chain.Probes(2 + run%3)
 			if run%independenceEvery == 0 {
@@ -88,12 +92,14 @@ func JointFailures(t testing.TB, c, simulator Case, runs int) (failures []string
 				tallies[i].add(before, after)
 				before = after
 			}
+			together.add(start, before)
 		}
+		together.endRun()
 		for i := range tallies {
 			tallies[i].endRun()
 		}
 	}
-	for _, a := range tallies {
+	for _, a := range append(tallies, together) {
 		if z := a.worst(); z > criticalZ || math.IsNaN(z) {
 			failures = append(failures, fmt.Sprintf("%s changes the joint distribution: z = %.1f", a.name, z))
 		}
