@@ -72,7 +72,7 @@ func (m *metric) hasFunnel() bool {
 	for _, w := range m.warps {
 		steepest += max(slices.Max(w.rate), -slices.Min(w.rate))
 	}
-	return steepest > 0.3
+	return steepest > 0.22
 }
 
 // likelyWarps fits a warp for each driver, and returns the few that do the most.
