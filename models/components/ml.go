@@ -190,12 +190,17 @@ func (x *coordinates) reducedLogLikelihood(theta []float64) float64 {
 func (x *coordinates) units(nodes int) maximise.Units {
 	w, r := newWorker(x.data), newRule(nodes)
 	coefficients, byLane := make([]float64, x.size()), make([][]float64, x.size())
+	dense := lists.Range(0, x.size())
+	x.eachSparse(func(columns *regress.Sparse, first int) {
+		dense = slices.DeleteFunc(dense, func(j int) bool { return columns.IsDummy(j - first) })
+	})
 	return func(theta []float64, first int, values []float64, scores [][]float64) {
 		bend, t := x.toCoefficients(coefficients, theta), tally{}
 		w.load(first/maximise.Batch, coefficients)
 		w.integrateBy(r)
 		if scores != nil {
-			for j := range byLane {
+			clear(byLane)
+			for _, j := range dense {
 				byLane[j] = w.zeros(w.lanes())
 			}
 			t.byLane = byLane

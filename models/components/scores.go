@@ -8,6 +8,7 @@ import (
 )
 
 // A tally collects derivatives by the coefficients: each lane's in byLane, or else their sums in total.
+// There a sparse equation's are by its plain coefficients. In byLane a dummy's column is nil until a row has it.
 type tally struct {
 	byLane [][]float64
 	total  []float64
@@ -28,7 +29,7 @@ func (w *worker) add(t tally, at int, x, y []float64) {
 // addEquation adds the derivatives by an equation's coefficients, given that by its index.
 func (w *worker) addEquation(t tally, e equation, byIndex []float64) {
 	if e.sparse != nil && t.byLane == nil {
-		e.sparse.AddDots(e.of(t.total), byIndex, w.first)
+		e.sparse.AddPlainDots(e.of(t.total), byIndex, w.first)
 		return
 	}
 	for j, column := range e.columns {
@@ -39,7 +40,12 @@ func (w *worker) addEquation(t tally, e equation, byIndex []float64) {
 	// A lane's derivatives are by the dummies' plain coefficients, as maximise.Dummies asks.
 	for r := 0; e.sparse != nil && r+1 < len(w.rounds); r++ {
 		round := byIndex[w.rounds[r]:w.rounds[r+1]]
-		e.sparse.EachEntry(w.first+w.rounds[r], len(round), func(lane, j int, value float64) { t.byLane[e.first+j][lane] += value * round[lane] })
+		e.sparse.EachEntry(w.first+w.rounds[r], len(round), func(lane, j int, value float64) {
+			if t.byLane[e.first+j] == nil {
+				t.byLane[e.first+j] = w.zeros(w.lanes())
+			}
+			t.byLane[e.first+j][lane] += value * round[lane]
+		})
 	}
 }
 

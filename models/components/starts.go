@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/bsfa-go/bsfa/internal/base/lists"
 	"github.com/bsfa-go/bsfa/internal/inference/terms"
 	"github.com/bsfa-go/bsfa/internal/numeric/regress"
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
@@ -42,16 +43,14 @@ func (x *coordinates) guess(s *models.Sample, taken, share float64) guess {
 	if s.Weights != nil {
 		weights = x.gather(s.Weights)
 	}
+	// Many dummies keep their pooled fit, since another would cost the rows times their square.
 	columns := slices.Concat(x.frontier.columns, x.endogenous.columns)
-	regressors := make([][]float64, len(columns))
-	for j, column := range columns {
-		regressors[j] = less(column, taken)
-	}
-	g := guess{slopes: regress.LeastSquares(less(x.outcome, taken), regressors, weights).Coefficients, share: share}
-	residuals := slices.Clone(x.outcome)
-	for j, column := range columns {
-		vec.AddScaled(residuals, -g.slopes[j], column)
-		g.slopes[j] /= x.unit
+	free := slices.DeleteFunc(lists.Range(0, len(columns)), x.frontier.sparse.IsDummy)
+	regressors := lists.Map(free, func(j int) []float64 { return less(columns[j], taken) })
+	g, residuals := guess{slopes: make([]float64, len(columns)), share: share}, slices.Clone(x.outcome)
+	for k, slope := range regress.LeastSquares(less(x.outcome, taken), regressors, weights).Coefficients {
+		vec.AddScaled(residuals, -slope, columns[free[k]])
+		g.slopes[free[k]] = slope / x.unit
 	}
 	rows, deviations := float64(s.Rows()), less(residuals, 1)
 	total := vec.Dot(residuals, residuals) / rows

@@ -97,6 +97,9 @@ func (t *target) logLikelihood(_, gradient []float64) (sum float64) {
 			w.used = used
 		}
 	}
+	if gradient != nil {
+		t.eachSparse(func(columns *regress.Sparse, first int) { columns.PullPlain(gradient[first:]) })
+	}
 	if t.covariance != nil {
 		sum += t.addReducedForms(gradient)
 	}

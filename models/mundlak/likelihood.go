@@ -41,7 +41,7 @@ func (l *likelihood) Integrate(b *grid.Block, p *panel.Parameters, sums panel.Su
 	}
 	b.TakeMoments()
 	vec.Mul(b.MeanResidual, b.MeanResidual, b.Precision)
-	l.columns.AddDots(sums.Theta(), b.MeanResidual, b.From)
+	l.columns.AddBlockDots(sums.Theta(), b.MeanResidual, b.From)
 	sums.AddByLogPrecision(-b.Residuals / 2)
 }
 

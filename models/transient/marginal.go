@@ -77,7 +77,7 @@ func (l *likelihood) Integrate(b *grid.Block, p *panel.Parameters, sums panel.Su
 	sums.AddByLogDelta(w.delta * (errors - w.sigma*mills))
 	sums.AddByLogPrecision((w.delta*w.sigma*mills - millsErrors/w.sigma) / 2)
 	vec.Affine(w.meanMills, 1/w.sigma, w.meanMills, -w.delta)
-	l.columns.AddDots(sums.Theta(), w.meanMills, rows.from)
+	l.columns.AddBlockDots(sums.Theta(), w.meanMills, rows.from)
 }
 
 // integrateRows takes every row's cdf at every node. For a gradient it sets
@@ -112,9 +112,8 @@ func (w *workspace) integrateRows(b *grid.Block) (u, millsU float64) {
 // so many times refits that normal to their true slope and curvature at the centre.
 func (w *workspace) centre(b *grid.Block, refits int) {
 	rowPrecision := 1 / (w.sigma*w.sigma + 1/(w.delta*w.delta))
-	for i, count := range w.counts {
-		b.Implied[i] = -w.total[i]/count - 1/w.delta
-	}
+	vec.Divide(b.Implied, w.total, w.counts)
+	vec.Affine(b.Implied, -1, b.Implied, -1/w.delta)
 	least := w.spare[1]
 	vec.Affine(least, rowPrecision, w.counts, 0)
 	copy(b.Precision, least)
@@ -125,9 +124,8 @@ func (w *workspace) centre(b *grid.Block, refits int) {
 		// Far below every row the log density is a straight line.
 		vec.Affine(b.Precision, -1/(w.sigma*w.sigma), w.series.Second, 0)
 		vec.Raise(b.Precision, least)
-		for i, slope := range w.series.First {
-			b.Implied[i] = b.AtCentre[i] - slope/(w.sigma*b.Precision[i])
-		}
+		vec.Divide(b.Implied, w.series.First, b.Precision)
+		vec.Blend(b.Implied, 1, b.AtCentre, -1/w.sigma, b.Implied)
 		b.Step()
 	}
 }

@@ -87,16 +87,27 @@ type cholesky [][]float64
 
 // newCholesky returns nil unless the matrix is positive definite.
 func newCholesky(matrix *mat.SymDense) (c cholesky) {
-	for j := range matrix.SymmetricDim() {
-		row := make([]float64, j+1)
-		for k, earlier := range c {
-			row[k] = (matrix.At(k, j) - vec.Dot(row[:k], earlier)) / earlier[k]
+	// Each earlier row is read once for so many new ones, since the factor outgrows the cache.
+	const together = 16
+	size, upper := matrix.SymmetricDim(), matrix.RawSymmetric()
+	var products [together]float64
+	for first := 0; first < size; first += together {
+		end := min(first+together, size)
+		for j := first; j < end; j++ {
+			c = append(c, make([]float64, j+1))
 		}
-		pivot := matrix.At(j, j) - vec.Dot(row[:j], row)
-		if isPositive := pivot > 0; !isPositive {
-			return nil
+		for k, row := range c {
+			from := max(first, k)
+			clear(products[:])
+			vec.AddDots(products[:], row[:k], c[from:], 0)
+			for j := from; j < end; j++ {
+				if rest := upper.Data[k*upper.Stride+j] - products[j-from]; j > k {
+					c[j][k] = rest / row[k]
+				} else if row[k] = math.Sqrt(rest); !(rest > 0) {
+					return nil
+				}
+			}
 		}
-		row[j], c = math.Sqrt(pivot), append(c, row)
 	}
 	return c
 }

@@ -179,17 +179,31 @@ func (s *Sparse) AddTo(dst []float64, sign float64, coefficients []float64, from
 // AddDots adds each column's product with x to its element of dst, over the rows from the given one.
 func (s *Sparse) AddDots(dst, x []float64, from int) {
 	work := s.spare.Get().(*workspace)
-	plain, ofOthers := work.gradient, work.ofOthers
-	clear(plain)
-	clear(ofOthers)
-	vec.AddDots(ofOthers, x, s.others, from)
+	clear(work.gradient)
+	s.AddPlainDots(work.gradient, x, from)
+	s.addPull(dst[:s.Size()], work.gradient)
+	s.spare.Put(work)
+}
+
+// AddPlainDots is AddDots for the plain columns, and its cost does not grow with the dummies. So a pass
+// in many blocks adds these up, and ends with PullPlain.
+func (s *Sparse) AddPlainDots(dst, x []float64, from int) {
 	for c, place := range s.places {
-		plain[place] = ofOthers[c]
+		dst[place] += vec.Dot(x, s.others[c][from:])
 	}
 	for _, e := range s.entries.within(from, len(x)) {
-		plain[e.column] += e.value * x[int(e.row)-from]
+		dst[e.column] += e.value * x[int(e.row)-from]
 	}
-	s.addPull(dst[:s.Size()], plain)
+}
+
+// PullPlain turns the products with the plain columns into those with the orthogonal ones. It does nothing if s is nil.
+func (s *Sparse) PullPlain(dots []float64) {
+	if s == nil {
+		return
+	}
+	work := s.spare.Get().(*workspace)
+	copy(work.gradient, dots)
+	s.Pull(dots, 1, work.gradient)
 	s.spare.Put(work)
 }
 
@@ -215,38 +229,4 @@ func (s *Sparse) Dummies() (first, end int, mixed [][]float64) {
 		mixed = append(mixed, direction[first:end])
 	}
 	return first, end, mixed
-}
-
-// Columns are a design's orthogonal columns, in whichever form is the faster to multiply by.
-type Columns struct {
-	// Dense may be nil if Sparse is not.
-	Dense  [][]float64
-	Sparse *Sparse
-}
-
-// Arranged returns the columns put through a linear map.
-func (c Columns) Arranged(arrange func(column []float64) []float64) Columns {
-	arranged := Columns{Sparse: c.Sparse.Arranged(arrange)}
-	for j := 0; c.Sparse == nil && j < len(c.Dense); j++ {
-		arranged.Dense = append(arranged.Dense, arrange(c.Dense[j]))
-	}
-	return arranged
-}
-
-// AddTo adds sign times the columns times their coefficients to dst, over the rows from the given one.
-func (c Columns) AddTo(dst []float64, sign float64, coefficients []float64, from int) {
-	if c.Sparse != nil {
-		c.Sparse.AddTo(dst, sign, coefficients, from)
-	} else {
-		vec.AddColumns(dst, sign, coefficients, c.Dense, from)
-	}
-}
-
-// AddDots adds each column's product with x to its element of dst, over the rows from the given one.
-func (c Columns) AddDots(dst, x []float64, from int) {
-	if c.Sparse != nil {
-		c.Sparse.AddDots(dst, x, from)
-	} else {
-		vec.AddDots(dst, x, c.Dense, from)
-	}
 }

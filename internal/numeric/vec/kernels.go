@@ -32,6 +32,9 @@ func blendVector(dst, x, y []float64, alpha, beta float64)
 func mulVector(dst, x, y []float64)
 
 //go:noescape
+func divideVector(dst, x, y []float64)
+
+//go:noescape
 func addProductVector(dst, x, y []float64)
 
 //go:noescape

@@ -2139,6 +2139,136 @@ done:
 	VZEROUPPER
 	RET
 
+// func divideVector(dst, x, y []float64)
+TEXT ·divideVector(SB), NOSPLIT, $0-72
+	MOVQ dst_base+0(FP), BX
+	MOVQ x_base+24(FP), DX
+	MOVQ y_base+48(FP), SI
+	MOVQ dst_len+8(FP), CX
+	XORQ AX, AX
+	CMPB ·useAVX512(SB), $0
+	JE wide_end
+	CMPQ CX, $32
+	JL wide4_end
+
+wide4:
+	VMOVUPD 0(DX)(AX*8), Z0
+	VMOVUPD 64(DX)(AX*8), Z1
+	VMOVUPD 128(DX)(AX*8), Z2
+	VMOVUPD 192(DX)(AX*8), Z3
+	VMOVUPD 0(SI)(AX*8), Z4
+	VMOVUPD 64(SI)(AX*8), Z5
+	VMOVUPD 128(SI)(AX*8), Z6
+	VMOVUPD 192(SI)(AX*8), Z7
+	VDIVPD Z4, Z0, Z0
+	VDIVPD Z5, Z1, Z1
+	VDIVPD Z6, Z2, Z2
+	VDIVPD Z7, Z3, Z3
+	VMOVUPD Z0, 0(BX)(AX*8)
+	VMOVUPD Z1, 64(BX)(AX*8)
+	VMOVUPD Z2, 128(BX)(AX*8)
+	VMOVUPD Z3, 192(BX)(AX*8)
+	ADDQ $32, AX
+	SUBQ $32, CX
+	CMPQ CX, $32
+	JGE wide4
+	// 0.625 instructions for each element
+
+wide4_end:
+	CMPQ CX, $16
+	JL wide2_end
+
+wide2:
+	VMOVUPD 0(DX)(AX*8), Z0
+	VMOVUPD 64(DX)(AX*8), Z1
+	VMOVUPD 0(SI)(AX*8), Z2
+	VMOVUPD 64(SI)(AX*8), Z3
+	VDIVPD Z2, Z0, Z0
+	VDIVPD Z3, Z1, Z1
+	VMOVUPD Z0, 0(BX)(AX*8)
+	VMOVUPD Z1, 64(BX)(AX*8)
+	ADDQ $16, AX
+	SUBQ $16, CX
+	CMPQ CX, $16
+	JGE wide2
+	// 0.75 instructions for each element
+
+wide2_end:
+	TESTQ CX, CX
+	JE done
+	MOVL $1, R14
+	SHLL CX, R14
+	DECL R14
+	KMOVW R14, K2
+	CMPQ CX, $8
+	JLE ragged1
+	KSHIFTRW $8, K2, K2
+	VMOVUPD 0(DX)(AX*8), Z0
+	VMOVUPD.Z 64(DX)(AX*8), K2, Z1
+	VMOVUPD 0(SI)(AX*8), Z2
+	VMOVUPD.Z 64(SI)(AX*8), K2, Z3
+	VDIVPD Z2, Z0, Z0
+	VDIVPD Z3, Z1, Z1
+	VMOVUPD Z0, 0(BX)(AX*8)
+	VMOVUPD Z1, K2, 64(BX)(AX*8)
+	JMP done
+
+ragged1:
+	VMOVUPD.Z 0(DX)(AX*8), K2, Z0
+	VMOVUPD.Z 0(SI)(AX*8), K2, Z1
+	VDIVPD Z1, Z0, Z0
+	VMOVUPD Z0, K2, 0(BX)(AX*8)
+	JMP done
+
+wide_end:
+	CMPQ CX, $8
+	JL narrow2_end
+
+narrow2:
+	VMOVUPD 0(DX)(AX*8), Y0
+	VMOVUPD 32(DX)(AX*8), Y1
+	VMOVUPD 0(SI)(AX*8), Y2
+	VMOVUPD 32(SI)(AX*8), Y3
+	VDIVPD Y2, Y0, Y0
+	VDIVPD Y3, Y1, Y1
+	VMOVUPD Y0, 0(BX)(AX*8)
+	VMOVUPD Y1, 32(BX)(AX*8)
+	ADDQ $8, AX
+	SUBQ $8, CX
+	CMPQ CX, $8
+	JGE narrow2
+	// 1.5 instructions for each element
+
+narrow2_end:
+	CMPQ CX, $4
+	JL narrow1_end
+
+narrow1:
+	VMOVUPD 0(DX)(AX*8), Y0
+	VMOVUPD 0(SI)(AX*8), Y1
+	VDIVPD Y1, Y0, Y0
+	VMOVUPD Y0, 0(BX)(AX*8)
+	ADDQ $4, AX
+	SUBQ $4, CX
+	CMPQ CX, $4
+	JGE narrow1
+	// 2 instructions for each element
+
+narrow1_end:
+	TESTQ CX, CX
+	JE done
+	VMOVQ CX, X0
+	VPBROADCASTQ X0, Y0
+	VPCMPGTQ constants<>+608(SB), Y0, Y0
+	VMASKMOVPD 0(DX)(AX*8), Y0, Y1
+	VMASKMOVPD 0(SI)(AX*8), Y0, Y2
+	VDIVPD Y2, Y1, Y1
+	VMASKMOVPD Y1, Y0, 0(BX)(AX*8)
+
+done:
+	VZEROUPPER
+	RET
+
 // func addProductVector(dst, x, y []float64)
 TEXT ·addProductVector(SB), NOSPLIT, $0-72
 	MOVQ dst_base+0(FP), BX

@@ -1206,6 +1206,64 @@ vectors1_end:
 done:
 	RET
 
+// func divideVector(dst, x, y []float64)
+TEXT ·divideVector(SB), NOSPLIT, $0-72
+	MOVD dst_base+0(FP), R0
+	MOVD x_base+24(FP), R1
+	MOVD y_base+48(FP), R2
+	MOVD dst_len+8(FP), R19
+	MOVD $constants<>(SB), R20
+	CMP $6, R19
+	BLT vectors3_end
+
+vectors3:
+	FMOVQ 0(R1), F0
+	FMOVQ 16(R1), F1
+	FMOVQ 32(R1), F2
+	FMOVQ 0(R2), F3
+	FMOVQ 16(R2), F4
+	FMOVQ 32(R2), F5
+	WORD $0x6e63fc00 // fdiv v0.2d, v0.2d, v3.2d
+	WORD $0x6e64fc21 // fdiv v1.2d, v1.2d, v4.2d
+	WORD $0x6e65fc42 // fdiv v2.2d, v2.2d, v5.2d
+	FMOVQ F0, 0(R0)
+	FMOVQ F1, 16(R0)
+	FMOVQ F2, 32(R0)
+	ADD $48, R0
+	ADD $48, R1
+	ADD $48, R2
+	SUB $6, R19
+	CMP $6, R19
+	BGE vectors3
+	// 3 instructions for each element
+
+vectors3_end:
+	CMP $2, R19
+	BLT vectors1_end
+
+vectors1:
+	FMOVQ 0(R1), F0
+	FMOVQ 0(R2), F1
+	WORD $0x6e61fc00 // fdiv v0.2d, v0.2d, v1.2d
+	FMOVQ F0, 0(R0)
+	ADD $16, R0
+	ADD $16, R1
+	ADD $16, R2
+	SUB $2, R19
+	CMP $2, R19
+	BGE vectors1
+	// 5 instructions for each element
+
+vectors1_end:
+	CBZ R19, done
+	FMOVD 0(R1), F0
+	FMOVD 0(R2), F1
+	WORD $0x6e61fc00 // fdiv v0.2d, v0.2d, v1.2d
+	FMOVD F0, 0(R0)
+
+done:
+	RET
+
 // func addProductVector(dst, x, y []float64)
 TEXT ·addProductVector(SB), NOSPLIT, $0-72
 	MOVD dst_base+0(FP), R0

@@ -40,6 +40,10 @@ func mulVector(dst, x, y []float64) {
 	panic("vec: this build has no assembly")
 }
 
+func divideVector(dst, x, y []float64) {
+	panic("vec: this build has no assembly")
+}
+
 func addProductVector(dst, x, y []float64) {
 	panic("vec: this build has no assembly")
 }

@@ -144,6 +144,18 @@ func Mul(dst, x, y []float64) {
 	}
 }
 
+// Divide sets dst to x/y.
+func Divide(dst, x, y []float64) {
+	x, y = fit(x, len(dst)), fit(y, len(dst))
+	if useVector {
+		divideVector(dst, x, y)
+		return
+	}
+	for i := range dst {
+		dst[i] = x[i] / y[i]
+	}
+}
+
 // AddProduct adds x*y to dst.
 func AddProduct(dst, x, y []float64) {
 	x, y = fit(x, len(dst)), fit(y, len(dst))

@@ -89,6 +89,7 @@ func everyKernel(n int) (results []float64) {
 	AddScaled(blank(), 0.3, x)
 	Affine(blank(), 0.3, x, 4)
 	Mul(blank(), x, y)
+	Divide(blank(), x, y)
 	AddProduct(blank(), x, y)
 	Raise(blank(), x)
 	Exp(blank(), x)

@@ -7,6 +7,7 @@ import (
 
 	"github.com/bsfa-go/bsfa/internal/numeric/dense"
 	"github.com/bsfa-go/bsfa/internal/numeric/regress"
+	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 	"github.com/bsfa-go/bsfa/models"
 )
 
@@ -70,6 +71,23 @@ func (o *sum) isDummy(element int) bool {
 	return slices.ContainsFunc(o.Dummies, func(d Dummies) bool { return d.Columns.IsDummy(element - d.First) })
 }
 
+// total returns the weighted sum of one element's scores. A dummy has them for its own units alone.
+func (o *sum) total(element int) float64 {
+	for _, c := range o.colourings {
+		if c.Columns.IsDummy(element - c.First) {
+			return o.totalOver(c.units[element-c.First], o.scores[element])
+		}
+	}
+	return vec.Dot(o.weights, o.scores[element])
+}
+
+func (o *sum) totalOver(units []int, scores []float64) (total float64) {
+	for _, unit := range units {
+		total += o.weights[unit] * scores[unit]
+	}
+	return total
+}
+
 // pullDummies takes a sum of scores to a gradient by theta.
 func (o *sum) pullDummies(gradient []float64) {
 	for _, d := range o.Dummies {
@@ -93,11 +111,7 @@ func (o *sum) differenceDummies(c colouring, theta []float64, slopes dense.Block
 			o.passPlain(moved, gradient)
 			for i, scores := range o.scores[:len(theta)] {
 				for _, dummy := range dummies {
-					total := 0.0
-					for _, unit := range c.units[dummy] {
-						total += o.weights[unit] * scores[unit]
-					}
-					slopes.Row(c.First + dummy)[i] += sign * total * c.sizes[dummy] / (2 * differenceStep)
+					slopes.Row(c.First + dummy)[i] += sign * o.totalOver(c.units[dummy], scores) * c.sizes[dummy] / (2 * differenceStep)
 				}
 			}
 		}

@@ -98,7 +98,7 @@ func (o *sum) passPlain(theta, gradient []float64) float64 {
 		panic(err) // only a worker's panic gets here, and the caller's guard reports it
 	}
 	for j := range gradient {
-		gradient[j] = vec.Dot(o.weights, o.scores[j])
+		gradient[j] = o.total(j)
 	}
 	return vec.Dot(o.weights, o.values)
 }

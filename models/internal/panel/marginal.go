@@ -21,7 +21,7 @@ type Sums struct {
 	at     *layout
 }
 
-// Theta returns the gradient by theta.
+// Theta returns the gradient by theta, to which a block adds by regress.Columns.AddBlockDots.
 func (s Sums) Theta() []float64 { return s.values[:s.at.gamma] }
 
 // AddByLogPrecision adds to the derivative by ln noise_precision.
@@ -122,6 +122,7 @@ func (t *marginal) evaluate(x, gradient []float64, task grid.Task) float64 {
 		gradient = sums
 	}
 	copy(gradient, sums)
+	t.chain.model.Frontier.Sparse.PullPlain(gradient)
 	logDensity += logLikelihood + t.chain.likelihood.Rest(&t.at, Sums{gradient, &t.chain.model.layout}, nil)
 	logDensity = t.addPriors(logDensity, gradient)
 	t.pullBack(gradient)

@@ -99,7 +99,7 @@ func (l *studentNoise) Integrate(b *grid.Block, p *Parameters, sums Sums) {
 	sums.AddByLogPrecision(byLogA)
 	sums.values[sums.at.noiseDF] -= byLogA + p.NoiseDF/2*logs
 	vec.Affine(mean, (p.NoiseDF+1)*a, mean, 0)
-	l.columns.AddDots(sums.Theta(), mean, starts[0])
+	l.columns.AddBlockDots(sums.Theta(), mean, starts[0])
 }
 
 // approximate gives the block a normal like each unit's likelihood, by reweighting its rows.

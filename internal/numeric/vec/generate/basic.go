@@ -19,6 +19,7 @@ func basicKernels() []kernel {
 			l.set("dst", mulAdd(l.get("y"), l.get("beta"), mul(l.get("x"), l.get("alpha"))))
 		}},
 		{name: "mul", slices: "dst x y", unroll: 4, body: func(l *loop) { l.set("dst", mul(l.get("x"), l.get("y"))) }},
+		{name: "divide", slices: "dst x y", unroll: 2, body: func(l *loop) { l.set("dst", div(l.get("x"), l.get("y"))) }},
 		{name: "addProduct", slices: "dst x y", unroll: 4, body: func(l *loop) {
 			l.set("dst", mulAdd(l.get("x"), l.get("y"), l.get("dst")))
 		}},
