@@ -3,6 +3,8 @@ package sampler
 import (
 	"math"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/bsfa-go/bsfa/internal/numeric/variate"
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 )
@@ -77,8 +79,9 @@ func (h *hamiltonian) propose(m *metric, current []float64) (logWeight float64) 
 	return logWeightAt(h.at.z, h.proposal.logDensity+logJacobian)
 }
 
-// matchMoments returns the metric with the points' own mean and covariance. It widens that by a multiple of its excess
-// over the inverse covariance of the gradients g, which is none in the directions where the posterior is normal.
+// matchMoments returns the metric with the points' own mean and covariance. It widens each coordinate's variance by a multiple of its
+// excess over the inverse covariance of the gradients, which is none where the posterior is normal. It adds no covariance, because
+// a long tail is mostly where the data let go of a parameter, and so of its ties to the others.
 func (h *hamiltonian) matchMoments(m metric, points []point, widening float64) metric {
 	draws := newCloud(len(m.mean), len(points))
 	draws.set(&m, points)
@@ -87,9 +90,13 @@ func (h *hamiltonian) matchMoments(m metric, points []point, widening float64) m
 		_, ofSlopes := shrunkMoments(draws.slopes)
 		excess := powers(ofSlopes)(-1)
 		excess.Sub(covariance, excess)
-		excess.Scale(widening, excess)
 		mean, covariance = draws.controlledMoments()
-		covariance.Add(covariance, excess)
+		d := len(mean)
+		root, inverse := mat.NewDense(d, d, m.root), mat.NewDense(d, d, m.inverse)
+		for j := range d {
+			own := max(mat.Inner(root.RowView(j), excess, root.RowView(j)), 0)
+			covariance.RankOne(covariance, widening*own, inverse.ColView(j), inverse.ColView(j))
+		}
 	}
 	m.reshape(mean, powers(covariance))
 	return m
@@ -111,7 +118,7 @@ func (h *hamiltonian) considerIndependence(p *progress) {
 	}
 	unwarped := plan.metric
 	unwarped.warps = nil
-	trial := independence{trials, nodes, h.matchMoments(plan.metric, p.tuning.window, 0), h.matchMoments(unwarped, p.tuning.window, 1.5)}
+	trial := independence{trials, nodes, h.matchMoments(plan.metric, p.tuning.window, 0), h.matchMoments(unwarped, p.tuning.window, 2)}
 	p.point.logDensity = h.target.Enter(p.point.x, nil, nodes)
 	acceptance := h.proposeAll(&p.point, &trial)
 	h.target.Complete()
@@ -119,7 +126,7 @@ func (h *hamiltonian) considerIndependence(p *progress) {
 	// A trajectory gives about half an effective draw. A proposal gives less than its
 	// acceptance, and the less the more it sticks, which a low acceptance foretells.
 	if acceptance > 0.1 && acceptance*acceptance/proposalWork > 0.5/trajectoryWork {
-		trial.count = int(math.Ceil(1.3 / acceptance))
+		trial.count = int(math.Ceil(1.8 / acceptance))
 		plan.independent = trial
 		// The other moves keep half of the work, for what the fits miss.
 		plan.period = int(math.Ceil((trajectoryWork + 3*stepWork) / (proposalWork * float64(trial.count))))

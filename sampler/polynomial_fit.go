@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/bsfa-go/bsfa/internal/base/lists"
+	"github.com/bsfa-go/bsfa/internal/numeric/dense"
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 )
 
@@ -58,53 +59,54 @@ func fitPolynomial(zs, gradients [][]float64, weights []float64) *polynomial {
 	const priorDraws, steps = 5, 12
 	p := newPolynomial(len(zs))
 	uses, sizes := p.uses()
-	products, images := p.crossProducts(zs, gradients, weights)
-	spread := func(coefficients []float64) {
-		for _, u := range uses {
-			p.weights[u.coordinate][u.feature] = u.power * coefficients[u.term]
-		}
-	}
+	multiplier := new(dense.Multiplier)
+	products, images := p.crossProducts(multiplier, zs, gradients, weights)
+	// This and images are the weights' shape, transposed.
+	spread := dense.New(images.Rows, images.Cols)
 	gather := func(dst []float64) {
 		for _, u := range uses {
-			dst[u.term] += u.power * images[u.feature][u.coordinate]
+			dst[u.term] += u.power * images.Row(u.feature)[u.coordinate]
 		}
 	}
 	right := make([]float64, len(sizes))
 	gather(right)
-	spread(solveConjugate(right, sizes, steps, func(dst, coefficients []float64) {
-		spread(coefficients)
-		for f, row := range products {
-			clear(images[f])
-			vec.AddDots(images[f], row, p.weights, 0)
+	coefficients := solveConjugate(right, sizes, steps, func(dst, coefficients []float64) {
+		for _, u := range uses {
+			spread.Row(u.feature)[u.coordinate] = u.power * coefficients[u.term]
 		}
+		clear(images.Data)
+		multiplier.AddProduct(images, 1, products, spread)
 		vec.Mul(dst, sizes, coefficients)
 		vec.Affine(dst, priorDraws, dst, 0)
 		gather(dst)
-	}))
+	})
+	for _, u := range uses {
+		p.weights[u.coordinate][u.feature] = u.power * coefficients[u.term]
+	}
 	return p
 }
 
 // crossProducts returns the weighted ones of the features with one another, and with each gradient.
-func (p *polynomial) crossProducts(zs, gradients [][]float64, weights []float64) (products, withGradients [][]float64) {
+func (p *polynomial) crossProducts(m *dense.Multiplier, zs, gradients [][]float64, weights []float64) (products, withGradients dense.Block) {
+	const drawsAtOnce = 64
 	size, z := len(p.features), make([]float64, len(zs))
-	columns, weighted := lists.Zeros(size, len(weights)), make([]float64, len(weights))
-	for i := range weights {
-		for j := range z {
-			z[j] = zs[j][i]
+	products, withGradients = dense.New(size, size), dense.New(size, len(z))
+	byDraw, byFeature, slopes := dense.New(drawsAtOnce, size), dense.New(size, drawsAtOnce), dense.New(drawsAtOnce, len(z))
+	for first := 0; first < len(weights); first += drawsAtOnce {
+		count := min(drawsAtOnce, len(weights)-first)
+		for i := range count {
+			root := math.Sqrt(weights[first+i])
+			for j := range z {
+				z[j], slopes.Row(i)[j] = zs[j][first+i], root*gradients[j][first+i]
+			}
+			copy(byDraw.Row(i), p.expand(z, root))
 		}
-		for f, value := range p.expand(z, 1) {
-			columns[f][i] = value
-		}
+		left, right := byFeature.View(0, 0, size, count), byDraw.View(0, 0, count, size)
+		left.TransposeFrom(right)
+		m.AddLowerProduct(products, 1, left, right)
+		m.AddProduct(withGradients, 1, left, slopes.View(0, 0, count, len(z)))
 	}
-	products, withGradients = lists.Zeros(size, size), lists.Zeros(size, len(z))
-	for f, column := range columns {
-		vec.Mul(weighted, weights, column)
-		vec.AddDots(products[f], weighted, columns[:f+1], 0)
-		for g := range f {
-			products[g][f] = products[f][g]
-		}
-		vec.AddDots(withGradients[f], weighted, gradients, 0)
-	}
+	products.MirrorLower()
 	return products, withGradients
 }
 

@@ -20,6 +20,8 @@ type marginal struct {
 	integrate, draw func(*grid.Block)
 	// closed says that u integrates out in closed form, and so has no nodes.
 	closed bool
+	// justAccepted says that at is the chain's own point, from Accept until the next pass.
+	justAccepted bool
 }
 
 // A pass makes these sums: a log likelihood beside the grid's, and derivatives by the logs of
@@ -103,6 +105,7 @@ func (t *marginal) evaluate(gradient []float64, task grid.Task) float64 {
 // begin readies the grid for a pass at t.at.
 func (t *marginal) begin() {
 	m, at := t.chain.model, t.at
+	t.justAccepted = false
 	copy(t.frontier, at.near.Values())
 	copy(t.frontier[m.gammaAt:], at.far.Values())
 	t.chain.grid.Law, t.chain.grid.ExtraNodes = m.lawWith(at.lambda.Value, at.tilt.Value), t.extraNodes()
@@ -165,6 +168,7 @@ func (t *marginal) addGradient(b *grid.Block) {
 
 func (t *marginal) Accept() {
 	t.at.write(&t.chain.State.Parameters)
+	t.justAccepted = true
 	if !t.closed {
 		t.chain.grid.Accept()
 	}
@@ -186,9 +190,12 @@ func (t *marginal) Refresh() {
 // Complete draws u where it has no grid.
 func (t *marginal) Complete() {
 	if t.closed {
-		t.resume()
+		if !t.justAccepted {
+			t.resume()
+		}
 		t.chain.grid.Each(t.draw)
 	}
+	t.justAccepted = false
 }
 
 func (t *marginal) Scatter(nodes int) { t.chain.grid.Scatter(nodes) }

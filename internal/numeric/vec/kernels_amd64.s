@@ -104,22 +104,14 @@ wide4:
 	VFMADD213PD.BCST constants<>+512(SB), Z9, Z13
 	VFMADD213PD.BCST constants<>+512(SB), Z10, Z14
 	VFMADD213PD.BCST constants<>+512(SB), Z11, Z15
-	VFMADD213PD.BCST constants<>+544(SB), Z8, Z16
-	VFMADD213PD.BCST constants<>+544(SB), Z9, Z17
-	VFMADD213PD.BCST constants<>+544(SB), Z10, Z18
-	VFMADD213PD.BCST constants<>+544(SB), Z11, Z19
-	VFMADD213PD.BCST constants<>+576(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+576(SB), Z9, Z13
-	VFMADD213PD.BCST constants<>+576(SB), Z10, Z14
-	VFMADD213PD.BCST constants<>+576(SB), Z11, Z15
 	VFMADD231PD Z0, Z16, Z12
 	VFMADD231PD Z1, Z17, Z13
 	VFMADD231PD Z2, Z18, Z14
 	VFMADD231PD Z3, Z19, Z15
-	VFMADD213PD.BCST constants<>+576(SB), Z12, Z0
-	VFMADD213PD.BCST constants<>+576(SB), Z13, Z1
-	VFMADD213PD.BCST constants<>+576(SB), Z14, Z2
-	VFMADD213PD.BCST constants<>+576(SB), Z15, Z3
+	VFMADD213PD.BCST constants<>+512(SB), Z12, Z0
+	VFMADD213PD.BCST constants<>+512(SB), Z13, Z1
+	VFMADD213PD.BCST constants<>+512(SB), Z14, Z2
+	VFMADD213PD.BCST constants<>+512(SB), Z15, Z3
 	VSUBPD.BCST constants<>+64(SB), Z4, Z8
 	VSUBPD.BCST constants<>+64(SB), Z5, Z9
 	VSUBPD.BCST constants<>+64(SB), Z6, Z10
@@ -144,10 +136,10 @@ wide4:
 	VPSLLQ $52, Z13, Z9
 	VPSLLQ $52, Z14, Z10
 	VPSLLQ $52, Z15, Z11
-	VBROADCASTSD constants<>+576(SB), Z12
-	VBROADCASTSD constants<>+576(SB), Z13
-	VBROADCASTSD constants<>+576(SB), Z14
-	VBROADCASTSD constants<>+576(SB), Z15
+	VBROADCASTSD constants<>+512(SB), Z12
+	VBROADCASTSD constants<>+512(SB), Z13
+	VBROADCASTSD constants<>+512(SB), Z14
+	VBROADCASTSD constants<>+512(SB), Z15
 	VPADDQ Z8, Z12, Z8
 	VPADDQ Z9, Z13, Z9
 	VPADDQ Z10, Z14, Z10
@@ -160,10 +152,10 @@ wide4:
 	VPSLLQ $52, Z5, Z5
 	VPSLLQ $52, Z6, Z6
 	VPSLLQ $52, Z7, Z7
-	VBROADCASTSD constants<>+576(SB), Z8
-	VBROADCASTSD constants<>+576(SB), Z9
-	VBROADCASTSD constants<>+576(SB), Z10
-	VBROADCASTSD constants<>+576(SB), Z11
+	VBROADCASTSD constants<>+512(SB), Z8
+	VBROADCASTSD constants<>+512(SB), Z9
+	VBROADCASTSD constants<>+512(SB), Z10
+	VBROADCASTSD constants<>+512(SB), Z11
 	VPADDQ Z4, Z8, Z4
 	VPADDQ Z5, Z9, Z5
 	VPADDQ Z6, Z10, Z6
@@ -180,7 +172,7 @@ wide4:
 	SUBQ $32, CX
 	CMPQ CX, $32
 	JGE wide4
-	// 5.12 instructions for each element
+	// 4.88 instructions for each element
 
 wide4_end:
 	CMPQ CX, $16
@@ -231,14 +223,10 @@ wide2:
 	VFMADD213PD.BCST constants<>+480(SB), Z5, Z9
 	VFMADD213PD.BCST constants<>+512(SB), Z4, Z6
 	VFMADD213PD.BCST constants<>+512(SB), Z5, Z7
-	VFMADD213PD.BCST constants<>+544(SB), Z4, Z8
-	VFMADD213PD.BCST constants<>+544(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+576(SB), Z4, Z6
-	VFMADD213PD.BCST constants<>+576(SB), Z5, Z7
 	VFMADD231PD Z0, Z8, Z6
 	VFMADD231PD Z1, Z9, Z7
-	VFMADD213PD.BCST constants<>+576(SB), Z6, Z0
-	VFMADD213PD.BCST constants<>+576(SB), Z7, Z1
+	VFMADD213PD.BCST constants<>+512(SB), Z6, Z0
+	VFMADD213PD.BCST constants<>+512(SB), Z7, Z1
 	VSUBPD.BCST constants<>+64(SB), Z2, Z4
 	VSUBPD.BCST constants<>+64(SB), Z3, Z5
 	VBROADCASTSD constants<>+64(SB), Z6
@@ -251,16 +239,16 @@ wide2:
 	VADDPD.BCST constants<>+64(SB), Z3, Z3
 	VPSLLQ $52, Z6, Z4
 	VPSLLQ $52, Z7, Z5
-	VBROADCASTSD constants<>+576(SB), Z6
-	VBROADCASTSD constants<>+576(SB), Z7
+	VBROADCASTSD constants<>+512(SB), Z6
+	VBROADCASTSD constants<>+512(SB), Z7
 	VPADDQ Z4, Z6, Z4
 	VPADDQ Z5, Z7, Z5
 	VMULPD Z4, Z0, Z0
 	VMULPD Z5, Z1, Z1
 	VPSLLQ $52, Z2, Z2
 	VPSLLQ $52, Z3, Z3
-	VBROADCASTSD constants<>+576(SB), Z4
-	VBROADCASTSD constants<>+576(SB), Z5
+	VBROADCASTSD constants<>+512(SB), Z4
+	VBROADCASTSD constants<>+512(SB), Z5
 	VPADDQ Z2, Z4, Z2
 	VPADDQ Z3, Z5, Z3
 	VMULPD Z2, Z0, Z0
@@ -271,7 +259,7 @@ wide2:
 	SUBQ $16, CX
 	CMPQ CX, $16
 	JGE wide2
-	// 5.25 instructions for each element
+	// 5 instructions for each element
 
 wide2_end:
 	TESTQ CX, CX
@@ -327,14 +315,10 @@ wide2_end:
 	VFMADD213PD.BCST constants<>+480(SB), Z5, Z9
 	VFMADD213PD.BCST constants<>+512(SB), Z4, Z6
 	VFMADD213PD.BCST constants<>+512(SB), Z5, Z7
-	VFMADD213PD.BCST constants<>+544(SB), Z4, Z8
-	VFMADD213PD.BCST constants<>+544(SB), Z5, Z9
-	VFMADD213PD.BCST constants<>+576(SB), Z4, Z6
-	VFMADD213PD.BCST constants<>+576(SB), Z5, Z7
 	VFMADD231PD Z0, Z8, Z6
 	VFMADD231PD Z1, Z9, Z7
-	VFMADD213PD.BCST constants<>+576(SB), Z6, Z0
-	VFMADD213PD.BCST constants<>+576(SB), Z7, Z1
+	VFMADD213PD.BCST constants<>+512(SB), Z6, Z0
+	VFMADD213PD.BCST constants<>+512(SB), Z7, Z1
 	VSUBPD.BCST constants<>+64(SB), Z2, Z4
 	VSUBPD.BCST constants<>+64(SB), Z3, Z5
 	VBROADCASTSD constants<>+64(SB), Z6
@@ -347,16 +331,16 @@ wide2_end:
 	VADDPD.BCST constants<>+64(SB), Z3, Z3
 	VPSLLQ $52, Z6, Z4
 	VPSLLQ $52, Z7, Z5
-	VBROADCASTSD constants<>+576(SB), Z6
-	VBROADCASTSD constants<>+576(SB), Z7
+	VBROADCASTSD constants<>+512(SB), Z6
+	VBROADCASTSD constants<>+512(SB), Z7
 	VPADDQ Z4, Z6, Z4
 	VPADDQ Z5, Z7, Z5
 	VMULPD Z4, Z0, Z0
 	VMULPD Z5, Z1, Z1
 	VPSLLQ $52, Z2, Z2
 	VPSLLQ $52, Z3, Z3
-	VBROADCASTSD constants<>+576(SB), Z4
-	VBROADCASTSD constants<>+576(SB), Z5
+	VBROADCASTSD constants<>+512(SB), Z4
+	VBROADCASTSD constants<>+512(SB), Z5
 	VPADDQ Z2, Z4, Z2
 	VPADDQ Z3, Z5, Z3
 	VMULPD Z2, Z0, Z0
@@ -388,21 +372,19 @@ ragged1:
 	VFMADD213PD.BCST constants<>+448(SB), Z2, Z3
 	VFMADD213PD.BCST constants<>+480(SB), Z2, Z4
 	VFMADD213PD.BCST constants<>+512(SB), Z2, Z3
-	VFMADD213PD.BCST constants<>+544(SB), Z2, Z4
-	VFMADD213PD.BCST constants<>+576(SB), Z2, Z3
 	VFMADD231PD Z0, Z4, Z3
-	VFMADD213PD.BCST constants<>+576(SB), Z3, Z0
+	VFMADD213PD.BCST constants<>+512(SB), Z3, Z0
 	VSUBPD.BCST constants<>+64(SB), Z1, Z2
 	VBROADCASTSD constants<>+64(SB), Z3
 	VFMADD231PD.BCST constants<>+544(SB), Z2, Z3
 	VSUBPD Z3, Z1, Z1
 	VADDPD.BCST constants<>+64(SB), Z1, Z1
 	VPSLLQ $52, Z3, Z2
-	VBROADCASTSD constants<>+576(SB), Z3
+	VBROADCASTSD constants<>+512(SB), Z3
 	VPADDQ Z2, Z3, Z2
 	VMULPD Z2, Z0, Z0
 	VPSLLQ $52, Z1, Z1
-	VBROADCASTSD constants<>+576(SB), Z2
+	VBROADCASTSD constants<>+512(SB), Z2
 	VPADDQ Z1, Z2, Z1
 	VMULPD Z1, Z0, Z0
 	VMOVUPD Z0, K2, 0(BX)(AX*8)
@@ -457,14 +439,10 @@ narrow2:
 	VFMADD213PD constants<>+480(SB), Y5, Y9
 	VFMADD213PD constants<>+512(SB), Y4, Y6
 	VFMADD213PD constants<>+512(SB), Y5, Y7
-	VFMADD213PD constants<>+544(SB), Y4, Y8
-	VFMADD213PD constants<>+544(SB), Y5, Y9
-	VFMADD213PD constants<>+576(SB), Y4, Y6
-	VFMADD213PD constants<>+576(SB), Y5, Y7
 	VFMADD231PD Y0, Y8, Y6
 	VFMADD231PD Y1, Y9, Y7
-	VFMADD213PD constants<>+576(SB), Y6, Y0
-	VFMADD213PD constants<>+576(SB), Y7, Y1
+	VFMADD213PD constants<>+512(SB), Y6, Y0
+	VFMADD213PD constants<>+512(SB), Y7, Y1
 	VSUBPD constants<>+64(SB), Y2, Y4
 	VSUBPD constants<>+64(SB), Y3, Y5
 	VBROADCASTSD constants<>+64(SB), Y6
@@ -477,16 +455,16 @@ narrow2:
 	VADDPD constants<>+64(SB), Y3, Y3
 	VPSLLQ $52, Y6, Y4
 	VPSLLQ $52, Y7, Y5
-	VBROADCASTSD constants<>+576(SB), Y6
-	VBROADCASTSD constants<>+576(SB), Y7
+	VBROADCASTSD constants<>+512(SB), Y6
+	VBROADCASTSD constants<>+512(SB), Y7
 	VPADDQ Y4, Y6, Y4
 	VPADDQ Y5, Y7, Y5
 	VMULPD Y4, Y0, Y0
 	VMULPD Y5, Y1, Y1
 	VPSLLQ $52, Y2, Y2
 	VPSLLQ $52, Y3, Y3
-	VBROADCASTSD constants<>+576(SB), Y4
-	VBROADCASTSD constants<>+576(SB), Y5
+	VBROADCASTSD constants<>+512(SB), Y4
+	VBROADCASTSD constants<>+512(SB), Y5
 	VPADDQ Y2, Y4, Y2
 	VPADDQ Y3, Y5, Y3
 	VMULPD Y2, Y0, Y0
@@ -497,7 +475,7 @@ narrow2:
 	SUBQ $8, CX
 	CMPQ CX, $8
 	JGE narrow2
-	// 10.5 instructions for each element
+	// 10 instructions for each element
 
 narrow2_end:
 	CMPQ CX, $4
@@ -526,21 +504,19 @@ narrow1:
 	VFMADD213PD constants<>+448(SB), Y2, Y3
 	VFMADD213PD constants<>+480(SB), Y2, Y4
 	VFMADD213PD constants<>+512(SB), Y2, Y3
-	VFMADD213PD constants<>+544(SB), Y2, Y4
-	VFMADD213PD constants<>+576(SB), Y2, Y3
 	VFMADD231PD Y0, Y4, Y3
-	VFMADD213PD constants<>+576(SB), Y3, Y0
+	VFMADD213PD constants<>+512(SB), Y3, Y0
 	VSUBPD constants<>+64(SB), Y1, Y2
 	VBROADCASTSD constants<>+64(SB), Y3
 	VFMADD231PD constants<>+544(SB), Y2, Y3
 	VSUBPD Y3, Y1, Y1
 	VADDPD constants<>+64(SB), Y1, Y1
 	VPSLLQ $52, Y3, Y2
-	VBROADCASTSD constants<>+576(SB), Y3
+	VBROADCASTSD constants<>+512(SB), Y3
 	VPADDQ Y2, Y3, Y2
 	VMULPD Y2, Y0, Y0
 	VPSLLQ $52, Y1, Y1
-	VBROADCASTSD constants<>+576(SB), Y2
+	VBROADCASTSD constants<>+512(SB), Y2
 	VPADDQ Y1, Y2, Y1
 	VMULPD Y1, Y0, Y0
 	VMOVUPD Y0, 0(BX)(AX*8)
@@ -548,14 +524,14 @@ narrow1:
 	SUBQ $4, CX
 	CMPQ CX, $4
 	JGE narrow1
-	// 11 instructions for each element
+	// 10.5 instructions for each element
 
 narrow1_end:
 	TESTQ CX, CX
 	JE done
 	VMOVQ CX, X0
 	VPBROADCASTQ X0, Y0
-	VPCMPGTQ constants<>+608(SB), Y0, Y0
+	VPCMPGTQ constants<>+576(SB), Y0, Y0
 	VMASKMOVPD 0(DX)(AX*8), Y0, Y1
 	VBROADCASTSD constants<>+0(SB), Y2
 	VMAXPD Y1, Y2, Y1
@@ -578,21 +554,19 @@ narrow1_end:
 	VFMADD213PD constants<>+448(SB), Y3, Y4
 	VFMADD213PD constants<>+480(SB), Y3, Y5
 	VFMADD213PD constants<>+512(SB), Y3, Y4
-	VFMADD213PD constants<>+544(SB), Y3, Y5
-	VFMADD213PD constants<>+576(SB), Y3, Y4
 	VFMADD231PD Y1, Y5, Y4
-	VFMADD213PD constants<>+576(SB), Y4, Y1
+	VFMADD213PD constants<>+512(SB), Y4, Y1
 	VSUBPD constants<>+64(SB), Y2, Y3
 	VBROADCASTSD constants<>+64(SB), Y4
 	VFMADD231PD constants<>+544(SB), Y3, Y4
 	VSUBPD Y4, Y2, Y2
 	VADDPD constants<>+64(SB), Y2, Y2
 	VPSLLQ $52, Y4, Y3
-	VBROADCASTSD constants<>+576(SB), Y4
+	VBROADCASTSD constants<>+512(SB), Y4
 	VPADDQ Y3, Y4, Y3
 	VMULPD Y3, Y1, Y1
 	VPSLLQ $52, Y2, Y2
-	VBROADCASTSD constants<>+576(SB), Y3
+	VBROADCASTSD constants<>+512(SB), Y3
 	VPADDQ Y2, Y3, Y2
 	VMULPD Y2, Y1, Y1
 	VMASKMOVPD Y1, Y0, 0(BX)(AX*8)
@@ -617,18 +591,18 @@ wide4:
 	VMOVUPD 64(DX)(AX*8), Z1
 	VMOVUPD 128(DX)(AX*8), Z2
 	VMOVUPD 192(DX)(AX*8), Z3
-	VCMPPD.BCST $0x11, constants<>+640(SB), Z0, K1
+	VCMPPD.BCST $0x11, constants<>+608(SB), Z0, K1
 	VPMOVM2Q K1, Z4
-	VCMPPD.BCST $0x11, constants<>+640(SB), Z1, K1
+	VCMPPD.BCST $0x11, constants<>+608(SB), Z1, K1
 	VPMOVM2Q K1, Z5
-	VCMPPD.BCST $0x11, constants<>+640(SB), Z2, K1
+	VCMPPD.BCST $0x11, constants<>+608(SB), Z2, K1
 	VPMOVM2Q K1, Z6
-	VCMPPD.BCST $0x11, constants<>+640(SB), Z3, K1
+	VCMPPD.BCST $0x11, constants<>+608(SB), Z3, K1
 	VPMOVM2Q K1, Z7
-	VMULPD.BCST constants<>+672(SB), Z0, Z8
-	VMULPD.BCST constants<>+672(SB), Z1, Z9
-	VMULPD.BCST constants<>+672(SB), Z2, Z10
-	VMULPD.BCST constants<>+672(SB), Z3, Z11
+	VMULPD.BCST constants<>+640(SB), Z0, Z8
+	VMULPD.BCST constants<>+640(SB), Z1, Z9
+	VMULPD.BCST constants<>+640(SB), Z2, Z10
+	VMULPD.BCST constants<>+640(SB), Z3, Z11
 	VMOVAPD Z4, Z12
 	VPTERNLOGQ $0xca, Z0, Z8, Z12
 	VMOVAPD Z5, Z8
@@ -637,38 +611,38 @@ wide4:
 	VPTERNLOGQ $0xca, Z2, Z10, Z9
 	VMOVAPD Z7, Z10
 	VPTERNLOGQ $0xca, Z3, Z11, Z10
-	VPADDQ.BCST constants<>+704(SB), Z12, Z11
-	VPADDQ.BCST constants<>+704(SB), Z8, Z8
-	VPADDQ.BCST constants<>+704(SB), Z9, Z9
-	VPADDQ.BCST constants<>+704(SB), Z10, Z10
+	VPADDQ.BCST constants<>+672(SB), Z12, Z11
+	VPADDQ.BCST constants<>+672(SB), Z8, Z8
+	VPADDQ.BCST constants<>+672(SB), Z9, Z9
+	VPADDQ.BCST constants<>+672(SB), Z10, Z10
 	VPSRLQ $52, Z11, Z12
 	VPSRLQ $52, Z8, Z13
 	VPSRLQ $52, Z9, Z14
 	VPSRLQ $52, Z10, Z15
-	VORPD.BCST constants<>+736(SB), Z12, Z12
-	VORPD.BCST constants<>+736(SB), Z13, Z13
-	VORPD.BCST constants<>+736(SB), Z14, Z14
-	VORPD.BCST constants<>+736(SB), Z15, Z15
-	VSUBPD.BCST constants<>+768(SB), Z12, Z12
-	VSUBPD.BCST constants<>+768(SB), Z13, Z13
-	VSUBPD.BCST constants<>+768(SB), Z14, Z14
-	VSUBPD.BCST constants<>+768(SB), Z15, Z15
-	VANDPD.BCST constants<>+800(SB), Z11, Z11
-	VANDPD.BCST constants<>+800(SB), Z8, Z8
-	VANDPD.BCST constants<>+800(SB), Z9, Z9
-	VANDPD.BCST constants<>+800(SB), Z10, Z10
-	VPADDQ.BCST constants<>+832(SB), Z11, Z11
-	VPADDQ.BCST constants<>+832(SB), Z8, Z8
-	VPADDQ.BCST constants<>+832(SB), Z9, Z9
-	VPADDQ.BCST constants<>+832(SB), Z10, Z10
-	VSUBPD.BCST constants<>+576(SB), Z11, Z16
-	VSUBPD.BCST constants<>+576(SB), Z8, Z17
-	VSUBPD.BCST constants<>+576(SB), Z9, Z18
-	VSUBPD.BCST constants<>+576(SB), Z10, Z19
-	VADDPD.BCST constants<>+576(SB), Z11, Z11
-	VADDPD.BCST constants<>+576(SB), Z8, Z8
-	VADDPD.BCST constants<>+576(SB), Z9, Z9
-	VADDPD.BCST constants<>+576(SB), Z10, Z10
+	VORPD.BCST constants<>+704(SB), Z12, Z12
+	VORPD.BCST constants<>+704(SB), Z13, Z13
+	VORPD.BCST constants<>+704(SB), Z14, Z14
+	VORPD.BCST constants<>+704(SB), Z15, Z15
+	VSUBPD.BCST constants<>+736(SB), Z12, Z12
+	VSUBPD.BCST constants<>+736(SB), Z13, Z13
+	VSUBPD.BCST constants<>+736(SB), Z14, Z14
+	VSUBPD.BCST constants<>+736(SB), Z15, Z15
+	VANDPD.BCST constants<>+768(SB), Z11, Z11
+	VANDPD.BCST constants<>+768(SB), Z8, Z8
+	VANDPD.BCST constants<>+768(SB), Z9, Z9
+	VANDPD.BCST constants<>+768(SB), Z10, Z10
+	VPADDQ.BCST constants<>+800(SB), Z11, Z11
+	VPADDQ.BCST constants<>+800(SB), Z8, Z8
+	VPADDQ.BCST constants<>+800(SB), Z9, Z9
+	VPADDQ.BCST constants<>+800(SB), Z10, Z10
+	VSUBPD.BCST constants<>+512(SB), Z11, Z16
+	VSUBPD.BCST constants<>+512(SB), Z8, Z17
+	VSUBPD.BCST constants<>+512(SB), Z9, Z18
+	VSUBPD.BCST constants<>+512(SB), Z10, Z19
+	VADDPD.BCST constants<>+512(SB), Z11, Z11
+	VADDPD.BCST constants<>+512(SB), Z8, Z8
+	VADDPD.BCST constants<>+512(SB), Z9, Z9
+	VADDPD.BCST constants<>+512(SB), Z10, Z10
 	VDIVPD Z11, Z16, Z11
 	VDIVPD Z8, Z17, Z8
 	VDIVPD Z9, Z18, Z9
@@ -681,46 +655,46 @@ wide4:
 	VMULPD Z17, Z17, Z21
 	VMULPD Z18, Z18, Z22
 	VMULPD Z19, Z19, Z23
-	VBROADCASTSD constants<>+864(SB), Z24
-	VBROADCASTSD constants<>+864(SB), Z25
-	VBROADCASTSD constants<>+864(SB), Z26
-	VBROADCASTSD constants<>+864(SB), Z27
-	VFMADD213PD.BCST constants<>+896(SB), Z20, Z24
-	VFMADD213PD.BCST constants<>+896(SB), Z21, Z25
-	VFMADD213PD.BCST constants<>+896(SB), Z22, Z26
-	VFMADD213PD.BCST constants<>+896(SB), Z23, Z27
-	VBROADCASTSD constants<>+928(SB), Z28
-	VBROADCASTSD constants<>+928(SB), Z29
-	VBROADCASTSD constants<>+928(SB), Z30
-	VBROADCASTSD constants<>+928(SB), Z31
-	VFMADD213PD.BCST constants<>+960(SB), Z20, Z28
-	VFMADD213PD.BCST constants<>+960(SB), Z21, Z29
-	VFMADD213PD.BCST constants<>+960(SB), Z22, Z30
-	VFMADD213PD.BCST constants<>+960(SB), Z23, Z31
-	VFMADD213PD.BCST constants<>+992(SB), Z20, Z24
-	VFMADD213PD.BCST constants<>+992(SB), Z21, Z25
-	VFMADD213PD.BCST constants<>+992(SB), Z22, Z26
-	VFMADD213PD.BCST constants<>+992(SB), Z23, Z27
-	VFMADD213PD.BCST constants<>+1024(SB), Z20, Z28
-	VFMADD213PD.BCST constants<>+1024(SB), Z21, Z29
-	VFMADD213PD.BCST constants<>+1024(SB), Z22, Z30
-	VFMADD213PD.BCST constants<>+1024(SB), Z23, Z31
-	VFMADD213PD.BCST constants<>+1056(SB), Z20, Z24
-	VFMADD213PD.BCST constants<>+1056(SB), Z21, Z25
-	VFMADD213PD.BCST constants<>+1056(SB), Z22, Z26
-	VFMADD213PD.BCST constants<>+1056(SB), Z23, Z27
-	VFMADD213PD.BCST constants<>+1088(SB), Z20, Z28
-	VFMADD213PD.BCST constants<>+1088(SB), Z21, Z29
-	VFMADD213PD.BCST constants<>+1088(SB), Z22, Z30
-	VFMADD213PD.BCST constants<>+1088(SB), Z23, Z31
-	VFMADD213PD.BCST constants<>+1120(SB), Z20, Z24
-	VFMADD213PD.BCST constants<>+1120(SB), Z21, Z25
-	VFMADD213PD.BCST constants<>+1120(SB), Z22, Z26
-	VFMADD213PD.BCST constants<>+1120(SB), Z23, Z27
-	VFMADD213PD.BCST constants<>+1152(SB), Z20, Z28
-	VFMADD213PD.BCST constants<>+1152(SB), Z21, Z29
-	VFMADD213PD.BCST constants<>+1152(SB), Z22, Z30
-	VFMADD213PD.BCST constants<>+1152(SB), Z23, Z31
+	VBROADCASTSD constants<>+832(SB), Z24
+	VBROADCASTSD constants<>+832(SB), Z25
+	VBROADCASTSD constants<>+832(SB), Z26
+	VBROADCASTSD constants<>+832(SB), Z27
+	VFMADD213PD.BCST constants<>+864(SB), Z20, Z24
+	VFMADD213PD.BCST constants<>+864(SB), Z21, Z25
+	VFMADD213PD.BCST constants<>+864(SB), Z22, Z26
+	VFMADD213PD.BCST constants<>+864(SB), Z23, Z27
+	VBROADCASTSD constants<>+896(SB), Z28
+	VBROADCASTSD constants<>+896(SB), Z29
+	VBROADCASTSD constants<>+896(SB), Z30
+	VBROADCASTSD constants<>+896(SB), Z31
+	VFMADD213PD.BCST constants<>+928(SB), Z20, Z28
+	VFMADD213PD.BCST constants<>+928(SB), Z21, Z29
+	VFMADD213PD.BCST constants<>+928(SB), Z22, Z30
+	VFMADD213PD.BCST constants<>+928(SB), Z23, Z31
+	VFMADD213PD.BCST constants<>+960(SB), Z20, Z24
+	VFMADD213PD.BCST constants<>+960(SB), Z21, Z25
+	VFMADD213PD.BCST constants<>+960(SB), Z22, Z26
+	VFMADD213PD.BCST constants<>+960(SB), Z23, Z27
+	VFMADD213PD.BCST constants<>+992(SB), Z20, Z28
+	VFMADD213PD.BCST constants<>+992(SB), Z21, Z29
+	VFMADD213PD.BCST constants<>+992(SB), Z22, Z30
+	VFMADD213PD.BCST constants<>+992(SB), Z23, Z31
+	VFMADD213PD.BCST constants<>+1024(SB), Z20, Z24
+	VFMADD213PD.BCST constants<>+1024(SB), Z21, Z25
+	VFMADD213PD.BCST constants<>+1024(SB), Z22, Z26
+	VFMADD213PD.BCST constants<>+1024(SB), Z23, Z27
+	VFMADD213PD.BCST constants<>+1056(SB), Z20, Z28
+	VFMADD213PD.BCST constants<>+1056(SB), Z21, Z29
+	VFMADD213PD.BCST constants<>+1056(SB), Z22, Z30
+	VFMADD213PD.BCST constants<>+1056(SB), Z23, Z31
+	VFMADD213PD.BCST constants<>+1088(SB), Z20, Z24
+	VFMADD213PD.BCST constants<>+1088(SB), Z21, Z25
+	VFMADD213PD.BCST constants<>+1088(SB), Z22, Z26
+	VFMADD213PD.BCST constants<>+1088(SB), Z23, Z27
+	VFMADD213PD.BCST constants<>+1120(SB), Z20, Z28
+	VFMADD213PD.BCST constants<>+1120(SB), Z21, Z29
+	VFMADD213PD.BCST constants<>+1120(SB), Z22, Z30
+	VFMADD213PD.BCST constants<>+1120(SB), Z23, Z31
 	VFMADD231PD Z16, Z24, Z28
 	VFMADD231PD Z17, Z25, Z29
 	VFMADD231PD Z18, Z26, Z30
@@ -737,49 +711,49 @@ wide4:
 	VFMADD231PD.BCST constants<>+128(SB), Z13, Z17
 	VFMADD231PD.BCST constants<>+128(SB), Z14, Z18
 	VFMADD231PD.BCST constants<>+128(SB), Z15, Z19
-	VANDPD.BCST constants<>+1184(SB), Z4, Z4
-	VANDPD.BCST constants<>+1184(SB), Z5, Z5
-	VANDPD.BCST constants<>+1184(SB), Z6, Z6
-	VANDPD.BCST constants<>+1184(SB), Z7, Z7
+	VANDPD.BCST constants<>+1152(SB), Z4, Z4
+	VANDPD.BCST constants<>+1152(SB), Z5, Z5
+	VANDPD.BCST constants<>+1152(SB), Z6, Z6
+	VANDPD.BCST constants<>+1152(SB), Z7, Z7
 	VSUBPD Z4, Z16, Z4
 	VSUBPD Z5, Z17, Z5
 	VSUBPD Z6, Z18, Z6
 	VSUBPD Z7, Z19, Z7
-	VCMPPD.BCST $0x11, constants<>+1216(SB), Z0, K1
+	VCMPPD.BCST $0x11, constants<>+1184(SB), Z0, K1
 	VPMOVM2Q K1, Z8
-	VCMPPD.BCST $0x11, constants<>+1216(SB), Z1, K1
+	VCMPPD.BCST $0x11, constants<>+1184(SB), Z1, K1
 	VPMOVM2Q K1, Z9
-	VCMPPD.BCST $0x11, constants<>+1216(SB), Z2, K1
+	VCMPPD.BCST $0x11, constants<>+1184(SB), Z2, K1
 	VPMOVM2Q K1, Z10
-	VCMPPD.BCST $0x11, constants<>+1216(SB), Z3, K1
+	VCMPPD.BCST $0x11, constants<>+1184(SB), Z3, K1
 	VPMOVM2Q K1, Z11
 	VPTERNLOGQ $0xca, Z0, Z4, Z8
 	VPTERNLOGQ $0xca, Z1, Z5, Z9
 	VPTERNLOGQ $0xca, Z2, Z6, Z10
 	VPTERNLOGQ $0xca, Z3, Z7, Z11
-	VCMPPD.BCST $0x0, constants<>+1248(SB), Z0, K1
+	VCMPPD.BCST $0x0, constants<>+1216(SB), Z0, K1
 	VPMOVM2Q K1, Z4
-	VCMPPD.BCST $0x0, constants<>+1248(SB), Z1, K1
+	VCMPPD.BCST $0x0, constants<>+1216(SB), Z1, K1
 	VPMOVM2Q K1, Z5
-	VCMPPD.BCST $0x0, constants<>+1248(SB), Z2, K1
+	VCMPPD.BCST $0x0, constants<>+1216(SB), Z2, K1
 	VPMOVM2Q K1, Z6
-	VCMPPD.BCST $0x0, constants<>+1248(SB), Z3, K1
+	VCMPPD.BCST $0x0, constants<>+1216(SB), Z3, K1
 	VPMOVM2Q K1, Z7
-	VBROADCASTSD constants<>+1280(SB), Z12
-	VBROADCASTSD constants<>+1280(SB), Z13
-	VBROADCASTSD constants<>+1280(SB), Z14
-	VBROADCASTSD constants<>+1280(SB), Z15
+	VBROADCASTSD constants<>+1248(SB), Z12
+	VBROADCASTSD constants<>+1248(SB), Z13
+	VBROADCASTSD constants<>+1248(SB), Z14
+	VBROADCASTSD constants<>+1248(SB), Z15
 	VPTERNLOGQ $0xca, Z8, Z12, Z4
 	VPTERNLOGQ $0xca, Z9, Z13, Z5
 	VPTERNLOGQ $0xca, Z10, Z14, Z6
 	VPTERNLOGQ $0xca, Z11, Z15, Z7
-	VCMPPD.BCST $0x11, constants<>+1248(SB), Z0, K1
+	VCMPPD.BCST $0x11, constants<>+1216(SB), Z0, K1
 	VPMOVM2Q K1, Z0
-	VCMPPD.BCST $0x11, constants<>+1248(SB), Z1, K1
+	VCMPPD.BCST $0x11, constants<>+1216(SB), Z1, K1
 	VPMOVM2Q K1, Z1
-	VCMPPD.BCST $0x11, constants<>+1248(SB), Z2, K1
+	VCMPPD.BCST $0x11, constants<>+1216(SB), Z2, K1
 	VPMOVM2Q K1, Z2
-	VCMPPD.BCST $0x11, constants<>+1248(SB), Z3, K1
+	VCMPPD.BCST $0x11, constants<>+1216(SB), Z3, K1
 	VPMOVM2Q K1, Z3
 	VORPD Z0, Z4, Z0
 	VORPD Z1, Z5, Z1
@@ -802,58 +776,58 @@ wide4_end:
 wide2:
 	VMOVUPD 0(DX)(AX*8), Z0
 	VMOVUPD 64(DX)(AX*8), Z1
-	VCMPPD.BCST $0x11, constants<>+640(SB), Z0, K1
+	VCMPPD.BCST $0x11, constants<>+608(SB), Z0, K1
 	VPMOVM2Q K1, Z2
-	VCMPPD.BCST $0x11, constants<>+640(SB), Z1, K1
+	VCMPPD.BCST $0x11, constants<>+608(SB), Z1, K1
 	VPMOVM2Q K1, Z3
-	VMULPD.BCST constants<>+672(SB), Z0, Z4
-	VMULPD.BCST constants<>+672(SB), Z1, Z5
+	VMULPD.BCST constants<>+640(SB), Z0, Z4
+	VMULPD.BCST constants<>+640(SB), Z1, Z5
 	VMOVAPD Z2, Z6
 	VPTERNLOGQ $0xca, Z0, Z4, Z6
 	VMOVAPD Z3, Z4
 	VPTERNLOGQ $0xca, Z1, Z5, Z4
-	VPADDQ.BCST constants<>+704(SB), Z6, Z5
-	VPADDQ.BCST constants<>+704(SB), Z4, Z4
+	VPADDQ.BCST constants<>+672(SB), Z6, Z5
+	VPADDQ.BCST constants<>+672(SB), Z4, Z4
 	VPSRLQ $52, Z5, Z6
 	VPSRLQ $52, Z4, Z7
-	VORPD.BCST constants<>+736(SB), Z6, Z6
-	VORPD.BCST constants<>+736(SB), Z7, Z7
-	VSUBPD.BCST constants<>+768(SB), Z6, Z6
-	VSUBPD.BCST constants<>+768(SB), Z7, Z7
-	VANDPD.BCST constants<>+800(SB), Z5, Z5
-	VANDPD.BCST constants<>+800(SB), Z4, Z4
-	VPADDQ.BCST constants<>+832(SB), Z5, Z5
-	VPADDQ.BCST constants<>+832(SB), Z4, Z4
-	VSUBPD.BCST constants<>+576(SB), Z5, Z8
-	VSUBPD.BCST constants<>+576(SB), Z4, Z9
-	VADDPD.BCST constants<>+576(SB), Z5, Z5
-	VADDPD.BCST constants<>+576(SB), Z4, Z4
+	VORPD.BCST constants<>+704(SB), Z6, Z6
+	VORPD.BCST constants<>+704(SB), Z7, Z7
+	VSUBPD.BCST constants<>+736(SB), Z6, Z6
+	VSUBPD.BCST constants<>+736(SB), Z7, Z7
+	VANDPD.BCST constants<>+768(SB), Z5, Z5
+	VANDPD.BCST constants<>+768(SB), Z4, Z4
+	VPADDQ.BCST constants<>+800(SB), Z5, Z5
+	VPADDQ.BCST constants<>+800(SB), Z4, Z4
+	VSUBPD.BCST constants<>+512(SB), Z5, Z8
+	VSUBPD.BCST constants<>+512(SB), Z4, Z9
+	VADDPD.BCST constants<>+512(SB), Z5, Z5
+	VADDPD.BCST constants<>+512(SB), Z4, Z4
 	VDIVPD Z5, Z8, Z5
 	VDIVPD Z4, Z9, Z4
 	VMULPD Z5, Z5, Z8
 	VMULPD Z4, Z4, Z9
 	VMULPD Z8, Z8, Z10
 	VMULPD Z9, Z9, Z11
-	VBROADCASTSD constants<>+864(SB), Z12
-	VBROADCASTSD constants<>+864(SB), Z13
-	VFMADD213PD.BCST constants<>+896(SB), Z10, Z12
-	VFMADD213PD.BCST constants<>+896(SB), Z11, Z13
-	VBROADCASTSD constants<>+928(SB), Z14
-	VBROADCASTSD constants<>+928(SB), Z15
-	VFMADD213PD.BCST constants<>+960(SB), Z10, Z14
-	VFMADD213PD.BCST constants<>+960(SB), Z11, Z15
-	VFMADD213PD.BCST constants<>+992(SB), Z10, Z12
-	VFMADD213PD.BCST constants<>+992(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+1024(SB), Z10, Z14
-	VFMADD213PD.BCST constants<>+1024(SB), Z11, Z15
-	VFMADD213PD.BCST constants<>+1056(SB), Z10, Z12
-	VFMADD213PD.BCST constants<>+1056(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+1088(SB), Z10, Z14
-	VFMADD213PD.BCST constants<>+1088(SB), Z11, Z15
-	VFMADD213PD.BCST constants<>+1120(SB), Z10, Z12
-	VFMADD213PD.BCST constants<>+1120(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+1152(SB), Z10, Z14
-	VFMADD213PD.BCST constants<>+1152(SB), Z11, Z15
+	VBROADCASTSD constants<>+832(SB), Z12
+	VBROADCASTSD constants<>+832(SB), Z13
+	VFMADD213PD.BCST constants<>+864(SB), Z10, Z12
+	VFMADD213PD.BCST constants<>+864(SB), Z11, Z13
+	VBROADCASTSD constants<>+896(SB), Z14
+	VBROADCASTSD constants<>+896(SB), Z15
+	VFMADD213PD.BCST constants<>+928(SB), Z10, Z14
+	VFMADD213PD.BCST constants<>+928(SB), Z11, Z15
+	VFMADD213PD.BCST constants<>+960(SB), Z10, Z12
+	VFMADD213PD.BCST constants<>+960(SB), Z11, Z13
+	VFMADD213PD.BCST constants<>+992(SB), Z10, Z14
+	VFMADD213PD.BCST constants<>+992(SB), Z11, Z15
+	VFMADD213PD.BCST constants<>+1024(SB), Z10, Z12
+	VFMADD213PD.BCST constants<>+1024(SB), Z11, Z13
+	VFMADD213PD.BCST constants<>+1056(SB), Z10, Z14
+	VFMADD213PD.BCST constants<>+1056(SB), Z11, Z15
+	VFMADD213PD.BCST constants<>+1088(SB), Z10, Z12
+	VFMADD213PD.BCST constants<>+1088(SB), Z11, Z13
+	VFMADD213PD.BCST constants<>+1120(SB), Z10, Z14
+	VFMADD213PD.BCST constants<>+1120(SB), Z11, Z15
 	VFMADD231PD Z8, Z12, Z14
 	VFMADD231PD Z9, Z13, Z15
 	VMULPD.BCST constants<>+160(SB), Z6, Z8
@@ -862,27 +836,27 @@ wide2:
 	VFMADD231PD Z15, Z4, Z9
 	VFMADD231PD.BCST constants<>+128(SB), Z6, Z8
 	VFMADD231PD.BCST constants<>+128(SB), Z7, Z9
-	VANDPD.BCST constants<>+1184(SB), Z2, Z2
-	VANDPD.BCST constants<>+1184(SB), Z3, Z3
+	VANDPD.BCST constants<>+1152(SB), Z2, Z2
+	VANDPD.BCST constants<>+1152(SB), Z3, Z3
 	VSUBPD Z2, Z8, Z2
 	VSUBPD Z3, Z9, Z3
-	VCMPPD.BCST $0x11, constants<>+1216(SB), Z0, K1
+	VCMPPD.BCST $0x11, constants<>+1184(SB), Z0, K1
 	VPMOVM2Q K1, Z4
-	VCMPPD.BCST $0x11, constants<>+1216(SB), Z1, K1
+	VCMPPD.BCST $0x11, constants<>+1184(SB), Z1, K1
 	VPMOVM2Q K1, Z5
 	VPTERNLOGQ $0xca, Z0, Z2, Z4
 	VPTERNLOGQ $0xca, Z1, Z3, Z5
-	VCMPPD.BCST $0x0, constants<>+1248(SB), Z0, K1
+	VCMPPD.BCST $0x0, constants<>+1216(SB), Z0, K1
 	VPMOVM2Q K1, Z2
-	VCMPPD.BCST $0x0, constants<>+1248(SB), Z1, K1
+	VCMPPD.BCST $0x0, constants<>+1216(SB), Z1, K1
 	VPMOVM2Q K1, Z3
-	VBROADCASTSD constants<>+1280(SB), Z6
-	VBROADCASTSD constants<>+1280(SB), Z7
+	VBROADCASTSD constants<>+1248(SB), Z6
+	VBROADCASTSD constants<>+1248(SB), Z7
 	VPTERNLOGQ $0xca, Z4, Z6, Z2
 	VPTERNLOGQ $0xca, Z5, Z7, Z3
-	VCMPPD.BCST $0x11, constants<>+1248(SB), Z0, K1
+	VCMPPD.BCST $0x11, constants<>+1216(SB), Z0, K1
 	VPMOVM2Q K1, Z0
-	VCMPPD.BCST $0x11, constants<>+1248(SB), Z1, K1
+	VCMPPD.BCST $0x11, constants<>+1216(SB), Z1, K1
 	VPMOVM2Q K1, Z1
 	VORPD Z0, Z2, Z0
 	VORPD Z1, Z3, Z1
@@ -906,58 +880,58 @@ wide2_end:
 	KSHIFTRW $8, K2, K2
 	VMOVUPD 0(DX)(AX*8), Z0
 	VMOVUPD.Z 64(DX)(AX*8), K2, Z1
-	VCMPPD.BCST $0x11, constants<>+640(SB), Z0, K1
+	VCMPPD.BCST $0x11, constants<>+608(SB), Z0, K1
 	VPMOVM2Q K1, Z2
-	VCMPPD.BCST $0x11, constants<>+640(SB), Z1, K1
+	VCMPPD.BCST $0x11, constants<>+608(SB), Z1, K1
 	VPMOVM2Q K1, Z3
-	VMULPD.BCST constants<>+672(SB), Z0, Z4
-	VMULPD.BCST constants<>+672(SB), Z1, Z5
+	VMULPD.BCST constants<>+640(SB), Z0, Z4
+	VMULPD.BCST constants<>+640(SB), Z1, Z5
 	VMOVAPD Z2, Z6
 	VPTERNLOGQ $0xca, Z0, Z4, Z6
 	VMOVAPD Z3, Z4
 	VPTERNLOGQ $0xca, Z1, Z5, Z4
-	VPADDQ.BCST constants<>+704(SB), Z6, Z5
-	VPADDQ.BCST constants<>+704(SB), Z4, Z4
+	VPADDQ.BCST constants<>+672(SB), Z6, Z5
+	VPADDQ.BCST constants<>+672(SB), Z4, Z4
 	VPSRLQ $52, Z5, Z6
 	VPSRLQ $52, Z4, Z7
-	VORPD.BCST constants<>+736(SB), Z6, Z6
-	VORPD.BCST constants<>+736(SB), Z7, Z7
-	VSUBPD.BCST constants<>+768(SB), Z6, Z6
-	VSUBPD.BCST constants<>+768(SB), Z7, Z7
-	VANDPD.BCST constants<>+800(SB), Z5, Z5
-	VANDPD.BCST constants<>+800(SB), Z4, Z4
-	VPADDQ.BCST constants<>+832(SB), Z5, Z5
-	VPADDQ.BCST constants<>+832(SB), Z4, Z4
-	VSUBPD.BCST constants<>+576(SB), Z5, Z8
-	VSUBPD.BCST constants<>+576(SB), Z4, Z9
-	VADDPD.BCST constants<>+576(SB), Z5, Z5
-	VADDPD.BCST constants<>+576(SB), Z4, Z4
+	VORPD.BCST constants<>+704(SB), Z6, Z6
+	VORPD.BCST constants<>+704(SB), Z7, Z7
+	VSUBPD.BCST constants<>+736(SB), Z6, Z6
+	VSUBPD.BCST constants<>+736(SB), Z7, Z7
+	VANDPD.BCST constants<>+768(SB), Z5, Z5
+	VANDPD.BCST constants<>+768(SB), Z4, Z4
+	VPADDQ.BCST constants<>+800(SB), Z5, Z5
+	VPADDQ.BCST constants<>+800(SB), Z4, Z4
+	VSUBPD.BCST constants<>+512(SB), Z5, Z8
+	VSUBPD.BCST constants<>+512(SB), Z4, Z9
+	VADDPD.BCST constants<>+512(SB), Z5, Z5
+	VADDPD.BCST constants<>+512(SB), Z4, Z4
 	VDIVPD Z5, Z8, Z5
 	VDIVPD Z4, Z9, Z4
 	VMULPD Z5, Z5, Z8
 	VMULPD Z4, Z4, Z9
 	VMULPD Z8, Z8, Z10
 	VMULPD Z9, Z9, Z11
-	VBROADCASTSD constants<>+864(SB), Z12
-	VBROADCASTSD constants<>+864(SB), Z13
-	VFMADD213PD.BCST constants<>+896(SB), Z10, Z12
-	VFMADD213PD.BCST constants<>+896(SB), Z11, Z13
-	VBROADCASTSD constants<>+928(SB), Z14
-	VBROADCASTSD constants<>+928(SB), Z15
-	VFMADD213PD.BCST constants<>+960(SB), Z10, Z14
-	VFMADD213PD.BCST constants<>+960(SB), Z11, Z15
-	VFMADD213PD.BCST constants<>+992(SB), Z10, Z12
-	VFMADD213PD.BCST constants<>+992(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+1024(SB), Z10, Z14
-	VFMADD213PD.BCST constants<>+1024(SB), Z11, Z15
-	VFMADD213PD.BCST constants<>+1056(SB), Z10, Z12
-	VFMADD213PD.BCST constants<>+1056(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+1088(SB), Z10, Z14
-	VFMADD213PD.BCST constants<>+1088(SB), Z11, Z15
-	VFMADD213PD.BCST constants<>+1120(SB), Z10, Z12
-	VFMADD213PD.BCST constants<>+1120(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+1152(SB), Z10, Z14
-	VFMADD213PD.BCST constants<>+1152(SB), Z11, Z15
+	VBROADCASTSD constants<>+832(SB), Z12
+	VBROADCASTSD constants<>+832(SB), Z13
+	VFMADD213PD.BCST constants<>+864(SB), Z10, Z12
+	VFMADD213PD.BCST constants<>+864(SB), Z11, Z13
+	VBROADCASTSD constants<>+896(SB), Z14
+	VBROADCASTSD constants<>+896(SB), Z15
+	VFMADD213PD.BCST constants<>+928(SB), Z10, Z14
+	VFMADD213PD.BCST constants<>+928(SB), Z11, Z15
+	VFMADD213PD.BCST constants<>+960(SB), Z10, Z12
+	VFMADD213PD.BCST constants<>+960(SB), Z11, Z13
+	VFMADD213PD.BCST constants<>+992(SB), Z10, Z14
+	VFMADD213PD.BCST constants<>+992(SB), Z11, Z15
+	VFMADD213PD.BCST constants<>+1024(SB), Z10, Z12
+	VFMADD213PD.BCST constants<>+1024(SB), Z11, Z13
+	VFMADD213PD.BCST constants<>+1056(SB), Z10, Z14
+	VFMADD213PD.BCST constants<>+1056(SB), Z11, Z15
+	VFMADD213PD.BCST constants<>+1088(SB), Z10, Z12
+	VFMADD213PD.BCST constants<>+1088(SB), Z11, Z13
+	VFMADD213PD.BCST constants<>+1120(SB), Z10, Z14
+	VFMADD213PD.BCST constants<>+1120(SB), Z11, Z15
 	VFMADD231PD Z8, Z12, Z14
 	VFMADD231PD Z9, Z13, Z15
 	VMULPD.BCST constants<>+160(SB), Z6, Z8
@@ -966,27 +940,27 @@ wide2_end:
 	VFMADD231PD Z15, Z4, Z9
 	VFMADD231PD.BCST constants<>+128(SB), Z6, Z8
 	VFMADD231PD.BCST constants<>+128(SB), Z7, Z9
-	VANDPD.BCST constants<>+1184(SB), Z2, Z2
-	VANDPD.BCST constants<>+1184(SB), Z3, Z3
+	VANDPD.BCST constants<>+1152(SB), Z2, Z2
+	VANDPD.BCST constants<>+1152(SB), Z3, Z3
 	VSUBPD Z2, Z8, Z2
 	VSUBPD Z3, Z9, Z3
-	VCMPPD.BCST $0x11, constants<>+1216(SB), Z0, K1
+	VCMPPD.BCST $0x11, constants<>+1184(SB), Z0, K1
 	VPMOVM2Q K1, Z4
-	VCMPPD.BCST $0x11, constants<>+1216(SB), Z1, K1
+	VCMPPD.BCST $0x11, constants<>+1184(SB), Z1, K1
 	VPMOVM2Q K1, Z5
 	VPTERNLOGQ $0xca, Z0, Z2, Z4
 	VPTERNLOGQ $0xca, Z1, Z3, Z5
-	VCMPPD.BCST $0x0, constants<>+1248(SB), Z0, K1
+	VCMPPD.BCST $0x0, constants<>+1216(SB), Z0, K1
 	VPMOVM2Q K1, Z2
-	VCMPPD.BCST $0x0, constants<>+1248(SB), Z1, K1
+	VCMPPD.BCST $0x0, constants<>+1216(SB), Z1, K1
 	VPMOVM2Q K1, Z3
-	VBROADCASTSD constants<>+1280(SB), Z6
-	VBROADCASTSD constants<>+1280(SB), Z7
+	VBROADCASTSD constants<>+1248(SB), Z6
+	VBROADCASTSD constants<>+1248(SB), Z7
 	VPTERNLOGQ $0xca, Z4, Z6, Z2
 	VPTERNLOGQ $0xca, Z5, Z7, Z3
-	VCMPPD.BCST $0x11, constants<>+1248(SB), Z0, K1
+	VCMPPD.BCST $0x11, constants<>+1216(SB), Z0, K1
 	VPMOVM2Q K1, Z0
-	VCMPPD.BCST $0x11, constants<>+1248(SB), Z1, K1
+	VCMPPD.BCST $0x11, constants<>+1216(SB), Z1, K1
 	VPMOVM2Q K1, Z1
 	VORPD Z0, Z2, Z0
 	VORPD Z1, Z3, Z1
@@ -996,46 +970,46 @@ wide2_end:
 
 ragged1:
 	VMOVUPD.Z 0(DX)(AX*8), K2, Z0
-	VCMPPD.BCST $0x11, constants<>+640(SB), Z0, K1
+	VCMPPD.BCST $0x11, constants<>+608(SB), Z0, K1
 	VPMOVM2Q K1, Z1
-	VMULPD.BCST constants<>+672(SB), Z0, Z2
+	VMULPD.BCST constants<>+640(SB), Z0, Z2
 	VMOVAPD Z1, Z3
 	VPTERNLOGQ $0xca, Z0, Z2, Z3
-	VPADDQ.BCST constants<>+704(SB), Z3, Z2
+	VPADDQ.BCST constants<>+672(SB), Z3, Z2
 	VPSRLQ $52, Z2, Z3
-	VORPD.BCST constants<>+736(SB), Z3, Z3
-	VSUBPD.BCST constants<>+768(SB), Z3, Z3
-	VANDPD.BCST constants<>+800(SB), Z2, Z2
-	VPADDQ.BCST constants<>+832(SB), Z2, Z2
-	VSUBPD.BCST constants<>+576(SB), Z2, Z4
-	VADDPD.BCST constants<>+576(SB), Z2, Z2
+	VORPD.BCST constants<>+704(SB), Z3, Z3
+	VSUBPD.BCST constants<>+736(SB), Z3, Z3
+	VANDPD.BCST constants<>+768(SB), Z2, Z2
+	VPADDQ.BCST constants<>+800(SB), Z2, Z2
+	VSUBPD.BCST constants<>+512(SB), Z2, Z4
+	VADDPD.BCST constants<>+512(SB), Z2, Z2
 	VDIVPD Z2, Z4, Z2
 	VMULPD Z2, Z2, Z4
 	VMULPD Z4, Z4, Z5
-	VBROADCASTSD constants<>+864(SB), Z6
-	VFMADD213PD.BCST constants<>+896(SB), Z5, Z6
-	VBROADCASTSD constants<>+928(SB), Z7
-	VFMADD213PD.BCST constants<>+960(SB), Z5, Z7
-	VFMADD213PD.BCST constants<>+992(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+1024(SB), Z5, Z7
-	VFMADD213PD.BCST constants<>+1056(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+1088(SB), Z5, Z7
-	VFMADD213PD.BCST constants<>+1120(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+1152(SB), Z5, Z7
+	VBROADCASTSD constants<>+832(SB), Z6
+	VFMADD213PD.BCST constants<>+864(SB), Z5, Z6
+	VBROADCASTSD constants<>+896(SB), Z7
+	VFMADD213PD.BCST constants<>+928(SB), Z5, Z7
+	VFMADD213PD.BCST constants<>+960(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+992(SB), Z5, Z7
+	VFMADD213PD.BCST constants<>+1024(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+1056(SB), Z5, Z7
+	VFMADD213PD.BCST constants<>+1088(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+1120(SB), Z5, Z7
 	VFMADD231PD Z4, Z6, Z7
 	VMULPD.BCST constants<>+160(SB), Z3, Z4
 	VFMADD231PD Z7, Z2, Z4
 	VFMADD231PD.BCST constants<>+128(SB), Z3, Z4
-	VANDPD.BCST constants<>+1184(SB), Z1, Z1
+	VANDPD.BCST constants<>+1152(SB), Z1, Z1
 	VSUBPD Z1, Z4, Z1
-	VCMPPD.BCST $0x11, constants<>+1216(SB), Z0, K1
+	VCMPPD.BCST $0x11, constants<>+1184(SB), Z0, K1
 	VPMOVM2Q K1, Z2
 	VPTERNLOGQ $0xca, Z0, Z1, Z2
-	VCMPPD.BCST $0x0, constants<>+1248(SB), Z0, K1
+	VCMPPD.BCST $0x0, constants<>+1216(SB), Z0, K1
 	VPMOVM2Q K1, Z1
-	VBROADCASTSD constants<>+1280(SB), Z3
+	VBROADCASTSD constants<>+1248(SB), Z3
 	VPTERNLOGQ $0xca, Z2, Z3, Z1
-	VCMPPD.BCST $0x11, constants<>+1248(SB), Z0, K1
+	VCMPPD.BCST $0x11, constants<>+1216(SB), Z0, K1
 	VPMOVM2Q K1, Z0
 	VORPD Z0, Z1, Z0
 	VMOVUPD Z0, K2, 0(BX)(AX*8)
@@ -1048,54 +1022,54 @@ wide_end:
 narrow2:
 	VMOVUPD 0(DX)(AX*8), Y0
 	VMOVUPD 32(DX)(AX*8), Y1
-	VCMPPD $0x11, constants<>+640(SB), Y0, Y2
-	VCMPPD $0x11, constants<>+640(SB), Y1, Y3
-	VMULPD constants<>+672(SB), Y0, Y4
-	VMULPD constants<>+672(SB), Y1, Y5
+	VCMPPD $0x11, constants<>+608(SB), Y0, Y2
+	VCMPPD $0x11, constants<>+608(SB), Y1, Y3
+	VMULPD constants<>+640(SB), Y0, Y4
+	VMULPD constants<>+640(SB), Y1, Y5
 	VBLENDVPD Y2, Y4, Y0, Y4
 	VBLENDVPD Y3, Y5, Y1, Y5
-	VPADDQ constants<>+704(SB), Y4, Y4
-	VPADDQ constants<>+704(SB), Y5, Y5
+	VPADDQ constants<>+672(SB), Y4, Y4
+	VPADDQ constants<>+672(SB), Y5, Y5
 	VPSRLQ $52, Y4, Y6
 	VPSRLQ $52, Y5, Y7
-	VORPD constants<>+736(SB), Y6, Y6
-	VORPD constants<>+736(SB), Y7, Y7
-	VSUBPD constants<>+768(SB), Y6, Y6
-	VSUBPD constants<>+768(SB), Y7, Y7
-	VANDPD constants<>+800(SB), Y4, Y4
-	VANDPD constants<>+800(SB), Y5, Y5
-	VPADDQ constants<>+832(SB), Y4, Y4
-	VPADDQ constants<>+832(SB), Y5, Y5
-	VSUBPD constants<>+576(SB), Y4, Y8
-	VSUBPD constants<>+576(SB), Y5, Y9
-	VADDPD constants<>+576(SB), Y4, Y4
-	VADDPD constants<>+576(SB), Y5, Y5
+	VORPD constants<>+704(SB), Y6, Y6
+	VORPD constants<>+704(SB), Y7, Y7
+	VSUBPD constants<>+736(SB), Y6, Y6
+	VSUBPD constants<>+736(SB), Y7, Y7
+	VANDPD constants<>+768(SB), Y4, Y4
+	VANDPD constants<>+768(SB), Y5, Y5
+	VPADDQ constants<>+800(SB), Y4, Y4
+	VPADDQ constants<>+800(SB), Y5, Y5
+	VSUBPD constants<>+512(SB), Y4, Y8
+	VSUBPD constants<>+512(SB), Y5, Y9
+	VADDPD constants<>+512(SB), Y4, Y4
+	VADDPD constants<>+512(SB), Y5, Y5
 	VDIVPD Y4, Y8, Y4
 	VDIVPD Y5, Y9, Y5
 	VMULPD Y4, Y4, Y8
 	VMULPD Y5, Y5, Y9
 	VMULPD Y8, Y8, Y10
 	VMULPD Y9, Y9, Y11
-	VBROADCASTSD constants<>+864(SB), Y12
-	VBROADCASTSD constants<>+864(SB), Y13
-	VFMADD213PD constants<>+896(SB), Y10, Y12
-	VFMADD213PD constants<>+896(SB), Y11, Y13
-	VBROADCASTSD constants<>+928(SB), Y14
-	VBROADCASTSD constants<>+928(SB), Y15
-	VFMADD213PD constants<>+960(SB), Y10, Y14
-	VFMADD213PD constants<>+960(SB), Y11, Y15
-	VFMADD213PD constants<>+992(SB), Y10, Y12
-	VFMADD213PD constants<>+992(SB), Y11, Y13
-	VFMADD213PD constants<>+1024(SB), Y10, Y14
-	VFMADD213PD constants<>+1024(SB), Y11, Y15
-	VFMADD213PD constants<>+1056(SB), Y10, Y12
-	VFMADD213PD constants<>+1056(SB), Y11, Y13
-	VFMADD213PD constants<>+1088(SB), Y10, Y14
-	VFMADD213PD constants<>+1088(SB), Y11, Y15
-	VFMADD213PD constants<>+1120(SB), Y10, Y12
-	VFMADD213PD constants<>+1120(SB), Y11, Y13
-	VFMADD213PD constants<>+1152(SB), Y10, Y14
-	VFMADD213PD constants<>+1152(SB), Y11, Y15
+	VBROADCASTSD constants<>+832(SB), Y12
+	VBROADCASTSD constants<>+832(SB), Y13
+	VFMADD213PD constants<>+864(SB), Y10, Y12
+	VFMADD213PD constants<>+864(SB), Y11, Y13
+	VBROADCASTSD constants<>+896(SB), Y14
+	VBROADCASTSD constants<>+896(SB), Y15
+	VFMADD213PD constants<>+928(SB), Y10, Y14
+	VFMADD213PD constants<>+928(SB), Y11, Y15
+	VFMADD213PD constants<>+960(SB), Y10, Y12
+	VFMADD213PD constants<>+960(SB), Y11, Y13
+	VFMADD213PD constants<>+992(SB), Y10, Y14
+	VFMADD213PD constants<>+992(SB), Y11, Y15
+	VFMADD213PD constants<>+1024(SB), Y10, Y12
+	VFMADD213PD constants<>+1024(SB), Y11, Y13
+	VFMADD213PD constants<>+1056(SB), Y10, Y14
+	VFMADD213PD constants<>+1056(SB), Y11, Y15
+	VFMADD213PD constants<>+1088(SB), Y10, Y12
+	VFMADD213PD constants<>+1088(SB), Y11, Y13
+	VFMADD213PD constants<>+1120(SB), Y10, Y14
+	VFMADD213PD constants<>+1120(SB), Y11, Y15
 	VFMADD231PD Y8, Y12, Y14
 	VFMADD231PD Y9, Y13, Y15
 	VMULPD constants<>+160(SB), Y6, Y8
@@ -1104,20 +1078,20 @@ narrow2:
 	VFMADD231PD Y15, Y5, Y9
 	VFMADD231PD constants<>+128(SB), Y6, Y8
 	VFMADD231PD constants<>+128(SB), Y7, Y9
-	VANDPD constants<>+1184(SB), Y2, Y2
-	VANDPD constants<>+1184(SB), Y3, Y3
+	VANDPD constants<>+1152(SB), Y2, Y2
+	VANDPD constants<>+1152(SB), Y3, Y3
 	VSUBPD Y2, Y8, Y2
 	VSUBPD Y3, Y9, Y3
-	VCMPPD $0x11, constants<>+1216(SB), Y0, Y4
-	VCMPPD $0x11, constants<>+1216(SB), Y1, Y5
+	VCMPPD $0x11, constants<>+1184(SB), Y0, Y4
+	VCMPPD $0x11, constants<>+1184(SB), Y1, Y5
 	VBLENDVPD Y4, Y2, Y0, Y2
 	VBLENDVPD Y5, Y3, Y1, Y3
-	VCMPPD $0x0, constants<>+1248(SB), Y0, Y4
-	VCMPPD $0x0, constants<>+1248(SB), Y1, Y5
-	VBLENDVPD Y4, constants<>+1280(SB), Y2, Y2
-	VBLENDVPD Y5, constants<>+1280(SB), Y3, Y3
-	VCMPPD $0x11, constants<>+1248(SB), Y0, Y0
-	VCMPPD $0x11, constants<>+1248(SB), Y1, Y1
+	VCMPPD $0x0, constants<>+1216(SB), Y0, Y4
+	VCMPPD $0x0, constants<>+1216(SB), Y1, Y5
+	VBLENDVPD Y4, constants<>+1248(SB), Y2, Y2
+	VBLENDVPD Y5, constants<>+1248(SB), Y3, Y3
+	VCMPPD $0x11, constants<>+1216(SB), Y0, Y0
+	VCMPPD $0x11, constants<>+1216(SB), Y1, Y1
 	VORPD Y0, Y2, Y0
 	VORPD Y1, Y3, Y1
 	VMOVUPD Y0, 0(BX)(AX*8)
@@ -1134,41 +1108,41 @@ narrow2_end:
 
 narrow1:
 	VMOVUPD 0(DX)(AX*8), Y0
-	VCMPPD $0x11, constants<>+640(SB), Y0, Y1
-	VMULPD constants<>+672(SB), Y0, Y2
+	VCMPPD $0x11, constants<>+608(SB), Y0, Y1
+	VMULPD constants<>+640(SB), Y0, Y2
 	VBLENDVPD Y1, Y2, Y0, Y2
-	VPADDQ constants<>+704(SB), Y2, Y2
+	VPADDQ constants<>+672(SB), Y2, Y2
 	VPSRLQ $52, Y2, Y3
-	VORPD constants<>+736(SB), Y3, Y3
-	VSUBPD constants<>+768(SB), Y3, Y3
-	VANDPD constants<>+800(SB), Y2, Y2
-	VPADDQ constants<>+832(SB), Y2, Y2
-	VSUBPD constants<>+576(SB), Y2, Y4
-	VADDPD constants<>+576(SB), Y2, Y2
+	VORPD constants<>+704(SB), Y3, Y3
+	VSUBPD constants<>+736(SB), Y3, Y3
+	VANDPD constants<>+768(SB), Y2, Y2
+	VPADDQ constants<>+800(SB), Y2, Y2
+	VSUBPD constants<>+512(SB), Y2, Y4
+	VADDPD constants<>+512(SB), Y2, Y2
 	VDIVPD Y2, Y4, Y2
 	VMULPD Y2, Y2, Y4
 	VMULPD Y4, Y4, Y5
-	VBROADCASTSD constants<>+864(SB), Y6
-	VFMADD213PD constants<>+896(SB), Y5, Y6
-	VBROADCASTSD constants<>+928(SB), Y7
-	VFMADD213PD constants<>+960(SB), Y5, Y7
-	VFMADD213PD constants<>+992(SB), Y5, Y6
-	VFMADD213PD constants<>+1024(SB), Y5, Y7
-	VFMADD213PD constants<>+1056(SB), Y5, Y6
-	VFMADD213PD constants<>+1088(SB), Y5, Y7
-	VFMADD213PD constants<>+1120(SB), Y5, Y6
-	VFMADD213PD constants<>+1152(SB), Y5, Y7
+	VBROADCASTSD constants<>+832(SB), Y6
+	VFMADD213PD constants<>+864(SB), Y5, Y6
+	VBROADCASTSD constants<>+896(SB), Y7
+	VFMADD213PD constants<>+928(SB), Y5, Y7
+	VFMADD213PD constants<>+960(SB), Y5, Y6
+	VFMADD213PD constants<>+992(SB), Y5, Y7
+	VFMADD213PD constants<>+1024(SB), Y5, Y6
+	VFMADD213PD constants<>+1056(SB), Y5, Y7
+	VFMADD213PD constants<>+1088(SB), Y5, Y6
+	VFMADD213PD constants<>+1120(SB), Y5, Y7
 	VFMADD231PD Y4, Y6, Y7
 	VMULPD constants<>+160(SB), Y3, Y4
 	VFMADD231PD Y7, Y2, Y4
 	VFMADD231PD constants<>+128(SB), Y3, Y4
-	VANDPD constants<>+1184(SB), Y1, Y1
+	VANDPD constants<>+1152(SB), Y1, Y1
 	VSUBPD Y1, Y4, Y1
-	VCMPPD $0x11, constants<>+1216(SB), Y0, Y2
+	VCMPPD $0x11, constants<>+1184(SB), Y0, Y2
 	VBLENDVPD Y2, Y1, Y0, Y1
-	VCMPPD $0x0, constants<>+1248(SB), Y0, Y2
-	VBLENDVPD Y2, constants<>+1280(SB), Y1, Y1
-	VCMPPD $0x11, constants<>+1248(SB), Y0, Y0
+	VCMPPD $0x0, constants<>+1216(SB), Y0, Y2
+	VBLENDVPD Y2, constants<>+1248(SB), Y1, Y1
+	VCMPPD $0x11, constants<>+1216(SB), Y0, Y0
 	VORPD Y0, Y1, Y0
 	VMOVUPD Y0, 0(BX)(AX*8)
 	ADDQ $4, AX
@@ -1182,43 +1156,43 @@ narrow1_end:
 	JE done
 	VMOVQ CX, X0
 	VPBROADCASTQ X0, Y0
-	VPCMPGTQ constants<>+608(SB), Y0, Y0
+	VPCMPGTQ constants<>+576(SB), Y0, Y0
 	VMASKMOVPD 0(DX)(AX*8), Y0, Y1
-	VCMPPD $0x11, constants<>+640(SB), Y1, Y2
-	VMULPD constants<>+672(SB), Y1, Y3
+	VCMPPD $0x11, constants<>+608(SB), Y1, Y2
+	VMULPD constants<>+640(SB), Y1, Y3
 	VBLENDVPD Y2, Y3, Y1, Y3
-	VPADDQ constants<>+704(SB), Y3, Y3
+	VPADDQ constants<>+672(SB), Y3, Y3
 	VPSRLQ $52, Y3, Y4
-	VORPD constants<>+736(SB), Y4, Y4
-	VSUBPD constants<>+768(SB), Y4, Y4
-	VANDPD constants<>+800(SB), Y3, Y3
-	VPADDQ constants<>+832(SB), Y3, Y3
-	VSUBPD constants<>+576(SB), Y3, Y5
-	VADDPD constants<>+576(SB), Y3, Y3
+	VORPD constants<>+704(SB), Y4, Y4
+	VSUBPD constants<>+736(SB), Y4, Y4
+	VANDPD constants<>+768(SB), Y3, Y3
+	VPADDQ constants<>+800(SB), Y3, Y3
+	VSUBPD constants<>+512(SB), Y3, Y5
+	VADDPD constants<>+512(SB), Y3, Y3
 	VDIVPD Y3, Y5, Y3
 	VMULPD Y3, Y3, Y5
 	VMULPD Y5, Y5, Y6
-	VBROADCASTSD constants<>+864(SB), Y7
-	VFMADD213PD constants<>+896(SB), Y6, Y7
-	VBROADCASTSD constants<>+928(SB), Y8
-	VFMADD213PD constants<>+960(SB), Y6, Y8
-	VFMADD213PD constants<>+992(SB), Y6, Y7
-	VFMADD213PD constants<>+1024(SB), Y6, Y8
-	VFMADD213PD constants<>+1056(SB), Y6, Y7
-	VFMADD213PD constants<>+1088(SB), Y6, Y8
-	VFMADD213PD constants<>+1120(SB), Y6, Y7
-	VFMADD213PD constants<>+1152(SB), Y6, Y8
+	VBROADCASTSD constants<>+832(SB), Y7
+	VFMADD213PD constants<>+864(SB), Y6, Y7
+	VBROADCASTSD constants<>+896(SB), Y8
+	VFMADD213PD constants<>+928(SB), Y6, Y8
+	VFMADD213PD constants<>+960(SB), Y6, Y7
+	VFMADD213PD constants<>+992(SB), Y6, Y8
+	VFMADD213PD constants<>+1024(SB), Y6, Y7
+	VFMADD213PD constants<>+1056(SB), Y6, Y8
+	VFMADD213PD constants<>+1088(SB), Y6, Y7
+	VFMADD213PD constants<>+1120(SB), Y6, Y8
 	VFMADD231PD Y5, Y7, Y8
 	VMULPD constants<>+160(SB), Y4, Y5
 	VFMADD231PD Y8, Y3, Y5
 	VFMADD231PD constants<>+128(SB), Y4, Y5
-	VANDPD constants<>+1184(SB), Y2, Y2
+	VANDPD constants<>+1152(SB), Y2, Y2
 	VSUBPD Y2, Y5, Y2
-	VCMPPD $0x11, constants<>+1216(SB), Y1, Y3
+	VCMPPD $0x11, constants<>+1184(SB), Y1, Y3
 	VBLENDVPD Y3, Y2, Y1, Y2
-	VCMPPD $0x0, constants<>+1248(SB), Y1, Y3
-	VBLENDVPD Y3, constants<>+1280(SB), Y2, Y2
-	VCMPPD $0x11, constants<>+1248(SB), Y1, Y1
+	VCMPPD $0x0, constants<>+1216(SB), Y1, Y3
+	VBLENDVPD Y3, constants<>+1248(SB), Y2, Y2
+	VCMPPD $0x11, constants<>+1216(SB), Y1, Y1
 	VORPD Y1, Y2, Y1
 	VMASKMOVPD Y1, Y0, 0(BX)(AX*8)
 
@@ -1292,7 +1266,7 @@ narrow1_end:
 	JE done
 	VMOVQ CX, X4
 	VPBROADCASTQ X4, Y4
-	VPCMPGTQ constants<>+608(SB), Y4, Y4
+	VPCMPGTQ constants<>+576(SB), Y4, Y4
 	VMASKMOVPD 0(BX)(AX*8), Y4, Y5
 	VANDPD Y4, Y5, Y5
 	VADDPD Y5, Y0, Y0
@@ -1389,7 +1363,7 @@ narrow1_end:
 	JE done
 	VMOVQ CX, X4
 	VPBROADCASTQ X4, Y4
-	VPCMPGTQ constants<>+608(SB), Y4, Y4
+	VPCMPGTQ constants<>+576(SB), Y4, Y4
 	VMASKMOVPD 0(BX)(AX*8), Y4, Y5
 	VMASKMOVPD 0(DX)(AX*8), Y4, Y6
 	VMULPD Y6, Y5, Y5
@@ -1536,7 +1510,7 @@ narrow1_end:
 	JE done
 	VMOVQ CX, X1
 	VPBROADCASTQ X1, Y1
-	VPCMPGTQ constants<>+608(SB), Y1, Y1
+	VPCMPGTQ constants<>+576(SB), Y1, Y1
 	VMASKMOVPD 0(DX)(AX*8), Y1, Y2
 	VMASKMOVPD 0(BX)(AX*8), Y1, Y3
 	VFMADD231PD Y0, Y2, Y3
@@ -1660,7 +1634,7 @@ narrow1_end:
 	JE done
 	VMOVQ CX, X8
 	VPBROADCASTQ X8, Y8
-	VPCMPGTQ constants<>+608(SB), Y8, Y8
+	VPCMPGTQ constants<>+576(SB), Y8, Y8
 	VMASKMOVPD 0(BX)(AX*8), Y8, Y9
 	VMASKMOVPD 0(DX)(AX*8), Y8, Y10
 	VMULPD Y10, Y9, Y10
@@ -1834,7 +1808,7 @@ narrow1_end:
 	JE done
 	VMOVQ CX, X2
 	VPBROADCASTQ X2, Y2
-	VPCMPGTQ constants<>+608(SB), Y2, Y2
+	VPCMPGTQ constants<>+576(SB), Y2, Y2
 	VMASKMOVPD 0(DX)(AX*8), Y2, Y3
 	VMOVAPD Y1, Y4
 	VFMADD231PD Y0, Y3, Y4
@@ -1990,7 +1964,7 @@ narrow1_end:
 	JE done
 	VMOVQ CX, X2
 	VPBROADCASTQ X2, Y2
-	VPCMPGTQ constants<>+608(SB), Y2, Y2
+	VPCMPGTQ constants<>+576(SB), Y2, Y2
 	VMASKMOVPD 0(SI)(AX*8), Y2, Y3
 	VMASKMOVPD 0(DX)(AX*8), Y2, Y4
 	VMULPD Y0, Y4, Y4
@@ -2129,7 +2103,7 @@ narrow1_end:
 	JE done
 	VMOVQ CX, X0
 	VPBROADCASTQ X0, Y0
-	VPCMPGTQ constants<>+608(SB), Y0, Y0
+	VPCMPGTQ constants<>+576(SB), Y0, Y0
 	VMASKMOVPD 0(DX)(AX*8), Y0, Y1
 	VMASKMOVPD 0(SI)(AX*8), Y0, Y2
 	VMULPD Y2, Y1, Y1
@@ -2259,7 +2233,7 @@ narrow1_end:
 	JE done
 	VMOVQ CX, X0
 	VPBROADCASTQ X0, Y0
-	VPCMPGTQ constants<>+608(SB), Y0, Y0
+	VPCMPGTQ constants<>+576(SB), Y0, Y0
 	VMASKMOVPD 0(DX)(AX*8), Y0, Y1
 	VMASKMOVPD 0(SI)(AX*8), Y0, Y2
 	VDIVPD Y2, Y1, Y1
@@ -2411,7 +2385,7 @@ narrow1_end:
 	JE done
 	VMOVQ CX, X0
 	VPBROADCASTQ X0, Y0
-	VPCMPGTQ constants<>+608(SB), Y0, Y0
+	VPCMPGTQ constants<>+576(SB), Y0, Y0
 	VMASKMOVPD 0(DX)(AX*8), Y0, Y1
 	VMASKMOVPD 0(SI)(AX*8), Y0, Y2
 	VMASKMOVPD 0(BX)(AX*8), Y0, Y3
@@ -2549,7 +2523,7 @@ narrow1_end:
 	JE done
 	VMOVQ CX, X0
 	VPBROADCASTQ X0, Y0
-	VPCMPGTQ constants<>+608(SB), Y0, Y0
+	VPCMPGTQ constants<>+576(SB), Y0, Y0
 	VMASKMOVPD 0(DX)(AX*8), Y0, Y1
 	VMASKMOVPD 0(BX)(AX*8), Y0, Y2
 	VMAXPD Y2, Y1, Y1
@@ -2674,7 +2648,7 @@ narrow1_end:
 	JE done
 	VMOVQ CX, X1
 	VPBROADCASTQ X1, Y1
-	VPCMPGTQ constants<>+608(SB), Y1, Y1
+	VPCMPGTQ constants<>+576(SB), Y1, Y1
 	VMASKMOVPD 0(DX)(AX*8), Y1, Y2
 	VMINPD Y2, Y0, Y2
 	VMASKMOVPD Y2, Y1, 0(BX)(AX*8)
@@ -2698,78 +2672,78 @@ TEXT ·logNormalCDFVector(SB), NOSPLIT, $0-72
 wide2:
 	VMOVUPD 0(SI)(AX*8), Z0
 	VMOVUPD 64(SI)(AX*8), Z1
-	VANDPD.BCST constants<>+1312(SB), Z0, Z2
-	VANDPD.BCST constants<>+1312(SB), Z1, Z3
-	VBROADCASTSD constants<>+1344(SB), Z4
-	VBROADCASTSD constants<>+1344(SB), Z5
+	VANDPD.BCST constants<>+1280(SB), Z0, Z2
+	VANDPD.BCST constants<>+1280(SB), Z1, Z3
+	VBROADCASTSD constants<>+1312(SB), Z4
+	VBROADCASTSD constants<>+1312(SB), Z5
 	VMINPD Z2, Z4, Z2
 	VMINPD Z3, Z5, Z3
-	VADDPD.BCST constants<>+1376(SB), Z2, Z2
-	VADDPD.BCST constants<>+1376(SB), Z3, Z3
-	VBROADCASTSD constants<>+576(SB), Z4
-	VBROADCASTSD constants<>+576(SB), Z5
+	VADDPD.BCST constants<>+1344(SB), Z2, Z2
+	VADDPD.BCST constants<>+1344(SB), Z3, Z3
+	VBROADCASTSD constants<>+512(SB), Z4
+	VBROADCASTSD constants<>+512(SB), Z5
 	VDIVPD Z2, Z4, Z2
 	VDIVPD Z3, Z5, Z3
-	VBROADCASTSD constants<>+576(SB), Z4
-	VBROADCASTSD constants<>+576(SB), Z5
-	VFNMADD231PD.BCST constants<>+1408(SB), Z2, Z4
-	VFNMADD231PD.BCST constants<>+1408(SB), Z3, Z5
+	VBROADCASTSD constants<>+512(SB), Z4
+	VBROADCASTSD constants<>+512(SB), Z5
+	VFNMADD231PD.BCST constants<>+1376(SB), Z2, Z4
+	VFNMADD231PD.BCST constants<>+1376(SB), Z3, Z5
 	VMULPD Z4, Z4, Z6
 	VMULPD Z5, Z5, Z7
-	VBROADCASTSD constants<>+1440(SB), Z8
-	VBROADCASTSD constants<>+1440(SB), Z9
-	VFMADD213PD.BCST constants<>+1472(SB), Z6, Z8
-	VFMADD213PD.BCST constants<>+1472(SB), Z7, Z9
-	VBROADCASTSD constants<>+1504(SB), Z10
-	VBROADCASTSD constants<>+1504(SB), Z11
-	VFMADD213PD.BCST constants<>+1536(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+1536(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+1568(SB), Z6, Z8
-	VFMADD213PD.BCST constants<>+1568(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1600(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+1600(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+1632(SB), Z6, Z8
-	VFMADD213PD.BCST constants<>+1632(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1664(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+1664(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+1696(SB), Z6, Z8
-	VFMADD213PD.BCST constants<>+1696(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1728(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+1728(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+1760(SB), Z6, Z8
-	VFMADD213PD.BCST constants<>+1760(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1792(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+1792(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+1824(SB), Z6, Z8
-	VFMADD213PD.BCST constants<>+1824(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1856(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+1856(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+1888(SB), Z6, Z8
-	VFMADD213PD.BCST constants<>+1888(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1920(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+1920(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+1952(SB), Z6, Z8
-	VFMADD213PD.BCST constants<>+1952(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1984(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+1984(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+2016(SB), Z6, Z8
-	VFMADD213PD.BCST constants<>+2016(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+2048(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+2048(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+2080(SB), Z6, Z8
-	VFMADD213PD.BCST constants<>+2080(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+2112(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+2112(SB), Z7, Z11
+	VBROADCASTSD constants<>+1408(SB), Z8
+	VBROADCASTSD constants<>+1408(SB), Z9
+	VFMADD213PD.BCST constants<>+1440(SB), Z6, Z8
+	VFMADD213PD.BCST constants<>+1440(SB), Z7, Z9
+	VBROADCASTSD constants<>+1472(SB), Z10
+	VBROADCASTSD constants<>+1472(SB), Z11
+	VFMADD213PD.BCST constants<>+1504(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+1504(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+1536(SB), Z6, Z8
+	VFMADD213PD.BCST constants<>+1536(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1568(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+1568(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+1600(SB), Z6, Z8
+	VFMADD213PD.BCST constants<>+1600(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1632(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+1632(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+1664(SB), Z6, Z8
+	VFMADD213PD.BCST constants<>+1664(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1696(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+1696(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+1728(SB), Z6, Z8
+	VFMADD213PD.BCST constants<>+1728(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1760(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+1760(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+1792(SB), Z6, Z8
+	VFMADD213PD.BCST constants<>+1792(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1824(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+1824(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+1856(SB), Z6, Z8
+	VFMADD213PD.BCST constants<>+1856(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1888(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+1888(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+1920(SB), Z6, Z8
+	VFMADD213PD.BCST constants<>+1920(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1952(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+1952(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+1984(SB), Z6, Z8
+	VFMADD213PD.BCST constants<>+1984(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+2016(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+2016(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2048(SB), Z6, Z8
+	VFMADD213PD.BCST constants<>+2048(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+2080(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+2080(SB), Z7, Z11
 	VFMADD231PD Z4, Z8, Z10
 	VFMADD231PD Z5, Z9, Z11
 	VMULPD Z2, Z10, Z2
 	VMULPD Z3, Z11, Z3
-	VMULPD.BCST constants<>+2144(SB), Z0, Z4
-	VMULPD.BCST constants<>+2144(SB), Z1, Z5
+	VMULPD.BCST constants<>+2112(SB), Z0, Z4
+	VMULPD.BCST constants<>+2112(SB), Z1, Z5
 	VMULPD Z0, Z4, Z4
 	VMULPD Z1, Z5, Z5
-	VMAXPD.BCST constants<>+2176(SB), Z4, Z6
-	VMAXPD.BCST constants<>+2176(SB), Z5, Z7
+	VMAXPD.BCST constants<>+2144(SB), Z4, Z6
+	VMAXPD.BCST constants<>+2144(SB), Z5, Z7
 	VBROADCASTSD constants<>+64(SB), Z8
 	VBROADCASTSD constants<>+64(SB), Z9
 	VFMADD231PD.BCST constants<>+96(SB), Z6, Z8
@@ -2804,100 +2778,96 @@ wide2:
 	VFMADD213PD.BCST constants<>+480(SB), Z11, Z15
 	VFMADD213PD.BCST constants<>+512(SB), Z10, Z12
 	VFMADD213PD.BCST constants<>+512(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+544(SB), Z10, Z14
-	VFMADD213PD.BCST constants<>+544(SB), Z11, Z15
-	VFMADD213PD.BCST constants<>+576(SB), Z10, Z12
-	VFMADD213PD.BCST constants<>+576(SB), Z11, Z13
 	VFMADD231PD Z6, Z14, Z12
 	VFMADD231PD Z7, Z15, Z13
-	VFMADD213PD.BCST constants<>+576(SB), Z12, Z6
-	VFMADD213PD.BCST constants<>+576(SB), Z13, Z7
+	VFMADD213PD.BCST constants<>+512(SB), Z12, Z6
+	VFMADD213PD.BCST constants<>+512(SB), Z13, Z7
 	VPSLLQ $52, Z8, Z8
 	VPSLLQ $52, Z9, Z9
 	VPADDQ Z8, Z6, Z6
 	VPADDQ Z9, Z7, Z7
-	VCMPPD.BCST $0x1e, constants<>+2176(SB), Z4, K1
+	VCMPPD.BCST $0x1e, constants<>+2144(SB), Z4, K1
 	VPMOVM2Q K1, Z8
-	VCMPPD.BCST $0x1e, constants<>+2176(SB), Z5, K1
+	VCMPPD.BCST $0x1e, constants<>+2144(SB), Z5, K1
 	VPMOVM2Q K1, Z9
 	VANDPD Z8, Z6, Z6
 	VANDPD Z9, Z7, Z7
-	VCMPPD.BCST $0x11, constants<>+1248(SB), Z0, K1
+	VCMPPD.BCST $0x11, constants<>+1216(SB), Z0, K1
 	VPMOVM2Q K1, Z8
-	VCMPPD.BCST $0x11, constants<>+1248(SB), Z1, K1
+	VCMPPD.BCST $0x11, constants<>+1216(SB), Z1, K1
 	VPMOVM2Q K1, Z9
 	VMULPD Z2, Z6, Z10
 	VMULPD Z3, Z7, Z11
-	VBROADCASTSD constants<>+576(SB), Z12
-	VBROADCASTSD constants<>+576(SB), Z13
+	VBROADCASTSD constants<>+512(SB), Z12
+	VBROADCASTSD constants<>+512(SB), Z13
 	VSUBPD Z10, Z12, Z12
 	VSUBPD Z11, Z13, Z13
 	VMOVAPD Z8, Z14
 	VPTERNLOGQ $0xca, Z12, Z2, Z14
 	VMOVAPD Z9, Z2
 	VPTERNLOGQ $0xca, Z13, Z3, Z2
-	VBROADCASTSD constants<>+576(SB), Z3
-	VBROADCASTSD constants<>+576(SB), Z12
+	VBROADCASTSD constants<>+512(SB), Z3
+	VBROADCASTSD constants<>+512(SB), Z12
 	VMOVAPD Z8, Z13
 	VPTERNLOGQ $0xca, Z6, Z3, Z13
 	VMOVAPD Z9, Z3
 	VPTERNLOGQ $0xca, Z7, Z12, Z3
-	VMULPD.BCST constants<>+2208(SB), Z13, Z6
-	VMULPD.BCST constants<>+2208(SB), Z3, Z3
+	VMULPD.BCST constants<>+2176(SB), Z13, Z6
+	VMULPD.BCST constants<>+2176(SB), Z3, Z3
 	VANDPD Z8, Z4, Z4
 	VANDPD Z9, Z5, Z5
 	VDIVPD Z14, Z6, Z6
 	VDIVPD Z2, Z3, Z3
 	VMOVUPD Z6, 0(DX)(AX*8)
 	VMOVUPD Z3, 64(DX)(AX*8)
-	VBROADCASTSD constants<>+576(SB), Z3
-	VBROADCASTSD constants<>+576(SB), Z6
+	VBROADCASTSD constants<>+512(SB), Z3
+	VBROADCASTSD constants<>+512(SB), Z6
 	VSUBPD Z14, Z3, Z3
 	VSUBPD Z2, Z6, Z6
 	VSUBPD Z10, Z3, Z3
 	VSUBPD Z11, Z6, Z6
-	VPADDQ.BCST constants<>+704(SB), Z14, Z7
-	VPADDQ.BCST constants<>+704(SB), Z2, Z8
+	VPADDQ.BCST constants<>+672(SB), Z14, Z7
+	VPADDQ.BCST constants<>+672(SB), Z2, Z8
 	VPSRLQ $52, Z7, Z9
 	VPSRLQ $52, Z8, Z10
-	VORPD.BCST constants<>+736(SB), Z9, Z9
-	VORPD.BCST constants<>+736(SB), Z10, Z10
-	VSUBPD.BCST constants<>+768(SB), Z9, Z9
-	VSUBPD.BCST constants<>+768(SB), Z10, Z10
-	VANDPD.BCST constants<>+800(SB), Z7, Z7
-	VANDPD.BCST constants<>+800(SB), Z8, Z8
-	VPADDQ.BCST constants<>+832(SB), Z7, Z7
-	VPADDQ.BCST constants<>+832(SB), Z8, Z8
-	VSUBPD.BCST constants<>+576(SB), Z7, Z11
-	VSUBPD.BCST constants<>+576(SB), Z8, Z12
-	VADDPD.BCST constants<>+576(SB), Z7, Z7
-	VADDPD.BCST constants<>+576(SB), Z8, Z8
+	VORPD.BCST constants<>+704(SB), Z9, Z9
+	VORPD.BCST constants<>+704(SB), Z10, Z10
+	VSUBPD.BCST constants<>+736(SB), Z9, Z9
+	VSUBPD.BCST constants<>+736(SB), Z10, Z10
+	VANDPD.BCST constants<>+768(SB), Z7, Z7
+	VANDPD.BCST constants<>+768(SB), Z8, Z8
+	VPADDQ.BCST constants<>+800(SB), Z7, Z7
+	VPADDQ.BCST constants<>+800(SB), Z8, Z8
+	VSUBPD.BCST constants<>+512(SB), Z7, Z11
+	VSUBPD.BCST constants<>+512(SB), Z8, Z12
+	VADDPD.BCST constants<>+512(SB), Z7, Z7
+	VADDPD.BCST constants<>+512(SB), Z8, Z8
 	VDIVPD Z7, Z11, Z7
 	VDIVPD Z8, Z12, Z8
 	VMULPD Z7, Z7, Z11
 	VMULPD Z8, Z8, Z12
 	VMULPD Z11, Z11, Z13
 	VMULPD Z12, Z12, Z15
-	VBROADCASTSD constants<>+864(SB), Z16
-	VBROADCASTSD constants<>+864(SB), Z17
-	VFMADD213PD.BCST constants<>+896(SB), Z13, Z16
-	VFMADD213PD.BCST constants<>+896(SB), Z15, Z17
-	VBROADCASTSD constants<>+928(SB), Z18
-	VBROADCASTSD constants<>+928(SB), Z19
-	VFMADD213PD.BCST constants<>+960(SB), Z13, Z18
-	VFMADD213PD.BCST constants<>+960(SB), Z15, Z19
-	VFMADD213PD.BCST constants<>+992(SB), Z13, Z16
-	VFMADD213PD.BCST constants<>+992(SB), Z15, Z17
-	VFMADD213PD.BCST constants<>+1024(SB), Z13, Z18
-	VFMADD213PD.BCST constants<>+1024(SB), Z15, Z19
-	VFMADD213PD.BCST constants<>+1056(SB), Z13, Z16
-	VFMADD213PD.BCST constants<>+1056(SB), Z15, Z17
-	VFMADD213PD.BCST constants<>+1088(SB), Z13, Z18
-	VFMADD213PD.BCST constants<>+1088(SB), Z15, Z19
-	VFMADD213PD.BCST constants<>+1120(SB), Z13, Z16
-	VFMADD213PD.BCST constants<>+1120(SB), Z15, Z17
-	VFMADD213PD.BCST constants<>+1152(SB), Z13, Z18
-	VFMADD213PD.BCST constants<>+1152(SB), Z15, Z19
+	VBROADCASTSD constants<>+832(SB), Z16
+	VBROADCASTSD constants<>+832(SB), Z17
+	VFMADD213PD.BCST constants<>+864(SB), Z13, Z16
+	VFMADD213PD.BCST constants<>+864(SB), Z15, Z17
+	VBROADCASTSD constants<>+896(SB), Z18
+	VBROADCASTSD constants<>+896(SB), Z19
+	VFMADD213PD.BCST constants<>+928(SB), Z13, Z18
+	VFMADD213PD.BCST constants<>+928(SB), Z15, Z19
+	VFMADD213PD.BCST constants<>+960(SB), Z13, Z16
+	VFMADD213PD.BCST constants<>+960(SB), Z15, Z17
+	VFMADD213PD.BCST constants<>+992(SB), Z13, Z18
+	VFMADD213PD.BCST constants<>+992(SB), Z15, Z19
+	VFMADD213PD.BCST constants<>+1024(SB), Z13, Z16
+	VFMADD213PD.BCST constants<>+1024(SB), Z15, Z17
+	VFMADD213PD.BCST constants<>+1056(SB), Z13, Z18
+	VFMADD213PD.BCST constants<>+1056(SB), Z15, Z19
+	VFMADD213PD.BCST constants<>+1088(SB), Z13, Z16
+	VFMADD213PD.BCST constants<>+1088(SB), Z15, Z17
+	VFMADD213PD.BCST constants<>+1120(SB), Z13, Z18
+	VFMADD213PD.BCST constants<>+1120(SB), Z15, Z19
 	VFMADD231PD Z11, Z16, Z18
 	VFMADD231PD Z12, Z17, Z19
 	VMULPD.BCST constants<>+160(SB), Z9, Z11
@@ -2906,9 +2876,9 @@ wide2:
 	VFMADD231PD Z19, Z8, Z12
 	VFMADD231PD.BCST constants<>+128(SB), Z9, Z11
 	VFMADD231PD.BCST constants<>+128(SB), Z10, Z12
-	VCMPPD.BCST $0x11, constants<>+1248(SB), Z0, K1
+	VCMPPD.BCST $0x11, constants<>+1216(SB), Z0, K1
 	VPMOVM2Q K1, Z0
-	VCMPPD.BCST $0x11, constants<>+1248(SB), Z1, K1
+	VCMPPD.BCST $0x11, constants<>+1216(SB), Z1, K1
 	VPMOVM2Q K1, Z1
 	VDIVPD Z14, Z3, Z3
 	VDIVPD Z2, Z6, Z2
@@ -2922,7 +2892,7 @@ wide2:
 	SUBQ $16, CX
 	CMPQ CX, $16
 	JGE wide2
-	// 14.1 instructions for each element
+	// 13.9 instructions for each element
 
 wide2_end:
 	TESTQ CX, CX
@@ -2936,78 +2906,78 @@ wide2_end:
 	KSHIFTRW $8, K2, K2
 	VMOVUPD 0(SI)(AX*8), Z0
 	VMOVUPD.Z 64(SI)(AX*8), K2, Z1
-	VANDPD.BCST constants<>+1312(SB), Z0, Z2
-	VANDPD.BCST constants<>+1312(SB), Z1, Z3
-	VBROADCASTSD constants<>+1344(SB), Z4
-	VBROADCASTSD constants<>+1344(SB), Z5
+	VANDPD.BCST constants<>+1280(SB), Z0, Z2
+	VANDPD.BCST constants<>+1280(SB), Z1, Z3
+	VBROADCASTSD constants<>+1312(SB), Z4
+	VBROADCASTSD constants<>+1312(SB), Z5
 	VMINPD Z2, Z4, Z2
 	VMINPD Z3, Z5, Z3
-	VADDPD.BCST constants<>+1376(SB), Z2, Z2
-	VADDPD.BCST constants<>+1376(SB), Z3, Z3
-	VBROADCASTSD constants<>+576(SB), Z4
-	VBROADCASTSD constants<>+576(SB), Z5
+	VADDPD.BCST constants<>+1344(SB), Z2, Z2
+	VADDPD.BCST constants<>+1344(SB), Z3, Z3
+	VBROADCASTSD constants<>+512(SB), Z4
+	VBROADCASTSD constants<>+512(SB), Z5
 	VDIVPD Z2, Z4, Z2
 	VDIVPD Z3, Z5, Z3
-	VBROADCASTSD constants<>+576(SB), Z4
-	VBROADCASTSD constants<>+576(SB), Z5
-	VFNMADD231PD.BCST constants<>+1408(SB), Z2, Z4
-	VFNMADD231PD.BCST constants<>+1408(SB), Z3, Z5
+	VBROADCASTSD constants<>+512(SB), Z4
+	VBROADCASTSD constants<>+512(SB), Z5
+	VFNMADD231PD.BCST constants<>+1376(SB), Z2, Z4
+	VFNMADD231PD.BCST constants<>+1376(SB), Z3, Z5
 	VMULPD Z4, Z4, Z6
 	VMULPD Z5, Z5, Z7
-	VBROADCASTSD constants<>+1440(SB), Z8
-	VBROADCASTSD constants<>+1440(SB), Z9
-	VFMADD213PD.BCST constants<>+1472(SB), Z6, Z8
-	VFMADD213PD.BCST constants<>+1472(SB), Z7, Z9
-	VBROADCASTSD constants<>+1504(SB), Z10
-	VBROADCASTSD constants<>+1504(SB), Z11
-	VFMADD213PD.BCST constants<>+1536(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+1536(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+1568(SB), Z6, Z8
-	VFMADD213PD.BCST constants<>+1568(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1600(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+1600(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+1632(SB), Z6, Z8
-	VFMADD213PD.BCST constants<>+1632(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1664(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+1664(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+1696(SB), Z6, Z8
-	VFMADD213PD.BCST constants<>+1696(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1728(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+1728(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+1760(SB), Z6, Z8
-	VFMADD213PD.BCST constants<>+1760(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1792(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+1792(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+1824(SB), Z6, Z8
-	VFMADD213PD.BCST constants<>+1824(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1856(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+1856(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+1888(SB), Z6, Z8
-	VFMADD213PD.BCST constants<>+1888(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1920(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+1920(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+1952(SB), Z6, Z8
-	VFMADD213PD.BCST constants<>+1952(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1984(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+1984(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+2016(SB), Z6, Z8
-	VFMADD213PD.BCST constants<>+2016(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+2048(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+2048(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+2080(SB), Z6, Z8
-	VFMADD213PD.BCST constants<>+2080(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+2112(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+2112(SB), Z7, Z11
+	VBROADCASTSD constants<>+1408(SB), Z8
+	VBROADCASTSD constants<>+1408(SB), Z9
+	VFMADD213PD.BCST constants<>+1440(SB), Z6, Z8
+	VFMADD213PD.BCST constants<>+1440(SB), Z7, Z9
+	VBROADCASTSD constants<>+1472(SB), Z10
+	VBROADCASTSD constants<>+1472(SB), Z11
+	VFMADD213PD.BCST constants<>+1504(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+1504(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+1536(SB), Z6, Z8
+	VFMADD213PD.BCST constants<>+1536(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1568(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+1568(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+1600(SB), Z6, Z8
+	VFMADD213PD.BCST constants<>+1600(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1632(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+1632(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+1664(SB), Z6, Z8
+	VFMADD213PD.BCST constants<>+1664(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1696(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+1696(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+1728(SB), Z6, Z8
+	VFMADD213PD.BCST constants<>+1728(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1760(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+1760(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+1792(SB), Z6, Z8
+	VFMADD213PD.BCST constants<>+1792(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1824(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+1824(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+1856(SB), Z6, Z8
+	VFMADD213PD.BCST constants<>+1856(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1888(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+1888(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+1920(SB), Z6, Z8
+	VFMADD213PD.BCST constants<>+1920(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1952(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+1952(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+1984(SB), Z6, Z8
+	VFMADD213PD.BCST constants<>+1984(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+2016(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+2016(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2048(SB), Z6, Z8
+	VFMADD213PD.BCST constants<>+2048(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+2080(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+2080(SB), Z7, Z11
 	VFMADD231PD Z4, Z8, Z10
 	VFMADD231PD Z5, Z9, Z11
 	VMULPD Z2, Z10, Z2
 	VMULPD Z3, Z11, Z3
-	VMULPD.BCST constants<>+2144(SB), Z0, Z4
-	VMULPD.BCST constants<>+2144(SB), Z1, Z5
+	VMULPD.BCST constants<>+2112(SB), Z0, Z4
+	VMULPD.BCST constants<>+2112(SB), Z1, Z5
 	VMULPD Z0, Z4, Z4
 	VMULPD Z1, Z5, Z5
-	VMAXPD.BCST constants<>+2176(SB), Z4, Z6
-	VMAXPD.BCST constants<>+2176(SB), Z5, Z7
+	VMAXPD.BCST constants<>+2144(SB), Z4, Z6
+	VMAXPD.BCST constants<>+2144(SB), Z5, Z7
 	VBROADCASTSD constants<>+64(SB), Z8
 	VBROADCASTSD constants<>+64(SB), Z9
 	VFMADD231PD.BCST constants<>+96(SB), Z6, Z8
@@ -3042,100 +3012,96 @@ wide2_end:
 	VFMADD213PD.BCST constants<>+480(SB), Z11, Z15
 	VFMADD213PD.BCST constants<>+512(SB), Z10, Z12
 	VFMADD213PD.BCST constants<>+512(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+544(SB), Z10, Z14
-	VFMADD213PD.BCST constants<>+544(SB), Z11, Z15
-	VFMADD213PD.BCST constants<>+576(SB), Z10, Z12
-	VFMADD213PD.BCST constants<>+576(SB), Z11, Z13
 	VFMADD231PD Z6, Z14, Z12
 	VFMADD231PD Z7, Z15, Z13
-	VFMADD213PD.BCST constants<>+576(SB), Z12, Z6
-	VFMADD213PD.BCST constants<>+576(SB), Z13, Z7
+	VFMADD213PD.BCST constants<>+512(SB), Z12, Z6
+	VFMADD213PD.BCST constants<>+512(SB), Z13, Z7
 	VPSLLQ $52, Z8, Z8
 	VPSLLQ $52, Z9, Z9
 	VPADDQ Z8, Z6, Z6
 	VPADDQ Z9, Z7, Z7
-	VCMPPD.BCST $0x1e, constants<>+2176(SB), Z4, K1
+	VCMPPD.BCST $0x1e, constants<>+2144(SB), Z4, K1
 	VPMOVM2Q K1, Z8
-	VCMPPD.BCST $0x1e, constants<>+2176(SB), Z5, K1
+	VCMPPD.BCST $0x1e, constants<>+2144(SB), Z5, K1
 	VPMOVM2Q K1, Z9
 	VANDPD Z8, Z6, Z6
 	VANDPD Z9, Z7, Z7
-	VCMPPD.BCST $0x11, constants<>+1248(SB), Z0, K1
+	VCMPPD.BCST $0x11, constants<>+1216(SB), Z0, K1
 	VPMOVM2Q K1, Z8
-	VCMPPD.BCST $0x11, constants<>+1248(SB), Z1, K1
+	VCMPPD.BCST $0x11, constants<>+1216(SB), Z1, K1
 	VPMOVM2Q K1, Z9
 	VMULPD Z2, Z6, Z10
 	VMULPD Z3, Z7, Z11
-	VBROADCASTSD constants<>+576(SB), Z12
-	VBROADCASTSD constants<>+576(SB), Z13
+	VBROADCASTSD constants<>+512(SB), Z12
+	VBROADCASTSD constants<>+512(SB), Z13
 	VSUBPD Z10, Z12, Z12
 	VSUBPD Z11, Z13, Z13
 	VMOVAPD Z8, Z14
 	VPTERNLOGQ $0xca, Z12, Z2, Z14
 	VMOVAPD Z9, Z2
 	VPTERNLOGQ $0xca, Z13, Z3, Z2
-	VBROADCASTSD constants<>+576(SB), Z3
-	VBROADCASTSD constants<>+576(SB), Z12
+	VBROADCASTSD constants<>+512(SB), Z3
+	VBROADCASTSD constants<>+512(SB), Z12
 	VMOVAPD Z8, Z13
 	VPTERNLOGQ $0xca, Z6, Z3, Z13
 	VMOVAPD Z9, Z3
 	VPTERNLOGQ $0xca, Z7, Z12, Z3
-	VMULPD.BCST constants<>+2208(SB), Z13, Z6
-	VMULPD.BCST constants<>+2208(SB), Z3, Z3
+	VMULPD.BCST constants<>+2176(SB), Z13, Z6
+	VMULPD.BCST constants<>+2176(SB), Z3, Z3
 	VANDPD Z8, Z4, Z4
 	VANDPD Z9, Z5, Z5
 	VDIVPD Z14, Z6, Z6
 	VDIVPD Z2, Z3, Z3
 	VMOVUPD Z6, 0(DX)(AX*8)
 	VMOVUPD Z3, K2, 64(DX)(AX*8)
-	VBROADCASTSD constants<>+576(SB), Z3
-	VBROADCASTSD constants<>+576(SB), Z6
+	VBROADCASTSD constants<>+512(SB), Z3
+	VBROADCASTSD constants<>+512(SB), Z6
 	VSUBPD Z14, Z3, Z3
 	VSUBPD Z2, Z6, Z6
 	VSUBPD Z10, Z3, Z3
 	VSUBPD Z11, Z6, Z6
-	VPADDQ.BCST constants<>+704(SB), Z14, Z7
-	VPADDQ.BCST constants<>+704(SB), Z2, Z8
+	VPADDQ.BCST constants<>+672(SB), Z14, Z7
+	VPADDQ.BCST constants<>+672(SB), Z2, Z8
 	VPSRLQ $52, Z7, Z9
 	VPSRLQ $52, Z8, Z10
-	VORPD.BCST constants<>+736(SB), Z9, Z9
-	VORPD.BCST constants<>+736(SB), Z10, Z10
-	VSUBPD.BCST constants<>+768(SB), Z9, Z9
-	VSUBPD.BCST constants<>+768(SB), Z10, Z10
-	VANDPD.BCST constants<>+800(SB), Z7, Z7
-	VANDPD.BCST constants<>+800(SB), Z8, Z8
-	VPADDQ.BCST constants<>+832(SB), Z7, Z7
-	VPADDQ.BCST constants<>+832(SB), Z8, Z8
-	VSUBPD.BCST constants<>+576(SB), Z7, Z11
-	VSUBPD.BCST constants<>+576(SB), Z8, Z12
-	VADDPD.BCST constants<>+576(SB), Z7, Z7
-	VADDPD.BCST constants<>+576(SB), Z8, Z8
+	VORPD.BCST constants<>+704(SB), Z9, Z9
+	VORPD.BCST constants<>+704(SB), Z10, Z10
+	VSUBPD.BCST constants<>+736(SB), Z9, Z9
+	VSUBPD.BCST constants<>+736(SB), Z10, Z10
+	VANDPD.BCST constants<>+768(SB), Z7, Z7
+	VANDPD.BCST constants<>+768(SB), Z8, Z8
+	VPADDQ.BCST constants<>+800(SB), Z7, Z7
+	VPADDQ.BCST constants<>+800(SB), Z8, Z8
+	VSUBPD.BCST constants<>+512(SB), Z7, Z11
+	VSUBPD.BCST constants<>+512(SB), Z8, Z12
+	VADDPD.BCST constants<>+512(SB), Z7, Z7
+	VADDPD.BCST constants<>+512(SB), Z8, Z8
 	VDIVPD Z7, Z11, Z7
 	VDIVPD Z8, Z12, Z8
 	VMULPD Z7, Z7, Z11
 	VMULPD Z8, Z8, Z12
 	VMULPD Z11, Z11, Z13
 	VMULPD Z12, Z12, Z15
-	VBROADCASTSD constants<>+864(SB), Z16
-	VBROADCASTSD constants<>+864(SB), Z17
-	VFMADD213PD.BCST constants<>+896(SB), Z13, Z16
-	VFMADD213PD.BCST constants<>+896(SB), Z15, Z17
-	VBROADCASTSD constants<>+928(SB), Z18
-	VBROADCASTSD constants<>+928(SB), Z19
-	VFMADD213PD.BCST constants<>+960(SB), Z13, Z18
-	VFMADD213PD.BCST constants<>+960(SB), Z15, Z19
-	VFMADD213PD.BCST constants<>+992(SB), Z13, Z16
-	VFMADD213PD.BCST constants<>+992(SB), Z15, Z17
-	VFMADD213PD.BCST constants<>+1024(SB), Z13, Z18
-	VFMADD213PD.BCST constants<>+1024(SB), Z15, Z19
-	VFMADD213PD.BCST constants<>+1056(SB), Z13, Z16
-	VFMADD213PD.BCST constants<>+1056(SB), Z15, Z17
-	VFMADD213PD.BCST constants<>+1088(SB), Z13, Z18
-	VFMADD213PD.BCST constants<>+1088(SB), Z15, Z19
-	VFMADD213PD.BCST constants<>+1120(SB), Z13, Z16
-	VFMADD213PD.BCST constants<>+1120(SB), Z15, Z17
-	VFMADD213PD.BCST constants<>+1152(SB), Z13, Z18
-	VFMADD213PD.BCST constants<>+1152(SB), Z15, Z19
+	VBROADCASTSD constants<>+832(SB), Z16
+	VBROADCASTSD constants<>+832(SB), Z17
+	VFMADD213PD.BCST constants<>+864(SB), Z13, Z16
+	VFMADD213PD.BCST constants<>+864(SB), Z15, Z17
+	VBROADCASTSD constants<>+896(SB), Z18
+	VBROADCASTSD constants<>+896(SB), Z19
+	VFMADD213PD.BCST constants<>+928(SB), Z13, Z18
+	VFMADD213PD.BCST constants<>+928(SB), Z15, Z19
+	VFMADD213PD.BCST constants<>+960(SB), Z13, Z16
+	VFMADD213PD.BCST constants<>+960(SB), Z15, Z17
+	VFMADD213PD.BCST constants<>+992(SB), Z13, Z18
+	VFMADD213PD.BCST constants<>+992(SB), Z15, Z19
+	VFMADD213PD.BCST constants<>+1024(SB), Z13, Z16
+	VFMADD213PD.BCST constants<>+1024(SB), Z15, Z17
+	VFMADD213PD.BCST constants<>+1056(SB), Z13, Z18
+	VFMADD213PD.BCST constants<>+1056(SB), Z15, Z19
+	VFMADD213PD.BCST constants<>+1088(SB), Z13, Z16
+	VFMADD213PD.BCST constants<>+1088(SB), Z15, Z17
+	VFMADD213PD.BCST constants<>+1120(SB), Z13, Z18
+	VFMADD213PD.BCST constants<>+1120(SB), Z15, Z19
 	VFMADD231PD Z11, Z16, Z18
 	VFMADD231PD Z12, Z17, Z19
 	VMULPD.BCST constants<>+160(SB), Z9, Z11
@@ -3144,9 +3110,9 @@ wide2_end:
 	VFMADD231PD Z19, Z8, Z12
 	VFMADD231PD.BCST constants<>+128(SB), Z9, Z11
 	VFMADD231PD.BCST constants<>+128(SB), Z10, Z12
-	VCMPPD.BCST $0x11, constants<>+1248(SB), Z0, K1
+	VCMPPD.BCST $0x11, constants<>+1216(SB), Z0, K1
 	VPMOVM2Q K1, Z0
-	VCMPPD.BCST $0x11, constants<>+1248(SB), Z1, K1
+	VCMPPD.BCST $0x11, constants<>+1216(SB), Z1, K1
 	VPMOVM2Q K1, Z1
 	VDIVPD Z14, Z3, Z3
 	VDIVPD Z2, Z6, Z2
@@ -3160,42 +3126,42 @@ wide2_end:
 
 ragged1:
 	VMOVUPD.Z 0(SI)(AX*8), K2, Z0
-	VANDPD.BCST constants<>+1312(SB), Z0, Z1
-	VBROADCASTSD constants<>+1344(SB), Z2
+	VANDPD.BCST constants<>+1280(SB), Z0, Z1
+	VBROADCASTSD constants<>+1312(SB), Z2
 	VMINPD Z1, Z2, Z1
-	VADDPD.BCST constants<>+1376(SB), Z1, Z1
-	VBROADCASTSD constants<>+576(SB), Z2
+	VADDPD.BCST constants<>+1344(SB), Z1, Z1
+	VBROADCASTSD constants<>+512(SB), Z2
 	VDIVPD Z1, Z2, Z1
-	VBROADCASTSD constants<>+576(SB), Z2
-	VFNMADD231PD.BCST constants<>+1408(SB), Z1, Z2
+	VBROADCASTSD constants<>+512(SB), Z2
+	VFNMADD231PD.BCST constants<>+1376(SB), Z1, Z2
 	VMULPD Z2, Z2, Z3
-	VBROADCASTSD constants<>+1440(SB), Z4
-	VFMADD213PD.BCST constants<>+1472(SB), Z3, Z4
-	VBROADCASTSD constants<>+1504(SB), Z5
-	VFMADD213PD.BCST constants<>+1536(SB), Z3, Z5
-	VFMADD213PD.BCST constants<>+1568(SB), Z3, Z4
-	VFMADD213PD.BCST constants<>+1600(SB), Z3, Z5
-	VFMADD213PD.BCST constants<>+1632(SB), Z3, Z4
-	VFMADD213PD.BCST constants<>+1664(SB), Z3, Z5
-	VFMADD213PD.BCST constants<>+1696(SB), Z3, Z4
-	VFMADD213PD.BCST constants<>+1728(SB), Z3, Z5
-	VFMADD213PD.BCST constants<>+1760(SB), Z3, Z4
-	VFMADD213PD.BCST constants<>+1792(SB), Z3, Z5
-	VFMADD213PD.BCST constants<>+1824(SB), Z3, Z4
-	VFMADD213PD.BCST constants<>+1856(SB), Z3, Z5
-	VFMADD213PD.BCST constants<>+1888(SB), Z3, Z4
-	VFMADD213PD.BCST constants<>+1920(SB), Z3, Z5
-	VFMADD213PD.BCST constants<>+1952(SB), Z3, Z4
-	VFMADD213PD.BCST constants<>+1984(SB), Z3, Z5
-	VFMADD213PD.BCST constants<>+2016(SB), Z3, Z4
-	VFMADD213PD.BCST constants<>+2048(SB), Z3, Z5
-	VFMADD213PD.BCST constants<>+2080(SB), Z3, Z4
-	VFMADD213PD.BCST constants<>+2112(SB), Z3, Z5
+	VBROADCASTSD constants<>+1408(SB), Z4
+	VFMADD213PD.BCST constants<>+1440(SB), Z3, Z4
+	VBROADCASTSD constants<>+1472(SB), Z5
+	VFMADD213PD.BCST constants<>+1504(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+1536(SB), Z3, Z4
+	VFMADD213PD.BCST constants<>+1568(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+1600(SB), Z3, Z4
+	VFMADD213PD.BCST constants<>+1632(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+1664(SB), Z3, Z4
+	VFMADD213PD.BCST constants<>+1696(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+1728(SB), Z3, Z4
+	VFMADD213PD.BCST constants<>+1760(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+1792(SB), Z3, Z4
+	VFMADD213PD.BCST constants<>+1824(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+1856(SB), Z3, Z4
+	VFMADD213PD.BCST constants<>+1888(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+1920(SB), Z3, Z4
+	VFMADD213PD.BCST constants<>+1952(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+1984(SB), Z3, Z4
+	VFMADD213PD.BCST constants<>+2016(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+2048(SB), Z3, Z4
+	VFMADD213PD.BCST constants<>+2080(SB), Z3, Z5
 	VFMADD231PD Z2, Z4, Z5
 	VMULPD Z1, Z5, Z1
-	VMULPD.BCST constants<>+2144(SB), Z0, Z2
+	VMULPD.BCST constants<>+2112(SB), Z0, Z2
 	VMULPD Z0, Z2, Z2
-	VMAXPD.BCST constants<>+2176(SB), Z2, Z3
+	VMAXPD.BCST constants<>+2144(SB), Z2, Z3
 	VBROADCASTSD constants<>+64(SB), Z4
 	VFMADD231PD.BCST constants<>+96(SB), Z3, Z4
 	VSUBPD.BCST constants<>+64(SB), Z4, Z5
@@ -3213,58 +3179,56 @@ ragged1:
 	VFMADD213PD.BCST constants<>+448(SB), Z5, Z6
 	VFMADD213PD.BCST constants<>+480(SB), Z5, Z7
 	VFMADD213PD.BCST constants<>+512(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+544(SB), Z5, Z7
-	VFMADD213PD.BCST constants<>+576(SB), Z5, Z6
 	VFMADD231PD Z3, Z7, Z6
-	VFMADD213PD.BCST constants<>+576(SB), Z6, Z3
+	VFMADD213PD.BCST constants<>+512(SB), Z6, Z3
 	VPSLLQ $52, Z4, Z4
 	VPADDQ Z4, Z3, Z3
-	VCMPPD.BCST $0x1e, constants<>+2176(SB), Z2, K1
+	VCMPPD.BCST $0x1e, constants<>+2144(SB), Z2, K1
 	VPMOVM2Q K1, Z4
 	VANDPD Z4, Z3, Z3
-	VCMPPD.BCST $0x11, constants<>+1248(SB), Z0, K1
+	VCMPPD.BCST $0x11, constants<>+1216(SB), Z0, K1
 	VPMOVM2Q K1, Z4
 	VMULPD Z1, Z3, Z5
-	VBROADCASTSD constants<>+576(SB), Z6
+	VBROADCASTSD constants<>+512(SB), Z6
 	VSUBPD Z5, Z6, Z6
 	VMOVAPD Z4, Z7
 	VPTERNLOGQ $0xca, Z6, Z1, Z7
-	VBROADCASTSD constants<>+576(SB), Z1
+	VBROADCASTSD constants<>+512(SB), Z1
 	VMOVAPD Z4, Z6
 	VPTERNLOGQ $0xca, Z3, Z1, Z6
-	VMULPD.BCST constants<>+2208(SB), Z6, Z1
+	VMULPD.BCST constants<>+2176(SB), Z6, Z1
 	VANDPD Z4, Z2, Z2
 	VDIVPD Z7, Z1, Z1
 	VMOVUPD Z1, K2, 0(DX)(AX*8)
-	VBROADCASTSD constants<>+576(SB), Z1
+	VBROADCASTSD constants<>+512(SB), Z1
 	VSUBPD Z7, Z1, Z1
 	VSUBPD Z5, Z1, Z1
-	VPADDQ.BCST constants<>+704(SB), Z7, Z3
+	VPADDQ.BCST constants<>+672(SB), Z7, Z3
 	VPSRLQ $52, Z3, Z4
-	VORPD.BCST constants<>+736(SB), Z4, Z4
-	VSUBPD.BCST constants<>+768(SB), Z4, Z4
-	VANDPD.BCST constants<>+800(SB), Z3, Z3
-	VPADDQ.BCST constants<>+832(SB), Z3, Z3
-	VSUBPD.BCST constants<>+576(SB), Z3, Z5
-	VADDPD.BCST constants<>+576(SB), Z3, Z3
+	VORPD.BCST constants<>+704(SB), Z4, Z4
+	VSUBPD.BCST constants<>+736(SB), Z4, Z4
+	VANDPD.BCST constants<>+768(SB), Z3, Z3
+	VPADDQ.BCST constants<>+800(SB), Z3, Z3
+	VSUBPD.BCST constants<>+512(SB), Z3, Z5
+	VADDPD.BCST constants<>+512(SB), Z3, Z3
 	VDIVPD Z3, Z5, Z3
 	VMULPD Z3, Z3, Z5
 	VMULPD Z5, Z5, Z6
-	VBROADCASTSD constants<>+864(SB), Z8
-	VFMADD213PD.BCST constants<>+896(SB), Z6, Z8
-	VBROADCASTSD constants<>+928(SB), Z9
-	VFMADD213PD.BCST constants<>+960(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+992(SB), Z6, Z8
-	VFMADD213PD.BCST constants<>+1024(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+1056(SB), Z6, Z8
-	VFMADD213PD.BCST constants<>+1088(SB), Z6, Z9
-	VFMADD213PD.BCST constants<>+1120(SB), Z6, Z8
-	VFMADD213PD.BCST constants<>+1152(SB), Z6, Z9
+	VBROADCASTSD constants<>+832(SB), Z8
+	VFMADD213PD.BCST constants<>+864(SB), Z6, Z8
+	VBROADCASTSD constants<>+896(SB), Z9
+	VFMADD213PD.BCST constants<>+928(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+960(SB), Z6, Z8
+	VFMADD213PD.BCST constants<>+992(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+1024(SB), Z6, Z8
+	VFMADD213PD.BCST constants<>+1056(SB), Z6, Z9
+	VFMADD213PD.BCST constants<>+1088(SB), Z6, Z8
+	VFMADD213PD.BCST constants<>+1120(SB), Z6, Z9
 	VFMADD231PD Z5, Z8, Z9
 	VMULPD.BCST constants<>+160(SB), Z4, Z5
 	VFMADD231PD Z9, Z3, Z5
 	VFMADD231PD.BCST constants<>+128(SB), Z4, Z5
-	VCMPPD.BCST $0x11, constants<>+1248(SB), Z0, K1
+	VCMPPD.BCST $0x11, constants<>+1216(SB), Z0, K1
 	VPMOVM2Q K1, Z0
 	VDIVPD Z7, Z1, Z1
 	VPTERNLOGQ $0xca, Z1, Z2, Z0
@@ -3278,42 +3242,42 @@ wide_end:
 
 narrow1:
 	VMOVUPD 0(SI)(AX*8), Y0
-	VANDPD constants<>+1312(SB), Y0, Y1
-	VBROADCASTSD constants<>+1344(SB), Y2
+	VANDPD constants<>+1280(SB), Y0, Y1
+	VBROADCASTSD constants<>+1312(SB), Y2
 	VMINPD Y1, Y2, Y1
-	VADDPD constants<>+1376(SB), Y1, Y1
-	VBROADCASTSD constants<>+576(SB), Y2
+	VADDPD constants<>+1344(SB), Y1, Y1
+	VBROADCASTSD constants<>+512(SB), Y2
 	VDIVPD Y1, Y2, Y1
-	VBROADCASTSD constants<>+576(SB), Y2
-	VFNMADD231PD constants<>+1408(SB), Y1, Y2
+	VBROADCASTSD constants<>+512(SB), Y2
+	VFNMADD231PD constants<>+1376(SB), Y1, Y2
 	VMULPD Y2, Y2, Y3
-	VBROADCASTSD constants<>+1440(SB), Y4
-	VFMADD213PD constants<>+1472(SB), Y3, Y4
-	VBROADCASTSD constants<>+1504(SB), Y5
-	VFMADD213PD constants<>+1536(SB), Y3, Y5
-	VFMADD213PD constants<>+1568(SB), Y3, Y4
-	VFMADD213PD constants<>+1600(SB), Y3, Y5
-	VFMADD213PD constants<>+1632(SB), Y3, Y4
-	VFMADD213PD constants<>+1664(SB), Y3, Y5
-	VFMADD213PD constants<>+1696(SB), Y3, Y4
-	VFMADD213PD constants<>+1728(SB), Y3, Y5
-	VFMADD213PD constants<>+1760(SB), Y3, Y4
-	VFMADD213PD constants<>+1792(SB), Y3, Y5
-	VFMADD213PD constants<>+1824(SB), Y3, Y4
-	VFMADD213PD constants<>+1856(SB), Y3, Y5
-	VFMADD213PD constants<>+1888(SB), Y3, Y4
-	VFMADD213PD constants<>+1920(SB), Y3, Y5
-	VFMADD213PD constants<>+1952(SB), Y3, Y4
-	VFMADD213PD constants<>+1984(SB), Y3, Y5
-	VFMADD213PD constants<>+2016(SB), Y3, Y4
-	VFMADD213PD constants<>+2048(SB), Y3, Y5
-	VFMADD213PD constants<>+2080(SB), Y3, Y4
-	VFMADD213PD constants<>+2112(SB), Y3, Y5
+	VBROADCASTSD constants<>+1408(SB), Y4
+	VFMADD213PD constants<>+1440(SB), Y3, Y4
+	VBROADCASTSD constants<>+1472(SB), Y5
+	VFMADD213PD constants<>+1504(SB), Y3, Y5
+	VFMADD213PD constants<>+1536(SB), Y3, Y4
+	VFMADD213PD constants<>+1568(SB), Y3, Y5
+	VFMADD213PD constants<>+1600(SB), Y3, Y4
+	VFMADD213PD constants<>+1632(SB), Y3, Y5
+	VFMADD213PD constants<>+1664(SB), Y3, Y4
+	VFMADD213PD constants<>+1696(SB), Y3, Y5
+	VFMADD213PD constants<>+1728(SB), Y3, Y4
+	VFMADD213PD constants<>+1760(SB), Y3, Y5
+	VFMADD213PD constants<>+1792(SB), Y3, Y4
+	VFMADD213PD constants<>+1824(SB), Y3, Y5
+	VFMADD213PD constants<>+1856(SB), Y3, Y4
+	VFMADD213PD constants<>+1888(SB), Y3, Y5
+	VFMADD213PD constants<>+1920(SB), Y3, Y4
+	VFMADD213PD constants<>+1952(SB), Y3, Y5
+	VFMADD213PD constants<>+1984(SB), Y3, Y4
+	VFMADD213PD constants<>+2016(SB), Y3, Y5
+	VFMADD213PD constants<>+2048(SB), Y3, Y4
+	VFMADD213PD constants<>+2080(SB), Y3, Y5
 	VFMADD231PD Y2, Y4, Y5
 	VMULPD Y1, Y5, Y1
-	VMULPD constants<>+2144(SB), Y0, Y2
+	VMULPD constants<>+2112(SB), Y0, Y2
 	VMULPD Y0, Y2, Y2
-	VMAXPD constants<>+2176(SB), Y2, Y3
+	VMAXPD constants<>+2144(SB), Y2, Y3
 	VBROADCASTSD constants<>+64(SB), Y4
 	VFMADD231PD constants<>+96(SB), Y3, Y4
 	VSUBPD constants<>+64(SB), Y4, Y5
@@ -3331,53 +3295,51 @@ narrow1:
 	VFMADD213PD constants<>+448(SB), Y5, Y6
 	VFMADD213PD constants<>+480(SB), Y5, Y7
 	VFMADD213PD constants<>+512(SB), Y5, Y6
-	VFMADD213PD constants<>+544(SB), Y5, Y7
-	VFMADD213PD constants<>+576(SB), Y5, Y6
 	VFMADD231PD Y3, Y7, Y6
-	VFMADD213PD constants<>+576(SB), Y6, Y3
+	VFMADD213PD constants<>+512(SB), Y6, Y3
 	VPSLLQ $52, Y4, Y4
 	VPADDQ Y4, Y3, Y3
-	VCMPPD $0x1e, constants<>+2176(SB), Y2, Y4
+	VCMPPD $0x1e, constants<>+2144(SB), Y2, Y4
 	VANDPD Y4, Y3, Y3
-	VCMPPD $0x11, constants<>+1248(SB), Y0, Y4
+	VCMPPD $0x11, constants<>+1216(SB), Y0, Y4
 	VMULPD Y1, Y3, Y5
-	VBROADCASTSD constants<>+576(SB), Y6
+	VBROADCASTSD constants<>+512(SB), Y6
 	VSUBPD Y5, Y6, Y6
 	VBLENDVPD Y4, Y1, Y6, Y1
-	VBLENDVPD Y4, constants<>+576(SB), Y3, Y3
-	VMULPD constants<>+2208(SB), Y3, Y3
+	VBLENDVPD Y4, constants<>+512(SB), Y3, Y3
+	VMULPD constants<>+2176(SB), Y3, Y3
 	VANDPD Y4, Y2, Y2
 	VDIVPD Y1, Y3, Y3
 	VMOVUPD Y3, 0(DX)(AX*8)
-	VBROADCASTSD constants<>+576(SB), Y3
+	VBROADCASTSD constants<>+512(SB), Y3
 	VSUBPD Y1, Y3, Y3
 	VSUBPD Y5, Y3, Y3
-	VPADDQ constants<>+704(SB), Y1, Y4
+	VPADDQ constants<>+672(SB), Y1, Y4
 	VPSRLQ $52, Y4, Y5
-	VORPD constants<>+736(SB), Y5, Y5
-	VSUBPD constants<>+768(SB), Y5, Y5
-	VANDPD constants<>+800(SB), Y4, Y4
-	VPADDQ constants<>+832(SB), Y4, Y4
-	VSUBPD constants<>+576(SB), Y4, Y6
-	VADDPD constants<>+576(SB), Y4, Y4
+	VORPD constants<>+704(SB), Y5, Y5
+	VSUBPD constants<>+736(SB), Y5, Y5
+	VANDPD constants<>+768(SB), Y4, Y4
+	VPADDQ constants<>+800(SB), Y4, Y4
+	VSUBPD constants<>+512(SB), Y4, Y6
+	VADDPD constants<>+512(SB), Y4, Y4
 	VDIVPD Y4, Y6, Y4
 	VMULPD Y4, Y4, Y6
 	VMULPD Y6, Y6, Y7
-	VBROADCASTSD constants<>+864(SB), Y8
-	VFMADD213PD constants<>+896(SB), Y7, Y8
-	VBROADCASTSD constants<>+928(SB), Y9
-	VFMADD213PD constants<>+960(SB), Y7, Y9
-	VFMADD213PD constants<>+992(SB), Y7, Y8
-	VFMADD213PD constants<>+1024(SB), Y7, Y9
-	VFMADD213PD constants<>+1056(SB), Y7, Y8
-	VFMADD213PD constants<>+1088(SB), Y7, Y9
-	VFMADD213PD constants<>+1120(SB), Y7, Y8
-	VFMADD213PD constants<>+1152(SB), Y7, Y9
+	VBROADCASTSD constants<>+832(SB), Y8
+	VFMADD213PD constants<>+864(SB), Y7, Y8
+	VBROADCASTSD constants<>+896(SB), Y9
+	VFMADD213PD constants<>+928(SB), Y7, Y9
+	VFMADD213PD constants<>+960(SB), Y7, Y8
+	VFMADD213PD constants<>+992(SB), Y7, Y9
+	VFMADD213PD constants<>+1024(SB), Y7, Y8
+	VFMADD213PD constants<>+1056(SB), Y7, Y9
+	VFMADD213PD constants<>+1088(SB), Y7, Y8
+	VFMADD213PD constants<>+1120(SB), Y7, Y9
 	VFMADD231PD Y6, Y8, Y9
 	VMULPD constants<>+160(SB), Y5, Y6
 	VFMADD231PD Y9, Y4, Y6
 	VFMADD231PD constants<>+128(SB), Y5, Y6
-	VCMPPD $0x11, constants<>+1248(SB), Y0, Y0
+	VCMPPD $0x11, constants<>+1216(SB), Y0, Y0
 	VDIVPD Y1, Y3, Y1
 	VBLENDVPD Y0, Y2, Y1, Y0
 	VADDPD Y0, Y6, Y0
@@ -3386,51 +3348,51 @@ narrow1:
 	SUBQ $4, CX
 	CMPQ CX, $4
 	JGE narrow1
-	// 27.2 instructions for each element
+	// 26.8 instructions for each element
 
 narrow1_end:
 	TESTQ CX, CX
 	JE done
 	VMOVQ CX, X0
 	VPBROADCASTQ X0, Y0
-	VPCMPGTQ constants<>+608(SB), Y0, Y0
+	VPCMPGTQ constants<>+576(SB), Y0, Y0
 	VMASKMOVPD 0(SI)(AX*8), Y0, Y1
-	VANDPD constants<>+1312(SB), Y1, Y2
-	VBROADCASTSD constants<>+1344(SB), Y3
+	VANDPD constants<>+1280(SB), Y1, Y2
+	VBROADCASTSD constants<>+1312(SB), Y3
 	VMINPD Y2, Y3, Y2
-	VADDPD constants<>+1376(SB), Y2, Y2
-	VBROADCASTSD constants<>+576(SB), Y3
+	VADDPD constants<>+1344(SB), Y2, Y2
+	VBROADCASTSD constants<>+512(SB), Y3
 	VDIVPD Y2, Y3, Y2
-	VBROADCASTSD constants<>+576(SB), Y3
-	VFNMADD231PD constants<>+1408(SB), Y2, Y3
+	VBROADCASTSD constants<>+512(SB), Y3
+	VFNMADD231PD constants<>+1376(SB), Y2, Y3
 	VMULPD Y3, Y3, Y4
-	VBROADCASTSD constants<>+1440(SB), Y5
-	VFMADD213PD constants<>+1472(SB), Y4, Y5
-	VBROADCASTSD constants<>+1504(SB), Y6
-	VFMADD213PD constants<>+1536(SB), Y4, Y6
-	VFMADD213PD constants<>+1568(SB), Y4, Y5
-	VFMADD213PD constants<>+1600(SB), Y4, Y6
-	VFMADD213PD constants<>+1632(SB), Y4, Y5
-	VFMADD213PD constants<>+1664(SB), Y4, Y6
-	VFMADD213PD constants<>+1696(SB), Y4, Y5
-	VFMADD213PD constants<>+1728(SB), Y4, Y6
-	VFMADD213PD constants<>+1760(SB), Y4, Y5
-	VFMADD213PD constants<>+1792(SB), Y4, Y6
-	VFMADD213PD constants<>+1824(SB), Y4, Y5
-	VFMADD213PD constants<>+1856(SB), Y4, Y6
-	VFMADD213PD constants<>+1888(SB), Y4, Y5
-	VFMADD213PD constants<>+1920(SB), Y4, Y6
-	VFMADD213PD constants<>+1952(SB), Y4, Y5
-	VFMADD213PD constants<>+1984(SB), Y4, Y6
-	VFMADD213PD constants<>+2016(SB), Y4, Y5
-	VFMADD213PD constants<>+2048(SB), Y4, Y6
-	VFMADD213PD constants<>+2080(SB), Y4, Y5
-	VFMADD213PD constants<>+2112(SB), Y4, Y6
+	VBROADCASTSD constants<>+1408(SB), Y5
+	VFMADD213PD constants<>+1440(SB), Y4, Y5
+	VBROADCASTSD constants<>+1472(SB), Y6
+	VFMADD213PD constants<>+1504(SB), Y4, Y6
+	VFMADD213PD constants<>+1536(SB), Y4, Y5
+	VFMADD213PD constants<>+1568(SB), Y4, Y6
+	VFMADD213PD constants<>+1600(SB), Y4, Y5
+	VFMADD213PD constants<>+1632(SB), Y4, Y6
+	VFMADD213PD constants<>+1664(SB), Y4, Y5
+	VFMADD213PD constants<>+1696(SB), Y4, Y6
+	VFMADD213PD constants<>+1728(SB), Y4, Y5
+	VFMADD213PD constants<>+1760(SB), Y4, Y6
+	VFMADD213PD constants<>+1792(SB), Y4, Y5
+	VFMADD213PD constants<>+1824(SB), Y4, Y6
+	VFMADD213PD constants<>+1856(SB), Y4, Y5
+	VFMADD213PD constants<>+1888(SB), Y4, Y6
+	VFMADD213PD constants<>+1920(SB), Y4, Y5
+	VFMADD213PD constants<>+1952(SB), Y4, Y6
+	VFMADD213PD constants<>+1984(SB), Y4, Y5
+	VFMADD213PD constants<>+2016(SB), Y4, Y6
+	VFMADD213PD constants<>+2048(SB), Y4, Y5
+	VFMADD213PD constants<>+2080(SB), Y4, Y6
 	VFMADD231PD Y3, Y5, Y6
 	VMULPD Y2, Y6, Y2
-	VMULPD constants<>+2144(SB), Y1, Y3
+	VMULPD constants<>+2112(SB), Y1, Y3
 	VMULPD Y1, Y3, Y3
-	VMAXPD constants<>+2176(SB), Y3, Y4
+	VMAXPD constants<>+2144(SB), Y3, Y4
 	VBROADCASTSD constants<>+64(SB), Y5
 	VFMADD231PD constants<>+96(SB), Y4, Y5
 	VSUBPD constants<>+64(SB), Y5, Y6
@@ -3448,53 +3410,51 @@ narrow1_end:
 	VFMADD213PD constants<>+448(SB), Y6, Y7
 	VFMADD213PD constants<>+480(SB), Y6, Y8
 	VFMADD213PD constants<>+512(SB), Y6, Y7
-	VFMADD213PD constants<>+544(SB), Y6, Y8
-	VFMADD213PD constants<>+576(SB), Y6, Y7
 	VFMADD231PD Y4, Y8, Y7
-	VFMADD213PD constants<>+576(SB), Y7, Y4
+	VFMADD213PD constants<>+512(SB), Y7, Y4
 	VPSLLQ $52, Y5, Y5
 	VPADDQ Y5, Y4, Y4
-	VCMPPD $0x1e, constants<>+2176(SB), Y3, Y5
+	VCMPPD $0x1e, constants<>+2144(SB), Y3, Y5
 	VANDPD Y5, Y4, Y4
-	VCMPPD $0x11, constants<>+1248(SB), Y1, Y5
+	VCMPPD $0x11, constants<>+1216(SB), Y1, Y5
 	VMULPD Y2, Y4, Y6
-	VBROADCASTSD constants<>+576(SB), Y7
+	VBROADCASTSD constants<>+512(SB), Y7
 	VSUBPD Y6, Y7, Y7
 	VBLENDVPD Y5, Y2, Y7, Y2
-	VBLENDVPD Y5, constants<>+576(SB), Y4, Y4
-	VMULPD constants<>+2208(SB), Y4, Y4
+	VBLENDVPD Y5, constants<>+512(SB), Y4, Y4
+	VMULPD constants<>+2176(SB), Y4, Y4
 	VANDPD Y5, Y3, Y3
 	VDIVPD Y2, Y4, Y4
 	VMASKMOVPD Y4, Y0, 0(DX)(AX*8)
-	VBROADCASTSD constants<>+576(SB), Y4
+	VBROADCASTSD constants<>+512(SB), Y4
 	VSUBPD Y2, Y4, Y4
 	VSUBPD Y6, Y4, Y4
-	VPADDQ constants<>+704(SB), Y2, Y5
+	VPADDQ constants<>+672(SB), Y2, Y5
 	VPSRLQ $52, Y5, Y6
-	VORPD constants<>+736(SB), Y6, Y6
-	VSUBPD constants<>+768(SB), Y6, Y6
-	VANDPD constants<>+800(SB), Y5, Y5
-	VPADDQ constants<>+832(SB), Y5, Y5
-	VSUBPD constants<>+576(SB), Y5, Y7
-	VADDPD constants<>+576(SB), Y5, Y5
+	VORPD constants<>+704(SB), Y6, Y6
+	VSUBPD constants<>+736(SB), Y6, Y6
+	VANDPD constants<>+768(SB), Y5, Y5
+	VPADDQ constants<>+800(SB), Y5, Y5
+	VSUBPD constants<>+512(SB), Y5, Y7
+	VADDPD constants<>+512(SB), Y5, Y5
 	VDIVPD Y5, Y7, Y5
 	VMULPD Y5, Y5, Y7
 	VMULPD Y7, Y7, Y8
-	VBROADCASTSD constants<>+864(SB), Y9
-	VFMADD213PD constants<>+896(SB), Y8, Y9
-	VBROADCASTSD constants<>+928(SB), Y10
-	VFMADD213PD constants<>+960(SB), Y8, Y10
-	VFMADD213PD constants<>+992(SB), Y8, Y9
-	VFMADD213PD constants<>+1024(SB), Y8, Y10
-	VFMADD213PD constants<>+1056(SB), Y8, Y9
-	VFMADD213PD constants<>+1088(SB), Y8, Y10
-	VFMADD213PD constants<>+1120(SB), Y8, Y9
-	VFMADD213PD constants<>+1152(SB), Y8, Y10
+	VBROADCASTSD constants<>+832(SB), Y9
+	VFMADD213PD constants<>+864(SB), Y8, Y9
+	VBROADCASTSD constants<>+896(SB), Y10
+	VFMADD213PD constants<>+928(SB), Y8, Y10
+	VFMADD213PD constants<>+960(SB), Y8, Y9
+	VFMADD213PD constants<>+992(SB), Y8, Y10
+	VFMADD213PD constants<>+1024(SB), Y8, Y9
+	VFMADD213PD constants<>+1056(SB), Y8, Y10
+	VFMADD213PD constants<>+1088(SB), Y8, Y9
+	VFMADD213PD constants<>+1120(SB), Y8, Y10
 	VFMADD231PD Y7, Y9, Y10
 	VMULPD constants<>+160(SB), Y6, Y7
 	VFMADD231PD Y10, Y5, Y7
 	VFMADD231PD constants<>+128(SB), Y6, Y7
-	VCMPPD $0x11, constants<>+1248(SB), Y1, Y1
+	VCMPPD $0x11, constants<>+1216(SB), Y1, Y1
 	VDIVPD Y2, Y4, Y2
 	VBLENDVPD Y1, Y3, Y2, Y1
 	VADDPD Y1, Y7, Y1
@@ -3529,18 +3489,18 @@ wide4:
 	VMOVUPD 64(SI)(AX*8), Z6
 	VMOVUPD 128(SI)(AX*8), Z7
 	VMOVUPD 192(SI)(AX*8), Z8
-	VXORPD.BCST constants<>+2240(SB), Z5, Z5
-	VXORPD.BCST constants<>+2240(SB), Z6, Z6
-	VXORPD.BCST constants<>+2240(SB), Z7, Z7
-	VXORPD.BCST constants<>+2240(SB), Z8, Z8
-	VMAXPD.BCST constants<>+2272(SB), Z5, Z5
-	VMAXPD.BCST constants<>+2272(SB), Z6, Z6
-	VMAXPD.BCST constants<>+2272(SB), Z7, Z7
-	VMAXPD.BCST constants<>+2272(SB), Z8, Z8
-	VMINPD.BCST constants<>+2304(SB), Z5, Z5
-	VMINPD.BCST constants<>+2304(SB), Z6, Z6
-	VMINPD.BCST constants<>+2304(SB), Z7, Z7
-	VMINPD.BCST constants<>+2304(SB), Z8, Z8
+	VXORPD.BCST constants<>+2208(SB), Z5, Z5
+	VXORPD.BCST constants<>+2208(SB), Z6, Z6
+	VXORPD.BCST constants<>+2208(SB), Z7, Z7
+	VXORPD.BCST constants<>+2208(SB), Z8, Z8
+	VMAXPD.BCST constants<>+2240(SB), Z5, Z5
+	VMAXPD.BCST constants<>+2240(SB), Z6, Z6
+	VMAXPD.BCST constants<>+2240(SB), Z7, Z7
+	VMAXPD.BCST constants<>+2240(SB), Z8, Z8
+	VMINPD.BCST constants<>+2272(SB), Z5, Z5
+	VMINPD.BCST constants<>+2272(SB), Z6, Z6
+	VMINPD.BCST constants<>+2272(SB), Z7, Z7
+	VMINPD.BCST constants<>+2272(SB), Z8, Z8
 	VBROADCASTSD constants<>+64(SB), Z9
 	VBROADCASTSD constants<>+64(SB), Z10
 	VBROADCASTSD constants<>+64(SB), Z11
@@ -3609,22 +3569,14 @@ wide4:
 	VFMADD213PD.BCST constants<>+512(SB), Z14, Z18
 	VFMADD213PD.BCST constants<>+512(SB), Z15, Z19
 	VFMADD213PD.BCST constants<>+512(SB), Z16, Z20
-	VFMADD213PD.BCST constants<>+544(SB), Z13, Z21
-	VFMADD213PD.BCST constants<>+544(SB), Z14, Z22
-	VFMADD213PD.BCST constants<>+544(SB), Z15, Z23
-	VFMADD213PD.BCST constants<>+544(SB), Z16, Z24
-	VFMADD213PD.BCST constants<>+576(SB), Z13, Z17
-	VFMADD213PD.BCST constants<>+576(SB), Z14, Z18
-	VFMADD213PD.BCST constants<>+576(SB), Z15, Z19
-	VFMADD213PD.BCST constants<>+576(SB), Z16, Z20
 	VFMADD231PD Z5, Z21, Z17
 	VFMADD231PD Z6, Z22, Z18
 	VFMADD231PD Z7, Z23, Z19
 	VFMADD231PD Z8, Z24, Z20
-	VFMADD213PD.BCST constants<>+576(SB), Z17, Z5
-	VFMADD213PD.BCST constants<>+576(SB), Z18, Z6
-	VFMADD213PD.BCST constants<>+576(SB), Z19, Z7
-	VFMADD213PD.BCST constants<>+576(SB), Z20, Z8
+	VFMADD213PD.BCST constants<>+512(SB), Z17, Z5
+	VFMADD213PD.BCST constants<>+512(SB), Z18, Z6
+	VFMADD213PD.BCST constants<>+512(SB), Z19, Z7
+	VFMADD213PD.BCST constants<>+512(SB), Z20, Z8
 	VPSLLQ $52, Z9, Z9
 	VPSLLQ $52, Z10, Z10
 	VPSLLQ $52, Z11, Z11
@@ -3649,18 +3601,18 @@ wide4:
 	VSUBPD Z6, Z10, Z6
 	VSUBPD Z7, Z11, Z7
 	VSUBPD Z8, Z12, Z8
-	VANDPD.BCST constants<>+1312(SB), Z5, Z9
-	VANDPD.BCST constants<>+1312(SB), Z6, Z10
-	VANDPD.BCST constants<>+1312(SB), Z7, Z11
-	VANDPD.BCST constants<>+1312(SB), Z8, Z12
+	VANDPD.BCST constants<>+1280(SB), Z5, Z9
+	VANDPD.BCST constants<>+1280(SB), Z6, Z10
+	VANDPD.BCST constants<>+1280(SB), Z7, Z11
+	VANDPD.BCST constants<>+1280(SB), Z8, Z12
 	VMULPD Z0, Z1, Z13
 	VMULPD Z0, Z2, Z14
 	VMULPD Z0, Z3, Z15
 	VMULPD Z0, Z4, Z16
-	VMULPD.BCST constants<>+2336(SB), Z13, Z13
-	VMULPD.BCST constants<>+2336(SB), Z14, Z14
-	VMULPD.BCST constants<>+2336(SB), Z15, Z15
-	VMULPD.BCST constants<>+2336(SB), Z16, Z16
+	VMULPD.BCST constants<>+2304(SB), Z13, Z13
+	VMULPD.BCST constants<>+2304(SB), Z14, Z14
+	VMULPD.BCST constants<>+2304(SB), Z15, Z15
+	VMULPD.BCST constants<>+2304(SB), Z16, Z16
 	VFMADD231PD Z5, Z5, Z13
 	VFMADD231PD Z6, Z6, Z14
 	VFMADD231PD Z7, Z7, Z15
@@ -3673,13 +3625,13 @@ wide4:
 	VADDPD Z14, Z10, Z10
 	VADDPD Z15, Z11, Z11
 	VADDPD Z16, Z12, Z12
-	VCMPPD.BCST $0x1e, constants<>+1248(SB), Z5, K1
+	VCMPPD.BCST $0x1e, constants<>+1216(SB), Z5, K1
 	VPMOVM2Q K1, Z5
-	VCMPPD.BCST $0x1e, constants<>+1248(SB), Z6, K1
+	VCMPPD.BCST $0x1e, constants<>+1216(SB), Z6, K1
 	VPMOVM2Q K1, Z6
-	VCMPPD.BCST $0x1e, constants<>+1248(SB), Z7, K1
+	VCMPPD.BCST $0x1e, constants<>+1216(SB), Z7, K1
 	VPMOVM2Q K1, Z7
-	VCMPPD.BCST $0x1e, constants<>+1248(SB), Z8, K1
+	VCMPPD.BCST $0x1e, constants<>+1216(SB), Z8, K1
 	VPMOVM2Q K1, Z8
 	VADDPD Z0, Z0, Z13
 	VADDPD Z0, Z0, Z14
@@ -3705,50 +3657,50 @@ wide4:
 	VDIVPD Z6, Z13, Z2
 	VDIVPD Z7, Z14, Z3
 	VDIVPD Z8, Z15, Z4
-	VMAXPD.BCST constants<>+2368(SB), Z1, Z1
-	VMAXPD.BCST constants<>+2368(SB), Z2, Z2
-	VMAXPD.BCST constants<>+2368(SB), Z3, Z3
-	VMAXPD.BCST constants<>+2368(SB), Z4, Z4
-	VMINPD.BCST constants<>+2400(SB), Z1, Z1
-	VMINPD.BCST constants<>+2400(SB), Z2, Z2
-	VMINPD.BCST constants<>+2400(SB), Z3, Z3
-	VMINPD.BCST constants<>+2400(SB), Z4, Z4
+	VMAXPD.BCST constants<>+2336(SB), Z1, Z1
+	VMAXPD.BCST constants<>+2336(SB), Z2, Z2
+	VMAXPD.BCST constants<>+2336(SB), Z3, Z3
+	VMAXPD.BCST constants<>+2336(SB), Z4, Z4
+	VMINPD.BCST constants<>+2368(SB), Z1, Z1
+	VMINPD.BCST constants<>+2368(SB), Z2, Z2
+	VMINPD.BCST constants<>+2368(SB), Z3, Z3
+	VMINPD.BCST constants<>+2368(SB), Z4, Z4
 	VMOVUPD Z1, 0(DX)(AX*8)
 	VMOVUPD Z2, 64(DX)(AX*8)
 	VMOVUPD Z3, 128(DX)(AX*8)
 	VMOVUPD Z4, 192(DX)(AX*8)
-	VPADDQ.BCST constants<>+704(SB), Z1, Z1
-	VPADDQ.BCST constants<>+704(SB), Z2, Z2
-	VPADDQ.BCST constants<>+704(SB), Z3, Z3
-	VPADDQ.BCST constants<>+704(SB), Z4, Z4
+	VPADDQ.BCST constants<>+672(SB), Z1, Z1
+	VPADDQ.BCST constants<>+672(SB), Z2, Z2
+	VPADDQ.BCST constants<>+672(SB), Z3, Z3
+	VPADDQ.BCST constants<>+672(SB), Z4, Z4
 	VPSRLQ $52, Z1, Z5
 	VPSRLQ $52, Z2, Z6
 	VPSRLQ $52, Z3, Z7
 	VPSRLQ $52, Z4, Z8
-	VORPD.BCST constants<>+736(SB), Z5, Z5
-	VORPD.BCST constants<>+736(SB), Z6, Z6
-	VORPD.BCST constants<>+736(SB), Z7, Z7
-	VORPD.BCST constants<>+736(SB), Z8, Z8
-	VSUBPD.BCST constants<>+768(SB), Z5, Z5
-	VSUBPD.BCST constants<>+768(SB), Z6, Z6
-	VSUBPD.BCST constants<>+768(SB), Z7, Z7
-	VSUBPD.BCST constants<>+768(SB), Z8, Z8
-	VANDPD.BCST constants<>+800(SB), Z1, Z1
-	VANDPD.BCST constants<>+800(SB), Z2, Z2
-	VANDPD.BCST constants<>+800(SB), Z3, Z3
-	VANDPD.BCST constants<>+800(SB), Z4, Z4
-	VPADDQ.BCST constants<>+832(SB), Z1, Z1
-	VPADDQ.BCST constants<>+832(SB), Z2, Z2
-	VPADDQ.BCST constants<>+832(SB), Z3, Z3
-	VPADDQ.BCST constants<>+832(SB), Z4, Z4
-	VSUBPD.BCST constants<>+576(SB), Z1, Z9
-	VSUBPD.BCST constants<>+576(SB), Z2, Z10
-	VSUBPD.BCST constants<>+576(SB), Z3, Z11
-	VSUBPD.BCST constants<>+576(SB), Z4, Z12
-	VADDPD.BCST constants<>+576(SB), Z1, Z1
-	VADDPD.BCST constants<>+576(SB), Z2, Z2
-	VADDPD.BCST constants<>+576(SB), Z3, Z3
-	VADDPD.BCST constants<>+576(SB), Z4, Z4
+	VORPD.BCST constants<>+704(SB), Z5, Z5
+	VORPD.BCST constants<>+704(SB), Z6, Z6
+	VORPD.BCST constants<>+704(SB), Z7, Z7
+	VORPD.BCST constants<>+704(SB), Z8, Z8
+	VSUBPD.BCST constants<>+736(SB), Z5, Z5
+	VSUBPD.BCST constants<>+736(SB), Z6, Z6
+	VSUBPD.BCST constants<>+736(SB), Z7, Z7
+	VSUBPD.BCST constants<>+736(SB), Z8, Z8
+	VANDPD.BCST constants<>+768(SB), Z1, Z1
+	VANDPD.BCST constants<>+768(SB), Z2, Z2
+	VANDPD.BCST constants<>+768(SB), Z3, Z3
+	VANDPD.BCST constants<>+768(SB), Z4, Z4
+	VPADDQ.BCST constants<>+800(SB), Z1, Z1
+	VPADDQ.BCST constants<>+800(SB), Z2, Z2
+	VPADDQ.BCST constants<>+800(SB), Z3, Z3
+	VPADDQ.BCST constants<>+800(SB), Z4, Z4
+	VSUBPD.BCST constants<>+512(SB), Z1, Z9
+	VSUBPD.BCST constants<>+512(SB), Z2, Z10
+	VSUBPD.BCST constants<>+512(SB), Z3, Z11
+	VSUBPD.BCST constants<>+512(SB), Z4, Z12
+	VADDPD.BCST constants<>+512(SB), Z1, Z1
+	VADDPD.BCST constants<>+512(SB), Z2, Z2
+	VADDPD.BCST constants<>+512(SB), Z3, Z3
+	VADDPD.BCST constants<>+512(SB), Z4, Z4
 	VDIVPD Z1, Z9, Z1
 	VDIVPD Z2, Z10, Z2
 	VDIVPD Z3, Z11, Z3
@@ -3761,46 +3713,46 @@ wide4:
 	VMULPD Z10, Z10, Z14
 	VMULPD Z11, Z11, Z15
 	VMULPD Z12, Z12, Z16
-	VBROADCASTSD constants<>+864(SB), Z17
-	VBROADCASTSD constants<>+864(SB), Z18
-	VBROADCASTSD constants<>+864(SB), Z19
-	VBROADCASTSD constants<>+864(SB), Z20
-	VFMADD213PD.BCST constants<>+896(SB), Z13, Z17
-	VFMADD213PD.BCST constants<>+896(SB), Z14, Z18
-	VFMADD213PD.BCST constants<>+896(SB), Z15, Z19
-	VFMADD213PD.BCST constants<>+896(SB), Z16, Z20
-	VBROADCASTSD constants<>+928(SB), Z21
-	VBROADCASTSD constants<>+928(SB), Z22
-	VBROADCASTSD constants<>+928(SB), Z23
-	VBROADCASTSD constants<>+928(SB), Z24
-	VFMADD213PD.BCST constants<>+960(SB), Z13, Z21
-	VFMADD213PD.BCST constants<>+960(SB), Z14, Z22
-	VFMADD213PD.BCST constants<>+960(SB), Z15, Z23
-	VFMADD213PD.BCST constants<>+960(SB), Z16, Z24
-	VFMADD213PD.BCST constants<>+992(SB), Z13, Z17
-	VFMADD213PD.BCST constants<>+992(SB), Z14, Z18
-	VFMADD213PD.BCST constants<>+992(SB), Z15, Z19
-	VFMADD213PD.BCST constants<>+992(SB), Z16, Z20
-	VFMADD213PD.BCST constants<>+1024(SB), Z13, Z21
-	VFMADD213PD.BCST constants<>+1024(SB), Z14, Z22
-	VFMADD213PD.BCST constants<>+1024(SB), Z15, Z23
-	VFMADD213PD.BCST constants<>+1024(SB), Z16, Z24
-	VFMADD213PD.BCST constants<>+1056(SB), Z13, Z17
-	VFMADD213PD.BCST constants<>+1056(SB), Z14, Z18
-	VFMADD213PD.BCST constants<>+1056(SB), Z15, Z19
-	VFMADD213PD.BCST constants<>+1056(SB), Z16, Z20
-	VFMADD213PD.BCST constants<>+1088(SB), Z13, Z21
-	VFMADD213PD.BCST constants<>+1088(SB), Z14, Z22
-	VFMADD213PD.BCST constants<>+1088(SB), Z15, Z23
-	VFMADD213PD.BCST constants<>+1088(SB), Z16, Z24
-	VFMADD213PD.BCST constants<>+1120(SB), Z13, Z17
-	VFMADD213PD.BCST constants<>+1120(SB), Z14, Z18
-	VFMADD213PD.BCST constants<>+1120(SB), Z15, Z19
-	VFMADD213PD.BCST constants<>+1120(SB), Z16, Z20
-	VFMADD213PD.BCST constants<>+1152(SB), Z13, Z21
-	VFMADD213PD.BCST constants<>+1152(SB), Z14, Z22
-	VFMADD213PD.BCST constants<>+1152(SB), Z15, Z23
-	VFMADD213PD.BCST constants<>+1152(SB), Z16, Z24
+	VBROADCASTSD constants<>+832(SB), Z17
+	VBROADCASTSD constants<>+832(SB), Z18
+	VBROADCASTSD constants<>+832(SB), Z19
+	VBROADCASTSD constants<>+832(SB), Z20
+	VFMADD213PD.BCST constants<>+864(SB), Z13, Z17
+	VFMADD213PD.BCST constants<>+864(SB), Z14, Z18
+	VFMADD213PD.BCST constants<>+864(SB), Z15, Z19
+	VFMADD213PD.BCST constants<>+864(SB), Z16, Z20
+	VBROADCASTSD constants<>+896(SB), Z21
+	VBROADCASTSD constants<>+896(SB), Z22
+	VBROADCASTSD constants<>+896(SB), Z23
+	VBROADCASTSD constants<>+896(SB), Z24
+	VFMADD213PD.BCST constants<>+928(SB), Z13, Z21
+	VFMADD213PD.BCST constants<>+928(SB), Z14, Z22
+	VFMADD213PD.BCST constants<>+928(SB), Z15, Z23
+	VFMADD213PD.BCST constants<>+928(SB), Z16, Z24
+	VFMADD213PD.BCST constants<>+960(SB), Z13, Z17
+	VFMADD213PD.BCST constants<>+960(SB), Z14, Z18
+	VFMADD213PD.BCST constants<>+960(SB), Z15, Z19
+	VFMADD213PD.BCST constants<>+960(SB), Z16, Z20
+	VFMADD213PD.BCST constants<>+992(SB), Z13, Z21
+	VFMADD213PD.BCST constants<>+992(SB), Z14, Z22
+	VFMADD213PD.BCST constants<>+992(SB), Z15, Z23
+	VFMADD213PD.BCST constants<>+992(SB), Z16, Z24
+	VFMADD213PD.BCST constants<>+1024(SB), Z13, Z17
+	VFMADD213PD.BCST constants<>+1024(SB), Z14, Z18
+	VFMADD213PD.BCST constants<>+1024(SB), Z15, Z19
+	VFMADD213PD.BCST constants<>+1024(SB), Z16, Z20
+	VFMADD213PD.BCST constants<>+1056(SB), Z13, Z21
+	VFMADD213PD.BCST constants<>+1056(SB), Z14, Z22
+	VFMADD213PD.BCST constants<>+1056(SB), Z15, Z23
+	VFMADD213PD.BCST constants<>+1056(SB), Z16, Z24
+	VFMADD213PD.BCST constants<>+1088(SB), Z13, Z17
+	VFMADD213PD.BCST constants<>+1088(SB), Z14, Z18
+	VFMADD213PD.BCST constants<>+1088(SB), Z15, Z19
+	VFMADD213PD.BCST constants<>+1088(SB), Z16, Z20
+	VFMADD213PD.BCST constants<>+1120(SB), Z13, Z21
+	VFMADD213PD.BCST constants<>+1120(SB), Z14, Z22
+	VFMADD213PD.BCST constants<>+1120(SB), Z15, Z23
+	VFMADD213PD.BCST constants<>+1120(SB), Z16, Z24
 	VFMADD231PD Z9, Z17, Z21
 	VFMADD231PD Z10, Z18, Z22
 	VFMADD231PD Z11, Z19, Z23
@@ -3825,7 +3777,7 @@ wide4:
 	SUBQ $32, CX
 	CMPQ CX, $32
 	JGE wide4
-	// 9.5 instructions for each element
+	// 9.25 instructions for each element
 
 wide4_end:
 	CMPQ CX, $16
@@ -3836,12 +3788,12 @@ wide2:
 	VMOVUPD 64(R8)(AX*8), Z2
 	VMOVUPD 0(SI)(AX*8), Z3
 	VMOVUPD 64(SI)(AX*8), Z4
-	VXORPD.BCST constants<>+2240(SB), Z3, Z3
-	VXORPD.BCST constants<>+2240(SB), Z4, Z4
-	VMAXPD.BCST constants<>+2272(SB), Z3, Z3
-	VMAXPD.BCST constants<>+2272(SB), Z4, Z4
-	VMINPD.BCST constants<>+2304(SB), Z3, Z3
-	VMINPD.BCST constants<>+2304(SB), Z4, Z4
+	VXORPD.BCST constants<>+2208(SB), Z3, Z3
+	VXORPD.BCST constants<>+2208(SB), Z4, Z4
+	VMAXPD.BCST constants<>+2240(SB), Z3, Z3
+	VMAXPD.BCST constants<>+2240(SB), Z4, Z4
+	VMINPD.BCST constants<>+2272(SB), Z3, Z3
+	VMINPD.BCST constants<>+2272(SB), Z4, Z4
 	VBROADCASTSD constants<>+64(SB), Z5
 	VBROADCASTSD constants<>+64(SB), Z6
 	VFMADD231PD.BCST constants<>+96(SB), Z3, Z5
@@ -3876,14 +3828,10 @@ wide2:
 	VFMADD213PD.BCST constants<>+480(SB), Z8, Z12
 	VFMADD213PD.BCST constants<>+512(SB), Z7, Z9
 	VFMADD213PD.BCST constants<>+512(SB), Z8, Z10
-	VFMADD213PD.BCST constants<>+544(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+544(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+576(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+576(SB), Z8, Z10
 	VFMADD231PD Z3, Z11, Z9
 	VFMADD231PD Z4, Z12, Z10
-	VFMADD213PD.BCST constants<>+576(SB), Z9, Z3
-	VFMADD213PD.BCST constants<>+576(SB), Z10, Z4
+	VFMADD213PD.BCST constants<>+512(SB), Z9, Z3
+	VFMADD213PD.BCST constants<>+512(SB), Z10, Z4
 	VPSLLQ $52, Z5, Z5
 	VPSLLQ $52, Z6, Z6
 	VPADDQ Z5, Z3, Z3
@@ -3896,21 +3844,21 @@ wide2:
 	VMULPD Z6, Z2, Z6
 	VSUBPD Z3, Z5, Z3
 	VSUBPD Z4, Z6, Z4
-	VANDPD.BCST constants<>+1312(SB), Z3, Z5
-	VANDPD.BCST constants<>+1312(SB), Z4, Z6
+	VANDPD.BCST constants<>+1280(SB), Z3, Z5
+	VANDPD.BCST constants<>+1280(SB), Z4, Z6
 	VMULPD Z0, Z1, Z7
 	VMULPD Z0, Z2, Z8
-	VMULPD.BCST constants<>+2336(SB), Z7, Z7
-	VMULPD.BCST constants<>+2336(SB), Z8, Z8
+	VMULPD.BCST constants<>+2304(SB), Z7, Z7
+	VMULPD.BCST constants<>+2304(SB), Z8, Z8
 	VFMADD231PD Z3, Z3, Z7
 	VFMADD231PD Z4, Z4, Z8
 	VSQRTPD Z7, Z7
 	VSQRTPD Z8, Z8
 	VADDPD Z7, Z5, Z5
 	VADDPD Z8, Z6, Z6
-	VCMPPD.BCST $0x1e, constants<>+1248(SB), Z3, K1
+	VCMPPD.BCST $0x1e, constants<>+1216(SB), Z3, K1
 	VPMOVM2Q K1, Z3
-	VCMPPD.BCST $0x1e, constants<>+1248(SB), Z4, K1
+	VCMPPD.BCST $0x1e, constants<>+1216(SB), Z4, K1
 	VPMOVM2Q K1, Z4
 	VADDPD Z0, Z0, Z7
 	VADDPD Z0, Z0, Z8
@@ -3924,54 +3872,54 @@ wide2:
 	VPTERNLOGQ $0xca, Z6, Z2, Z4
 	VDIVPD Z3, Z9, Z1
 	VDIVPD Z4, Z7, Z2
-	VMAXPD.BCST constants<>+2368(SB), Z1, Z1
-	VMAXPD.BCST constants<>+2368(SB), Z2, Z2
-	VMINPD.BCST constants<>+2400(SB), Z1, Z1
-	VMINPD.BCST constants<>+2400(SB), Z2, Z2
+	VMAXPD.BCST constants<>+2336(SB), Z1, Z1
+	VMAXPD.BCST constants<>+2336(SB), Z2, Z2
+	VMINPD.BCST constants<>+2368(SB), Z1, Z1
+	VMINPD.BCST constants<>+2368(SB), Z2, Z2
 	VMOVUPD Z1, 0(DX)(AX*8)
 	VMOVUPD Z2, 64(DX)(AX*8)
-	VPADDQ.BCST constants<>+704(SB), Z1, Z1
-	VPADDQ.BCST constants<>+704(SB), Z2, Z2
+	VPADDQ.BCST constants<>+672(SB), Z1, Z1
+	VPADDQ.BCST constants<>+672(SB), Z2, Z2
 	VPSRLQ $52, Z1, Z3
 	VPSRLQ $52, Z2, Z4
-	VORPD.BCST constants<>+736(SB), Z3, Z3
-	VORPD.BCST constants<>+736(SB), Z4, Z4
-	VSUBPD.BCST constants<>+768(SB), Z3, Z3
-	VSUBPD.BCST constants<>+768(SB), Z4, Z4
-	VANDPD.BCST constants<>+800(SB), Z1, Z1
-	VANDPD.BCST constants<>+800(SB), Z2, Z2
-	VPADDQ.BCST constants<>+832(SB), Z1, Z1
-	VPADDQ.BCST constants<>+832(SB), Z2, Z2
-	VSUBPD.BCST constants<>+576(SB), Z1, Z5
-	VSUBPD.BCST constants<>+576(SB), Z2, Z6
-	VADDPD.BCST constants<>+576(SB), Z1, Z1
-	VADDPD.BCST constants<>+576(SB), Z2, Z2
+	VORPD.BCST constants<>+704(SB), Z3, Z3
+	VORPD.BCST constants<>+704(SB), Z4, Z4
+	VSUBPD.BCST constants<>+736(SB), Z3, Z3
+	VSUBPD.BCST constants<>+736(SB), Z4, Z4
+	VANDPD.BCST constants<>+768(SB), Z1, Z1
+	VANDPD.BCST constants<>+768(SB), Z2, Z2
+	VPADDQ.BCST constants<>+800(SB), Z1, Z1
+	VPADDQ.BCST constants<>+800(SB), Z2, Z2
+	VSUBPD.BCST constants<>+512(SB), Z1, Z5
+	VSUBPD.BCST constants<>+512(SB), Z2, Z6
+	VADDPD.BCST constants<>+512(SB), Z1, Z1
+	VADDPD.BCST constants<>+512(SB), Z2, Z2
 	VDIVPD Z1, Z5, Z1
 	VDIVPD Z2, Z6, Z2
 	VMULPD Z1, Z1, Z5
 	VMULPD Z2, Z2, Z6
 	VMULPD Z5, Z5, Z7
 	VMULPD Z6, Z6, Z8
-	VBROADCASTSD constants<>+864(SB), Z9
-	VBROADCASTSD constants<>+864(SB), Z10
-	VFMADD213PD.BCST constants<>+896(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+896(SB), Z8, Z10
-	VBROADCASTSD constants<>+928(SB), Z11
-	VBROADCASTSD constants<>+928(SB), Z12
-	VFMADD213PD.BCST constants<>+960(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+960(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+992(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+992(SB), Z8, Z10
-	VFMADD213PD.BCST constants<>+1024(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+1024(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+1056(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1056(SB), Z8, Z10
-	VFMADD213PD.BCST constants<>+1088(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+1088(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+1120(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1120(SB), Z8, Z10
-	VFMADD213PD.BCST constants<>+1152(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+1152(SB), Z8, Z12
+	VBROADCASTSD constants<>+832(SB), Z9
+	VBROADCASTSD constants<>+832(SB), Z10
+	VFMADD213PD.BCST constants<>+864(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+864(SB), Z8, Z10
+	VBROADCASTSD constants<>+896(SB), Z11
+	VBROADCASTSD constants<>+896(SB), Z12
+	VFMADD213PD.BCST constants<>+928(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+928(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+960(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+960(SB), Z8, Z10
+	VFMADD213PD.BCST constants<>+992(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+992(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+1024(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1024(SB), Z8, Z10
+	VFMADD213PD.BCST constants<>+1056(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+1056(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+1088(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1088(SB), Z8, Z10
+	VFMADD213PD.BCST constants<>+1120(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+1120(SB), Z8, Z12
 	VFMADD231PD Z5, Z9, Z11
 	VFMADD231PD Z6, Z10, Z12
 	VMULPD.BCST constants<>+160(SB), Z3, Z5
@@ -3986,7 +3934,7 @@ wide2:
 	SUBQ $16, CX
 	CMPQ CX, $16
 	JGE wide2
-	// 9.62 instructions for each element
+	// 9.38 instructions for each element
 
 wide2_end:
 	TESTQ CX, CX
@@ -4002,12 +3950,12 @@ wide2_end:
 	VMOVUPD.Z 64(R8)(AX*8), K2, Z2
 	VMOVUPD 0(SI)(AX*8), Z3
 	VMOVUPD.Z 64(SI)(AX*8), K2, Z4
-	VXORPD.BCST constants<>+2240(SB), Z3, Z3
-	VXORPD.BCST constants<>+2240(SB), Z4, Z4
-	VMAXPD.BCST constants<>+2272(SB), Z3, Z3
-	VMAXPD.BCST constants<>+2272(SB), Z4, Z4
-	VMINPD.BCST constants<>+2304(SB), Z3, Z3
-	VMINPD.BCST constants<>+2304(SB), Z4, Z4
+	VXORPD.BCST constants<>+2208(SB), Z3, Z3
+	VXORPD.BCST constants<>+2208(SB), Z4, Z4
+	VMAXPD.BCST constants<>+2240(SB), Z3, Z3
+	VMAXPD.BCST constants<>+2240(SB), Z4, Z4
+	VMINPD.BCST constants<>+2272(SB), Z3, Z3
+	VMINPD.BCST constants<>+2272(SB), Z4, Z4
 	VBROADCASTSD constants<>+64(SB), Z5
 	VBROADCASTSD constants<>+64(SB), Z6
 	VFMADD231PD.BCST constants<>+96(SB), Z3, Z5
@@ -4042,14 +3990,10 @@ wide2_end:
 	VFMADD213PD.BCST constants<>+480(SB), Z8, Z12
 	VFMADD213PD.BCST constants<>+512(SB), Z7, Z9
 	VFMADD213PD.BCST constants<>+512(SB), Z8, Z10
-	VFMADD213PD.BCST constants<>+544(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+544(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+576(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+576(SB), Z8, Z10
 	VFMADD231PD Z3, Z11, Z9
 	VFMADD231PD Z4, Z12, Z10
-	VFMADD213PD.BCST constants<>+576(SB), Z9, Z3
-	VFMADD213PD.BCST constants<>+576(SB), Z10, Z4
+	VFMADD213PD.BCST constants<>+512(SB), Z9, Z3
+	VFMADD213PD.BCST constants<>+512(SB), Z10, Z4
 	VPSLLQ $52, Z5, Z5
 	VPSLLQ $52, Z6, Z6
 	VPADDQ Z5, Z3, Z3
@@ -4062,21 +4006,21 @@ wide2_end:
 	VMULPD Z6, Z2, Z6
 	VSUBPD Z3, Z5, Z3
 	VSUBPD Z4, Z6, Z4
-	VANDPD.BCST constants<>+1312(SB), Z3, Z5
-	VANDPD.BCST constants<>+1312(SB), Z4, Z6
+	VANDPD.BCST constants<>+1280(SB), Z3, Z5
+	VANDPD.BCST constants<>+1280(SB), Z4, Z6
 	VMULPD Z0, Z1, Z7
 	VMULPD Z0, Z2, Z8
-	VMULPD.BCST constants<>+2336(SB), Z7, Z7
-	VMULPD.BCST constants<>+2336(SB), Z8, Z8
+	VMULPD.BCST constants<>+2304(SB), Z7, Z7
+	VMULPD.BCST constants<>+2304(SB), Z8, Z8
 	VFMADD231PD Z3, Z3, Z7
 	VFMADD231PD Z4, Z4, Z8
 	VSQRTPD Z7, Z7
 	VSQRTPD Z8, Z8
 	VADDPD Z7, Z5, Z5
 	VADDPD Z8, Z6, Z6
-	VCMPPD.BCST $0x1e, constants<>+1248(SB), Z3, K1
+	VCMPPD.BCST $0x1e, constants<>+1216(SB), Z3, K1
 	VPMOVM2Q K1, Z3
-	VCMPPD.BCST $0x1e, constants<>+1248(SB), Z4, K1
+	VCMPPD.BCST $0x1e, constants<>+1216(SB), Z4, K1
 	VPMOVM2Q K1, Z4
 	VADDPD Z0, Z0, Z7
 	VADDPD Z0, Z0, Z8
@@ -4090,54 +4034,54 @@ wide2_end:
 	VPTERNLOGQ $0xca, Z6, Z2, Z4
 	VDIVPD Z3, Z9, Z1
 	VDIVPD Z4, Z7, Z2
-	VMAXPD.BCST constants<>+2368(SB), Z1, Z1
-	VMAXPD.BCST constants<>+2368(SB), Z2, Z2
-	VMINPD.BCST constants<>+2400(SB), Z1, Z1
-	VMINPD.BCST constants<>+2400(SB), Z2, Z2
+	VMAXPD.BCST constants<>+2336(SB), Z1, Z1
+	VMAXPD.BCST constants<>+2336(SB), Z2, Z2
+	VMINPD.BCST constants<>+2368(SB), Z1, Z1
+	VMINPD.BCST constants<>+2368(SB), Z2, Z2
 	VMOVUPD Z1, 0(DX)(AX*8)
 	VMOVUPD Z2, K2, 64(DX)(AX*8)
-	VPADDQ.BCST constants<>+704(SB), Z1, Z1
-	VPADDQ.BCST constants<>+704(SB), Z2, Z2
+	VPADDQ.BCST constants<>+672(SB), Z1, Z1
+	VPADDQ.BCST constants<>+672(SB), Z2, Z2
 	VPSRLQ $52, Z1, Z3
 	VPSRLQ $52, Z2, Z4
-	VORPD.BCST constants<>+736(SB), Z3, Z3
-	VORPD.BCST constants<>+736(SB), Z4, Z4
-	VSUBPD.BCST constants<>+768(SB), Z3, Z3
-	VSUBPD.BCST constants<>+768(SB), Z4, Z4
-	VANDPD.BCST constants<>+800(SB), Z1, Z1
-	VANDPD.BCST constants<>+800(SB), Z2, Z2
-	VPADDQ.BCST constants<>+832(SB), Z1, Z1
-	VPADDQ.BCST constants<>+832(SB), Z2, Z2
-	VSUBPD.BCST constants<>+576(SB), Z1, Z5
-	VSUBPD.BCST constants<>+576(SB), Z2, Z6
-	VADDPD.BCST constants<>+576(SB), Z1, Z1
-	VADDPD.BCST constants<>+576(SB), Z2, Z2
+	VORPD.BCST constants<>+704(SB), Z3, Z3
+	VORPD.BCST constants<>+704(SB), Z4, Z4
+	VSUBPD.BCST constants<>+736(SB), Z3, Z3
+	VSUBPD.BCST constants<>+736(SB), Z4, Z4
+	VANDPD.BCST constants<>+768(SB), Z1, Z1
+	VANDPD.BCST constants<>+768(SB), Z2, Z2
+	VPADDQ.BCST constants<>+800(SB), Z1, Z1
+	VPADDQ.BCST constants<>+800(SB), Z2, Z2
+	VSUBPD.BCST constants<>+512(SB), Z1, Z5
+	VSUBPD.BCST constants<>+512(SB), Z2, Z6
+	VADDPD.BCST constants<>+512(SB), Z1, Z1
+	VADDPD.BCST constants<>+512(SB), Z2, Z2
 	VDIVPD Z1, Z5, Z1
 	VDIVPD Z2, Z6, Z2
 	VMULPD Z1, Z1, Z5
 	VMULPD Z2, Z2, Z6
 	VMULPD Z5, Z5, Z7
 	VMULPD Z6, Z6, Z8
-	VBROADCASTSD constants<>+864(SB), Z9
-	VBROADCASTSD constants<>+864(SB), Z10
-	VFMADD213PD.BCST constants<>+896(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+896(SB), Z8, Z10
-	VBROADCASTSD constants<>+928(SB), Z11
-	VBROADCASTSD constants<>+928(SB), Z12
-	VFMADD213PD.BCST constants<>+960(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+960(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+992(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+992(SB), Z8, Z10
-	VFMADD213PD.BCST constants<>+1024(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+1024(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+1056(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1056(SB), Z8, Z10
-	VFMADD213PD.BCST constants<>+1088(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+1088(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+1120(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1120(SB), Z8, Z10
-	VFMADD213PD.BCST constants<>+1152(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+1152(SB), Z8, Z12
+	VBROADCASTSD constants<>+832(SB), Z9
+	VBROADCASTSD constants<>+832(SB), Z10
+	VFMADD213PD.BCST constants<>+864(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+864(SB), Z8, Z10
+	VBROADCASTSD constants<>+896(SB), Z11
+	VBROADCASTSD constants<>+896(SB), Z12
+	VFMADD213PD.BCST constants<>+928(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+928(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+960(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+960(SB), Z8, Z10
+	VFMADD213PD.BCST constants<>+992(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+992(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+1024(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1024(SB), Z8, Z10
+	VFMADD213PD.BCST constants<>+1056(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+1056(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+1088(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1088(SB), Z8, Z10
+	VFMADD213PD.BCST constants<>+1120(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+1120(SB), Z8, Z12
 	VFMADD231PD Z5, Z9, Z11
 	VFMADD231PD Z6, Z10, Z12
 	VMULPD.BCST constants<>+160(SB), Z3, Z5
@@ -4153,9 +4097,9 @@ wide2_end:
 ragged1:
 	VMOVUPD.Z 0(R8)(AX*8), K2, Z1
 	VMOVUPD.Z 0(SI)(AX*8), K2, Z2
-	VXORPD.BCST constants<>+2240(SB), Z2, Z2
-	VMAXPD.BCST constants<>+2272(SB), Z2, Z2
-	VMINPD.BCST constants<>+2304(SB), Z2, Z2
+	VXORPD.BCST constants<>+2208(SB), Z2, Z2
+	VMAXPD.BCST constants<>+2240(SB), Z2, Z2
+	VMINPD.BCST constants<>+2272(SB), Z2, Z2
 	VBROADCASTSD constants<>+64(SB), Z3
 	VFMADD231PD.BCST constants<>+96(SB), Z2, Z3
 	VSUBPD.BCST constants<>+64(SB), Z3, Z4
@@ -4173,23 +4117,21 @@ ragged1:
 	VFMADD213PD.BCST constants<>+448(SB), Z4, Z5
 	VFMADD213PD.BCST constants<>+480(SB), Z4, Z6
 	VFMADD213PD.BCST constants<>+512(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+544(SB), Z4, Z6
-	VFMADD213PD.BCST constants<>+576(SB), Z4, Z5
 	VFMADD231PD Z2, Z6, Z5
-	VFMADD213PD.BCST constants<>+576(SB), Z5, Z2
+	VFMADD213PD.BCST constants<>+512(SB), Z5, Z2
 	VPSLLQ $52, Z3, Z3
 	VPADDQ Z3, Z2, Z2
 	VMULPD Z2, Z0, Z2
 	VMOVUPD.Z 0(DI)(AX*8), K2, Z3
 	VMULPD Z3, Z1, Z3
 	VSUBPD Z2, Z3, Z2
-	VANDPD.BCST constants<>+1312(SB), Z2, Z3
+	VANDPD.BCST constants<>+1280(SB), Z2, Z3
 	VMULPD Z0, Z1, Z4
-	VMULPD.BCST constants<>+2336(SB), Z4, Z4
+	VMULPD.BCST constants<>+2304(SB), Z4, Z4
 	VFMADD231PD Z2, Z2, Z4
 	VSQRTPD Z4, Z4
 	VADDPD Z4, Z3, Z3
-	VCMPPD.BCST $0x1e, constants<>+1248(SB), Z2, K1
+	VCMPPD.BCST $0x1e, constants<>+1216(SB), Z2, K1
 	VPMOVM2Q K1, Z2
 	VADDPD Z0, Z0, Z4
 	VMOVAPD Z2, Z5
@@ -4197,30 +4139,30 @@ ragged1:
 	VADDPD Z1, Z1, Z1
 	VPTERNLOGQ $0xca, Z3, Z1, Z2
 	VDIVPD Z2, Z5, Z1
-	VMAXPD.BCST constants<>+2368(SB), Z1, Z1
-	VMINPD.BCST constants<>+2400(SB), Z1, Z1
+	VMAXPD.BCST constants<>+2336(SB), Z1, Z1
+	VMINPD.BCST constants<>+2368(SB), Z1, Z1
 	VMOVUPD Z1, K2, 0(DX)(AX*8)
-	VPADDQ.BCST constants<>+704(SB), Z1, Z1
+	VPADDQ.BCST constants<>+672(SB), Z1, Z1
 	VPSRLQ $52, Z1, Z2
-	VORPD.BCST constants<>+736(SB), Z2, Z2
-	VSUBPD.BCST constants<>+768(SB), Z2, Z2
-	VANDPD.BCST constants<>+800(SB), Z1, Z1
-	VPADDQ.BCST constants<>+832(SB), Z1, Z1
-	VSUBPD.BCST constants<>+576(SB), Z1, Z3
-	VADDPD.BCST constants<>+576(SB), Z1, Z1
+	VORPD.BCST constants<>+704(SB), Z2, Z2
+	VSUBPD.BCST constants<>+736(SB), Z2, Z2
+	VANDPD.BCST constants<>+768(SB), Z1, Z1
+	VPADDQ.BCST constants<>+800(SB), Z1, Z1
+	VSUBPD.BCST constants<>+512(SB), Z1, Z3
+	VADDPD.BCST constants<>+512(SB), Z1, Z1
 	VDIVPD Z1, Z3, Z1
 	VMULPD Z1, Z1, Z3
 	VMULPD Z3, Z3, Z4
-	VBROADCASTSD constants<>+864(SB), Z5
-	VFMADD213PD.BCST constants<>+896(SB), Z4, Z5
-	VBROADCASTSD constants<>+928(SB), Z6
-	VFMADD213PD.BCST constants<>+960(SB), Z4, Z6
-	VFMADD213PD.BCST constants<>+992(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+1024(SB), Z4, Z6
-	VFMADD213PD.BCST constants<>+1056(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+1088(SB), Z4, Z6
-	VFMADD213PD.BCST constants<>+1120(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+1152(SB), Z4, Z6
+	VBROADCASTSD constants<>+832(SB), Z5
+	VFMADD213PD.BCST constants<>+864(SB), Z4, Z5
+	VBROADCASTSD constants<>+896(SB), Z6
+	VFMADD213PD.BCST constants<>+928(SB), Z4, Z6
+	VFMADD213PD.BCST constants<>+960(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+992(SB), Z4, Z6
+	VFMADD213PD.BCST constants<>+1024(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+1056(SB), Z4, Z6
+	VFMADD213PD.BCST constants<>+1088(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+1120(SB), Z4, Z6
 	VFMADD231PD Z3, Z5, Z6
 	VMULPD.BCST constants<>+160(SB), Z2, Z3
 	VFMADD231PD Z6, Z1, Z3
@@ -4237,12 +4179,12 @@ narrow2:
 	VMOVUPD 32(R8)(AX*8), Y2
 	VMOVUPD 0(SI)(AX*8), Y3
 	VMOVUPD 32(SI)(AX*8), Y4
-	VXORPD constants<>+2240(SB), Y3, Y3
-	VXORPD constants<>+2240(SB), Y4, Y4
-	VMAXPD constants<>+2272(SB), Y3, Y3
-	VMAXPD constants<>+2272(SB), Y4, Y4
-	VMINPD constants<>+2304(SB), Y3, Y3
-	VMINPD constants<>+2304(SB), Y4, Y4
+	VXORPD constants<>+2208(SB), Y3, Y3
+	VXORPD constants<>+2208(SB), Y4, Y4
+	VMAXPD constants<>+2240(SB), Y3, Y3
+	VMAXPD constants<>+2240(SB), Y4, Y4
+	VMINPD constants<>+2272(SB), Y3, Y3
+	VMINPD constants<>+2272(SB), Y4, Y4
 	VBROADCASTSD constants<>+64(SB), Y5
 	VBROADCASTSD constants<>+64(SB), Y6
 	VFMADD231PD constants<>+96(SB), Y3, Y5
@@ -4277,14 +4219,10 @@ narrow2:
 	VFMADD213PD constants<>+480(SB), Y8, Y12
 	VFMADD213PD constants<>+512(SB), Y7, Y9
 	VFMADD213PD constants<>+512(SB), Y8, Y10
-	VFMADD213PD constants<>+544(SB), Y7, Y11
-	VFMADD213PD constants<>+544(SB), Y8, Y12
-	VFMADD213PD constants<>+576(SB), Y7, Y9
-	VFMADD213PD constants<>+576(SB), Y8, Y10
 	VFMADD231PD Y3, Y11, Y9
 	VFMADD231PD Y4, Y12, Y10
-	VFMADD213PD constants<>+576(SB), Y9, Y3
-	VFMADD213PD constants<>+576(SB), Y10, Y4
+	VFMADD213PD constants<>+512(SB), Y9, Y3
+	VFMADD213PD constants<>+512(SB), Y10, Y4
 	VPSLLQ $52, Y5, Y5
 	VPSLLQ $52, Y6, Y6
 	VPADDQ Y5, Y3, Y3
@@ -4297,20 +4235,20 @@ narrow2:
 	VMULPD Y6, Y2, Y6
 	VSUBPD Y3, Y5, Y3
 	VSUBPD Y4, Y6, Y4
-	VANDPD constants<>+1312(SB), Y3, Y5
-	VANDPD constants<>+1312(SB), Y4, Y6
+	VANDPD constants<>+1280(SB), Y3, Y5
+	VANDPD constants<>+1280(SB), Y4, Y6
 	VMULPD Y0, Y1, Y7
 	VMULPD Y0, Y2, Y8
-	VMULPD constants<>+2336(SB), Y7, Y7
-	VMULPD constants<>+2336(SB), Y8, Y8
+	VMULPD constants<>+2304(SB), Y7, Y7
+	VMULPD constants<>+2304(SB), Y8, Y8
 	VFMADD231PD Y3, Y3, Y7
 	VFMADD231PD Y4, Y4, Y8
 	VSQRTPD Y7, Y7
 	VSQRTPD Y8, Y8
 	VADDPD Y7, Y5, Y5
 	VADDPD Y8, Y6, Y6
-	VCMPPD $0x1e, constants<>+1248(SB), Y3, Y3
-	VCMPPD $0x1e, constants<>+1248(SB), Y4, Y4
+	VCMPPD $0x1e, constants<>+1216(SB), Y3, Y3
+	VCMPPD $0x1e, constants<>+1216(SB), Y4, Y4
 	VADDPD Y0, Y0, Y7
 	VADDPD Y0, Y0, Y8
 	VBLENDVPD Y3, Y5, Y7, Y7
@@ -4321,54 +4259,54 @@ narrow2:
 	VBLENDVPD Y4, Y2, Y6, Y2
 	VDIVPD Y1, Y7, Y1
 	VDIVPD Y2, Y8, Y2
-	VMAXPD constants<>+2368(SB), Y1, Y1
-	VMAXPD constants<>+2368(SB), Y2, Y2
-	VMINPD constants<>+2400(SB), Y1, Y1
-	VMINPD constants<>+2400(SB), Y2, Y2
+	VMAXPD constants<>+2336(SB), Y1, Y1
+	VMAXPD constants<>+2336(SB), Y2, Y2
+	VMINPD constants<>+2368(SB), Y1, Y1
+	VMINPD constants<>+2368(SB), Y2, Y2
 	VMOVUPD Y1, 0(DX)(AX*8)
 	VMOVUPD Y2, 32(DX)(AX*8)
-	VPADDQ constants<>+704(SB), Y1, Y1
-	VPADDQ constants<>+704(SB), Y2, Y2
+	VPADDQ constants<>+672(SB), Y1, Y1
+	VPADDQ constants<>+672(SB), Y2, Y2
 	VPSRLQ $52, Y1, Y3
 	VPSRLQ $52, Y2, Y4
-	VORPD constants<>+736(SB), Y3, Y3
-	VORPD constants<>+736(SB), Y4, Y4
-	VSUBPD constants<>+768(SB), Y3, Y3
-	VSUBPD constants<>+768(SB), Y4, Y4
-	VANDPD constants<>+800(SB), Y1, Y1
-	VANDPD constants<>+800(SB), Y2, Y2
-	VPADDQ constants<>+832(SB), Y1, Y1
-	VPADDQ constants<>+832(SB), Y2, Y2
-	VSUBPD constants<>+576(SB), Y1, Y5
-	VSUBPD constants<>+576(SB), Y2, Y6
-	VADDPD constants<>+576(SB), Y1, Y1
-	VADDPD constants<>+576(SB), Y2, Y2
+	VORPD constants<>+704(SB), Y3, Y3
+	VORPD constants<>+704(SB), Y4, Y4
+	VSUBPD constants<>+736(SB), Y3, Y3
+	VSUBPD constants<>+736(SB), Y4, Y4
+	VANDPD constants<>+768(SB), Y1, Y1
+	VANDPD constants<>+768(SB), Y2, Y2
+	VPADDQ constants<>+800(SB), Y1, Y1
+	VPADDQ constants<>+800(SB), Y2, Y2
+	VSUBPD constants<>+512(SB), Y1, Y5
+	VSUBPD constants<>+512(SB), Y2, Y6
+	VADDPD constants<>+512(SB), Y1, Y1
+	VADDPD constants<>+512(SB), Y2, Y2
 	VDIVPD Y1, Y5, Y1
 	VDIVPD Y2, Y6, Y2
 	VMULPD Y1, Y1, Y5
 	VMULPD Y2, Y2, Y6
 	VMULPD Y5, Y5, Y7
 	VMULPD Y6, Y6, Y8
-	VBROADCASTSD constants<>+864(SB), Y9
-	VBROADCASTSD constants<>+864(SB), Y10
-	VFMADD213PD constants<>+896(SB), Y7, Y9
-	VFMADD213PD constants<>+896(SB), Y8, Y10
-	VBROADCASTSD constants<>+928(SB), Y11
-	VBROADCASTSD constants<>+928(SB), Y12
-	VFMADD213PD constants<>+960(SB), Y7, Y11
-	VFMADD213PD constants<>+960(SB), Y8, Y12
-	VFMADD213PD constants<>+992(SB), Y7, Y9
-	VFMADD213PD constants<>+992(SB), Y8, Y10
-	VFMADD213PD constants<>+1024(SB), Y7, Y11
-	VFMADD213PD constants<>+1024(SB), Y8, Y12
-	VFMADD213PD constants<>+1056(SB), Y7, Y9
-	VFMADD213PD constants<>+1056(SB), Y8, Y10
-	VFMADD213PD constants<>+1088(SB), Y7, Y11
-	VFMADD213PD constants<>+1088(SB), Y8, Y12
-	VFMADD213PD constants<>+1120(SB), Y7, Y9
-	VFMADD213PD constants<>+1120(SB), Y8, Y10
-	VFMADD213PD constants<>+1152(SB), Y7, Y11
-	VFMADD213PD constants<>+1152(SB), Y8, Y12
+	VBROADCASTSD constants<>+832(SB), Y9
+	VBROADCASTSD constants<>+832(SB), Y10
+	VFMADD213PD constants<>+864(SB), Y7, Y9
+	VFMADD213PD constants<>+864(SB), Y8, Y10
+	VBROADCASTSD constants<>+896(SB), Y11
+	VBROADCASTSD constants<>+896(SB), Y12
+	VFMADD213PD constants<>+928(SB), Y7, Y11
+	VFMADD213PD constants<>+928(SB), Y8, Y12
+	VFMADD213PD constants<>+960(SB), Y7, Y9
+	VFMADD213PD constants<>+960(SB), Y8, Y10
+	VFMADD213PD constants<>+992(SB), Y7, Y11
+	VFMADD213PD constants<>+992(SB), Y8, Y12
+	VFMADD213PD constants<>+1024(SB), Y7, Y9
+	VFMADD213PD constants<>+1024(SB), Y8, Y10
+	VFMADD213PD constants<>+1056(SB), Y7, Y11
+	VFMADD213PD constants<>+1056(SB), Y8, Y12
+	VFMADD213PD constants<>+1088(SB), Y7, Y9
+	VFMADD213PD constants<>+1088(SB), Y8, Y10
+	VFMADD213PD constants<>+1120(SB), Y7, Y11
+	VFMADD213PD constants<>+1120(SB), Y8, Y12
 	VFMADD231PD Y5, Y9, Y11
 	VFMADD231PD Y6, Y10, Y12
 	VMULPD constants<>+160(SB), Y3, Y5
@@ -4383,7 +4321,7 @@ narrow2:
 	SUBQ $8, CX
 	CMPQ CX, $8
 	JGE narrow2
-	// 18.8 instructions for each element
+	// 18.2 instructions for each element
 
 narrow2_end:
 	CMPQ CX, $4
@@ -4392,9 +4330,9 @@ narrow2_end:
 narrow1:
 	VMOVUPD 0(R8)(AX*8), Y1
 	VMOVUPD 0(SI)(AX*8), Y2
-	VXORPD constants<>+2240(SB), Y2, Y2
-	VMAXPD constants<>+2272(SB), Y2, Y2
-	VMINPD constants<>+2304(SB), Y2, Y2
+	VXORPD constants<>+2208(SB), Y2, Y2
+	VMAXPD constants<>+2240(SB), Y2, Y2
+	VMINPD constants<>+2272(SB), Y2, Y2
 	VBROADCASTSD constants<>+64(SB), Y3
 	VFMADD231PD constants<>+96(SB), Y2, Y3
 	VSUBPD constants<>+64(SB), Y3, Y4
@@ -4412,52 +4350,50 @@ narrow1:
 	VFMADD213PD constants<>+448(SB), Y4, Y5
 	VFMADD213PD constants<>+480(SB), Y4, Y6
 	VFMADD213PD constants<>+512(SB), Y4, Y5
-	VFMADD213PD constants<>+544(SB), Y4, Y6
-	VFMADD213PD constants<>+576(SB), Y4, Y5
 	VFMADD231PD Y2, Y6, Y5
-	VFMADD213PD constants<>+576(SB), Y5, Y2
+	VFMADD213PD constants<>+512(SB), Y5, Y2
 	VPSLLQ $52, Y3, Y3
 	VPADDQ Y3, Y2, Y2
 	VMULPD Y2, Y0, Y2
 	VMOVUPD 0(DI)(AX*8), Y3
 	VMULPD Y3, Y1, Y3
 	VSUBPD Y2, Y3, Y2
-	VANDPD constants<>+1312(SB), Y2, Y3
+	VANDPD constants<>+1280(SB), Y2, Y3
 	VMULPD Y0, Y1, Y4
-	VMULPD constants<>+2336(SB), Y4, Y4
+	VMULPD constants<>+2304(SB), Y4, Y4
 	VFMADD231PD Y2, Y2, Y4
 	VSQRTPD Y4, Y4
 	VADDPD Y4, Y3, Y3
-	VCMPPD $0x1e, constants<>+1248(SB), Y2, Y2
+	VCMPPD $0x1e, constants<>+1216(SB), Y2, Y2
 	VADDPD Y0, Y0, Y4
 	VBLENDVPD Y2, Y3, Y4, Y4
 	VADDPD Y1, Y1, Y1
 	VBLENDVPD Y2, Y1, Y3, Y1
 	VDIVPD Y1, Y4, Y1
-	VMAXPD constants<>+2368(SB), Y1, Y1
-	VMINPD constants<>+2400(SB), Y1, Y1
+	VMAXPD constants<>+2336(SB), Y1, Y1
+	VMINPD constants<>+2368(SB), Y1, Y1
 	VMOVUPD Y1, 0(DX)(AX*8)
-	VPADDQ constants<>+704(SB), Y1, Y1
+	VPADDQ constants<>+672(SB), Y1, Y1
 	VPSRLQ $52, Y1, Y2
-	VORPD constants<>+736(SB), Y2, Y2
-	VSUBPD constants<>+768(SB), Y2, Y2
-	VANDPD constants<>+800(SB), Y1, Y1
-	VPADDQ constants<>+832(SB), Y1, Y1
-	VSUBPD constants<>+576(SB), Y1, Y3
-	VADDPD constants<>+576(SB), Y1, Y1
+	VORPD constants<>+704(SB), Y2, Y2
+	VSUBPD constants<>+736(SB), Y2, Y2
+	VANDPD constants<>+768(SB), Y1, Y1
+	VPADDQ constants<>+800(SB), Y1, Y1
+	VSUBPD constants<>+512(SB), Y1, Y3
+	VADDPD constants<>+512(SB), Y1, Y1
 	VDIVPD Y1, Y3, Y1
 	VMULPD Y1, Y1, Y3
 	VMULPD Y3, Y3, Y4
-	VBROADCASTSD constants<>+864(SB), Y5
-	VFMADD213PD constants<>+896(SB), Y4, Y5
-	VBROADCASTSD constants<>+928(SB), Y6
-	VFMADD213PD constants<>+960(SB), Y4, Y6
-	VFMADD213PD constants<>+992(SB), Y4, Y5
-	VFMADD213PD constants<>+1024(SB), Y4, Y6
-	VFMADD213PD constants<>+1056(SB), Y4, Y5
-	VFMADD213PD constants<>+1088(SB), Y4, Y6
-	VFMADD213PD constants<>+1120(SB), Y4, Y5
-	VFMADD213PD constants<>+1152(SB), Y4, Y6
+	VBROADCASTSD constants<>+832(SB), Y5
+	VFMADD213PD constants<>+864(SB), Y4, Y5
+	VBROADCASTSD constants<>+896(SB), Y6
+	VFMADD213PD constants<>+928(SB), Y4, Y6
+	VFMADD213PD constants<>+960(SB), Y4, Y5
+	VFMADD213PD constants<>+992(SB), Y4, Y6
+	VFMADD213PD constants<>+1024(SB), Y4, Y5
+	VFMADD213PD constants<>+1056(SB), Y4, Y6
+	VFMADD213PD constants<>+1088(SB), Y4, Y5
+	VFMADD213PD constants<>+1120(SB), Y4, Y6
 	VFMADD231PD Y3, Y5, Y6
 	VMULPD constants<>+160(SB), Y2, Y3
 	VFMADD231PD Y6, Y1, Y3
@@ -4467,19 +4403,19 @@ narrow1:
 	SUBQ $4, CX
 	CMPQ CX, $4
 	JGE narrow1
-	// 19.2 instructions for each element
+	// 18.8 instructions for each element
 
 narrow1_end:
 	TESTQ CX, CX
 	JE done
 	VMOVQ CX, X1
 	VPBROADCASTQ X1, Y1
-	VPCMPGTQ constants<>+608(SB), Y1, Y1
+	VPCMPGTQ constants<>+576(SB), Y1, Y1
 	VMASKMOVPD 0(R8)(AX*8), Y1, Y2
 	VMASKMOVPD 0(SI)(AX*8), Y1, Y3
-	VXORPD constants<>+2240(SB), Y3, Y3
-	VMAXPD constants<>+2272(SB), Y3, Y3
-	VMINPD constants<>+2304(SB), Y3, Y3
+	VXORPD constants<>+2208(SB), Y3, Y3
+	VMAXPD constants<>+2240(SB), Y3, Y3
+	VMINPD constants<>+2272(SB), Y3, Y3
 	VBROADCASTSD constants<>+64(SB), Y4
 	VFMADD231PD constants<>+96(SB), Y3, Y4
 	VSUBPD constants<>+64(SB), Y4, Y5
@@ -4497,52 +4433,50 @@ narrow1_end:
 	VFMADD213PD constants<>+448(SB), Y5, Y6
 	VFMADD213PD constants<>+480(SB), Y5, Y7
 	VFMADD213PD constants<>+512(SB), Y5, Y6
-	VFMADD213PD constants<>+544(SB), Y5, Y7
-	VFMADD213PD constants<>+576(SB), Y5, Y6
 	VFMADD231PD Y3, Y7, Y6
-	VFMADD213PD constants<>+576(SB), Y6, Y3
+	VFMADD213PD constants<>+512(SB), Y6, Y3
 	VPSLLQ $52, Y4, Y4
 	VPADDQ Y4, Y3, Y3
 	VMULPD Y3, Y0, Y3
 	VMASKMOVPD 0(DI)(AX*8), Y1, Y4
 	VMULPD Y4, Y2, Y4
 	VSUBPD Y3, Y4, Y3
-	VANDPD constants<>+1312(SB), Y3, Y4
+	VANDPD constants<>+1280(SB), Y3, Y4
 	VMULPD Y0, Y2, Y5
-	VMULPD constants<>+2336(SB), Y5, Y5
+	VMULPD constants<>+2304(SB), Y5, Y5
 	VFMADD231PD Y3, Y3, Y5
 	VSQRTPD Y5, Y5
 	VADDPD Y5, Y4, Y4
-	VCMPPD $0x1e, constants<>+1248(SB), Y3, Y3
+	VCMPPD $0x1e, constants<>+1216(SB), Y3, Y3
 	VADDPD Y0, Y0, Y5
 	VBLENDVPD Y3, Y4, Y5, Y5
 	VADDPD Y2, Y2, Y2
 	VBLENDVPD Y3, Y2, Y4, Y2
 	VDIVPD Y2, Y5, Y2
-	VMAXPD constants<>+2368(SB), Y2, Y2
-	VMINPD constants<>+2400(SB), Y2, Y2
+	VMAXPD constants<>+2336(SB), Y2, Y2
+	VMINPD constants<>+2368(SB), Y2, Y2
 	VMASKMOVPD Y2, Y1, 0(DX)(AX*8)
-	VPADDQ constants<>+704(SB), Y2, Y2
+	VPADDQ constants<>+672(SB), Y2, Y2
 	VPSRLQ $52, Y2, Y3
-	VORPD constants<>+736(SB), Y3, Y3
-	VSUBPD constants<>+768(SB), Y3, Y3
-	VANDPD constants<>+800(SB), Y2, Y2
-	VPADDQ constants<>+832(SB), Y2, Y2
-	VSUBPD constants<>+576(SB), Y2, Y4
-	VADDPD constants<>+576(SB), Y2, Y2
+	VORPD constants<>+704(SB), Y3, Y3
+	VSUBPD constants<>+736(SB), Y3, Y3
+	VANDPD constants<>+768(SB), Y2, Y2
+	VPADDQ constants<>+800(SB), Y2, Y2
+	VSUBPD constants<>+512(SB), Y2, Y4
+	VADDPD constants<>+512(SB), Y2, Y2
 	VDIVPD Y2, Y4, Y2
 	VMULPD Y2, Y2, Y4
 	VMULPD Y4, Y4, Y5
-	VBROADCASTSD constants<>+864(SB), Y6
-	VFMADD213PD constants<>+896(SB), Y5, Y6
-	VBROADCASTSD constants<>+928(SB), Y7
-	VFMADD213PD constants<>+960(SB), Y5, Y7
-	VFMADD213PD constants<>+992(SB), Y5, Y6
-	VFMADD213PD constants<>+1024(SB), Y5, Y7
-	VFMADD213PD constants<>+1056(SB), Y5, Y6
-	VFMADD213PD constants<>+1088(SB), Y5, Y7
-	VFMADD213PD constants<>+1120(SB), Y5, Y6
-	VFMADD213PD constants<>+1152(SB), Y5, Y7
+	VBROADCASTSD constants<>+832(SB), Y6
+	VFMADD213PD constants<>+864(SB), Y5, Y6
+	VBROADCASTSD constants<>+896(SB), Y7
+	VFMADD213PD constants<>+928(SB), Y5, Y7
+	VFMADD213PD constants<>+960(SB), Y5, Y6
+	VFMADD213PD constants<>+992(SB), Y5, Y7
+	VFMADD213PD constants<>+1024(SB), Y5, Y6
+	VFMADD213PD constants<>+1056(SB), Y5, Y7
+	VFMADD213PD constants<>+1088(SB), Y5, Y6
+	VFMADD213PD constants<>+1120(SB), Y5, Y7
 	VFMADD231PD Y4, Y6, Y7
 	VMULPD constants<>+160(SB), Y3, Y4
 	VFMADD231PD Y7, Y2, Y4
@@ -4600,22 +4534,22 @@ wide2:
 	VFMADD231PD Z9, Z13, Z5
 	VMULPD Z2, Z6, Z2
 	VMULPD Z3, Z7, Z3
-	VMAXPD.BCST constants<>+1248(SB), Z8, Z6
-	VMAXPD.BCST constants<>+1248(SB), Z9, Z7
+	VMAXPD.BCST constants<>+1216(SB), Z8, Z6
+	VMAXPD.BCST constants<>+1216(SB), Z9, Z7
 	VMOVAPD Z0, Z14
 	VFMADD231PD Z10, Z12, Z14
 	VMOVAPD Z0, Z12
 	VFMADD231PD Z11, Z13, Z12
 	VFMADD231PD Z6, Z2, Z14
 	VFMADD231PD Z7, Z3, Z12
-	VFMADD231PD.BCST constants<>+2432(SB), Z10, Z8
-	VFMADD231PD.BCST constants<>+2432(SB), Z11, Z9
+	VFMADD231PD.BCST constants<>+2400(SB), Z10, Z8
+	VFMADD231PD.BCST constants<>+2400(SB), Z11, Z9
 	VMULPD Z8, Z2, Z2
 	VMULPD Z9, Z3, Z3
 	VSQRTPD Z14, Z6
 	VSQRTPD Z12, Z7
-	VBROADCASTSD constants<>+576(SB), Z8
-	VBROADCASTSD constants<>+576(SB), Z9
+	VBROADCASTSD constants<>+512(SB), Z8
+	VBROADCASTSD constants<>+512(SB), Z9
 	VDIVPD Z6, Z8, Z6
 	VDIVPD Z7, Z9, Z7
 	VMULPD Z6, Z6, Z8
@@ -4624,26 +4558,26 @@ wide2:
 	VMOVUPD 64(BX)(AX*8), Z11
 	VMULPD Z8, Z4, Z4
 	VMULPD Z9, Z5, Z5
-	VMAXPD.BCST constants<>+2464(SB), Z4, Z4
-	VMAXPD.BCST constants<>+2464(SB), Z5, Z5
-	VMINPD.BCST constants<>+576(SB), Z4, Z4
-	VMINPD.BCST constants<>+576(SB), Z5, Z5
+	VMAXPD.BCST constants<>+2432(SB), Z4, Z4
+	VMAXPD.BCST constants<>+2432(SB), Z5, Z5
+	VMINPD.BCST constants<>+512(SB), Z4, Z4
+	VMINPD.BCST constants<>+512(SB), Z5, Z5
 	VSUBPD Z4, Z10, Z4
 	VSUBPD Z5, Z11, Z5
 	VMOVUPD Z4, 0(BX)(AX*8)
 	VMOVUPD Z5, 64(BX)(AX*8)
 	VMOVUPD Z6, 0(DX)(AX*8)
 	VMOVUPD Z7, 64(DX)(AX*8)
-	VMULPD.BCST constants<>+2496(SB), Z2, Z2
-	VMULPD.BCST constants<>+2496(SB), Z3, Z3
+	VMULPD.BCST constants<>+2464(SB), Z2, Z2
+	VMULPD.BCST constants<>+2464(SB), Z3, Z3
 	VMULPD Z6, Z8, Z4
 	VMULPD Z7, Z9, Z5
 	VMULPD Z4, Z2, Z2
 	VMULPD Z5, Z3, Z3
-	VMAXPD.BCST constants<>+2528(SB), Z2, Z2
-	VMAXPD.BCST constants<>+2528(SB), Z3, Z3
-	VMINPD.BCST constants<>+2560(SB), Z2, Z2
-	VMINPD.BCST constants<>+2560(SB), Z3, Z3
+	VMAXPD.BCST constants<>+2496(SB), Z2, Z2
+	VMAXPD.BCST constants<>+2496(SB), Z3, Z3
+	VMINPD.BCST constants<>+2528(SB), Z2, Z2
+	VMINPD.BCST constants<>+2528(SB), Z3, Z3
 	VMOVUPD Z2, 0(SI)(AX*8)
 	VMOVUPD Z3, 64(SI)(AX*8)
 	ADDQ $16, AX
@@ -4688,22 +4622,22 @@ wide2_end:
 	VFMADD231PD Z9, Z13, Z5
 	VMULPD Z2, Z6, Z2
 	VMULPD Z3, Z7, Z3
-	VMAXPD.BCST constants<>+1248(SB), Z8, Z6
-	VMAXPD.BCST constants<>+1248(SB), Z9, Z7
+	VMAXPD.BCST constants<>+1216(SB), Z8, Z6
+	VMAXPD.BCST constants<>+1216(SB), Z9, Z7
 	VMOVAPD Z0, Z14
 	VFMADD231PD Z10, Z12, Z14
 	VMOVAPD Z0, Z12
 	VFMADD231PD Z11, Z13, Z12
 	VFMADD231PD Z6, Z2, Z14
 	VFMADD231PD Z7, Z3, Z12
-	VFMADD231PD.BCST constants<>+2432(SB), Z10, Z8
-	VFMADD231PD.BCST constants<>+2432(SB), Z11, Z9
+	VFMADD231PD.BCST constants<>+2400(SB), Z10, Z8
+	VFMADD231PD.BCST constants<>+2400(SB), Z11, Z9
 	VMULPD Z8, Z2, Z2
 	VMULPD Z9, Z3, Z3
 	VSQRTPD Z14, Z6
 	VSQRTPD Z12, Z7
-	VBROADCASTSD constants<>+576(SB), Z8
-	VBROADCASTSD constants<>+576(SB), Z9
+	VBROADCASTSD constants<>+512(SB), Z8
+	VBROADCASTSD constants<>+512(SB), Z9
 	VDIVPD Z6, Z8, Z6
 	VDIVPD Z7, Z9, Z7
 	VMULPD Z6, Z6, Z8
@@ -4712,26 +4646,26 @@ wide2_end:
 	VMOVUPD.Z 64(BX)(AX*8), K2, Z11
 	VMULPD Z8, Z4, Z4
 	VMULPD Z9, Z5, Z5
-	VMAXPD.BCST constants<>+2464(SB), Z4, Z4
-	VMAXPD.BCST constants<>+2464(SB), Z5, Z5
-	VMINPD.BCST constants<>+576(SB), Z4, Z4
-	VMINPD.BCST constants<>+576(SB), Z5, Z5
+	VMAXPD.BCST constants<>+2432(SB), Z4, Z4
+	VMAXPD.BCST constants<>+2432(SB), Z5, Z5
+	VMINPD.BCST constants<>+512(SB), Z4, Z4
+	VMINPD.BCST constants<>+512(SB), Z5, Z5
 	VSUBPD Z4, Z10, Z4
 	VSUBPD Z5, Z11, Z5
 	VMOVUPD Z4, 0(BX)(AX*8)
 	VMOVUPD Z5, K2, 64(BX)(AX*8)
 	VMOVUPD Z6, 0(DX)(AX*8)
 	VMOVUPD Z7, K2, 64(DX)(AX*8)
-	VMULPD.BCST constants<>+2496(SB), Z2, Z2
-	VMULPD.BCST constants<>+2496(SB), Z3, Z3
+	VMULPD.BCST constants<>+2464(SB), Z2, Z2
+	VMULPD.BCST constants<>+2464(SB), Z3, Z3
 	VMULPD Z6, Z8, Z4
 	VMULPD Z7, Z9, Z5
 	VMULPD Z4, Z2, Z2
 	VMULPD Z5, Z3, Z3
-	VMAXPD.BCST constants<>+2528(SB), Z2, Z2
-	VMAXPD.BCST constants<>+2528(SB), Z3, Z3
-	VMINPD.BCST constants<>+2560(SB), Z2, Z2
-	VMINPD.BCST constants<>+2560(SB), Z3, Z3
+	VMAXPD.BCST constants<>+2496(SB), Z2, Z2
+	VMAXPD.BCST constants<>+2496(SB), Z3, Z3
+	VMINPD.BCST constants<>+2528(SB), Z2, Z2
+	VMINPD.BCST constants<>+2528(SB), Z3, Z3
 	VMOVUPD Z2, 0(SI)(AX*8)
 	VMOVUPD Z3, K2, 64(SI)(AX*8)
 	JMP done
@@ -4750,28 +4684,28 @@ ragged1:
 	VMULPD Z3, Z0, Z3
 	VFMADD231PD Z5, Z7, Z3
 	VMULPD Z2, Z4, Z2
-	VMAXPD.BCST constants<>+1248(SB), Z5, Z4
+	VMAXPD.BCST constants<>+1216(SB), Z5, Z4
 	VMOVAPD Z0, Z8
 	VFMADD231PD Z6, Z7, Z8
 	VFMADD231PD Z4, Z2, Z8
-	VFMADD231PD.BCST constants<>+2432(SB), Z6, Z5
+	VFMADD231PD.BCST constants<>+2400(SB), Z6, Z5
 	VMULPD Z5, Z2, Z2
 	VSQRTPD Z8, Z4
-	VBROADCASTSD constants<>+576(SB), Z5
+	VBROADCASTSD constants<>+512(SB), Z5
 	VDIVPD Z4, Z5, Z4
 	VMULPD Z4, Z4, Z5
 	VMOVUPD.Z 0(BX)(AX*8), K2, Z6
 	VMULPD Z5, Z3, Z3
-	VMAXPD.BCST constants<>+2464(SB), Z3, Z3
-	VMINPD.BCST constants<>+576(SB), Z3, Z3
+	VMAXPD.BCST constants<>+2432(SB), Z3, Z3
+	VMINPD.BCST constants<>+512(SB), Z3, Z3
 	VSUBPD Z3, Z6, Z3
 	VMOVUPD Z3, K2, 0(BX)(AX*8)
 	VMOVUPD Z4, K2, 0(DX)(AX*8)
-	VMULPD.BCST constants<>+2496(SB), Z2, Z2
+	VMULPD.BCST constants<>+2464(SB), Z2, Z2
 	VMULPD Z4, Z5, Z3
 	VMULPD Z3, Z2, Z2
-	VMAXPD.BCST constants<>+2528(SB), Z2, Z2
-	VMINPD.BCST constants<>+2560(SB), Z2, Z2
+	VMAXPD.BCST constants<>+2496(SB), Z2, Z2
+	VMINPD.BCST constants<>+2528(SB), Z2, Z2
 	VMOVUPD Z2, K2, 0(SI)(AX*8)
 	JMP done
 
@@ -4793,28 +4727,28 @@ narrow1:
 	VMULPD Y3, Y0, Y3
 	VFMADD231PD Y5, Y7, Y3
 	VMULPD Y2, Y4, Y2
-	VMAXPD constants<>+1248(SB), Y5, Y4
+	VMAXPD constants<>+1216(SB), Y5, Y4
 	VMOVAPD Y0, Y8
 	VFMADD231PD Y6, Y7, Y8
 	VFMADD231PD Y4, Y2, Y8
-	VFMADD231PD constants<>+2432(SB), Y6, Y5
+	VFMADD231PD constants<>+2400(SB), Y6, Y5
 	VMULPD Y5, Y2, Y2
 	VSQRTPD Y8, Y4
-	VBROADCASTSD constants<>+576(SB), Y5
+	VBROADCASTSD constants<>+512(SB), Y5
 	VDIVPD Y4, Y5, Y4
 	VMULPD Y4, Y4, Y5
 	VMOVUPD 0(BX)(AX*8), Y6
 	VMULPD Y5, Y3, Y3
-	VMAXPD constants<>+2464(SB), Y3, Y3
-	VMINPD constants<>+576(SB), Y3, Y3
+	VMAXPD constants<>+2432(SB), Y3, Y3
+	VMINPD constants<>+512(SB), Y3, Y3
 	VSUBPD Y3, Y6, Y3
 	VMOVUPD Y3, 0(BX)(AX*8)
 	VMOVUPD Y4, 0(DX)(AX*8)
-	VMULPD constants<>+2496(SB), Y2, Y2
+	VMULPD constants<>+2464(SB), Y2, Y2
 	VMULPD Y4, Y5, Y3
 	VMULPD Y3, Y2, Y2
-	VMAXPD constants<>+2528(SB), Y2, Y2
-	VMINPD constants<>+2560(SB), Y2, Y2
+	VMAXPD constants<>+2496(SB), Y2, Y2
+	VMINPD constants<>+2528(SB), Y2, Y2
 	VMOVUPD Y2, 0(SI)(AX*8)
 	ADDQ $4, AX
 	SUBQ $4, CX
@@ -4827,7 +4761,7 @@ narrow1_end:
 	JE done
 	VMOVQ CX, X2
 	VPBROADCASTQ X2, Y2
-	VPCMPGTQ constants<>+608(SB), Y2, Y2
+	VPCMPGTQ constants<>+576(SB), Y2, Y2
 	VMASKMOVPD 0(DI)(AX*8), Y2, Y3
 	VMASKMOVPD 0(BX)(AX*8), Y2, Y4
 	VMASKMOVPD 0(R10)(AX*8), Y2, Y5
@@ -4841,28 +4775,28 @@ narrow1_end:
 	VMULPD Y4, Y0, Y4
 	VFMADD231PD Y6, Y8, Y4
 	VMULPD Y3, Y5, Y3
-	VMAXPD constants<>+1248(SB), Y6, Y5
+	VMAXPD constants<>+1216(SB), Y6, Y5
 	VMOVAPD Y0, Y9
 	VFMADD231PD Y7, Y8, Y9
 	VFMADD231PD Y5, Y3, Y9
-	VFMADD231PD constants<>+2432(SB), Y7, Y6
+	VFMADD231PD constants<>+2400(SB), Y7, Y6
 	VMULPD Y6, Y3, Y3
 	VSQRTPD Y9, Y5
-	VBROADCASTSD constants<>+576(SB), Y6
+	VBROADCASTSD constants<>+512(SB), Y6
 	VDIVPD Y5, Y6, Y5
 	VMULPD Y5, Y5, Y6
 	VMASKMOVPD 0(BX)(AX*8), Y2, Y7
 	VMULPD Y6, Y4, Y4
-	VMAXPD constants<>+2464(SB), Y4, Y4
-	VMINPD constants<>+576(SB), Y4, Y4
+	VMAXPD constants<>+2432(SB), Y4, Y4
+	VMINPD constants<>+512(SB), Y4, Y4
 	VSUBPD Y4, Y7, Y4
 	VMASKMOVPD Y4, Y2, 0(BX)(AX*8)
 	VMASKMOVPD Y5, Y2, 0(DX)(AX*8)
-	VMULPD constants<>+2496(SB), Y3, Y3
+	VMULPD constants<>+2464(SB), Y3, Y3
 	VMULPD Y5, Y6, Y4
 	VMULPD Y4, Y3, Y3
-	VMAXPD constants<>+2528(SB), Y3, Y3
-	VMINPD constants<>+2560(SB), Y3, Y3
+	VMAXPD constants<>+2496(SB), Y3, Y3
+	VMINPD constants<>+2528(SB), Y3, Y3
 	VMASKMOVPD Y3, Y2, 0(SI)(AX*8)
 
 done:
@@ -4920,8 +4854,8 @@ wide2:
 	VMULPD Z17, Z15, Z17
 	VMULPD Z6, Z16, Z18
 	VMULPD Z7, Z17, Z19
-	VMAXPD.BCST constants<>+1248(SB), Z18, Z18
-	VMAXPD.BCST constants<>+1248(SB), Z19, Z19
+	VMAXPD.BCST constants<>+1216(SB), Z18, Z18
+	VMAXPD.BCST constants<>+1216(SB), Z19, Z19
 	VFMADD231PD Z4, Z14, Z18
 	VFMADD231PD Z5, Z15, Z19
 	VMULPD Z10, Z8, Z4
@@ -4933,11 +4867,11 @@ wide2:
 	VMULPD Z2, Z8, Z4
 	VMULPD Z3, Z9, Z5
 	VMOVAPD Z12, Z16
-	VFMADD231PD.BCST constants<>+2432(SB), Z10, Z16
+	VFMADD231PD.BCST constants<>+2400(SB), Z10, Z16
 	VMOVAPD Z13, Z17
-	VFMADD231PD.BCST constants<>+2432(SB), Z11, Z17
-	VMULPD.BCST constants<>+2432(SB), Z6, Z20
-	VMULPD.BCST constants<>+2432(SB), Z7, Z21
+	VFMADD231PD.BCST constants<>+2400(SB), Z11, Z17
+	VMULPD.BCST constants<>+2400(SB), Z6, Z20
+	VMULPD.BCST constants<>+2400(SB), Z7, Z21
 	VMULPD Z18, Z20, Z20
 	VMULPD Z19, Z21, Z21
 	VFMADD231PD Z16, Z4, Z20
@@ -4948,10 +4882,10 @@ wide2:
 	VMULPD Z7, Z5, Z5
 	VMAXPD Z4, Z18, Z4
 	VMAXPD Z5, Z19, Z5
-	VMAXPD.BCST constants<>+2592(SB), Z4, Z4
-	VMAXPD.BCST constants<>+2592(SB), Z5, Z5
-	VMAXPD.BCST constants<>+1248(SB), Z12, Z6
-	VMAXPD.BCST constants<>+1248(SB), Z13, Z7
+	VMAXPD.BCST constants<>+2560(SB), Z4, Z4
+	VMAXPD.BCST constants<>+2560(SB), Z5, Z5
+	VMAXPD.BCST constants<>+1216(SB), Z12, Z6
+	VMAXPD.BCST constants<>+1216(SB), Z13, Z7
 	VMULPD Z10, Z10, Z10
 	VMULPD Z11, Z11, Z11
 	VFMADD231PD Z6, Z2, Z10
@@ -4960,8 +4894,8 @@ wide2:
 	VFMADD231PD Z11, Z9, Z5
 	VSQRTPD Z4, Z2
 	VSQRTPD Z5, Z3
-	VBROADCASTSD constants<>+576(SB), Z4
-	VBROADCASTSD constants<>+576(SB), Z5
+	VBROADCASTSD constants<>+512(SB), Z4
+	VBROADCASTSD constants<>+512(SB), Z5
 	VDIVPD Z2, Z4, Z2
 	VDIVPD Z3, Z5, Z3
 	VMULPD Z2, Z2, Z4
@@ -4970,26 +4904,26 @@ wide2:
 	VMOVUPD 64(BX)(AX*8), Z7
 	VMULPD Z4, Z14, Z8
 	VMULPD Z5, Z15, Z9
-	VMAXPD.BCST constants<>+2464(SB), Z8, Z8
-	VMAXPD.BCST constants<>+2464(SB), Z9, Z9
-	VMINPD.BCST constants<>+576(SB), Z8, Z8
-	VMINPD.BCST constants<>+576(SB), Z9, Z9
+	VMAXPD.BCST constants<>+2432(SB), Z8, Z8
+	VMAXPD.BCST constants<>+2432(SB), Z9, Z9
+	VMINPD.BCST constants<>+512(SB), Z8, Z8
+	VMINPD.BCST constants<>+512(SB), Z9, Z9
 	VSUBPD Z8, Z6, Z6
 	VSUBPD Z9, Z7, Z7
 	VMOVUPD Z6, 0(BX)(AX*8)
 	VMOVUPD Z7, 64(BX)(AX*8)
 	VMOVUPD Z2, 0(DX)(AX*8)
 	VMOVUPD Z3, 64(DX)(AX*8)
-	VMULPD.BCST constants<>+2496(SB), Z20, Z6
-	VMULPD.BCST constants<>+2496(SB), Z21, Z7
+	VMULPD.BCST constants<>+2464(SB), Z20, Z6
+	VMULPD.BCST constants<>+2464(SB), Z21, Z7
 	VMULPD Z2, Z4, Z2
 	VMULPD Z3, Z5, Z3
 	VMULPD Z2, Z6, Z2
 	VMULPD Z3, Z7, Z3
-	VMAXPD.BCST constants<>+2528(SB), Z2, Z2
-	VMAXPD.BCST constants<>+2528(SB), Z3, Z3
-	VMINPD.BCST constants<>+2560(SB), Z2, Z2
-	VMINPD.BCST constants<>+2560(SB), Z3, Z3
+	VMAXPD.BCST constants<>+2496(SB), Z2, Z2
+	VMAXPD.BCST constants<>+2496(SB), Z3, Z3
+	VMINPD.BCST constants<>+2528(SB), Z2, Z2
+	VMINPD.BCST constants<>+2528(SB), Z3, Z3
 	VMOVUPD Z2, 0(SI)(AX*8)
 	VMOVUPD Z3, 64(SI)(AX*8)
 	ADDQ $16, AX
@@ -5036,8 +4970,8 @@ wide2_end:
 	VMULPD Z17, Z15, Z17
 	VMULPD Z6, Z16, Z18
 	VMULPD Z7, Z17, Z19
-	VMAXPD.BCST constants<>+1248(SB), Z18, Z18
-	VMAXPD.BCST constants<>+1248(SB), Z19, Z19
+	VMAXPD.BCST constants<>+1216(SB), Z18, Z18
+	VMAXPD.BCST constants<>+1216(SB), Z19, Z19
 	VFMADD231PD Z4, Z14, Z18
 	VFMADD231PD Z5, Z15, Z19
 	VMULPD Z10, Z8, Z4
@@ -5049,11 +4983,11 @@ wide2_end:
 	VMULPD Z2, Z8, Z4
 	VMULPD Z3, Z9, Z5
 	VMOVAPD Z12, Z16
-	VFMADD231PD.BCST constants<>+2432(SB), Z10, Z16
+	VFMADD231PD.BCST constants<>+2400(SB), Z10, Z16
 	VMOVAPD Z13, Z17
-	VFMADD231PD.BCST constants<>+2432(SB), Z11, Z17
-	VMULPD.BCST constants<>+2432(SB), Z6, Z20
-	VMULPD.BCST constants<>+2432(SB), Z7, Z21
+	VFMADD231PD.BCST constants<>+2400(SB), Z11, Z17
+	VMULPD.BCST constants<>+2400(SB), Z6, Z20
+	VMULPD.BCST constants<>+2400(SB), Z7, Z21
 	VMULPD Z18, Z20, Z20
 	VMULPD Z19, Z21, Z21
 	VFMADD231PD Z16, Z4, Z20
@@ -5064,10 +4998,10 @@ wide2_end:
 	VMULPD Z7, Z5, Z5
 	VMAXPD Z4, Z18, Z4
 	VMAXPD Z5, Z19, Z5
-	VMAXPD.BCST constants<>+2592(SB), Z4, Z4
-	VMAXPD.BCST constants<>+2592(SB), Z5, Z5
-	VMAXPD.BCST constants<>+1248(SB), Z12, Z6
-	VMAXPD.BCST constants<>+1248(SB), Z13, Z7
+	VMAXPD.BCST constants<>+2560(SB), Z4, Z4
+	VMAXPD.BCST constants<>+2560(SB), Z5, Z5
+	VMAXPD.BCST constants<>+1216(SB), Z12, Z6
+	VMAXPD.BCST constants<>+1216(SB), Z13, Z7
 	VMULPD Z10, Z10, Z10
 	VMULPD Z11, Z11, Z11
 	VFMADD231PD Z6, Z2, Z10
@@ -5076,8 +5010,8 @@ wide2_end:
 	VFMADD231PD Z11, Z9, Z5
 	VSQRTPD Z4, Z2
 	VSQRTPD Z5, Z3
-	VBROADCASTSD constants<>+576(SB), Z4
-	VBROADCASTSD constants<>+576(SB), Z5
+	VBROADCASTSD constants<>+512(SB), Z4
+	VBROADCASTSD constants<>+512(SB), Z5
 	VDIVPD Z2, Z4, Z2
 	VDIVPD Z3, Z5, Z3
 	VMULPD Z2, Z2, Z4
@@ -5086,26 +5020,26 @@ wide2_end:
 	VMOVUPD.Z 64(BX)(AX*8), K2, Z7
 	VMULPD Z4, Z14, Z8
 	VMULPD Z5, Z15, Z9
-	VMAXPD.BCST constants<>+2464(SB), Z8, Z8
-	VMAXPD.BCST constants<>+2464(SB), Z9, Z9
-	VMINPD.BCST constants<>+576(SB), Z8, Z8
-	VMINPD.BCST constants<>+576(SB), Z9, Z9
+	VMAXPD.BCST constants<>+2432(SB), Z8, Z8
+	VMAXPD.BCST constants<>+2432(SB), Z9, Z9
+	VMINPD.BCST constants<>+512(SB), Z8, Z8
+	VMINPD.BCST constants<>+512(SB), Z9, Z9
 	VSUBPD Z8, Z6, Z6
 	VSUBPD Z9, Z7, Z7
 	VMOVUPD Z6, 0(BX)(AX*8)
 	VMOVUPD Z7, K2, 64(BX)(AX*8)
 	VMOVUPD Z2, 0(DX)(AX*8)
 	VMOVUPD Z3, K2, 64(DX)(AX*8)
-	VMULPD.BCST constants<>+2496(SB), Z20, Z6
-	VMULPD.BCST constants<>+2496(SB), Z21, Z7
+	VMULPD.BCST constants<>+2464(SB), Z20, Z6
+	VMULPD.BCST constants<>+2464(SB), Z21, Z7
 	VMULPD Z2, Z4, Z2
 	VMULPD Z3, Z5, Z3
 	VMULPD Z2, Z6, Z2
 	VMULPD Z3, Z7, Z3
-	VMAXPD.BCST constants<>+2528(SB), Z2, Z2
-	VMAXPD.BCST constants<>+2528(SB), Z3, Z3
-	VMINPD.BCST constants<>+2560(SB), Z2, Z2
-	VMINPD.BCST constants<>+2560(SB), Z3, Z3
+	VMAXPD.BCST constants<>+2496(SB), Z2, Z2
+	VMAXPD.BCST constants<>+2496(SB), Z3, Z3
+	VMINPD.BCST constants<>+2528(SB), Z2, Z2
+	VMINPD.BCST constants<>+2528(SB), Z3, Z3
 	VMOVUPD Z2, 0(SI)(AX*8)
 	VMOVUPD Z3, K2, 64(SI)(AX*8)
 	JMP done
@@ -5125,41 +5059,41 @@ ragged1:
 	VMOVUPD.Z 0(R8)(AX*8), K2, Z9
 	VMULPD Z9, Z8, Z9
 	VMULPD Z4, Z9, Z10
-	VMAXPD.BCST constants<>+1248(SB), Z10, Z10
+	VMAXPD.BCST constants<>+1216(SB), Z10, Z10
 	VFMADD231PD Z3, Z8, Z10
 	VMULPD Z6, Z5, Z3
 	VSUBPD Z4, Z9, Z8
 	VFMADD231PD Z7, Z3, Z8
 	VMULPD Z2, Z5, Z3
 	VMOVAPD Z7, Z9
-	VFMADD231PD.BCST constants<>+2432(SB), Z6, Z9
-	VMULPD.BCST constants<>+2432(SB), Z4, Z11
+	VFMADD231PD.BCST constants<>+2400(SB), Z6, Z9
+	VMULPD.BCST constants<>+2400(SB), Z4, Z11
 	VMULPD Z10, Z11, Z11
 	VFMADD231PD Z9, Z3, Z11
 	VMULPD.BCST constants<>+544(SB), Z4, Z3
 	VMULPD Z4, Z3, Z3
 	VMAXPD Z3, Z10, Z3
-	VMAXPD.BCST constants<>+2592(SB), Z3, Z3
-	VMAXPD.BCST constants<>+1248(SB), Z7, Z4
+	VMAXPD.BCST constants<>+2560(SB), Z3, Z3
+	VMAXPD.BCST constants<>+1216(SB), Z7, Z4
 	VMULPD Z6, Z6, Z6
 	VFMADD231PD Z4, Z2, Z6
 	VFMADD231PD Z6, Z5, Z3
 	VSQRTPD Z3, Z2
-	VBROADCASTSD constants<>+576(SB), Z3
+	VBROADCASTSD constants<>+512(SB), Z3
 	VDIVPD Z2, Z3, Z2
 	VMULPD Z2, Z2, Z3
 	VMOVUPD.Z 0(BX)(AX*8), K2, Z4
 	VMULPD Z3, Z8, Z5
-	VMAXPD.BCST constants<>+2464(SB), Z5, Z5
-	VMINPD.BCST constants<>+576(SB), Z5, Z5
+	VMAXPD.BCST constants<>+2432(SB), Z5, Z5
+	VMINPD.BCST constants<>+512(SB), Z5, Z5
 	VSUBPD Z5, Z4, Z4
 	VMOVUPD Z4, K2, 0(BX)(AX*8)
 	VMOVUPD Z2, K2, 0(DX)(AX*8)
-	VMULPD.BCST constants<>+2496(SB), Z11, Z4
+	VMULPD.BCST constants<>+2464(SB), Z11, Z4
 	VMULPD Z2, Z3, Z2
 	VMULPD Z2, Z4, Z2
-	VMAXPD.BCST constants<>+2528(SB), Z2, Z2
-	VMINPD.BCST constants<>+2560(SB), Z2, Z2
+	VMAXPD.BCST constants<>+2496(SB), Z2, Z2
+	VMINPD.BCST constants<>+2528(SB), Z2, Z2
 	VMOVUPD Z2, K2, 0(SI)(AX*8)
 	JMP done
 
@@ -5182,41 +5116,41 @@ narrow1:
 	VMOVUPD 0(R8)(AX*8), Y9
 	VMULPD Y9, Y8, Y9
 	VMULPD Y4, Y9, Y10
-	VMAXPD constants<>+1248(SB), Y10, Y10
+	VMAXPD constants<>+1216(SB), Y10, Y10
 	VFMADD231PD Y3, Y8, Y10
 	VMULPD Y6, Y5, Y3
 	VSUBPD Y4, Y9, Y8
 	VFMADD231PD Y7, Y3, Y8
 	VMULPD Y2, Y5, Y3
 	VMOVAPD Y7, Y9
-	VFMADD231PD constants<>+2432(SB), Y6, Y9
-	VMULPD constants<>+2432(SB), Y4, Y11
+	VFMADD231PD constants<>+2400(SB), Y6, Y9
+	VMULPD constants<>+2400(SB), Y4, Y11
 	VMULPD Y10, Y11, Y11
 	VFMADD231PD Y9, Y3, Y11
 	VMULPD constants<>+544(SB), Y4, Y3
 	VMULPD Y4, Y3, Y3
 	VMAXPD Y3, Y10, Y3
-	VMAXPD constants<>+2592(SB), Y3, Y3
-	VMAXPD constants<>+1248(SB), Y7, Y4
+	VMAXPD constants<>+2560(SB), Y3, Y3
+	VMAXPD constants<>+1216(SB), Y7, Y4
 	VMULPD Y6, Y6, Y6
 	VFMADD231PD Y4, Y2, Y6
 	VFMADD231PD Y6, Y5, Y3
 	VSQRTPD Y3, Y2
-	VBROADCASTSD constants<>+576(SB), Y3
+	VBROADCASTSD constants<>+512(SB), Y3
 	VDIVPD Y2, Y3, Y2
 	VMULPD Y2, Y2, Y3
 	VMOVUPD 0(BX)(AX*8), Y4
 	VMULPD Y3, Y8, Y5
-	VMAXPD constants<>+2464(SB), Y5, Y5
-	VMINPD constants<>+576(SB), Y5, Y5
+	VMAXPD constants<>+2432(SB), Y5, Y5
+	VMINPD constants<>+512(SB), Y5, Y5
 	VSUBPD Y5, Y4, Y4
 	VMOVUPD Y4, 0(BX)(AX*8)
 	VMOVUPD Y2, 0(DX)(AX*8)
-	VMULPD constants<>+2496(SB), Y11, Y4
+	VMULPD constants<>+2464(SB), Y11, Y4
 	VMULPD Y2, Y3, Y2
 	VMULPD Y2, Y4, Y2
-	VMAXPD constants<>+2528(SB), Y2, Y2
-	VMINPD constants<>+2560(SB), Y2, Y2
+	VMAXPD constants<>+2496(SB), Y2, Y2
+	VMINPD constants<>+2528(SB), Y2, Y2
 	VMOVUPD Y2, 0(SI)(AX*8)
 	ADDQ $4, AX
 	SUBQ $4, CX
@@ -5229,7 +5163,7 @@ narrow1_end:
 	JE done
 	VMOVQ CX, X2
 	VPBROADCASTQ X2, Y2
-	VPCMPGTQ constants<>+608(SB), Y2, Y2
+	VPCMPGTQ constants<>+576(SB), Y2, Y2
 	VMASKMOVPD 0(DI)(AX*8), Y2, Y3
 	VMASKMOVPD 0(R9)(AX*8), Y2, Y4
 	VMASKMOVPD 0(R10)(AX*8), Y2, Y5
@@ -5244,41 +5178,41 @@ narrow1_end:
 	VMASKMOVPD 0(R8)(AX*8), Y2, Y10
 	VMULPD Y10, Y9, Y10
 	VMULPD Y5, Y10, Y11
-	VMAXPD constants<>+1248(SB), Y11, Y11
+	VMAXPD constants<>+1216(SB), Y11, Y11
 	VFMADD231PD Y4, Y9, Y11
 	VMULPD Y7, Y6, Y4
 	VSUBPD Y5, Y10, Y9
 	VFMADD231PD Y8, Y4, Y9
 	VMULPD Y3, Y6, Y4
 	VMOVAPD Y8, Y10
-	VFMADD231PD constants<>+2432(SB), Y7, Y10
-	VMULPD constants<>+2432(SB), Y5, Y12
+	VFMADD231PD constants<>+2400(SB), Y7, Y10
+	VMULPD constants<>+2400(SB), Y5, Y12
 	VMULPD Y11, Y12, Y12
 	VFMADD231PD Y10, Y4, Y12
 	VMULPD constants<>+544(SB), Y5, Y4
 	VMULPD Y5, Y4, Y4
 	VMAXPD Y4, Y11, Y4
-	VMAXPD constants<>+2592(SB), Y4, Y4
-	VMAXPD constants<>+1248(SB), Y8, Y5
+	VMAXPD constants<>+2560(SB), Y4, Y4
+	VMAXPD constants<>+1216(SB), Y8, Y5
 	VMULPD Y7, Y7, Y7
 	VFMADD231PD Y5, Y3, Y7
 	VFMADD231PD Y7, Y6, Y4
 	VSQRTPD Y4, Y3
-	VBROADCASTSD constants<>+576(SB), Y4
+	VBROADCASTSD constants<>+512(SB), Y4
 	VDIVPD Y3, Y4, Y3
 	VMULPD Y3, Y3, Y4
 	VMASKMOVPD 0(BX)(AX*8), Y2, Y5
 	VMULPD Y4, Y9, Y6
-	VMAXPD constants<>+2464(SB), Y6, Y6
-	VMINPD constants<>+576(SB), Y6, Y6
+	VMAXPD constants<>+2432(SB), Y6, Y6
+	VMINPD constants<>+512(SB), Y6, Y6
 	VSUBPD Y6, Y5, Y5
 	VMASKMOVPD Y5, Y2, 0(BX)(AX*8)
 	VMASKMOVPD Y3, Y2, 0(DX)(AX*8)
-	VMULPD constants<>+2496(SB), Y12, Y5
+	VMULPD constants<>+2464(SB), Y12, Y5
 	VMULPD Y3, Y4, Y3
 	VMULPD Y3, Y5, Y3
-	VMAXPD constants<>+2528(SB), Y3, Y3
-	VMINPD constants<>+2560(SB), Y3, Y3
+	VMAXPD constants<>+2496(SB), Y3, Y3
+	VMINPD constants<>+2528(SB), Y3, Y3
 	VMASKMOVPD Y3, Y2, 0(SI)(AX*8)
 
 done:
@@ -5319,27 +5253,27 @@ wide2:
 	VMULPD Z3, Z0, Z9
 	VMULPD Z4, Z0, Z10
 	VMOVAPD Z5, Z11
-	VFMADD231PD.BCST constants<>+2432(SB), Z1, Z11
+	VFMADD231PD.BCST constants<>+2400(SB), Z1, Z11
 	VMOVAPD Z6, Z12
-	VFMADD231PD.BCST constants<>+2432(SB), Z2, Z12
+	VFMADD231PD.BCST constants<>+2400(SB), Z2, Z12
 	VMULPD Z9, Z0, Z13
 	VMULPD Z10, Z0, Z14
 	VFMADD231PD Z11, Z7, Z13
 	VFMADD231PD Z12, Z8, Z14
-	VSUBPD.BCST constants<>+576(SB), Z3, Z3
-	VSUBPD.BCST constants<>+576(SB), Z4, Z4
+	VSUBPD.BCST constants<>+512(SB), Z3, Z3
+	VSUBPD.BCST constants<>+512(SB), Z4, Z4
 	VFMADD231PD Z5, Z7, Z3
 	VFMADD231PD Z6, Z8, Z4
-	VMAXPD.BCST constants<>+1248(SB), Z5, Z5
-	VMAXPD.BCST constants<>+1248(SB), Z6, Z6
+	VMAXPD.BCST constants<>+1216(SB), Z5, Z5
+	VMAXPD.BCST constants<>+1216(SB), Z6, Z6
 	VADDPD Z5, Z1, Z1
 	VADDPD Z6, Z2, Z2
 	VFMADD231PD Z1, Z7, Z9
 	VFMADD231PD Z2, Z8, Z10
 	VSQRTPD Z9, Z1
 	VSQRTPD Z10, Z2
-	VBROADCASTSD constants<>+576(SB), Z5
-	VBROADCASTSD constants<>+576(SB), Z6
+	VBROADCASTSD constants<>+512(SB), Z5
+	VBROADCASTSD constants<>+512(SB), Z6
 	VDIVPD Z1, Z5, Z1
 	VDIVPD Z2, Z6, Z2
 	VMULPD Z1, Z1, Z5
@@ -5348,26 +5282,26 @@ wide2:
 	VMOVUPD 64(BX)(AX*8), Z8
 	VMULPD Z5, Z3, Z3
 	VMULPD Z6, Z4, Z4
-	VMAXPD.BCST constants<>+2464(SB), Z3, Z3
-	VMAXPD.BCST constants<>+2464(SB), Z4, Z4
-	VMINPD.BCST constants<>+576(SB), Z3, Z3
-	VMINPD.BCST constants<>+576(SB), Z4, Z4
+	VMAXPD.BCST constants<>+2432(SB), Z3, Z3
+	VMAXPD.BCST constants<>+2432(SB), Z4, Z4
+	VMINPD.BCST constants<>+512(SB), Z3, Z3
+	VMINPD.BCST constants<>+512(SB), Z4, Z4
 	VSUBPD Z3, Z7, Z3
 	VSUBPD Z4, Z8, Z4
 	VMOVUPD Z3, 0(BX)(AX*8)
 	VMOVUPD Z4, 64(BX)(AX*8)
 	VMOVUPD Z1, 0(DX)(AX*8)
 	VMOVUPD Z2, 64(DX)(AX*8)
-	VMULPD.BCST constants<>+2496(SB), Z13, Z3
-	VMULPD.BCST constants<>+2496(SB), Z14, Z4
+	VMULPD.BCST constants<>+2464(SB), Z13, Z3
+	VMULPD.BCST constants<>+2464(SB), Z14, Z4
 	VMULPD Z1, Z5, Z1
 	VMULPD Z2, Z6, Z2
 	VMULPD Z1, Z3, Z1
 	VMULPD Z2, Z4, Z2
-	VMAXPD.BCST constants<>+2528(SB), Z1, Z1
-	VMAXPD.BCST constants<>+2528(SB), Z2, Z2
-	VMINPD.BCST constants<>+2560(SB), Z1, Z1
-	VMINPD.BCST constants<>+2560(SB), Z2, Z2
+	VMAXPD.BCST constants<>+2496(SB), Z1, Z1
+	VMAXPD.BCST constants<>+2496(SB), Z2, Z2
+	VMINPD.BCST constants<>+2528(SB), Z1, Z1
+	VMINPD.BCST constants<>+2528(SB), Z2, Z2
 	VMOVUPD Z1, 0(SI)(AX*8)
 	VMOVUPD Z2, 64(SI)(AX*8)
 	ADDQ $16, AX
@@ -5401,27 +5335,27 @@ wide2_end:
 	VMULPD Z3, Z0, Z9
 	VMULPD Z4, Z0, Z10
 	VMOVAPD Z5, Z11
-	VFMADD231PD.BCST constants<>+2432(SB), Z1, Z11
+	VFMADD231PD.BCST constants<>+2400(SB), Z1, Z11
 	VMOVAPD Z6, Z12
-	VFMADD231PD.BCST constants<>+2432(SB), Z2, Z12
+	VFMADD231PD.BCST constants<>+2400(SB), Z2, Z12
 	VMULPD Z9, Z0, Z13
 	VMULPD Z10, Z0, Z14
 	VFMADD231PD Z11, Z7, Z13
 	VFMADD231PD Z12, Z8, Z14
-	VSUBPD.BCST constants<>+576(SB), Z3, Z3
-	VSUBPD.BCST constants<>+576(SB), Z4, Z4
+	VSUBPD.BCST constants<>+512(SB), Z3, Z3
+	VSUBPD.BCST constants<>+512(SB), Z4, Z4
 	VFMADD231PD Z5, Z7, Z3
 	VFMADD231PD Z6, Z8, Z4
-	VMAXPD.BCST constants<>+1248(SB), Z5, Z5
-	VMAXPD.BCST constants<>+1248(SB), Z6, Z6
+	VMAXPD.BCST constants<>+1216(SB), Z5, Z5
+	VMAXPD.BCST constants<>+1216(SB), Z6, Z6
 	VADDPD Z5, Z1, Z1
 	VADDPD Z6, Z2, Z2
 	VFMADD231PD Z1, Z7, Z9
 	VFMADD231PD Z2, Z8, Z10
 	VSQRTPD Z9, Z1
 	VSQRTPD Z10, Z2
-	VBROADCASTSD constants<>+576(SB), Z5
-	VBROADCASTSD constants<>+576(SB), Z6
+	VBROADCASTSD constants<>+512(SB), Z5
+	VBROADCASTSD constants<>+512(SB), Z6
 	VDIVPD Z1, Z5, Z1
 	VDIVPD Z2, Z6, Z2
 	VMULPD Z1, Z1, Z5
@@ -5430,26 +5364,26 @@ wide2_end:
 	VMOVUPD.Z 64(BX)(AX*8), K2, Z8
 	VMULPD Z5, Z3, Z3
 	VMULPD Z6, Z4, Z4
-	VMAXPD.BCST constants<>+2464(SB), Z3, Z3
-	VMAXPD.BCST constants<>+2464(SB), Z4, Z4
-	VMINPD.BCST constants<>+576(SB), Z3, Z3
-	VMINPD.BCST constants<>+576(SB), Z4, Z4
+	VMAXPD.BCST constants<>+2432(SB), Z3, Z3
+	VMAXPD.BCST constants<>+2432(SB), Z4, Z4
+	VMINPD.BCST constants<>+512(SB), Z3, Z3
+	VMINPD.BCST constants<>+512(SB), Z4, Z4
 	VSUBPD Z3, Z7, Z3
 	VSUBPD Z4, Z8, Z4
 	VMOVUPD Z3, 0(BX)(AX*8)
 	VMOVUPD Z4, K2, 64(BX)(AX*8)
 	VMOVUPD Z1, 0(DX)(AX*8)
 	VMOVUPD Z2, K2, 64(DX)(AX*8)
-	VMULPD.BCST constants<>+2496(SB), Z13, Z3
-	VMULPD.BCST constants<>+2496(SB), Z14, Z4
+	VMULPD.BCST constants<>+2464(SB), Z13, Z3
+	VMULPD.BCST constants<>+2464(SB), Z14, Z4
 	VMULPD Z1, Z5, Z1
 	VMULPD Z2, Z6, Z2
 	VMULPD Z1, Z3, Z1
 	VMULPD Z2, Z4, Z2
-	VMAXPD.BCST constants<>+2528(SB), Z1, Z1
-	VMAXPD.BCST constants<>+2528(SB), Z2, Z2
-	VMINPD.BCST constants<>+2560(SB), Z1, Z1
-	VMINPD.BCST constants<>+2560(SB), Z2, Z2
+	VMAXPD.BCST constants<>+2496(SB), Z1, Z1
+	VMAXPD.BCST constants<>+2496(SB), Z2, Z2
+	VMINPD.BCST constants<>+2528(SB), Z1, Z1
+	VMINPD.BCST constants<>+2528(SB), Z2, Z2
 	VMOVUPD Z1, 0(SI)(AX*8)
 	VMOVUPD Z2, K2, 64(SI)(AX*8)
 	JMP done
@@ -5463,30 +5397,30 @@ ragged1:
 	VMULPD Z1, Z4, Z4
 	VMULPD Z2, Z0, Z5
 	VMOVAPD Z3, Z6
-	VFMADD231PD.BCST constants<>+2432(SB), Z1, Z6
+	VFMADD231PD.BCST constants<>+2400(SB), Z1, Z6
 	VMULPD Z5, Z0, Z7
 	VFMADD231PD Z6, Z4, Z7
-	VSUBPD.BCST constants<>+576(SB), Z2, Z2
+	VSUBPD.BCST constants<>+512(SB), Z2, Z2
 	VFMADD231PD Z3, Z4, Z2
-	VMAXPD.BCST constants<>+1248(SB), Z3, Z3
+	VMAXPD.BCST constants<>+1216(SB), Z3, Z3
 	VADDPD Z3, Z1, Z1
 	VFMADD231PD Z1, Z4, Z5
 	VSQRTPD Z5, Z1
-	VBROADCASTSD constants<>+576(SB), Z3
+	VBROADCASTSD constants<>+512(SB), Z3
 	VDIVPD Z1, Z3, Z1
 	VMULPD Z1, Z1, Z3
 	VMOVUPD.Z 0(BX)(AX*8), K2, Z4
 	VMULPD Z3, Z2, Z2
-	VMAXPD.BCST constants<>+2464(SB), Z2, Z2
-	VMINPD.BCST constants<>+576(SB), Z2, Z2
+	VMAXPD.BCST constants<>+2432(SB), Z2, Z2
+	VMINPD.BCST constants<>+512(SB), Z2, Z2
 	VSUBPD Z2, Z4, Z2
 	VMOVUPD Z2, K2, 0(BX)(AX*8)
 	VMOVUPD Z1, K2, 0(DX)(AX*8)
-	VMULPD.BCST constants<>+2496(SB), Z7, Z2
+	VMULPD.BCST constants<>+2464(SB), Z7, Z2
 	VMULPD Z1, Z3, Z1
 	VMULPD Z1, Z2, Z1
-	VMAXPD.BCST constants<>+2528(SB), Z1, Z1
-	VMINPD.BCST constants<>+2560(SB), Z1, Z1
+	VMAXPD.BCST constants<>+2496(SB), Z1, Z1
+	VMINPD.BCST constants<>+2528(SB), Z1, Z1
 	VMOVUPD Z1, K2, 0(SI)(AX*8)
 	JMP done
 
@@ -5503,30 +5437,30 @@ narrow1:
 	VMULPD Y1, Y4, Y4
 	VMULPD Y2, Y0, Y5
 	VMOVAPD Y3, Y6
-	VFMADD231PD constants<>+2432(SB), Y1, Y6
+	VFMADD231PD constants<>+2400(SB), Y1, Y6
 	VMULPD Y5, Y0, Y7
 	VFMADD231PD Y6, Y4, Y7
-	VSUBPD constants<>+576(SB), Y2, Y2
+	VSUBPD constants<>+512(SB), Y2, Y2
 	VFMADD231PD Y3, Y4, Y2
-	VMAXPD constants<>+1248(SB), Y3, Y3
+	VMAXPD constants<>+1216(SB), Y3, Y3
 	VADDPD Y3, Y1, Y1
 	VFMADD231PD Y1, Y4, Y5
 	VSQRTPD Y5, Y1
-	VBROADCASTSD constants<>+576(SB), Y3
+	VBROADCASTSD constants<>+512(SB), Y3
 	VDIVPD Y1, Y3, Y1
 	VMULPD Y1, Y1, Y3
 	VMOVUPD 0(BX)(AX*8), Y4
 	VMULPD Y3, Y2, Y2
-	VMAXPD constants<>+2464(SB), Y2, Y2
-	VMINPD constants<>+576(SB), Y2, Y2
+	VMAXPD constants<>+2432(SB), Y2, Y2
+	VMINPD constants<>+512(SB), Y2, Y2
 	VSUBPD Y2, Y4, Y2
 	VMOVUPD Y2, 0(BX)(AX*8)
 	VMOVUPD Y1, 0(DX)(AX*8)
-	VMULPD constants<>+2496(SB), Y7, Y2
+	VMULPD constants<>+2464(SB), Y7, Y2
 	VMULPD Y1, Y3, Y1
 	VMULPD Y1, Y2, Y1
-	VMAXPD constants<>+2528(SB), Y1, Y1
-	VMINPD constants<>+2560(SB), Y1, Y1
+	VMAXPD constants<>+2496(SB), Y1, Y1
+	VMINPD constants<>+2528(SB), Y1, Y1
 	VMOVUPD Y1, 0(SI)(AX*8)
 	ADDQ $4, AX
 	SUBQ $4, CX
@@ -5539,7 +5473,7 @@ narrow1_end:
 	JE done
 	VMOVQ CX, X1
 	VPBROADCASTQ X1, Y1
-	VPCMPGTQ constants<>+608(SB), Y1, Y1
+	VPCMPGTQ constants<>+576(SB), Y1, Y1
 	VMASKMOVPD 0(DI)(AX*8), Y1, Y2
 	VMASKMOVPD 0(R8)(AX*8), Y1, Y3
 	VMASKMOVPD 0(R9)(AX*8), Y1, Y4
@@ -5548,30 +5482,30 @@ narrow1_end:
 	VMULPD Y2, Y5, Y5
 	VMULPD Y3, Y0, Y6
 	VMOVAPD Y4, Y7
-	VFMADD231PD constants<>+2432(SB), Y2, Y7
+	VFMADD231PD constants<>+2400(SB), Y2, Y7
 	VMULPD Y6, Y0, Y8
 	VFMADD231PD Y7, Y5, Y8
-	VSUBPD constants<>+576(SB), Y3, Y3
+	VSUBPD constants<>+512(SB), Y3, Y3
 	VFMADD231PD Y4, Y5, Y3
-	VMAXPD constants<>+1248(SB), Y4, Y4
+	VMAXPD constants<>+1216(SB), Y4, Y4
 	VADDPD Y4, Y2, Y2
 	VFMADD231PD Y2, Y5, Y6
 	VSQRTPD Y6, Y2
-	VBROADCASTSD constants<>+576(SB), Y4
+	VBROADCASTSD constants<>+512(SB), Y4
 	VDIVPD Y2, Y4, Y2
 	VMULPD Y2, Y2, Y4
 	VMASKMOVPD 0(BX)(AX*8), Y1, Y5
 	VMULPD Y4, Y3, Y3
-	VMAXPD constants<>+2464(SB), Y3, Y3
-	VMINPD constants<>+576(SB), Y3, Y3
+	VMAXPD constants<>+2432(SB), Y3, Y3
+	VMINPD constants<>+512(SB), Y3, Y3
 	VSUBPD Y3, Y5, Y3
 	VMASKMOVPD Y3, Y1, 0(BX)(AX*8)
 	VMASKMOVPD Y2, Y1, 0(DX)(AX*8)
-	VMULPD constants<>+2496(SB), Y8, Y3
+	VMULPD constants<>+2464(SB), Y8, Y3
 	VMULPD Y2, Y4, Y2
 	VMULPD Y2, Y3, Y2
-	VMAXPD constants<>+2528(SB), Y2, Y2
-	VMINPD constants<>+2560(SB), Y2, Y2
+	VMAXPD constants<>+2496(SB), Y2, Y2
+	VMINPD constants<>+2528(SB), Y2, Y2
 	VMASKMOVPD Y2, Y1, 0(SI)(AX*8)
 
 done:
@@ -5612,25 +5546,25 @@ wide4:
 	VMOVAPD Z0, Z4
 	VFMADD231PD Z1, Z5, Z4
 	VMOVAPD Z6, Z5
-	VFNMADD213PD.BCST constants<>+576(SB), Z6, Z5
+	VFNMADD213PD.BCST constants<>+512(SB), Z6, Z5
 	VMOVAPD Z2, Z7
-	VFNMADD213PD.BCST constants<>+576(SB), Z2, Z7
+	VFNMADD213PD.BCST constants<>+512(SB), Z2, Z7
 	VMOVAPD Z3, Z8
-	VFNMADD213PD.BCST constants<>+576(SB), Z3, Z8
+	VFNMADD213PD.BCST constants<>+512(SB), Z3, Z8
 	VMOVAPD Z4, Z9
-	VFNMADD213PD.BCST constants<>+576(SB), Z4, Z9
-	VMAXPD.BCST constants<>+2624(SB), Z5, Z5
-	VMAXPD.BCST constants<>+2624(SB), Z7, Z7
-	VMAXPD.BCST constants<>+2624(SB), Z8, Z8
-	VMAXPD.BCST constants<>+2624(SB), Z9, Z9
+	VFNMADD213PD.BCST constants<>+512(SB), Z4, Z9
+	VMAXPD.BCST constants<>+2592(SB), Z5, Z5
+	VMAXPD.BCST constants<>+2592(SB), Z7, Z7
+	VMAXPD.BCST constants<>+2592(SB), Z8, Z8
+	VMAXPD.BCST constants<>+2592(SB), Z9, Z9
 	VSQRTPD Z5, Z5
 	VSQRTPD Z7, Z7
 	VSQRTPD Z8, Z8
 	VSQRTPD Z9, Z9
-	VBROADCASTSD constants<>+576(SB), Z10
-	VBROADCASTSD constants<>+576(SB), Z11
-	VBROADCASTSD constants<>+576(SB), Z12
-	VBROADCASTSD constants<>+576(SB), Z13
+	VBROADCASTSD constants<>+512(SB), Z10
+	VBROADCASTSD constants<>+512(SB), Z11
+	VBROADCASTSD constants<>+512(SB), Z12
+	VBROADCASTSD constants<>+512(SB), Z13
 	VDIVPD Z5, Z10, Z5
 	VDIVPD Z7, Z11, Z7
 	VDIVPD Z8, Z12, Z8
@@ -5679,10 +5613,10 @@ wide4:
 	VMULPD Z7, Z19, Z7
 	VMULPD Z8, Z20, Z8
 	VMULPD Z9, Z22, Z9
-	VFNMADD213PD.BCST constants<>+576(SB), Z6, Z14
-	VFNMADD213PD.BCST constants<>+576(SB), Z2, Z15
-	VFNMADD213PD.BCST constants<>+576(SB), Z3, Z16
-	VFNMADD213PD.BCST constants<>+576(SB), Z4, Z17
+	VFNMADD213PD.BCST constants<>+512(SB), Z6, Z14
+	VFNMADD213PD.BCST constants<>+512(SB), Z2, Z15
+	VFNMADD213PD.BCST constants<>+512(SB), Z3, Z16
+	VFNMADD213PD.BCST constants<>+512(SB), Z4, Z17
 	VMULPD Z14, Z5, Z2
 	VMULPD Z15, Z7, Z3
 	VMULPD Z16, Z8, Z4
@@ -5691,14 +5625,14 @@ wide4:
 	VMOVUPD Z3, 64(SI)(AX*8)
 	VMOVUPD Z4, 128(SI)(AX*8)
 	VMOVUPD Z5, 192(SI)(AX*8)
-	VMAXPD.BCST constants<>+2176(SB), Z21, Z2
-	VMAXPD.BCST constants<>+2176(SB), Z23, Z3
-	VMAXPD.BCST constants<>+2176(SB), Z24, Z4
-	VMAXPD.BCST constants<>+2176(SB), Z25, Z5
-	VMINPD.BCST constants<>+2656(SB), Z2, Z2
-	VMINPD.BCST constants<>+2656(SB), Z3, Z3
-	VMINPD.BCST constants<>+2656(SB), Z4, Z4
-	VMINPD.BCST constants<>+2656(SB), Z5, Z5
+	VMAXPD.BCST constants<>+2144(SB), Z21, Z2
+	VMAXPD.BCST constants<>+2144(SB), Z23, Z3
+	VMAXPD.BCST constants<>+2144(SB), Z24, Z4
+	VMAXPD.BCST constants<>+2144(SB), Z25, Z5
+	VMINPD.BCST constants<>+2624(SB), Z2, Z2
+	VMINPD.BCST constants<>+2624(SB), Z3, Z3
+	VMINPD.BCST constants<>+2624(SB), Z4, Z4
+	VMINPD.BCST constants<>+2624(SB), Z5, Z5
 	VBROADCASTSD constants<>+64(SB), Z6
 	VBROADCASTSD constants<>+64(SB), Z7
 	VBROADCASTSD constants<>+64(SB), Z8
@@ -5767,22 +5701,14 @@ wide4:
 	VFMADD213PD.BCST constants<>+512(SB), Z11, Z15
 	VFMADD213PD.BCST constants<>+512(SB), Z12, Z16
 	VFMADD213PD.BCST constants<>+512(SB), Z13, Z17
-	VFMADD213PD.BCST constants<>+544(SB), Z10, Z18
-	VFMADD213PD.BCST constants<>+544(SB), Z11, Z19
-	VFMADD213PD.BCST constants<>+544(SB), Z12, Z20
-	VFMADD213PD.BCST constants<>+544(SB), Z13, Z21
-	VFMADD213PD.BCST constants<>+576(SB), Z10, Z14
-	VFMADD213PD.BCST constants<>+576(SB), Z11, Z15
-	VFMADD213PD.BCST constants<>+576(SB), Z12, Z16
-	VFMADD213PD.BCST constants<>+576(SB), Z13, Z17
 	VFMADD231PD Z2, Z18, Z14
 	VFMADD231PD Z3, Z19, Z15
 	VFMADD231PD Z4, Z20, Z16
 	VFMADD231PD Z5, Z21, Z17
-	VFMADD213PD.BCST constants<>+576(SB), Z14, Z2
-	VFMADD213PD.BCST constants<>+576(SB), Z15, Z3
-	VFMADD213PD.BCST constants<>+576(SB), Z16, Z4
-	VFMADD213PD.BCST constants<>+576(SB), Z17, Z5
+	VFMADD213PD.BCST constants<>+512(SB), Z14, Z2
+	VFMADD213PD.BCST constants<>+512(SB), Z15, Z3
+	VFMADD213PD.BCST constants<>+512(SB), Z16, Z4
+	VFMADD213PD.BCST constants<>+512(SB), Z17, Z5
 	VPSLLQ $52, Z6, Z6
 	VPSLLQ $52, Z7, Z7
 	VPSLLQ $52, Z8, Z8
@@ -5799,7 +5725,7 @@ wide4:
 	SUBQ $32, CX
 	CMPQ CX, $32
 	JGE wide4
-	// 6.25 instructions for each element
+	// 6 instructions for each element
 
 wide4_end:
 	CMPQ CX, $16
@@ -5813,15 +5739,15 @@ wide2:
 	VMOVAPD Z0, Z2
 	VFMADD231PD Z1, Z3, Z2
 	VMOVAPD Z4, Z3
-	VFNMADD213PD.BCST constants<>+576(SB), Z4, Z3
+	VFNMADD213PD.BCST constants<>+512(SB), Z4, Z3
 	VMOVAPD Z2, Z5
-	VFNMADD213PD.BCST constants<>+576(SB), Z2, Z5
-	VMAXPD.BCST constants<>+2624(SB), Z3, Z3
-	VMAXPD.BCST constants<>+2624(SB), Z5, Z5
+	VFNMADD213PD.BCST constants<>+512(SB), Z2, Z5
+	VMAXPD.BCST constants<>+2592(SB), Z3, Z3
+	VMAXPD.BCST constants<>+2592(SB), Z5, Z5
 	VSQRTPD Z3, Z3
 	VSQRTPD Z5, Z5
-	VBROADCASTSD constants<>+576(SB), Z6
-	VBROADCASTSD constants<>+576(SB), Z7
+	VBROADCASTSD constants<>+512(SB), Z6
+	VBROADCASTSD constants<>+512(SB), Z7
 	VDIVPD Z3, Z6, Z3
 	VDIVPD Z5, Z7, Z5
 	VMOVUPD 0(R9)(AX*8), Z6
@@ -5846,16 +5772,16 @@ wide2:
 	VMULPD Z7, Z5, Z5
 	VMULPD Z3, Z10, Z3
 	VMULPD Z5, Z12, Z5
-	VFNMADD213PD.BCST constants<>+576(SB), Z4, Z8
-	VFNMADD213PD.BCST constants<>+576(SB), Z2, Z9
+	VFNMADD213PD.BCST constants<>+512(SB), Z4, Z8
+	VFNMADD213PD.BCST constants<>+512(SB), Z2, Z9
 	VMULPD Z8, Z3, Z2
 	VMULPD Z9, Z5, Z3
 	VMOVUPD Z2, 0(SI)(AX*8)
 	VMOVUPD Z3, 64(SI)(AX*8)
-	VMAXPD.BCST constants<>+2176(SB), Z11, Z2
-	VMAXPD.BCST constants<>+2176(SB), Z13, Z3
-	VMINPD.BCST constants<>+2656(SB), Z2, Z2
-	VMINPD.BCST constants<>+2656(SB), Z3, Z3
+	VMAXPD.BCST constants<>+2144(SB), Z11, Z2
+	VMAXPD.BCST constants<>+2144(SB), Z13, Z3
+	VMINPD.BCST constants<>+2624(SB), Z2, Z2
+	VMINPD.BCST constants<>+2624(SB), Z3, Z3
 	VBROADCASTSD constants<>+64(SB), Z4
 	VBROADCASTSD constants<>+64(SB), Z5
 	VFMADD231PD.BCST constants<>+96(SB), Z2, Z4
@@ -5890,14 +5816,10 @@ wide2:
 	VFMADD213PD.BCST constants<>+480(SB), Z7, Z11
 	VFMADD213PD.BCST constants<>+512(SB), Z6, Z8
 	VFMADD213PD.BCST constants<>+512(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+544(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+544(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+576(SB), Z6, Z8
-	VFMADD213PD.BCST constants<>+576(SB), Z7, Z9
 	VFMADD231PD Z2, Z10, Z8
 	VFMADD231PD Z3, Z11, Z9
-	VFMADD213PD.BCST constants<>+576(SB), Z8, Z2
-	VFMADD213PD.BCST constants<>+576(SB), Z9, Z3
+	VFMADD213PD.BCST constants<>+512(SB), Z8, Z2
+	VFMADD213PD.BCST constants<>+512(SB), Z9, Z3
 	VPSLLQ $52, Z4, Z4
 	VPSLLQ $52, Z5, Z5
 	VPADDQ Z4, Z2, Z2
@@ -5908,7 +5830,7 @@ wide2:
 	SUBQ $16, CX
 	CMPQ CX, $16
 	JGE wide2
-	// 6.38 instructions for each element
+	// 6.12 instructions for each element
 
 wide2_end:
 	TESTQ CX, CX
@@ -5927,15 +5849,15 @@ wide2_end:
 	VMOVAPD Z0, Z2
 	VFMADD231PD Z1, Z3, Z2
 	VMOVAPD Z4, Z3
-	VFNMADD213PD.BCST constants<>+576(SB), Z4, Z3
+	VFNMADD213PD.BCST constants<>+512(SB), Z4, Z3
 	VMOVAPD Z2, Z5
-	VFNMADD213PD.BCST constants<>+576(SB), Z2, Z5
-	VMAXPD.BCST constants<>+2624(SB), Z3, Z3
-	VMAXPD.BCST constants<>+2624(SB), Z5, Z5
+	VFNMADD213PD.BCST constants<>+512(SB), Z2, Z5
+	VMAXPD.BCST constants<>+2592(SB), Z3, Z3
+	VMAXPD.BCST constants<>+2592(SB), Z5, Z5
 	VSQRTPD Z3, Z3
 	VSQRTPD Z5, Z5
-	VBROADCASTSD constants<>+576(SB), Z6
-	VBROADCASTSD constants<>+576(SB), Z7
+	VBROADCASTSD constants<>+512(SB), Z6
+	VBROADCASTSD constants<>+512(SB), Z7
 	VDIVPD Z3, Z6, Z3
 	VDIVPD Z5, Z7, Z5
 	VMOVUPD 0(R9)(AX*8), Z6
@@ -5960,16 +5882,16 @@ wide2_end:
 	VMULPD Z7, Z5, Z5
 	VMULPD Z3, Z10, Z3
 	VMULPD Z5, Z12, Z5
-	VFNMADD213PD.BCST constants<>+576(SB), Z4, Z8
-	VFNMADD213PD.BCST constants<>+576(SB), Z2, Z9
+	VFNMADD213PD.BCST constants<>+512(SB), Z4, Z8
+	VFNMADD213PD.BCST constants<>+512(SB), Z2, Z9
 	VMULPD Z8, Z3, Z2
 	VMULPD Z9, Z5, Z3
 	VMOVUPD Z2, 0(SI)(AX*8)
 	VMOVUPD Z3, K2, 64(SI)(AX*8)
-	VMAXPD.BCST constants<>+2176(SB), Z11, Z2
-	VMAXPD.BCST constants<>+2176(SB), Z13, Z3
-	VMINPD.BCST constants<>+2656(SB), Z2, Z2
-	VMINPD.BCST constants<>+2656(SB), Z3, Z3
+	VMAXPD.BCST constants<>+2144(SB), Z11, Z2
+	VMAXPD.BCST constants<>+2144(SB), Z13, Z3
+	VMINPD.BCST constants<>+2624(SB), Z2, Z2
+	VMINPD.BCST constants<>+2624(SB), Z3, Z3
 	VBROADCASTSD constants<>+64(SB), Z4
 	VBROADCASTSD constants<>+64(SB), Z5
 	VFMADD231PD.BCST constants<>+96(SB), Z2, Z4
@@ -6004,14 +5926,10 @@ wide2_end:
 	VFMADD213PD.BCST constants<>+480(SB), Z7, Z11
 	VFMADD213PD.BCST constants<>+512(SB), Z6, Z8
 	VFMADD213PD.BCST constants<>+512(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+544(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+544(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+576(SB), Z6, Z8
-	VFMADD213PD.BCST constants<>+576(SB), Z7, Z9
 	VFMADD231PD Z2, Z10, Z8
 	VFMADD231PD Z3, Z11, Z9
-	VFMADD213PD.BCST constants<>+576(SB), Z8, Z2
-	VFMADD213PD.BCST constants<>+576(SB), Z9, Z3
+	VFMADD213PD.BCST constants<>+512(SB), Z8, Z2
+	VFMADD213PD.BCST constants<>+512(SB), Z9, Z3
 	VPSLLQ $52, Z4, Z4
 	VPSLLQ $52, Z5, Z5
 	VPADDQ Z4, Z2, Z2
@@ -6025,10 +5943,10 @@ ragged1:
 	VMOVAPD Z0, Z3
 	VFMADD231PD Z1, Z2, Z3
 	VMOVAPD Z3, Z2
-	VFNMADD213PD.BCST constants<>+576(SB), Z3, Z2
-	VMAXPD.BCST constants<>+2624(SB), Z2, Z2
+	VFNMADD213PD.BCST constants<>+512(SB), Z3, Z2
+	VMAXPD.BCST constants<>+2592(SB), Z2, Z2
 	VSQRTPD Z2, Z2
-	VBROADCASTSD constants<>+576(SB), Z4
+	VBROADCASTSD constants<>+512(SB), Z4
 	VDIVPD Z2, Z4, Z2
 	VMOVUPD.Z 0(R9)(AX*8), K2, Z4
 	VMOVUPD.Z 0(R10)(AX*8), K2, Z5
@@ -6041,11 +5959,11 @@ ragged1:
 	VMULPD Z2, Z2, Z7
 	VMULPD Z4, Z2, Z2
 	VMULPD Z2, Z7, Z2
-	VFNMADD213PD.BCST constants<>+576(SB), Z3, Z5
+	VFNMADD213PD.BCST constants<>+512(SB), Z3, Z5
 	VMULPD Z5, Z2, Z2
 	VMOVUPD Z2, K2, 0(SI)(AX*8)
-	VMAXPD.BCST constants<>+2176(SB), Z6, Z2
-	VMINPD.BCST constants<>+2656(SB), Z2, Z2
+	VMAXPD.BCST constants<>+2144(SB), Z6, Z2
+	VMINPD.BCST constants<>+2624(SB), Z2, Z2
 	VBROADCASTSD constants<>+64(SB), Z3
 	VFMADD231PD.BCST constants<>+96(SB), Z2, Z3
 	VSUBPD.BCST constants<>+64(SB), Z3, Z4
@@ -6063,10 +5981,8 @@ ragged1:
 	VFMADD213PD.BCST constants<>+448(SB), Z4, Z5
 	VFMADD213PD.BCST constants<>+480(SB), Z4, Z6
 	VFMADD213PD.BCST constants<>+512(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+544(SB), Z4, Z6
-	VFMADD213PD.BCST constants<>+576(SB), Z4, Z5
 	VFMADD231PD Z2, Z6, Z5
-	VFMADD213PD.BCST constants<>+576(SB), Z5, Z2
+	VFMADD213PD.BCST constants<>+512(SB), Z5, Z2
 	VPSLLQ $52, Z3, Z3
 	VPADDQ Z3, Z2, Z2
 	VMOVUPD Z2, K2, 0(DX)(AX*8)
@@ -6084,15 +6000,15 @@ narrow2:
 	VMOVAPD Y0, Y2
 	VFMADD231PD Y1, Y3, Y2
 	VMOVAPD Y4, Y3
-	VFNMADD213PD constants<>+576(SB), Y4, Y3
+	VFNMADD213PD constants<>+512(SB), Y4, Y3
 	VMOVAPD Y2, Y5
-	VFNMADD213PD constants<>+576(SB), Y2, Y5
-	VMAXPD constants<>+2624(SB), Y3, Y3
-	VMAXPD constants<>+2624(SB), Y5, Y5
+	VFNMADD213PD constants<>+512(SB), Y2, Y5
+	VMAXPD constants<>+2592(SB), Y3, Y3
+	VMAXPD constants<>+2592(SB), Y5, Y5
 	VSQRTPD Y3, Y3
 	VSQRTPD Y5, Y5
-	VBROADCASTSD constants<>+576(SB), Y6
-	VBROADCASTSD constants<>+576(SB), Y7
+	VBROADCASTSD constants<>+512(SB), Y6
+	VBROADCASTSD constants<>+512(SB), Y7
 	VDIVPD Y3, Y6, Y3
 	VDIVPD Y5, Y7, Y5
 	VMOVUPD 0(R9)(AX*8), Y6
@@ -6117,16 +6033,16 @@ narrow2:
 	VMULPD Y7, Y5, Y5
 	VMULPD Y3, Y10, Y3
 	VMULPD Y5, Y12, Y5
-	VFNMADD213PD constants<>+576(SB), Y4, Y8
-	VFNMADD213PD constants<>+576(SB), Y2, Y9
+	VFNMADD213PD constants<>+512(SB), Y4, Y8
+	VFNMADD213PD constants<>+512(SB), Y2, Y9
 	VMULPD Y8, Y3, Y2
 	VMULPD Y9, Y5, Y3
 	VMOVUPD Y2, 0(SI)(AX*8)
 	VMOVUPD Y3, 32(SI)(AX*8)
-	VMAXPD constants<>+2176(SB), Y11, Y2
-	VMAXPD constants<>+2176(SB), Y13, Y3
-	VMINPD constants<>+2656(SB), Y2, Y2
-	VMINPD constants<>+2656(SB), Y3, Y3
+	VMAXPD constants<>+2144(SB), Y11, Y2
+	VMAXPD constants<>+2144(SB), Y13, Y3
+	VMINPD constants<>+2624(SB), Y2, Y2
+	VMINPD constants<>+2624(SB), Y3, Y3
 	VBROADCASTSD constants<>+64(SB), Y4
 	VBROADCASTSD constants<>+64(SB), Y5
 	VFMADD231PD constants<>+96(SB), Y2, Y4
@@ -6161,14 +6077,10 @@ narrow2:
 	VFMADD213PD constants<>+480(SB), Y7, Y11
 	VFMADD213PD constants<>+512(SB), Y6, Y8
 	VFMADD213PD constants<>+512(SB), Y7, Y9
-	VFMADD213PD constants<>+544(SB), Y6, Y10
-	VFMADD213PD constants<>+544(SB), Y7, Y11
-	VFMADD213PD constants<>+576(SB), Y6, Y8
-	VFMADD213PD constants<>+576(SB), Y7, Y9
 	VFMADD231PD Y2, Y10, Y8
 	VFMADD231PD Y3, Y11, Y9
-	VFMADD213PD constants<>+576(SB), Y8, Y2
-	VFMADD213PD constants<>+576(SB), Y9, Y3
+	VFMADD213PD constants<>+512(SB), Y8, Y2
+	VFMADD213PD constants<>+512(SB), Y9, Y3
 	VPSLLQ $52, Y4, Y4
 	VPSLLQ $52, Y5, Y5
 	VPADDQ Y4, Y2, Y2
@@ -6179,7 +6091,7 @@ narrow2:
 	SUBQ $8, CX
 	CMPQ CX, $8
 	JGE narrow2
-	// 12.8 instructions for each element
+	// 12.2 instructions for each element
 
 narrow2_end:
 	CMPQ CX, $4
@@ -6190,10 +6102,10 @@ narrow1:
 	VMOVAPD Y0, Y3
 	VFMADD231PD Y1, Y2, Y3
 	VMOVAPD Y3, Y2
-	VFNMADD213PD constants<>+576(SB), Y3, Y2
-	VMAXPD constants<>+2624(SB), Y2, Y2
+	VFNMADD213PD constants<>+512(SB), Y3, Y2
+	VMAXPD constants<>+2592(SB), Y2, Y2
 	VSQRTPD Y2, Y2
-	VBROADCASTSD constants<>+576(SB), Y4
+	VBROADCASTSD constants<>+512(SB), Y4
 	VDIVPD Y2, Y4, Y2
 	VMOVUPD 0(R9)(AX*8), Y4
 	VMOVUPD 0(R10)(AX*8), Y5
@@ -6206,11 +6118,11 @@ narrow1:
 	VMULPD Y2, Y2, Y7
 	VMULPD Y4, Y2, Y2
 	VMULPD Y2, Y7, Y2
-	VFNMADD213PD constants<>+576(SB), Y3, Y5
+	VFNMADD213PD constants<>+512(SB), Y3, Y5
 	VMULPD Y5, Y2, Y2
 	VMOVUPD Y2, 0(SI)(AX*8)
-	VMAXPD constants<>+2176(SB), Y6, Y2
-	VMINPD constants<>+2656(SB), Y2, Y2
+	VMAXPD constants<>+2144(SB), Y6, Y2
+	VMINPD constants<>+2624(SB), Y2, Y2
 	VBROADCASTSD constants<>+64(SB), Y3
 	VFMADD231PD constants<>+96(SB), Y2, Y3
 	VSUBPD constants<>+64(SB), Y3, Y4
@@ -6228,10 +6140,8 @@ narrow1:
 	VFMADD213PD constants<>+448(SB), Y4, Y5
 	VFMADD213PD constants<>+480(SB), Y4, Y6
 	VFMADD213PD constants<>+512(SB), Y4, Y5
-	VFMADD213PD constants<>+544(SB), Y4, Y6
-	VFMADD213PD constants<>+576(SB), Y4, Y5
 	VFMADD231PD Y2, Y6, Y5
-	VFMADD213PD constants<>+576(SB), Y5, Y2
+	VFMADD213PD constants<>+512(SB), Y5, Y2
 	VPSLLQ $52, Y3, Y3
 	VPADDQ Y3, Y2, Y2
 	VMOVUPD Y2, 0(DX)(AX*8)
@@ -6239,22 +6149,22 @@ narrow1:
 	SUBQ $4, CX
 	CMPQ CX, $4
 	JGE narrow1
-	// 13.2 instructions for each element
+	// 12.8 instructions for each element
 
 narrow1_end:
 	TESTQ CX, CX
 	JE done
 	VMOVQ CX, X2
 	VPBROADCASTQ X2, Y2
-	VPCMPGTQ constants<>+608(SB), Y2, Y2
+	VPCMPGTQ constants<>+576(SB), Y2, Y2
 	VMASKMOVPD 0(DI)(AX*8), Y2, Y3
 	VMOVAPD Y0, Y4
 	VFMADD231PD Y1, Y3, Y4
 	VMOVAPD Y4, Y3
-	VFNMADD213PD constants<>+576(SB), Y4, Y3
-	VMAXPD constants<>+2624(SB), Y3, Y3
+	VFNMADD213PD constants<>+512(SB), Y4, Y3
+	VMAXPD constants<>+2592(SB), Y3, Y3
 	VSQRTPD Y3, Y3
-	VBROADCASTSD constants<>+576(SB), Y5
+	VBROADCASTSD constants<>+512(SB), Y5
 	VDIVPD Y3, Y5, Y3
 	VMASKMOVPD 0(R9)(AX*8), Y2, Y5
 	VMASKMOVPD 0(R10)(AX*8), Y2, Y6
@@ -6267,11 +6177,11 @@ narrow1_end:
 	VMULPD Y3, Y3, Y8
 	VMULPD Y5, Y3, Y3
 	VMULPD Y3, Y8, Y3
-	VFNMADD213PD constants<>+576(SB), Y4, Y6
+	VFNMADD213PD constants<>+512(SB), Y4, Y6
 	VMULPD Y6, Y3, Y3
 	VMASKMOVPD Y3, Y2, 0(SI)(AX*8)
-	VMAXPD constants<>+2176(SB), Y7, Y3
-	VMINPD constants<>+2656(SB), Y3, Y3
+	VMAXPD constants<>+2144(SB), Y7, Y3
+	VMINPD constants<>+2624(SB), Y3, Y3
 	VBROADCASTSD constants<>+64(SB), Y4
 	VFMADD231PD constants<>+96(SB), Y3, Y4
 	VSUBPD constants<>+64(SB), Y4, Y5
@@ -6289,10 +6199,8 @@ narrow1_end:
 	VFMADD213PD constants<>+448(SB), Y5, Y6
 	VFMADD213PD constants<>+480(SB), Y5, Y7
 	VFMADD213PD constants<>+512(SB), Y5, Y6
-	VFMADD213PD constants<>+544(SB), Y5, Y7
-	VFMADD213PD constants<>+576(SB), Y5, Y6
 	VFMADD231PD Y3, Y7, Y6
-	VFMADD213PD constants<>+576(SB), Y6, Y3
+	VFMADD213PD constants<>+512(SB), Y6, Y3
 	VPSLLQ $52, Y4, Y4
 	VPADDQ Y4, Y3, Y3
 	VMASKMOVPD Y3, Y2, 0(DX)(AX*8)
@@ -6327,8 +6235,8 @@ wide2:
 	VMOVUPD Z2, 64(DX)(AX*8)
 	VMULPD Z1, Z1, Z1
 	VMULPD Z2, Z2, Z2
-	VMULPD.BCST constants<>+2144(SB), Z0, Z3
-	VMULPD.BCST constants<>+2144(SB), Z0, Z4
+	VMULPD.BCST constants<>+2112(SB), Z0, Z3
+	VMULPD.BCST constants<>+2112(SB), Z0, Z4
 	VMULPD Z3, Z1, Z1
 	VMULPD Z4, Z2, Z2
 	VMOVUPD Z1, 0(BX)(AX*8)
@@ -6359,8 +6267,8 @@ wide2_end:
 	VMOVUPD Z2, K2, 64(DX)(AX*8)
 	VMULPD Z1, Z1, Z1
 	VMULPD Z2, Z2, Z2
-	VMULPD.BCST constants<>+2144(SB), Z0, Z3
-	VMULPD.BCST constants<>+2144(SB), Z0, Z4
+	VMULPD.BCST constants<>+2112(SB), Z0, Z3
+	VMULPD.BCST constants<>+2112(SB), Z0, Z4
 	VMULPD Z3, Z1, Z1
 	VMULPD Z4, Z2, Z2
 	VMOVUPD Z1, 0(BX)(AX*8)
@@ -6373,7 +6281,7 @@ ragged1:
 	VSUBPD Z2, Z1, Z1
 	VMOVUPD Z1, K2, 0(DX)(AX*8)
 	VMULPD Z1, Z1, Z1
-	VMULPD.BCST constants<>+2144(SB), Z0, Z2
+	VMULPD.BCST constants<>+2112(SB), Z0, Z2
 	VMULPD Z2, Z1, Z1
 	VMOVUPD Z1, K2, 0(BX)(AX*8)
 	JMP done
@@ -6388,7 +6296,7 @@ narrow1:
 	VSUBPD Y2, Y1, Y1
 	VMOVUPD Y1, 0(DX)(AX*8)
 	VMULPD Y1, Y1, Y1
-	VMULPD constants<>+2144(SB), Y0, Y2
+	VMULPD constants<>+2112(SB), Y0, Y2
 	VMULPD Y2, Y1, Y1
 	VMOVUPD Y1, 0(BX)(AX*8)
 	ADDQ $4, AX
@@ -6402,13 +6310,13 @@ narrow1_end:
 	JE done
 	VMOVQ CX, X1
 	VPBROADCASTQ X1, Y1
-	VPCMPGTQ constants<>+608(SB), Y1, Y1
+	VPCMPGTQ constants<>+576(SB), Y1, Y1
 	VMASKMOVPD 0(SI)(AX*8), Y1, Y2
 	VMASKMOVPD 0(DI)(AX*8), Y1, Y3
 	VSUBPD Y3, Y2, Y2
 	VMASKMOVPD Y2, Y1, 0(DX)(AX*8)
 	VMULPD Y2, Y2, Y2
-	VMULPD constants<>+2144(SB), Y0, Y3
+	VMULPD constants<>+2112(SB), Y0, Y3
 	VMULPD Y3, Y2, Y2
 	VMASKMOVPD Y2, Y1, 0(BX)(AX*8)
 
@@ -6446,8 +6354,8 @@ wide2:
 	VFNMADD231PD Z2, Z0, Z4
 	VMOVUPD Z3, 0(DX)(AX*8)
 	VMOVUPD Z4, 64(DX)(AX*8)
-	VMULPD.BCST constants<>+2144(SB), Z3, Z1
-	VMULPD.BCST constants<>+2144(SB), Z4, Z2
+	VMULPD.BCST constants<>+2112(SB), Z3, Z1
+	VMULPD.BCST constants<>+2112(SB), Z4, Z2
 	VMOVUPD 0(R9)(AX*8), Z5
 	VMOVUPD 64(R9)(AX*8), Z6
 	VMULPD Z5, Z3, Z3
@@ -6486,8 +6394,8 @@ wide2_end:
 	VFNMADD231PD Z2, Z0, Z4
 	VMOVUPD Z3, 0(DX)(AX*8)
 	VMOVUPD Z4, K2, 64(DX)(AX*8)
-	VMULPD.BCST constants<>+2144(SB), Z3, Z1
-	VMULPD.BCST constants<>+2144(SB), Z4, Z2
+	VMULPD.BCST constants<>+2112(SB), Z3, Z1
+	VMULPD.BCST constants<>+2112(SB), Z4, Z2
 	VMOVUPD 0(R9)(AX*8), Z5
 	VMOVUPD.Z 64(R9)(AX*8), K2, Z6
 	VMULPD Z5, Z3, Z3
@@ -6507,7 +6415,7 @@ ragged1:
 	VSUBPD Z3, Z2, Z2
 	VFNMADD231PD Z1, Z0, Z2
 	VMOVUPD Z2, K2, 0(DX)(AX*8)
-	VMULPD.BCST constants<>+2144(SB), Z2, Z1
+	VMULPD.BCST constants<>+2112(SB), Z2, Z1
 	VMOVUPD.Z 0(R9)(AX*8), K2, Z3
 	VMULPD Z3, Z2, Z2
 	VMOVUPD.Z 0(BX)(AX*8), K2, Z3
@@ -6526,7 +6434,7 @@ narrow1:
 	VSUBPD Y3, Y2, Y2
 	VFNMADD231PD Y1, Y0, Y2
 	VMOVUPD Y2, 0(DX)(AX*8)
-	VMULPD constants<>+2144(SB), Y2, Y1
+	VMULPD constants<>+2112(SB), Y2, Y1
 	VMOVUPD 0(R9)(AX*8), Y3
 	VMULPD Y3, Y2, Y2
 	VMOVUPD 0(BX)(AX*8), Y3
@@ -6543,14 +6451,14 @@ narrow1_end:
 	JE done
 	VMOVQ CX, X1
 	VPBROADCASTQ X1, Y1
-	VPCMPGTQ constants<>+608(SB), Y1, Y1
+	VPCMPGTQ constants<>+576(SB), Y1, Y1
 	VMASKMOVPD 0(DI)(AX*8), Y1, Y2
 	VMASKMOVPD 0(SI)(AX*8), Y1, Y3
 	VMASKMOVPD 0(R8)(AX*8), Y1, Y4
 	VSUBPD Y4, Y3, Y3
 	VFNMADD231PD Y2, Y0, Y3
 	VMASKMOVPD Y3, Y1, 0(DX)(AX*8)
-	VMULPD constants<>+2144(SB), Y3, Y2
+	VMULPD constants<>+2112(SB), Y3, Y2
 	VMASKMOVPD 0(R9)(AX*8), Y1, Y4
 	VMULPD Y4, Y3, Y3
 	VMASKMOVPD 0(BX)(AX*8), Y1, Y4
@@ -6611,8 +6519,8 @@ wide2:
 	VMULPD Z3, Z9, Z3
 	VFMADD231PD Z4, Z6, Z2
 	VFMADD231PD Z5, Z7, Z3
-	VMULPD.BCST constants<>+2144(SB), Z2, Z2
-	VMULPD.BCST constants<>+2144(SB), Z3, Z3
+	VMULPD.BCST constants<>+2112(SB), Z2, Z2
+	VMULPD.BCST constants<>+2112(SB), Z3, Z3
 	VMOVUPD Z2, 0(BX)(AX*8)
 	VMOVUPD Z3, 64(BX)(AX*8)
 	ADDQ $16, AX
@@ -6659,8 +6567,8 @@ wide2_end:
 	VMULPD Z3, Z9, Z3
 	VFMADD231PD Z4, Z6, Z2
 	VFMADD231PD Z5, Z7, Z3
-	VMULPD.BCST constants<>+2144(SB), Z2, Z2
-	VMULPD.BCST constants<>+2144(SB), Z3, Z3
+	VMULPD.BCST constants<>+2112(SB), Z2, Z2
+	VMULPD.BCST constants<>+2112(SB), Z3, Z3
 	VMOVUPD Z2, 0(BX)(AX*8)
 	VMOVUPD Z3, K2, 64(BX)(AX*8)
 	JMP done
@@ -6680,7 +6588,7 @@ ragged1:
 	VMULPD Z0, Z2, Z5
 	VMULPD Z2, Z5, Z2
 	VFMADD231PD Z3, Z4, Z2
-	VMULPD.BCST constants<>+2144(SB), Z2, Z2
+	VMULPD.BCST constants<>+2112(SB), Z2, Z2
 	VMOVUPD Z2, K2, 0(BX)(AX*8)
 	JMP done
 
@@ -6703,7 +6611,7 @@ narrow1:
 	VMULPD Y0, Y2, Y5
 	VMULPD Y2, Y5, Y2
 	VFMADD231PD Y3, Y4, Y2
-	VMULPD constants<>+2144(SB), Y2, Y2
+	VMULPD constants<>+2112(SB), Y2, Y2
 	VMOVUPD Y2, 0(BX)(AX*8)
 	ADDQ $4, AX
 	SUBQ $4, CX
@@ -6716,7 +6624,7 @@ narrow1_end:
 	JE done
 	VMOVQ CX, X2
 	VPBROADCASTQ X2, Y2
-	VPCMPGTQ constants<>+608(SB), Y2, Y2
+	VPCMPGTQ constants<>+576(SB), Y2, Y2
 	VMASKMOVPD 0(DI)(AX*8), Y2, Y3
 	VMASKMOVPD 0(R9)(AX*8), Y2, Y4
 	VSUBPD Y4, Y3, Y3
@@ -6731,7 +6639,7 @@ narrow1_end:
 	VMULPD Y0, Y3, Y6
 	VMULPD Y3, Y6, Y3
 	VFMADD231PD Y4, Y5, Y3
-	VMULPD constants<>+2144(SB), Y3, Y3
+	VMULPD constants<>+2112(SB), Y3, Y3
 	VMASKMOVPD Y3, Y2, 0(BX)(AX*8)
 
 done:
@@ -6761,78 +6669,78 @@ wide2:
 	VMOVUPD 64(R8)(AX*8), Z4
 	VFMADD231PD Z0, Z1, Z3
 	VFMADD231PD Z0, Z2, Z4
-	VANDPD.BCST constants<>+1312(SB), Z3, Z1
-	VANDPD.BCST constants<>+1312(SB), Z4, Z2
-	VBROADCASTSD constants<>+1344(SB), Z5
-	VBROADCASTSD constants<>+1344(SB), Z6
+	VANDPD.BCST constants<>+1280(SB), Z3, Z1
+	VANDPD.BCST constants<>+1280(SB), Z4, Z2
+	VBROADCASTSD constants<>+1312(SB), Z5
+	VBROADCASTSD constants<>+1312(SB), Z6
 	VMINPD Z1, Z5, Z1
 	VMINPD Z2, Z6, Z2
-	VADDPD.BCST constants<>+1376(SB), Z1, Z1
-	VADDPD.BCST constants<>+1376(SB), Z2, Z2
-	VBROADCASTSD constants<>+576(SB), Z5
-	VBROADCASTSD constants<>+576(SB), Z6
+	VADDPD.BCST constants<>+1344(SB), Z1, Z1
+	VADDPD.BCST constants<>+1344(SB), Z2, Z2
+	VBROADCASTSD constants<>+512(SB), Z5
+	VBROADCASTSD constants<>+512(SB), Z6
 	VDIVPD Z1, Z5, Z1
 	VDIVPD Z2, Z6, Z2
-	VBROADCASTSD constants<>+576(SB), Z5
-	VBROADCASTSD constants<>+576(SB), Z6
-	VFNMADD231PD.BCST constants<>+1408(SB), Z1, Z5
-	VFNMADD231PD.BCST constants<>+1408(SB), Z2, Z6
+	VBROADCASTSD constants<>+512(SB), Z5
+	VBROADCASTSD constants<>+512(SB), Z6
+	VFNMADD231PD.BCST constants<>+1376(SB), Z1, Z5
+	VFNMADD231PD.BCST constants<>+1376(SB), Z2, Z6
 	VMULPD Z5, Z5, Z7
 	VMULPD Z6, Z6, Z8
-	VBROADCASTSD constants<>+1440(SB), Z9
-	VBROADCASTSD constants<>+1440(SB), Z10
-	VFMADD213PD.BCST constants<>+1472(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1472(SB), Z8, Z10
-	VBROADCASTSD constants<>+1504(SB), Z11
-	VBROADCASTSD constants<>+1504(SB), Z12
-	VFMADD213PD.BCST constants<>+1536(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+1536(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+1568(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1568(SB), Z8, Z10
-	VFMADD213PD.BCST constants<>+1600(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+1600(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+1632(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1632(SB), Z8, Z10
-	VFMADD213PD.BCST constants<>+1664(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+1664(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+1696(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1696(SB), Z8, Z10
-	VFMADD213PD.BCST constants<>+1728(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+1728(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+1760(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1760(SB), Z8, Z10
-	VFMADD213PD.BCST constants<>+1792(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+1792(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+1824(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1824(SB), Z8, Z10
-	VFMADD213PD.BCST constants<>+1856(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+1856(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+1888(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1888(SB), Z8, Z10
-	VFMADD213PD.BCST constants<>+1920(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+1920(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+1952(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1952(SB), Z8, Z10
-	VFMADD213PD.BCST constants<>+1984(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+1984(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+2016(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+2016(SB), Z8, Z10
-	VFMADD213PD.BCST constants<>+2048(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+2048(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+2080(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+2080(SB), Z8, Z10
-	VFMADD213PD.BCST constants<>+2112(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+2112(SB), Z8, Z12
+	VBROADCASTSD constants<>+1408(SB), Z9
+	VBROADCASTSD constants<>+1408(SB), Z10
+	VFMADD213PD.BCST constants<>+1440(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1440(SB), Z8, Z10
+	VBROADCASTSD constants<>+1472(SB), Z11
+	VBROADCASTSD constants<>+1472(SB), Z12
+	VFMADD213PD.BCST constants<>+1504(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+1504(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+1536(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1536(SB), Z8, Z10
+	VFMADD213PD.BCST constants<>+1568(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+1568(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+1600(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1600(SB), Z8, Z10
+	VFMADD213PD.BCST constants<>+1632(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+1632(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+1664(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1664(SB), Z8, Z10
+	VFMADD213PD.BCST constants<>+1696(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+1696(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+1728(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1728(SB), Z8, Z10
+	VFMADD213PD.BCST constants<>+1760(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+1760(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+1792(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1792(SB), Z8, Z10
+	VFMADD213PD.BCST constants<>+1824(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+1824(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+1856(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1856(SB), Z8, Z10
+	VFMADD213PD.BCST constants<>+1888(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+1888(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+1920(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1920(SB), Z8, Z10
+	VFMADD213PD.BCST constants<>+1952(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+1952(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+1984(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1984(SB), Z8, Z10
+	VFMADD213PD.BCST constants<>+2016(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2016(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2048(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+2048(SB), Z8, Z10
+	VFMADD213PD.BCST constants<>+2080(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2080(SB), Z8, Z12
 	VFMADD231PD Z5, Z9, Z11
 	VFMADD231PD Z6, Z10, Z12
 	VMULPD Z1, Z11, Z1
 	VMULPD Z2, Z12, Z2
-	VMULPD.BCST constants<>+2144(SB), Z3, Z5
-	VMULPD.BCST constants<>+2144(SB), Z4, Z6
+	VMULPD.BCST constants<>+2112(SB), Z3, Z5
+	VMULPD.BCST constants<>+2112(SB), Z4, Z6
 	VMULPD Z3, Z5, Z5
 	VMULPD Z4, Z6, Z6
-	VMAXPD.BCST constants<>+2176(SB), Z5, Z7
-	VMAXPD.BCST constants<>+2176(SB), Z6, Z8
+	VMAXPD.BCST constants<>+2144(SB), Z5, Z7
+	VMAXPD.BCST constants<>+2144(SB), Z6, Z8
 	VBROADCASTSD constants<>+64(SB), Z9
 	VBROADCASTSD constants<>+64(SB), Z10
 	VFMADD231PD.BCST constants<>+96(SB), Z7, Z9
@@ -6867,46 +6775,42 @@ wide2:
 	VFMADD213PD.BCST constants<>+480(SB), Z12, Z16
 	VFMADD213PD.BCST constants<>+512(SB), Z11, Z13
 	VFMADD213PD.BCST constants<>+512(SB), Z12, Z14
-	VFMADD213PD.BCST constants<>+544(SB), Z11, Z15
-	VFMADD213PD.BCST constants<>+544(SB), Z12, Z16
-	VFMADD213PD.BCST constants<>+576(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+576(SB), Z12, Z14
 	VFMADD231PD Z7, Z15, Z13
 	VFMADD231PD Z8, Z16, Z14
-	VFMADD213PD.BCST constants<>+576(SB), Z13, Z7
-	VFMADD213PD.BCST constants<>+576(SB), Z14, Z8
+	VFMADD213PD.BCST constants<>+512(SB), Z13, Z7
+	VFMADD213PD.BCST constants<>+512(SB), Z14, Z8
 	VPSLLQ $52, Z9, Z9
 	VPSLLQ $52, Z10, Z10
 	VPADDQ Z9, Z7, Z7
 	VPADDQ Z10, Z8, Z8
-	VCMPPD.BCST $0x1e, constants<>+2176(SB), Z5, K1
+	VCMPPD.BCST $0x1e, constants<>+2144(SB), Z5, K1
 	VPMOVM2Q K1, Z9
-	VCMPPD.BCST $0x1e, constants<>+2176(SB), Z6, K1
+	VCMPPD.BCST $0x1e, constants<>+2144(SB), Z6, K1
 	VPMOVM2Q K1, Z10
 	VANDPD Z9, Z7, Z7
 	VANDPD Z10, Z8, Z8
-	VCMPPD.BCST $0x11, constants<>+1248(SB), Z3, K1
+	VCMPPD.BCST $0x11, constants<>+1216(SB), Z3, K1
 	VPMOVM2Q K1, Z3
-	VCMPPD.BCST $0x11, constants<>+1248(SB), Z4, K1
+	VCMPPD.BCST $0x11, constants<>+1216(SB), Z4, K1
 	VPMOVM2Q K1, Z4
 	VMULPD Z1, Z7, Z9
 	VMULPD Z2, Z8, Z10
-	VBROADCASTSD constants<>+576(SB), Z11
-	VBROADCASTSD constants<>+576(SB), Z12
+	VBROADCASTSD constants<>+512(SB), Z11
+	VBROADCASTSD constants<>+512(SB), Z12
 	VSUBPD Z9, Z11, Z9
 	VSUBPD Z10, Z12, Z10
 	VMOVAPD Z3, Z11
 	VPTERNLOGQ $0xca, Z9, Z1, Z11
 	VMOVAPD Z4, Z1
 	VPTERNLOGQ $0xca, Z10, Z2, Z1
-	VBROADCASTSD constants<>+576(SB), Z2
-	VBROADCASTSD constants<>+576(SB), Z9
+	VBROADCASTSD constants<>+512(SB), Z2
+	VBROADCASTSD constants<>+512(SB), Z9
 	VMOVAPD Z3, Z10
 	VPTERNLOGQ $0xca, Z7, Z2, Z10
 	VMOVAPD Z4, Z2
 	VPTERNLOGQ $0xca, Z8, Z9, Z2
-	VMULPD.BCST constants<>+2208(SB), Z10, Z7
-	VMULPD.BCST constants<>+2208(SB), Z2, Z2
+	VMULPD.BCST constants<>+2176(SB), Z10, Z7
+	VMULPD.BCST constants<>+2176(SB), Z2, Z2
 	VANDPD Z3, Z5, Z3
 	VANDPD Z4, Z6, Z4
 	VDIVPD Z11, Z7, Z5
@@ -6929,7 +6833,7 @@ wide2:
 	SUBQ $16, CX
 	CMPQ CX, $16
 	JGE wide2
-	// 10.9 instructions for each element
+	// 10.6 instructions for each element
 
 wide2_end:
 	TESTQ CX, CX
@@ -6947,78 +6851,78 @@ wide2_end:
 	VMOVUPD.Z 64(R8)(AX*8), K2, Z4
 	VFMADD231PD Z0, Z1, Z3
 	VFMADD231PD Z0, Z2, Z4
-	VANDPD.BCST constants<>+1312(SB), Z3, Z1
-	VANDPD.BCST constants<>+1312(SB), Z4, Z2
-	VBROADCASTSD constants<>+1344(SB), Z5
-	VBROADCASTSD constants<>+1344(SB), Z6
+	VANDPD.BCST constants<>+1280(SB), Z3, Z1
+	VANDPD.BCST constants<>+1280(SB), Z4, Z2
+	VBROADCASTSD constants<>+1312(SB), Z5
+	VBROADCASTSD constants<>+1312(SB), Z6
 	VMINPD Z1, Z5, Z1
 	VMINPD Z2, Z6, Z2
-	VADDPD.BCST constants<>+1376(SB), Z1, Z1
-	VADDPD.BCST constants<>+1376(SB), Z2, Z2
-	VBROADCASTSD constants<>+576(SB), Z5
-	VBROADCASTSD constants<>+576(SB), Z6
+	VADDPD.BCST constants<>+1344(SB), Z1, Z1
+	VADDPD.BCST constants<>+1344(SB), Z2, Z2
+	VBROADCASTSD constants<>+512(SB), Z5
+	VBROADCASTSD constants<>+512(SB), Z6
 	VDIVPD Z1, Z5, Z1
 	VDIVPD Z2, Z6, Z2
-	VBROADCASTSD constants<>+576(SB), Z5
-	VBROADCASTSD constants<>+576(SB), Z6
-	VFNMADD231PD.BCST constants<>+1408(SB), Z1, Z5
-	VFNMADD231PD.BCST constants<>+1408(SB), Z2, Z6
+	VBROADCASTSD constants<>+512(SB), Z5
+	VBROADCASTSD constants<>+512(SB), Z6
+	VFNMADD231PD.BCST constants<>+1376(SB), Z1, Z5
+	VFNMADD231PD.BCST constants<>+1376(SB), Z2, Z6
 	VMULPD Z5, Z5, Z7
 	VMULPD Z6, Z6, Z8
-	VBROADCASTSD constants<>+1440(SB), Z9
-	VBROADCASTSD constants<>+1440(SB), Z10
-	VFMADD213PD.BCST constants<>+1472(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1472(SB), Z8, Z10
-	VBROADCASTSD constants<>+1504(SB), Z11
-	VBROADCASTSD constants<>+1504(SB), Z12
-	VFMADD213PD.BCST constants<>+1536(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+1536(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+1568(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1568(SB), Z8, Z10
-	VFMADD213PD.BCST constants<>+1600(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+1600(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+1632(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1632(SB), Z8, Z10
-	VFMADD213PD.BCST constants<>+1664(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+1664(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+1696(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1696(SB), Z8, Z10
-	VFMADD213PD.BCST constants<>+1728(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+1728(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+1760(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1760(SB), Z8, Z10
-	VFMADD213PD.BCST constants<>+1792(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+1792(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+1824(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1824(SB), Z8, Z10
-	VFMADD213PD.BCST constants<>+1856(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+1856(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+1888(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1888(SB), Z8, Z10
-	VFMADD213PD.BCST constants<>+1920(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+1920(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+1952(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1952(SB), Z8, Z10
-	VFMADD213PD.BCST constants<>+1984(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+1984(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+2016(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+2016(SB), Z8, Z10
-	VFMADD213PD.BCST constants<>+2048(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+2048(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+2080(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+2080(SB), Z8, Z10
-	VFMADD213PD.BCST constants<>+2112(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+2112(SB), Z8, Z12
+	VBROADCASTSD constants<>+1408(SB), Z9
+	VBROADCASTSD constants<>+1408(SB), Z10
+	VFMADD213PD.BCST constants<>+1440(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1440(SB), Z8, Z10
+	VBROADCASTSD constants<>+1472(SB), Z11
+	VBROADCASTSD constants<>+1472(SB), Z12
+	VFMADD213PD.BCST constants<>+1504(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+1504(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+1536(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1536(SB), Z8, Z10
+	VFMADD213PD.BCST constants<>+1568(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+1568(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+1600(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1600(SB), Z8, Z10
+	VFMADD213PD.BCST constants<>+1632(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+1632(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+1664(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1664(SB), Z8, Z10
+	VFMADD213PD.BCST constants<>+1696(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+1696(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+1728(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1728(SB), Z8, Z10
+	VFMADD213PD.BCST constants<>+1760(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+1760(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+1792(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1792(SB), Z8, Z10
+	VFMADD213PD.BCST constants<>+1824(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+1824(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+1856(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1856(SB), Z8, Z10
+	VFMADD213PD.BCST constants<>+1888(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+1888(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+1920(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1920(SB), Z8, Z10
+	VFMADD213PD.BCST constants<>+1952(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+1952(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+1984(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1984(SB), Z8, Z10
+	VFMADD213PD.BCST constants<>+2016(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2016(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2048(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+2048(SB), Z8, Z10
+	VFMADD213PD.BCST constants<>+2080(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2080(SB), Z8, Z12
 	VFMADD231PD Z5, Z9, Z11
 	VFMADD231PD Z6, Z10, Z12
 	VMULPD Z1, Z11, Z1
 	VMULPD Z2, Z12, Z2
-	VMULPD.BCST constants<>+2144(SB), Z3, Z5
-	VMULPD.BCST constants<>+2144(SB), Z4, Z6
+	VMULPD.BCST constants<>+2112(SB), Z3, Z5
+	VMULPD.BCST constants<>+2112(SB), Z4, Z6
 	VMULPD Z3, Z5, Z5
 	VMULPD Z4, Z6, Z6
-	VMAXPD.BCST constants<>+2176(SB), Z5, Z7
-	VMAXPD.BCST constants<>+2176(SB), Z6, Z8
+	VMAXPD.BCST constants<>+2144(SB), Z5, Z7
+	VMAXPD.BCST constants<>+2144(SB), Z6, Z8
 	VBROADCASTSD constants<>+64(SB), Z9
 	VBROADCASTSD constants<>+64(SB), Z10
 	VFMADD231PD.BCST constants<>+96(SB), Z7, Z9
@@ -7053,46 +6957,42 @@ wide2_end:
 	VFMADD213PD.BCST constants<>+480(SB), Z12, Z16
 	VFMADD213PD.BCST constants<>+512(SB), Z11, Z13
 	VFMADD213PD.BCST constants<>+512(SB), Z12, Z14
-	VFMADD213PD.BCST constants<>+544(SB), Z11, Z15
-	VFMADD213PD.BCST constants<>+544(SB), Z12, Z16
-	VFMADD213PD.BCST constants<>+576(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+576(SB), Z12, Z14
 	VFMADD231PD Z7, Z15, Z13
 	VFMADD231PD Z8, Z16, Z14
-	VFMADD213PD.BCST constants<>+576(SB), Z13, Z7
-	VFMADD213PD.BCST constants<>+576(SB), Z14, Z8
+	VFMADD213PD.BCST constants<>+512(SB), Z13, Z7
+	VFMADD213PD.BCST constants<>+512(SB), Z14, Z8
 	VPSLLQ $52, Z9, Z9
 	VPSLLQ $52, Z10, Z10
 	VPADDQ Z9, Z7, Z7
 	VPADDQ Z10, Z8, Z8
-	VCMPPD.BCST $0x1e, constants<>+2176(SB), Z5, K1
+	VCMPPD.BCST $0x1e, constants<>+2144(SB), Z5, K1
 	VPMOVM2Q K1, Z9
-	VCMPPD.BCST $0x1e, constants<>+2176(SB), Z6, K1
+	VCMPPD.BCST $0x1e, constants<>+2144(SB), Z6, K1
 	VPMOVM2Q K1, Z10
 	VANDPD Z9, Z7, Z7
 	VANDPD Z10, Z8, Z8
-	VCMPPD.BCST $0x11, constants<>+1248(SB), Z3, K1
+	VCMPPD.BCST $0x11, constants<>+1216(SB), Z3, K1
 	VPMOVM2Q K1, Z3
-	VCMPPD.BCST $0x11, constants<>+1248(SB), Z4, K1
+	VCMPPD.BCST $0x11, constants<>+1216(SB), Z4, K1
 	VPMOVM2Q K1, Z4
 	VMULPD Z1, Z7, Z9
 	VMULPD Z2, Z8, Z10
-	VBROADCASTSD constants<>+576(SB), Z11
-	VBROADCASTSD constants<>+576(SB), Z12
+	VBROADCASTSD constants<>+512(SB), Z11
+	VBROADCASTSD constants<>+512(SB), Z12
 	VSUBPD Z9, Z11, Z9
 	VSUBPD Z10, Z12, Z10
 	VMOVAPD Z3, Z11
 	VPTERNLOGQ $0xca, Z9, Z1, Z11
 	VMOVAPD Z4, Z1
 	VPTERNLOGQ $0xca, Z10, Z2, Z1
-	VBROADCASTSD constants<>+576(SB), Z2
-	VBROADCASTSD constants<>+576(SB), Z9
+	VBROADCASTSD constants<>+512(SB), Z2
+	VBROADCASTSD constants<>+512(SB), Z9
 	VMOVAPD Z3, Z10
 	VPTERNLOGQ $0xca, Z7, Z2, Z10
 	VMOVAPD Z4, Z2
 	VPTERNLOGQ $0xca, Z8, Z9, Z2
-	VMULPD.BCST constants<>+2208(SB), Z10, Z7
-	VMULPD.BCST constants<>+2208(SB), Z2, Z2
+	VMULPD.BCST constants<>+2176(SB), Z10, Z7
+	VMULPD.BCST constants<>+2176(SB), Z2, Z2
 	VANDPD Z3, Z5, Z3
 	VANDPD Z4, Z6, Z4
 	VDIVPD Z11, Z7, Z5
@@ -7117,42 +7017,42 @@ ragged1:
 	VMOVUPD.Z 0(DI)(AX*8), K2, Z1
 	VMOVUPD.Z 0(R8)(AX*8), K2, Z2
 	VFMADD231PD Z0, Z1, Z2
-	VANDPD.BCST constants<>+1312(SB), Z2, Z1
-	VBROADCASTSD constants<>+1344(SB), Z3
+	VANDPD.BCST constants<>+1280(SB), Z2, Z1
+	VBROADCASTSD constants<>+1312(SB), Z3
 	VMINPD Z1, Z3, Z1
-	VADDPD.BCST constants<>+1376(SB), Z1, Z1
-	VBROADCASTSD constants<>+576(SB), Z3
+	VADDPD.BCST constants<>+1344(SB), Z1, Z1
+	VBROADCASTSD constants<>+512(SB), Z3
 	VDIVPD Z1, Z3, Z1
-	VBROADCASTSD constants<>+576(SB), Z3
-	VFNMADD231PD.BCST constants<>+1408(SB), Z1, Z3
+	VBROADCASTSD constants<>+512(SB), Z3
+	VFNMADD231PD.BCST constants<>+1376(SB), Z1, Z3
 	VMULPD Z3, Z3, Z4
-	VBROADCASTSD constants<>+1440(SB), Z5
-	VFMADD213PD.BCST constants<>+1472(SB), Z4, Z5
-	VBROADCASTSD constants<>+1504(SB), Z6
-	VFMADD213PD.BCST constants<>+1536(SB), Z4, Z6
-	VFMADD213PD.BCST constants<>+1568(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+1600(SB), Z4, Z6
-	VFMADD213PD.BCST constants<>+1632(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+1664(SB), Z4, Z6
-	VFMADD213PD.BCST constants<>+1696(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+1728(SB), Z4, Z6
-	VFMADD213PD.BCST constants<>+1760(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+1792(SB), Z4, Z6
-	VFMADD213PD.BCST constants<>+1824(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+1856(SB), Z4, Z6
-	VFMADD213PD.BCST constants<>+1888(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+1920(SB), Z4, Z6
-	VFMADD213PD.BCST constants<>+1952(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+1984(SB), Z4, Z6
-	VFMADD213PD.BCST constants<>+2016(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2048(SB), Z4, Z6
-	VFMADD213PD.BCST constants<>+2080(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2112(SB), Z4, Z6
+	VBROADCASTSD constants<>+1408(SB), Z5
+	VFMADD213PD.BCST constants<>+1440(SB), Z4, Z5
+	VBROADCASTSD constants<>+1472(SB), Z6
+	VFMADD213PD.BCST constants<>+1504(SB), Z4, Z6
+	VFMADD213PD.BCST constants<>+1536(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+1568(SB), Z4, Z6
+	VFMADD213PD.BCST constants<>+1600(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+1632(SB), Z4, Z6
+	VFMADD213PD.BCST constants<>+1664(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+1696(SB), Z4, Z6
+	VFMADD213PD.BCST constants<>+1728(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+1760(SB), Z4, Z6
+	VFMADD213PD.BCST constants<>+1792(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+1824(SB), Z4, Z6
+	VFMADD213PD.BCST constants<>+1856(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+1888(SB), Z4, Z6
+	VFMADD213PD.BCST constants<>+1920(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+1952(SB), Z4, Z6
+	VFMADD213PD.BCST constants<>+1984(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+2016(SB), Z4, Z6
+	VFMADD213PD.BCST constants<>+2048(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+2080(SB), Z4, Z6
 	VFMADD231PD Z3, Z5, Z6
 	VMULPD Z1, Z6, Z1
-	VMULPD.BCST constants<>+2144(SB), Z2, Z3
+	VMULPD.BCST constants<>+2112(SB), Z2, Z3
 	VMULPD Z2, Z3, Z3
-	VMAXPD.BCST constants<>+2176(SB), Z3, Z4
+	VMAXPD.BCST constants<>+2144(SB), Z3, Z4
 	VBROADCASTSD constants<>+64(SB), Z5
 	VFMADD231PD.BCST constants<>+96(SB), Z4, Z5
 	VSUBPD.BCST constants<>+64(SB), Z5, Z6
@@ -7170,26 +7070,24 @@ ragged1:
 	VFMADD213PD.BCST constants<>+448(SB), Z6, Z7
 	VFMADD213PD.BCST constants<>+480(SB), Z6, Z8
 	VFMADD213PD.BCST constants<>+512(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+544(SB), Z6, Z8
-	VFMADD213PD.BCST constants<>+576(SB), Z6, Z7
 	VFMADD231PD Z4, Z8, Z7
-	VFMADD213PD.BCST constants<>+576(SB), Z7, Z4
+	VFMADD213PD.BCST constants<>+512(SB), Z7, Z4
 	VPSLLQ $52, Z5, Z5
 	VPADDQ Z5, Z4, Z4
-	VCMPPD.BCST $0x1e, constants<>+2176(SB), Z3, K1
+	VCMPPD.BCST $0x1e, constants<>+2144(SB), Z3, K1
 	VPMOVM2Q K1, Z5
 	VANDPD Z5, Z4, Z4
-	VCMPPD.BCST $0x11, constants<>+1248(SB), Z2, K1
+	VCMPPD.BCST $0x11, constants<>+1216(SB), Z2, K1
 	VPMOVM2Q K1, Z2
 	VMULPD Z1, Z4, Z5
-	VBROADCASTSD constants<>+576(SB), Z6
+	VBROADCASTSD constants<>+512(SB), Z6
 	VSUBPD Z5, Z6, Z5
 	VMOVAPD Z2, Z6
 	VPTERNLOGQ $0xca, Z5, Z1, Z6
-	VBROADCASTSD constants<>+576(SB), Z1
+	VBROADCASTSD constants<>+512(SB), Z1
 	VMOVAPD Z2, Z5
 	VPTERNLOGQ $0xca, Z4, Z1, Z5
-	VMULPD.BCST constants<>+2208(SB), Z5, Z1
+	VMULPD.BCST constants<>+2176(SB), Z5, Z1
 	VANDPD Z2, Z3, Z2
 	VDIVPD Z6, Z1, Z1
 	VMOVUPD.Z 0(BX)(AX*8), K2, Z3
@@ -7209,42 +7107,42 @@ narrow1:
 	VMOVUPD 0(DI)(AX*8), Y1
 	VMOVUPD 0(R8)(AX*8), Y2
 	VFMADD231PD Y0, Y1, Y2
-	VANDPD constants<>+1312(SB), Y2, Y1
-	VBROADCASTSD constants<>+1344(SB), Y3
+	VANDPD constants<>+1280(SB), Y2, Y1
+	VBROADCASTSD constants<>+1312(SB), Y3
 	VMINPD Y1, Y3, Y1
-	VADDPD constants<>+1376(SB), Y1, Y1
-	VBROADCASTSD constants<>+576(SB), Y3
+	VADDPD constants<>+1344(SB), Y1, Y1
+	VBROADCASTSD constants<>+512(SB), Y3
 	VDIVPD Y1, Y3, Y1
-	VBROADCASTSD constants<>+576(SB), Y3
-	VFNMADD231PD constants<>+1408(SB), Y1, Y3
+	VBROADCASTSD constants<>+512(SB), Y3
+	VFNMADD231PD constants<>+1376(SB), Y1, Y3
 	VMULPD Y3, Y3, Y4
-	VBROADCASTSD constants<>+1440(SB), Y5
-	VFMADD213PD constants<>+1472(SB), Y4, Y5
-	VBROADCASTSD constants<>+1504(SB), Y6
-	VFMADD213PD constants<>+1536(SB), Y4, Y6
-	VFMADD213PD constants<>+1568(SB), Y4, Y5
-	VFMADD213PD constants<>+1600(SB), Y4, Y6
-	VFMADD213PD constants<>+1632(SB), Y4, Y5
-	VFMADD213PD constants<>+1664(SB), Y4, Y6
-	VFMADD213PD constants<>+1696(SB), Y4, Y5
-	VFMADD213PD constants<>+1728(SB), Y4, Y6
-	VFMADD213PD constants<>+1760(SB), Y4, Y5
-	VFMADD213PD constants<>+1792(SB), Y4, Y6
-	VFMADD213PD constants<>+1824(SB), Y4, Y5
-	VFMADD213PD constants<>+1856(SB), Y4, Y6
-	VFMADD213PD constants<>+1888(SB), Y4, Y5
-	VFMADD213PD constants<>+1920(SB), Y4, Y6
-	VFMADD213PD constants<>+1952(SB), Y4, Y5
-	VFMADD213PD constants<>+1984(SB), Y4, Y6
-	VFMADD213PD constants<>+2016(SB), Y4, Y5
-	VFMADD213PD constants<>+2048(SB), Y4, Y6
-	VFMADD213PD constants<>+2080(SB), Y4, Y5
-	VFMADD213PD constants<>+2112(SB), Y4, Y6
+	VBROADCASTSD constants<>+1408(SB), Y5
+	VFMADD213PD constants<>+1440(SB), Y4, Y5
+	VBROADCASTSD constants<>+1472(SB), Y6
+	VFMADD213PD constants<>+1504(SB), Y4, Y6
+	VFMADD213PD constants<>+1536(SB), Y4, Y5
+	VFMADD213PD constants<>+1568(SB), Y4, Y6
+	VFMADD213PD constants<>+1600(SB), Y4, Y5
+	VFMADD213PD constants<>+1632(SB), Y4, Y6
+	VFMADD213PD constants<>+1664(SB), Y4, Y5
+	VFMADD213PD constants<>+1696(SB), Y4, Y6
+	VFMADD213PD constants<>+1728(SB), Y4, Y5
+	VFMADD213PD constants<>+1760(SB), Y4, Y6
+	VFMADD213PD constants<>+1792(SB), Y4, Y5
+	VFMADD213PD constants<>+1824(SB), Y4, Y6
+	VFMADD213PD constants<>+1856(SB), Y4, Y5
+	VFMADD213PD constants<>+1888(SB), Y4, Y6
+	VFMADD213PD constants<>+1920(SB), Y4, Y5
+	VFMADD213PD constants<>+1952(SB), Y4, Y6
+	VFMADD213PD constants<>+1984(SB), Y4, Y5
+	VFMADD213PD constants<>+2016(SB), Y4, Y6
+	VFMADD213PD constants<>+2048(SB), Y4, Y5
+	VFMADD213PD constants<>+2080(SB), Y4, Y6
 	VFMADD231PD Y3, Y5, Y6
 	VMULPD Y1, Y6, Y1
-	VMULPD constants<>+2144(SB), Y2, Y3
+	VMULPD constants<>+2112(SB), Y2, Y3
 	VMULPD Y2, Y3, Y3
-	VMAXPD constants<>+2176(SB), Y3, Y4
+	VMAXPD constants<>+2144(SB), Y3, Y4
 	VBROADCASTSD constants<>+64(SB), Y5
 	VFMADD231PD constants<>+96(SB), Y4, Y5
 	VSUBPD constants<>+64(SB), Y5, Y6
@@ -7262,21 +7160,19 @@ narrow1:
 	VFMADD213PD constants<>+448(SB), Y6, Y7
 	VFMADD213PD constants<>+480(SB), Y6, Y8
 	VFMADD213PD constants<>+512(SB), Y6, Y7
-	VFMADD213PD constants<>+544(SB), Y6, Y8
-	VFMADD213PD constants<>+576(SB), Y6, Y7
 	VFMADD231PD Y4, Y8, Y7
-	VFMADD213PD constants<>+576(SB), Y7, Y4
+	VFMADD213PD constants<>+512(SB), Y7, Y4
 	VPSLLQ $52, Y5, Y5
 	VPADDQ Y5, Y4, Y4
-	VCMPPD $0x1e, constants<>+2176(SB), Y3, Y5
+	VCMPPD $0x1e, constants<>+2144(SB), Y3, Y5
 	VANDPD Y5, Y4, Y4
-	VCMPPD $0x11, constants<>+1248(SB), Y2, Y2
+	VCMPPD $0x11, constants<>+1216(SB), Y2, Y2
 	VMULPD Y1, Y4, Y5
-	VBROADCASTSD constants<>+576(SB), Y6
+	VBROADCASTSD constants<>+512(SB), Y6
 	VSUBPD Y5, Y6, Y5
 	VBLENDVPD Y2, Y1, Y5, Y1
-	VBLENDVPD Y2, constants<>+576(SB), Y4, Y4
-	VMULPD constants<>+2208(SB), Y4, Y4
+	VBLENDVPD Y2, constants<>+512(SB), Y4, Y4
+	VMULPD constants<>+2176(SB), Y4, Y4
 	VANDPD Y2, Y3, Y2
 	VDIVPD Y1, Y4, Y3
 	VMOVUPD 0(BX)(AX*8), Y4
@@ -7290,53 +7186,53 @@ narrow1:
 	SUBQ $4, CX
 	CMPQ CX, $4
 	JGE narrow1
-	// 21 instructions for each element
+	// 20.5 instructions for each element
 
 narrow1_end:
 	TESTQ CX, CX
 	JE done
 	VMOVQ CX, X1
 	VPBROADCASTQ X1, Y1
-	VPCMPGTQ constants<>+608(SB), Y1, Y1
+	VPCMPGTQ constants<>+576(SB), Y1, Y1
 	VMASKMOVPD 0(DI)(AX*8), Y1, Y2
 	VMASKMOVPD 0(R8)(AX*8), Y1, Y3
 	VFMADD231PD Y0, Y2, Y3
-	VANDPD constants<>+1312(SB), Y3, Y2
-	VBROADCASTSD constants<>+1344(SB), Y4
+	VANDPD constants<>+1280(SB), Y3, Y2
+	VBROADCASTSD constants<>+1312(SB), Y4
 	VMINPD Y2, Y4, Y2
-	VADDPD constants<>+1376(SB), Y2, Y2
-	VBROADCASTSD constants<>+576(SB), Y4
+	VADDPD constants<>+1344(SB), Y2, Y2
+	VBROADCASTSD constants<>+512(SB), Y4
 	VDIVPD Y2, Y4, Y2
-	VBROADCASTSD constants<>+576(SB), Y4
-	VFNMADD231PD constants<>+1408(SB), Y2, Y4
+	VBROADCASTSD constants<>+512(SB), Y4
+	VFNMADD231PD constants<>+1376(SB), Y2, Y4
 	VMULPD Y4, Y4, Y5
-	VBROADCASTSD constants<>+1440(SB), Y6
-	VFMADD213PD constants<>+1472(SB), Y5, Y6
-	VBROADCASTSD constants<>+1504(SB), Y7
-	VFMADD213PD constants<>+1536(SB), Y5, Y7
-	VFMADD213PD constants<>+1568(SB), Y5, Y6
-	VFMADD213PD constants<>+1600(SB), Y5, Y7
-	VFMADD213PD constants<>+1632(SB), Y5, Y6
-	VFMADD213PD constants<>+1664(SB), Y5, Y7
-	VFMADD213PD constants<>+1696(SB), Y5, Y6
-	VFMADD213PD constants<>+1728(SB), Y5, Y7
-	VFMADD213PD constants<>+1760(SB), Y5, Y6
-	VFMADD213PD constants<>+1792(SB), Y5, Y7
-	VFMADD213PD constants<>+1824(SB), Y5, Y6
-	VFMADD213PD constants<>+1856(SB), Y5, Y7
-	VFMADD213PD constants<>+1888(SB), Y5, Y6
-	VFMADD213PD constants<>+1920(SB), Y5, Y7
-	VFMADD213PD constants<>+1952(SB), Y5, Y6
-	VFMADD213PD constants<>+1984(SB), Y5, Y7
-	VFMADD213PD constants<>+2016(SB), Y5, Y6
-	VFMADD213PD constants<>+2048(SB), Y5, Y7
-	VFMADD213PD constants<>+2080(SB), Y5, Y6
-	VFMADD213PD constants<>+2112(SB), Y5, Y7
+	VBROADCASTSD constants<>+1408(SB), Y6
+	VFMADD213PD constants<>+1440(SB), Y5, Y6
+	VBROADCASTSD constants<>+1472(SB), Y7
+	VFMADD213PD constants<>+1504(SB), Y5, Y7
+	VFMADD213PD constants<>+1536(SB), Y5, Y6
+	VFMADD213PD constants<>+1568(SB), Y5, Y7
+	VFMADD213PD constants<>+1600(SB), Y5, Y6
+	VFMADD213PD constants<>+1632(SB), Y5, Y7
+	VFMADD213PD constants<>+1664(SB), Y5, Y6
+	VFMADD213PD constants<>+1696(SB), Y5, Y7
+	VFMADD213PD constants<>+1728(SB), Y5, Y6
+	VFMADD213PD constants<>+1760(SB), Y5, Y7
+	VFMADD213PD constants<>+1792(SB), Y5, Y6
+	VFMADD213PD constants<>+1824(SB), Y5, Y7
+	VFMADD213PD constants<>+1856(SB), Y5, Y6
+	VFMADD213PD constants<>+1888(SB), Y5, Y7
+	VFMADD213PD constants<>+1920(SB), Y5, Y6
+	VFMADD213PD constants<>+1952(SB), Y5, Y7
+	VFMADD213PD constants<>+1984(SB), Y5, Y6
+	VFMADD213PD constants<>+2016(SB), Y5, Y7
+	VFMADD213PD constants<>+2048(SB), Y5, Y6
+	VFMADD213PD constants<>+2080(SB), Y5, Y7
 	VFMADD231PD Y4, Y6, Y7
 	VMULPD Y2, Y7, Y2
-	VMULPD constants<>+2144(SB), Y3, Y4
+	VMULPD constants<>+2112(SB), Y3, Y4
 	VMULPD Y3, Y4, Y4
-	VMAXPD constants<>+2176(SB), Y4, Y5
+	VMAXPD constants<>+2144(SB), Y4, Y5
 	VBROADCASTSD constants<>+64(SB), Y6
 	VFMADD231PD constants<>+96(SB), Y5, Y6
 	VSUBPD constants<>+64(SB), Y6, Y7
@@ -7354,21 +7250,19 @@ narrow1_end:
 	VFMADD213PD constants<>+448(SB), Y7, Y8
 	VFMADD213PD constants<>+480(SB), Y7, Y9
 	VFMADD213PD constants<>+512(SB), Y7, Y8
-	VFMADD213PD constants<>+544(SB), Y7, Y9
-	VFMADD213PD constants<>+576(SB), Y7, Y8
 	VFMADD231PD Y5, Y9, Y8
-	VFMADD213PD constants<>+576(SB), Y8, Y5
+	VFMADD213PD constants<>+512(SB), Y8, Y5
 	VPSLLQ $52, Y6, Y6
 	VPADDQ Y6, Y5, Y5
-	VCMPPD $0x1e, constants<>+2176(SB), Y4, Y6
+	VCMPPD $0x1e, constants<>+2144(SB), Y4, Y6
 	VANDPD Y6, Y5, Y5
-	VCMPPD $0x11, constants<>+1248(SB), Y3, Y3
+	VCMPPD $0x11, constants<>+1216(SB), Y3, Y3
 	VMULPD Y2, Y5, Y6
-	VBROADCASTSD constants<>+576(SB), Y7
+	VBROADCASTSD constants<>+512(SB), Y7
 	VSUBPD Y6, Y7, Y6
 	VBLENDVPD Y3, Y2, Y6, Y2
-	VBLENDVPD Y3, constants<>+576(SB), Y5, Y5
-	VMULPD constants<>+2208(SB), Y5, Y5
+	VBLENDVPD Y3, constants<>+512(SB), Y5, Y5
+	VMULPD constants<>+2176(SB), Y5, Y5
 	VANDPD Y3, Y4, Y3
 	VDIVPD Y2, Y5, Y4
 	VMASKMOVPD 0(BX)(AX*8), Y1, Y5
@@ -7407,78 +7301,78 @@ wide2:
 	VMOVUPD 64(BX)(AX*8), Z5
 	VFMADD231PD Z2, Z0, Z4
 	VFMADD231PD Z3, Z1, Z5
-	VANDPD.BCST constants<>+1312(SB), Z4, Z0
-	VANDPD.BCST constants<>+1312(SB), Z5, Z1
-	VBROADCASTSD constants<>+1344(SB), Z2
-	VBROADCASTSD constants<>+1344(SB), Z3
+	VANDPD.BCST constants<>+1280(SB), Z4, Z0
+	VANDPD.BCST constants<>+1280(SB), Z5, Z1
+	VBROADCASTSD constants<>+1312(SB), Z2
+	VBROADCASTSD constants<>+1312(SB), Z3
 	VMINPD Z0, Z2, Z0
 	VMINPD Z1, Z3, Z1
-	VADDPD.BCST constants<>+1376(SB), Z0, Z0
-	VADDPD.BCST constants<>+1376(SB), Z1, Z1
-	VBROADCASTSD constants<>+576(SB), Z2
-	VBROADCASTSD constants<>+576(SB), Z3
+	VADDPD.BCST constants<>+1344(SB), Z0, Z0
+	VADDPD.BCST constants<>+1344(SB), Z1, Z1
+	VBROADCASTSD constants<>+512(SB), Z2
+	VBROADCASTSD constants<>+512(SB), Z3
 	VDIVPD Z0, Z2, Z0
 	VDIVPD Z1, Z3, Z1
-	VBROADCASTSD constants<>+576(SB), Z2
-	VBROADCASTSD constants<>+576(SB), Z3
-	VFNMADD231PD.BCST constants<>+1408(SB), Z0, Z2
-	VFNMADD231PD.BCST constants<>+1408(SB), Z1, Z3
+	VBROADCASTSD constants<>+512(SB), Z2
+	VBROADCASTSD constants<>+512(SB), Z3
+	VFNMADD231PD.BCST constants<>+1376(SB), Z0, Z2
+	VFNMADD231PD.BCST constants<>+1376(SB), Z1, Z3
 	VMULPD Z2, Z2, Z6
 	VMULPD Z3, Z3, Z7
-	VBROADCASTSD constants<>+1440(SB), Z8
-	VBROADCASTSD constants<>+1440(SB), Z9
-	VFMADD213PD.BCST constants<>+1472(SB), Z6, Z8
-	VFMADD213PD.BCST constants<>+1472(SB), Z7, Z9
-	VBROADCASTSD constants<>+1504(SB), Z10
-	VBROADCASTSD constants<>+1504(SB), Z11
-	VFMADD213PD.BCST constants<>+1536(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+1536(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+1568(SB), Z6, Z8
-	VFMADD213PD.BCST constants<>+1568(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1600(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+1600(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+1632(SB), Z6, Z8
-	VFMADD213PD.BCST constants<>+1632(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1664(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+1664(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+1696(SB), Z6, Z8
-	VFMADD213PD.BCST constants<>+1696(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1728(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+1728(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+1760(SB), Z6, Z8
-	VFMADD213PD.BCST constants<>+1760(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1792(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+1792(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+1824(SB), Z6, Z8
-	VFMADD213PD.BCST constants<>+1824(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1856(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+1856(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+1888(SB), Z6, Z8
-	VFMADD213PD.BCST constants<>+1888(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1920(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+1920(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+1952(SB), Z6, Z8
-	VFMADD213PD.BCST constants<>+1952(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1984(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+1984(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+2016(SB), Z6, Z8
-	VFMADD213PD.BCST constants<>+2016(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+2048(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+2048(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+2080(SB), Z6, Z8
-	VFMADD213PD.BCST constants<>+2080(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+2112(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+2112(SB), Z7, Z11
+	VBROADCASTSD constants<>+1408(SB), Z8
+	VBROADCASTSD constants<>+1408(SB), Z9
+	VFMADD213PD.BCST constants<>+1440(SB), Z6, Z8
+	VFMADD213PD.BCST constants<>+1440(SB), Z7, Z9
+	VBROADCASTSD constants<>+1472(SB), Z10
+	VBROADCASTSD constants<>+1472(SB), Z11
+	VFMADD213PD.BCST constants<>+1504(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+1504(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+1536(SB), Z6, Z8
+	VFMADD213PD.BCST constants<>+1536(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1568(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+1568(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+1600(SB), Z6, Z8
+	VFMADD213PD.BCST constants<>+1600(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1632(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+1632(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+1664(SB), Z6, Z8
+	VFMADD213PD.BCST constants<>+1664(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1696(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+1696(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+1728(SB), Z6, Z8
+	VFMADD213PD.BCST constants<>+1728(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1760(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+1760(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+1792(SB), Z6, Z8
+	VFMADD213PD.BCST constants<>+1792(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1824(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+1824(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+1856(SB), Z6, Z8
+	VFMADD213PD.BCST constants<>+1856(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1888(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+1888(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+1920(SB), Z6, Z8
+	VFMADD213PD.BCST constants<>+1920(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1952(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+1952(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+1984(SB), Z6, Z8
+	VFMADD213PD.BCST constants<>+1984(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+2016(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+2016(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2048(SB), Z6, Z8
+	VFMADD213PD.BCST constants<>+2048(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+2080(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+2080(SB), Z7, Z11
 	VFMADD231PD Z2, Z8, Z10
 	VFMADD231PD Z3, Z9, Z11
 	VMULPD Z0, Z10, Z0
 	VMULPD Z1, Z11, Z1
-	VMULPD.BCST constants<>+2144(SB), Z4, Z2
-	VMULPD.BCST constants<>+2144(SB), Z5, Z3
+	VMULPD.BCST constants<>+2112(SB), Z4, Z2
+	VMULPD.BCST constants<>+2112(SB), Z5, Z3
 	VMULPD Z4, Z2, Z2
 	VMULPD Z5, Z3, Z3
-	VMAXPD.BCST constants<>+2176(SB), Z2, Z6
-	VMAXPD.BCST constants<>+2176(SB), Z3, Z7
+	VMAXPD.BCST constants<>+2144(SB), Z2, Z6
+	VMAXPD.BCST constants<>+2144(SB), Z3, Z7
 	VBROADCASTSD constants<>+64(SB), Z8
 	VBROADCASTSD constants<>+64(SB), Z9
 	VFMADD231PD.BCST constants<>+96(SB), Z6, Z8
@@ -7513,46 +7407,42 @@ wide2:
 	VFMADD213PD.BCST constants<>+480(SB), Z11, Z15
 	VFMADD213PD.BCST constants<>+512(SB), Z10, Z12
 	VFMADD213PD.BCST constants<>+512(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+544(SB), Z10, Z14
-	VFMADD213PD.BCST constants<>+544(SB), Z11, Z15
-	VFMADD213PD.BCST constants<>+576(SB), Z10, Z12
-	VFMADD213PD.BCST constants<>+576(SB), Z11, Z13
 	VFMADD231PD Z6, Z14, Z12
 	VFMADD231PD Z7, Z15, Z13
-	VFMADD213PD.BCST constants<>+576(SB), Z12, Z6
-	VFMADD213PD.BCST constants<>+576(SB), Z13, Z7
+	VFMADD213PD.BCST constants<>+512(SB), Z12, Z6
+	VFMADD213PD.BCST constants<>+512(SB), Z13, Z7
 	VPSLLQ $52, Z8, Z8
 	VPSLLQ $52, Z9, Z9
 	VPADDQ Z8, Z6, Z6
 	VPADDQ Z9, Z7, Z7
-	VCMPPD.BCST $0x1e, constants<>+2176(SB), Z2, K1
+	VCMPPD.BCST $0x1e, constants<>+2144(SB), Z2, K1
 	VPMOVM2Q K1, Z8
-	VCMPPD.BCST $0x1e, constants<>+2176(SB), Z3, K1
+	VCMPPD.BCST $0x1e, constants<>+2144(SB), Z3, K1
 	VPMOVM2Q K1, Z9
 	VANDPD Z8, Z6, Z6
 	VANDPD Z9, Z7, Z7
-	VCMPPD.BCST $0x11, constants<>+1248(SB), Z4, K1
+	VCMPPD.BCST $0x11, constants<>+1216(SB), Z4, K1
 	VPMOVM2Q K1, Z4
-	VCMPPD.BCST $0x11, constants<>+1248(SB), Z5, K1
+	VCMPPD.BCST $0x11, constants<>+1216(SB), Z5, K1
 	VPMOVM2Q K1, Z5
 	VMULPD Z0, Z6, Z8
 	VMULPD Z1, Z7, Z9
-	VBROADCASTSD constants<>+576(SB), Z10
-	VBROADCASTSD constants<>+576(SB), Z11
+	VBROADCASTSD constants<>+512(SB), Z10
+	VBROADCASTSD constants<>+512(SB), Z11
 	VSUBPD Z8, Z10, Z8
 	VSUBPD Z9, Z11, Z9
 	VMOVAPD Z4, Z10
 	VPTERNLOGQ $0xca, Z8, Z0, Z10
 	VMOVAPD Z5, Z0
 	VPTERNLOGQ $0xca, Z9, Z1, Z0
-	VBROADCASTSD constants<>+576(SB), Z1
-	VBROADCASTSD constants<>+576(SB), Z8
+	VBROADCASTSD constants<>+512(SB), Z1
+	VBROADCASTSD constants<>+512(SB), Z8
 	VMOVAPD Z4, Z9
 	VPTERNLOGQ $0xca, Z6, Z1, Z9
 	VMOVAPD Z5, Z1
 	VPTERNLOGQ $0xca, Z7, Z8, Z1
-	VMULPD.BCST constants<>+2208(SB), Z9, Z6
-	VMULPD.BCST constants<>+2208(SB), Z1, Z1
+	VMULPD.BCST constants<>+2176(SB), Z9, Z6
+	VMULPD.BCST constants<>+2176(SB), Z1, Z1
 	VANDPD Z4, Z2, Z2
 	VANDPD Z5, Z3, Z3
 	VDIVPD Z10, Z6, Z4
@@ -7575,7 +7465,7 @@ wide2:
 	SUBQ $16, CX
 	CMPQ CX, $16
 	JGE wide2
-	// 11 instructions for each element
+	// 10.8 instructions for each element
 
 wide2_end:
 	TESTQ CX, CX
@@ -7595,78 +7485,78 @@ wide2_end:
 	VMOVUPD.Z 64(BX)(AX*8), K2, Z5
 	VFMADD231PD Z2, Z0, Z4
 	VFMADD231PD Z3, Z1, Z5
-	VANDPD.BCST constants<>+1312(SB), Z4, Z0
-	VANDPD.BCST constants<>+1312(SB), Z5, Z1
-	VBROADCASTSD constants<>+1344(SB), Z2
-	VBROADCASTSD constants<>+1344(SB), Z3
+	VANDPD.BCST constants<>+1280(SB), Z4, Z0
+	VANDPD.BCST constants<>+1280(SB), Z5, Z1
+	VBROADCASTSD constants<>+1312(SB), Z2
+	VBROADCASTSD constants<>+1312(SB), Z3
 	VMINPD Z0, Z2, Z0
 	VMINPD Z1, Z3, Z1
-	VADDPD.BCST constants<>+1376(SB), Z0, Z0
-	VADDPD.BCST constants<>+1376(SB), Z1, Z1
-	VBROADCASTSD constants<>+576(SB), Z2
-	VBROADCASTSD constants<>+576(SB), Z3
+	VADDPD.BCST constants<>+1344(SB), Z0, Z0
+	VADDPD.BCST constants<>+1344(SB), Z1, Z1
+	VBROADCASTSD constants<>+512(SB), Z2
+	VBROADCASTSD constants<>+512(SB), Z3
 	VDIVPD Z0, Z2, Z0
 	VDIVPD Z1, Z3, Z1
-	VBROADCASTSD constants<>+576(SB), Z2
-	VBROADCASTSD constants<>+576(SB), Z3
-	VFNMADD231PD.BCST constants<>+1408(SB), Z0, Z2
-	VFNMADD231PD.BCST constants<>+1408(SB), Z1, Z3
+	VBROADCASTSD constants<>+512(SB), Z2
+	VBROADCASTSD constants<>+512(SB), Z3
+	VFNMADD231PD.BCST constants<>+1376(SB), Z0, Z2
+	VFNMADD231PD.BCST constants<>+1376(SB), Z1, Z3
 	VMULPD Z2, Z2, Z6
 	VMULPD Z3, Z3, Z7
-	VBROADCASTSD constants<>+1440(SB), Z8
-	VBROADCASTSD constants<>+1440(SB), Z9
-	VFMADD213PD.BCST constants<>+1472(SB), Z6, Z8
-	VFMADD213PD.BCST constants<>+1472(SB), Z7, Z9
-	VBROADCASTSD constants<>+1504(SB), Z10
-	VBROADCASTSD constants<>+1504(SB), Z11
-	VFMADD213PD.BCST constants<>+1536(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+1536(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+1568(SB), Z6, Z8
-	VFMADD213PD.BCST constants<>+1568(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1600(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+1600(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+1632(SB), Z6, Z8
-	VFMADD213PD.BCST constants<>+1632(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1664(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+1664(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+1696(SB), Z6, Z8
-	VFMADD213PD.BCST constants<>+1696(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1728(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+1728(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+1760(SB), Z6, Z8
-	VFMADD213PD.BCST constants<>+1760(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1792(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+1792(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+1824(SB), Z6, Z8
-	VFMADD213PD.BCST constants<>+1824(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1856(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+1856(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+1888(SB), Z6, Z8
-	VFMADD213PD.BCST constants<>+1888(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1920(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+1920(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+1952(SB), Z6, Z8
-	VFMADD213PD.BCST constants<>+1952(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1984(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+1984(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+2016(SB), Z6, Z8
-	VFMADD213PD.BCST constants<>+2016(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+2048(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+2048(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+2080(SB), Z6, Z8
-	VFMADD213PD.BCST constants<>+2080(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+2112(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+2112(SB), Z7, Z11
+	VBROADCASTSD constants<>+1408(SB), Z8
+	VBROADCASTSD constants<>+1408(SB), Z9
+	VFMADD213PD.BCST constants<>+1440(SB), Z6, Z8
+	VFMADD213PD.BCST constants<>+1440(SB), Z7, Z9
+	VBROADCASTSD constants<>+1472(SB), Z10
+	VBROADCASTSD constants<>+1472(SB), Z11
+	VFMADD213PD.BCST constants<>+1504(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+1504(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+1536(SB), Z6, Z8
+	VFMADD213PD.BCST constants<>+1536(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1568(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+1568(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+1600(SB), Z6, Z8
+	VFMADD213PD.BCST constants<>+1600(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1632(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+1632(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+1664(SB), Z6, Z8
+	VFMADD213PD.BCST constants<>+1664(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1696(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+1696(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+1728(SB), Z6, Z8
+	VFMADD213PD.BCST constants<>+1728(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1760(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+1760(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+1792(SB), Z6, Z8
+	VFMADD213PD.BCST constants<>+1792(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1824(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+1824(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+1856(SB), Z6, Z8
+	VFMADD213PD.BCST constants<>+1856(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1888(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+1888(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+1920(SB), Z6, Z8
+	VFMADD213PD.BCST constants<>+1920(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1952(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+1952(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+1984(SB), Z6, Z8
+	VFMADD213PD.BCST constants<>+1984(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+2016(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+2016(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2048(SB), Z6, Z8
+	VFMADD213PD.BCST constants<>+2048(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+2080(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+2080(SB), Z7, Z11
 	VFMADD231PD Z2, Z8, Z10
 	VFMADD231PD Z3, Z9, Z11
 	VMULPD Z0, Z10, Z0
 	VMULPD Z1, Z11, Z1
-	VMULPD.BCST constants<>+2144(SB), Z4, Z2
-	VMULPD.BCST constants<>+2144(SB), Z5, Z3
+	VMULPD.BCST constants<>+2112(SB), Z4, Z2
+	VMULPD.BCST constants<>+2112(SB), Z5, Z3
 	VMULPD Z4, Z2, Z2
 	VMULPD Z5, Z3, Z3
-	VMAXPD.BCST constants<>+2176(SB), Z2, Z6
-	VMAXPD.BCST constants<>+2176(SB), Z3, Z7
+	VMAXPD.BCST constants<>+2144(SB), Z2, Z6
+	VMAXPD.BCST constants<>+2144(SB), Z3, Z7
 	VBROADCASTSD constants<>+64(SB), Z8
 	VBROADCASTSD constants<>+64(SB), Z9
 	VFMADD231PD.BCST constants<>+96(SB), Z6, Z8
@@ -7701,46 +7591,42 @@ wide2_end:
 	VFMADD213PD.BCST constants<>+480(SB), Z11, Z15
 	VFMADD213PD.BCST constants<>+512(SB), Z10, Z12
 	VFMADD213PD.BCST constants<>+512(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+544(SB), Z10, Z14
-	VFMADD213PD.BCST constants<>+544(SB), Z11, Z15
-	VFMADD213PD.BCST constants<>+576(SB), Z10, Z12
-	VFMADD213PD.BCST constants<>+576(SB), Z11, Z13
 	VFMADD231PD Z6, Z14, Z12
 	VFMADD231PD Z7, Z15, Z13
-	VFMADD213PD.BCST constants<>+576(SB), Z12, Z6
-	VFMADD213PD.BCST constants<>+576(SB), Z13, Z7
+	VFMADD213PD.BCST constants<>+512(SB), Z12, Z6
+	VFMADD213PD.BCST constants<>+512(SB), Z13, Z7
 	VPSLLQ $52, Z8, Z8
 	VPSLLQ $52, Z9, Z9
 	VPADDQ Z8, Z6, Z6
 	VPADDQ Z9, Z7, Z7
-	VCMPPD.BCST $0x1e, constants<>+2176(SB), Z2, K1
+	VCMPPD.BCST $0x1e, constants<>+2144(SB), Z2, K1
 	VPMOVM2Q K1, Z8
-	VCMPPD.BCST $0x1e, constants<>+2176(SB), Z3, K1
+	VCMPPD.BCST $0x1e, constants<>+2144(SB), Z3, K1
 	VPMOVM2Q K1, Z9
 	VANDPD Z8, Z6, Z6
 	VANDPD Z9, Z7, Z7
-	VCMPPD.BCST $0x11, constants<>+1248(SB), Z4, K1
+	VCMPPD.BCST $0x11, constants<>+1216(SB), Z4, K1
 	VPMOVM2Q K1, Z4
-	VCMPPD.BCST $0x11, constants<>+1248(SB), Z5, K1
+	VCMPPD.BCST $0x11, constants<>+1216(SB), Z5, K1
 	VPMOVM2Q K1, Z5
 	VMULPD Z0, Z6, Z8
 	VMULPD Z1, Z7, Z9
-	VBROADCASTSD constants<>+576(SB), Z10
-	VBROADCASTSD constants<>+576(SB), Z11
+	VBROADCASTSD constants<>+512(SB), Z10
+	VBROADCASTSD constants<>+512(SB), Z11
 	VSUBPD Z8, Z10, Z8
 	VSUBPD Z9, Z11, Z9
 	VMOVAPD Z4, Z10
 	VPTERNLOGQ $0xca, Z8, Z0, Z10
 	VMOVAPD Z5, Z0
 	VPTERNLOGQ $0xca, Z9, Z1, Z0
-	VBROADCASTSD constants<>+576(SB), Z1
-	VBROADCASTSD constants<>+576(SB), Z8
+	VBROADCASTSD constants<>+512(SB), Z1
+	VBROADCASTSD constants<>+512(SB), Z8
 	VMOVAPD Z4, Z9
 	VPTERNLOGQ $0xca, Z6, Z1, Z9
 	VMOVAPD Z5, Z1
 	VPTERNLOGQ $0xca, Z7, Z8, Z1
-	VMULPD.BCST constants<>+2208(SB), Z9, Z6
-	VMULPD.BCST constants<>+2208(SB), Z1, Z1
+	VMULPD.BCST constants<>+2176(SB), Z9, Z6
+	VMULPD.BCST constants<>+2176(SB), Z1, Z1
 	VANDPD Z4, Z2, Z2
 	VANDPD Z5, Z3, Z3
 	VDIVPD Z10, Z6, Z4
@@ -7766,42 +7652,42 @@ ragged1:
 	VMOVUPD.Z 0(DX)(AX*8), K2, Z1
 	VMOVUPD.Z 0(BX)(AX*8), K2, Z2
 	VFMADD231PD Z1, Z0, Z2
-	VANDPD.BCST constants<>+1312(SB), Z2, Z0
-	VBROADCASTSD constants<>+1344(SB), Z1
+	VANDPD.BCST constants<>+1280(SB), Z2, Z0
+	VBROADCASTSD constants<>+1312(SB), Z1
 	VMINPD Z0, Z1, Z0
-	VADDPD.BCST constants<>+1376(SB), Z0, Z0
-	VBROADCASTSD constants<>+576(SB), Z1
+	VADDPD.BCST constants<>+1344(SB), Z0, Z0
+	VBROADCASTSD constants<>+512(SB), Z1
 	VDIVPD Z0, Z1, Z0
-	VBROADCASTSD constants<>+576(SB), Z1
-	VFNMADD231PD.BCST constants<>+1408(SB), Z0, Z1
+	VBROADCASTSD constants<>+512(SB), Z1
+	VFNMADD231PD.BCST constants<>+1376(SB), Z0, Z1
 	VMULPD Z1, Z1, Z3
-	VBROADCASTSD constants<>+1440(SB), Z4
-	VFMADD213PD.BCST constants<>+1472(SB), Z3, Z4
-	VBROADCASTSD constants<>+1504(SB), Z5
-	VFMADD213PD.BCST constants<>+1536(SB), Z3, Z5
-	VFMADD213PD.BCST constants<>+1568(SB), Z3, Z4
-	VFMADD213PD.BCST constants<>+1600(SB), Z3, Z5
-	VFMADD213PD.BCST constants<>+1632(SB), Z3, Z4
-	VFMADD213PD.BCST constants<>+1664(SB), Z3, Z5
-	VFMADD213PD.BCST constants<>+1696(SB), Z3, Z4
-	VFMADD213PD.BCST constants<>+1728(SB), Z3, Z5
-	VFMADD213PD.BCST constants<>+1760(SB), Z3, Z4
-	VFMADD213PD.BCST constants<>+1792(SB), Z3, Z5
-	VFMADD213PD.BCST constants<>+1824(SB), Z3, Z4
-	VFMADD213PD.BCST constants<>+1856(SB), Z3, Z5
-	VFMADD213PD.BCST constants<>+1888(SB), Z3, Z4
-	VFMADD213PD.BCST constants<>+1920(SB), Z3, Z5
-	VFMADD213PD.BCST constants<>+1952(SB), Z3, Z4
-	VFMADD213PD.BCST constants<>+1984(SB), Z3, Z5
-	VFMADD213PD.BCST constants<>+2016(SB), Z3, Z4
-	VFMADD213PD.BCST constants<>+2048(SB), Z3, Z5
-	VFMADD213PD.BCST constants<>+2080(SB), Z3, Z4
-	VFMADD213PD.BCST constants<>+2112(SB), Z3, Z5
+	VBROADCASTSD constants<>+1408(SB), Z4
+	VFMADD213PD.BCST constants<>+1440(SB), Z3, Z4
+	VBROADCASTSD constants<>+1472(SB), Z5
+	VFMADD213PD.BCST constants<>+1504(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+1536(SB), Z3, Z4
+	VFMADD213PD.BCST constants<>+1568(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+1600(SB), Z3, Z4
+	VFMADD213PD.BCST constants<>+1632(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+1664(SB), Z3, Z4
+	VFMADD213PD.BCST constants<>+1696(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+1728(SB), Z3, Z4
+	VFMADD213PD.BCST constants<>+1760(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+1792(SB), Z3, Z4
+	VFMADD213PD.BCST constants<>+1824(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+1856(SB), Z3, Z4
+	VFMADD213PD.BCST constants<>+1888(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+1920(SB), Z3, Z4
+	VFMADD213PD.BCST constants<>+1952(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+1984(SB), Z3, Z4
+	VFMADD213PD.BCST constants<>+2016(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+2048(SB), Z3, Z4
+	VFMADD213PD.BCST constants<>+2080(SB), Z3, Z5
 	VFMADD231PD Z1, Z4, Z5
 	VMULPD Z0, Z5, Z0
-	VMULPD.BCST constants<>+2144(SB), Z2, Z1
+	VMULPD.BCST constants<>+2112(SB), Z2, Z1
 	VMULPD Z2, Z1, Z1
-	VMAXPD.BCST constants<>+2176(SB), Z1, Z3
+	VMAXPD.BCST constants<>+2144(SB), Z1, Z3
 	VBROADCASTSD constants<>+64(SB), Z4
 	VFMADD231PD.BCST constants<>+96(SB), Z3, Z4
 	VSUBPD.BCST constants<>+64(SB), Z4, Z5
@@ -7819,26 +7705,24 @@ ragged1:
 	VFMADD213PD.BCST constants<>+448(SB), Z5, Z6
 	VFMADD213PD.BCST constants<>+480(SB), Z5, Z7
 	VFMADD213PD.BCST constants<>+512(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+544(SB), Z5, Z7
-	VFMADD213PD.BCST constants<>+576(SB), Z5, Z6
 	VFMADD231PD Z3, Z7, Z6
-	VFMADD213PD.BCST constants<>+576(SB), Z6, Z3
+	VFMADD213PD.BCST constants<>+512(SB), Z6, Z3
 	VPSLLQ $52, Z4, Z4
 	VPADDQ Z4, Z3, Z3
-	VCMPPD.BCST $0x1e, constants<>+2176(SB), Z1, K1
+	VCMPPD.BCST $0x1e, constants<>+2144(SB), Z1, K1
 	VPMOVM2Q K1, Z4
 	VANDPD Z4, Z3, Z3
-	VCMPPD.BCST $0x11, constants<>+1248(SB), Z2, K1
+	VCMPPD.BCST $0x11, constants<>+1216(SB), Z2, K1
 	VPMOVM2Q K1, Z2
 	VMULPD Z0, Z3, Z4
-	VBROADCASTSD constants<>+576(SB), Z5
+	VBROADCASTSD constants<>+512(SB), Z5
 	VSUBPD Z4, Z5, Z4
 	VMOVAPD Z2, Z5
 	VPTERNLOGQ $0xca, Z4, Z0, Z5
-	VBROADCASTSD constants<>+576(SB), Z0
+	VBROADCASTSD constants<>+512(SB), Z0
 	VMOVAPD Z2, Z4
 	VPTERNLOGQ $0xca, Z3, Z0, Z4
-	VMULPD.BCST constants<>+2208(SB), Z4, Z0
+	VMULPD.BCST constants<>+2176(SB), Z4, Z0
 	VANDPD Z2, Z1, Z1
 	VDIVPD Z5, Z0, Z0
 	VMOVUPD.Z 0(DI)(AX*8), K2, Z2
@@ -7859,42 +7743,42 @@ narrow1:
 	VMOVUPD 0(DX)(AX*8), Y1
 	VMOVUPD 0(BX)(AX*8), Y2
 	VFMADD231PD Y1, Y0, Y2
-	VANDPD constants<>+1312(SB), Y2, Y0
-	VBROADCASTSD constants<>+1344(SB), Y1
+	VANDPD constants<>+1280(SB), Y2, Y0
+	VBROADCASTSD constants<>+1312(SB), Y1
 	VMINPD Y0, Y1, Y0
-	VADDPD constants<>+1376(SB), Y0, Y0
-	VBROADCASTSD constants<>+576(SB), Y1
+	VADDPD constants<>+1344(SB), Y0, Y0
+	VBROADCASTSD constants<>+512(SB), Y1
 	VDIVPD Y0, Y1, Y0
-	VBROADCASTSD constants<>+576(SB), Y1
-	VFNMADD231PD constants<>+1408(SB), Y0, Y1
+	VBROADCASTSD constants<>+512(SB), Y1
+	VFNMADD231PD constants<>+1376(SB), Y0, Y1
 	VMULPD Y1, Y1, Y3
-	VBROADCASTSD constants<>+1440(SB), Y4
-	VFMADD213PD constants<>+1472(SB), Y3, Y4
-	VBROADCASTSD constants<>+1504(SB), Y5
-	VFMADD213PD constants<>+1536(SB), Y3, Y5
-	VFMADD213PD constants<>+1568(SB), Y3, Y4
-	VFMADD213PD constants<>+1600(SB), Y3, Y5
-	VFMADD213PD constants<>+1632(SB), Y3, Y4
-	VFMADD213PD constants<>+1664(SB), Y3, Y5
-	VFMADD213PD constants<>+1696(SB), Y3, Y4
-	VFMADD213PD constants<>+1728(SB), Y3, Y5
-	VFMADD213PD constants<>+1760(SB), Y3, Y4
-	VFMADD213PD constants<>+1792(SB), Y3, Y5
-	VFMADD213PD constants<>+1824(SB), Y3, Y4
-	VFMADD213PD constants<>+1856(SB), Y3, Y5
-	VFMADD213PD constants<>+1888(SB), Y3, Y4
-	VFMADD213PD constants<>+1920(SB), Y3, Y5
-	VFMADD213PD constants<>+1952(SB), Y3, Y4
-	VFMADD213PD constants<>+1984(SB), Y3, Y5
-	VFMADD213PD constants<>+2016(SB), Y3, Y4
-	VFMADD213PD constants<>+2048(SB), Y3, Y5
-	VFMADD213PD constants<>+2080(SB), Y3, Y4
-	VFMADD213PD constants<>+2112(SB), Y3, Y5
+	VBROADCASTSD constants<>+1408(SB), Y4
+	VFMADD213PD constants<>+1440(SB), Y3, Y4
+	VBROADCASTSD constants<>+1472(SB), Y5
+	VFMADD213PD constants<>+1504(SB), Y3, Y5
+	VFMADD213PD constants<>+1536(SB), Y3, Y4
+	VFMADD213PD constants<>+1568(SB), Y3, Y5
+	VFMADD213PD constants<>+1600(SB), Y3, Y4
+	VFMADD213PD constants<>+1632(SB), Y3, Y5
+	VFMADD213PD constants<>+1664(SB), Y3, Y4
+	VFMADD213PD constants<>+1696(SB), Y3, Y5
+	VFMADD213PD constants<>+1728(SB), Y3, Y4
+	VFMADD213PD constants<>+1760(SB), Y3, Y5
+	VFMADD213PD constants<>+1792(SB), Y3, Y4
+	VFMADD213PD constants<>+1824(SB), Y3, Y5
+	VFMADD213PD constants<>+1856(SB), Y3, Y4
+	VFMADD213PD constants<>+1888(SB), Y3, Y5
+	VFMADD213PD constants<>+1920(SB), Y3, Y4
+	VFMADD213PD constants<>+1952(SB), Y3, Y5
+	VFMADD213PD constants<>+1984(SB), Y3, Y4
+	VFMADD213PD constants<>+2016(SB), Y3, Y5
+	VFMADD213PD constants<>+2048(SB), Y3, Y4
+	VFMADD213PD constants<>+2080(SB), Y3, Y5
 	VFMADD231PD Y1, Y4, Y5
 	VMULPD Y0, Y5, Y0
-	VMULPD constants<>+2144(SB), Y2, Y1
+	VMULPD constants<>+2112(SB), Y2, Y1
 	VMULPD Y2, Y1, Y1
-	VMAXPD constants<>+2176(SB), Y1, Y3
+	VMAXPD constants<>+2144(SB), Y1, Y3
 	VBROADCASTSD constants<>+64(SB), Y4
 	VFMADD231PD constants<>+96(SB), Y3, Y4
 	VSUBPD constants<>+64(SB), Y4, Y5
@@ -7912,21 +7796,19 @@ narrow1:
 	VFMADD213PD constants<>+448(SB), Y5, Y6
 	VFMADD213PD constants<>+480(SB), Y5, Y7
 	VFMADD213PD constants<>+512(SB), Y5, Y6
-	VFMADD213PD constants<>+544(SB), Y5, Y7
-	VFMADD213PD constants<>+576(SB), Y5, Y6
 	VFMADD231PD Y3, Y7, Y6
-	VFMADD213PD constants<>+576(SB), Y6, Y3
+	VFMADD213PD constants<>+512(SB), Y6, Y3
 	VPSLLQ $52, Y4, Y4
 	VPADDQ Y4, Y3, Y3
-	VCMPPD $0x1e, constants<>+2176(SB), Y1, Y4
+	VCMPPD $0x1e, constants<>+2144(SB), Y1, Y4
 	VANDPD Y4, Y3, Y3
-	VCMPPD $0x11, constants<>+1248(SB), Y2, Y2
+	VCMPPD $0x11, constants<>+1216(SB), Y2, Y2
 	VMULPD Y0, Y3, Y4
-	VBROADCASTSD constants<>+576(SB), Y5
+	VBROADCASTSD constants<>+512(SB), Y5
 	VSUBPD Y4, Y5, Y4
 	VBLENDVPD Y2, Y0, Y4, Y0
-	VBLENDVPD Y2, constants<>+576(SB), Y3, Y3
-	VMULPD constants<>+2208(SB), Y3, Y3
+	VBLENDVPD Y2, constants<>+512(SB), Y3, Y3
+	VMULPD constants<>+2176(SB), Y3, Y3
 	VANDPD Y2, Y1, Y1
 	VDIVPD Y0, Y3, Y2
 	VMOVUPD 0(DI)(AX*8), Y3
@@ -7940,54 +7822,54 @@ narrow1:
 	SUBQ $4, CX
 	CMPQ CX, $4
 	JGE narrow1
-	// 21.2 instructions for each element
+	// 20.8 instructions for each element
 
 narrow1_end:
 	TESTQ CX, CX
 	JE done
 	VMOVQ CX, X0
 	VPBROADCASTQ X0, Y0
-	VPCMPGTQ constants<>+608(SB), Y0, Y0
+	VPCMPGTQ constants<>+576(SB), Y0, Y0
 	VMASKMOVPD 0(SI)(AX*8), Y0, Y1
 	VMASKMOVPD 0(DX)(AX*8), Y0, Y2
 	VMASKMOVPD 0(BX)(AX*8), Y0, Y3
 	VFMADD231PD Y2, Y1, Y3
-	VANDPD constants<>+1312(SB), Y3, Y1
-	VBROADCASTSD constants<>+1344(SB), Y2
+	VANDPD constants<>+1280(SB), Y3, Y1
+	VBROADCASTSD constants<>+1312(SB), Y2
 	VMINPD Y1, Y2, Y1
-	VADDPD constants<>+1376(SB), Y1, Y1
-	VBROADCASTSD constants<>+576(SB), Y2
+	VADDPD constants<>+1344(SB), Y1, Y1
+	VBROADCASTSD constants<>+512(SB), Y2
 	VDIVPD Y1, Y2, Y1
-	VBROADCASTSD constants<>+576(SB), Y2
-	VFNMADD231PD constants<>+1408(SB), Y1, Y2
+	VBROADCASTSD constants<>+512(SB), Y2
+	VFNMADD231PD constants<>+1376(SB), Y1, Y2
 	VMULPD Y2, Y2, Y4
-	VBROADCASTSD constants<>+1440(SB), Y5
-	VFMADD213PD constants<>+1472(SB), Y4, Y5
-	VBROADCASTSD constants<>+1504(SB), Y6
-	VFMADD213PD constants<>+1536(SB), Y4, Y6
-	VFMADD213PD constants<>+1568(SB), Y4, Y5
-	VFMADD213PD constants<>+1600(SB), Y4, Y6
-	VFMADD213PD constants<>+1632(SB), Y4, Y5
-	VFMADD213PD constants<>+1664(SB), Y4, Y6
-	VFMADD213PD constants<>+1696(SB), Y4, Y5
-	VFMADD213PD constants<>+1728(SB), Y4, Y6
-	VFMADD213PD constants<>+1760(SB), Y4, Y5
-	VFMADD213PD constants<>+1792(SB), Y4, Y6
-	VFMADD213PD constants<>+1824(SB), Y4, Y5
-	VFMADD213PD constants<>+1856(SB), Y4, Y6
-	VFMADD213PD constants<>+1888(SB), Y4, Y5
-	VFMADD213PD constants<>+1920(SB), Y4, Y6
-	VFMADD213PD constants<>+1952(SB), Y4, Y5
-	VFMADD213PD constants<>+1984(SB), Y4, Y6
-	VFMADD213PD constants<>+2016(SB), Y4, Y5
-	VFMADD213PD constants<>+2048(SB), Y4, Y6
-	VFMADD213PD constants<>+2080(SB), Y4, Y5
-	VFMADD213PD constants<>+2112(SB), Y4, Y6
+	VBROADCASTSD constants<>+1408(SB), Y5
+	VFMADD213PD constants<>+1440(SB), Y4, Y5
+	VBROADCASTSD constants<>+1472(SB), Y6
+	VFMADD213PD constants<>+1504(SB), Y4, Y6
+	VFMADD213PD constants<>+1536(SB), Y4, Y5
+	VFMADD213PD constants<>+1568(SB), Y4, Y6
+	VFMADD213PD constants<>+1600(SB), Y4, Y5
+	VFMADD213PD constants<>+1632(SB), Y4, Y6
+	VFMADD213PD constants<>+1664(SB), Y4, Y5
+	VFMADD213PD constants<>+1696(SB), Y4, Y6
+	VFMADD213PD constants<>+1728(SB), Y4, Y5
+	VFMADD213PD constants<>+1760(SB), Y4, Y6
+	VFMADD213PD constants<>+1792(SB), Y4, Y5
+	VFMADD213PD constants<>+1824(SB), Y4, Y6
+	VFMADD213PD constants<>+1856(SB), Y4, Y5
+	VFMADD213PD constants<>+1888(SB), Y4, Y6
+	VFMADD213PD constants<>+1920(SB), Y4, Y5
+	VFMADD213PD constants<>+1952(SB), Y4, Y6
+	VFMADD213PD constants<>+1984(SB), Y4, Y5
+	VFMADD213PD constants<>+2016(SB), Y4, Y6
+	VFMADD213PD constants<>+2048(SB), Y4, Y5
+	VFMADD213PD constants<>+2080(SB), Y4, Y6
 	VFMADD231PD Y2, Y5, Y6
 	VMULPD Y1, Y6, Y1
-	VMULPD constants<>+2144(SB), Y3, Y2
+	VMULPD constants<>+2112(SB), Y3, Y2
 	VMULPD Y3, Y2, Y2
-	VMAXPD constants<>+2176(SB), Y2, Y4
+	VMAXPD constants<>+2144(SB), Y2, Y4
 	VBROADCASTSD constants<>+64(SB), Y5
 	VFMADD231PD constants<>+96(SB), Y4, Y5
 	VSUBPD constants<>+64(SB), Y5, Y6
@@ -8005,21 +7887,19 @@ narrow1_end:
 	VFMADD213PD constants<>+448(SB), Y6, Y7
 	VFMADD213PD constants<>+480(SB), Y6, Y8
 	VFMADD213PD constants<>+512(SB), Y6, Y7
-	VFMADD213PD constants<>+544(SB), Y6, Y8
-	VFMADD213PD constants<>+576(SB), Y6, Y7
 	VFMADD231PD Y4, Y8, Y7
-	VFMADD213PD constants<>+576(SB), Y7, Y4
+	VFMADD213PD constants<>+512(SB), Y7, Y4
 	VPSLLQ $52, Y5, Y5
 	VPADDQ Y5, Y4, Y4
-	VCMPPD $0x1e, constants<>+2176(SB), Y2, Y5
+	VCMPPD $0x1e, constants<>+2144(SB), Y2, Y5
 	VANDPD Y5, Y4, Y4
-	VCMPPD $0x11, constants<>+1248(SB), Y3, Y3
+	VCMPPD $0x11, constants<>+1216(SB), Y3, Y3
 	VMULPD Y1, Y4, Y5
-	VBROADCASTSD constants<>+576(SB), Y6
+	VBROADCASTSD constants<>+512(SB), Y6
 	VSUBPD Y5, Y6, Y5
 	VBLENDVPD Y3, Y1, Y5, Y1
-	VBLENDVPD Y3, constants<>+576(SB), Y4, Y4
-	VMULPD constants<>+2208(SB), Y4, Y4
+	VBLENDVPD Y3, constants<>+512(SB), Y4, Y4
+	VMULPD constants<>+2176(SB), Y4, Y4
 	VANDPD Y3, Y2, Y2
 	VDIVPD Y1, Y4, Y3
 	VMASKMOVPD 0(DI)(AX*8), Y0, Y4
@@ -8065,10 +7945,10 @@ wide4:
 	VFMADD231PD Z6, Z6, Z10
 	VMOVAPD Z3, Z11
 	VFMADD231PD Z7, Z7, Z11
-	VBROADCASTSD constants<>+576(SB), Z12
-	VBROADCASTSD constants<>+576(SB), Z13
-	VBROADCASTSD constants<>+576(SB), Z14
-	VBROADCASTSD constants<>+576(SB), Z15
+	VBROADCASTSD constants<>+512(SB), Z12
+	VBROADCASTSD constants<>+512(SB), Z13
+	VBROADCASTSD constants<>+512(SB), Z14
+	VBROADCASTSD constants<>+512(SB), Z15
 	VDIVPD Z8, Z12, Z12
 	VDIVPD Z9, Z13, Z13
 	VDIVPD Z10, Z14, Z14
@@ -8093,38 +7973,38 @@ wide4:
 	VMOVUPD Z1, 64(SI)(AX*8)
 	VMOVUPD Z2, 128(SI)(AX*8)
 	VMOVUPD Z3, 192(SI)(AX*8)
-	VPADDQ.BCST constants<>+704(SB), Z8, Z0
-	VPADDQ.BCST constants<>+704(SB), Z9, Z1
-	VPADDQ.BCST constants<>+704(SB), Z10, Z2
-	VPADDQ.BCST constants<>+704(SB), Z11, Z3
+	VPADDQ.BCST constants<>+672(SB), Z8, Z0
+	VPADDQ.BCST constants<>+672(SB), Z9, Z1
+	VPADDQ.BCST constants<>+672(SB), Z10, Z2
+	VPADDQ.BCST constants<>+672(SB), Z11, Z3
 	VPSRLQ $52, Z0, Z4
 	VPSRLQ $52, Z1, Z5
 	VPSRLQ $52, Z2, Z6
 	VPSRLQ $52, Z3, Z7
-	VORPD.BCST constants<>+736(SB), Z4, Z4
-	VORPD.BCST constants<>+736(SB), Z5, Z5
-	VORPD.BCST constants<>+736(SB), Z6, Z6
-	VORPD.BCST constants<>+736(SB), Z7, Z7
-	VSUBPD.BCST constants<>+768(SB), Z4, Z4
-	VSUBPD.BCST constants<>+768(SB), Z5, Z5
-	VSUBPD.BCST constants<>+768(SB), Z6, Z6
-	VSUBPD.BCST constants<>+768(SB), Z7, Z7
-	VANDPD.BCST constants<>+800(SB), Z0, Z0
-	VANDPD.BCST constants<>+800(SB), Z1, Z1
-	VANDPD.BCST constants<>+800(SB), Z2, Z2
-	VANDPD.BCST constants<>+800(SB), Z3, Z3
-	VPADDQ.BCST constants<>+832(SB), Z0, Z0
-	VPADDQ.BCST constants<>+832(SB), Z1, Z1
-	VPADDQ.BCST constants<>+832(SB), Z2, Z2
-	VPADDQ.BCST constants<>+832(SB), Z3, Z3
-	VSUBPD.BCST constants<>+576(SB), Z0, Z8
-	VSUBPD.BCST constants<>+576(SB), Z1, Z9
-	VSUBPD.BCST constants<>+576(SB), Z2, Z10
-	VSUBPD.BCST constants<>+576(SB), Z3, Z11
-	VADDPD.BCST constants<>+576(SB), Z0, Z0
-	VADDPD.BCST constants<>+576(SB), Z1, Z1
-	VADDPD.BCST constants<>+576(SB), Z2, Z2
-	VADDPD.BCST constants<>+576(SB), Z3, Z3
+	VORPD.BCST constants<>+704(SB), Z4, Z4
+	VORPD.BCST constants<>+704(SB), Z5, Z5
+	VORPD.BCST constants<>+704(SB), Z6, Z6
+	VORPD.BCST constants<>+704(SB), Z7, Z7
+	VSUBPD.BCST constants<>+736(SB), Z4, Z4
+	VSUBPD.BCST constants<>+736(SB), Z5, Z5
+	VSUBPD.BCST constants<>+736(SB), Z6, Z6
+	VSUBPD.BCST constants<>+736(SB), Z7, Z7
+	VANDPD.BCST constants<>+768(SB), Z0, Z0
+	VANDPD.BCST constants<>+768(SB), Z1, Z1
+	VANDPD.BCST constants<>+768(SB), Z2, Z2
+	VANDPD.BCST constants<>+768(SB), Z3, Z3
+	VPADDQ.BCST constants<>+800(SB), Z0, Z0
+	VPADDQ.BCST constants<>+800(SB), Z1, Z1
+	VPADDQ.BCST constants<>+800(SB), Z2, Z2
+	VPADDQ.BCST constants<>+800(SB), Z3, Z3
+	VSUBPD.BCST constants<>+512(SB), Z0, Z8
+	VSUBPD.BCST constants<>+512(SB), Z1, Z9
+	VSUBPD.BCST constants<>+512(SB), Z2, Z10
+	VSUBPD.BCST constants<>+512(SB), Z3, Z11
+	VADDPD.BCST constants<>+512(SB), Z0, Z0
+	VADDPD.BCST constants<>+512(SB), Z1, Z1
+	VADDPD.BCST constants<>+512(SB), Z2, Z2
+	VADDPD.BCST constants<>+512(SB), Z3, Z3
 	VDIVPD Z0, Z8, Z0
 	VDIVPD Z1, Z9, Z1
 	VDIVPD Z2, Z10, Z2
@@ -8137,46 +8017,46 @@ wide4:
 	VMULPD Z9, Z9, Z13
 	VMULPD Z10, Z10, Z14
 	VMULPD Z11, Z11, Z15
-	VBROADCASTSD constants<>+864(SB), Z16
-	VBROADCASTSD constants<>+864(SB), Z17
-	VBROADCASTSD constants<>+864(SB), Z18
-	VBROADCASTSD constants<>+864(SB), Z19
-	VFMADD213PD.BCST constants<>+896(SB), Z12, Z16
-	VFMADD213PD.BCST constants<>+896(SB), Z13, Z17
-	VFMADD213PD.BCST constants<>+896(SB), Z14, Z18
-	VFMADD213PD.BCST constants<>+896(SB), Z15, Z19
-	VBROADCASTSD constants<>+928(SB), Z20
-	VBROADCASTSD constants<>+928(SB), Z21
-	VBROADCASTSD constants<>+928(SB), Z22
-	VBROADCASTSD constants<>+928(SB), Z23
-	VFMADD213PD.BCST constants<>+960(SB), Z12, Z20
-	VFMADD213PD.BCST constants<>+960(SB), Z13, Z21
-	VFMADD213PD.BCST constants<>+960(SB), Z14, Z22
-	VFMADD213PD.BCST constants<>+960(SB), Z15, Z23
-	VFMADD213PD.BCST constants<>+992(SB), Z12, Z16
-	VFMADD213PD.BCST constants<>+992(SB), Z13, Z17
-	VFMADD213PD.BCST constants<>+992(SB), Z14, Z18
-	VFMADD213PD.BCST constants<>+992(SB), Z15, Z19
-	VFMADD213PD.BCST constants<>+1024(SB), Z12, Z20
-	VFMADD213PD.BCST constants<>+1024(SB), Z13, Z21
-	VFMADD213PD.BCST constants<>+1024(SB), Z14, Z22
-	VFMADD213PD.BCST constants<>+1024(SB), Z15, Z23
-	VFMADD213PD.BCST constants<>+1056(SB), Z12, Z16
-	VFMADD213PD.BCST constants<>+1056(SB), Z13, Z17
-	VFMADD213PD.BCST constants<>+1056(SB), Z14, Z18
-	VFMADD213PD.BCST constants<>+1056(SB), Z15, Z19
-	VFMADD213PD.BCST constants<>+1088(SB), Z12, Z20
-	VFMADD213PD.BCST constants<>+1088(SB), Z13, Z21
-	VFMADD213PD.BCST constants<>+1088(SB), Z14, Z22
-	VFMADD213PD.BCST constants<>+1088(SB), Z15, Z23
-	VFMADD213PD.BCST constants<>+1120(SB), Z12, Z16
-	VFMADD213PD.BCST constants<>+1120(SB), Z13, Z17
-	VFMADD213PD.BCST constants<>+1120(SB), Z14, Z18
-	VFMADD213PD.BCST constants<>+1120(SB), Z15, Z19
-	VFMADD213PD.BCST constants<>+1152(SB), Z12, Z20
-	VFMADD213PD.BCST constants<>+1152(SB), Z13, Z21
-	VFMADD213PD.BCST constants<>+1152(SB), Z14, Z22
-	VFMADD213PD.BCST constants<>+1152(SB), Z15, Z23
+	VBROADCASTSD constants<>+832(SB), Z16
+	VBROADCASTSD constants<>+832(SB), Z17
+	VBROADCASTSD constants<>+832(SB), Z18
+	VBROADCASTSD constants<>+832(SB), Z19
+	VFMADD213PD.BCST constants<>+864(SB), Z12, Z16
+	VFMADD213PD.BCST constants<>+864(SB), Z13, Z17
+	VFMADD213PD.BCST constants<>+864(SB), Z14, Z18
+	VFMADD213PD.BCST constants<>+864(SB), Z15, Z19
+	VBROADCASTSD constants<>+896(SB), Z20
+	VBROADCASTSD constants<>+896(SB), Z21
+	VBROADCASTSD constants<>+896(SB), Z22
+	VBROADCASTSD constants<>+896(SB), Z23
+	VFMADD213PD.BCST constants<>+928(SB), Z12, Z20
+	VFMADD213PD.BCST constants<>+928(SB), Z13, Z21
+	VFMADD213PD.BCST constants<>+928(SB), Z14, Z22
+	VFMADD213PD.BCST constants<>+928(SB), Z15, Z23
+	VFMADD213PD.BCST constants<>+960(SB), Z12, Z16
+	VFMADD213PD.BCST constants<>+960(SB), Z13, Z17
+	VFMADD213PD.BCST constants<>+960(SB), Z14, Z18
+	VFMADD213PD.BCST constants<>+960(SB), Z15, Z19
+	VFMADD213PD.BCST constants<>+992(SB), Z12, Z20
+	VFMADD213PD.BCST constants<>+992(SB), Z13, Z21
+	VFMADD213PD.BCST constants<>+992(SB), Z14, Z22
+	VFMADD213PD.BCST constants<>+992(SB), Z15, Z23
+	VFMADD213PD.BCST constants<>+1024(SB), Z12, Z16
+	VFMADD213PD.BCST constants<>+1024(SB), Z13, Z17
+	VFMADD213PD.BCST constants<>+1024(SB), Z14, Z18
+	VFMADD213PD.BCST constants<>+1024(SB), Z15, Z19
+	VFMADD213PD.BCST constants<>+1056(SB), Z12, Z20
+	VFMADD213PD.BCST constants<>+1056(SB), Z13, Z21
+	VFMADD213PD.BCST constants<>+1056(SB), Z14, Z22
+	VFMADD213PD.BCST constants<>+1056(SB), Z15, Z23
+	VFMADD213PD.BCST constants<>+1088(SB), Z12, Z16
+	VFMADD213PD.BCST constants<>+1088(SB), Z13, Z17
+	VFMADD213PD.BCST constants<>+1088(SB), Z14, Z18
+	VFMADD213PD.BCST constants<>+1088(SB), Z15, Z19
+	VFMADD213PD.BCST constants<>+1120(SB), Z12, Z20
+	VFMADD213PD.BCST constants<>+1120(SB), Z13, Z21
+	VFMADD213PD.BCST constants<>+1120(SB), Z14, Z22
+	VFMADD213PD.BCST constants<>+1120(SB), Z15, Z23
 	VFMADD231PD Z8, Z16, Z20
 	VFMADD231PD Z9, Z17, Z21
 	VFMADD231PD Z10, Z18, Z22
@@ -8216,8 +8096,8 @@ wide2:
 	VFMADD231PD Z2, Z2, Z4
 	VMOVAPD Z1, Z5
 	VFMADD231PD Z3, Z3, Z5
-	VBROADCASTSD constants<>+576(SB), Z6
-	VBROADCASTSD constants<>+576(SB), Z7
+	VBROADCASTSD constants<>+512(SB), Z6
+	VBROADCASTSD constants<>+512(SB), Z7
 	VDIVPD Z4, Z6, Z6
 	VDIVPD Z5, Z7, Z7
 	VMOVUPD Z6, 0(DX)(AX*8)
@@ -8230,48 +8110,48 @@ wide2:
 	VMULPD Z1, Z3, Z1
 	VMOVUPD Z0, 0(SI)(AX*8)
 	VMOVUPD Z1, 64(SI)(AX*8)
-	VPADDQ.BCST constants<>+704(SB), Z4, Z0
-	VPADDQ.BCST constants<>+704(SB), Z5, Z1
+	VPADDQ.BCST constants<>+672(SB), Z4, Z0
+	VPADDQ.BCST constants<>+672(SB), Z5, Z1
 	VPSRLQ $52, Z0, Z2
 	VPSRLQ $52, Z1, Z3
-	VORPD.BCST constants<>+736(SB), Z2, Z2
-	VORPD.BCST constants<>+736(SB), Z3, Z3
-	VSUBPD.BCST constants<>+768(SB), Z2, Z2
-	VSUBPD.BCST constants<>+768(SB), Z3, Z3
-	VANDPD.BCST constants<>+800(SB), Z0, Z0
-	VANDPD.BCST constants<>+800(SB), Z1, Z1
-	VPADDQ.BCST constants<>+832(SB), Z0, Z0
-	VPADDQ.BCST constants<>+832(SB), Z1, Z1
-	VSUBPD.BCST constants<>+576(SB), Z0, Z4
-	VSUBPD.BCST constants<>+576(SB), Z1, Z5
-	VADDPD.BCST constants<>+576(SB), Z0, Z0
-	VADDPD.BCST constants<>+576(SB), Z1, Z1
+	VORPD.BCST constants<>+704(SB), Z2, Z2
+	VORPD.BCST constants<>+704(SB), Z3, Z3
+	VSUBPD.BCST constants<>+736(SB), Z2, Z2
+	VSUBPD.BCST constants<>+736(SB), Z3, Z3
+	VANDPD.BCST constants<>+768(SB), Z0, Z0
+	VANDPD.BCST constants<>+768(SB), Z1, Z1
+	VPADDQ.BCST constants<>+800(SB), Z0, Z0
+	VPADDQ.BCST constants<>+800(SB), Z1, Z1
+	VSUBPD.BCST constants<>+512(SB), Z0, Z4
+	VSUBPD.BCST constants<>+512(SB), Z1, Z5
+	VADDPD.BCST constants<>+512(SB), Z0, Z0
+	VADDPD.BCST constants<>+512(SB), Z1, Z1
 	VDIVPD Z0, Z4, Z0
 	VDIVPD Z1, Z5, Z1
 	VMULPD Z0, Z0, Z4
 	VMULPD Z1, Z1, Z5
 	VMULPD Z4, Z4, Z6
 	VMULPD Z5, Z5, Z7
-	VBROADCASTSD constants<>+864(SB), Z8
-	VBROADCASTSD constants<>+864(SB), Z9
-	VFMADD213PD.BCST constants<>+896(SB), Z6, Z8
-	VFMADD213PD.BCST constants<>+896(SB), Z7, Z9
-	VBROADCASTSD constants<>+928(SB), Z10
-	VBROADCASTSD constants<>+928(SB), Z11
-	VFMADD213PD.BCST constants<>+960(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+960(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+992(SB), Z6, Z8
-	VFMADD213PD.BCST constants<>+992(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1024(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+1024(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+1056(SB), Z6, Z8
-	VFMADD213PD.BCST constants<>+1056(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1088(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+1088(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+1120(SB), Z6, Z8
-	VFMADD213PD.BCST constants<>+1120(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1152(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+1152(SB), Z7, Z11
+	VBROADCASTSD constants<>+832(SB), Z8
+	VBROADCASTSD constants<>+832(SB), Z9
+	VFMADD213PD.BCST constants<>+864(SB), Z6, Z8
+	VFMADD213PD.BCST constants<>+864(SB), Z7, Z9
+	VBROADCASTSD constants<>+896(SB), Z10
+	VBROADCASTSD constants<>+896(SB), Z11
+	VFMADD213PD.BCST constants<>+928(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+928(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+960(SB), Z6, Z8
+	VFMADD213PD.BCST constants<>+960(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+992(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+992(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+1024(SB), Z6, Z8
+	VFMADD213PD.BCST constants<>+1024(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1056(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+1056(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+1088(SB), Z6, Z8
+	VFMADD213PD.BCST constants<>+1088(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1120(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+1120(SB), Z7, Z11
 	VFMADD231PD Z4, Z8, Z10
 	VFMADD231PD Z5, Z9, Z11
 	VMULPD.BCST constants<>+160(SB), Z2, Z4
@@ -8306,8 +8186,8 @@ wide2_end:
 	VFMADD231PD Z2, Z2, Z4
 	VMOVAPD Z1, Z5
 	VFMADD231PD Z3, Z3, Z5
-	VBROADCASTSD constants<>+576(SB), Z6
-	VBROADCASTSD constants<>+576(SB), Z7
+	VBROADCASTSD constants<>+512(SB), Z6
+	VBROADCASTSD constants<>+512(SB), Z7
 	VDIVPD Z4, Z6, Z6
 	VDIVPD Z5, Z7, Z7
 	VMOVUPD Z6, 0(DX)(AX*8)
@@ -8320,48 +8200,48 @@ wide2_end:
 	VMULPD Z1, Z3, Z1
 	VMOVUPD Z0, 0(SI)(AX*8)
 	VMOVUPD Z1, K2, 64(SI)(AX*8)
-	VPADDQ.BCST constants<>+704(SB), Z4, Z0
-	VPADDQ.BCST constants<>+704(SB), Z5, Z1
+	VPADDQ.BCST constants<>+672(SB), Z4, Z0
+	VPADDQ.BCST constants<>+672(SB), Z5, Z1
 	VPSRLQ $52, Z0, Z2
 	VPSRLQ $52, Z1, Z3
-	VORPD.BCST constants<>+736(SB), Z2, Z2
-	VORPD.BCST constants<>+736(SB), Z3, Z3
-	VSUBPD.BCST constants<>+768(SB), Z2, Z2
-	VSUBPD.BCST constants<>+768(SB), Z3, Z3
-	VANDPD.BCST constants<>+800(SB), Z0, Z0
-	VANDPD.BCST constants<>+800(SB), Z1, Z1
-	VPADDQ.BCST constants<>+832(SB), Z0, Z0
-	VPADDQ.BCST constants<>+832(SB), Z1, Z1
-	VSUBPD.BCST constants<>+576(SB), Z0, Z4
-	VSUBPD.BCST constants<>+576(SB), Z1, Z5
-	VADDPD.BCST constants<>+576(SB), Z0, Z0
-	VADDPD.BCST constants<>+576(SB), Z1, Z1
+	VORPD.BCST constants<>+704(SB), Z2, Z2
+	VORPD.BCST constants<>+704(SB), Z3, Z3
+	VSUBPD.BCST constants<>+736(SB), Z2, Z2
+	VSUBPD.BCST constants<>+736(SB), Z3, Z3
+	VANDPD.BCST constants<>+768(SB), Z0, Z0
+	VANDPD.BCST constants<>+768(SB), Z1, Z1
+	VPADDQ.BCST constants<>+800(SB), Z0, Z0
+	VPADDQ.BCST constants<>+800(SB), Z1, Z1
+	VSUBPD.BCST constants<>+512(SB), Z0, Z4
+	VSUBPD.BCST constants<>+512(SB), Z1, Z5
+	VADDPD.BCST constants<>+512(SB), Z0, Z0
+	VADDPD.BCST constants<>+512(SB), Z1, Z1
 	VDIVPD Z0, Z4, Z0
 	VDIVPD Z1, Z5, Z1
 	VMULPD Z0, Z0, Z4
 	VMULPD Z1, Z1, Z5
 	VMULPD Z4, Z4, Z6
 	VMULPD Z5, Z5, Z7
-	VBROADCASTSD constants<>+864(SB), Z8
-	VBROADCASTSD constants<>+864(SB), Z9
-	VFMADD213PD.BCST constants<>+896(SB), Z6, Z8
-	VFMADD213PD.BCST constants<>+896(SB), Z7, Z9
-	VBROADCASTSD constants<>+928(SB), Z10
-	VBROADCASTSD constants<>+928(SB), Z11
-	VFMADD213PD.BCST constants<>+960(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+960(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+992(SB), Z6, Z8
-	VFMADD213PD.BCST constants<>+992(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1024(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+1024(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+1056(SB), Z6, Z8
-	VFMADD213PD.BCST constants<>+1056(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1088(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+1088(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+1120(SB), Z6, Z8
-	VFMADD213PD.BCST constants<>+1120(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1152(SB), Z6, Z10
-	VFMADD213PD.BCST constants<>+1152(SB), Z7, Z11
+	VBROADCASTSD constants<>+832(SB), Z8
+	VBROADCASTSD constants<>+832(SB), Z9
+	VFMADD213PD.BCST constants<>+864(SB), Z6, Z8
+	VFMADD213PD.BCST constants<>+864(SB), Z7, Z9
+	VBROADCASTSD constants<>+896(SB), Z10
+	VBROADCASTSD constants<>+896(SB), Z11
+	VFMADD213PD.BCST constants<>+928(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+928(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+960(SB), Z6, Z8
+	VFMADD213PD.BCST constants<>+960(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+992(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+992(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+1024(SB), Z6, Z8
+	VFMADD213PD.BCST constants<>+1024(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1056(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+1056(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+1088(SB), Z6, Z8
+	VFMADD213PD.BCST constants<>+1088(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1120(SB), Z6, Z10
+	VFMADD213PD.BCST constants<>+1120(SB), Z7, Z11
 	VFMADD231PD Z4, Z8, Z10
 	VFMADD231PD Z5, Z9, Z11
 	VMULPD.BCST constants<>+160(SB), Z2, Z4
@@ -8379,34 +8259,34 @@ ragged1:
 	VMOVUPD.Z 0(R8)(AX*8), K2, Z1
 	VMOVAPD Z0, Z2
 	VFMADD231PD Z1, Z1, Z2
-	VBROADCASTSD constants<>+576(SB), Z3
+	VBROADCASTSD constants<>+512(SB), Z3
 	VDIVPD Z2, Z3, Z3
 	VMOVUPD Z3, K2, 0(DX)(AX*8)
 	VDIVPD Z0, Z3, Z0
 	VSQRTPD Z0, Z0
 	VMULPD Z0, Z1, Z0
 	VMOVUPD Z0, K2, 0(SI)(AX*8)
-	VPADDQ.BCST constants<>+704(SB), Z2, Z0
+	VPADDQ.BCST constants<>+672(SB), Z2, Z0
 	VPSRLQ $52, Z0, Z1
-	VORPD.BCST constants<>+736(SB), Z1, Z1
-	VSUBPD.BCST constants<>+768(SB), Z1, Z1
-	VANDPD.BCST constants<>+800(SB), Z0, Z0
-	VPADDQ.BCST constants<>+832(SB), Z0, Z0
-	VSUBPD.BCST constants<>+576(SB), Z0, Z2
-	VADDPD.BCST constants<>+576(SB), Z0, Z0
+	VORPD.BCST constants<>+704(SB), Z1, Z1
+	VSUBPD.BCST constants<>+736(SB), Z1, Z1
+	VANDPD.BCST constants<>+768(SB), Z0, Z0
+	VPADDQ.BCST constants<>+800(SB), Z0, Z0
+	VSUBPD.BCST constants<>+512(SB), Z0, Z2
+	VADDPD.BCST constants<>+512(SB), Z0, Z0
 	VDIVPD Z0, Z2, Z0
 	VMULPD Z0, Z0, Z2
 	VMULPD Z2, Z2, Z3
-	VBROADCASTSD constants<>+864(SB), Z4
-	VFMADD213PD.BCST constants<>+896(SB), Z3, Z4
-	VBROADCASTSD constants<>+928(SB), Z5
-	VFMADD213PD.BCST constants<>+960(SB), Z3, Z5
-	VFMADD213PD.BCST constants<>+992(SB), Z3, Z4
-	VFMADD213PD.BCST constants<>+1024(SB), Z3, Z5
-	VFMADD213PD.BCST constants<>+1056(SB), Z3, Z4
-	VFMADD213PD.BCST constants<>+1088(SB), Z3, Z5
-	VFMADD213PD.BCST constants<>+1120(SB), Z3, Z4
-	VFMADD213PD.BCST constants<>+1152(SB), Z3, Z5
+	VBROADCASTSD constants<>+832(SB), Z4
+	VFMADD213PD.BCST constants<>+864(SB), Z3, Z4
+	VBROADCASTSD constants<>+896(SB), Z5
+	VFMADD213PD.BCST constants<>+928(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+960(SB), Z3, Z4
+	VFMADD213PD.BCST constants<>+992(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+1024(SB), Z3, Z4
+	VFMADD213PD.BCST constants<>+1056(SB), Z3, Z5
+	VFMADD213PD.BCST constants<>+1088(SB), Z3, Z4
+	VFMADD213PD.BCST constants<>+1120(SB), Z3, Z5
 	VFMADD231PD Z2, Z4, Z5
 	VMULPD.BCST constants<>+160(SB), Z1, Z2
 	VFMADD231PD Z5, Z0, Z2
@@ -8427,8 +8307,8 @@ narrow2:
 	VFMADD231PD Y2, Y2, Y4
 	VMOVAPD Y1, Y5
 	VFMADD231PD Y3, Y3, Y5
-	VBROADCASTSD constants<>+576(SB), Y6
-	VBROADCASTSD constants<>+576(SB), Y7
+	VBROADCASTSD constants<>+512(SB), Y6
+	VBROADCASTSD constants<>+512(SB), Y7
 	VDIVPD Y4, Y6, Y6
 	VDIVPD Y5, Y7, Y7
 	VMOVUPD Y6, 0(DX)(AX*8)
@@ -8441,48 +8321,48 @@ narrow2:
 	VMULPD Y1, Y3, Y1
 	VMOVUPD Y0, 0(SI)(AX*8)
 	VMOVUPD Y1, 32(SI)(AX*8)
-	VPADDQ constants<>+704(SB), Y4, Y0
-	VPADDQ constants<>+704(SB), Y5, Y1
+	VPADDQ constants<>+672(SB), Y4, Y0
+	VPADDQ constants<>+672(SB), Y5, Y1
 	VPSRLQ $52, Y0, Y2
 	VPSRLQ $52, Y1, Y3
-	VORPD constants<>+736(SB), Y2, Y2
-	VORPD constants<>+736(SB), Y3, Y3
-	VSUBPD constants<>+768(SB), Y2, Y2
-	VSUBPD constants<>+768(SB), Y3, Y3
-	VANDPD constants<>+800(SB), Y0, Y0
-	VANDPD constants<>+800(SB), Y1, Y1
-	VPADDQ constants<>+832(SB), Y0, Y0
-	VPADDQ constants<>+832(SB), Y1, Y1
-	VSUBPD constants<>+576(SB), Y0, Y4
-	VSUBPD constants<>+576(SB), Y1, Y5
-	VADDPD constants<>+576(SB), Y0, Y0
-	VADDPD constants<>+576(SB), Y1, Y1
+	VORPD constants<>+704(SB), Y2, Y2
+	VORPD constants<>+704(SB), Y3, Y3
+	VSUBPD constants<>+736(SB), Y2, Y2
+	VSUBPD constants<>+736(SB), Y3, Y3
+	VANDPD constants<>+768(SB), Y0, Y0
+	VANDPD constants<>+768(SB), Y1, Y1
+	VPADDQ constants<>+800(SB), Y0, Y0
+	VPADDQ constants<>+800(SB), Y1, Y1
+	VSUBPD constants<>+512(SB), Y0, Y4
+	VSUBPD constants<>+512(SB), Y1, Y5
+	VADDPD constants<>+512(SB), Y0, Y0
+	VADDPD constants<>+512(SB), Y1, Y1
 	VDIVPD Y0, Y4, Y0
 	VDIVPD Y1, Y5, Y1
 	VMULPD Y0, Y0, Y4
 	VMULPD Y1, Y1, Y5
 	VMULPD Y4, Y4, Y6
 	VMULPD Y5, Y5, Y7
-	VBROADCASTSD constants<>+864(SB), Y8
-	VBROADCASTSD constants<>+864(SB), Y9
-	VFMADD213PD constants<>+896(SB), Y6, Y8
-	VFMADD213PD constants<>+896(SB), Y7, Y9
-	VBROADCASTSD constants<>+928(SB), Y10
-	VBROADCASTSD constants<>+928(SB), Y11
-	VFMADD213PD constants<>+960(SB), Y6, Y10
-	VFMADD213PD constants<>+960(SB), Y7, Y11
-	VFMADD213PD constants<>+992(SB), Y6, Y8
-	VFMADD213PD constants<>+992(SB), Y7, Y9
-	VFMADD213PD constants<>+1024(SB), Y6, Y10
-	VFMADD213PD constants<>+1024(SB), Y7, Y11
-	VFMADD213PD constants<>+1056(SB), Y6, Y8
-	VFMADD213PD constants<>+1056(SB), Y7, Y9
-	VFMADD213PD constants<>+1088(SB), Y6, Y10
-	VFMADD213PD constants<>+1088(SB), Y7, Y11
-	VFMADD213PD constants<>+1120(SB), Y6, Y8
-	VFMADD213PD constants<>+1120(SB), Y7, Y9
-	VFMADD213PD constants<>+1152(SB), Y6, Y10
-	VFMADD213PD constants<>+1152(SB), Y7, Y11
+	VBROADCASTSD constants<>+832(SB), Y8
+	VBROADCASTSD constants<>+832(SB), Y9
+	VFMADD213PD constants<>+864(SB), Y6, Y8
+	VFMADD213PD constants<>+864(SB), Y7, Y9
+	VBROADCASTSD constants<>+896(SB), Y10
+	VBROADCASTSD constants<>+896(SB), Y11
+	VFMADD213PD constants<>+928(SB), Y6, Y10
+	VFMADD213PD constants<>+928(SB), Y7, Y11
+	VFMADD213PD constants<>+960(SB), Y6, Y8
+	VFMADD213PD constants<>+960(SB), Y7, Y9
+	VFMADD213PD constants<>+992(SB), Y6, Y10
+	VFMADD213PD constants<>+992(SB), Y7, Y11
+	VFMADD213PD constants<>+1024(SB), Y6, Y8
+	VFMADD213PD constants<>+1024(SB), Y7, Y9
+	VFMADD213PD constants<>+1056(SB), Y6, Y10
+	VFMADD213PD constants<>+1056(SB), Y7, Y11
+	VFMADD213PD constants<>+1088(SB), Y6, Y8
+	VFMADD213PD constants<>+1088(SB), Y7, Y9
+	VFMADD213PD constants<>+1120(SB), Y6, Y10
+	VFMADD213PD constants<>+1120(SB), Y7, Y11
 	VFMADD231PD Y4, Y8, Y10
 	VFMADD231PD Y5, Y9, Y11
 	VMULPD constants<>+160(SB), Y2, Y4
@@ -8508,34 +8388,34 @@ narrow1:
 	VMOVUPD 0(R8)(AX*8), Y1
 	VMOVAPD Y0, Y2
 	VFMADD231PD Y1, Y1, Y2
-	VBROADCASTSD constants<>+576(SB), Y3
+	VBROADCASTSD constants<>+512(SB), Y3
 	VDIVPD Y2, Y3, Y3
 	VMOVUPD Y3, 0(DX)(AX*8)
 	VDIVPD Y0, Y3, Y0
 	VSQRTPD Y0, Y0
 	VMULPD Y0, Y1, Y0
 	VMOVUPD Y0, 0(SI)(AX*8)
-	VPADDQ constants<>+704(SB), Y2, Y0
+	VPADDQ constants<>+672(SB), Y2, Y0
 	VPSRLQ $52, Y0, Y1
-	VORPD constants<>+736(SB), Y1, Y1
-	VSUBPD constants<>+768(SB), Y1, Y1
-	VANDPD constants<>+800(SB), Y0, Y0
-	VPADDQ constants<>+832(SB), Y0, Y0
-	VSUBPD constants<>+576(SB), Y0, Y2
-	VADDPD constants<>+576(SB), Y0, Y0
+	VORPD constants<>+704(SB), Y1, Y1
+	VSUBPD constants<>+736(SB), Y1, Y1
+	VANDPD constants<>+768(SB), Y0, Y0
+	VPADDQ constants<>+800(SB), Y0, Y0
+	VSUBPD constants<>+512(SB), Y0, Y2
+	VADDPD constants<>+512(SB), Y0, Y0
 	VDIVPD Y0, Y2, Y0
 	VMULPD Y0, Y0, Y2
 	VMULPD Y2, Y2, Y3
-	VBROADCASTSD constants<>+864(SB), Y4
-	VFMADD213PD constants<>+896(SB), Y3, Y4
-	VBROADCASTSD constants<>+928(SB), Y5
-	VFMADD213PD constants<>+960(SB), Y3, Y5
-	VFMADD213PD constants<>+992(SB), Y3, Y4
-	VFMADD213PD constants<>+1024(SB), Y3, Y5
-	VFMADD213PD constants<>+1056(SB), Y3, Y4
-	VFMADD213PD constants<>+1088(SB), Y3, Y5
-	VFMADD213PD constants<>+1120(SB), Y3, Y4
-	VFMADD213PD constants<>+1152(SB), Y3, Y5
+	VBROADCASTSD constants<>+832(SB), Y4
+	VFMADD213PD constants<>+864(SB), Y3, Y4
+	VBROADCASTSD constants<>+896(SB), Y5
+	VFMADD213PD constants<>+928(SB), Y3, Y5
+	VFMADD213PD constants<>+960(SB), Y3, Y4
+	VFMADD213PD constants<>+992(SB), Y3, Y5
+	VFMADD213PD constants<>+1024(SB), Y3, Y4
+	VFMADD213PD constants<>+1056(SB), Y3, Y5
+	VFMADD213PD constants<>+1088(SB), Y3, Y4
+	VFMADD213PD constants<>+1120(SB), Y3, Y5
 	VFMADD231PD Y2, Y4, Y5
 	VMULPD constants<>+160(SB), Y1, Y2
 	VFMADD231PD Y5, Y0, Y2
@@ -8552,39 +8432,39 @@ narrow1_end:
 	JE done
 	VMOVQ CX, X0
 	VPBROADCASTQ X0, Y0
-	VPCMPGTQ constants<>+608(SB), Y0, Y0
+	VPCMPGTQ constants<>+576(SB), Y0, Y0
 	VMASKMOVPD 0(DI)(AX*8), Y0, Y1
 	VMASKMOVPD 0(R8)(AX*8), Y0, Y2
 	VMOVAPD Y1, Y3
 	VFMADD231PD Y2, Y2, Y3
-	VBROADCASTSD constants<>+576(SB), Y4
+	VBROADCASTSD constants<>+512(SB), Y4
 	VDIVPD Y3, Y4, Y4
 	VMASKMOVPD Y4, Y0, 0(DX)(AX*8)
 	VDIVPD Y1, Y4, Y1
 	VSQRTPD Y1, Y1
 	VMULPD Y1, Y2, Y1
 	VMASKMOVPD Y1, Y0, 0(SI)(AX*8)
-	VPADDQ constants<>+704(SB), Y3, Y1
+	VPADDQ constants<>+672(SB), Y3, Y1
 	VPSRLQ $52, Y1, Y2
-	VORPD constants<>+736(SB), Y2, Y2
-	VSUBPD constants<>+768(SB), Y2, Y2
-	VANDPD constants<>+800(SB), Y1, Y1
-	VPADDQ constants<>+832(SB), Y1, Y1
-	VSUBPD constants<>+576(SB), Y1, Y3
-	VADDPD constants<>+576(SB), Y1, Y1
+	VORPD constants<>+704(SB), Y2, Y2
+	VSUBPD constants<>+736(SB), Y2, Y2
+	VANDPD constants<>+768(SB), Y1, Y1
+	VPADDQ constants<>+800(SB), Y1, Y1
+	VSUBPD constants<>+512(SB), Y1, Y3
+	VADDPD constants<>+512(SB), Y1, Y1
 	VDIVPD Y1, Y3, Y1
 	VMULPD Y1, Y1, Y3
 	VMULPD Y3, Y3, Y4
-	VBROADCASTSD constants<>+864(SB), Y5
-	VFMADD213PD constants<>+896(SB), Y4, Y5
-	VBROADCASTSD constants<>+928(SB), Y6
-	VFMADD213PD constants<>+960(SB), Y4, Y6
-	VFMADD213PD constants<>+992(SB), Y4, Y5
-	VFMADD213PD constants<>+1024(SB), Y4, Y6
-	VFMADD213PD constants<>+1056(SB), Y4, Y5
-	VFMADD213PD constants<>+1088(SB), Y4, Y6
-	VFMADD213PD constants<>+1120(SB), Y4, Y5
-	VFMADD213PD constants<>+1152(SB), Y4, Y6
+	VBROADCASTSD constants<>+832(SB), Y5
+	VFMADD213PD constants<>+864(SB), Y4, Y5
+	VBROADCASTSD constants<>+896(SB), Y6
+	VFMADD213PD constants<>+928(SB), Y4, Y6
+	VFMADD213PD constants<>+960(SB), Y4, Y5
+	VFMADD213PD constants<>+992(SB), Y4, Y6
+	VFMADD213PD constants<>+1024(SB), Y4, Y5
+	VFMADD213PD constants<>+1056(SB), Y4, Y6
+	VFMADD213PD constants<>+1088(SB), Y4, Y5
+	VFMADD213PD constants<>+1120(SB), Y4, Y6
 	VFMADD231PD Y3, Y5, Y6
 	VMULPD constants<>+160(SB), Y2, Y3
 	VFMADD231PD Y6, Y1, Y3
@@ -8625,10 +8505,10 @@ wide4:
 	VSUBPD Z9, Z5, Z5
 	VSUBPD Z10, Z6, Z6
 	VSUBPD Z11, Z7, Z7
-	VMAXPD.BCST constants<>+2176(SB), Z4, Z8
-	VMAXPD.BCST constants<>+2176(SB), Z5, Z9
-	VMAXPD.BCST constants<>+2176(SB), Z6, Z10
-	VMAXPD.BCST constants<>+2176(SB), Z7, Z11
+	VMAXPD.BCST constants<>+2144(SB), Z4, Z8
+	VMAXPD.BCST constants<>+2144(SB), Z5, Z9
+	VMAXPD.BCST constants<>+2144(SB), Z6, Z10
+	VMAXPD.BCST constants<>+2144(SB), Z7, Z11
 	VBROADCASTSD constants<>+64(SB), Z12
 	VBROADCASTSD constants<>+64(SB), Z13
 	VBROADCASTSD constants<>+64(SB), Z14
@@ -8697,22 +8577,14 @@ wide4:
 	VFMADD213PD.BCST constants<>+512(SB), Z17, Z21
 	VFMADD213PD.BCST constants<>+512(SB), Z18, Z22
 	VFMADD213PD.BCST constants<>+512(SB), Z19, Z23
-	VFMADD213PD.BCST constants<>+544(SB), Z16, Z24
-	VFMADD213PD.BCST constants<>+544(SB), Z17, Z25
-	VFMADD213PD.BCST constants<>+544(SB), Z18, Z26
-	VFMADD213PD.BCST constants<>+544(SB), Z19, Z27
-	VFMADD213PD.BCST constants<>+576(SB), Z16, Z20
-	VFMADD213PD.BCST constants<>+576(SB), Z17, Z21
-	VFMADD213PD.BCST constants<>+576(SB), Z18, Z22
-	VFMADD213PD.BCST constants<>+576(SB), Z19, Z23
 	VFMADD231PD Z8, Z24, Z20
 	VFMADD231PD Z9, Z25, Z21
 	VFMADD231PD Z10, Z26, Z22
 	VFMADD231PD Z11, Z27, Z23
-	VFMADD213PD.BCST constants<>+576(SB), Z20, Z8
-	VFMADD213PD.BCST constants<>+576(SB), Z21, Z9
-	VFMADD213PD.BCST constants<>+576(SB), Z22, Z10
-	VFMADD213PD.BCST constants<>+576(SB), Z23, Z11
+	VFMADD213PD.BCST constants<>+512(SB), Z20, Z8
+	VFMADD213PD.BCST constants<>+512(SB), Z21, Z9
+	VFMADD213PD.BCST constants<>+512(SB), Z22, Z10
+	VFMADD213PD.BCST constants<>+512(SB), Z23, Z11
 	VPSLLQ $52, Z12, Z12
 	VPSLLQ $52, Z13, Z13
 	VPSLLQ $52, Z14, Z14
@@ -8721,13 +8593,13 @@ wide4:
 	VPADDQ Z13, Z9, Z9
 	VPADDQ Z14, Z10, Z10
 	VPADDQ Z15, Z11, Z11
-	VCMPPD.BCST $0x1e, constants<>+2176(SB), Z4, K1
+	VCMPPD.BCST $0x1e, constants<>+2144(SB), Z4, K1
 	VPMOVM2Q K1, Z4
-	VCMPPD.BCST $0x1e, constants<>+2176(SB), Z5, K1
+	VCMPPD.BCST $0x1e, constants<>+2144(SB), Z5, K1
 	VPMOVM2Q K1, Z5
-	VCMPPD.BCST $0x1e, constants<>+2176(SB), Z6, K1
+	VCMPPD.BCST $0x1e, constants<>+2144(SB), Z6, K1
 	VPMOVM2Q K1, Z6
-	VCMPPD.BCST $0x1e, constants<>+2176(SB), Z7, K1
+	VCMPPD.BCST $0x1e, constants<>+2144(SB), Z7, K1
 	VPMOVM2Q K1, Z7
 	VANDPD Z4, Z8, Z4
 	VANDPD Z5, Z9, Z5
@@ -8757,7 +8629,7 @@ wide4:
 	SUBQ $32, CX
 	CMPQ CX, $32
 	JGE wide4
-	// 4.62 instructions for each element
+	// 4.38 instructions for each element
 
 wide4_end:
 	CMPQ CX, $16
@@ -8772,8 +8644,8 @@ wide2:
 	VMOVUPD 64(DI)(AX*8), Z5
 	VSUBPD Z4, Z2, Z2
 	VSUBPD Z5, Z3, Z3
-	VMAXPD.BCST constants<>+2176(SB), Z2, Z4
-	VMAXPD.BCST constants<>+2176(SB), Z3, Z5
+	VMAXPD.BCST constants<>+2144(SB), Z2, Z4
+	VMAXPD.BCST constants<>+2144(SB), Z3, Z5
 	VBROADCASTSD constants<>+64(SB), Z6
 	VBROADCASTSD constants<>+64(SB), Z7
 	VFMADD231PD.BCST constants<>+96(SB), Z4, Z6
@@ -8808,21 +8680,17 @@ wide2:
 	VFMADD213PD.BCST constants<>+480(SB), Z9, Z13
 	VFMADD213PD.BCST constants<>+512(SB), Z8, Z10
 	VFMADD213PD.BCST constants<>+512(SB), Z9, Z11
-	VFMADD213PD.BCST constants<>+544(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+544(SB), Z9, Z13
-	VFMADD213PD.BCST constants<>+576(SB), Z8, Z10
-	VFMADD213PD.BCST constants<>+576(SB), Z9, Z11
 	VFMADD231PD Z4, Z12, Z10
 	VFMADD231PD Z5, Z13, Z11
-	VFMADD213PD.BCST constants<>+576(SB), Z10, Z4
-	VFMADD213PD.BCST constants<>+576(SB), Z11, Z5
+	VFMADD213PD.BCST constants<>+512(SB), Z10, Z4
+	VFMADD213PD.BCST constants<>+512(SB), Z11, Z5
 	VPSLLQ $52, Z6, Z6
 	VPSLLQ $52, Z7, Z7
 	VPADDQ Z6, Z4, Z4
 	VPADDQ Z7, Z5, Z5
-	VCMPPD.BCST $0x1e, constants<>+2176(SB), Z2, K1
+	VCMPPD.BCST $0x1e, constants<>+2144(SB), Z2, K1
 	VPMOVM2Q K1, Z2
-	VCMPPD.BCST $0x1e, constants<>+2176(SB), Z3, K1
+	VCMPPD.BCST $0x1e, constants<>+2144(SB), Z3, K1
 	VPMOVM2Q K1, Z3
 	VANDPD Z2, Z4, Z2
 	VANDPD Z3, Z5, Z3
@@ -8840,7 +8708,7 @@ wide2:
 	SUBQ $16, CX
 	CMPQ CX, $16
 	JGE wide2
-	// 4.75 instructions for each element
+	// 4.5 instructions for each element
 
 wide2_end:
 	TESTQ CX, CX
@@ -8860,8 +8728,8 @@ wide2_end:
 	VMOVUPD.Z 64(DI)(AX*8), K2, Z5
 	VSUBPD Z4, Z2, Z2
 	VSUBPD Z5, Z3, Z3
-	VMAXPD.BCST constants<>+2176(SB), Z2, Z4
-	VMAXPD.BCST constants<>+2176(SB), Z3, Z5
+	VMAXPD.BCST constants<>+2144(SB), Z2, Z4
+	VMAXPD.BCST constants<>+2144(SB), Z3, Z5
 	VBROADCASTSD constants<>+64(SB), Z6
 	VBROADCASTSD constants<>+64(SB), Z7
 	VFMADD231PD.BCST constants<>+96(SB), Z4, Z6
@@ -8896,21 +8764,17 @@ wide2_end:
 	VFMADD213PD.BCST constants<>+480(SB), Z9, Z13
 	VFMADD213PD.BCST constants<>+512(SB), Z8, Z10
 	VFMADD213PD.BCST constants<>+512(SB), Z9, Z11
-	VFMADD213PD.BCST constants<>+544(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+544(SB), Z9, Z13
-	VFMADD213PD.BCST constants<>+576(SB), Z8, Z10
-	VFMADD213PD.BCST constants<>+576(SB), Z9, Z11
 	VFMADD231PD Z4, Z12, Z10
 	VFMADD231PD Z5, Z13, Z11
-	VFMADD213PD.BCST constants<>+576(SB), Z10, Z4
-	VFMADD213PD.BCST constants<>+576(SB), Z11, Z5
+	VFMADD213PD.BCST constants<>+512(SB), Z10, Z4
+	VFMADD213PD.BCST constants<>+512(SB), Z11, Z5
 	VPSLLQ $52, Z6, Z6
 	VPSLLQ $52, Z7, Z7
 	VPADDQ Z6, Z4, Z4
 	VPADDQ Z7, Z5, Z5
-	VCMPPD.BCST $0x1e, constants<>+2176(SB), Z2, K1
+	VCMPPD.BCST $0x1e, constants<>+2144(SB), Z2, K1
 	VPMOVM2Q K1, Z2
-	VCMPPD.BCST $0x1e, constants<>+2176(SB), Z3, K1
+	VCMPPD.BCST $0x1e, constants<>+2144(SB), Z3, K1
 	VPMOVM2Q K1, Z3
 	VANDPD Z2, Z4, Z2
 	VANDPD Z3, Z5, Z3
@@ -8931,7 +8795,7 @@ ragged1:
 	VMOVUPD.Z 0(SI)(AX*8), K2, Z1
 	VMOVUPD.Z 0(DI)(AX*8), K2, Z2
 	VSUBPD Z2, Z1, Z1
-	VMAXPD.BCST constants<>+2176(SB), Z1, Z2
+	VMAXPD.BCST constants<>+2144(SB), Z1, Z2
 	VBROADCASTSD constants<>+64(SB), Z3
 	VFMADD231PD.BCST constants<>+96(SB), Z2, Z3
 	VSUBPD.BCST constants<>+64(SB), Z3, Z4
@@ -8949,13 +8813,11 @@ ragged1:
 	VFMADD213PD.BCST constants<>+448(SB), Z4, Z5
 	VFMADD213PD.BCST constants<>+480(SB), Z4, Z6
 	VFMADD213PD.BCST constants<>+512(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+544(SB), Z4, Z6
-	VFMADD213PD.BCST constants<>+576(SB), Z4, Z5
 	VFMADD231PD Z2, Z6, Z5
-	VFMADD213PD.BCST constants<>+576(SB), Z5, Z2
+	VFMADD213PD.BCST constants<>+512(SB), Z5, Z2
 	VPSLLQ $52, Z3, Z3
 	VPADDQ Z3, Z2, Z2
-	VCMPPD.BCST $0x1e, constants<>+2176(SB), Z1, K1
+	VCMPPD.BCST $0x1e, constants<>+2144(SB), Z1, K1
 	VPMOVM2Q K1, Z1
 	VANDPD Z1, Z2, Z1
 	VMULPD Z1, Z0, Z0
@@ -8978,8 +8840,8 @@ narrow2:
 	VMOVUPD 32(DI)(AX*8), Y5
 	VSUBPD Y4, Y2, Y2
 	VSUBPD Y5, Y3, Y3
-	VMAXPD constants<>+2176(SB), Y2, Y4
-	VMAXPD constants<>+2176(SB), Y3, Y5
+	VMAXPD constants<>+2144(SB), Y2, Y4
+	VMAXPD constants<>+2144(SB), Y3, Y5
 	VBROADCASTSD constants<>+64(SB), Y6
 	VBROADCASTSD constants<>+64(SB), Y7
 	VFMADD231PD constants<>+96(SB), Y4, Y6
@@ -9014,20 +8876,16 @@ narrow2:
 	VFMADD213PD constants<>+480(SB), Y9, Y13
 	VFMADD213PD constants<>+512(SB), Y8, Y10
 	VFMADD213PD constants<>+512(SB), Y9, Y11
-	VFMADD213PD constants<>+544(SB), Y8, Y12
-	VFMADD213PD constants<>+544(SB), Y9, Y13
-	VFMADD213PD constants<>+576(SB), Y8, Y10
-	VFMADD213PD constants<>+576(SB), Y9, Y11
 	VFMADD231PD Y4, Y12, Y10
 	VFMADD231PD Y5, Y13, Y11
-	VFMADD213PD constants<>+576(SB), Y10, Y4
-	VFMADD213PD constants<>+576(SB), Y11, Y5
+	VFMADD213PD constants<>+512(SB), Y10, Y4
+	VFMADD213PD constants<>+512(SB), Y11, Y5
 	VPSLLQ $52, Y6, Y6
 	VPSLLQ $52, Y7, Y7
 	VPADDQ Y6, Y4, Y4
 	VPADDQ Y7, Y5, Y5
-	VCMPPD $0x1e, constants<>+2176(SB), Y2, Y2
-	VCMPPD $0x1e, constants<>+2176(SB), Y3, Y3
+	VCMPPD $0x1e, constants<>+2144(SB), Y2, Y2
+	VCMPPD $0x1e, constants<>+2144(SB), Y3, Y3
 	VANDPD Y2, Y4, Y2
 	VANDPD Y3, Y5, Y3
 	VMULPD Y2, Y0, Y0
@@ -9044,7 +8902,7 @@ narrow2:
 	SUBQ $8, CX
 	CMPQ CX, $8
 	JGE narrow2
-	// 9.25 instructions for each element
+	// 8.75 instructions for each element
 
 narrow2_end:
 	CMPQ CX, $4
@@ -9055,7 +8913,7 @@ narrow1:
 	VMOVUPD 0(SI)(AX*8), Y1
 	VMOVUPD 0(DI)(AX*8), Y2
 	VSUBPD Y2, Y1, Y1
-	VMAXPD constants<>+2176(SB), Y1, Y2
+	VMAXPD constants<>+2144(SB), Y1, Y2
 	VBROADCASTSD constants<>+64(SB), Y3
 	VFMADD231PD constants<>+96(SB), Y2, Y3
 	VSUBPD constants<>+64(SB), Y3, Y4
@@ -9073,13 +8931,11 @@ narrow1:
 	VFMADD213PD constants<>+448(SB), Y4, Y5
 	VFMADD213PD constants<>+480(SB), Y4, Y6
 	VFMADD213PD constants<>+512(SB), Y4, Y5
-	VFMADD213PD constants<>+544(SB), Y4, Y6
-	VFMADD213PD constants<>+576(SB), Y4, Y5
 	VFMADD231PD Y2, Y6, Y5
-	VFMADD213PD constants<>+576(SB), Y5, Y2
+	VFMADD213PD constants<>+512(SB), Y5, Y2
 	VPSLLQ $52, Y3, Y3
 	VPADDQ Y3, Y2, Y2
-	VCMPPD $0x1e, constants<>+2176(SB), Y1, Y1
+	VCMPPD $0x1e, constants<>+2144(SB), Y1, Y1
 	VANDPD Y1, Y2, Y1
 	VMULPD Y1, Y0, Y0
 	VMOVUPD Y0, 0(BX)(AX*8)
@@ -9090,19 +8946,19 @@ narrow1:
 	SUBQ $4, CX
 	CMPQ CX, $4
 	JGE narrow1
-	// 9.75 instructions for each element
+	// 9.25 instructions for each element
 
 narrow1_end:
 	TESTQ CX, CX
 	JE done
 	VMOVQ CX, X0
 	VPBROADCASTQ X0, Y0
-	VPCMPGTQ constants<>+608(SB), Y0, Y0
+	VPCMPGTQ constants<>+576(SB), Y0, Y0
 	VMASKMOVPD 0(BX)(AX*8), Y0, Y1
 	VMASKMOVPD 0(SI)(AX*8), Y0, Y2
 	VMASKMOVPD 0(DI)(AX*8), Y0, Y3
 	VSUBPD Y3, Y2, Y2
-	VMAXPD constants<>+2176(SB), Y2, Y3
+	VMAXPD constants<>+2144(SB), Y2, Y3
 	VBROADCASTSD constants<>+64(SB), Y4
 	VFMADD231PD constants<>+96(SB), Y3, Y4
 	VSUBPD constants<>+64(SB), Y4, Y5
@@ -9120,13 +8976,11 @@ narrow1_end:
 	VFMADD213PD constants<>+448(SB), Y5, Y6
 	VFMADD213PD constants<>+480(SB), Y5, Y7
 	VFMADD213PD constants<>+512(SB), Y5, Y6
-	VFMADD213PD constants<>+544(SB), Y5, Y7
-	VFMADD213PD constants<>+576(SB), Y5, Y6
 	VFMADD231PD Y3, Y7, Y6
-	VFMADD213PD constants<>+576(SB), Y6, Y3
+	VFMADD213PD constants<>+512(SB), Y6, Y3
 	VPSLLQ $52, Y4, Y4
 	VPADDQ Y4, Y3, Y3
-	VCMPPD $0x1e, constants<>+2176(SB), Y2, Y2
+	VCMPPD $0x1e, constants<>+2144(SB), Y2, Y2
 	VANDPD Y2, Y3, Y2
 	VMULPD Y2, Y1, Y1
 	VMASKMOVPD Y1, Y0, 0(BX)(AX*8)
@@ -9154,58 +9008,58 @@ TEXT ·logTotalVector(SB), NOSPLIT, $0-80
 wide2:
 	VMOVUPD 0(DX)(AX*8), Z1
 	VMOVUPD 64(DX)(AX*8), Z2
-	VCMPPD.BCST $0x11, constants<>+640(SB), Z1, K1
+	VCMPPD.BCST $0x11, constants<>+608(SB), Z1, K1
 	VPMOVM2Q K1, Z3
-	VCMPPD.BCST $0x11, constants<>+640(SB), Z2, K1
+	VCMPPD.BCST $0x11, constants<>+608(SB), Z2, K1
 	VPMOVM2Q K1, Z4
-	VMULPD.BCST constants<>+672(SB), Z1, Z5
-	VMULPD.BCST constants<>+672(SB), Z2, Z6
+	VMULPD.BCST constants<>+640(SB), Z1, Z5
+	VMULPD.BCST constants<>+640(SB), Z2, Z6
 	VMOVAPD Z3, Z7
 	VPTERNLOGQ $0xca, Z1, Z5, Z7
 	VMOVAPD Z4, Z5
 	VPTERNLOGQ $0xca, Z2, Z6, Z5
-	VPADDQ.BCST constants<>+704(SB), Z7, Z6
-	VPADDQ.BCST constants<>+704(SB), Z5, Z5
+	VPADDQ.BCST constants<>+672(SB), Z7, Z6
+	VPADDQ.BCST constants<>+672(SB), Z5, Z5
 	VPSRLQ $52, Z6, Z7
 	VPSRLQ $52, Z5, Z8
-	VORPD.BCST constants<>+736(SB), Z7, Z7
-	VORPD.BCST constants<>+736(SB), Z8, Z8
-	VSUBPD.BCST constants<>+768(SB), Z7, Z7
-	VSUBPD.BCST constants<>+768(SB), Z8, Z8
-	VANDPD.BCST constants<>+800(SB), Z6, Z6
-	VANDPD.BCST constants<>+800(SB), Z5, Z5
-	VPADDQ.BCST constants<>+832(SB), Z6, Z6
-	VPADDQ.BCST constants<>+832(SB), Z5, Z5
-	VSUBPD.BCST constants<>+576(SB), Z6, Z9
-	VSUBPD.BCST constants<>+576(SB), Z5, Z10
-	VADDPD.BCST constants<>+576(SB), Z6, Z6
-	VADDPD.BCST constants<>+576(SB), Z5, Z5
+	VORPD.BCST constants<>+704(SB), Z7, Z7
+	VORPD.BCST constants<>+704(SB), Z8, Z8
+	VSUBPD.BCST constants<>+736(SB), Z7, Z7
+	VSUBPD.BCST constants<>+736(SB), Z8, Z8
+	VANDPD.BCST constants<>+768(SB), Z6, Z6
+	VANDPD.BCST constants<>+768(SB), Z5, Z5
+	VPADDQ.BCST constants<>+800(SB), Z6, Z6
+	VPADDQ.BCST constants<>+800(SB), Z5, Z5
+	VSUBPD.BCST constants<>+512(SB), Z6, Z9
+	VSUBPD.BCST constants<>+512(SB), Z5, Z10
+	VADDPD.BCST constants<>+512(SB), Z6, Z6
+	VADDPD.BCST constants<>+512(SB), Z5, Z5
 	VDIVPD Z6, Z9, Z6
 	VDIVPD Z5, Z10, Z5
 	VMULPD Z6, Z6, Z9
 	VMULPD Z5, Z5, Z10
 	VMULPD Z9, Z9, Z11
 	VMULPD Z10, Z10, Z12
-	VBROADCASTSD constants<>+864(SB), Z13
-	VBROADCASTSD constants<>+864(SB), Z14
-	VFMADD213PD.BCST constants<>+896(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+896(SB), Z12, Z14
-	VBROADCASTSD constants<>+928(SB), Z15
-	VBROADCASTSD constants<>+928(SB), Z16
-	VFMADD213PD.BCST constants<>+960(SB), Z11, Z15
-	VFMADD213PD.BCST constants<>+960(SB), Z12, Z16
-	VFMADD213PD.BCST constants<>+992(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+992(SB), Z12, Z14
-	VFMADD213PD.BCST constants<>+1024(SB), Z11, Z15
-	VFMADD213PD.BCST constants<>+1024(SB), Z12, Z16
-	VFMADD213PD.BCST constants<>+1056(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+1056(SB), Z12, Z14
-	VFMADD213PD.BCST constants<>+1088(SB), Z11, Z15
-	VFMADD213PD.BCST constants<>+1088(SB), Z12, Z16
-	VFMADD213PD.BCST constants<>+1120(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+1120(SB), Z12, Z14
-	VFMADD213PD.BCST constants<>+1152(SB), Z11, Z15
-	VFMADD213PD.BCST constants<>+1152(SB), Z12, Z16
+	VBROADCASTSD constants<>+832(SB), Z13
+	VBROADCASTSD constants<>+832(SB), Z14
+	VFMADD213PD.BCST constants<>+864(SB), Z11, Z13
+	VFMADD213PD.BCST constants<>+864(SB), Z12, Z14
+	VBROADCASTSD constants<>+896(SB), Z15
+	VBROADCASTSD constants<>+896(SB), Z16
+	VFMADD213PD.BCST constants<>+928(SB), Z11, Z15
+	VFMADD213PD.BCST constants<>+928(SB), Z12, Z16
+	VFMADD213PD.BCST constants<>+960(SB), Z11, Z13
+	VFMADD213PD.BCST constants<>+960(SB), Z12, Z14
+	VFMADD213PD.BCST constants<>+992(SB), Z11, Z15
+	VFMADD213PD.BCST constants<>+992(SB), Z12, Z16
+	VFMADD213PD.BCST constants<>+1024(SB), Z11, Z13
+	VFMADD213PD.BCST constants<>+1024(SB), Z12, Z14
+	VFMADD213PD.BCST constants<>+1056(SB), Z11, Z15
+	VFMADD213PD.BCST constants<>+1056(SB), Z12, Z16
+	VFMADD213PD.BCST constants<>+1088(SB), Z11, Z13
+	VFMADD213PD.BCST constants<>+1088(SB), Z12, Z14
+	VFMADD213PD.BCST constants<>+1120(SB), Z11, Z15
+	VFMADD213PD.BCST constants<>+1120(SB), Z12, Z16
 	VFMADD231PD Z9, Z13, Z15
 	VFMADD231PD Z10, Z14, Z16
 	VMULPD.BCST constants<>+160(SB), Z7, Z9
@@ -9214,27 +9068,27 @@ wide2:
 	VFMADD231PD Z16, Z5, Z10
 	VFMADD231PD.BCST constants<>+128(SB), Z7, Z9
 	VFMADD231PD.BCST constants<>+128(SB), Z8, Z10
-	VANDPD.BCST constants<>+1184(SB), Z3, Z3
-	VANDPD.BCST constants<>+1184(SB), Z4, Z4
+	VANDPD.BCST constants<>+1152(SB), Z3, Z3
+	VANDPD.BCST constants<>+1152(SB), Z4, Z4
 	VSUBPD Z3, Z9, Z3
 	VSUBPD Z4, Z10, Z4
-	VCMPPD.BCST $0x11, constants<>+1216(SB), Z1, K1
+	VCMPPD.BCST $0x11, constants<>+1184(SB), Z1, K1
 	VPMOVM2Q K1, Z5
-	VCMPPD.BCST $0x11, constants<>+1216(SB), Z2, K1
+	VCMPPD.BCST $0x11, constants<>+1184(SB), Z2, K1
 	VPMOVM2Q K1, Z6
 	VPTERNLOGQ $0xca, Z1, Z3, Z5
 	VPTERNLOGQ $0xca, Z2, Z4, Z6
-	VCMPPD.BCST $0x0, constants<>+1248(SB), Z1, K1
+	VCMPPD.BCST $0x0, constants<>+1216(SB), Z1, K1
 	VPMOVM2Q K1, Z3
-	VCMPPD.BCST $0x0, constants<>+1248(SB), Z2, K1
+	VCMPPD.BCST $0x0, constants<>+1216(SB), Z2, K1
 	VPMOVM2Q K1, Z4
-	VBROADCASTSD constants<>+1280(SB), Z7
-	VBROADCASTSD constants<>+1280(SB), Z8
+	VBROADCASTSD constants<>+1248(SB), Z7
+	VBROADCASTSD constants<>+1248(SB), Z8
 	VPTERNLOGQ $0xca, Z5, Z7, Z3
 	VPTERNLOGQ $0xca, Z6, Z8, Z4
-	VCMPPD.BCST $0x11, constants<>+1248(SB), Z1, K1
+	VCMPPD.BCST $0x11, constants<>+1216(SB), Z1, K1
 	VPMOVM2Q K1, Z5
-	VCMPPD.BCST $0x11, constants<>+1248(SB), Z2, K1
+	VCMPPD.BCST $0x11, constants<>+1216(SB), Z2, K1
 	VPMOVM2Q K1, Z6
 	VORPD Z5, Z3, Z3
 	VORPD Z6, Z4, Z4
@@ -9244,8 +9098,8 @@ wide2:
 	VADDPD Z6, Z4, Z4
 	VMOVUPD Z3, 0(BX)(AX*8)
 	VMOVUPD Z4, 64(BX)(AX*8)
-	VBROADCASTSD constants<>+576(SB), Z5
-	VBROADCASTSD constants<>+576(SB), Z6
+	VBROADCASTSD constants<>+512(SB), Z5
+	VBROADCASTSD constants<>+512(SB), Z6
 	VDIVPD Z1, Z5, Z1
 	VDIVPD Z2, Z6, Z2
 	VMOVUPD Z1, 0(DX)(AX*8)
@@ -9268,52 +9122,52 @@ wide2_end:
 
 wide1:
 	VMOVUPD 0(DX)(AX*8), Z1
-	VCMPPD.BCST $0x11, constants<>+640(SB), Z1, K1
+	VCMPPD.BCST $0x11, constants<>+608(SB), Z1, K1
 	VPMOVM2Q K1, Z2
-	VMULPD.BCST constants<>+672(SB), Z1, Z3
+	VMULPD.BCST constants<>+640(SB), Z1, Z3
 	VMOVAPD Z2, Z4
 	VPTERNLOGQ $0xca, Z1, Z3, Z4
-	VPADDQ.BCST constants<>+704(SB), Z4, Z3
+	VPADDQ.BCST constants<>+672(SB), Z4, Z3
 	VPSRLQ $52, Z3, Z4
-	VORPD.BCST constants<>+736(SB), Z4, Z4
-	VSUBPD.BCST constants<>+768(SB), Z4, Z4
-	VANDPD.BCST constants<>+800(SB), Z3, Z3
-	VPADDQ.BCST constants<>+832(SB), Z3, Z3
-	VSUBPD.BCST constants<>+576(SB), Z3, Z5
-	VADDPD.BCST constants<>+576(SB), Z3, Z3
+	VORPD.BCST constants<>+704(SB), Z4, Z4
+	VSUBPD.BCST constants<>+736(SB), Z4, Z4
+	VANDPD.BCST constants<>+768(SB), Z3, Z3
+	VPADDQ.BCST constants<>+800(SB), Z3, Z3
+	VSUBPD.BCST constants<>+512(SB), Z3, Z5
+	VADDPD.BCST constants<>+512(SB), Z3, Z3
 	VDIVPD Z3, Z5, Z3
 	VMULPD Z3, Z3, Z5
 	VMULPD Z5, Z5, Z6
-	VBROADCASTSD constants<>+864(SB), Z7
-	VFMADD213PD.BCST constants<>+896(SB), Z6, Z7
-	VBROADCASTSD constants<>+928(SB), Z8
-	VFMADD213PD.BCST constants<>+960(SB), Z6, Z8
-	VFMADD213PD.BCST constants<>+992(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+1024(SB), Z6, Z8
-	VFMADD213PD.BCST constants<>+1056(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+1088(SB), Z6, Z8
-	VFMADD213PD.BCST constants<>+1120(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+1152(SB), Z6, Z8
+	VBROADCASTSD constants<>+832(SB), Z7
+	VFMADD213PD.BCST constants<>+864(SB), Z6, Z7
+	VBROADCASTSD constants<>+896(SB), Z8
+	VFMADD213PD.BCST constants<>+928(SB), Z6, Z8
+	VFMADD213PD.BCST constants<>+960(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+992(SB), Z6, Z8
+	VFMADD213PD.BCST constants<>+1024(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+1056(SB), Z6, Z8
+	VFMADD213PD.BCST constants<>+1088(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+1120(SB), Z6, Z8
 	VFMADD231PD Z5, Z7, Z8
 	VMULPD.BCST constants<>+160(SB), Z4, Z5
 	VFMADD231PD Z8, Z3, Z5
 	VFMADD231PD.BCST constants<>+128(SB), Z4, Z5
-	VANDPD.BCST constants<>+1184(SB), Z2, Z2
+	VANDPD.BCST constants<>+1152(SB), Z2, Z2
 	VSUBPD Z2, Z5, Z2
-	VCMPPD.BCST $0x11, constants<>+1216(SB), Z1, K1
+	VCMPPD.BCST $0x11, constants<>+1184(SB), Z1, K1
 	VPMOVM2Q K1, Z3
 	VPTERNLOGQ $0xca, Z1, Z2, Z3
-	VCMPPD.BCST $0x0, constants<>+1248(SB), Z1, K1
+	VCMPPD.BCST $0x0, constants<>+1216(SB), Z1, K1
 	VPMOVM2Q K1, Z2
-	VBROADCASTSD constants<>+1280(SB), Z4
+	VBROADCASTSD constants<>+1248(SB), Z4
 	VPTERNLOGQ $0xca, Z3, Z4, Z2
-	VCMPPD.BCST $0x11, constants<>+1248(SB), Z1, K1
+	VCMPPD.BCST $0x11, constants<>+1216(SB), Z1, K1
 	VPMOVM2Q K1, Z3
 	VORPD Z3, Z2, Z2
 	VMOVUPD 0(SI)(AX*8), Z3
 	VADDPD Z3, Z2, Z2
 	VMOVUPD Z2, 0(BX)(AX*8)
-	VBROADCASTSD constants<>+576(SB), Z3
+	VBROADCASTSD constants<>+512(SB), Z3
 	VDIVPD Z1, Z3, Z1
 	VMOVUPD Z1, 0(DX)(AX*8)
 	VEXTRACTF64X4 $1, Z2, Y1
@@ -9333,46 +9187,46 @@ wide_end:
 
 narrow1:
 	VMOVUPD 0(DX)(AX*8), Y1
-	VCMPPD $0x11, constants<>+640(SB), Y1, Y2
-	VMULPD constants<>+672(SB), Y1, Y3
+	VCMPPD $0x11, constants<>+608(SB), Y1, Y2
+	VMULPD constants<>+640(SB), Y1, Y3
 	VBLENDVPD Y2, Y3, Y1, Y3
-	VPADDQ constants<>+704(SB), Y3, Y3
+	VPADDQ constants<>+672(SB), Y3, Y3
 	VPSRLQ $52, Y3, Y4
-	VORPD constants<>+736(SB), Y4, Y4
-	VSUBPD constants<>+768(SB), Y4, Y4
-	VANDPD constants<>+800(SB), Y3, Y3
-	VPADDQ constants<>+832(SB), Y3, Y3
-	VSUBPD constants<>+576(SB), Y3, Y5
-	VADDPD constants<>+576(SB), Y3, Y3
+	VORPD constants<>+704(SB), Y4, Y4
+	VSUBPD constants<>+736(SB), Y4, Y4
+	VANDPD constants<>+768(SB), Y3, Y3
+	VPADDQ constants<>+800(SB), Y3, Y3
+	VSUBPD constants<>+512(SB), Y3, Y5
+	VADDPD constants<>+512(SB), Y3, Y3
 	VDIVPD Y3, Y5, Y3
 	VMULPD Y3, Y3, Y5
 	VMULPD Y5, Y5, Y6
-	VBROADCASTSD constants<>+864(SB), Y7
-	VFMADD213PD constants<>+896(SB), Y6, Y7
-	VBROADCASTSD constants<>+928(SB), Y8
-	VFMADD213PD constants<>+960(SB), Y6, Y8
-	VFMADD213PD constants<>+992(SB), Y6, Y7
-	VFMADD213PD constants<>+1024(SB), Y6, Y8
-	VFMADD213PD constants<>+1056(SB), Y6, Y7
-	VFMADD213PD constants<>+1088(SB), Y6, Y8
-	VFMADD213PD constants<>+1120(SB), Y6, Y7
-	VFMADD213PD constants<>+1152(SB), Y6, Y8
+	VBROADCASTSD constants<>+832(SB), Y7
+	VFMADD213PD constants<>+864(SB), Y6, Y7
+	VBROADCASTSD constants<>+896(SB), Y8
+	VFMADD213PD constants<>+928(SB), Y6, Y8
+	VFMADD213PD constants<>+960(SB), Y6, Y7
+	VFMADD213PD constants<>+992(SB), Y6, Y8
+	VFMADD213PD constants<>+1024(SB), Y6, Y7
+	VFMADD213PD constants<>+1056(SB), Y6, Y8
+	VFMADD213PD constants<>+1088(SB), Y6, Y7
+	VFMADD213PD constants<>+1120(SB), Y6, Y8
 	VFMADD231PD Y5, Y7, Y8
 	VMULPD constants<>+160(SB), Y4, Y5
 	VFMADD231PD Y8, Y3, Y5
 	VFMADD231PD constants<>+128(SB), Y4, Y5
-	VANDPD constants<>+1184(SB), Y2, Y2
+	VANDPD constants<>+1152(SB), Y2, Y2
 	VSUBPD Y2, Y5, Y2
-	VCMPPD $0x11, constants<>+1216(SB), Y1, Y3
+	VCMPPD $0x11, constants<>+1184(SB), Y1, Y3
 	VBLENDVPD Y3, Y2, Y1, Y2
-	VCMPPD $0x0, constants<>+1248(SB), Y1, Y3
-	VBLENDVPD Y3, constants<>+1280(SB), Y2, Y2
-	VCMPPD $0x11, constants<>+1248(SB), Y1, Y3
+	VCMPPD $0x0, constants<>+1216(SB), Y1, Y3
+	VBLENDVPD Y3, constants<>+1248(SB), Y2, Y2
+	VCMPPD $0x11, constants<>+1216(SB), Y1, Y3
 	VORPD Y3, Y2, Y2
 	VMOVUPD 0(SI)(AX*8), Y3
 	VADDPD Y3, Y2, Y2
 	VMOVUPD Y2, 0(BX)(AX*8)
-	VBROADCASTSD constants<>+576(SB), Y3
+	VBROADCASTSD constants<>+512(SB), Y3
 	VDIVPD Y1, Y3, Y1
 	VMOVUPD Y1, 0(DX)(AX*8)
 	VADDPD Y2, Y0, Y0
@@ -9387,48 +9241,48 @@ narrow1_end:
 	JE done
 	VMOVQ CX, X1
 	VPBROADCASTQ X1, Y1
-	VPCMPGTQ constants<>+608(SB), Y1, Y1
+	VPCMPGTQ constants<>+576(SB), Y1, Y1
 	VMASKMOVPD 0(DX)(AX*8), Y1, Y2
-	VCMPPD $0x11, constants<>+640(SB), Y2, Y3
-	VMULPD constants<>+672(SB), Y2, Y4
+	VCMPPD $0x11, constants<>+608(SB), Y2, Y3
+	VMULPD constants<>+640(SB), Y2, Y4
 	VBLENDVPD Y3, Y4, Y2, Y4
-	VPADDQ constants<>+704(SB), Y4, Y4
+	VPADDQ constants<>+672(SB), Y4, Y4
 	VPSRLQ $52, Y4, Y5
-	VORPD constants<>+736(SB), Y5, Y5
-	VSUBPD constants<>+768(SB), Y5, Y5
-	VANDPD constants<>+800(SB), Y4, Y4
-	VPADDQ constants<>+832(SB), Y4, Y4
-	VSUBPD constants<>+576(SB), Y4, Y6
-	VADDPD constants<>+576(SB), Y4, Y4
+	VORPD constants<>+704(SB), Y5, Y5
+	VSUBPD constants<>+736(SB), Y5, Y5
+	VANDPD constants<>+768(SB), Y4, Y4
+	VPADDQ constants<>+800(SB), Y4, Y4
+	VSUBPD constants<>+512(SB), Y4, Y6
+	VADDPD constants<>+512(SB), Y4, Y4
 	VDIVPD Y4, Y6, Y4
 	VMULPD Y4, Y4, Y6
 	VMULPD Y6, Y6, Y7
-	VBROADCASTSD constants<>+864(SB), Y8
-	VFMADD213PD constants<>+896(SB), Y7, Y8
-	VBROADCASTSD constants<>+928(SB), Y9
-	VFMADD213PD constants<>+960(SB), Y7, Y9
-	VFMADD213PD constants<>+992(SB), Y7, Y8
-	VFMADD213PD constants<>+1024(SB), Y7, Y9
-	VFMADD213PD constants<>+1056(SB), Y7, Y8
-	VFMADD213PD constants<>+1088(SB), Y7, Y9
-	VFMADD213PD constants<>+1120(SB), Y7, Y8
-	VFMADD213PD constants<>+1152(SB), Y7, Y9
+	VBROADCASTSD constants<>+832(SB), Y8
+	VFMADD213PD constants<>+864(SB), Y7, Y8
+	VBROADCASTSD constants<>+896(SB), Y9
+	VFMADD213PD constants<>+928(SB), Y7, Y9
+	VFMADD213PD constants<>+960(SB), Y7, Y8
+	VFMADD213PD constants<>+992(SB), Y7, Y9
+	VFMADD213PD constants<>+1024(SB), Y7, Y8
+	VFMADD213PD constants<>+1056(SB), Y7, Y9
+	VFMADD213PD constants<>+1088(SB), Y7, Y8
+	VFMADD213PD constants<>+1120(SB), Y7, Y9
 	VFMADD231PD Y6, Y8, Y9
 	VMULPD constants<>+160(SB), Y5, Y6
 	VFMADD231PD Y9, Y4, Y6
 	VFMADD231PD constants<>+128(SB), Y5, Y6
-	VANDPD constants<>+1184(SB), Y3, Y3
+	VANDPD constants<>+1152(SB), Y3, Y3
 	VSUBPD Y3, Y6, Y3
-	VCMPPD $0x11, constants<>+1216(SB), Y2, Y4
+	VCMPPD $0x11, constants<>+1184(SB), Y2, Y4
 	VBLENDVPD Y4, Y3, Y2, Y3
-	VCMPPD $0x0, constants<>+1248(SB), Y2, Y4
-	VBLENDVPD Y4, constants<>+1280(SB), Y3, Y3
-	VCMPPD $0x11, constants<>+1248(SB), Y2, Y4
+	VCMPPD $0x0, constants<>+1216(SB), Y2, Y4
+	VBLENDVPD Y4, constants<>+1248(SB), Y3, Y3
+	VCMPPD $0x11, constants<>+1216(SB), Y2, Y4
 	VORPD Y4, Y3, Y3
 	VMASKMOVPD 0(SI)(AX*8), Y1, Y4
 	VADDPD Y4, Y3, Y3
 	VMASKMOVPD Y3, Y1, 0(BX)(AX*8)
-	VBROADCASTSD constants<>+576(SB), Y4
+	VBROADCASTSD constants<>+512(SB), Y4
 	VDIVPD Y2, Y4, Y2
 	VMASKMOVPD Y2, Y1, 0(DX)(AX*8)
 	VANDPD Y1, Y3, Y2
@@ -9462,13 +9316,13 @@ wide2:
 	VMOVUPD 64(SI)(AX*8), Z1
 	VMOVUPD 0(DI)(AX*8), Z2
 	VMOVUPD 64(DI)(AX*8), Z3
-	VCMPPD.BCST $0x1e, constants<>+1248(SB), Z0, K1
+	VCMPPD.BCST $0x1e, constants<>+1216(SB), Z0, K1
 	VPMOVM2Q K1, Z4
-	VCMPPD.BCST $0x1e, constants<>+1248(SB), Z1, K1
+	VCMPPD.BCST $0x1e, constants<>+1216(SB), Z1, K1
 	VPMOVM2Q K1, Z5
-	VCMPPD.BCST $0x1e, constants<>+1248(SB), Z2, K1
+	VCMPPD.BCST $0x1e, constants<>+1216(SB), Z2, K1
 	VPMOVM2Q K1, Z6
-	VCMPPD.BCST $0x1e, constants<>+1248(SB), Z3, K1
+	VCMPPD.BCST $0x1e, constants<>+1216(SB), Z3, K1
 	VPMOVM2Q K1, Z7
 	VANDPD Z6, Z4, Z4
 	VANDPD Z7, Z5, Z5
@@ -9514,13 +9368,13 @@ wide2_end:
 	VMOVUPD.Z 64(SI)(AX*8), K2, Z1
 	VMOVUPD 0(DI)(AX*8), Z2
 	VMOVUPD.Z 64(DI)(AX*8), K2, Z3
-	VCMPPD.BCST $0x1e, constants<>+1248(SB), Z0, K1
+	VCMPPD.BCST $0x1e, constants<>+1216(SB), Z0, K1
 	VPMOVM2Q K1, Z4
-	VCMPPD.BCST $0x1e, constants<>+1248(SB), Z1, K1
+	VCMPPD.BCST $0x1e, constants<>+1216(SB), Z1, K1
 	VPMOVM2Q K1, Z5
-	VCMPPD.BCST $0x1e, constants<>+1248(SB), Z2, K1
+	VCMPPD.BCST $0x1e, constants<>+1216(SB), Z2, K1
 	VPMOVM2Q K1, Z6
-	VCMPPD.BCST $0x1e, constants<>+1248(SB), Z3, K1
+	VCMPPD.BCST $0x1e, constants<>+1216(SB), Z3, K1
 	VPMOVM2Q K1, Z7
 	VANDPD Z6, Z4, Z4
 	VANDPD Z7, Z5, Z5
@@ -9551,9 +9405,9 @@ wide2_end:
 ragged1:
 	VMOVUPD.Z 0(SI)(AX*8), K2, Z0
 	VMOVUPD.Z 0(DI)(AX*8), K2, Z1
-	VCMPPD.BCST $0x1e, constants<>+1248(SB), Z0, K1
+	VCMPPD.BCST $0x1e, constants<>+1216(SB), Z0, K1
 	VPMOVM2Q K1, Z2
-	VCMPPD.BCST $0x1e, constants<>+1248(SB), Z1, K1
+	VCMPPD.BCST $0x1e, constants<>+1216(SB), Z1, K1
 	VPMOVM2Q K1, Z3
 	VANDPD Z3, Z2, Z2
 	VMOVUPD.Z 0(R8)(AX*8), K2, Z3
@@ -9576,8 +9430,8 @@ wide_end:
 narrow1:
 	VMOVUPD 0(SI)(AX*8), Y0
 	VMOVUPD 0(DI)(AX*8), Y1
-	VCMPPD $0x1e, constants<>+1248(SB), Y0, Y2
-	VCMPPD $0x1e, constants<>+1248(SB), Y1, Y3
+	VCMPPD $0x1e, constants<>+1216(SB), Y0, Y2
+	VCMPPD $0x1e, constants<>+1216(SB), Y1, Y3
 	VANDPD Y3, Y2, Y2
 	VMOVUPD 0(R8)(AX*8), Y3
 	VMOVUPD 0(BX)(AX*8), Y4
@@ -9600,11 +9454,11 @@ narrow1_end:
 	JE done
 	VMOVQ CX, X0
 	VPBROADCASTQ X0, Y0
-	VPCMPGTQ constants<>+608(SB), Y0, Y0
+	VPCMPGTQ constants<>+576(SB), Y0, Y0
 	VMASKMOVPD 0(SI)(AX*8), Y0, Y1
 	VMASKMOVPD 0(DI)(AX*8), Y0, Y2
-	VCMPPD $0x1e, constants<>+1248(SB), Y1, Y3
-	VCMPPD $0x1e, constants<>+1248(SB), Y2, Y4
+	VCMPPD $0x1e, constants<>+1216(SB), Y1, Y3
+	VCMPPD $0x1e, constants<>+1216(SB), Y2, Y4
 	VANDPD Y4, Y3, Y3
 	VMASKMOVPD 0(R8)(AX*8), Y0, Y4
 	VMASKMOVPD 0(BX)(AX*8), Y0, Y5
@@ -9769,7 +9623,7 @@ narrow1_end:
 	JE done
 	VMOVQ CX, X3
 	VPBROADCASTQ X3, Y3
-	VPCMPGTQ constants<>+608(SB), Y3, Y3
+	VPCMPGTQ constants<>+576(SB), Y3, Y3
 	VMASKMOVPD 0(SI)(AX*8), Y3, Y4
 	VMASKMOVPD 0(DI)(AX*8), Y3, Y5
 	VMASKMOVPD 0(R8)(AX*8), Y3, Y6
@@ -9837,8 +9691,8 @@ wide2:
 	VADDPD Z1, Z4, Z4
 	VSQRTPD Z3, Z3
 	VSQRTPD Z4, Z4
-	VBROADCASTSD constants<>+576(SB), Z5
-	VBROADCASTSD constants<>+576(SB), Z6
+	VBROADCASTSD constants<>+512(SB), Z5
+	VBROADCASTSD constants<>+512(SB), Z6
 	VDIVPD Z3, Z5, Z3
 	VDIVPD Z4, Z6, Z4
 	VMOVUPD 0(R8)(AX*8), Z5
@@ -9847,84 +9701,84 @@ wide2:
 	VADDPD Z0, Z6, Z6
 	VMULPD Z3, Z5, Z5
 	VMULPD Z4, Z6, Z6
-	VXORPD.BCST constants<>+2240(SB), Z5, Z5
-	VXORPD.BCST constants<>+2240(SB), Z6, Z6
+	VXORPD.BCST constants<>+2208(SB), Z5, Z5
+	VXORPD.BCST constants<>+2208(SB), Z6, Z6
 	VMOVUPD Z5, 0(BX)(AX*8)
 	VMOVUPD Z6, 64(BX)(AX*8)
 	VMOVUPD Z3, 0(DX)(AX*8)
 	VMOVUPD Z4, 64(DX)(AX*8)
-	VANDPD.BCST constants<>+1312(SB), Z5, Z7
-	VANDPD.BCST constants<>+1312(SB), Z6, Z8
-	VBROADCASTSD constants<>+1344(SB), Z9
-	VBROADCASTSD constants<>+1344(SB), Z10
+	VANDPD.BCST constants<>+1280(SB), Z5, Z7
+	VANDPD.BCST constants<>+1280(SB), Z6, Z8
+	VBROADCASTSD constants<>+1312(SB), Z9
+	VBROADCASTSD constants<>+1312(SB), Z10
 	VMINPD Z7, Z9, Z7
 	VMINPD Z8, Z10, Z8
-	VADDPD.BCST constants<>+1376(SB), Z7, Z7
-	VADDPD.BCST constants<>+1376(SB), Z8, Z8
-	VBROADCASTSD constants<>+576(SB), Z9
-	VBROADCASTSD constants<>+576(SB), Z10
+	VADDPD.BCST constants<>+1344(SB), Z7, Z7
+	VADDPD.BCST constants<>+1344(SB), Z8, Z8
+	VBROADCASTSD constants<>+512(SB), Z9
+	VBROADCASTSD constants<>+512(SB), Z10
 	VDIVPD Z7, Z9, Z7
 	VDIVPD Z8, Z10, Z8
-	VBROADCASTSD constants<>+576(SB), Z9
-	VBROADCASTSD constants<>+576(SB), Z10
-	VFNMADD231PD.BCST constants<>+1408(SB), Z7, Z9
-	VFNMADD231PD.BCST constants<>+1408(SB), Z8, Z10
+	VBROADCASTSD constants<>+512(SB), Z9
+	VBROADCASTSD constants<>+512(SB), Z10
+	VFNMADD231PD.BCST constants<>+1376(SB), Z7, Z9
+	VFNMADD231PD.BCST constants<>+1376(SB), Z8, Z10
 	VMULPD Z9, Z9, Z11
 	VMULPD Z10, Z10, Z12
-	VBROADCASTSD constants<>+1440(SB), Z13
-	VBROADCASTSD constants<>+1440(SB), Z14
-	VFMADD213PD.BCST constants<>+1472(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+1472(SB), Z12, Z14
-	VBROADCASTSD constants<>+1504(SB), Z15
-	VBROADCASTSD constants<>+1504(SB), Z16
-	VFMADD213PD.BCST constants<>+1536(SB), Z11, Z15
-	VFMADD213PD.BCST constants<>+1536(SB), Z12, Z16
-	VFMADD213PD.BCST constants<>+1568(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+1568(SB), Z12, Z14
-	VFMADD213PD.BCST constants<>+1600(SB), Z11, Z15
-	VFMADD213PD.BCST constants<>+1600(SB), Z12, Z16
-	VFMADD213PD.BCST constants<>+1632(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+1632(SB), Z12, Z14
-	VFMADD213PD.BCST constants<>+1664(SB), Z11, Z15
-	VFMADD213PD.BCST constants<>+1664(SB), Z12, Z16
-	VFMADD213PD.BCST constants<>+1696(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+1696(SB), Z12, Z14
-	VFMADD213PD.BCST constants<>+1728(SB), Z11, Z15
-	VFMADD213PD.BCST constants<>+1728(SB), Z12, Z16
-	VFMADD213PD.BCST constants<>+1760(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+1760(SB), Z12, Z14
-	VFMADD213PD.BCST constants<>+1792(SB), Z11, Z15
-	VFMADD213PD.BCST constants<>+1792(SB), Z12, Z16
-	VFMADD213PD.BCST constants<>+1824(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+1824(SB), Z12, Z14
-	VFMADD213PD.BCST constants<>+1856(SB), Z11, Z15
-	VFMADD213PD.BCST constants<>+1856(SB), Z12, Z16
-	VFMADD213PD.BCST constants<>+1888(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+1888(SB), Z12, Z14
-	VFMADD213PD.BCST constants<>+1920(SB), Z11, Z15
-	VFMADD213PD.BCST constants<>+1920(SB), Z12, Z16
-	VFMADD213PD.BCST constants<>+1952(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+1952(SB), Z12, Z14
-	VFMADD213PD.BCST constants<>+1984(SB), Z11, Z15
-	VFMADD213PD.BCST constants<>+1984(SB), Z12, Z16
-	VFMADD213PD.BCST constants<>+2016(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+2016(SB), Z12, Z14
-	VFMADD213PD.BCST constants<>+2048(SB), Z11, Z15
-	VFMADD213PD.BCST constants<>+2048(SB), Z12, Z16
-	VFMADD213PD.BCST constants<>+2080(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+2080(SB), Z12, Z14
-	VFMADD213PD.BCST constants<>+2112(SB), Z11, Z15
-	VFMADD213PD.BCST constants<>+2112(SB), Z12, Z16
+	VBROADCASTSD constants<>+1408(SB), Z13
+	VBROADCASTSD constants<>+1408(SB), Z14
+	VFMADD213PD.BCST constants<>+1440(SB), Z11, Z13
+	VFMADD213PD.BCST constants<>+1440(SB), Z12, Z14
+	VBROADCASTSD constants<>+1472(SB), Z15
+	VBROADCASTSD constants<>+1472(SB), Z16
+	VFMADD213PD.BCST constants<>+1504(SB), Z11, Z15
+	VFMADD213PD.BCST constants<>+1504(SB), Z12, Z16
+	VFMADD213PD.BCST constants<>+1536(SB), Z11, Z13
+	VFMADD213PD.BCST constants<>+1536(SB), Z12, Z14
+	VFMADD213PD.BCST constants<>+1568(SB), Z11, Z15
+	VFMADD213PD.BCST constants<>+1568(SB), Z12, Z16
+	VFMADD213PD.BCST constants<>+1600(SB), Z11, Z13
+	VFMADD213PD.BCST constants<>+1600(SB), Z12, Z14
+	VFMADD213PD.BCST constants<>+1632(SB), Z11, Z15
+	VFMADD213PD.BCST constants<>+1632(SB), Z12, Z16
+	VFMADD213PD.BCST constants<>+1664(SB), Z11, Z13
+	VFMADD213PD.BCST constants<>+1664(SB), Z12, Z14
+	VFMADD213PD.BCST constants<>+1696(SB), Z11, Z15
+	VFMADD213PD.BCST constants<>+1696(SB), Z12, Z16
+	VFMADD213PD.BCST constants<>+1728(SB), Z11, Z13
+	VFMADD213PD.BCST constants<>+1728(SB), Z12, Z14
+	VFMADD213PD.BCST constants<>+1760(SB), Z11, Z15
+	VFMADD213PD.BCST constants<>+1760(SB), Z12, Z16
+	VFMADD213PD.BCST constants<>+1792(SB), Z11, Z13
+	VFMADD213PD.BCST constants<>+1792(SB), Z12, Z14
+	VFMADD213PD.BCST constants<>+1824(SB), Z11, Z15
+	VFMADD213PD.BCST constants<>+1824(SB), Z12, Z16
+	VFMADD213PD.BCST constants<>+1856(SB), Z11, Z13
+	VFMADD213PD.BCST constants<>+1856(SB), Z12, Z14
+	VFMADD213PD.BCST constants<>+1888(SB), Z11, Z15
+	VFMADD213PD.BCST constants<>+1888(SB), Z12, Z16
+	VFMADD213PD.BCST constants<>+1920(SB), Z11, Z13
+	VFMADD213PD.BCST constants<>+1920(SB), Z12, Z14
+	VFMADD213PD.BCST constants<>+1952(SB), Z11, Z15
+	VFMADD213PD.BCST constants<>+1952(SB), Z12, Z16
+	VFMADD213PD.BCST constants<>+1984(SB), Z11, Z13
+	VFMADD213PD.BCST constants<>+1984(SB), Z12, Z14
+	VFMADD213PD.BCST constants<>+2016(SB), Z11, Z15
+	VFMADD213PD.BCST constants<>+2016(SB), Z12, Z16
+	VFMADD213PD.BCST constants<>+2048(SB), Z11, Z13
+	VFMADD213PD.BCST constants<>+2048(SB), Z12, Z14
+	VFMADD213PD.BCST constants<>+2080(SB), Z11, Z15
+	VFMADD213PD.BCST constants<>+2080(SB), Z12, Z16
 	VFMADD231PD Z9, Z13, Z15
 	VFMADD231PD Z10, Z14, Z16
 	VMULPD Z7, Z15, Z7
 	VMULPD Z8, Z16, Z8
-	VMULPD.BCST constants<>+2144(SB), Z5, Z9
-	VMULPD.BCST constants<>+2144(SB), Z6, Z10
+	VMULPD.BCST constants<>+2112(SB), Z5, Z9
+	VMULPD.BCST constants<>+2112(SB), Z6, Z10
 	VMULPD Z5, Z9, Z9
 	VMULPD Z6, Z10, Z10
-	VMAXPD.BCST constants<>+2176(SB), Z9, Z11
-	VMAXPD.BCST constants<>+2176(SB), Z10, Z12
+	VMAXPD.BCST constants<>+2144(SB), Z9, Z11
+	VMAXPD.BCST constants<>+2144(SB), Z10, Z12
 	VBROADCASTSD constants<>+64(SB), Z13
 	VBROADCASTSD constants<>+64(SB), Z14
 	VFMADD231PD.BCST constants<>+96(SB), Z11, Z13
@@ -9959,46 +9813,42 @@ wide2:
 	VFMADD213PD.BCST constants<>+480(SB), Z16, Z20
 	VFMADD213PD.BCST constants<>+512(SB), Z15, Z17
 	VFMADD213PD.BCST constants<>+512(SB), Z16, Z18
-	VFMADD213PD.BCST constants<>+544(SB), Z15, Z19
-	VFMADD213PD.BCST constants<>+544(SB), Z16, Z20
-	VFMADD213PD.BCST constants<>+576(SB), Z15, Z17
-	VFMADD213PD.BCST constants<>+576(SB), Z16, Z18
 	VFMADD231PD Z11, Z19, Z17
 	VFMADD231PD Z12, Z20, Z18
-	VFMADD213PD.BCST constants<>+576(SB), Z17, Z11
-	VFMADD213PD.BCST constants<>+576(SB), Z18, Z12
+	VFMADD213PD.BCST constants<>+512(SB), Z17, Z11
+	VFMADD213PD.BCST constants<>+512(SB), Z18, Z12
 	VPSLLQ $52, Z13, Z13
 	VPSLLQ $52, Z14, Z14
 	VPADDQ Z13, Z11, Z11
 	VPADDQ Z14, Z12, Z12
-	VCMPPD.BCST $0x1e, constants<>+2176(SB), Z9, K1
+	VCMPPD.BCST $0x1e, constants<>+2144(SB), Z9, K1
 	VPMOVM2Q K1, Z13
-	VCMPPD.BCST $0x1e, constants<>+2176(SB), Z10, K1
+	VCMPPD.BCST $0x1e, constants<>+2144(SB), Z10, K1
 	VPMOVM2Q K1, Z14
 	VANDPD Z13, Z11, Z11
 	VANDPD Z14, Z12, Z12
-	VCMPPD.BCST $0x11, constants<>+1248(SB), Z5, K1
+	VCMPPD.BCST $0x11, constants<>+1216(SB), Z5, K1
 	VPMOVM2Q K1, Z13
-	VCMPPD.BCST $0x11, constants<>+1248(SB), Z6, K1
+	VCMPPD.BCST $0x11, constants<>+1216(SB), Z6, K1
 	VPMOVM2Q K1, Z14
 	VMULPD Z7, Z11, Z15
 	VMULPD Z8, Z12, Z16
-	VBROADCASTSD constants<>+576(SB), Z17
-	VBROADCASTSD constants<>+576(SB), Z18
+	VBROADCASTSD constants<>+512(SB), Z17
+	VBROADCASTSD constants<>+512(SB), Z18
 	VSUBPD Z15, Z17, Z15
 	VSUBPD Z16, Z18, Z16
 	VMOVAPD Z13, Z17
 	VPTERNLOGQ $0xca, Z15, Z7, Z17
 	VMOVAPD Z14, Z7
 	VPTERNLOGQ $0xca, Z16, Z8, Z7
-	VBROADCASTSD constants<>+576(SB), Z8
-	VBROADCASTSD constants<>+576(SB), Z15
+	VBROADCASTSD constants<>+512(SB), Z8
+	VBROADCASTSD constants<>+512(SB), Z15
 	VMOVAPD Z13, Z16
 	VPTERNLOGQ $0xca, Z11, Z8, Z16
 	VMOVAPD Z14, Z8
 	VPTERNLOGQ $0xca, Z12, Z15, Z8
-	VMULPD.BCST constants<>+2208(SB), Z16, Z11
-	VMULPD.BCST constants<>+2208(SB), Z8, Z8
+	VMULPD.BCST constants<>+2176(SB), Z16, Z11
+	VMULPD.BCST constants<>+2176(SB), Z8, Z8
 	VANDPD Z13, Z9, Z9
 	VANDPD Z14, Z10, Z9
 	VDIVPD Z17, Z11, Z9
@@ -10016,15 +9866,15 @@ wide2:
 	VMULPD Z3, Z10, Z10
 	VMULPD Z4, Z11, Z11
 	VMOVAPD Z5, Z12
-	VFMADD213PD.BCST constants<>+576(SB), Z9, Z12
+	VFMADD213PD.BCST constants<>+512(SB), Z9, Z12
 	VMOVAPD Z6, Z9
-	VFMADD213PD.BCST constants<>+576(SB), Z8, Z9
+	VFMADD213PD.BCST constants<>+512(SB), Z8, Z9
 	VMULPD Z12, Z10, Z8
 	VMULPD Z9, Z11, Z9
 	VMOVUPD Z8, 0(DI)(AX*8)
 	VMOVUPD Z9, 64(DI)(AX*8)
-	VBROADCASTSD constants<>+1248(SB), Z8
-	VBROADCASTSD constants<>+1248(SB), Z9
+	VBROADCASTSD constants<>+1216(SB), Z8
+	VBROADCASTSD constants<>+1216(SB), Z9
 	VMAXPD Z5, Z8, Z5
 	VMAXPD Z6, Z9, Z6
 	VMOVUPD 0(R10)(AX*8), Z8
@@ -10033,48 +9883,48 @@ wide2:
 	VMULPD.BCST constants<>+544(SB), Z6, Z11
 	VMULPD Z17, Z3, Z3
 	VMULPD Z7, Z4, Z4
-	VPADDQ.BCST constants<>+704(SB), Z3, Z3
-	VPADDQ.BCST constants<>+704(SB), Z4, Z4
+	VPADDQ.BCST constants<>+672(SB), Z3, Z3
+	VPADDQ.BCST constants<>+672(SB), Z4, Z4
 	VPSRLQ $52, Z3, Z7
 	VPSRLQ $52, Z4, Z12
-	VORPD.BCST constants<>+736(SB), Z7, Z7
-	VORPD.BCST constants<>+736(SB), Z12, Z12
-	VSUBPD.BCST constants<>+768(SB), Z7, Z7
-	VSUBPD.BCST constants<>+768(SB), Z12, Z12
-	VANDPD.BCST constants<>+800(SB), Z3, Z3
-	VANDPD.BCST constants<>+800(SB), Z4, Z4
-	VPADDQ.BCST constants<>+832(SB), Z3, Z3
-	VPADDQ.BCST constants<>+832(SB), Z4, Z4
-	VSUBPD.BCST constants<>+576(SB), Z3, Z13
-	VSUBPD.BCST constants<>+576(SB), Z4, Z14
-	VADDPD.BCST constants<>+576(SB), Z3, Z3
-	VADDPD.BCST constants<>+576(SB), Z4, Z4
+	VORPD.BCST constants<>+704(SB), Z7, Z7
+	VORPD.BCST constants<>+704(SB), Z12, Z12
+	VSUBPD.BCST constants<>+736(SB), Z7, Z7
+	VSUBPD.BCST constants<>+736(SB), Z12, Z12
+	VANDPD.BCST constants<>+768(SB), Z3, Z3
+	VANDPD.BCST constants<>+768(SB), Z4, Z4
+	VPADDQ.BCST constants<>+800(SB), Z3, Z3
+	VPADDQ.BCST constants<>+800(SB), Z4, Z4
+	VSUBPD.BCST constants<>+512(SB), Z3, Z13
+	VSUBPD.BCST constants<>+512(SB), Z4, Z14
+	VADDPD.BCST constants<>+512(SB), Z3, Z3
+	VADDPD.BCST constants<>+512(SB), Z4, Z4
 	VDIVPD Z3, Z13, Z3
 	VDIVPD Z4, Z14, Z4
 	VMULPD Z3, Z3, Z13
 	VMULPD Z4, Z4, Z14
 	VMULPD Z13, Z13, Z15
 	VMULPD Z14, Z14, Z16
-	VBROADCASTSD constants<>+864(SB), Z17
-	VBROADCASTSD constants<>+864(SB), Z18
-	VFMADD213PD.BCST constants<>+896(SB), Z15, Z17
-	VFMADD213PD.BCST constants<>+896(SB), Z16, Z18
-	VBROADCASTSD constants<>+928(SB), Z19
-	VBROADCASTSD constants<>+928(SB), Z20
-	VFMADD213PD.BCST constants<>+960(SB), Z15, Z19
-	VFMADD213PD.BCST constants<>+960(SB), Z16, Z20
-	VFMADD213PD.BCST constants<>+992(SB), Z15, Z17
-	VFMADD213PD.BCST constants<>+992(SB), Z16, Z18
-	VFMADD213PD.BCST constants<>+1024(SB), Z15, Z19
-	VFMADD213PD.BCST constants<>+1024(SB), Z16, Z20
-	VFMADD213PD.BCST constants<>+1056(SB), Z15, Z17
-	VFMADD213PD.BCST constants<>+1056(SB), Z16, Z18
-	VFMADD213PD.BCST constants<>+1088(SB), Z15, Z19
-	VFMADD213PD.BCST constants<>+1088(SB), Z16, Z20
-	VFMADD213PD.BCST constants<>+1120(SB), Z15, Z17
-	VFMADD213PD.BCST constants<>+1120(SB), Z16, Z18
-	VFMADD213PD.BCST constants<>+1152(SB), Z15, Z19
-	VFMADD213PD.BCST constants<>+1152(SB), Z16, Z20
+	VBROADCASTSD constants<>+832(SB), Z17
+	VBROADCASTSD constants<>+832(SB), Z18
+	VFMADD213PD.BCST constants<>+864(SB), Z15, Z17
+	VFMADD213PD.BCST constants<>+864(SB), Z16, Z18
+	VBROADCASTSD constants<>+896(SB), Z19
+	VBROADCASTSD constants<>+896(SB), Z20
+	VFMADD213PD.BCST constants<>+928(SB), Z15, Z19
+	VFMADD213PD.BCST constants<>+928(SB), Z16, Z20
+	VFMADD213PD.BCST constants<>+960(SB), Z15, Z17
+	VFMADD213PD.BCST constants<>+960(SB), Z16, Z18
+	VFMADD213PD.BCST constants<>+992(SB), Z15, Z19
+	VFMADD213PD.BCST constants<>+992(SB), Z16, Z20
+	VFMADD213PD.BCST constants<>+1024(SB), Z15, Z17
+	VFMADD213PD.BCST constants<>+1024(SB), Z16, Z18
+	VFMADD213PD.BCST constants<>+1056(SB), Z15, Z19
+	VFMADD213PD.BCST constants<>+1056(SB), Z16, Z20
+	VFMADD213PD.BCST constants<>+1088(SB), Z15, Z17
+	VFMADD213PD.BCST constants<>+1088(SB), Z16, Z18
+	VFMADD213PD.BCST constants<>+1120(SB), Z15, Z19
+	VFMADD213PD.BCST constants<>+1120(SB), Z16, Z20
 	VFMADD231PD Z13, Z17, Z19
 	VFMADD231PD Z14, Z18, Z20
 	VMULPD.BCST constants<>+160(SB), Z7, Z13
@@ -10097,7 +9947,7 @@ wide2:
 	SUBQ $16, CX
 	CMPQ CX, $16
 	JGE wide2
-	// 16.6 instructions for each element
+	// 16.4 instructions for each element
 
 wide2_end:
 	CMPQ CX, $8
@@ -10107,50 +9957,50 @@ wide1:
 	VMOVUPD 0(R9)(AX*8), Z3
 	VADDPD Z1, Z3, Z3
 	VSQRTPD Z3, Z3
-	VBROADCASTSD constants<>+576(SB), Z4
+	VBROADCASTSD constants<>+512(SB), Z4
 	VDIVPD Z3, Z4, Z3
 	VMOVUPD 0(R8)(AX*8), Z4
 	VADDPD Z0, Z4, Z4
 	VMULPD Z3, Z4, Z4
-	VXORPD.BCST constants<>+2240(SB), Z4, Z4
+	VXORPD.BCST constants<>+2208(SB), Z4, Z4
 	VMOVUPD Z4, 0(BX)(AX*8)
 	VMOVUPD Z3, 0(DX)(AX*8)
-	VANDPD.BCST constants<>+1312(SB), Z4, Z5
-	VBROADCASTSD constants<>+1344(SB), Z6
+	VANDPD.BCST constants<>+1280(SB), Z4, Z5
+	VBROADCASTSD constants<>+1312(SB), Z6
 	VMINPD Z5, Z6, Z5
-	VADDPD.BCST constants<>+1376(SB), Z5, Z5
-	VBROADCASTSD constants<>+576(SB), Z6
+	VADDPD.BCST constants<>+1344(SB), Z5, Z5
+	VBROADCASTSD constants<>+512(SB), Z6
 	VDIVPD Z5, Z6, Z5
-	VBROADCASTSD constants<>+576(SB), Z6
-	VFNMADD231PD.BCST constants<>+1408(SB), Z5, Z6
+	VBROADCASTSD constants<>+512(SB), Z6
+	VFNMADD231PD.BCST constants<>+1376(SB), Z5, Z6
 	VMULPD Z6, Z6, Z7
-	VBROADCASTSD constants<>+1440(SB), Z8
-	VFMADD213PD.BCST constants<>+1472(SB), Z7, Z8
-	VBROADCASTSD constants<>+1504(SB), Z9
-	VFMADD213PD.BCST constants<>+1536(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1568(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+1600(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1632(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+1664(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1696(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+1728(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1760(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+1792(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1824(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+1856(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1888(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+1920(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1952(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+1984(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+2016(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+2048(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+2080(SB), Z7, Z8
-	VFMADD213PD.BCST constants<>+2112(SB), Z7, Z9
+	VBROADCASTSD constants<>+1408(SB), Z8
+	VFMADD213PD.BCST constants<>+1440(SB), Z7, Z8
+	VBROADCASTSD constants<>+1472(SB), Z9
+	VFMADD213PD.BCST constants<>+1504(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1536(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+1568(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1600(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+1632(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1664(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+1696(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1728(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+1760(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1792(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+1824(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1856(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+1888(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1920(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+1952(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1984(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2016(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+2048(SB), Z7, Z8
+	VFMADD213PD.BCST constants<>+2080(SB), Z7, Z9
 	VFMADD231PD Z6, Z8, Z9
 	VMULPD Z5, Z9, Z5
-	VMULPD.BCST constants<>+2144(SB), Z4, Z6
+	VMULPD.BCST constants<>+2112(SB), Z4, Z6
 	VMULPD Z4, Z6, Z6
-	VMAXPD.BCST constants<>+2176(SB), Z6, Z7
+	VMAXPD.BCST constants<>+2144(SB), Z6, Z7
 	VBROADCASTSD constants<>+64(SB), Z8
 	VFMADD231PD.BCST constants<>+96(SB), Z7, Z8
 	VSUBPD.BCST constants<>+64(SB), Z8, Z9
@@ -10168,26 +10018,24 @@ wide1:
 	VFMADD213PD.BCST constants<>+448(SB), Z9, Z10
 	VFMADD213PD.BCST constants<>+480(SB), Z9, Z11
 	VFMADD213PD.BCST constants<>+512(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+544(SB), Z9, Z11
-	VFMADD213PD.BCST constants<>+576(SB), Z9, Z10
 	VFMADD231PD Z7, Z11, Z10
-	VFMADD213PD.BCST constants<>+576(SB), Z10, Z7
+	VFMADD213PD.BCST constants<>+512(SB), Z10, Z7
 	VPSLLQ $52, Z8, Z8
 	VPADDQ Z8, Z7, Z7
-	VCMPPD.BCST $0x1e, constants<>+2176(SB), Z6, K1
+	VCMPPD.BCST $0x1e, constants<>+2144(SB), Z6, K1
 	VPMOVM2Q K1, Z8
 	VANDPD Z8, Z7, Z7
-	VCMPPD.BCST $0x11, constants<>+1248(SB), Z4, K1
+	VCMPPD.BCST $0x11, constants<>+1216(SB), Z4, K1
 	VPMOVM2Q K1, Z8
 	VMULPD Z5, Z7, Z9
-	VBROADCASTSD constants<>+576(SB), Z10
+	VBROADCASTSD constants<>+512(SB), Z10
 	VSUBPD Z9, Z10, Z9
 	VMOVAPD Z8, Z10
 	VPTERNLOGQ $0xca, Z9, Z5, Z10
-	VBROADCASTSD constants<>+576(SB), Z5
+	VBROADCASTSD constants<>+512(SB), Z5
 	VMOVAPD Z8, Z9
 	VPTERNLOGQ $0xca, Z7, Z5, Z9
-	VMULPD.BCST constants<>+2208(SB), Z9, Z5
+	VMULPD.BCST constants<>+2176(SB), Z9, Z5
 	VANDPD Z8, Z6, Z6
 	VDIVPD Z10, Z5, Z5
 	VADDPD Z5, Z4, Z5
@@ -10197,35 +10045,35 @@ wide1:
 	VMOVUPD Z7, 0(SI)(AX*8)
 	VMULPD Z3, Z6, Z6
 	VMOVAPD Z4, Z7
-	VFMADD213PD.BCST constants<>+576(SB), Z5, Z7
+	VFMADD213PD.BCST constants<>+512(SB), Z5, Z7
 	VMULPD Z7, Z6, Z5
 	VMOVUPD Z5, 0(DI)(AX*8)
-	VBROADCASTSD constants<>+1248(SB), Z5
+	VBROADCASTSD constants<>+1216(SB), Z5
 	VMAXPD Z4, Z5, Z4
 	VMOVUPD 0(R10)(AX*8), Z5
 	VMULPD.BCST constants<>+544(SB), Z4, Z6
 	VMULPD Z10, Z3, Z3
-	VPADDQ.BCST constants<>+704(SB), Z3, Z3
+	VPADDQ.BCST constants<>+672(SB), Z3, Z3
 	VPSRLQ $52, Z3, Z7
-	VORPD.BCST constants<>+736(SB), Z7, Z7
-	VSUBPD.BCST constants<>+768(SB), Z7, Z7
-	VANDPD.BCST constants<>+800(SB), Z3, Z3
-	VPADDQ.BCST constants<>+832(SB), Z3, Z3
-	VSUBPD.BCST constants<>+576(SB), Z3, Z8
-	VADDPD.BCST constants<>+576(SB), Z3, Z3
+	VORPD.BCST constants<>+704(SB), Z7, Z7
+	VSUBPD.BCST constants<>+736(SB), Z7, Z7
+	VANDPD.BCST constants<>+768(SB), Z3, Z3
+	VPADDQ.BCST constants<>+800(SB), Z3, Z3
+	VSUBPD.BCST constants<>+512(SB), Z3, Z8
+	VADDPD.BCST constants<>+512(SB), Z3, Z3
 	VDIVPD Z3, Z8, Z3
 	VMULPD Z3, Z3, Z8
 	VMULPD Z8, Z8, Z9
-	VBROADCASTSD constants<>+864(SB), Z10
-	VFMADD213PD.BCST constants<>+896(SB), Z9, Z10
-	VBROADCASTSD constants<>+928(SB), Z11
-	VFMADD213PD.BCST constants<>+960(SB), Z9, Z11
-	VFMADD213PD.BCST constants<>+992(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+1024(SB), Z9, Z11
-	VFMADD213PD.BCST constants<>+1056(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+1088(SB), Z9, Z11
-	VFMADD213PD.BCST constants<>+1120(SB), Z9, Z10
-	VFMADD213PD.BCST constants<>+1152(SB), Z9, Z11
+	VBROADCASTSD constants<>+832(SB), Z10
+	VFMADD213PD.BCST constants<>+864(SB), Z9, Z10
+	VBROADCASTSD constants<>+896(SB), Z11
+	VFMADD213PD.BCST constants<>+928(SB), Z9, Z11
+	VFMADD213PD.BCST constants<>+960(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+992(SB), Z9, Z11
+	VFMADD213PD.BCST constants<>+1024(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+1056(SB), Z9, Z11
+	VFMADD213PD.BCST constants<>+1088(SB), Z9, Z10
+	VFMADD213PD.BCST constants<>+1120(SB), Z9, Z11
 	VFMADD231PD Z8, Z10, Z11
 	VMULPD.BCST constants<>+160(SB), Z7, Z8
 	VFMADD231PD Z11, Z3, Z8
@@ -10239,7 +10087,7 @@ wide1:
 	SUBQ $8, CX
 	CMPQ CX, $8
 	JGE wide1
-	// 16.9 instructions for each element
+	// 16.6 instructions for each element
 
 wide1_end:
 
@@ -10251,50 +10099,50 @@ narrow1:
 	VMOVUPD 0(R9)(AX*8), Y3
 	VADDPD Y1, Y3, Y3
 	VSQRTPD Y3, Y3
-	VBROADCASTSD constants<>+576(SB), Y4
+	VBROADCASTSD constants<>+512(SB), Y4
 	VDIVPD Y3, Y4, Y3
 	VMOVUPD 0(R8)(AX*8), Y4
 	VADDPD Y0, Y4, Y4
 	VMULPD Y3, Y4, Y4
-	VXORPD constants<>+2240(SB), Y4, Y4
+	VXORPD constants<>+2208(SB), Y4, Y4
 	VMOVUPD Y4, 0(BX)(AX*8)
 	VMOVUPD Y3, 0(DX)(AX*8)
-	VANDPD constants<>+1312(SB), Y4, Y5
-	VBROADCASTSD constants<>+1344(SB), Y6
+	VANDPD constants<>+1280(SB), Y4, Y5
+	VBROADCASTSD constants<>+1312(SB), Y6
 	VMINPD Y5, Y6, Y5
-	VADDPD constants<>+1376(SB), Y5, Y5
-	VBROADCASTSD constants<>+576(SB), Y6
+	VADDPD constants<>+1344(SB), Y5, Y5
+	VBROADCASTSD constants<>+512(SB), Y6
 	VDIVPD Y5, Y6, Y5
-	VBROADCASTSD constants<>+576(SB), Y6
-	VFNMADD231PD constants<>+1408(SB), Y5, Y6
+	VBROADCASTSD constants<>+512(SB), Y6
+	VFNMADD231PD constants<>+1376(SB), Y5, Y6
 	VMULPD Y6, Y6, Y7
-	VBROADCASTSD constants<>+1440(SB), Y8
-	VFMADD213PD constants<>+1472(SB), Y7, Y8
-	VBROADCASTSD constants<>+1504(SB), Y9
-	VFMADD213PD constants<>+1536(SB), Y7, Y9
-	VFMADD213PD constants<>+1568(SB), Y7, Y8
-	VFMADD213PD constants<>+1600(SB), Y7, Y9
-	VFMADD213PD constants<>+1632(SB), Y7, Y8
-	VFMADD213PD constants<>+1664(SB), Y7, Y9
-	VFMADD213PD constants<>+1696(SB), Y7, Y8
-	VFMADD213PD constants<>+1728(SB), Y7, Y9
-	VFMADD213PD constants<>+1760(SB), Y7, Y8
-	VFMADD213PD constants<>+1792(SB), Y7, Y9
-	VFMADD213PD constants<>+1824(SB), Y7, Y8
-	VFMADD213PD constants<>+1856(SB), Y7, Y9
-	VFMADD213PD constants<>+1888(SB), Y7, Y8
-	VFMADD213PD constants<>+1920(SB), Y7, Y9
-	VFMADD213PD constants<>+1952(SB), Y7, Y8
-	VFMADD213PD constants<>+1984(SB), Y7, Y9
-	VFMADD213PD constants<>+2016(SB), Y7, Y8
-	VFMADD213PD constants<>+2048(SB), Y7, Y9
-	VFMADD213PD constants<>+2080(SB), Y7, Y8
-	VFMADD213PD constants<>+2112(SB), Y7, Y9
+	VBROADCASTSD constants<>+1408(SB), Y8
+	VFMADD213PD constants<>+1440(SB), Y7, Y8
+	VBROADCASTSD constants<>+1472(SB), Y9
+	VFMADD213PD constants<>+1504(SB), Y7, Y9
+	VFMADD213PD constants<>+1536(SB), Y7, Y8
+	VFMADD213PD constants<>+1568(SB), Y7, Y9
+	VFMADD213PD constants<>+1600(SB), Y7, Y8
+	VFMADD213PD constants<>+1632(SB), Y7, Y9
+	VFMADD213PD constants<>+1664(SB), Y7, Y8
+	VFMADD213PD constants<>+1696(SB), Y7, Y9
+	VFMADD213PD constants<>+1728(SB), Y7, Y8
+	VFMADD213PD constants<>+1760(SB), Y7, Y9
+	VFMADD213PD constants<>+1792(SB), Y7, Y8
+	VFMADD213PD constants<>+1824(SB), Y7, Y9
+	VFMADD213PD constants<>+1856(SB), Y7, Y8
+	VFMADD213PD constants<>+1888(SB), Y7, Y9
+	VFMADD213PD constants<>+1920(SB), Y7, Y8
+	VFMADD213PD constants<>+1952(SB), Y7, Y9
+	VFMADD213PD constants<>+1984(SB), Y7, Y8
+	VFMADD213PD constants<>+2016(SB), Y7, Y9
+	VFMADD213PD constants<>+2048(SB), Y7, Y8
+	VFMADD213PD constants<>+2080(SB), Y7, Y9
 	VFMADD231PD Y6, Y8, Y9
 	VMULPD Y5, Y9, Y5
-	VMULPD constants<>+2144(SB), Y4, Y6
+	VMULPD constants<>+2112(SB), Y4, Y6
 	VMULPD Y4, Y6, Y6
-	VMAXPD constants<>+2176(SB), Y6, Y7
+	VMAXPD constants<>+2144(SB), Y6, Y7
 	VBROADCASTSD constants<>+64(SB), Y8
 	VFMADD231PD constants<>+96(SB), Y7, Y8
 	VSUBPD constants<>+64(SB), Y8, Y9
@@ -10312,21 +10160,19 @@ narrow1:
 	VFMADD213PD constants<>+448(SB), Y9, Y10
 	VFMADD213PD constants<>+480(SB), Y9, Y11
 	VFMADD213PD constants<>+512(SB), Y9, Y10
-	VFMADD213PD constants<>+544(SB), Y9, Y11
-	VFMADD213PD constants<>+576(SB), Y9, Y10
 	VFMADD231PD Y7, Y11, Y10
-	VFMADD213PD constants<>+576(SB), Y10, Y7
+	VFMADD213PD constants<>+512(SB), Y10, Y7
 	VPSLLQ $52, Y8, Y8
 	VPADDQ Y8, Y7, Y7
-	VCMPPD $0x1e, constants<>+2176(SB), Y6, Y8
+	VCMPPD $0x1e, constants<>+2144(SB), Y6, Y8
 	VANDPD Y8, Y7, Y7
-	VCMPPD $0x11, constants<>+1248(SB), Y4, Y8
+	VCMPPD $0x11, constants<>+1216(SB), Y4, Y8
 	VMULPD Y5, Y7, Y9
-	VBROADCASTSD constants<>+576(SB), Y10
+	VBROADCASTSD constants<>+512(SB), Y10
 	VSUBPD Y9, Y10, Y9
 	VBLENDVPD Y8, Y5, Y9, Y5
-	VBLENDVPD Y8, constants<>+576(SB), Y7, Y7
-	VMULPD constants<>+2208(SB), Y7, Y7
+	VBLENDVPD Y8, constants<>+512(SB), Y7, Y7
+	VMULPD constants<>+2176(SB), Y7, Y7
 	VANDPD Y8, Y6, Y6
 	VDIVPD Y5, Y7, Y6
 	VADDPD Y6, Y4, Y6
@@ -10336,35 +10182,35 @@ narrow1:
 	VMOVUPD Y8, 0(SI)(AX*8)
 	VMULPD Y3, Y7, Y7
 	VMOVAPD Y4, Y8
-	VFMADD213PD constants<>+576(SB), Y6, Y8
+	VFMADD213PD constants<>+512(SB), Y6, Y8
 	VMULPD Y8, Y7, Y6
 	VMOVUPD Y6, 0(DI)(AX*8)
-	VBROADCASTSD constants<>+1248(SB), Y6
+	VBROADCASTSD constants<>+1216(SB), Y6
 	VMAXPD Y4, Y6, Y4
 	VMOVUPD 0(R10)(AX*8), Y6
 	VMULPD constants<>+544(SB), Y4, Y7
 	VMULPD Y5, Y3, Y3
-	VPADDQ constants<>+704(SB), Y3, Y3
+	VPADDQ constants<>+672(SB), Y3, Y3
 	VPSRLQ $52, Y3, Y5
-	VORPD constants<>+736(SB), Y5, Y5
-	VSUBPD constants<>+768(SB), Y5, Y5
-	VANDPD constants<>+800(SB), Y3, Y3
-	VPADDQ constants<>+832(SB), Y3, Y3
-	VSUBPD constants<>+576(SB), Y3, Y8
-	VADDPD constants<>+576(SB), Y3, Y3
+	VORPD constants<>+704(SB), Y5, Y5
+	VSUBPD constants<>+736(SB), Y5, Y5
+	VANDPD constants<>+768(SB), Y3, Y3
+	VPADDQ constants<>+800(SB), Y3, Y3
+	VSUBPD constants<>+512(SB), Y3, Y8
+	VADDPD constants<>+512(SB), Y3, Y3
 	VDIVPD Y3, Y8, Y3
 	VMULPD Y3, Y3, Y8
 	VMULPD Y8, Y8, Y9
-	VBROADCASTSD constants<>+864(SB), Y10
-	VFMADD213PD constants<>+896(SB), Y9, Y10
-	VBROADCASTSD constants<>+928(SB), Y11
-	VFMADD213PD constants<>+960(SB), Y9, Y11
-	VFMADD213PD constants<>+992(SB), Y9, Y10
-	VFMADD213PD constants<>+1024(SB), Y9, Y11
-	VFMADD213PD constants<>+1056(SB), Y9, Y10
-	VFMADD213PD constants<>+1088(SB), Y9, Y11
-	VFMADD213PD constants<>+1120(SB), Y9, Y10
-	VFMADD213PD constants<>+1152(SB), Y9, Y11
+	VBROADCASTSD constants<>+832(SB), Y10
+	VFMADD213PD constants<>+864(SB), Y9, Y10
+	VBROADCASTSD constants<>+896(SB), Y11
+	VFMADD213PD constants<>+928(SB), Y9, Y11
+	VFMADD213PD constants<>+960(SB), Y9, Y10
+	VFMADD213PD constants<>+992(SB), Y9, Y11
+	VFMADD213PD constants<>+1024(SB), Y9, Y10
+	VFMADD213PD constants<>+1056(SB), Y9, Y11
+	VFMADD213PD constants<>+1088(SB), Y9, Y10
+	VFMADD213PD constants<>+1120(SB), Y9, Y11
 	VFMADD231PD Y8, Y10, Y11
 	VMULPD constants<>+160(SB), Y5, Y8
 	VFMADD231PD Y11, Y3, Y8
@@ -10376,61 +10222,61 @@ narrow1:
 	SUBQ $4, CX
 	CMPQ CX, $4
 	JGE narrow1
-	// 32 instructions for each element
+	// 31.5 instructions for each element
 
 narrow1_end:
 	TESTQ CX, CX
 	JE done
 	VMOVQ CX, X3
 	VPBROADCASTQ X3, Y3
-	VPCMPGTQ constants<>+608(SB), Y3, Y3
+	VPCMPGTQ constants<>+576(SB), Y3, Y3
 	VMASKMOVPD 0(R9)(AX*8), Y3, Y4
 	VADDPD Y1, Y4, Y4
 	VSQRTPD Y4, Y4
-	VBROADCASTSD constants<>+576(SB), Y5
+	VBROADCASTSD constants<>+512(SB), Y5
 	VDIVPD Y4, Y5, Y4
 	VMASKMOVPD 0(R8)(AX*8), Y3, Y5
 	VADDPD Y0, Y5, Y5
 	VMULPD Y4, Y5, Y5
-	VXORPD constants<>+2240(SB), Y5, Y5
+	VXORPD constants<>+2208(SB), Y5, Y5
 	VMASKMOVPD Y5, Y3, 0(BX)(AX*8)
 	VMASKMOVPD Y4, Y3, 0(DX)(AX*8)
-	VANDPD constants<>+1312(SB), Y5, Y6
-	VBROADCASTSD constants<>+1344(SB), Y7
+	VANDPD constants<>+1280(SB), Y5, Y6
+	VBROADCASTSD constants<>+1312(SB), Y7
 	VMINPD Y6, Y7, Y6
-	VADDPD constants<>+1376(SB), Y6, Y6
-	VBROADCASTSD constants<>+576(SB), Y7
+	VADDPD constants<>+1344(SB), Y6, Y6
+	VBROADCASTSD constants<>+512(SB), Y7
 	VDIVPD Y6, Y7, Y6
-	VBROADCASTSD constants<>+576(SB), Y7
-	VFNMADD231PD constants<>+1408(SB), Y6, Y7
+	VBROADCASTSD constants<>+512(SB), Y7
+	VFNMADD231PD constants<>+1376(SB), Y6, Y7
 	VMULPD Y7, Y7, Y8
-	VBROADCASTSD constants<>+1440(SB), Y9
-	VFMADD213PD constants<>+1472(SB), Y8, Y9
-	VBROADCASTSD constants<>+1504(SB), Y10
-	VFMADD213PD constants<>+1536(SB), Y8, Y10
-	VFMADD213PD constants<>+1568(SB), Y8, Y9
-	VFMADD213PD constants<>+1600(SB), Y8, Y10
-	VFMADD213PD constants<>+1632(SB), Y8, Y9
-	VFMADD213PD constants<>+1664(SB), Y8, Y10
-	VFMADD213PD constants<>+1696(SB), Y8, Y9
-	VFMADD213PD constants<>+1728(SB), Y8, Y10
-	VFMADD213PD constants<>+1760(SB), Y8, Y9
-	VFMADD213PD constants<>+1792(SB), Y8, Y10
-	VFMADD213PD constants<>+1824(SB), Y8, Y9
-	VFMADD213PD constants<>+1856(SB), Y8, Y10
-	VFMADD213PD constants<>+1888(SB), Y8, Y9
-	VFMADD213PD constants<>+1920(SB), Y8, Y10
-	VFMADD213PD constants<>+1952(SB), Y8, Y9
-	VFMADD213PD constants<>+1984(SB), Y8, Y10
-	VFMADD213PD constants<>+2016(SB), Y8, Y9
-	VFMADD213PD constants<>+2048(SB), Y8, Y10
-	VFMADD213PD constants<>+2080(SB), Y8, Y9
-	VFMADD213PD constants<>+2112(SB), Y8, Y10
+	VBROADCASTSD constants<>+1408(SB), Y9
+	VFMADD213PD constants<>+1440(SB), Y8, Y9
+	VBROADCASTSD constants<>+1472(SB), Y10
+	VFMADD213PD constants<>+1504(SB), Y8, Y10
+	VFMADD213PD constants<>+1536(SB), Y8, Y9
+	VFMADD213PD constants<>+1568(SB), Y8, Y10
+	VFMADD213PD constants<>+1600(SB), Y8, Y9
+	VFMADD213PD constants<>+1632(SB), Y8, Y10
+	VFMADD213PD constants<>+1664(SB), Y8, Y9
+	VFMADD213PD constants<>+1696(SB), Y8, Y10
+	VFMADD213PD constants<>+1728(SB), Y8, Y9
+	VFMADD213PD constants<>+1760(SB), Y8, Y10
+	VFMADD213PD constants<>+1792(SB), Y8, Y9
+	VFMADD213PD constants<>+1824(SB), Y8, Y10
+	VFMADD213PD constants<>+1856(SB), Y8, Y9
+	VFMADD213PD constants<>+1888(SB), Y8, Y10
+	VFMADD213PD constants<>+1920(SB), Y8, Y9
+	VFMADD213PD constants<>+1952(SB), Y8, Y10
+	VFMADD213PD constants<>+1984(SB), Y8, Y9
+	VFMADD213PD constants<>+2016(SB), Y8, Y10
+	VFMADD213PD constants<>+2048(SB), Y8, Y9
+	VFMADD213PD constants<>+2080(SB), Y8, Y10
 	VFMADD231PD Y7, Y9, Y10
 	VMULPD Y6, Y10, Y6
-	VMULPD constants<>+2144(SB), Y5, Y7
+	VMULPD constants<>+2112(SB), Y5, Y7
 	VMULPD Y5, Y7, Y7
-	VMAXPD constants<>+2176(SB), Y7, Y8
+	VMAXPD constants<>+2144(SB), Y7, Y8
 	VBROADCASTSD constants<>+64(SB), Y9
 	VFMADD231PD constants<>+96(SB), Y8, Y9
 	VSUBPD constants<>+64(SB), Y9, Y10
@@ -10448,21 +10294,19 @@ narrow1_end:
 	VFMADD213PD constants<>+448(SB), Y10, Y11
 	VFMADD213PD constants<>+480(SB), Y10, Y12
 	VFMADD213PD constants<>+512(SB), Y10, Y11
-	VFMADD213PD constants<>+544(SB), Y10, Y12
-	VFMADD213PD constants<>+576(SB), Y10, Y11
 	VFMADD231PD Y8, Y12, Y11
-	VFMADD213PD constants<>+576(SB), Y11, Y8
+	VFMADD213PD constants<>+512(SB), Y11, Y8
 	VPSLLQ $52, Y9, Y9
 	VPADDQ Y9, Y8, Y8
-	VCMPPD $0x1e, constants<>+2176(SB), Y7, Y9
+	VCMPPD $0x1e, constants<>+2144(SB), Y7, Y9
 	VANDPD Y9, Y8, Y8
-	VCMPPD $0x11, constants<>+1248(SB), Y5, Y9
+	VCMPPD $0x11, constants<>+1216(SB), Y5, Y9
 	VMULPD Y6, Y8, Y10
-	VBROADCASTSD constants<>+576(SB), Y11
+	VBROADCASTSD constants<>+512(SB), Y11
 	VSUBPD Y10, Y11, Y10
 	VBLENDVPD Y9, Y6, Y10, Y6
-	VBLENDVPD Y9, constants<>+576(SB), Y8, Y8
-	VMULPD constants<>+2208(SB), Y8, Y8
+	VBLENDVPD Y9, constants<>+512(SB), Y8, Y8
+	VMULPD constants<>+2176(SB), Y8, Y8
 	VANDPD Y9, Y7, Y7
 	VDIVPD Y6, Y8, Y7
 	VADDPD Y7, Y5, Y7
@@ -10472,35 +10316,35 @@ narrow1_end:
 	VMASKMOVPD Y9, Y3, 0(SI)(AX*8)
 	VMULPD Y4, Y8, Y8
 	VMOVAPD Y5, Y9
-	VFMADD213PD constants<>+576(SB), Y7, Y9
+	VFMADD213PD constants<>+512(SB), Y7, Y9
 	VMULPD Y9, Y8, Y7
 	VMASKMOVPD Y7, Y3, 0(DI)(AX*8)
-	VBROADCASTSD constants<>+1248(SB), Y7
+	VBROADCASTSD constants<>+1216(SB), Y7
 	VMAXPD Y5, Y7, Y5
 	VMASKMOVPD 0(R10)(AX*8), Y3, Y7
 	VMULPD constants<>+544(SB), Y5, Y8
 	VMULPD Y6, Y4, Y4
-	VPADDQ constants<>+704(SB), Y4, Y4
+	VPADDQ constants<>+672(SB), Y4, Y4
 	VPSRLQ $52, Y4, Y6
-	VORPD constants<>+736(SB), Y6, Y6
-	VSUBPD constants<>+768(SB), Y6, Y6
-	VANDPD constants<>+800(SB), Y4, Y4
-	VPADDQ constants<>+832(SB), Y4, Y4
-	VSUBPD constants<>+576(SB), Y4, Y9
-	VADDPD constants<>+576(SB), Y4, Y4
+	VORPD constants<>+704(SB), Y6, Y6
+	VSUBPD constants<>+736(SB), Y6, Y6
+	VANDPD constants<>+768(SB), Y4, Y4
+	VPADDQ constants<>+800(SB), Y4, Y4
+	VSUBPD constants<>+512(SB), Y4, Y9
+	VADDPD constants<>+512(SB), Y4, Y4
 	VDIVPD Y4, Y9, Y4
 	VMULPD Y4, Y4, Y9
 	VMULPD Y9, Y9, Y10
-	VBROADCASTSD constants<>+864(SB), Y11
-	VFMADD213PD constants<>+896(SB), Y10, Y11
-	VBROADCASTSD constants<>+928(SB), Y12
-	VFMADD213PD constants<>+960(SB), Y10, Y12
-	VFMADD213PD constants<>+992(SB), Y10, Y11
-	VFMADD213PD constants<>+1024(SB), Y10, Y12
-	VFMADD213PD constants<>+1056(SB), Y10, Y11
-	VFMADD213PD constants<>+1088(SB), Y10, Y12
-	VFMADD213PD constants<>+1120(SB), Y10, Y11
-	VFMADD213PD constants<>+1152(SB), Y10, Y12
+	VBROADCASTSD constants<>+832(SB), Y11
+	VFMADD213PD constants<>+864(SB), Y10, Y11
+	VBROADCASTSD constants<>+896(SB), Y12
+	VFMADD213PD constants<>+928(SB), Y10, Y12
+	VFMADD213PD constants<>+960(SB), Y10, Y11
+	VFMADD213PD constants<>+992(SB), Y10, Y12
+	VFMADD213PD constants<>+1024(SB), Y10, Y11
+	VFMADD213PD constants<>+1056(SB), Y10, Y12
+	VFMADD213PD constants<>+1088(SB), Y10, Y11
+	VFMADD213PD constants<>+1120(SB), Y10, Y12
 	VFMADD231PD Y9, Y11, Y12
 	VMULPD constants<>+160(SB), Y6, Y9
 	VFMADD231PD Y12, Y4, Y9
@@ -10534,90 +10378,90 @@ TEXT ·cutShareVector(SB), NOSPLIT, $0-80
 wide2:
 	VMOVUPD 0(DX)(AX*8), Z1
 	VMOVUPD 64(DX)(AX*8), Z2
-	VCMPPD.BCST $0x11, constants<>+2688(SB), Z1, K1
+	VCMPPD.BCST $0x11, constants<>+2656(SB), Z1, K1
 	VPMOVM2Q K1, Z3
-	VCMPPD.BCST $0x11, constants<>+2688(SB), Z2, K1
+	VCMPPD.BCST $0x11, constants<>+2656(SB), Z2, K1
 	VPMOVM2Q K1, Z4
-	VANDPD.BCST constants<>+576(SB), Z3, Z3
-	VANDPD.BCST constants<>+576(SB), Z4, Z4
+	VANDPD.BCST constants<>+512(SB), Z3, Z3
+	VANDPD.BCST constants<>+512(SB), Z4, Z4
 	VEXTRACTF64X4 $1, Z3, Y5
 	VEXTRACTF64X4 $1, Z4, Y6
 	VADDPD Y3, Y0, Y0
 	VADDPD Y5, Y0, Y0
 	VADDPD Y4, Y0, Y0
 	VADDPD Y6, Y0, Y0
-	VANDPD.BCST constants<>+1312(SB), Z1, Z3
-	VANDPD.BCST constants<>+1312(SB), Z2, Z4
-	VBROADCASTSD constants<>+1344(SB), Z5
-	VBROADCASTSD constants<>+1344(SB), Z6
+	VANDPD.BCST constants<>+1280(SB), Z1, Z3
+	VANDPD.BCST constants<>+1280(SB), Z2, Z4
+	VBROADCASTSD constants<>+1312(SB), Z5
+	VBROADCASTSD constants<>+1312(SB), Z6
 	VMINPD Z3, Z5, Z3
 	VMINPD Z4, Z6, Z4
-	VADDPD.BCST constants<>+1376(SB), Z3, Z3
-	VADDPD.BCST constants<>+1376(SB), Z4, Z4
-	VBROADCASTSD constants<>+576(SB), Z5
-	VBROADCASTSD constants<>+576(SB), Z6
+	VADDPD.BCST constants<>+1344(SB), Z3, Z3
+	VADDPD.BCST constants<>+1344(SB), Z4, Z4
+	VBROADCASTSD constants<>+512(SB), Z5
+	VBROADCASTSD constants<>+512(SB), Z6
 	VDIVPD Z3, Z5, Z3
 	VDIVPD Z4, Z6, Z4
-	VBROADCASTSD constants<>+576(SB), Z5
-	VBROADCASTSD constants<>+576(SB), Z6
-	VFNMADD231PD.BCST constants<>+1408(SB), Z3, Z5
-	VFNMADD231PD.BCST constants<>+1408(SB), Z4, Z6
+	VBROADCASTSD constants<>+512(SB), Z5
+	VBROADCASTSD constants<>+512(SB), Z6
+	VFNMADD231PD.BCST constants<>+1376(SB), Z3, Z5
+	VFNMADD231PD.BCST constants<>+1376(SB), Z4, Z6
 	VMULPD Z5, Z5, Z7
 	VMULPD Z6, Z6, Z8
-	VBROADCASTSD constants<>+1440(SB), Z9
-	VBROADCASTSD constants<>+1440(SB), Z10
-	VFMADD213PD.BCST constants<>+1472(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1472(SB), Z8, Z10
-	VBROADCASTSD constants<>+1504(SB), Z11
-	VBROADCASTSD constants<>+1504(SB), Z12
-	VFMADD213PD.BCST constants<>+1536(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+1536(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+1568(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1568(SB), Z8, Z10
-	VFMADD213PD.BCST constants<>+1600(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+1600(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+1632(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1632(SB), Z8, Z10
-	VFMADD213PD.BCST constants<>+1664(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+1664(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+1696(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1696(SB), Z8, Z10
-	VFMADD213PD.BCST constants<>+1728(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+1728(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+1760(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1760(SB), Z8, Z10
-	VFMADD213PD.BCST constants<>+1792(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+1792(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+1824(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1824(SB), Z8, Z10
-	VFMADD213PD.BCST constants<>+1856(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+1856(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+1888(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1888(SB), Z8, Z10
-	VFMADD213PD.BCST constants<>+1920(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+1920(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+1952(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1952(SB), Z8, Z10
-	VFMADD213PD.BCST constants<>+1984(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+1984(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+2016(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+2016(SB), Z8, Z10
-	VFMADD213PD.BCST constants<>+2048(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+2048(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+2080(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+2080(SB), Z8, Z10
-	VFMADD213PD.BCST constants<>+2112(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+2112(SB), Z8, Z12
+	VBROADCASTSD constants<>+1408(SB), Z9
+	VBROADCASTSD constants<>+1408(SB), Z10
+	VFMADD213PD.BCST constants<>+1440(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1440(SB), Z8, Z10
+	VBROADCASTSD constants<>+1472(SB), Z11
+	VBROADCASTSD constants<>+1472(SB), Z12
+	VFMADD213PD.BCST constants<>+1504(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+1504(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+1536(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1536(SB), Z8, Z10
+	VFMADD213PD.BCST constants<>+1568(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+1568(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+1600(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1600(SB), Z8, Z10
+	VFMADD213PD.BCST constants<>+1632(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+1632(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+1664(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1664(SB), Z8, Z10
+	VFMADD213PD.BCST constants<>+1696(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+1696(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+1728(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1728(SB), Z8, Z10
+	VFMADD213PD.BCST constants<>+1760(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+1760(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+1792(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1792(SB), Z8, Z10
+	VFMADD213PD.BCST constants<>+1824(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+1824(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+1856(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1856(SB), Z8, Z10
+	VFMADD213PD.BCST constants<>+1888(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+1888(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+1920(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1920(SB), Z8, Z10
+	VFMADD213PD.BCST constants<>+1952(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+1952(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+1984(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1984(SB), Z8, Z10
+	VFMADD213PD.BCST constants<>+2016(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2016(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2048(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+2048(SB), Z8, Z10
+	VFMADD213PD.BCST constants<>+2080(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2080(SB), Z8, Z12
 	VFMADD231PD Z5, Z9, Z11
 	VFMADD231PD Z6, Z10, Z12
 	VMULPD Z3, Z11, Z3
 	VMULPD Z4, Z12, Z4
-	VMULPD.BCST constants<>+2144(SB), Z1, Z5
-	VMULPD.BCST constants<>+2144(SB), Z2, Z6
+	VMULPD.BCST constants<>+2112(SB), Z1, Z5
+	VMULPD.BCST constants<>+2112(SB), Z2, Z6
 	VMULPD Z1, Z5, Z5
 	VMULPD Z2, Z6, Z6
-	VMAXPD.BCST constants<>+2176(SB), Z5, Z7
-	VMAXPD.BCST constants<>+2176(SB), Z6, Z8
+	VMAXPD.BCST constants<>+2144(SB), Z5, Z7
+	VMAXPD.BCST constants<>+2144(SB), Z6, Z8
 	VBROADCASTSD constants<>+64(SB), Z9
 	VBROADCASTSD constants<>+64(SB), Z10
 	VFMADD231PD.BCST constants<>+96(SB), Z7, Z9
@@ -10652,55 +10496,51 @@ wide2:
 	VFMADD213PD.BCST constants<>+480(SB), Z12, Z16
 	VFMADD213PD.BCST constants<>+512(SB), Z11, Z13
 	VFMADD213PD.BCST constants<>+512(SB), Z12, Z14
-	VFMADD213PD.BCST constants<>+544(SB), Z11, Z15
-	VFMADD213PD.BCST constants<>+544(SB), Z12, Z16
-	VFMADD213PD.BCST constants<>+576(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+576(SB), Z12, Z14
 	VFMADD231PD Z7, Z15, Z13
 	VFMADD231PD Z8, Z16, Z14
-	VFMADD213PD.BCST constants<>+576(SB), Z13, Z7
-	VFMADD213PD.BCST constants<>+576(SB), Z14, Z8
+	VFMADD213PD.BCST constants<>+512(SB), Z13, Z7
+	VFMADD213PD.BCST constants<>+512(SB), Z14, Z8
 	VPSLLQ $52, Z9, Z9
 	VPSLLQ $52, Z10, Z10
 	VPADDQ Z9, Z7, Z7
 	VPADDQ Z10, Z8, Z8
-	VCMPPD.BCST $0x1e, constants<>+2176(SB), Z5, K1
+	VCMPPD.BCST $0x1e, constants<>+2144(SB), Z5, K1
 	VPMOVM2Q K1, Z9
-	VCMPPD.BCST $0x1e, constants<>+2176(SB), Z6, K1
+	VCMPPD.BCST $0x1e, constants<>+2144(SB), Z6, K1
 	VPMOVM2Q K1, Z10
 	VANDPD Z9, Z7, Z7
 	VANDPD Z10, Z8, Z8
-	VCMPPD.BCST $0x11, constants<>+1248(SB), Z1, K1
+	VCMPPD.BCST $0x11, constants<>+1216(SB), Z1, K1
 	VPMOVM2Q K1, Z9
-	VCMPPD.BCST $0x11, constants<>+1248(SB), Z2, K1
+	VCMPPD.BCST $0x11, constants<>+1216(SB), Z2, K1
 	VPMOVM2Q K1, Z10
 	VMULPD Z3, Z7, Z11
 	VMULPD Z4, Z8, Z12
-	VBROADCASTSD constants<>+576(SB), Z13
-	VBROADCASTSD constants<>+576(SB), Z14
+	VBROADCASTSD constants<>+512(SB), Z13
+	VBROADCASTSD constants<>+512(SB), Z14
 	VSUBPD Z11, Z13, Z13
 	VSUBPD Z12, Z14, Z14
 	VMOVAPD Z9, Z15
 	VPTERNLOGQ $0xca, Z13, Z3, Z15
 	VMOVAPD Z10, Z3
 	VPTERNLOGQ $0xca, Z14, Z4, Z3
-	VBROADCASTSD constants<>+576(SB), Z4
-	VBROADCASTSD constants<>+576(SB), Z13
+	VBROADCASTSD constants<>+512(SB), Z4
+	VBROADCASTSD constants<>+512(SB), Z13
 	VMOVAPD Z9, Z14
 	VPTERNLOGQ $0xca, Z7, Z4, Z14
 	VMOVAPD Z10, Z4
 	VPTERNLOGQ $0xca, Z8, Z13, Z4
-	VMULPD.BCST constants<>+2208(SB), Z14, Z7
-	VMULPD.BCST constants<>+2208(SB), Z4, Z4
+	VMULPD.BCST constants<>+2176(SB), Z14, Z7
+	VMULPD.BCST constants<>+2176(SB), Z4, Z4
 	VANDPD Z9, Z5, Z5
 	VANDPD Z10, Z6, Z5
 	VDIVPD Z15, Z7, Z5
 	VDIVPD Z3, Z4, Z4
 	VMOVUPD 0(SI)(AX*8), Z4
 	VMOVUPD 64(SI)(AX*8), Z5
-	VCMPPD.BCST $0x11, constants<>+1248(SB), Z1, K1
+	VCMPPD.BCST $0x11, constants<>+1216(SB), Z1, K1
 	VPMOVM2Q K1, Z1
-	VCMPPD.BCST $0x11, constants<>+1248(SB), Z2, K1
+	VCMPPD.BCST $0x11, constants<>+1216(SB), Z2, K1
 	VPMOVM2Q K1, Z2
 	VPTERNLOGQ $0xca, Z15, Z11, Z1
 	VPTERNLOGQ $0xca, Z3, Z12, Z2
@@ -10712,7 +10552,7 @@ wide2:
 	SUBQ $16, CX
 	CMPQ CX, $16
 	JGE wide2
-	// 11.2 instructions for each element
+	// 11 instructions for each element
 
 wide2_end:
 	CMPQ CX, $8
@@ -10720,48 +10560,48 @@ wide2_end:
 
 wide1:
 	VMOVUPD 0(DX)(AX*8), Z1
-	VCMPPD.BCST $0x11, constants<>+2688(SB), Z1, K1
+	VCMPPD.BCST $0x11, constants<>+2656(SB), Z1, K1
 	VPMOVM2Q K1, Z2
-	VANDPD.BCST constants<>+576(SB), Z2, Z2
+	VANDPD.BCST constants<>+512(SB), Z2, Z2
 	VEXTRACTF64X4 $1, Z2, Y3
 	VADDPD Y2, Y0, Y0
 	VADDPD Y3, Y0, Y0
-	VANDPD.BCST constants<>+1312(SB), Z1, Z2
-	VBROADCASTSD constants<>+1344(SB), Z3
+	VANDPD.BCST constants<>+1280(SB), Z1, Z2
+	VBROADCASTSD constants<>+1312(SB), Z3
 	VMINPD Z2, Z3, Z2
-	VADDPD.BCST constants<>+1376(SB), Z2, Z2
-	VBROADCASTSD constants<>+576(SB), Z3
+	VADDPD.BCST constants<>+1344(SB), Z2, Z2
+	VBROADCASTSD constants<>+512(SB), Z3
 	VDIVPD Z2, Z3, Z2
-	VBROADCASTSD constants<>+576(SB), Z3
-	VFNMADD231PD.BCST constants<>+1408(SB), Z2, Z3
+	VBROADCASTSD constants<>+512(SB), Z3
+	VFNMADD231PD.BCST constants<>+1376(SB), Z2, Z3
 	VMULPD Z3, Z3, Z4
-	VBROADCASTSD constants<>+1440(SB), Z5
-	VFMADD213PD.BCST constants<>+1472(SB), Z4, Z5
-	VBROADCASTSD constants<>+1504(SB), Z6
-	VFMADD213PD.BCST constants<>+1536(SB), Z4, Z6
-	VFMADD213PD.BCST constants<>+1568(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+1600(SB), Z4, Z6
-	VFMADD213PD.BCST constants<>+1632(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+1664(SB), Z4, Z6
-	VFMADD213PD.BCST constants<>+1696(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+1728(SB), Z4, Z6
-	VFMADD213PD.BCST constants<>+1760(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+1792(SB), Z4, Z6
-	VFMADD213PD.BCST constants<>+1824(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+1856(SB), Z4, Z6
-	VFMADD213PD.BCST constants<>+1888(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+1920(SB), Z4, Z6
-	VFMADD213PD.BCST constants<>+1952(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+1984(SB), Z4, Z6
-	VFMADD213PD.BCST constants<>+2016(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2048(SB), Z4, Z6
-	VFMADD213PD.BCST constants<>+2080(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2112(SB), Z4, Z6
+	VBROADCASTSD constants<>+1408(SB), Z5
+	VFMADD213PD.BCST constants<>+1440(SB), Z4, Z5
+	VBROADCASTSD constants<>+1472(SB), Z6
+	VFMADD213PD.BCST constants<>+1504(SB), Z4, Z6
+	VFMADD213PD.BCST constants<>+1536(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+1568(SB), Z4, Z6
+	VFMADD213PD.BCST constants<>+1600(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+1632(SB), Z4, Z6
+	VFMADD213PD.BCST constants<>+1664(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+1696(SB), Z4, Z6
+	VFMADD213PD.BCST constants<>+1728(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+1760(SB), Z4, Z6
+	VFMADD213PD.BCST constants<>+1792(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+1824(SB), Z4, Z6
+	VFMADD213PD.BCST constants<>+1856(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+1888(SB), Z4, Z6
+	VFMADD213PD.BCST constants<>+1920(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+1952(SB), Z4, Z6
+	VFMADD213PD.BCST constants<>+1984(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+2016(SB), Z4, Z6
+	VFMADD213PD.BCST constants<>+2048(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+2080(SB), Z4, Z6
 	VFMADD231PD Z3, Z5, Z6
 	VMULPD Z2, Z6, Z2
-	VMULPD.BCST constants<>+2144(SB), Z1, Z3
+	VMULPD.BCST constants<>+2112(SB), Z1, Z3
 	VMULPD Z1, Z3, Z3
-	VMAXPD.BCST constants<>+2176(SB), Z3, Z4
+	VMAXPD.BCST constants<>+2144(SB), Z3, Z4
 	VBROADCASTSD constants<>+64(SB), Z5
 	VFMADD231PD.BCST constants<>+96(SB), Z4, Z5
 	VSUBPD.BCST constants<>+64(SB), Z5, Z6
@@ -10779,30 +10619,28 @@ wide1:
 	VFMADD213PD.BCST constants<>+448(SB), Z6, Z7
 	VFMADD213PD.BCST constants<>+480(SB), Z6, Z8
 	VFMADD213PD.BCST constants<>+512(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+544(SB), Z6, Z8
-	VFMADD213PD.BCST constants<>+576(SB), Z6, Z7
 	VFMADD231PD Z4, Z8, Z7
-	VFMADD213PD.BCST constants<>+576(SB), Z7, Z4
+	VFMADD213PD.BCST constants<>+512(SB), Z7, Z4
 	VPSLLQ $52, Z5, Z5
 	VPADDQ Z5, Z4, Z4
-	VCMPPD.BCST $0x1e, constants<>+2176(SB), Z3, K1
+	VCMPPD.BCST $0x1e, constants<>+2144(SB), Z3, K1
 	VPMOVM2Q K1, Z5
 	VANDPD Z5, Z4, Z4
-	VCMPPD.BCST $0x11, constants<>+1248(SB), Z1, K1
+	VCMPPD.BCST $0x11, constants<>+1216(SB), Z1, K1
 	VPMOVM2Q K1, Z5
 	VMULPD Z2, Z4, Z6
-	VBROADCASTSD constants<>+576(SB), Z7
+	VBROADCASTSD constants<>+512(SB), Z7
 	VSUBPD Z6, Z7, Z7
 	VMOVAPD Z5, Z8
 	VPTERNLOGQ $0xca, Z7, Z2, Z8
-	VBROADCASTSD constants<>+576(SB), Z2
+	VBROADCASTSD constants<>+512(SB), Z2
 	VMOVAPD Z5, Z7
 	VPTERNLOGQ $0xca, Z4, Z2, Z7
-	VMULPD.BCST constants<>+2208(SB), Z7, Z2
+	VMULPD.BCST constants<>+2176(SB), Z7, Z2
 	VANDPD Z5, Z3, Z3
 	VDIVPD Z8, Z2, Z2
 	VMOVUPD 0(SI)(AX*8), Z2
-	VCMPPD.BCST $0x11, constants<>+1248(SB), Z1, K1
+	VCMPPD.BCST $0x11, constants<>+1216(SB), Z1, K1
 	VPMOVM2Q K1, Z1
 	VPTERNLOGQ $0xca, Z8, Z6, Z1
 	VMULPD Z1, Z2, Z1
@@ -10811,7 +10649,7 @@ wide1:
 	SUBQ $8, CX
 	CMPQ CX, $8
 	JGE wide1
-	// 11.5 instructions for each element
+	// 11.2 instructions for each element
 
 wide1_end:
 
@@ -10821,45 +10659,45 @@ wide_end:
 
 narrow1:
 	VMOVUPD 0(DX)(AX*8), Y1
-	VCMPPD $0x11, constants<>+2688(SB), Y1, Y2
-	VANDPD constants<>+576(SB), Y2, Y2
+	VCMPPD $0x11, constants<>+2656(SB), Y1, Y2
+	VANDPD constants<>+512(SB), Y2, Y2
 	VADDPD Y2, Y0, Y0
-	VANDPD constants<>+1312(SB), Y1, Y2
-	VBROADCASTSD constants<>+1344(SB), Y3
+	VANDPD constants<>+1280(SB), Y1, Y2
+	VBROADCASTSD constants<>+1312(SB), Y3
 	VMINPD Y2, Y3, Y2
-	VADDPD constants<>+1376(SB), Y2, Y2
-	VBROADCASTSD constants<>+576(SB), Y3
+	VADDPD constants<>+1344(SB), Y2, Y2
+	VBROADCASTSD constants<>+512(SB), Y3
 	VDIVPD Y2, Y3, Y2
-	VBROADCASTSD constants<>+576(SB), Y3
-	VFNMADD231PD constants<>+1408(SB), Y2, Y3
+	VBROADCASTSD constants<>+512(SB), Y3
+	VFNMADD231PD constants<>+1376(SB), Y2, Y3
 	VMULPD Y3, Y3, Y4
-	VBROADCASTSD constants<>+1440(SB), Y5
-	VFMADD213PD constants<>+1472(SB), Y4, Y5
-	VBROADCASTSD constants<>+1504(SB), Y6
-	VFMADD213PD constants<>+1536(SB), Y4, Y6
-	VFMADD213PD constants<>+1568(SB), Y4, Y5
-	VFMADD213PD constants<>+1600(SB), Y4, Y6
-	VFMADD213PD constants<>+1632(SB), Y4, Y5
-	VFMADD213PD constants<>+1664(SB), Y4, Y6
-	VFMADD213PD constants<>+1696(SB), Y4, Y5
-	VFMADD213PD constants<>+1728(SB), Y4, Y6
-	VFMADD213PD constants<>+1760(SB), Y4, Y5
-	VFMADD213PD constants<>+1792(SB), Y4, Y6
-	VFMADD213PD constants<>+1824(SB), Y4, Y5
-	VFMADD213PD constants<>+1856(SB), Y4, Y6
-	VFMADD213PD constants<>+1888(SB), Y4, Y5
-	VFMADD213PD constants<>+1920(SB), Y4, Y6
-	VFMADD213PD constants<>+1952(SB), Y4, Y5
-	VFMADD213PD constants<>+1984(SB), Y4, Y6
-	VFMADD213PD constants<>+2016(SB), Y4, Y5
-	VFMADD213PD constants<>+2048(SB), Y4, Y6
-	VFMADD213PD constants<>+2080(SB), Y4, Y5
-	VFMADD213PD constants<>+2112(SB), Y4, Y6
+	VBROADCASTSD constants<>+1408(SB), Y5
+	VFMADD213PD constants<>+1440(SB), Y4, Y5
+	VBROADCASTSD constants<>+1472(SB), Y6
+	VFMADD213PD constants<>+1504(SB), Y4, Y6
+	VFMADD213PD constants<>+1536(SB), Y4, Y5
+	VFMADD213PD constants<>+1568(SB), Y4, Y6
+	VFMADD213PD constants<>+1600(SB), Y4, Y5
+	VFMADD213PD constants<>+1632(SB), Y4, Y6
+	VFMADD213PD constants<>+1664(SB), Y4, Y5
+	VFMADD213PD constants<>+1696(SB), Y4, Y6
+	VFMADD213PD constants<>+1728(SB), Y4, Y5
+	VFMADD213PD constants<>+1760(SB), Y4, Y6
+	VFMADD213PD constants<>+1792(SB), Y4, Y5
+	VFMADD213PD constants<>+1824(SB), Y4, Y6
+	VFMADD213PD constants<>+1856(SB), Y4, Y5
+	VFMADD213PD constants<>+1888(SB), Y4, Y6
+	VFMADD213PD constants<>+1920(SB), Y4, Y5
+	VFMADD213PD constants<>+1952(SB), Y4, Y6
+	VFMADD213PD constants<>+1984(SB), Y4, Y5
+	VFMADD213PD constants<>+2016(SB), Y4, Y6
+	VFMADD213PD constants<>+2048(SB), Y4, Y5
+	VFMADD213PD constants<>+2080(SB), Y4, Y6
 	VFMADD231PD Y3, Y5, Y6
 	VMULPD Y2, Y6, Y2
-	VMULPD constants<>+2144(SB), Y1, Y3
+	VMULPD constants<>+2112(SB), Y1, Y3
 	VMULPD Y1, Y3, Y3
-	VMAXPD constants<>+2176(SB), Y3, Y4
+	VMAXPD constants<>+2144(SB), Y3, Y4
 	VBROADCASTSD constants<>+64(SB), Y5
 	VFMADD231PD constants<>+96(SB), Y4, Y5
 	VSUBPD constants<>+64(SB), Y5, Y6
@@ -10877,25 +10715,23 @@ narrow1:
 	VFMADD213PD constants<>+448(SB), Y6, Y7
 	VFMADD213PD constants<>+480(SB), Y6, Y8
 	VFMADD213PD constants<>+512(SB), Y6, Y7
-	VFMADD213PD constants<>+544(SB), Y6, Y8
-	VFMADD213PD constants<>+576(SB), Y6, Y7
 	VFMADD231PD Y4, Y8, Y7
-	VFMADD213PD constants<>+576(SB), Y7, Y4
+	VFMADD213PD constants<>+512(SB), Y7, Y4
 	VPSLLQ $52, Y5, Y5
 	VPADDQ Y5, Y4, Y4
-	VCMPPD $0x1e, constants<>+2176(SB), Y3, Y5
+	VCMPPD $0x1e, constants<>+2144(SB), Y3, Y5
 	VANDPD Y5, Y4, Y4
-	VCMPPD $0x11, constants<>+1248(SB), Y1, Y5
+	VCMPPD $0x11, constants<>+1216(SB), Y1, Y5
 	VMULPD Y2, Y4, Y6
-	VBROADCASTSD constants<>+576(SB), Y7
+	VBROADCASTSD constants<>+512(SB), Y7
 	VSUBPD Y6, Y7, Y7
 	VBLENDVPD Y5, Y2, Y7, Y2
-	VBLENDVPD Y5, constants<>+576(SB), Y4, Y4
-	VMULPD constants<>+2208(SB), Y4, Y4
+	VBLENDVPD Y5, constants<>+512(SB), Y4, Y4
+	VMULPD constants<>+2176(SB), Y4, Y4
 	VANDPD Y5, Y3, Y3
 	VDIVPD Y2, Y4, Y3
 	VMOVUPD 0(SI)(AX*8), Y3
-	VCMPPD $0x11, constants<>+1248(SB), Y1, Y1
+	VCMPPD $0x11, constants<>+1216(SB), Y1, Y1
 	VBLENDVPD Y1, Y6, Y2, Y1
 	VMULPD Y1, Y3, Y1
 	VMOVUPD Y1, 0(BX)(AX*8)
@@ -10903,55 +10739,55 @@ narrow1:
 	SUBQ $4, CX
 	CMPQ CX, $4
 	JGE narrow1
-	// 20.8 instructions for each element
+	// 20.2 instructions for each element
 
 narrow1_end:
 	TESTQ CX, CX
 	JE done
 	VMOVQ CX, X1
 	VPBROADCASTQ X1, Y1
-	VPCMPGTQ constants<>+608(SB), Y1, Y1
+	VPCMPGTQ constants<>+576(SB), Y1, Y1
 	VMASKMOVPD 0(DX)(AX*8), Y1, Y2
-	VCMPPD $0x11, constants<>+2688(SB), Y2, Y3
-	VANDPD constants<>+576(SB), Y3, Y3
+	VCMPPD $0x11, constants<>+2656(SB), Y2, Y3
+	VANDPD constants<>+512(SB), Y3, Y3
 	VANDPD Y1, Y3, Y3
 	VADDPD Y3, Y0, Y0
-	VANDPD constants<>+1312(SB), Y2, Y3
-	VBROADCASTSD constants<>+1344(SB), Y4
+	VANDPD constants<>+1280(SB), Y2, Y3
+	VBROADCASTSD constants<>+1312(SB), Y4
 	VMINPD Y3, Y4, Y3
-	VADDPD constants<>+1376(SB), Y3, Y3
-	VBROADCASTSD constants<>+576(SB), Y4
+	VADDPD constants<>+1344(SB), Y3, Y3
+	VBROADCASTSD constants<>+512(SB), Y4
 	VDIVPD Y3, Y4, Y3
-	VBROADCASTSD constants<>+576(SB), Y4
-	VFNMADD231PD constants<>+1408(SB), Y3, Y4
+	VBROADCASTSD constants<>+512(SB), Y4
+	VFNMADD231PD constants<>+1376(SB), Y3, Y4
 	VMULPD Y4, Y4, Y5
-	VBROADCASTSD constants<>+1440(SB), Y6
-	VFMADD213PD constants<>+1472(SB), Y5, Y6
-	VBROADCASTSD constants<>+1504(SB), Y7
-	VFMADD213PD constants<>+1536(SB), Y5, Y7
-	VFMADD213PD constants<>+1568(SB), Y5, Y6
-	VFMADD213PD constants<>+1600(SB), Y5, Y7
-	VFMADD213PD constants<>+1632(SB), Y5, Y6
-	VFMADD213PD constants<>+1664(SB), Y5, Y7
-	VFMADD213PD constants<>+1696(SB), Y5, Y6
-	VFMADD213PD constants<>+1728(SB), Y5, Y7
-	VFMADD213PD constants<>+1760(SB), Y5, Y6
-	VFMADD213PD constants<>+1792(SB), Y5, Y7
-	VFMADD213PD constants<>+1824(SB), Y5, Y6
-	VFMADD213PD constants<>+1856(SB), Y5, Y7
-	VFMADD213PD constants<>+1888(SB), Y5, Y6
-	VFMADD213PD constants<>+1920(SB), Y5, Y7
-	VFMADD213PD constants<>+1952(SB), Y5, Y6
-	VFMADD213PD constants<>+1984(SB), Y5, Y7
-	VFMADD213PD constants<>+2016(SB), Y5, Y6
-	VFMADD213PD constants<>+2048(SB), Y5, Y7
-	VFMADD213PD constants<>+2080(SB), Y5, Y6
-	VFMADD213PD constants<>+2112(SB), Y5, Y7
+	VBROADCASTSD constants<>+1408(SB), Y6
+	VFMADD213PD constants<>+1440(SB), Y5, Y6
+	VBROADCASTSD constants<>+1472(SB), Y7
+	VFMADD213PD constants<>+1504(SB), Y5, Y7
+	VFMADD213PD constants<>+1536(SB), Y5, Y6
+	VFMADD213PD constants<>+1568(SB), Y5, Y7
+	VFMADD213PD constants<>+1600(SB), Y5, Y6
+	VFMADD213PD constants<>+1632(SB), Y5, Y7
+	VFMADD213PD constants<>+1664(SB), Y5, Y6
+	VFMADD213PD constants<>+1696(SB), Y5, Y7
+	VFMADD213PD constants<>+1728(SB), Y5, Y6
+	VFMADD213PD constants<>+1760(SB), Y5, Y7
+	VFMADD213PD constants<>+1792(SB), Y5, Y6
+	VFMADD213PD constants<>+1824(SB), Y5, Y7
+	VFMADD213PD constants<>+1856(SB), Y5, Y6
+	VFMADD213PD constants<>+1888(SB), Y5, Y7
+	VFMADD213PD constants<>+1920(SB), Y5, Y6
+	VFMADD213PD constants<>+1952(SB), Y5, Y7
+	VFMADD213PD constants<>+1984(SB), Y5, Y6
+	VFMADD213PD constants<>+2016(SB), Y5, Y7
+	VFMADD213PD constants<>+2048(SB), Y5, Y6
+	VFMADD213PD constants<>+2080(SB), Y5, Y7
 	VFMADD231PD Y4, Y6, Y7
 	VMULPD Y3, Y7, Y3
-	VMULPD constants<>+2144(SB), Y2, Y4
+	VMULPD constants<>+2112(SB), Y2, Y4
 	VMULPD Y2, Y4, Y4
-	VMAXPD constants<>+2176(SB), Y4, Y5
+	VMAXPD constants<>+2144(SB), Y4, Y5
 	VBROADCASTSD constants<>+64(SB), Y6
 	VFMADD231PD constants<>+96(SB), Y5, Y6
 	VSUBPD constants<>+64(SB), Y6, Y7
@@ -10969,25 +10805,23 @@ narrow1_end:
 	VFMADD213PD constants<>+448(SB), Y7, Y8
 	VFMADD213PD constants<>+480(SB), Y7, Y9
 	VFMADD213PD constants<>+512(SB), Y7, Y8
-	VFMADD213PD constants<>+544(SB), Y7, Y9
-	VFMADD213PD constants<>+576(SB), Y7, Y8
 	VFMADD231PD Y5, Y9, Y8
-	VFMADD213PD constants<>+576(SB), Y8, Y5
+	VFMADD213PD constants<>+512(SB), Y8, Y5
 	VPSLLQ $52, Y6, Y6
 	VPADDQ Y6, Y5, Y5
-	VCMPPD $0x1e, constants<>+2176(SB), Y4, Y6
+	VCMPPD $0x1e, constants<>+2144(SB), Y4, Y6
 	VANDPD Y6, Y5, Y5
-	VCMPPD $0x11, constants<>+1248(SB), Y2, Y6
+	VCMPPD $0x11, constants<>+1216(SB), Y2, Y6
 	VMULPD Y3, Y5, Y7
-	VBROADCASTSD constants<>+576(SB), Y8
+	VBROADCASTSD constants<>+512(SB), Y8
 	VSUBPD Y7, Y8, Y8
 	VBLENDVPD Y6, Y3, Y8, Y3
-	VBLENDVPD Y6, constants<>+576(SB), Y5, Y5
-	VMULPD constants<>+2208(SB), Y5, Y5
+	VBLENDVPD Y6, constants<>+512(SB), Y5, Y5
+	VMULPD constants<>+2176(SB), Y5, Y5
 	VANDPD Y6, Y4, Y4
 	VDIVPD Y3, Y5, Y4
 	VMASKMOVPD 0(SI)(AX*8), Y1, Y4
-	VCMPPD $0x11, constants<>+1248(SB), Y2, Y2
+	VCMPPD $0x11, constants<>+1216(SB), Y2, Y2
 	VBLENDVPD Y2, Y7, Y3, Y2
 	VMULPD Y2, Y4, Y2
 	VMASKMOVPD Y2, Y1, 0(BX)(AX*8)
@@ -11018,54 +10852,54 @@ wide2:
 	VMOVUPD 64(BX)(AX*8), Z3
 	VSUBPD.BCST constants<>+544(SB), Z2, Z4
 	VSUBPD.BCST constants<>+544(SB), Z3, Z5
-	VBROADCASTSD constants<>+576(SB), Z6
-	VBROADCASTSD constants<>+576(SB), Z7
+	VBROADCASTSD constants<>+512(SB), Z6
+	VBROADCASTSD constants<>+512(SB), Z7
 	VSUBPD Z2, Z6, Z6
 	VSUBPD Z3, Z7, Z7
 	VMINPD Z6, Z2, Z2
 	VMINPD Z7, Z3, Z3
-	VPADDQ.BCST constants<>+704(SB), Z2, Z2
-	VPADDQ.BCST constants<>+704(SB), Z3, Z3
+	VPADDQ.BCST constants<>+672(SB), Z2, Z2
+	VPADDQ.BCST constants<>+672(SB), Z3, Z3
 	VPSRLQ $52, Z2, Z6
 	VPSRLQ $52, Z3, Z7
-	VORPD.BCST constants<>+736(SB), Z6, Z6
-	VORPD.BCST constants<>+736(SB), Z7, Z7
-	VSUBPD.BCST constants<>+768(SB), Z6, Z6
-	VSUBPD.BCST constants<>+768(SB), Z7, Z7
-	VANDPD.BCST constants<>+800(SB), Z2, Z2
-	VANDPD.BCST constants<>+800(SB), Z3, Z3
-	VPADDQ.BCST constants<>+832(SB), Z2, Z2
-	VPADDQ.BCST constants<>+832(SB), Z3, Z3
-	VSUBPD.BCST constants<>+576(SB), Z2, Z8
-	VSUBPD.BCST constants<>+576(SB), Z3, Z9
-	VADDPD.BCST constants<>+576(SB), Z2, Z2
-	VADDPD.BCST constants<>+576(SB), Z3, Z3
+	VORPD.BCST constants<>+704(SB), Z6, Z6
+	VORPD.BCST constants<>+704(SB), Z7, Z7
+	VSUBPD.BCST constants<>+736(SB), Z6, Z6
+	VSUBPD.BCST constants<>+736(SB), Z7, Z7
+	VANDPD.BCST constants<>+768(SB), Z2, Z2
+	VANDPD.BCST constants<>+768(SB), Z3, Z3
+	VPADDQ.BCST constants<>+800(SB), Z2, Z2
+	VPADDQ.BCST constants<>+800(SB), Z3, Z3
+	VSUBPD.BCST constants<>+512(SB), Z2, Z8
+	VSUBPD.BCST constants<>+512(SB), Z3, Z9
+	VADDPD.BCST constants<>+512(SB), Z2, Z2
+	VADDPD.BCST constants<>+512(SB), Z3, Z3
 	VDIVPD Z2, Z8, Z2
 	VDIVPD Z3, Z9, Z3
 	VMULPD Z2, Z2, Z8
 	VMULPD Z3, Z3, Z9
 	VMULPD Z8, Z8, Z10
 	VMULPD Z9, Z9, Z11
-	VBROADCASTSD constants<>+864(SB), Z12
-	VBROADCASTSD constants<>+864(SB), Z13
-	VFMADD213PD.BCST constants<>+896(SB), Z10, Z12
-	VFMADD213PD.BCST constants<>+896(SB), Z11, Z13
-	VBROADCASTSD constants<>+928(SB), Z14
-	VBROADCASTSD constants<>+928(SB), Z15
-	VFMADD213PD.BCST constants<>+960(SB), Z10, Z14
-	VFMADD213PD.BCST constants<>+960(SB), Z11, Z15
-	VFMADD213PD.BCST constants<>+992(SB), Z10, Z12
-	VFMADD213PD.BCST constants<>+992(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+1024(SB), Z10, Z14
-	VFMADD213PD.BCST constants<>+1024(SB), Z11, Z15
-	VFMADD213PD.BCST constants<>+1056(SB), Z10, Z12
-	VFMADD213PD.BCST constants<>+1056(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+1088(SB), Z10, Z14
-	VFMADD213PD.BCST constants<>+1088(SB), Z11, Z15
-	VFMADD213PD.BCST constants<>+1120(SB), Z10, Z12
-	VFMADD213PD.BCST constants<>+1120(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+1152(SB), Z10, Z14
-	VFMADD213PD.BCST constants<>+1152(SB), Z11, Z15
+	VBROADCASTSD constants<>+832(SB), Z12
+	VBROADCASTSD constants<>+832(SB), Z13
+	VFMADD213PD.BCST constants<>+864(SB), Z10, Z12
+	VFMADD213PD.BCST constants<>+864(SB), Z11, Z13
+	VBROADCASTSD constants<>+896(SB), Z14
+	VBROADCASTSD constants<>+896(SB), Z15
+	VFMADD213PD.BCST constants<>+928(SB), Z10, Z14
+	VFMADD213PD.BCST constants<>+928(SB), Z11, Z15
+	VFMADD213PD.BCST constants<>+960(SB), Z10, Z12
+	VFMADD213PD.BCST constants<>+960(SB), Z11, Z13
+	VFMADD213PD.BCST constants<>+992(SB), Z10, Z14
+	VFMADD213PD.BCST constants<>+992(SB), Z11, Z15
+	VFMADD213PD.BCST constants<>+1024(SB), Z10, Z12
+	VFMADD213PD.BCST constants<>+1024(SB), Z11, Z13
+	VFMADD213PD.BCST constants<>+1056(SB), Z10, Z14
+	VFMADD213PD.BCST constants<>+1056(SB), Z11, Z15
+	VFMADD213PD.BCST constants<>+1088(SB), Z10, Z12
+	VFMADD213PD.BCST constants<>+1088(SB), Z11, Z13
+	VFMADD213PD.BCST constants<>+1120(SB), Z10, Z14
+	VFMADD213PD.BCST constants<>+1120(SB), Z11, Z15
 	VFMADD231PD Z8, Z12, Z14
 	VFMADD231PD Z9, Z13, Z15
 	VMULPD.BCST constants<>+160(SB), Z6, Z8
@@ -11074,177 +10908,177 @@ wide2:
 	VFMADD231PD Z15, Z3, Z9
 	VFMADD231PD.BCST constants<>+128(SB), Z6, Z8
 	VFMADD231PD.BCST constants<>+128(SB), Z7, Z9
-	VXORPD.BCST constants<>+2240(SB), Z8, Z2
-	VXORPD.BCST constants<>+2240(SB), Z9, Z3
+	VXORPD.BCST constants<>+2208(SB), Z8, Z2
+	VXORPD.BCST constants<>+2208(SB), Z9, Z3
 	VSQRTPD Z2, Z2
 	VSQRTPD Z3, Z3
-	VCMPPD.BCST $0x1e, constants<>+1376(SB), Z2, K1
+	VCMPPD.BCST $0x1e, constants<>+1344(SB), Z2, K1
 	VPMOVM2Q K1, Z6
-	VCMPPD.BCST $0x1e, constants<>+1376(SB), Z3, K1
+	VCMPPD.BCST $0x1e, constants<>+1344(SB), Z3, K1
 	VPMOVM2Q K1, Z7
-	VSUBPD.BCST constants<>+1376(SB), Z2, Z8
-	VSUBPD.BCST constants<>+1376(SB), Z3, Z9
+	VSUBPD.BCST constants<>+1344(SB), Z2, Z8
+	VSUBPD.BCST constants<>+1344(SB), Z3, Z9
 	VMULPD Z8, Z8, Z10
 	VMULPD Z9, Z9, Z11
-	VBROADCASTSD constants<>+2720(SB), Z12
-	VBROADCASTSD constants<>+2720(SB), Z13
-	VFMADD213PD.BCST constants<>+2752(SB), Z10, Z12
-	VFMADD213PD.BCST constants<>+2752(SB), Z11, Z13
-	VBROADCASTSD constants<>+2784(SB), Z14
-	VBROADCASTSD constants<>+2784(SB), Z15
-	VFMADD213PD.BCST constants<>+2816(SB), Z10, Z14
-	VFMADD213PD.BCST constants<>+2816(SB), Z11, Z15
-	VFMADD213PD.BCST constants<>+2848(SB), Z10, Z12
-	VFMADD213PD.BCST constants<>+2848(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+2880(SB), Z10, Z14
-	VFMADD213PD.BCST constants<>+2880(SB), Z11, Z15
-	VFMADD213PD.BCST constants<>+2912(SB), Z10, Z12
-	VFMADD213PD.BCST constants<>+2912(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+2944(SB), Z10, Z14
-	VFMADD213PD.BCST constants<>+2944(SB), Z11, Z15
+	VBROADCASTSD constants<>+2688(SB), Z12
+	VBROADCASTSD constants<>+2688(SB), Z13
+	VFMADD213PD.BCST constants<>+2720(SB), Z10, Z12
+	VFMADD213PD.BCST constants<>+2720(SB), Z11, Z13
+	VBROADCASTSD constants<>+2752(SB), Z14
+	VBROADCASTSD constants<>+2752(SB), Z15
+	VFMADD213PD.BCST constants<>+2784(SB), Z10, Z14
+	VFMADD213PD.BCST constants<>+2784(SB), Z11, Z15
+	VFMADD213PD.BCST constants<>+2816(SB), Z10, Z12
+	VFMADD213PD.BCST constants<>+2816(SB), Z11, Z13
+	VFMADD213PD.BCST constants<>+2848(SB), Z10, Z14
+	VFMADD213PD.BCST constants<>+2848(SB), Z11, Z15
+	VFMADD213PD.BCST constants<>+2880(SB), Z10, Z12
+	VFMADD213PD.BCST constants<>+2880(SB), Z11, Z13
+	VFMADD213PD.BCST constants<>+2912(SB), Z10, Z14
+	VFMADD213PD.BCST constants<>+2912(SB), Z11, Z15
 	VFMADD231PD Z8, Z12, Z14
 	VFMADD231PD Z9, Z13, Z15
-	VSUBPD.BCST constants<>+2976(SB), Z2, Z8
-	VSUBPD.BCST constants<>+2976(SB), Z3, Z9
+	VSUBPD.BCST constants<>+2944(SB), Z2, Z8
+	VSUBPD.BCST constants<>+2944(SB), Z3, Z9
 	VMULPD Z8, Z8, Z10
 	VMULPD Z9, Z9, Z11
-	VBROADCASTSD constants<>+3008(SB), Z12
-	VBROADCASTSD constants<>+3008(SB), Z13
-	VFMADD213PD.BCST constants<>+3040(SB), Z10, Z12
-	VFMADD213PD.BCST constants<>+3040(SB), Z11, Z13
-	VBROADCASTSD constants<>+3072(SB), Z16
-	VBROADCASTSD constants<>+3072(SB), Z17
-	VFMADD213PD.BCST constants<>+3104(SB), Z10, Z16
-	VFMADD213PD.BCST constants<>+3104(SB), Z11, Z17
-	VFMADD213PD.BCST constants<>+3136(SB), Z10, Z12
-	VFMADD213PD.BCST constants<>+3136(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+3168(SB), Z10, Z16
-	VFMADD213PD.BCST constants<>+3168(SB), Z11, Z17
-	VFMADD213PD.BCST constants<>+3200(SB), Z10, Z12
-	VFMADD213PD.BCST constants<>+3200(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+3232(SB), Z10, Z16
-	VFMADD213PD.BCST constants<>+3232(SB), Z11, Z17
+	VBROADCASTSD constants<>+2976(SB), Z12
+	VBROADCASTSD constants<>+2976(SB), Z13
+	VFMADD213PD.BCST constants<>+3008(SB), Z10, Z12
+	VFMADD213PD.BCST constants<>+3008(SB), Z11, Z13
+	VBROADCASTSD constants<>+3040(SB), Z16
+	VBROADCASTSD constants<>+3040(SB), Z17
+	VFMADD213PD.BCST constants<>+3072(SB), Z10, Z16
+	VFMADD213PD.BCST constants<>+3072(SB), Z11, Z17
+	VFMADD213PD.BCST constants<>+3104(SB), Z10, Z12
+	VFMADD213PD.BCST constants<>+3104(SB), Z11, Z13
+	VFMADD213PD.BCST constants<>+3136(SB), Z10, Z16
+	VFMADD213PD.BCST constants<>+3136(SB), Z11, Z17
+	VFMADD213PD.BCST constants<>+3168(SB), Z10, Z12
+	VFMADD213PD.BCST constants<>+3168(SB), Z11, Z13
+	VFMADD213PD.BCST constants<>+3200(SB), Z10, Z16
+	VFMADD213PD.BCST constants<>+3200(SB), Z11, Z17
 	VFMADD231PD Z8, Z12, Z16
 	VFMADD231PD Z9, Z13, Z17
 	VPTERNLOGQ $0xca, Z16, Z14, Z6
 	VPTERNLOGQ $0xca, Z17, Z15, Z7
 	VMOVAPD Z4, Z8
-	VFNMADD213PD.BCST constants<>+3264(SB), Z4, Z8
+	VFNMADD213PD.BCST constants<>+3232(SB), Z4, Z8
 	VMOVAPD Z5, Z9
-	VFNMADD213PD.BCST constants<>+3264(SB), Z5, Z9
+	VFNMADD213PD.BCST constants<>+3232(SB), Z5, Z9
 	VMULPD Z8, Z8, Z10
 	VMULPD Z9, Z9, Z11
-	VBROADCASTSD constants<>+3296(SB), Z12
-	VBROADCASTSD constants<>+3296(SB), Z13
-	VFMADD213PD.BCST constants<>+3328(SB), Z10, Z12
-	VFMADD213PD.BCST constants<>+3328(SB), Z11, Z13
-	VBROADCASTSD constants<>+3360(SB), Z14
-	VBROADCASTSD constants<>+3360(SB), Z15
-	VFMADD213PD.BCST constants<>+3392(SB), Z10, Z14
-	VFMADD213PD.BCST constants<>+3392(SB), Z11, Z15
-	VFMADD213PD.BCST constants<>+3424(SB), Z10, Z12
-	VFMADD213PD.BCST constants<>+3424(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+3456(SB), Z10, Z14
-	VFMADD213PD.BCST constants<>+3456(SB), Z11, Z15
-	VFMADD213PD.BCST constants<>+3488(SB), Z10, Z12
-	VFMADD213PD.BCST constants<>+3488(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+3520(SB), Z10, Z14
-	VFMADD213PD.BCST constants<>+3520(SB), Z11, Z15
+	VBROADCASTSD constants<>+3264(SB), Z12
+	VBROADCASTSD constants<>+3264(SB), Z13
+	VFMADD213PD.BCST constants<>+3296(SB), Z10, Z12
+	VFMADD213PD.BCST constants<>+3296(SB), Z11, Z13
+	VBROADCASTSD constants<>+3328(SB), Z14
+	VBROADCASTSD constants<>+3328(SB), Z15
+	VFMADD213PD.BCST constants<>+3360(SB), Z10, Z14
+	VFMADD213PD.BCST constants<>+3360(SB), Z11, Z15
+	VFMADD213PD.BCST constants<>+3392(SB), Z10, Z12
+	VFMADD213PD.BCST constants<>+3392(SB), Z11, Z13
+	VFMADD213PD.BCST constants<>+3424(SB), Z10, Z14
+	VFMADD213PD.BCST constants<>+3424(SB), Z11, Z15
+	VFMADD213PD.BCST constants<>+3456(SB), Z10, Z12
+	VFMADD213PD.BCST constants<>+3456(SB), Z11, Z13
+	VFMADD213PD.BCST constants<>+3488(SB), Z10, Z14
+	VFMADD213PD.BCST constants<>+3488(SB), Z11, Z15
 	VFMADD231PD Z8, Z12, Z14
 	VFMADD231PD Z9, Z13, Z15
-	VANDPD.BCST constants<>+2240(SB), Z4, Z8
-	VANDPD.BCST constants<>+2240(SB), Z5, Z9
+	VANDPD.BCST constants<>+2208(SB), Z4, Z8
+	VANDPD.BCST constants<>+2208(SB), Z5, Z9
 	VORPD Z8, Z6, Z6
 	VORPD Z9, Z7, Z7
 	VMULPD Z14, Z4, Z8
 	VMULPD Z15, Z5, Z9
-	VANDPD.BCST constants<>+1312(SB), Z4, Z10
-	VANDPD.BCST constants<>+1312(SB), Z5, Z11
-	VCMPPD.BCST $0x1e, constants<>+3552(SB), Z10, K1
+	VANDPD.BCST constants<>+1280(SB), Z4, Z10
+	VANDPD.BCST constants<>+1280(SB), Z5, Z11
+	VCMPPD.BCST $0x1e, constants<>+3520(SB), Z10, K1
 	VPMOVM2Q K1, Z10
-	VCMPPD.BCST $0x1e, constants<>+3552(SB), Z11, K1
+	VCMPPD.BCST $0x1e, constants<>+3520(SB), Z11, K1
 	VPMOVM2Q K1, Z11
 	VPTERNLOGQ $0xca, Z8, Z6, Z10
 	VPTERNLOGQ $0xca, Z9, Z7, Z11
-	VCMPPD.BCST $0x1e, constants<>+1376(SB), Z2, K1
+	VCMPPD.BCST $0x1e, constants<>+1344(SB), Z2, K1
 	VPMOVM2Q K1, Z6
-	VCMPPD.BCST $0x1e, constants<>+1376(SB), Z3, K1
+	VCMPPD.BCST $0x1e, constants<>+1344(SB), Z3, K1
 	VPMOVM2Q K1, Z7
-	VSUBPD.BCST constants<>+1376(SB), Z2, Z8
-	VSUBPD.BCST constants<>+1376(SB), Z3, Z9
+	VSUBPD.BCST constants<>+1344(SB), Z2, Z8
+	VSUBPD.BCST constants<>+1344(SB), Z3, Z9
 	VMULPD Z8, Z8, Z12
 	VMULPD Z9, Z9, Z13
-	VBROADCASTSD constants<>+3584(SB), Z14
-	VBROADCASTSD constants<>+3584(SB), Z15
-	VFMADD213PD.BCST constants<>+3616(SB), Z12, Z14
-	VFMADD213PD.BCST constants<>+3616(SB), Z13, Z15
-	VBROADCASTSD constants<>+3648(SB), Z16
-	VBROADCASTSD constants<>+3648(SB), Z17
-	VFMADD213PD.BCST constants<>+3680(SB), Z12, Z16
-	VFMADD213PD.BCST constants<>+3680(SB), Z13, Z17
-	VFMADD213PD.BCST constants<>+3712(SB), Z12, Z14
-	VFMADD213PD.BCST constants<>+3712(SB), Z13, Z15
-	VFMADD213PD.BCST constants<>+3744(SB), Z12, Z16
-	VFMADD213PD.BCST constants<>+3744(SB), Z13, Z17
-	VFMADD213PD.BCST constants<>+3776(SB), Z12, Z14
-	VFMADD213PD.BCST constants<>+3776(SB), Z13, Z15
-	VFMADD213PD.BCST constants<>+576(SB), Z12, Z16
-	VFMADD213PD.BCST constants<>+576(SB), Z13, Z17
+	VBROADCASTSD constants<>+3552(SB), Z14
+	VBROADCASTSD constants<>+3552(SB), Z15
+	VFMADD213PD.BCST constants<>+3584(SB), Z12, Z14
+	VFMADD213PD.BCST constants<>+3584(SB), Z13, Z15
+	VBROADCASTSD constants<>+3616(SB), Z16
+	VBROADCASTSD constants<>+3616(SB), Z17
+	VFMADD213PD.BCST constants<>+3648(SB), Z12, Z16
+	VFMADD213PD.BCST constants<>+3648(SB), Z13, Z17
+	VFMADD213PD.BCST constants<>+3680(SB), Z12, Z14
+	VFMADD213PD.BCST constants<>+3680(SB), Z13, Z15
+	VFMADD213PD.BCST constants<>+3712(SB), Z12, Z16
+	VFMADD213PD.BCST constants<>+3712(SB), Z13, Z17
+	VFMADD213PD.BCST constants<>+3744(SB), Z12, Z14
+	VFMADD213PD.BCST constants<>+3744(SB), Z13, Z15
+	VFMADD213PD.BCST constants<>+512(SB), Z12, Z16
+	VFMADD213PD.BCST constants<>+512(SB), Z13, Z17
 	VFMADD231PD Z8, Z14, Z16
 	VFMADD231PD Z9, Z15, Z17
-	VSUBPD.BCST constants<>+2976(SB), Z2, Z2
-	VSUBPD.BCST constants<>+2976(SB), Z3, Z3
+	VSUBPD.BCST constants<>+2944(SB), Z2, Z2
+	VSUBPD.BCST constants<>+2944(SB), Z3, Z3
 	VMULPD Z2, Z2, Z8
 	VMULPD Z3, Z3, Z9
-	VBROADCASTSD constants<>+3808(SB), Z12
-	VBROADCASTSD constants<>+3808(SB), Z13
-	VFMADD213PD.BCST constants<>+3840(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+3840(SB), Z9, Z13
-	VBROADCASTSD constants<>+3872(SB), Z14
-	VBROADCASTSD constants<>+3872(SB), Z15
-	VFMADD213PD.BCST constants<>+3904(SB), Z8, Z14
-	VFMADD213PD.BCST constants<>+3904(SB), Z9, Z15
-	VFMADD213PD.BCST constants<>+3936(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+3936(SB), Z9, Z13
-	VFMADD213PD.BCST constants<>+3968(SB), Z8, Z14
-	VFMADD213PD.BCST constants<>+3968(SB), Z9, Z15
-	VFMADD213PD.BCST constants<>+4000(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+4000(SB), Z9, Z13
-	VFMADD213PD.BCST constants<>+576(SB), Z8, Z14
-	VFMADD213PD.BCST constants<>+576(SB), Z9, Z15
+	VBROADCASTSD constants<>+3776(SB), Z12
+	VBROADCASTSD constants<>+3776(SB), Z13
+	VFMADD213PD.BCST constants<>+3808(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+3808(SB), Z9, Z13
+	VBROADCASTSD constants<>+3840(SB), Z14
+	VBROADCASTSD constants<>+3840(SB), Z15
+	VFMADD213PD.BCST constants<>+3872(SB), Z8, Z14
+	VFMADD213PD.BCST constants<>+3872(SB), Z9, Z15
+	VFMADD213PD.BCST constants<>+3904(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+3904(SB), Z9, Z13
+	VFMADD213PD.BCST constants<>+3936(SB), Z8, Z14
+	VFMADD213PD.BCST constants<>+3936(SB), Z9, Z15
+	VFMADD213PD.BCST constants<>+3968(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+3968(SB), Z9, Z13
+	VFMADD213PD.BCST constants<>+512(SB), Z8, Z14
+	VFMADD213PD.BCST constants<>+512(SB), Z9, Z15
 	VFMADD231PD Z2, Z12, Z14
 	VFMADD231PD Z3, Z13, Z15
 	VPTERNLOGQ $0xca, Z14, Z16, Z6
 	VPTERNLOGQ $0xca, Z15, Z17, Z7
 	VMOVAPD Z4, Z2
-	VFNMADD213PD.BCST constants<>+3264(SB), Z4, Z2
+	VFNMADD213PD.BCST constants<>+3232(SB), Z4, Z2
 	VMOVAPD Z5, Z3
-	VFNMADD213PD.BCST constants<>+3264(SB), Z5, Z3
+	VFNMADD213PD.BCST constants<>+3232(SB), Z5, Z3
 	VMULPD Z2, Z2, Z8
 	VMULPD Z3, Z3, Z9
-	VBROADCASTSD constants<>+4032(SB), Z12
-	VBROADCASTSD constants<>+4032(SB), Z13
-	VFMADD213PD.BCST constants<>+4064(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+4064(SB), Z9, Z13
-	VBROADCASTSD constants<>+4096(SB), Z14
-	VBROADCASTSD constants<>+4096(SB), Z15
-	VFMADD213PD.BCST constants<>+4128(SB), Z8, Z14
-	VFMADD213PD.BCST constants<>+4128(SB), Z9, Z15
-	VFMADD213PD.BCST constants<>+4160(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+4160(SB), Z9, Z13
-	VFMADD213PD.BCST constants<>+4192(SB), Z8, Z14
-	VFMADD213PD.BCST constants<>+4192(SB), Z9, Z15
-	VFMADD213PD.BCST constants<>+4224(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+4224(SB), Z9, Z13
-	VFMADD213PD.BCST constants<>+576(SB), Z8, Z14
-	VFMADD213PD.BCST constants<>+576(SB), Z9, Z15
+	VBROADCASTSD constants<>+4000(SB), Z12
+	VBROADCASTSD constants<>+4000(SB), Z13
+	VFMADD213PD.BCST constants<>+4032(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+4032(SB), Z9, Z13
+	VBROADCASTSD constants<>+4064(SB), Z14
+	VBROADCASTSD constants<>+4064(SB), Z15
+	VFMADD213PD.BCST constants<>+4096(SB), Z8, Z14
+	VFMADD213PD.BCST constants<>+4096(SB), Z9, Z15
+	VFMADD213PD.BCST constants<>+4128(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+4128(SB), Z9, Z13
+	VFMADD213PD.BCST constants<>+4160(SB), Z8, Z14
+	VFMADD213PD.BCST constants<>+4160(SB), Z9, Z15
+	VFMADD213PD.BCST constants<>+4192(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+4192(SB), Z9, Z13
+	VFMADD213PD.BCST constants<>+512(SB), Z8, Z14
+	VFMADD213PD.BCST constants<>+512(SB), Z9, Z15
 	VFMADD231PD Z2, Z12, Z14
 	VFMADD231PD Z3, Z13, Z15
-	VANDPD.BCST constants<>+1312(SB), Z4, Z2
-	VANDPD.BCST constants<>+1312(SB), Z5, Z3
-	VCMPPD.BCST $0x1e, constants<>+3552(SB), Z2, K1
+	VANDPD.BCST constants<>+1280(SB), Z4, Z2
+	VANDPD.BCST constants<>+1280(SB), Z5, Z3
+	VCMPPD.BCST $0x1e, constants<>+3520(SB), Z2, K1
 	VPMOVM2Q K1, Z2
-	VCMPPD.BCST $0x1e, constants<>+3552(SB), Z3, K1
+	VCMPPD.BCST $0x1e, constants<>+3520(SB), Z3, K1
 	VPMOVM2Q K1, Z3
 	VPTERNLOGQ $0xca, Z14, Z6, Z2
 	VPTERNLOGQ $0xca, Z15, Z7, Z3
@@ -11252,8 +11086,8 @@ wide2:
 	VDIVPD Z3, Z11, Z3
 	VSUBPD Z2, Z0, Z0
 	VSUBPD Z3, Z1, Z1
-	VMAXPD.BCST constants<>+1248(SB), Z0, Z0
-	VMAXPD.BCST constants<>+1248(SB), Z1, Z1
+	VMAXPD.BCST constants<>+1216(SB), Z0, Z0
+	VMAXPD.BCST constants<>+1216(SB), Z1, Z1
 	VMOVUPD Z0, 0(BX)(AX*8)
 	VMOVUPD Z1, 64(BX)(AX*8)
 	ADDQ $16, AX
@@ -11278,54 +11112,54 @@ wide2_end:
 	VMOVUPD.Z 64(BX)(AX*8), K2, Z3
 	VSUBPD.BCST constants<>+544(SB), Z2, Z4
 	VSUBPD.BCST constants<>+544(SB), Z3, Z5
-	VBROADCASTSD constants<>+576(SB), Z6
-	VBROADCASTSD constants<>+576(SB), Z7
+	VBROADCASTSD constants<>+512(SB), Z6
+	VBROADCASTSD constants<>+512(SB), Z7
 	VSUBPD Z2, Z6, Z6
 	VSUBPD Z3, Z7, Z7
 	VMINPD Z6, Z2, Z2
 	VMINPD Z7, Z3, Z3
-	VPADDQ.BCST constants<>+704(SB), Z2, Z2
-	VPADDQ.BCST constants<>+704(SB), Z3, Z3
+	VPADDQ.BCST constants<>+672(SB), Z2, Z2
+	VPADDQ.BCST constants<>+672(SB), Z3, Z3
 	VPSRLQ $52, Z2, Z6
 	VPSRLQ $52, Z3, Z7
-	VORPD.BCST constants<>+736(SB), Z6, Z6
-	VORPD.BCST constants<>+736(SB), Z7, Z7
-	VSUBPD.BCST constants<>+768(SB), Z6, Z6
-	VSUBPD.BCST constants<>+768(SB), Z7, Z7
-	VANDPD.BCST constants<>+800(SB), Z2, Z2
-	VANDPD.BCST constants<>+800(SB), Z3, Z3
-	VPADDQ.BCST constants<>+832(SB), Z2, Z2
-	VPADDQ.BCST constants<>+832(SB), Z3, Z3
-	VSUBPD.BCST constants<>+576(SB), Z2, Z8
-	VSUBPD.BCST constants<>+576(SB), Z3, Z9
-	VADDPD.BCST constants<>+576(SB), Z2, Z2
-	VADDPD.BCST constants<>+576(SB), Z3, Z3
+	VORPD.BCST constants<>+704(SB), Z6, Z6
+	VORPD.BCST constants<>+704(SB), Z7, Z7
+	VSUBPD.BCST constants<>+736(SB), Z6, Z6
+	VSUBPD.BCST constants<>+736(SB), Z7, Z7
+	VANDPD.BCST constants<>+768(SB), Z2, Z2
+	VANDPD.BCST constants<>+768(SB), Z3, Z3
+	VPADDQ.BCST constants<>+800(SB), Z2, Z2
+	VPADDQ.BCST constants<>+800(SB), Z3, Z3
+	VSUBPD.BCST constants<>+512(SB), Z2, Z8
+	VSUBPD.BCST constants<>+512(SB), Z3, Z9
+	VADDPD.BCST constants<>+512(SB), Z2, Z2
+	VADDPD.BCST constants<>+512(SB), Z3, Z3
 	VDIVPD Z2, Z8, Z2
 	VDIVPD Z3, Z9, Z3
 	VMULPD Z2, Z2, Z8
 	VMULPD Z3, Z3, Z9
 	VMULPD Z8, Z8, Z10
 	VMULPD Z9, Z9, Z11
-	VBROADCASTSD constants<>+864(SB), Z12
-	VBROADCASTSD constants<>+864(SB), Z13
-	VFMADD213PD.BCST constants<>+896(SB), Z10, Z12
-	VFMADD213PD.BCST constants<>+896(SB), Z11, Z13
-	VBROADCASTSD constants<>+928(SB), Z14
-	VBROADCASTSD constants<>+928(SB), Z15
-	VFMADD213PD.BCST constants<>+960(SB), Z10, Z14
-	VFMADD213PD.BCST constants<>+960(SB), Z11, Z15
-	VFMADD213PD.BCST constants<>+992(SB), Z10, Z12
-	VFMADD213PD.BCST constants<>+992(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+1024(SB), Z10, Z14
-	VFMADD213PD.BCST constants<>+1024(SB), Z11, Z15
-	VFMADD213PD.BCST constants<>+1056(SB), Z10, Z12
-	VFMADD213PD.BCST constants<>+1056(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+1088(SB), Z10, Z14
-	VFMADD213PD.BCST constants<>+1088(SB), Z11, Z15
-	VFMADD213PD.BCST constants<>+1120(SB), Z10, Z12
-	VFMADD213PD.BCST constants<>+1120(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+1152(SB), Z10, Z14
-	VFMADD213PD.BCST constants<>+1152(SB), Z11, Z15
+	VBROADCASTSD constants<>+832(SB), Z12
+	VBROADCASTSD constants<>+832(SB), Z13
+	VFMADD213PD.BCST constants<>+864(SB), Z10, Z12
+	VFMADD213PD.BCST constants<>+864(SB), Z11, Z13
+	VBROADCASTSD constants<>+896(SB), Z14
+	VBROADCASTSD constants<>+896(SB), Z15
+	VFMADD213PD.BCST constants<>+928(SB), Z10, Z14
+	VFMADD213PD.BCST constants<>+928(SB), Z11, Z15
+	VFMADD213PD.BCST constants<>+960(SB), Z10, Z12
+	VFMADD213PD.BCST constants<>+960(SB), Z11, Z13
+	VFMADD213PD.BCST constants<>+992(SB), Z10, Z14
+	VFMADD213PD.BCST constants<>+992(SB), Z11, Z15
+	VFMADD213PD.BCST constants<>+1024(SB), Z10, Z12
+	VFMADD213PD.BCST constants<>+1024(SB), Z11, Z13
+	VFMADD213PD.BCST constants<>+1056(SB), Z10, Z14
+	VFMADD213PD.BCST constants<>+1056(SB), Z11, Z15
+	VFMADD213PD.BCST constants<>+1088(SB), Z10, Z12
+	VFMADD213PD.BCST constants<>+1088(SB), Z11, Z13
+	VFMADD213PD.BCST constants<>+1120(SB), Z10, Z14
+	VFMADD213PD.BCST constants<>+1120(SB), Z11, Z15
 	VFMADD231PD Z8, Z12, Z14
 	VFMADD231PD Z9, Z13, Z15
 	VMULPD.BCST constants<>+160(SB), Z6, Z8
@@ -11334,177 +11168,177 @@ wide2_end:
 	VFMADD231PD Z15, Z3, Z9
 	VFMADD231PD.BCST constants<>+128(SB), Z6, Z8
 	VFMADD231PD.BCST constants<>+128(SB), Z7, Z9
-	VXORPD.BCST constants<>+2240(SB), Z8, Z2
-	VXORPD.BCST constants<>+2240(SB), Z9, Z3
+	VXORPD.BCST constants<>+2208(SB), Z8, Z2
+	VXORPD.BCST constants<>+2208(SB), Z9, Z3
 	VSQRTPD Z2, Z2
 	VSQRTPD Z3, Z3
-	VCMPPD.BCST $0x1e, constants<>+1376(SB), Z2, K1
+	VCMPPD.BCST $0x1e, constants<>+1344(SB), Z2, K1
 	VPMOVM2Q K1, Z6
-	VCMPPD.BCST $0x1e, constants<>+1376(SB), Z3, K1
+	VCMPPD.BCST $0x1e, constants<>+1344(SB), Z3, K1
 	VPMOVM2Q K1, Z7
-	VSUBPD.BCST constants<>+1376(SB), Z2, Z8
-	VSUBPD.BCST constants<>+1376(SB), Z3, Z9
+	VSUBPD.BCST constants<>+1344(SB), Z2, Z8
+	VSUBPD.BCST constants<>+1344(SB), Z3, Z9
 	VMULPD Z8, Z8, Z10
 	VMULPD Z9, Z9, Z11
-	VBROADCASTSD constants<>+2720(SB), Z12
-	VBROADCASTSD constants<>+2720(SB), Z13
-	VFMADD213PD.BCST constants<>+2752(SB), Z10, Z12
-	VFMADD213PD.BCST constants<>+2752(SB), Z11, Z13
-	VBROADCASTSD constants<>+2784(SB), Z14
-	VBROADCASTSD constants<>+2784(SB), Z15
-	VFMADD213PD.BCST constants<>+2816(SB), Z10, Z14
-	VFMADD213PD.BCST constants<>+2816(SB), Z11, Z15
-	VFMADD213PD.BCST constants<>+2848(SB), Z10, Z12
-	VFMADD213PD.BCST constants<>+2848(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+2880(SB), Z10, Z14
-	VFMADD213PD.BCST constants<>+2880(SB), Z11, Z15
-	VFMADD213PD.BCST constants<>+2912(SB), Z10, Z12
-	VFMADD213PD.BCST constants<>+2912(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+2944(SB), Z10, Z14
-	VFMADD213PD.BCST constants<>+2944(SB), Z11, Z15
+	VBROADCASTSD constants<>+2688(SB), Z12
+	VBROADCASTSD constants<>+2688(SB), Z13
+	VFMADD213PD.BCST constants<>+2720(SB), Z10, Z12
+	VFMADD213PD.BCST constants<>+2720(SB), Z11, Z13
+	VBROADCASTSD constants<>+2752(SB), Z14
+	VBROADCASTSD constants<>+2752(SB), Z15
+	VFMADD213PD.BCST constants<>+2784(SB), Z10, Z14
+	VFMADD213PD.BCST constants<>+2784(SB), Z11, Z15
+	VFMADD213PD.BCST constants<>+2816(SB), Z10, Z12
+	VFMADD213PD.BCST constants<>+2816(SB), Z11, Z13
+	VFMADD213PD.BCST constants<>+2848(SB), Z10, Z14
+	VFMADD213PD.BCST constants<>+2848(SB), Z11, Z15
+	VFMADD213PD.BCST constants<>+2880(SB), Z10, Z12
+	VFMADD213PD.BCST constants<>+2880(SB), Z11, Z13
+	VFMADD213PD.BCST constants<>+2912(SB), Z10, Z14
+	VFMADD213PD.BCST constants<>+2912(SB), Z11, Z15
 	VFMADD231PD Z8, Z12, Z14
 	VFMADD231PD Z9, Z13, Z15
-	VSUBPD.BCST constants<>+2976(SB), Z2, Z8
-	VSUBPD.BCST constants<>+2976(SB), Z3, Z9
+	VSUBPD.BCST constants<>+2944(SB), Z2, Z8
+	VSUBPD.BCST constants<>+2944(SB), Z3, Z9
 	VMULPD Z8, Z8, Z10
 	VMULPD Z9, Z9, Z11
-	VBROADCASTSD constants<>+3008(SB), Z12
-	VBROADCASTSD constants<>+3008(SB), Z13
-	VFMADD213PD.BCST constants<>+3040(SB), Z10, Z12
-	VFMADD213PD.BCST constants<>+3040(SB), Z11, Z13
-	VBROADCASTSD constants<>+3072(SB), Z16
-	VBROADCASTSD constants<>+3072(SB), Z17
-	VFMADD213PD.BCST constants<>+3104(SB), Z10, Z16
-	VFMADD213PD.BCST constants<>+3104(SB), Z11, Z17
-	VFMADD213PD.BCST constants<>+3136(SB), Z10, Z12
-	VFMADD213PD.BCST constants<>+3136(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+3168(SB), Z10, Z16
-	VFMADD213PD.BCST constants<>+3168(SB), Z11, Z17
-	VFMADD213PD.BCST constants<>+3200(SB), Z10, Z12
-	VFMADD213PD.BCST constants<>+3200(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+3232(SB), Z10, Z16
-	VFMADD213PD.BCST constants<>+3232(SB), Z11, Z17
+	VBROADCASTSD constants<>+2976(SB), Z12
+	VBROADCASTSD constants<>+2976(SB), Z13
+	VFMADD213PD.BCST constants<>+3008(SB), Z10, Z12
+	VFMADD213PD.BCST constants<>+3008(SB), Z11, Z13
+	VBROADCASTSD constants<>+3040(SB), Z16
+	VBROADCASTSD constants<>+3040(SB), Z17
+	VFMADD213PD.BCST constants<>+3072(SB), Z10, Z16
+	VFMADD213PD.BCST constants<>+3072(SB), Z11, Z17
+	VFMADD213PD.BCST constants<>+3104(SB), Z10, Z12
+	VFMADD213PD.BCST constants<>+3104(SB), Z11, Z13
+	VFMADD213PD.BCST constants<>+3136(SB), Z10, Z16
+	VFMADD213PD.BCST constants<>+3136(SB), Z11, Z17
+	VFMADD213PD.BCST constants<>+3168(SB), Z10, Z12
+	VFMADD213PD.BCST constants<>+3168(SB), Z11, Z13
+	VFMADD213PD.BCST constants<>+3200(SB), Z10, Z16
+	VFMADD213PD.BCST constants<>+3200(SB), Z11, Z17
 	VFMADD231PD Z8, Z12, Z16
 	VFMADD231PD Z9, Z13, Z17
 	VPTERNLOGQ $0xca, Z16, Z14, Z6
 	VPTERNLOGQ $0xca, Z17, Z15, Z7
 	VMOVAPD Z4, Z8
-	VFNMADD213PD.BCST constants<>+3264(SB), Z4, Z8
+	VFNMADD213PD.BCST constants<>+3232(SB), Z4, Z8
 	VMOVAPD Z5, Z9
-	VFNMADD213PD.BCST constants<>+3264(SB), Z5, Z9
+	VFNMADD213PD.BCST constants<>+3232(SB), Z5, Z9
 	VMULPD Z8, Z8, Z10
 	VMULPD Z9, Z9, Z11
-	VBROADCASTSD constants<>+3296(SB), Z12
-	VBROADCASTSD constants<>+3296(SB), Z13
-	VFMADD213PD.BCST constants<>+3328(SB), Z10, Z12
-	VFMADD213PD.BCST constants<>+3328(SB), Z11, Z13
-	VBROADCASTSD constants<>+3360(SB), Z14
-	VBROADCASTSD constants<>+3360(SB), Z15
-	VFMADD213PD.BCST constants<>+3392(SB), Z10, Z14
-	VFMADD213PD.BCST constants<>+3392(SB), Z11, Z15
-	VFMADD213PD.BCST constants<>+3424(SB), Z10, Z12
-	VFMADD213PD.BCST constants<>+3424(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+3456(SB), Z10, Z14
-	VFMADD213PD.BCST constants<>+3456(SB), Z11, Z15
-	VFMADD213PD.BCST constants<>+3488(SB), Z10, Z12
-	VFMADD213PD.BCST constants<>+3488(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+3520(SB), Z10, Z14
-	VFMADD213PD.BCST constants<>+3520(SB), Z11, Z15
+	VBROADCASTSD constants<>+3264(SB), Z12
+	VBROADCASTSD constants<>+3264(SB), Z13
+	VFMADD213PD.BCST constants<>+3296(SB), Z10, Z12
+	VFMADD213PD.BCST constants<>+3296(SB), Z11, Z13
+	VBROADCASTSD constants<>+3328(SB), Z14
+	VBROADCASTSD constants<>+3328(SB), Z15
+	VFMADD213PD.BCST constants<>+3360(SB), Z10, Z14
+	VFMADD213PD.BCST constants<>+3360(SB), Z11, Z15
+	VFMADD213PD.BCST constants<>+3392(SB), Z10, Z12
+	VFMADD213PD.BCST constants<>+3392(SB), Z11, Z13
+	VFMADD213PD.BCST constants<>+3424(SB), Z10, Z14
+	VFMADD213PD.BCST constants<>+3424(SB), Z11, Z15
+	VFMADD213PD.BCST constants<>+3456(SB), Z10, Z12
+	VFMADD213PD.BCST constants<>+3456(SB), Z11, Z13
+	VFMADD213PD.BCST constants<>+3488(SB), Z10, Z14
+	VFMADD213PD.BCST constants<>+3488(SB), Z11, Z15
 	VFMADD231PD Z8, Z12, Z14
 	VFMADD231PD Z9, Z13, Z15
-	VANDPD.BCST constants<>+2240(SB), Z4, Z8
-	VANDPD.BCST constants<>+2240(SB), Z5, Z9
+	VANDPD.BCST constants<>+2208(SB), Z4, Z8
+	VANDPD.BCST constants<>+2208(SB), Z5, Z9
 	VORPD Z8, Z6, Z6
 	VORPD Z9, Z7, Z7
 	VMULPD Z14, Z4, Z8
 	VMULPD Z15, Z5, Z9
-	VANDPD.BCST constants<>+1312(SB), Z4, Z10
-	VANDPD.BCST constants<>+1312(SB), Z5, Z11
-	VCMPPD.BCST $0x1e, constants<>+3552(SB), Z10, K1
+	VANDPD.BCST constants<>+1280(SB), Z4, Z10
+	VANDPD.BCST constants<>+1280(SB), Z5, Z11
+	VCMPPD.BCST $0x1e, constants<>+3520(SB), Z10, K1
 	VPMOVM2Q K1, Z10
-	VCMPPD.BCST $0x1e, constants<>+3552(SB), Z11, K1
+	VCMPPD.BCST $0x1e, constants<>+3520(SB), Z11, K1
 	VPMOVM2Q K1, Z11
 	VPTERNLOGQ $0xca, Z8, Z6, Z10
 	VPTERNLOGQ $0xca, Z9, Z7, Z11
-	VCMPPD.BCST $0x1e, constants<>+1376(SB), Z2, K1
+	VCMPPD.BCST $0x1e, constants<>+1344(SB), Z2, K1
 	VPMOVM2Q K1, Z6
-	VCMPPD.BCST $0x1e, constants<>+1376(SB), Z3, K1
+	VCMPPD.BCST $0x1e, constants<>+1344(SB), Z3, K1
 	VPMOVM2Q K1, Z7
-	VSUBPD.BCST constants<>+1376(SB), Z2, Z8
-	VSUBPD.BCST constants<>+1376(SB), Z3, Z9
+	VSUBPD.BCST constants<>+1344(SB), Z2, Z8
+	VSUBPD.BCST constants<>+1344(SB), Z3, Z9
 	VMULPD Z8, Z8, Z12
 	VMULPD Z9, Z9, Z13
-	VBROADCASTSD constants<>+3584(SB), Z14
-	VBROADCASTSD constants<>+3584(SB), Z15
-	VFMADD213PD.BCST constants<>+3616(SB), Z12, Z14
-	VFMADD213PD.BCST constants<>+3616(SB), Z13, Z15
-	VBROADCASTSD constants<>+3648(SB), Z16
-	VBROADCASTSD constants<>+3648(SB), Z17
-	VFMADD213PD.BCST constants<>+3680(SB), Z12, Z16
-	VFMADD213PD.BCST constants<>+3680(SB), Z13, Z17
-	VFMADD213PD.BCST constants<>+3712(SB), Z12, Z14
-	VFMADD213PD.BCST constants<>+3712(SB), Z13, Z15
-	VFMADD213PD.BCST constants<>+3744(SB), Z12, Z16
-	VFMADD213PD.BCST constants<>+3744(SB), Z13, Z17
-	VFMADD213PD.BCST constants<>+3776(SB), Z12, Z14
-	VFMADD213PD.BCST constants<>+3776(SB), Z13, Z15
-	VFMADD213PD.BCST constants<>+576(SB), Z12, Z16
-	VFMADD213PD.BCST constants<>+576(SB), Z13, Z17
+	VBROADCASTSD constants<>+3552(SB), Z14
+	VBROADCASTSD constants<>+3552(SB), Z15
+	VFMADD213PD.BCST constants<>+3584(SB), Z12, Z14
+	VFMADD213PD.BCST constants<>+3584(SB), Z13, Z15
+	VBROADCASTSD constants<>+3616(SB), Z16
+	VBROADCASTSD constants<>+3616(SB), Z17
+	VFMADD213PD.BCST constants<>+3648(SB), Z12, Z16
+	VFMADD213PD.BCST constants<>+3648(SB), Z13, Z17
+	VFMADD213PD.BCST constants<>+3680(SB), Z12, Z14
+	VFMADD213PD.BCST constants<>+3680(SB), Z13, Z15
+	VFMADD213PD.BCST constants<>+3712(SB), Z12, Z16
+	VFMADD213PD.BCST constants<>+3712(SB), Z13, Z17
+	VFMADD213PD.BCST constants<>+3744(SB), Z12, Z14
+	VFMADD213PD.BCST constants<>+3744(SB), Z13, Z15
+	VFMADD213PD.BCST constants<>+512(SB), Z12, Z16
+	VFMADD213PD.BCST constants<>+512(SB), Z13, Z17
 	VFMADD231PD Z8, Z14, Z16
 	VFMADD231PD Z9, Z15, Z17
-	VSUBPD.BCST constants<>+2976(SB), Z2, Z2
-	VSUBPD.BCST constants<>+2976(SB), Z3, Z3
+	VSUBPD.BCST constants<>+2944(SB), Z2, Z2
+	VSUBPD.BCST constants<>+2944(SB), Z3, Z3
 	VMULPD Z2, Z2, Z8
 	VMULPD Z3, Z3, Z9
-	VBROADCASTSD constants<>+3808(SB), Z12
-	VBROADCASTSD constants<>+3808(SB), Z13
-	VFMADD213PD.BCST constants<>+3840(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+3840(SB), Z9, Z13
-	VBROADCASTSD constants<>+3872(SB), Z14
-	VBROADCASTSD constants<>+3872(SB), Z15
-	VFMADD213PD.BCST constants<>+3904(SB), Z8, Z14
-	VFMADD213PD.BCST constants<>+3904(SB), Z9, Z15
-	VFMADD213PD.BCST constants<>+3936(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+3936(SB), Z9, Z13
-	VFMADD213PD.BCST constants<>+3968(SB), Z8, Z14
-	VFMADD213PD.BCST constants<>+3968(SB), Z9, Z15
-	VFMADD213PD.BCST constants<>+4000(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+4000(SB), Z9, Z13
-	VFMADD213PD.BCST constants<>+576(SB), Z8, Z14
-	VFMADD213PD.BCST constants<>+576(SB), Z9, Z15
+	VBROADCASTSD constants<>+3776(SB), Z12
+	VBROADCASTSD constants<>+3776(SB), Z13
+	VFMADD213PD.BCST constants<>+3808(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+3808(SB), Z9, Z13
+	VBROADCASTSD constants<>+3840(SB), Z14
+	VBROADCASTSD constants<>+3840(SB), Z15
+	VFMADD213PD.BCST constants<>+3872(SB), Z8, Z14
+	VFMADD213PD.BCST constants<>+3872(SB), Z9, Z15
+	VFMADD213PD.BCST constants<>+3904(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+3904(SB), Z9, Z13
+	VFMADD213PD.BCST constants<>+3936(SB), Z8, Z14
+	VFMADD213PD.BCST constants<>+3936(SB), Z9, Z15
+	VFMADD213PD.BCST constants<>+3968(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+3968(SB), Z9, Z13
+	VFMADD213PD.BCST constants<>+512(SB), Z8, Z14
+	VFMADD213PD.BCST constants<>+512(SB), Z9, Z15
 	VFMADD231PD Z2, Z12, Z14
 	VFMADD231PD Z3, Z13, Z15
 	VPTERNLOGQ $0xca, Z14, Z16, Z6
 	VPTERNLOGQ $0xca, Z15, Z17, Z7
 	VMOVAPD Z4, Z2
-	VFNMADD213PD.BCST constants<>+3264(SB), Z4, Z2
+	VFNMADD213PD.BCST constants<>+3232(SB), Z4, Z2
 	VMOVAPD Z5, Z3
-	VFNMADD213PD.BCST constants<>+3264(SB), Z5, Z3
+	VFNMADD213PD.BCST constants<>+3232(SB), Z5, Z3
 	VMULPD Z2, Z2, Z8
 	VMULPD Z3, Z3, Z9
-	VBROADCASTSD constants<>+4032(SB), Z12
-	VBROADCASTSD constants<>+4032(SB), Z13
-	VFMADD213PD.BCST constants<>+4064(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+4064(SB), Z9, Z13
-	VBROADCASTSD constants<>+4096(SB), Z14
-	VBROADCASTSD constants<>+4096(SB), Z15
-	VFMADD213PD.BCST constants<>+4128(SB), Z8, Z14
-	VFMADD213PD.BCST constants<>+4128(SB), Z9, Z15
-	VFMADD213PD.BCST constants<>+4160(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+4160(SB), Z9, Z13
-	VFMADD213PD.BCST constants<>+4192(SB), Z8, Z14
-	VFMADD213PD.BCST constants<>+4192(SB), Z9, Z15
-	VFMADD213PD.BCST constants<>+4224(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+4224(SB), Z9, Z13
-	VFMADD213PD.BCST constants<>+576(SB), Z8, Z14
-	VFMADD213PD.BCST constants<>+576(SB), Z9, Z15
+	VBROADCASTSD constants<>+4000(SB), Z12
+	VBROADCASTSD constants<>+4000(SB), Z13
+	VFMADD213PD.BCST constants<>+4032(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+4032(SB), Z9, Z13
+	VBROADCASTSD constants<>+4064(SB), Z14
+	VBROADCASTSD constants<>+4064(SB), Z15
+	VFMADD213PD.BCST constants<>+4096(SB), Z8, Z14
+	VFMADD213PD.BCST constants<>+4096(SB), Z9, Z15
+	VFMADD213PD.BCST constants<>+4128(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+4128(SB), Z9, Z13
+	VFMADD213PD.BCST constants<>+4160(SB), Z8, Z14
+	VFMADD213PD.BCST constants<>+4160(SB), Z9, Z15
+	VFMADD213PD.BCST constants<>+4192(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+4192(SB), Z9, Z13
+	VFMADD213PD.BCST constants<>+512(SB), Z8, Z14
+	VFMADD213PD.BCST constants<>+512(SB), Z9, Z15
 	VFMADD231PD Z2, Z12, Z14
 	VFMADD231PD Z3, Z13, Z15
-	VANDPD.BCST constants<>+1312(SB), Z4, Z2
-	VANDPD.BCST constants<>+1312(SB), Z5, Z3
-	VCMPPD.BCST $0x1e, constants<>+3552(SB), Z2, K1
+	VANDPD.BCST constants<>+1280(SB), Z4, Z2
+	VANDPD.BCST constants<>+1280(SB), Z5, Z3
+	VCMPPD.BCST $0x1e, constants<>+3520(SB), Z2, K1
 	VPMOVM2Q K1, Z2
-	VCMPPD.BCST $0x1e, constants<>+3552(SB), Z3, K1
+	VCMPPD.BCST $0x1e, constants<>+3520(SB), Z3, K1
 	VPMOVM2Q K1, Z3
 	VPTERNLOGQ $0xca, Z14, Z6, Z2
 	VPTERNLOGQ $0xca, Z15, Z7, Z3
@@ -11512,8 +11346,8 @@ wide2_end:
 	VDIVPD Z3, Z11, Z3
 	VSUBPD Z2, Z0, Z0
 	VSUBPD Z3, Z1, Z1
-	VMAXPD.BCST constants<>+1248(SB), Z0, Z0
-	VMAXPD.BCST constants<>+1248(SB), Z1, Z1
+	VMAXPD.BCST constants<>+1216(SB), Z0, Z0
+	VMAXPD.BCST constants<>+1216(SB), Z1, Z1
 	VMOVUPD Z0, 0(BX)(AX*8)
 	VMOVUPD Z1, K2, 64(BX)(AX*8)
 	JMP done
@@ -11522,124 +11356,124 @@ ragged1:
 	VMOVUPD.Z 0(DX)(AX*8), K2, Z0
 	VMOVUPD.Z 0(BX)(AX*8), K2, Z1
 	VSUBPD.BCST constants<>+544(SB), Z1, Z2
-	VBROADCASTSD constants<>+576(SB), Z3
+	VBROADCASTSD constants<>+512(SB), Z3
 	VSUBPD Z1, Z3, Z3
 	VMINPD Z3, Z1, Z1
-	VPADDQ.BCST constants<>+704(SB), Z1, Z1
+	VPADDQ.BCST constants<>+672(SB), Z1, Z1
 	VPSRLQ $52, Z1, Z3
-	VORPD.BCST constants<>+736(SB), Z3, Z3
-	VSUBPD.BCST constants<>+768(SB), Z3, Z3
-	VANDPD.BCST constants<>+800(SB), Z1, Z1
-	VPADDQ.BCST constants<>+832(SB), Z1, Z1
-	VSUBPD.BCST constants<>+576(SB), Z1, Z4
-	VADDPD.BCST constants<>+576(SB), Z1, Z1
+	VORPD.BCST constants<>+704(SB), Z3, Z3
+	VSUBPD.BCST constants<>+736(SB), Z3, Z3
+	VANDPD.BCST constants<>+768(SB), Z1, Z1
+	VPADDQ.BCST constants<>+800(SB), Z1, Z1
+	VSUBPD.BCST constants<>+512(SB), Z1, Z4
+	VADDPD.BCST constants<>+512(SB), Z1, Z1
 	VDIVPD Z1, Z4, Z1
 	VMULPD Z1, Z1, Z4
 	VMULPD Z4, Z4, Z5
-	VBROADCASTSD constants<>+864(SB), Z6
-	VFMADD213PD.BCST constants<>+896(SB), Z5, Z6
-	VBROADCASTSD constants<>+928(SB), Z7
-	VFMADD213PD.BCST constants<>+960(SB), Z5, Z7
-	VFMADD213PD.BCST constants<>+992(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+1024(SB), Z5, Z7
-	VFMADD213PD.BCST constants<>+1056(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+1088(SB), Z5, Z7
-	VFMADD213PD.BCST constants<>+1120(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+1152(SB), Z5, Z7
+	VBROADCASTSD constants<>+832(SB), Z6
+	VFMADD213PD.BCST constants<>+864(SB), Z5, Z6
+	VBROADCASTSD constants<>+896(SB), Z7
+	VFMADD213PD.BCST constants<>+928(SB), Z5, Z7
+	VFMADD213PD.BCST constants<>+960(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+992(SB), Z5, Z7
+	VFMADD213PD.BCST constants<>+1024(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+1056(SB), Z5, Z7
+	VFMADD213PD.BCST constants<>+1088(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+1120(SB), Z5, Z7
 	VFMADD231PD Z4, Z6, Z7
 	VMULPD.BCST constants<>+160(SB), Z3, Z4
 	VFMADD231PD Z7, Z1, Z4
 	VFMADD231PD.BCST constants<>+128(SB), Z3, Z4
-	VXORPD.BCST constants<>+2240(SB), Z4, Z1
+	VXORPD.BCST constants<>+2208(SB), Z4, Z1
 	VSQRTPD Z1, Z1
-	VCMPPD.BCST $0x1e, constants<>+1376(SB), Z1, K1
+	VCMPPD.BCST $0x1e, constants<>+1344(SB), Z1, K1
 	VPMOVM2Q K1, Z3
-	VSUBPD.BCST constants<>+1376(SB), Z1, Z4
+	VSUBPD.BCST constants<>+1344(SB), Z1, Z4
 	VMULPD Z4, Z4, Z5
-	VBROADCASTSD constants<>+2720(SB), Z6
-	VFMADD213PD.BCST constants<>+2752(SB), Z5, Z6
-	VBROADCASTSD constants<>+2784(SB), Z7
-	VFMADD213PD.BCST constants<>+2816(SB), Z5, Z7
-	VFMADD213PD.BCST constants<>+2848(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+2880(SB), Z5, Z7
-	VFMADD213PD.BCST constants<>+2912(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+2944(SB), Z5, Z7
+	VBROADCASTSD constants<>+2688(SB), Z6
+	VFMADD213PD.BCST constants<>+2720(SB), Z5, Z6
+	VBROADCASTSD constants<>+2752(SB), Z7
+	VFMADD213PD.BCST constants<>+2784(SB), Z5, Z7
+	VFMADD213PD.BCST constants<>+2816(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+2848(SB), Z5, Z7
+	VFMADD213PD.BCST constants<>+2880(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+2912(SB), Z5, Z7
 	VFMADD231PD Z4, Z6, Z7
-	VSUBPD.BCST constants<>+2976(SB), Z1, Z4
+	VSUBPD.BCST constants<>+2944(SB), Z1, Z4
 	VMULPD Z4, Z4, Z5
-	VBROADCASTSD constants<>+3008(SB), Z6
-	VFMADD213PD.BCST constants<>+3040(SB), Z5, Z6
-	VBROADCASTSD constants<>+3072(SB), Z8
-	VFMADD213PD.BCST constants<>+3104(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3136(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+3168(SB), Z5, Z8
-	VFMADD213PD.BCST constants<>+3200(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+3232(SB), Z5, Z8
+	VBROADCASTSD constants<>+2976(SB), Z6
+	VFMADD213PD.BCST constants<>+3008(SB), Z5, Z6
+	VBROADCASTSD constants<>+3040(SB), Z8
+	VFMADD213PD.BCST constants<>+3072(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+3104(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3136(SB), Z5, Z8
+	VFMADD213PD.BCST constants<>+3168(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3200(SB), Z5, Z8
 	VFMADD231PD Z4, Z6, Z8
 	VPTERNLOGQ $0xca, Z8, Z7, Z3
 	VMOVAPD Z2, Z4
-	VFNMADD213PD.BCST constants<>+3264(SB), Z2, Z4
+	VFNMADD213PD.BCST constants<>+3232(SB), Z2, Z4
 	VMULPD Z4, Z4, Z5
-	VBROADCASTSD constants<>+3296(SB), Z6
-	VFMADD213PD.BCST constants<>+3328(SB), Z5, Z6
-	VBROADCASTSD constants<>+3360(SB), Z7
-	VFMADD213PD.BCST constants<>+3392(SB), Z5, Z7
-	VFMADD213PD.BCST constants<>+3424(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+3456(SB), Z5, Z7
-	VFMADD213PD.BCST constants<>+3488(SB), Z5, Z6
-	VFMADD213PD.BCST constants<>+3520(SB), Z5, Z7
+	VBROADCASTSD constants<>+3264(SB), Z6
+	VFMADD213PD.BCST constants<>+3296(SB), Z5, Z6
+	VBROADCASTSD constants<>+3328(SB), Z7
+	VFMADD213PD.BCST constants<>+3360(SB), Z5, Z7
+	VFMADD213PD.BCST constants<>+3392(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3424(SB), Z5, Z7
+	VFMADD213PD.BCST constants<>+3456(SB), Z5, Z6
+	VFMADD213PD.BCST constants<>+3488(SB), Z5, Z7
 	VFMADD231PD Z4, Z6, Z7
-	VANDPD.BCST constants<>+2240(SB), Z2, Z4
+	VANDPD.BCST constants<>+2208(SB), Z2, Z4
 	VORPD Z4, Z3, Z3
 	VMULPD Z7, Z2, Z4
-	VANDPD.BCST constants<>+1312(SB), Z2, Z5
-	VCMPPD.BCST $0x1e, constants<>+3552(SB), Z5, K1
+	VANDPD.BCST constants<>+1280(SB), Z2, Z5
+	VCMPPD.BCST $0x1e, constants<>+3520(SB), Z5, K1
 	VPMOVM2Q K1, Z5
 	VPTERNLOGQ $0xca, Z4, Z3, Z5
-	VCMPPD.BCST $0x1e, constants<>+1376(SB), Z1, K1
+	VCMPPD.BCST $0x1e, constants<>+1344(SB), Z1, K1
 	VPMOVM2Q K1, Z3
-	VSUBPD.BCST constants<>+1376(SB), Z1, Z4
+	VSUBPD.BCST constants<>+1344(SB), Z1, Z4
 	VMULPD Z4, Z4, Z6
-	VBROADCASTSD constants<>+3584(SB), Z7
-	VFMADD213PD.BCST constants<>+3616(SB), Z6, Z7
-	VBROADCASTSD constants<>+3648(SB), Z8
-	VFMADD213PD.BCST constants<>+3680(SB), Z6, Z8
-	VFMADD213PD.BCST constants<>+3712(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+3744(SB), Z6, Z8
-	VFMADD213PD.BCST constants<>+3776(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+576(SB), Z6, Z8
+	VBROADCASTSD constants<>+3552(SB), Z7
+	VFMADD213PD.BCST constants<>+3584(SB), Z6, Z7
+	VBROADCASTSD constants<>+3616(SB), Z8
+	VFMADD213PD.BCST constants<>+3648(SB), Z6, Z8
+	VFMADD213PD.BCST constants<>+3680(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+3712(SB), Z6, Z8
+	VFMADD213PD.BCST constants<>+3744(SB), Z6, Z7
+	VFMADD213PD.BCST constants<>+512(SB), Z6, Z8
 	VFMADD231PD Z4, Z7, Z8
-	VSUBPD.BCST constants<>+2976(SB), Z1, Z1
+	VSUBPD.BCST constants<>+2944(SB), Z1, Z1
 	VMULPD Z1, Z1, Z4
-	VBROADCASTSD constants<>+3808(SB), Z6
-	VFMADD213PD.BCST constants<>+3840(SB), Z4, Z6
-	VBROADCASTSD constants<>+3872(SB), Z7
-	VFMADD213PD.BCST constants<>+3904(SB), Z4, Z7
-	VFMADD213PD.BCST constants<>+3936(SB), Z4, Z6
-	VFMADD213PD.BCST constants<>+3968(SB), Z4, Z7
-	VFMADD213PD.BCST constants<>+4000(SB), Z4, Z6
-	VFMADD213PD.BCST constants<>+576(SB), Z4, Z7
+	VBROADCASTSD constants<>+3776(SB), Z6
+	VFMADD213PD.BCST constants<>+3808(SB), Z4, Z6
+	VBROADCASTSD constants<>+3840(SB), Z7
+	VFMADD213PD.BCST constants<>+3872(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+3904(SB), Z4, Z6
+	VFMADD213PD.BCST constants<>+3936(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+3968(SB), Z4, Z6
+	VFMADD213PD.BCST constants<>+512(SB), Z4, Z7
 	VFMADD231PD Z1, Z6, Z7
 	VPTERNLOGQ $0xca, Z7, Z8, Z3
 	VMOVAPD Z2, Z1
-	VFNMADD213PD.BCST constants<>+3264(SB), Z2, Z1
+	VFNMADD213PD.BCST constants<>+3232(SB), Z2, Z1
 	VMULPD Z1, Z1, Z4
-	VBROADCASTSD constants<>+4032(SB), Z6
-	VFMADD213PD.BCST constants<>+4064(SB), Z4, Z6
-	VBROADCASTSD constants<>+4096(SB), Z7
-	VFMADD213PD.BCST constants<>+4128(SB), Z4, Z7
-	VFMADD213PD.BCST constants<>+4160(SB), Z4, Z6
-	VFMADD213PD.BCST constants<>+4192(SB), Z4, Z7
-	VFMADD213PD.BCST constants<>+4224(SB), Z4, Z6
-	VFMADD213PD.BCST constants<>+576(SB), Z4, Z7
+	VBROADCASTSD constants<>+4000(SB), Z6
+	VFMADD213PD.BCST constants<>+4032(SB), Z4, Z6
+	VBROADCASTSD constants<>+4064(SB), Z7
+	VFMADD213PD.BCST constants<>+4096(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+4128(SB), Z4, Z6
+	VFMADD213PD.BCST constants<>+4160(SB), Z4, Z7
+	VFMADD213PD.BCST constants<>+4192(SB), Z4, Z6
+	VFMADD213PD.BCST constants<>+512(SB), Z4, Z7
 	VFMADD231PD Z1, Z6, Z7
-	VANDPD.BCST constants<>+1312(SB), Z2, Z1
-	VCMPPD.BCST $0x1e, constants<>+3552(SB), Z1, K1
+	VANDPD.BCST constants<>+1280(SB), Z2, Z1
+	VCMPPD.BCST $0x1e, constants<>+3520(SB), Z1, K1
 	VPMOVM2Q K1, Z1
 	VPTERNLOGQ $0xca, Z7, Z3, Z1
 	VDIVPD Z1, Z5, Z1
 	VSUBPD Z1, Z0, Z0
-	VMAXPD.BCST constants<>+1248(SB), Z0, Z0
+	VMAXPD.BCST constants<>+1216(SB), Z0, Z0
 	VMOVUPD Z0, K2, 0(BX)(AX*8)
 	JMP done
 
@@ -11651,120 +11485,120 @@ narrow1:
 	VMOVUPD 0(DX)(AX*8), Y0
 	VMOVUPD 0(BX)(AX*8), Y1
 	VSUBPD constants<>+544(SB), Y1, Y2
-	VBROADCASTSD constants<>+576(SB), Y3
+	VBROADCASTSD constants<>+512(SB), Y3
 	VSUBPD Y1, Y3, Y3
 	VMINPD Y3, Y1, Y1
-	VPADDQ constants<>+704(SB), Y1, Y1
+	VPADDQ constants<>+672(SB), Y1, Y1
 	VPSRLQ $52, Y1, Y3
-	VORPD constants<>+736(SB), Y3, Y3
-	VSUBPD constants<>+768(SB), Y3, Y3
-	VANDPD constants<>+800(SB), Y1, Y1
-	VPADDQ constants<>+832(SB), Y1, Y1
-	VSUBPD constants<>+576(SB), Y1, Y4
-	VADDPD constants<>+576(SB), Y1, Y1
+	VORPD constants<>+704(SB), Y3, Y3
+	VSUBPD constants<>+736(SB), Y3, Y3
+	VANDPD constants<>+768(SB), Y1, Y1
+	VPADDQ constants<>+800(SB), Y1, Y1
+	VSUBPD constants<>+512(SB), Y1, Y4
+	VADDPD constants<>+512(SB), Y1, Y1
 	VDIVPD Y1, Y4, Y1
 	VMULPD Y1, Y1, Y4
 	VMULPD Y4, Y4, Y5
-	VBROADCASTSD constants<>+864(SB), Y6
-	VFMADD213PD constants<>+896(SB), Y5, Y6
-	VBROADCASTSD constants<>+928(SB), Y7
-	VFMADD213PD constants<>+960(SB), Y5, Y7
-	VFMADD213PD constants<>+992(SB), Y5, Y6
-	VFMADD213PD constants<>+1024(SB), Y5, Y7
-	VFMADD213PD constants<>+1056(SB), Y5, Y6
-	VFMADD213PD constants<>+1088(SB), Y5, Y7
-	VFMADD213PD constants<>+1120(SB), Y5, Y6
-	VFMADD213PD constants<>+1152(SB), Y5, Y7
+	VBROADCASTSD constants<>+832(SB), Y6
+	VFMADD213PD constants<>+864(SB), Y5, Y6
+	VBROADCASTSD constants<>+896(SB), Y7
+	VFMADD213PD constants<>+928(SB), Y5, Y7
+	VFMADD213PD constants<>+960(SB), Y5, Y6
+	VFMADD213PD constants<>+992(SB), Y5, Y7
+	VFMADD213PD constants<>+1024(SB), Y5, Y6
+	VFMADD213PD constants<>+1056(SB), Y5, Y7
+	VFMADD213PD constants<>+1088(SB), Y5, Y6
+	VFMADD213PD constants<>+1120(SB), Y5, Y7
 	VFMADD231PD Y4, Y6, Y7
 	VMULPD constants<>+160(SB), Y3, Y4
 	VFMADD231PD Y7, Y1, Y4
 	VFMADD231PD constants<>+128(SB), Y3, Y4
-	VXORPD constants<>+2240(SB), Y4, Y1
+	VXORPD constants<>+2208(SB), Y4, Y1
 	VSQRTPD Y1, Y1
-	VCMPPD $0x1e, constants<>+1376(SB), Y1, Y3
-	VSUBPD constants<>+1376(SB), Y1, Y4
+	VCMPPD $0x1e, constants<>+1344(SB), Y1, Y3
+	VSUBPD constants<>+1344(SB), Y1, Y4
 	VMULPD Y4, Y4, Y5
-	VBROADCASTSD constants<>+2720(SB), Y6
-	VFMADD213PD constants<>+2752(SB), Y5, Y6
-	VBROADCASTSD constants<>+2784(SB), Y7
-	VFMADD213PD constants<>+2816(SB), Y5, Y7
-	VFMADD213PD constants<>+2848(SB), Y5, Y6
-	VFMADD213PD constants<>+2880(SB), Y5, Y7
-	VFMADD213PD constants<>+2912(SB), Y5, Y6
-	VFMADD213PD constants<>+2944(SB), Y5, Y7
+	VBROADCASTSD constants<>+2688(SB), Y6
+	VFMADD213PD constants<>+2720(SB), Y5, Y6
+	VBROADCASTSD constants<>+2752(SB), Y7
+	VFMADD213PD constants<>+2784(SB), Y5, Y7
+	VFMADD213PD constants<>+2816(SB), Y5, Y6
+	VFMADD213PD constants<>+2848(SB), Y5, Y7
+	VFMADD213PD constants<>+2880(SB), Y5, Y6
+	VFMADD213PD constants<>+2912(SB), Y5, Y7
 	VFMADD231PD Y4, Y6, Y7
-	VSUBPD constants<>+2976(SB), Y1, Y4
+	VSUBPD constants<>+2944(SB), Y1, Y4
 	VMULPD Y4, Y4, Y5
-	VBROADCASTSD constants<>+3008(SB), Y6
-	VFMADD213PD constants<>+3040(SB), Y5, Y6
-	VBROADCASTSD constants<>+3072(SB), Y8
-	VFMADD213PD constants<>+3104(SB), Y5, Y8
-	VFMADD213PD constants<>+3136(SB), Y5, Y6
-	VFMADD213PD constants<>+3168(SB), Y5, Y8
-	VFMADD213PD constants<>+3200(SB), Y5, Y6
-	VFMADD213PD constants<>+3232(SB), Y5, Y8
+	VBROADCASTSD constants<>+2976(SB), Y6
+	VFMADD213PD constants<>+3008(SB), Y5, Y6
+	VBROADCASTSD constants<>+3040(SB), Y8
+	VFMADD213PD constants<>+3072(SB), Y5, Y8
+	VFMADD213PD constants<>+3104(SB), Y5, Y6
+	VFMADD213PD constants<>+3136(SB), Y5, Y8
+	VFMADD213PD constants<>+3168(SB), Y5, Y6
+	VFMADD213PD constants<>+3200(SB), Y5, Y8
 	VFMADD231PD Y4, Y6, Y8
 	VBLENDVPD Y3, Y7, Y8, Y3
 	VMOVAPD Y2, Y4
-	VFNMADD213PD constants<>+3264(SB), Y2, Y4
+	VFNMADD213PD constants<>+3232(SB), Y2, Y4
 	VMULPD Y4, Y4, Y5
-	VBROADCASTSD constants<>+3296(SB), Y6
-	VFMADD213PD constants<>+3328(SB), Y5, Y6
-	VBROADCASTSD constants<>+3360(SB), Y7
-	VFMADD213PD constants<>+3392(SB), Y5, Y7
-	VFMADD213PD constants<>+3424(SB), Y5, Y6
-	VFMADD213PD constants<>+3456(SB), Y5, Y7
-	VFMADD213PD constants<>+3488(SB), Y5, Y6
-	VFMADD213PD constants<>+3520(SB), Y5, Y7
+	VBROADCASTSD constants<>+3264(SB), Y6
+	VFMADD213PD constants<>+3296(SB), Y5, Y6
+	VBROADCASTSD constants<>+3328(SB), Y7
+	VFMADD213PD constants<>+3360(SB), Y5, Y7
+	VFMADD213PD constants<>+3392(SB), Y5, Y6
+	VFMADD213PD constants<>+3424(SB), Y5, Y7
+	VFMADD213PD constants<>+3456(SB), Y5, Y6
+	VFMADD213PD constants<>+3488(SB), Y5, Y7
 	VFMADD231PD Y4, Y6, Y7
-	VANDPD constants<>+2240(SB), Y2, Y4
+	VANDPD constants<>+2208(SB), Y2, Y4
 	VORPD Y4, Y3, Y3
 	VMULPD Y7, Y2, Y4
-	VANDPD constants<>+1312(SB), Y2, Y5
-	VCMPPD $0x1e, constants<>+3552(SB), Y5, Y5
+	VANDPD constants<>+1280(SB), Y2, Y5
+	VCMPPD $0x1e, constants<>+3520(SB), Y5, Y5
 	VBLENDVPD Y5, Y3, Y4, Y3
-	VCMPPD $0x1e, constants<>+1376(SB), Y1, Y4
-	VSUBPD constants<>+1376(SB), Y1, Y5
+	VCMPPD $0x1e, constants<>+1344(SB), Y1, Y4
+	VSUBPD constants<>+1344(SB), Y1, Y5
 	VMULPD Y5, Y5, Y6
-	VBROADCASTSD constants<>+3584(SB), Y7
-	VFMADD213PD constants<>+3616(SB), Y6, Y7
-	VBROADCASTSD constants<>+3648(SB), Y8
-	VFMADD213PD constants<>+3680(SB), Y6, Y8
-	VFMADD213PD constants<>+3712(SB), Y6, Y7
-	VFMADD213PD constants<>+3744(SB), Y6, Y8
-	VFMADD213PD constants<>+3776(SB), Y6, Y7
-	VFMADD213PD constants<>+576(SB), Y6, Y8
+	VBROADCASTSD constants<>+3552(SB), Y7
+	VFMADD213PD constants<>+3584(SB), Y6, Y7
+	VBROADCASTSD constants<>+3616(SB), Y8
+	VFMADD213PD constants<>+3648(SB), Y6, Y8
+	VFMADD213PD constants<>+3680(SB), Y6, Y7
+	VFMADD213PD constants<>+3712(SB), Y6, Y8
+	VFMADD213PD constants<>+3744(SB), Y6, Y7
+	VFMADD213PD constants<>+512(SB), Y6, Y8
 	VFMADD231PD Y5, Y7, Y8
-	VSUBPD constants<>+2976(SB), Y1, Y1
+	VSUBPD constants<>+2944(SB), Y1, Y1
 	VMULPD Y1, Y1, Y5
-	VBROADCASTSD constants<>+3808(SB), Y6
-	VFMADD213PD constants<>+3840(SB), Y5, Y6
-	VBROADCASTSD constants<>+3872(SB), Y7
-	VFMADD213PD constants<>+3904(SB), Y5, Y7
-	VFMADD213PD constants<>+3936(SB), Y5, Y6
-	VFMADD213PD constants<>+3968(SB), Y5, Y7
-	VFMADD213PD constants<>+4000(SB), Y5, Y6
-	VFMADD213PD constants<>+576(SB), Y5, Y7
+	VBROADCASTSD constants<>+3776(SB), Y6
+	VFMADD213PD constants<>+3808(SB), Y5, Y6
+	VBROADCASTSD constants<>+3840(SB), Y7
+	VFMADD213PD constants<>+3872(SB), Y5, Y7
+	VFMADD213PD constants<>+3904(SB), Y5, Y6
+	VFMADD213PD constants<>+3936(SB), Y5, Y7
+	VFMADD213PD constants<>+3968(SB), Y5, Y6
+	VFMADD213PD constants<>+512(SB), Y5, Y7
 	VFMADD231PD Y1, Y6, Y7
 	VBLENDVPD Y4, Y8, Y7, Y1
 	VMOVAPD Y2, Y4
-	VFNMADD213PD constants<>+3264(SB), Y2, Y4
+	VFNMADD213PD constants<>+3232(SB), Y2, Y4
 	VMULPD Y4, Y4, Y5
-	VBROADCASTSD constants<>+4032(SB), Y6
-	VFMADD213PD constants<>+4064(SB), Y5, Y6
-	VBROADCASTSD constants<>+4096(SB), Y7
-	VFMADD213PD constants<>+4128(SB), Y5, Y7
-	VFMADD213PD constants<>+4160(SB), Y5, Y6
-	VFMADD213PD constants<>+4192(SB), Y5, Y7
-	VFMADD213PD constants<>+4224(SB), Y5, Y6
-	VFMADD213PD constants<>+576(SB), Y5, Y7
+	VBROADCASTSD constants<>+4000(SB), Y6
+	VFMADD213PD constants<>+4032(SB), Y5, Y6
+	VBROADCASTSD constants<>+4064(SB), Y7
+	VFMADD213PD constants<>+4096(SB), Y5, Y7
+	VFMADD213PD constants<>+4128(SB), Y5, Y6
+	VFMADD213PD constants<>+4160(SB), Y5, Y7
+	VFMADD213PD constants<>+4192(SB), Y5, Y6
+	VFMADD213PD constants<>+512(SB), Y5, Y7
 	VFMADD231PD Y4, Y6, Y7
-	VANDPD constants<>+1312(SB), Y2, Y2
-	VCMPPD $0x1e, constants<>+3552(SB), Y2, Y2
+	VANDPD constants<>+1280(SB), Y2, Y2
+	VCMPPD $0x1e, constants<>+3520(SB), Y2, Y2
 	VBLENDVPD Y2, Y1, Y7, Y1
 	VDIVPD Y1, Y3, Y1
 	VSUBPD Y1, Y0, Y0
-	VMAXPD constants<>+1248(SB), Y0, Y0
+	VMAXPD constants<>+1216(SB), Y0, Y0
 	VMOVUPD Y0, 0(BX)(AX*8)
 	ADDQ $4, AX
 	SUBQ $4, CX
@@ -11777,124 +11611,124 @@ narrow1_end:
 	JE done
 	VMOVQ CX, X0
 	VPBROADCASTQ X0, Y0
-	VPCMPGTQ constants<>+608(SB), Y0, Y0
+	VPCMPGTQ constants<>+576(SB), Y0, Y0
 	VMASKMOVPD 0(DX)(AX*8), Y0, Y1
 	VMASKMOVPD 0(BX)(AX*8), Y0, Y2
 	VSUBPD constants<>+544(SB), Y2, Y3
-	VBROADCASTSD constants<>+576(SB), Y4
+	VBROADCASTSD constants<>+512(SB), Y4
 	VSUBPD Y2, Y4, Y4
 	VMINPD Y4, Y2, Y2
-	VPADDQ constants<>+704(SB), Y2, Y2
+	VPADDQ constants<>+672(SB), Y2, Y2
 	VPSRLQ $52, Y2, Y4
-	VORPD constants<>+736(SB), Y4, Y4
-	VSUBPD constants<>+768(SB), Y4, Y4
-	VANDPD constants<>+800(SB), Y2, Y2
-	VPADDQ constants<>+832(SB), Y2, Y2
-	VSUBPD constants<>+576(SB), Y2, Y5
-	VADDPD constants<>+576(SB), Y2, Y2
+	VORPD constants<>+704(SB), Y4, Y4
+	VSUBPD constants<>+736(SB), Y4, Y4
+	VANDPD constants<>+768(SB), Y2, Y2
+	VPADDQ constants<>+800(SB), Y2, Y2
+	VSUBPD constants<>+512(SB), Y2, Y5
+	VADDPD constants<>+512(SB), Y2, Y2
 	VDIVPD Y2, Y5, Y2
 	VMULPD Y2, Y2, Y5
 	VMULPD Y5, Y5, Y6
-	VBROADCASTSD constants<>+864(SB), Y7
-	VFMADD213PD constants<>+896(SB), Y6, Y7
-	VBROADCASTSD constants<>+928(SB), Y8
-	VFMADD213PD constants<>+960(SB), Y6, Y8
-	VFMADD213PD constants<>+992(SB), Y6, Y7
-	VFMADD213PD constants<>+1024(SB), Y6, Y8
-	VFMADD213PD constants<>+1056(SB), Y6, Y7
-	VFMADD213PD constants<>+1088(SB), Y6, Y8
-	VFMADD213PD constants<>+1120(SB), Y6, Y7
-	VFMADD213PD constants<>+1152(SB), Y6, Y8
+	VBROADCASTSD constants<>+832(SB), Y7
+	VFMADD213PD constants<>+864(SB), Y6, Y7
+	VBROADCASTSD constants<>+896(SB), Y8
+	VFMADD213PD constants<>+928(SB), Y6, Y8
+	VFMADD213PD constants<>+960(SB), Y6, Y7
+	VFMADD213PD constants<>+992(SB), Y6, Y8
+	VFMADD213PD constants<>+1024(SB), Y6, Y7
+	VFMADD213PD constants<>+1056(SB), Y6, Y8
+	VFMADD213PD constants<>+1088(SB), Y6, Y7
+	VFMADD213PD constants<>+1120(SB), Y6, Y8
 	VFMADD231PD Y5, Y7, Y8
 	VMULPD constants<>+160(SB), Y4, Y5
 	VFMADD231PD Y8, Y2, Y5
 	VFMADD231PD constants<>+128(SB), Y4, Y5
-	VXORPD constants<>+2240(SB), Y5, Y2
+	VXORPD constants<>+2208(SB), Y5, Y2
 	VSQRTPD Y2, Y2
-	VCMPPD $0x1e, constants<>+1376(SB), Y2, Y4
-	VSUBPD constants<>+1376(SB), Y2, Y5
+	VCMPPD $0x1e, constants<>+1344(SB), Y2, Y4
+	VSUBPD constants<>+1344(SB), Y2, Y5
 	VMULPD Y5, Y5, Y6
-	VBROADCASTSD constants<>+2720(SB), Y7
-	VFMADD213PD constants<>+2752(SB), Y6, Y7
-	VBROADCASTSD constants<>+2784(SB), Y8
-	VFMADD213PD constants<>+2816(SB), Y6, Y8
-	VFMADD213PD constants<>+2848(SB), Y6, Y7
-	VFMADD213PD constants<>+2880(SB), Y6, Y8
-	VFMADD213PD constants<>+2912(SB), Y6, Y7
-	VFMADD213PD constants<>+2944(SB), Y6, Y8
+	VBROADCASTSD constants<>+2688(SB), Y7
+	VFMADD213PD constants<>+2720(SB), Y6, Y7
+	VBROADCASTSD constants<>+2752(SB), Y8
+	VFMADD213PD constants<>+2784(SB), Y6, Y8
+	VFMADD213PD constants<>+2816(SB), Y6, Y7
+	VFMADD213PD constants<>+2848(SB), Y6, Y8
+	VFMADD213PD constants<>+2880(SB), Y6, Y7
+	VFMADD213PD constants<>+2912(SB), Y6, Y8
 	VFMADD231PD Y5, Y7, Y8
-	VSUBPD constants<>+2976(SB), Y2, Y5
+	VSUBPD constants<>+2944(SB), Y2, Y5
 	VMULPD Y5, Y5, Y6
-	VBROADCASTSD constants<>+3008(SB), Y7
-	VFMADD213PD constants<>+3040(SB), Y6, Y7
-	VBROADCASTSD constants<>+3072(SB), Y9
-	VFMADD213PD constants<>+3104(SB), Y6, Y9
-	VFMADD213PD constants<>+3136(SB), Y6, Y7
-	VFMADD213PD constants<>+3168(SB), Y6, Y9
-	VFMADD213PD constants<>+3200(SB), Y6, Y7
-	VFMADD213PD constants<>+3232(SB), Y6, Y9
+	VBROADCASTSD constants<>+2976(SB), Y7
+	VFMADD213PD constants<>+3008(SB), Y6, Y7
+	VBROADCASTSD constants<>+3040(SB), Y9
+	VFMADD213PD constants<>+3072(SB), Y6, Y9
+	VFMADD213PD constants<>+3104(SB), Y6, Y7
+	VFMADD213PD constants<>+3136(SB), Y6, Y9
+	VFMADD213PD constants<>+3168(SB), Y6, Y7
+	VFMADD213PD constants<>+3200(SB), Y6, Y9
 	VFMADD231PD Y5, Y7, Y9
 	VBLENDVPD Y4, Y8, Y9, Y4
 	VMOVAPD Y3, Y5
-	VFNMADD213PD constants<>+3264(SB), Y3, Y5
+	VFNMADD213PD constants<>+3232(SB), Y3, Y5
 	VMULPD Y5, Y5, Y6
-	VBROADCASTSD constants<>+3296(SB), Y7
-	VFMADD213PD constants<>+3328(SB), Y6, Y7
-	VBROADCASTSD constants<>+3360(SB), Y8
-	VFMADD213PD constants<>+3392(SB), Y6, Y8
-	VFMADD213PD constants<>+3424(SB), Y6, Y7
-	VFMADD213PD constants<>+3456(SB), Y6, Y8
-	VFMADD213PD constants<>+3488(SB), Y6, Y7
-	VFMADD213PD constants<>+3520(SB), Y6, Y8
+	VBROADCASTSD constants<>+3264(SB), Y7
+	VFMADD213PD constants<>+3296(SB), Y6, Y7
+	VBROADCASTSD constants<>+3328(SB), Y8
+	VFMADD213PD constants<>+3360(SB), Y6, Y8
+	VFMADD213PD constants<>+3392(SB), Y6, Y7
+	VFMADD213PD constants<>+3424(SB), Y6, Y8
+	VFMADD213PD constants<>+3456(SB), Y6, Y7
+	VFMADD213PD constants<>+3488(SB), Y6, Y8
 	VFMADD231PD Y5, Y7, Y8
-	VANDPD constants<>+2240(SB), Y3, Y5
+	VANDPD constants<>+2208(SB), Y3, Y5
 	VORPD Y5, Y4, Y4
 	VMULPD Y8, Y3, Y5
-	VANDPD constants<>+1312(SB), Y3, Y6
-	VCMPPD $0x1e, constants<>+3552(SB), Y6, Y6
+	VANDPD constants<>+1280(SB), Y3, Y6
+	VCMPPD $0x1e, constants<>+3520(SB), Y6, Y6
 	VBLENDVPD Y6, Y4, Y5, Y4
-	VCMPPD $0x1e, constants<>+1376(SB), Y2, Y5
-	VSUBPD constants<>+1376(SB), Y2, Y6
+	VCMPPD $0x1e, constants<>+1344(SB), Y2, Y5
+	VSUBPD constants<>+1344(SB), Y2, Y6
 	VMULPD Y6, Y6, Y7
-	VBROADCASTSD constants<>+3584(SB), Y8
-	VFMADD213PD constants<>+3616(SB), Y7, Y8
-	VBROADCASTSD constants<>+3648(SB), Y9
-	VFMADD213PD constants<>+3680(SB), Y7, Y9
-	VFMADD213PD constants<>+3712(SB), Y7, Y8
-	VFMADD213PD constants<>+3744(SB), Y7, Y9
-	VFMADD213PD constants<>+3776(SB), Y7, Y8
-	VFMADD213PD constants<>+576(SB), Y7, Y9
+	VBROADCASTSD constants<>+3552(SB), Y8
+	VFMADD213PD constants<>+3584(SB), Y7, Y8
+	VBROADCASTSD constants<>+3616(SB), Y9
+	VFMADD213PD constants<>+3648(SB), Y7, Y9
+	VFMADD213PD constants<>+3680(SB), Y7, Y8
+	VFMADD213PD constants<>+3712(SB), Y7, Y9
+	VFMADD213PD constants<>+3744(SB), Y7, Y8
+	VFMADD213PD constants<>+512(SB), Y7, Y9
 	VFMADD231PD Y6, Y8, Y9
-	VSUBPD constants<>+2976(SB), Y2, Y2
+	VSUBPD constants<>+2944(SB), Y2, Y2
 	VMULPD Y2, Y2, Y6
-	VBROADCASTSD constants<>+3808(SB), Y7
-	VFMADD213PD constants<>+3840(SB), Y6, Y7
-	VBROADCASTSD constants<>+3872(SB), Y8
-	VFMADD213PD constants<>+3904(SB), Y6, Y8
-	VFMADD213PD constants<>+3936(SB), Y6, Y7
-	VFMADD213PD constants<>+3968(SB), Y6, Y8
-	VFMADD213PD constants<>+4000(SB), Y6, Y7
-	VFMADD213PD constants<>+576(SB), Y6, Y8
+	VBROADCASTSD constants<>+3776(SB), Y7
+	VFMADD213PD constants<>+3808(SB), Y6, Y7
+	VBROADCASTSD constants<>+3840(SB), Y8
+	VFMADD213PD constants<>+3872(SB), Y6, Y8
+	VFMADD213PD constants<>+3904(SB), Y6, Y7
+	VFMADD213PD constants<>+3936(SB), Y6, Y8
+	VFMADD213PD constants<>+3968(SB), Y6, Y7
+	VFMADD213PD constants<>+512(SB), Y6, Y8
 	VFMADD231PD Y2, Y7, Y8
 	VBLENDVPD Y5, Y9, Y8, Y2
 	VMOVAPD Y3, Y5
-	VFNMADD213PD constants<>+3264(SB), Y3, Y5
+	VFNMADD213PD constants<>+3232(SB), Y3, Y5
 	VMULPD Y5, Y5, Y6
-	VBROADCASTSD constants<>+4032(SB), Y7
-	VFMADD213PD constants<>+4064(SB), Y6, Y7
-	VBROADCASTSD constants<>+4096(SB), Y8
-	VFMADD213PD constants<>+4128(SB), Y6, Y8
-	VFMADD213PD constants<>+4160(SB), Y6, Y7
-	VFMADD213PD constants<>+4192(SB), Y6, Y8
-	VFMADD213PD constants<>+4224(SB), Y6, Y7
-	VFMADD213PD constants<>+576(SB), Y6, Y8
+	VBROADCASTSD constants<>+4000(SB), Y7
+	VFMADD213PD constants<>+4032(SB), Y6, Y7
+	VBROADCASTSD constants<>+4064(SB), Y8
+	VFMADD213PD constants<>+4096(SB), Y6, Y8
+	VFMADD213PD constants<>+4128(SB), Y6, Y7
+	VFMADD213PD constants<>+4160(SB), Y6, Y8
+	VFMADD213PD constants<>+4192(SB), Y6, Y7
+	VFMADD213PD constants<>+512(SB), Y6, Y8
 	VFMADD231PD Y5, Y7, Y8
-	VANDPD constants<>+1312(SB), Y3, Y3
-	VCMPPD $0x1e, constants<>+3552(SB), Y3, Y3
+	VANDPD constants<>+1280(SB), Y3, Y3
+	VCMPPD $0x1e, constants<>+3520(SB), Y3, Y3
 	VBLENDVPD Y3, Y2, Y8, Y2
 	VDIVPD Y2, Y4, Y2
 	VSUBPD Y2, Y1, Y1
-	VMAXPD constants<>+1248(SB), Y1, Y1
+	VMAXPD constants<>+1216(SB), Y1, Y1
 	VMASKMOVPD Y1, Y0, 0(BX)(AX*8)
 
 done:
@@ -12103,7 +11937,7 @@ narrow1_end:
 	JE done
 	VMOVQ CX, X4
 	VPBROADCASTQ X4, Y4
-	VPCMPGTQ constants<>+608(SB), Y4, Y4
+	VPCMPGTQ constants<>+576(SB), Y4, Y4
 	VMASKMOVPD 0(BX)(AX*8), Y4, Y5
 	VMASKMOVPD 0(DX)(AX*8), Y4, Y6
 	VFMADD231PD Y0, Y6, Y5
@@ -12146,78 +11980,78 @@ wide2:
 	VMOVUPD 64(BX)(AX*8), Z4
 	VFMADD231PD Z0, Z1, Z3
 	VFMADD231PD Z0, Z2, Z4
-	VANDPD.BCST constants<>+1312(SB), Z3, Z1
-	VANDPD.BCST constants<>+1312(SB), Z4, Z2
-	VBROADCASTSD constants<>+1344(SB), Z5
-	VBROADCASTSD constants<>+1344(SB), Z6
+	VANDPD.BCST constants<>+1280(SB), Z3, Z1
+	VANDPD.BCST constants<>+1280(SB), Z4, Z2
+	VBROADCASTSD constants<>+1312(SB), Z5
+	VBROADCASTSD constants<>+1312(SB), Z6
 	VMINPD Z1, Z5, Z1
 	VMINPD Z2, Z6, Z2
-	VADDPD.BCST constants<>+1376(SB), Z1, Z1
-	VADDPD.BCST constants<>+1376(SB), Z2, Z2
-	VBROADCASTSD constants<>+576(SB), Z5
-	VBROADCASTSD constants<>+576(SB), Z6
+	VADDPD.BCST constants<>+1344(SB), Z1, Z1
+	VADDPD.BCST constants<>+1344(SB), Z2, Z2
+	VBROADCASTSD constants<>+512(SB), Z5
+	VBROADCASTSD constants<>+512(SB), Z6
 	VDIVPD Z1, Z5, Z1
 	VDIVPD Z2, Z6, Z2
-	VBROADCASTSD constants<>+576(SB), Z5
-	VBROADCASTSD constants<>+576(SB), Z6
-	VFNMADD231PD.BCST constants<>+1408(SB), Z1, Z5
-	VFNMADD231PD.BCST constants<>+1408(SB), Z2, Z6
+	VBROADCASTSD constants<>+512(SB), Z5
+	VBROADCASTSD constants<>+512(SB), Z6
+	VFNMADD231PD.BCST constants<>+1376(SB), Z1, Z5
+	VFNMADD231PD.BCST constants<>+1376(SB), Z2, Z6
 	VMULPD Z5, Z5, Z7
 	VMULPD Z6, Z6, Z8
-	VBROADCASTSD constants<>+1440(SB), Z9
-	VBROADCASTSD constants<>+1440(SB), Z10
-	VFMADD213PD.BCST constants<>+1472(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1472(SB), Z8, Z10
-	VBROADCASTSD constants<>+1504(SB), Z11
-	VBROADCASTSD constants<>+1504(SB), Z12
-	VFMADD213PD.BCST constants<>+1536(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+1536(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+1568(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1568(SB), Z8, Z10
-	VFMADD213PD.BCST constants<>+1600(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+1600(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+1632(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1632(SB), Z8, Z10
-	VFMADD213PD.BCST constants<>+1664(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+1664(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+1696(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1696(SB), Z8, Z10
-	VFMADD213PD.BCST constants<>+1728(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+1728(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+1760(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1760(SB), Z8, Z10
-	VFMADD213PD.BCST constants<>+1792(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+1792(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+1824(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1824(SB), Z8, Z10
-	VFMADD213PD.BCST constants<>+1856(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+1856(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+1888(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1888(SB), Z8, Z10
-	VFMADD213PD.BCST constants<>+1920(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+1920(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+1952(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1952(SB), Z8, Z10
-	VFMADD213PD.BCST constants<>+1984(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+1984(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+2016(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+2016(SB), Z8, Z10
-	VFMADD213PD.BCST constants<>+2048(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+2048(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+2080(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+2080(SB), Z8, Z10
-	VFMADD213PD.BCST constants<>+2112(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+2112(SB), Z8, Z12
+	VBROADCASTSD constants<>+1408(SB), Z9
+	VBROADCASTSD constants<>+1408(SB), Z10
+	VFMADD213PD.BCST constants<>+1440(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1440(SB), Z8, Z10
+	VBROADCASTSD constants<>+1472(SB), Z11
+	VBROADCASTSD constants<>+1472(SB), Z12
+	VFMADD213PD.BCST constants<>+1504(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+1504(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+1536(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1536(SB), Z8, Z10
+	VFMADD213PD.BCST constants<>+1568(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+1568(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+1600(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1600(SB), Z8, Z10
+	VFMADD213PD.BCST constants<>+1632(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+1632(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+1664(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1664(SB), Z8, Z10
+	VFMADD213PD.BCST constants<>+1696(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+1696(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+1728(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1728(SB), Z8, Z10
+	VFMADD213PD.BCST constants<>+1760(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+1760(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+1792(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1792(SB), Z8, Z10
+	VFMADD213PD.BCST constants<>+1824(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+1824(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+1856(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1856(SB), Z8, Z10
+	VFMADD213PD.BCST constants<>+1888(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+1888(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+1920(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1920(SB), Z8, Z10
+	VFMADD213PD.BCST constants<>+1952(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+1952(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+1984(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1984(SB), Z8, Z10
+	VFMADD213PD.BCST constants<>+2016(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2016(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2048(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+2048(SB), Z8, Z10
+	VFMADD213PD.BCST constants<>+2080(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2080(SB), Z8, Z12
 	VFMADD231PD Z5, Z9, Z11
 	VFMADD231PD Z6, Z10, Z12
 	VMULPD Z1, Z11, Z1
 	VMULPD Z2, Z12, Z2
-	VMULPD.BCST constants<>+2144(SB), Z3, Z5
-	VMULPD.BCST constants<>+2144(SB), Z4, Z6
+	VMULPD.BCST constants<>+2112(SB), Z3, Z5
+	VMULPD.BCST constants<>+2112(SB), Z4, Z6
 	VMULPD Z3, Z5, Z5
 	VMULPD Z4, Z6, Z6
-	VMAXPD.BCST constants<>+2176(SB), Z5, Z7
-	VMAXPD.BCST constants<>+2176(SB), Z6, Z8
+	VMAXPD.BCST constants<>+2144(SB), Z5, Z7
+	VMAXPD.BCST constants<>+2144(SB), Z6, Z8
 	VBROADCASTSD constants<>+64(SB), Z9
 	VBROADCASTSD constants<>+64(SB), Z10
 	VFMADD231PD.BCST constants<>+96(SB), Z7, Z9
@@ -12252,46 +12086,42 @@ wide2:
 	VFMADD213PD.BCST constants<>+480(SB), Z12, Z16
 	VFMADD213PD.BCST constants<>+512(SB), Z11, Z13
 	VFMADD213PD.BCST constants<>+512(SB), Z12, Z14
-	VFMADD213PD.BCST constants<>+544(SB), Z11, Z15
-	VFMADD213PD.BCST constants<>+544(SB), Z12, Z16
-	VFMADD213PD.BCST constants<>+576(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+576(SB), Z12, Z14
 	VFMADD231PD Z7, Z15, Z13
 	VFMADD231PD Z8, Z16, Z14
-	VFMADD213PD.BCST constants<>+576(SB), Z13, Z7
-	VFMADD213PD.BCST constants<>+576(SB), Z14, Z8
+	VFMADD213PD.BCST constants<>+512(SB), Z13, Z7
+	VFMADD213PD.BCST constants<>+512(SB), Z14, Z8
 	VPSLLQ $52, Z9, Z9
 	VPSLLQ $52, Z10, Z10
 	VPADDQ Z9, Z7, Z7
 	VPADDQ Z10, Z8, Z8
-	VCMPPD.BCST $0x1e, constants<>+2176(SB), Z5, K1
+	VCMPPD.BCST $0x1e, constants<>+2144(SB), Z5, K1
 	VPMOVM2Q K1, Z9
-	VCMPPD.BCST $0x1e, constants<>+2176(SB), Z6, K1
+	VCMPPD.BCST $0x1e, constants<>+2144(SB), Z6, K1
 	VPMOVM2Q K1, Z10
 	VANDPD Z9, Z7, Z7
 	VANDPD Z10, Z8, Z8
-	VCMPPD.BCST $0x11, constants<>+1248(SB), Z3, K1
+	VCMPPD.BCST $0x11, constants<>+1216(SB), Z3, K1
 	VPMOVM2Q K1, Z9
-	VCMPPD.BCST $0x11, constants<>+1248(SB), Z4, K1
+	VCMPPD.BCST $0x11, constants<>+1216(SB), Z4, K1
 	VPMOVM2Q K1, Z10
 	VMULPD Z1, Z7, Z11
 	VMULPD Z2, Z8, Z12
-	VBROADCASTSD constants<>+576(SB), Z13
-	VBROADCASTSD constants<>+576(SB), Z14
+	VBROADCASTSD constants<>+512(SB), Z13
+	VBROADCASTSD constants<>+512(SB), Z14
 	VSUBPD Z11, Z13, Z11
 	VSUBPD Z12, Z14, Z12
 	VMOVAPD Z9, Z13
 	VPTERNLOGQ $0xca, Z11, Z1, Z13
 	VMOVAPD Z10, Z1
 	VPTERNLOGQ $0xca, Z12, Z2, Z1
-	VBROADCASTSD constants<>+576(SB), Z2
-	VBROADCASTSD constants<>+576(SB), Z11
+	VBROADCASTSD constants<>+512(SB), Z2
+	VBROADCASTSD constants<>+512(SB), Z11
 	VMOVAPD Z9, Z12
 	VPTERNLOGQ $0xca, Z7, Z2, Z12
 	VMOVAPD Z10, Z2
 	VPTERNLOGQ $0xca, Z8, Z11, Z2
-	VMULPD.BCST constants<>+2208(SB), Z12, Z7
-	VMULPD.BCST constants<>+2208(SB), Z2, Z2
+	VMULPD.BCST constants<>+2176(SB), Z12, Z7
+	VMULPD.BCST constants<>+2176(SB), Z2, Z2
 	VANDPD Z9, Z5, Z5
 	VANDPD Z10, Z6, Z6
 	VDIVPD Z13, Z7, Z7
@@ -12320,16 +12150,16 @@ wide2:
 	VADDPD Z2, Z4, Z3
 	VMULPD Z1, Z7, Z4
 	VMULPD Z3, Z2, Z5
-	VXORPD.BCST constants<>+2240(SB), Z4, Z4
-	VXORPD.BCST constants<>+2240(SB), Z5, Z5
-	VADDPD.BCST constants<>+576(SB), Z4, Z6
-	VADDPD.BCST constants<>+576(SB), Z5, Z8
+	VXORPD.BCST constants<>+2208(SB), Z4, Z4
+	VXORPD.BCST constants<>+2208(SB), Z5, Z5
+	VADDPD.BCST constants<>+512(SB), Z4, Z6
+	VADDPD.BCST constants<>+512(SB), Z5, Z8
 	VMULPD Z6, Z7, Z9
 	VMULPD Z8, Z2, Z10
 	VFMADD231PD Z1, Z4, Z9
 	VFMADD231PD Z3, Z5, Z10
-	VXORPD.BCST constants<>+2240(SB), Z9, Z9
-	VXORPD.BCST constants<>+2240(SB), Z10, Z10
+	VXORPD.BCST constants<>+2208(SB), Z9, Z9
+	VXORPD.BCST constants<>+2208(SB), Z10, Z10
 	VADDPD Z7, Z1, Z1
 	VADDPD Z2, Z3, Z2
 	VADDPD Z4, Z4, Z3
@@ -12338,8 +12168,8 @@ wide2:
 	VMULPD Z8, Z7, Z6
 	VFMADD231PD Z1, Z9, Z3
 	VFMADD231PD Z2, Z10, Z6
-	VXORPD.BCST constants<>+2240(SB), Z3, Z1
-	VXORPD.BCST constants<>+2240(SB), Z6, Z2
+	VXORPD.BCST constants<>+2208(SB), Z3, Z1
+	VXORPD.BCST constants<>+2208(SB), Z6, Z2
 	VMOVUPD 0(R10)(AX*8), Z3
 	VMOVUPD 64(R10)(AX*8), Z6
 	VADDPD Z4, Z3, Z3
@@ -12362,7 +12192,7 @@ wide2:
 	SUBQ $16, CX
 	CMPQ CX, $16
 	JGE wide2
-	// 13.9 instructions for each element
+	// 13.6 instructions for each element
 
 wide2_end:
 	TESTQ CX, CX
@@ -12380,78 +12210,78 @@ wide2_end:
 	VMOVUPD.Z 64(BX)(AX*8), K2, Z4
 	VFMADD231PD Z0, Z1, Z3
 	VFMADD231PD Z0, Z2, Z4
-	VANDPD.BCST constants<>+1312(SB), Z3, Z1
-	VANDPD.BCST constants<>+1312(SB), Z4, Z2
-	VBROADCASTSD constants<>+1344(SB), Z5
-	VBROADCASTSD constants<>+1344(SB), Z6
+	VANDPD.BCST constants<>+1280(SB), Z3, Z1
+	VANDPD.BCST constants<>+1280(SB), Z4, Z2
+	VBROADCASTSD constants<>+1312(SB), Z5
+	VBROADCASTSD constants<>+1312(SB), Z6
 	VMINPD Z1, Z5, Z1
 	VMINPD Z2, Z6, Z2
-	VADDPD.BCST constants<>+1376(SB), Z1, Z1
-	VADDPD.BCST constants<>+1376(SB), Z2, Z2
-	VBROADCASTSD constants<>+576(SB), Z5
-	VBROADCASTSD constants<>+576(SB), Z6
+	VADDPD.BCST constants<>+1344(SB), Z1, Z1
+	VADDPD.BCST constants<>+1344(SB), Z2, Z2
+	VBROADCASTSD constants<>+512(SB), Z5
+	VBROADCASTSD constants<>+512(SB), Z6
 	VDIVPD Z1, Z5, Z1
 	VDIVPD Z2, Z6, Z2
-	VBROADCASTSD constants<>+576(SB), Z5
-	VBROADCASTSD constants<>+576(SB), Z6
-	VFNMADD231PD.BCST constants<>+1408(SB), Z1, Z5
-	VFNMADD231PD.BCST constants<>+1408(SB), Z2, Z6
+	VBROADCASTSD constants<>+512(SB), Z5
+	VBROADCASTSD constants<>+512(SB), Z6
+	VFNMADD231PD.BCST constants<>+1376(SB), Z1, Z5
+	VFNMADD231PD.BCST constants<>+1376(SB), Z2, Z6
 	VMULPD Z5, Z5, Z7
 	VMULPD Z6, Z6, Z8
-	VBROADCASTSD constants<>+1440(SB), Z9
-	VBROADCASTSD constants<>+1440(SB), Z10
-	VFMADD213PD.BCST constants<>+1472(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1472(SB), Z8, Z10
-	VBROADCASTSD constants<>+1504(SB), Z11
-	VBROADCASTSD constants<>+1504(SB), Z12
-	VFMADD213PD.BCST constants<>+1536(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+1536(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+1568(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1568(SB), Z8, Z10
-	VFMADD213PD.BCST constants<>+1600(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+1600(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+1632(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1632(SB), Z8, Z10
-	VFMADD213PD.BCST constants<>+1664(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+1664(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+1696(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1696(SB), Z8, Z10
-	VFMADD213PD.BCST constants<>+1728(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+1728(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+1760(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1760(SB), Z8, Z10
-	VFMADD213PD.BCST constants<>+1792(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+1792(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+1824(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1824(SB), Z8, Z10
-	VFMADD213PD.BCST constants<>+1856(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+1856(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+1888(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1888(SB), Z8, Z10
-	VFMADD213PD.BCST constants<>+1920(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+1920(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+1952(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+1952(SB), Z8, Z10
-	VFMADD213PD.BCST constants<>+1984(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+1984(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+2016(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+2016(SB), Z8, Z10
-	VFMADD213PD.BCST constants<>+2048(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+2048(SB), Z8, Z12
-	VFMADD213PD.BCST constants<>+2080(SB), Z7, Z9
-	VFMADD213PD.BCST constants<>+2080(SB), Z8, Z10
-	VFMADD213PD.BCST constants<>+2112(SB), Z7, Z11
-	VFMADD213PD.BCST constants<>+2112(SB), Z8, Z12
+	VBROADCASTSD constants<>+1408(SB), Z9
+	VBROADCASTSD constants<>+1408(SB), Z10
+	VFMADD213PD.BCST constants<>+1440(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1440(SB), Z8, Z10
+	VBROADCASTSD constants<>+1472(SB), Z11
+	VBROADCASTSD constants<>+1472(SB), Z12
+	VFMADD213PD.BCST constants<>+1504(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+1504(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+1536(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1536(SB), Z8, Z10
+	VFMADD213PD.BCST constants<>+1568(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+1568(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+1600(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1600(SB), Z8, Z10
+	VFMADD213PD.BCST constants<>+1632(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+1632(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+1664(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1664(SB), Z8, Z10
+	VFMADD213PD.BCST constants<>+1696(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+1696(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+1728(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1728(SB), Z8, Z10
+	VFMADD213PD.BCST constants<>+1760(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+1760(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+1792(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1792(SB), Z8, Z10
+	VFMADD213PD.BCST constants<>+1824(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+1824(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+1856(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1856(SB), Z8, Z10
+	VFMADD213PD.BCST constants<>+1888(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+1888(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+1920(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1920(SB), Z8, Z10
+	VFMADD213PD.BCST constants<>+1952(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+1952(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+1984(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+1984(SB), Z8, Z10
+	VFMADD213PD.BCST constants<>+2016(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2016(SB), Z8, Z12
+	VFMADD213PD.BCST constants<>+2048(SB), Z7, Z9
+	VFMADD213PD.BCST constants<>+2048(SB), Z8, Z10
+	VFMADD213PD.BCST constants<>+2080(SB), Z7, Z11
+	VFMADD213PD.BCST constants<>+2080(SB), Z8, Z12
 	VFMADD231PD Z5, Z9, Z11
 	VFMADD231PD Z6, Z10, Z12
 	VMULPD Z1, Z11, Z1
 	VMULPD Z2, Z12, Z2
-	VMULPD.BCST constants<>+2144(SB), Z3, Z5
-	VMULPD.BCST constants<>+2144(SB), Z4, Z6
+	VMULPD.BCST constants<>+2112(SB), Z3, Z5
+	VMULPD.BCST constants<>+2112(SB), Z4, Z6
 	VMULPD Z3, Z5, Z5
 	VMULPD Z4, Z6, Z6
-	VMAXPD.BCST constants<>+2176(SB), Z5, Z7
-	VMAXPD.BCST constants<>+2176(SB), Z6, Z8
+	VMAXPD.BCST constants<>+2144(SB), Z5, Z7
+	VMAXPD.BCST constants<>+2144(SB), Z6, Z8
 	VBROADCASTSD constants<>+64(SB), Z9
 	VBROADCASTSD constants<>+64(SB), Z10
 	VFMADD231PD.BCST constants<>+96(SB), Z7, Z9
@@ -12486,46 +12316,42 @@ wide2_end:
 	VFMADD213PD.BCST constants<>+480(SB), Z12, Z16
 	VFMADD213PD.BCST constants<>+512(SB), Z11, Z13
 	VFMADD213PD.BCST constants<>+512(SB), Z12, Z14
-	VFMADD213PD.BCST constants<>+544(SB), Z11, Z15
-	VFMADD213PD.BCST constants<>+544(SB), Z12, Z16
-	VFMADD213PD.BCST constants<>+576(SB), Z11, Z13
-	VFMADD213PD.BCST constants<>+576(SB), Z12, Z14
 	VFMADD231PD Z7, Z15, Z13
 	VFMADD231PD Z8, Z16, Z14
-	VFMADD213PD.BCST constants<>+576(SB), Z13, Z7
-	VFMADD213PD.BCST constants<>+576(SB), Z14, Z8
+	VFMADD213PD.BCST constants<>+512(SB), Z13, Z7
+	VFMADD213PD.BCST constants<>+512(SB), Z14, Z8
 	VPSLLQ $52, Z9, Z9
 	VPSLLQ $52, Z10, Z10
 	VPADDQ Z9, Z7, Z7
 	VPADDQ Z10, Z8, Z8
-	VCMPPD.BCST $0x1e, constants<>+2176(SB), Z5, K1
+	VCMPPD.BCST $0x1e, constants<>+2144(SB), Z5, K1
 	VPMOVM2Q K1, Z9
-	VCMPPD.BCST $0x1e, constants<>+2176(SB), Z6, K1
+	VCMPPD.BCST $0x1e, constants<>+2144(SB), Z6, K1
 	VPMOVM2Q K1, Z10
 	VANDPD Z9, Z7, Z7
 	VANDPD Z10, Z8, Z8
-	VCMPPD.BCST $0x11, constants<>+1248(SB), Z3, K1
+	VCMPPD.BCST $0x11, constants<>+1216(SB), Z3, K1
 	VPMOVM2Q K1, Z9
-	VCMPPD.BCST $0x11, constants<>+1248(SB), Z4, K1
+	VCMPPD.BCST $0x11, constants<>+1216(SB), Z4, K1
 	VPMOVM2Q K1, Z10
 	VMULPD Z1, Z7, Z11
 	VMULPD Z2, Z8, Z12
-	VBROADCASTSD constants<>+576(SB), Z13
-	VBROADCASTSD constants<>+576(SB), Z14
+	VBROADCASTSD constants<>+512(SB), Z13
+	VBROADCASTSD constants<>+512(SB), Z14
 	VSUBPD Z11, Z13, Z11
 	VSUBPD Z12, Z14, Z12
 	VMOVAPD Z9, Z13
 	VPTERNLOGQ $0xca, Z11, Z1, Z13
 	VMOVAPD Z10, Z1
 	VPTERNLOGQ $0xca, Z12, Z2, Z1
-	VBROADCASTSD constants<>+576(SB), Z2
-	VBROADCASTSD constants<>+576(SB), Z11
+	VBROADCASTSD constants<>+512(SB), Z2
+	VBROADCASTSD constants<>+512(SB), Z11
 	VMOVAPD Z9, Z12
 	VPTERNLOGQ $0xca, Z7, Z2, Z12
 	VMOVAPD Z10, Z2
 	VPTERNLOGQ $0xca, Z8, Z11, Z2
-	VMULPD.BCST constants<>+2208(SB), Z12, Z7
-	VMULPD.BCST constants<>+2208(SB), Z2, Z2
+	VMULPD.BCST constants<>+2176(SB), Z12, Z7
+	VMULPD.BCST constants<>+2176(SB), Z2, Z2
 	VANDPD Z9, Z5, Z5
 	VANDPD Z10, Z6, Z6
 	VDIVPD Z13, Z7, Z7
@@ -12554,16 +12380,16 @@ wide2_end:
 	VADDPD Z2, Z4, Z3
 	VMULPD Z1, Z7, Z4
 	VMULPD Z3, Z2, Z5
-	VXORPD.BCST constants<>+2240(SB), Z4, Z4
-	VXORPD.BCST constants<>+2240(SB), Z5, Z5
-	VADDPD.BCST constants<>+576(SB), Z4, Z6
-	VADDPD.BCST constants<>+576(SB), Z5, Z8
+	VXORPD.BCST constants<>+2208(SB), Z4, Z4
+	VXORPD.BCST constants<>+2208(SB), Z5, Z5
+	VADDPD.BCST constants<>+512(SB), Z4, Z6
+	VADDPD.BCST constants<>+512(SB), Z5, Z8
 	VMULPD Z6, Z7, Z9
 	VMULPD Z8, Z2, Z10
 	VFMADD231PD Z1, Z4, Z9
 	VFMADD231PD Z3, Z5, Z10
-	VXORPD.BCST constants<>+2240(SB), Z9, Z9
-	VXORPD.BCST constants<>+2240(SB), Z10, Z10
+	VXORPD.BCST constants<>+2208(SB), Z9, Z9
+	VXORPD.BCST constants<>+2208(SB), Z10, Z10
 	VADDPD Z7, Z1, Z1
 	VADDPD Z2, Z3, Z2
 	VADDPD Z4, Z4, Z3
@@ -12572,8 +12398,8 @@ wide2_end:
 	VMULPD Z8, Z7, Z6
 	VFMADD231PD Z1, Z9, Z3
 	VFMADD231PD Z2, Z10, Z6
-	VXORPD.BCST constants<>+2240(SB), Z3, Z1
-	VXORPD.BCST constants<>+2240(SB), Z6, Z2
+	VXORPD.BCST constants<>+2208(SB), Z3, Z1
+	VXORPD.BCST constants<>+2208(SB), Z6, Z2
 	VMOVUPD 0(R10)(AX*8), Z3
 	VMOVUPD.Z 64(R10)(AX*8), K2, Z6
 	VADDPD Z4, Z3, Z3
@@ -12598,42 +12424,42 @@ ragged1:
 	VMOVUPD.Z 0(DX)(AX*8), K2, Z1
 	VMOVUPD.Z 0(BX)(AX*8), K2, Z2
 	VFMADD231PD Z0, Z1, Z2
-	VANDPD.BCST constants<>+1312(SB), Z2, Z1
-	VBROADCASTSD constants<>+1344(SB), Z3
+	VANDPD.BCST constants<>+1280(SB), Z2, Z1
+	VBROADCASTSD constants<>+1312(SB), Z3
 	VMINPD Z1, Z3, Z1
-	VADDPD.BCST constants<>+1376(SB), Z1, Z1
-	VBROADCASTSD constants<>+576(SB), Z3
+	VADDPD.BCST constants<>+1344(SB), Z1, Z1
+	VBROADCASTSD constants<>+512(SB), Z3
 	VDIVPD Z1, Z3, Z1
-	VBROADCASTSD constants<>+576(SB), Z3
-	VFNMADD231PD.BCST constants<>+1408(SB), Z1, Z3
+	VBROADCASTSD constants<>+512(SB), Z3
+	VFNMADD231PD.BCST constants<>+1376(SB), Z1, Z3
 	VMULPD Z3, Z3, Z4
-	VBROADCASTSD constants<>+1440(SB), Z5
-	VFMADD213PD.BCST constants<>+1472(SB), Z4, Z5
-	VBROADCASTSD constants<>+1504(SB), Z6
-	VFMADD213PD.BCST constants<>+1536(SB), Z4, Z6
-	VFMADD213PD.BCST constants<>+1568(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+1600(SB), Z4, Z6
-	VFMADD213PD.BCST constants<>+1632(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+1664(SB), Z4, Z6
-	VFMADD213PD.BCST constants<>+1696(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+1728(SB), Z4, Z6
-	VFMADD213PD.BCST constants<>+1760(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+1792(SB), Z4, Z6
-	VFMADD213PD.BCST constants<>+1824(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+1856(SB), Z4, Z6
-	VFMADD213PD.BCST constants<>+1888(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+1920(SB), Z4, Z6
-	VFMADD213PD.BCST constants<>+1952(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+1984(SB), Z4, Z6
-	VFMADD213PD.BCST constants<>+2016(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2048(SB), Z4, Z6
-	VFMADD213PD.BCST constants<>+2080(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+2112(SB), Z4, Z6
+	VBROADCASTSD constants<>+1408(SB), Z5
+	VFMADD213PD.BCST constants<>+1440(SB), Z4, Z5
+	VBROADCASTSD constants<>+1472(SB), Z6
+	VFMADD213PD.BCST constants<>+1504(SB), Z4, Z6
+	VFMADD213PD.BCST constants<>+1536(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+1568(SB), Z4, Z6
+	VFMADD213PD.BCST constants<>+1600(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+1632(SB), Z4, Z6
+	VFMADD213PD.BCST constants<>+1664(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+1696(SB), Z4, Z6
+	VFMADD213PD.BCST constants<>+1728(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+1760(SB), Z4, Z6
+	VFMADD213PD.BCST constants<>+1792(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+1824(SB), Z4, Z6
+	VFMADD213PD.BCST constants<>+1856(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+1888(SB), Z4, Z6
+	VFMADD213PD.BCST constants<>+1920(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+1952(SB), Z4, Z6
+	VFMADD213PD.BCST constants<>+1984(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+2016(SB), Z4, Z6
+	VFMADD213PD.BCST constants<>+2048(SB), Z4, Z5
+	VFMADD213PD.BCST constants<>+2080(SB), Z4, Z6
 	VFMADD231PD Z3, Z5, Z6
 	VMULPD Z1, Z6, Z1
-	VMULPD.BCST constants<>+2144(SB), Z2, Z3
+	VMULPD.BCST constants<>+2112(SB), Z2, Z3
 	VMULPD Z2, Z3, Z3
-	VMAXPD.BCST constants<>+2176(SB), Z3, Z4
+	VMAXPD.BCST constants<>+2144(SB), Z3, Z4
 	VBROADCASTSD constants<>+64(SB), Z5
 	VFMADD231PD.BCST constants<>+96(SB), Z4, Z5
 	VSUBPD.BCST constants<>+64(SB), Z5, Z6
@@ -12651,26 +12477,24 @@ ragged1:
 	VFMADD213PD.BCST constants<>+448(SB), Z6, Z7
 	VFMADD213PD.BCST constants<>+480(SB), Z6, Z8
 	VFMADD213PD.BCST constants<>+512(SB), Z6, Z7
-	VFMADD213PD.BCST constants<>+544(SB), Z6, Z8
-	VFMADD213PD.BCST constants<>+576(SB), Z6, Z7
 	VFMADD231PD Z4, Z8, Z7
-	VFMADD213PD.BCST constants<>+576(SB), Z7, Z4
+	VFMADD213PD.BCST constants<>+512(SB), Z7, Z4
 	VPSLLQ $52, Z5, Z5
 	VPADDQ Z5, Z4, Z4
-	VCMPPD.BCST $0x1e, constants<>+2176(SB), Z3, K1
+	VCMPPD.BCST $0x1e, constants<>+2144(SB), Z3, K1
 	VPMOVM2Q K1, Z5
 	VANDPD Z5, Z4, Z4
-	VCMPPD.BCST $0x11, constants<>+1248(SB), Z2, K1
+	VCMPPD.BCST $0x11, constants<>+1216(SB), Z2, K1
 	VPMOVM2Q K1, Z5
 	VMULPD Z1, Z4, Z6
-	VBROADCASTSD constants<>+576(SB), Z7
+	VBROADCASTSD constants<>+512(SB), Z7
 	VSUBPD Z6, Z7, Z6
 	VMOVAPD Z5, Z7
 	VPTERNLOGQ $0xca, Z6, Z1, Z7
-	VBROADCASTSD constants<>+576(SB), Z1
+	VBROADCASTSD constants<>+512(SB), Z1
 	VMOVAPD Z5, Z6
 	VPTERNLOGQ $0xca, Z4, Z1, Z6
-	VMULPD.BCST constants<>+2208(SB), Z6, Z1
+	VMULPD.BCST constants<>+2176(SB), Z6, Z1
 	VANDPD Z5, Z3, Z3
 	VDIVPD Z7, Z1, Z1
 	VMOVUPD Z1, K2, 0(SI)(AX*8)
@@ -12685,16 +12509,16 @@ ragged1:
 	VMOVUPD Z3, K2, 0(R9)(AX*8)
 	VADDPD Z1, Z2, Z2
 	VMULPD Z2, Z1, Z3
-	VXORPD.BCST constants<>+2240(SB), Z3, Z3
-	VADDPD.BCST constants<>+576(SB), Z3, Z4
+	VXORPD.BCST constants<>+2208(SB), Z3, Z3
+	VADDPD.BCST constants<>+512(SB), Z3, Z4
 	VMULPD Z4, Z1, Z5
 	VFMADD231PD Z2, Z3, Z5
-	VXORPD.BCST constants<>+2240(SB), Z5, Z5
+	VXORPD.BCST constants<>+2208(SB), Z5, Z5
 	VADDPD Z1, Z2, Z1
 	VADDPD Z3, Z3, Z2
 	VMULPD Z4, Z2, Z2
 	VFMADD231PD Z1, Z5, Z2
-	VXORPD.BCST constants<>+2240(SB), Z2, Z1
+	VXORPD.BCST constants<>+2208(SB), Z2, Z1
 	VMOVUPD.Z 0(R10)(AX*8), K2, Z2
 	VADDPD Z3, Z2, Z2
 	VMOVUPD Z2, K2, 0(R10)(AX*8)
@@ -12714,42 +12538,42 @@ narrow1:
 	VMOVUPD 0(DX)(AX*8), Y1
 	VMOVUPD 0(BX)(AX*8), Y2
 	VFMADD231PD Y0, Y1, Y2
-	VANDPD constants<>+1312(SB), Y2, Y1
-	VBROADCASTSD constants<>+1344(SB), Y3
+	VANDPD constants<>+1280(SB), Y2, Y1
+	VBROADCASTSD constants<>+1312(SB), Y3
 	VMINPD Y1, Y3, Y1
-	VADDPD constants<>+1376(SB), Y1, Y1
-	VBROADCASTSD constants<>+576(SB), Y3
+	VADDPD constants<>+1344(SB), Y1, Y1
+	VBROADCASTSD constants<>+512(SB), Y3
 	VDIVPD Y1, Y3, Y1
-	VBROADCASTSD constants<>+576(SB), Y3
-	VFNMADD231PD constants<>+1408(SB), Y1, Y3
+	VBROADCASTSD constants<>+512(SB), Y3
+	VFNMADD231PD constants<>+1376(SB), Y1, Y3
 	VMULPD Y3, Y3, Y4
-	VBROADCASTSD constants<>+1440(SB), Y5
-	VFMADD213PD constants<>+1472(SB), Y4, Y5
-	VBROADCASTSD constants<>+1504(SB), Y6
-	VFMADD213PD constants<>+1536(SB), Y4, Y6
-	VFMADD213PD constants<>+1568(SB), Y4, Y5
-	VFMADD213PD constants<>+1600(SB), Y4, Y6
-	VFMADD213PD constants<>+1632(SB), Y4, Y5
-	VFMADD213PD constants<>+1664(SB), Y4, Y6
-	VFMADD213PD constants<>+1696(SB), Y4, Y5
-	VFMADD213PD constants<>+1728(SB), Y4, Y6
-	VFMADD213PD constants<>+1760(SB), Y4, Y5
-	VFMADD213PD constants<>+1792(SB), Y4, Y6
-	VFMADD213PD constants<>+1824(SB), Y4, Y5
-	VFMADD213PD constants<>+1856(SB), Y4, Y6
-	VFMADD213PD constants<>+1888(SB), Y4, Y5
-	VFMADD213PD constants<>+1920(SB), Y4, Y6
-	VFMADD213PD constants<>+1952(SB), Y4, Y5
-	VFMADD213PD constants<>+1984(SB), Y4, Y6
-	VFMADD213PD constants<>+2016(SB), Y4, Y5
-	VFMADD213PD constants<>+2048(SB), Y4, Y6
-	VFMADD213PD constants<>+2080(SB), Y4, Y5
-	VFMADD213PD constants<>+2112(SB), Y4, Y6
+	VBROADCASTSD constants<>+1408(SB), Y5
+	VFMADD213PD constants<>+1440(SB), Y4, Y5
+	VBROADCASTSD constants<>+1472(SB), Y6
+	VFMADD213PD constants<>+1504(SB), Y4, Y6
+	VFMADD213PD constants<>+1536(SB), Y4, Y5
+	VFMADD213PD constants<>+1568(SB), Y4, Y6
+	VFMADD213PD constants<>+1600(SB), Y4, Y5
+	VFMADD213PD constants<>+1632(SB), Y4, Y6
+	VFMADD213PD constants<>+1664(SB), Y4, Y5
+	VFMADD213PD constants<>+1696(SB), Y4, Y6
+	VFMADD213PD constants<>+1728(SB), Y4, Y5
+	VFMADD213PD constants<>+1760(SB), Y4, Y6
+	VFMADD213PD constants<>+1792(SB), Y4, Y5
+	VFMADD213PD constants<>+1824(SB), Y4, Y6
+	VFMADD213PD constants<>+1856(SB), Y4, Y5
+	VFMADD213PD constants<>+1888(SB), Y4, Y6
+	VFMADD213PD constants<>+1920(SB), Y4, Y5
+	VFMADD213PD constants<>+1952(SB), Y4, Y6
+	VFMADD213PD constants<>+1984(SB), Y4, Y5
+	VFMADD213PD constants<>+2016(SB), Y4, Y6
+	VFMADD213PD constants<>+2048(SB), Y4, Y5
+	VFMADD213PD constants<>+2080(SB), Y4, Y6
 	VFMADD231PD Y3, Y5, Y6
 	VMULPD Y1, Y6, Y1
-	VMULPD constants<>+2144(SB), Y2, Y3
+	VMULPD constants<>+2112(SB), Y2, Y3
 	VMULPD Y2, Y3, Y3
-	VMAXPD constants<>+2176(SB), Y3, Y4
+	VMAXPD constants<>+2144(SB), Y3, Y4
 	VBROADCASTSD constants<>+64(SB), Y5
 	VFMADD231PD constants<>+96(SB), Y4, Y5
 	VSUBPD constants<>+64(SB), Y5, Y6
@@ -12767,21 +12591,19 @@ narrow1:
 	VFMADD213PD constants<>+448(SB), Y6, Y7
 	VFMADD213PD constants<>+480(SB), Y6, Y8
 	VFMADD213PD constants<>+512(SB), Y6, Y7
-	VFMADD213PD constants<>+544(SB), Y6, Y8
-	VFMADD213PD constants<>+576(SB), Y6, Y7
 	VFMADD231PD Y4, Y8, Y7
-	VFMADD213PD constants<>+576(SB), Y7, Y4
+	VFMADD213PD constants<>+512(SB), Y7, Y4
 	VPSLLQ $52, Y5, Y5
 	VPADDQ Y5, Y4, Y4
-	VCMPPD $0x1e, constants<>+2176(SB), Y3, Y5
+	VCMPPD $0x1e, constants<>+2144(SB), Y3, Y5
 	VANDPD Y5, Y4, Y4
-	VCMPPD $0x11, constants<>+1248(SB), Y2, Y5
+	VCMPPD $0x11, constants<>+1216(SB), Y2, Y5
 	VMULPD Y1, Y4, Y6
-	VBROADCASTSD constants<>+576(SB), Y7
+	VBROADCASTSD constants<>+512(SB), Y7
 	VSUBPD Y6, Y7, Y6
 	VBLENDVPD Y5, Y1, Y6, Y1
-	VBLENDVPD Y5, constants<>+576(SB), Y4, Y4
-	VMULPD constants<>+2208(SB), Y4, Y4
+	VBLENDVPD Y5, constants<>+512(SB), Y4, Y4
+	VMULPD constants<>+2176(SB), Y4, Y4
 	VANDPD Y5, Y3, Y3
 	VDIVPD Y1, Y4, Y4
 	VMOVUPD Y4, 0(SI)(AX*8)
@@ -12796,16 +12618,16 @@ narrow1:
 	VMOVUPD Y1, 0(R9)(AX*8)
 	VADDPD Y4, Y2, Y1
 	VMULPD Y1, Y4, Y2
-	VXORPD constants<>+2240(SB), Y2, Y2
-	VADDPD constants<>+576(SB), Y2, Y3
+	VXORPD constants<>+2208(SB), Y2, Y2
+	VADDPD constants<>+512(SB), Y2, Y3
 	VMULPD Y3, Y4, Y5
 	VFMADD231PD Y1, Y2, Y5
-	VXORPD constants<>+2240(SB), Y5, Y5
+	VXORPD constants<>+2208(SB), Y5, Y5
 	VADDPD Y4, Y1, Y1
 	VADDPD Y2, Y2, Y4
 	VMULPD Y3, Y4, Y3
 	VFMADD231PD Y1, Y5, Y3
-	VXORPD constants<>+2240(SB), Y3, Y1
+	VXORPD constants<>+2208(SB), Y3, Y1
 	VMOVUPD 0(R10)(AX*8), Y3
 	VADDPD Y2, Y3, Y2
 	VMOVUPD Y2, 0(R10)(AX*8)
@@ -12819,53 +12641,53 @@ narrow1:
 	SUBQ $4, CX
 	CMPQ CX, $4
 	JGE narrow1
-	// 27 instructions for each element
+	// 26.5 instructions for each element
 
 narrow1_end:
 	TESTQ CX, CX
 	JE done
 	VMOVQ CX, X1
 	VPBROADCASTQ X1, Y1
-	VPCMPGTQ constants<>+608(SB), Y1, Y1
+	VPCMPGTQ constants<>+576(SB), Y1, Y1
 	VMASKMOVPD 0(DX)(AX*8), Y1, Y2
 	VMASKMOVPD 0(BX)(AX*8), Y1, Y3
 	VFMADD231PD Y0, Y2, Y3
-	VANDPD constants<>+1312(SB), Y3, Y2
-	VBROADCASTSD constants<>+1344(SB), Y4
+	VANDPD constants<>+1280(SB), Y3, Y2
+	VBROADCASTSD constants<>+1312(SB), Y4
 	VMINPD Y2, Y4, Y2
-	VADDPD constants<>+1376(SB), Y2, Y2
-	VBROADCASTSD constants<>+576(SB), Y4
+	VADDPD constants<>+1344(SB), Y2, Y2
+	VBROADCASTSD constants<>+512(SB), Y4
 	VDIVPD Y2, Y4, Y2
-	VBROADCASTSD constants<>+576(SB), Y4
-	VFNMADD231PD constants<>+1408(SB), Y2, Y4
+	VBROADCASTSD constants<>+512(SB), Y4
+	VFNMADD231PD constants<>+1376(SB), Y2, Y4
 	VMULPD Y4, Y4, Y5
-	VBROADCASTSD constants<>+1440(SB), Y6
-	VFMADD213PD constants<>+1472(SB), Y5, Y6
-	VBROADCASTSD constants<>+1504(SB), Y7
-	VFMADD213PD constants<>+1536(SB), Y5, Y7
-	VFMADD213PD constants<>+1568(SB), Y5, Y6
-	VFMADD213PD constants<>+1600(SB), Y5, Y7
-	VFMADD213PD constants<>+1632(SB), Y5, Y6
-	VFMADD213PD constants<>+1664(SB), Y5, Y7
-	VFMADD213PD constants<>+1696(SB), Y5, Y6
-	VFMADD213PD constants<>+1728(SB), Y5, Y7
-	VFMADD213PD constants<>+1760(SB), Y5, Y6
-	VFMADD213PD constants<>+1792(SB), Y5, Y7
-	VFMADD213PD constants<>+1824(SB), Y5, Y6
-	VFMADD213PD constants<>+1856(SB), Y5, Y7
-	VFMADD213PD constants<>+1888(SB), Y5, Y6
-	VFMADD213PD constants<>+1920(SB), Y5, Y7
-	VFMADD213PD constants<>+1952(SB), Y5, Y6
-	VFMADD213PD constants<>+1984(SB), Y5, Y7
-	VFMADD213PD constants<>+2016(SB), Y5, Y6
-	VFMADD213PD constants<>+2048(SB), Y5, Y7
-	VFMADD213PD constants<>+2080(SB), Y5, Y6
-	VFMADD213PD constants<>+2112(SB), Y5, Y7
+	VBROADCASTSD constants<>+1408(SB), Y6
+	VFMADD213PD constants<>+1440(SB), Y5, Y6
+	VBROADCASTSD constants<>+1472(SB), Y7
+	VFMADD213PD constants<>+1504(SB), Y5, Y7
+	VFMADD213PD constants<>+1536(SB), Y5, Y6
+	VFMADD213PD constants<>+1568(SB), Y5, Y7
+	VFMADD213PD constants<>+1600(SB), Y5, Y6
+	VFMADD213PD constants<>+1632(SB), Y5, Y7
+	VFMADD213PD constants<>+1664(SB), Y5, Y6
+	VFMADD213PD constants<>+1696(SB), Y5, Y7
+	VFMADD213PD constants<>+1728(SB), Y5, Y6
+	VFMADD213PD constants<>+1760(SB), Y5, Y7
+	VFMADD213PD constants<>+1792(SB), Y5, Y6
+	VFMADD213PD constants<>+1824(SB), Y5, Y7
+	VFMADD213PD constants<>+1856(SB), Y5, Y6
+	VFMADD213PD constants<>+1888(SB), Y5, Y7
+	VFMADD213PD constants<>+1920(SB), Y5, Y6
+	VFMADD213PD constants<>+1952(SB), Y5, Y7
+	VFMADD213PD constants<>+1984(SB), Y5, Y6
+	VFMADD213PD constants<>+2016(SB), Y5, Y7
+	VFMADD213PD constants<>+2048(SB), Y5, Y6
+	VFMADD213PD constants<>+2080(SB), Y5, Y7
 	VFMADD231PD Y4, Y6, Y7
 	VMULPD Y2, Y7, Y2
-	VMULPD constants<>+2144(SB), Y3, Y4
+	VMULPD constants<>+2112(SB), Y3, Y4
 	VMULPD Y3, Y4, Y4
-	VMAXPD constants<>+2176(SB), Y4, Y5
+	VMAXPD constants<>+2144(SB), Y4, Y5
 	VBROADCASTSD constants<>+64(SB), Y6
 	VFMADD231PD constants<>+96(SB), Y5, Y6
 	VSUBPD constants<>+64(SB), Y6, Y7
@@ -12883,21 +12705,19 @@ narrow1_end:
 	VFMADD213PD constants<>+448(SB), Y7, Y8
 	VFMADD213PD constants<>+480(SB), Y7, Y9
 	VFMADD213PD constants<>+512(SB), Y7, Y8
-	VFMADD213PD constants<>+544(SB), Y7, Y9
-	VFMADD213PD constants<>+576(SB), Y7, Y8
 	VFMADD231PD Y5, Y9, Y8
-	VFMADD213PD constants<>+576(SB), Y8, Y5
+	VFMADD213PD constants<>+512(SB), Y8, Y5
 	VPSLLQ $52, Y6, Y6
 	VPADDQ Y6, Y5, Y5
-	VCMPPD $0x1e, constants<>+2176(SB), Y4, Y6
+	VCMPPD $0x1e, constants<>+2144(SB), Y4, Y6
 	VANDPD Y6, Y5, Y5
-	VCMPPD $0x11, constants<>+1248(SB), Y3, Y6
+	VCMPPD $0x11, constants<>+1216(SB), Y3, Y6
 	VMULPD Y2, Y5, Y7
-	VBROADCASTSD constants<>+576(SB), Y8
+	VBROADCASTSD constants<>+512(SB), Y8
 	VSUBPD Y7, Y8, Y7
 	VBLENDVPD Y6, Y2, Y7, Y2
-	VBLENDVPD Y6, constants<>+576(SB), Y5, Y5
-	VMULPD constants<>+2208(SB), Y5, Y5
+	VBLENDVPD Y6, constants<>+512(SB), Y5, Y5
+	VMULPD constants<>+2176(SB), Y5, Y5
 	VANDPD Y6, Y4, Y4
 	VDIVPD Y2, Y5, Y5
 	VMASKMOVPD Y5, Y1, 0(SI)(AX*8)
@@ -12912,16 +12732,16 @@ narrow1_end:
 	VMASKMOVPD Y2, Y1, 0(R9)(AX*8)
 	VADDPD Y5, Y3, Y2
 	VMULPD Y2, Y5, Y3
-	VXORPD constants<>+2240(SB), Y3, Y3
-	VADDPD constants<>+576(SB), Y3, Y4
+	VXORPD constants<>+2208(SB), Y3, Y3
+	VADDPD constants<>+512(SB), Y3, Y4
 	VMULPD Y4, Y5, Y6
 	VFMADD231PD Y2, Y3, Y6
-	VXORPD constants<>+2240(SB), Y6, Y6
+	VXORPD constants<>+2208(SB), Y6, Y6
 	VADDPD Y5, Y2, Y2
 	VADDPD Y3, Y3, Y5
 	VMULPD Y4, Y5, Y4
 	VFMADD231PD Y2, Y6, Y4
-	VXORPD constants<>+2240(SB), Y4, Y2
+	VXORPD constants<>+2208(SB), Y4, Y2
 	VMASKMOVPD 0(R10)(AX*8), Y1, Y4
 	VADDPD Y3, Y4, Y3
 	VMASKMOVPD Y3, Y1, 0(R10)(AX*8)
@@ -12967,8 +12787,8 @@ wide2:
 	VSUBPD Z5, Z3, Z3
 	VMULPD Z0, Z2, Z2
 	VMULPD Z0, Z3, Z3
-	VXORPD.BCST constants<>+2240(SB), Z1, Z4
-	VXORPD.BCST constants<>+2240(SB), Z1, Z5
+	VXORPD.BCST constants<>+2208(SB), Z1, Z4
+	VXORPD.BCST constants<>+2208(SB), Z1, Z5
 	VMAXPD Z4, Z2, Z4
 	VMAXPD Z5, Z3, Z5
 	VMINPD Z1, Z4, Z4
@@ -12979,14 +12799,14 @@ wide2:
 	VMULPD Z5, Z5, Z7
 	VMULPD Z4, Z6, Z6
 	VMULPD Z5, Z7, Z7
-	VMULPD.BCST constants<>+480(SB), Z4, Z8
-	VMULPD.BCST constants<>+480(SB), Z5, Z9
+	VMULPD.BCST constants<>+4224(SB), Z4, Z8
+	VMULPD.BCST constants<>+4224(SB), Z5, Z9
 	VMOVUPD 0(R12)(AX*8), Z10
 	VMOVUPD 64(R12)(AX*8), Z11
 	VMOVUPD 0(R11)(AX*8), Z12
 	VMOVUPD 64(R11)(AX*8), Z13
-	VMULPD.BCST constants<>+512(SB), Z12, Z12
-	VMULPD.BCST constants<>+512(SB), Z13, Z13
+	VMULPD.BCST constants<>+4256(SB), Z12, Z12
+	VMULPD.BCST constants<>+4256(SB), Z13, Z13
 	VFMADD231PD Z10, Z8, Z12
 	VFMADD231PD Z11, Z9, Z13
 	VMULPD Z12, Z6, Z6
@@ -13005,8 +12825,8 @@ wide2:
 	VFMADD231PD Z3, Z13, Z9
 	VSUBPD Z4, Z2, Z2
 	VSUBPD Z5, Z3, Z3
-	VMINPD.BCST constants<>+1248(SB), Z2, Z2
-	VMINPD.BCST constants<>+1248(SB), Z3, Z3
+	VMINPD.BCST constants<>+1216(SB), Z2, Z2
+	VMINPD.BCST constants<>+1216(SB), Z3, Z3
 	VMOVUPD 0(BX)(AX*8), Z4
 	VMOVUPD 64(BX)(AX*8), Z5
 	VADDPD Z6, Z8, Z6
@@ -13041,8 +12861,8 @@ wide2_end:
 	VSUBPD Z5, Z3, Z3
 	VMULPD Z0, Z2, Z2
 	VMULPD Z0, Z3, Z3
-	VXORPD.BCST constants<>+2240(SB), Z1, Z4
-	VXORPD.BCST constants<>+2240(SB), Z1, Z5
+	VXORPD.BCST constants<>+2208(SB), Z1, Z4
+	VXORPD.BCST constants<>+2208(SB), Z1, Z5
 	VMAXPD Z4, Z2, Z4
 	VMAXPD Z5, Z3, Z5
 	VMINPD Z1, Z4, Z4
@@ -13053,14 +12873,14 @@ wide2_end:
 	VMULPD Z5, Z5, Z7
 	VMULPD Z4, Z6, Z6
 	VMULPD Z5, Z7, Z7
-	VMULPD.BCST constants<>+480(SB), Z4, Z8
-	VMULPD.BCST constants<>+480(SB), Z5, Z9
+	VMULPD.BCST constants<>+4224(SB), Z4, Z8
+	VMULPD.BCST constants<>+4224(SB), Z5, Z9
 	VMOVUPD 0(R12)(AX*8), Z10
 	VMOVUPD.Z 64(R12)(AX*8), K2, Z11
 	VMOVUPD 0(R11)(AX*8), Z12
 	VMOVUPD.Z 64(R11)(AX*8), K2, Z13
-	VMULPD.BCST constants<>+512(SB), Z12, Z12
-	VMULPD.BCST constants<>+512(SB), Z13, Z13
+	VMULPD.BCST constants<>+4256(SB), Z12, Z12
+	VMULPD.BCST constants<>+4256(SB), Z13, Z13
 	VFMADD231PD Z10, Z8, Z12
 	VFMADD231PD Z11, Z9, Z13
 	VMULPD Z12, Z6, Z6
@@ -13079,8 +12899,8 @@ wide2_end:
 	VFMADD231PD Z3, Z13, Z9
 	VSUBPD Z4, Z2, Z2
 	VSUBPD Z5, Z3, Z3
-	VMINPD.BCST constants<>+1248(SB), Z2, Z2
-	VMINPD.BCST constants<>+1248(SB), Z3, Z3
+	VMINPD.BCST constants<>+1216(SB), Z2, Z2
+	VMINPD.BCST constants<>+1216(SB), Z3, Z3
 	VMOVUPD 0(BX)(AX*8), Z4
 	VMOVUPD.Z 64(BX)(AX*8), K2, Z5
 	VADDPD Z6, Z8, Z6
@@ -13098,16 +12918,16 @@ ragged1:
 	VMOVUPD.Z 0(DI)(AX*8), K2, Z3
 	VSUBPD Z3, Z2, Z2
 	VMULPD Z0, Z2, Z2
-	VXORPD.BCST constants<>+2240(SB), Z1, Z3
+	VXORPD.BCST constants<>+2208(SB), Z1, Z3
 	VMAXPD Z3, Z2, Z3
 	VMINPD Z1, Z3, Z3
 	VMOVUPD Z3, K2, 0(DX)(AX*8)
 	VMULPD Z3, Z3, Z4
 	VMULPD Z3, Z4, Z4
-	VMULPD.BCST constants<>+480(SB), Z3, Z5
+	VMULPD.BCST constants<>+4224(SB), Z3, Z5
 	VMOVUPD.Z 0(R12)(AX*8), K2, Z6
 	VMOVUPD.Z 0(R11)(AX*8), K2, Z7
-	VMULPD.BCST constants<>+512(SB), Z7, Z7
+	VMULPD.BCST constants<>+4256(SB), Z7, Z7
 	VFMADD231PD Z6, Z5, Z7
 	VMULPD Z7, Z4, Z4
 	VMULPD.BCST constants<>+544(SB), Z2, Z5
@@ -13117,7 +12937,7 @@ ragged1:
 	VMOVUPD.Z 0(R8)(AX*8), K2, Z5
 	VFMADD231PD Z2, Z7, Z5
 	VSUBPD Z3, Z2, Z2
-	VMINPD.BCST constants<>+1248(SB), Z2, Z2
+	VMINPD.BCST constants<>+1216(SB), Z2, Z2
 	VMOVUPD.Z 0(BX)(AX*8), K2, Z3
 	VADDPD Z4, Z5, Z4
 	VFNMADD231PD Z2, Z2, Z4
@@ -13134,16 +12954,16 @@ narrow1:
 	VMOVUPD 0(DI)(AX*8), Y3
 	VSUBPD Y3, Y2, Y2
 	VMULPD Y0, Y2, Y2
-	VXORPD constants<>+2240(SB), Y1, Y3
+	VXORPD constants<>+2208(SB), Y1, Y3
 	VMAXPD Y3, Y2, Y3
 	VMINPD Y1, Y3, Y3
 	VMOVUPD Y3, 0(DX)(AX*8)
 	VMULPD Y3, Y3, Y4
 	VMULPD Y3, Y4, Y4
-	VMULPD constants<>+480(SB), Y3, Y5
+	VMULPD constants<>+4224(SB), Y3, Y5
 	VMOVUPD 0(R12)(AX*8), Y6
 	VMOVUPD 0(R11)(AX*8), Y7
-	VMULPD constants<>+512(SB), Y7, Y7
+	VMULPD constants<>+4256(SB), Y7, Y7
 	VFMADD231PD Y6, Y5, Y7
 	VMULPD Y7, Y4, Y4
 	VMULPD constants<>+544(SB), Y2, Y5
@@ -13153,7 +12973,7 @@ narrow1:
 	VMOVUPD 0(R8)(AX*8), Y5
 	VFMADD231PD Y2, Y7, Y5
 	VSUBPD Y3, Y2, Y2
-	VMINPD constants<>+1248(SB), Y2, Y2
+	VMINPD constants<>+1216(SB), Y2, Y2
 	VMOVUPD 0(BX)(AX*8), Y3
 	VADDPD Y4, Y5, Y4
 	VFNMADD231PD Y2, Y2, Y4
@@ -13170,21 +12990,21 @@ narrow1_end:
 	JE done
 	VMOVQ CX, X2
 	VPBROADCASTQ X2, Y2
-	VPCMPGTQ constants<>+608(SB), Y2, Y2
+	VPCMPGTQ constants<>+576(SB), Y2, Y2
 	VMASKMOVPD 0(SI)(AX*8), Y2, Y3
 	VMASKMOVPD 0(DI)(AX*8), Y2, Y4
 	VSUBPD Y4, Y3, Y3
 	VMULPD Y0, Y3, Y3
-	VXORPD constants<>+2240(SB), Y1, Y4
+	VXORPD constants<>+2208(SB), Y1, Y4
 	VMAXPD Y4, Y3, Y4
 	VMINPD Y1, Y4, Y4
 	VMASKMOVPD Y4, Y2, 0(DX)(AX*8)
 	VMULPD Y4, Y4, Y5
 	VMULPD Y4, Y5, Y5
-	VMULPD constants<>+480(SB), Y4, Y6
+	VMULPD constants<>+4224(SB), Y4, Y6
 	VMASKMOVPD 0(R12)(AX*8), Y2, Y7
 	VMASKMOVPD 0(R11)(AX*8), Y2, Y8
-	VMULPD constants<>+512(SB), Y8, Y8
+	VMULPD constants<>+4256(SB), Y8, Y8
 	VFMADD231PD Y7, Y6, Y8
 	VMULPD Y8, Y5, Y5
 	VMULPD constants<>+544(SB), Y3, Y6
@@ -13194,7 +13014,7 @@ narrow1_end:
 	VMASKMOVPD 0(R8)(AX*8), Y2, Y6
 	VFMADD231PD Y3, Y8, Y6
 	VSUBPD Y4, Y3, Y3
-	VMINPD constants<>+1248(SB), Y3, Y3
+	VMINPD constants<>+1216(SB), Y3, Y3
 	VMASKMOVPD 0(BX)(AX*8), Y2, Y4
 	VADDPD Y5, Y6, Y5
 	VFNMADD231PD Y3, Y3, Y5
@@ -13235,16 +13055,16 @@ wide2:
 	VADDPD Z2, Z6, Z4
 	VMULPD Z3, Z1, Z5
 	VMULPD Z4, Z2, Z6
-	VXORPD.BCST constants<>+2240(SB), Z5, Z5
-	VXORPD.BCST constants<>+2240(SB), Z6, Z6
-	VADDPD.BCST constants<>+576(SB), Z5, Z7
-	VADDPD.BCST constants<>+576(SB), Z6, Z8
+	VXORPD.BCST constants<>+2208(SB), Z5, Z5
+	VXORPD.BCST constants<>+2208(SB), Z6, Z6
+	VADDPD.BCST constants<>+512(SB), Z5, Z7
+	VADDPD.BCST constants<>+512(SB), Z6, Z8
 	VMULPD Z7, Z1, Z9
 	VMULPD Z8, Z2, Z10
 	VFMADD231PD Z3, Z5, Z9
 	VFMADD231PD Z4, Z6, Z10
-	VXORPD.BCST constants<>+2240(SB), Z9, Z9
-	VXORPD.BCST constants<>+2240(SB), Z10, Z10
+	VXORPD.BCST constants<>+2208(SB), Z9, Z9
+	VXORPD.BCST constants<>+2208(SB), Z10, Z10
 	VADDPD Z1, Z3, Z3
 	VADDPD Z2, Z4, Z4
 	VADDPD Z5, Z5, Z11
@@ -13253,8 +13073,8 @@ wide2:
 	VMULPD Z8, Z12, Z8
 	VFMADD231PD Z3, Z9, Z7
 	VFMADD231PD Z4, Z10, Z8
-	VXORPD.BCST constants<>+2240(SB), Z7, Z3
-	VXORPD.BCST constants<>+2240(SB), Z8, Z4
+	VXORPD.BCST constants<>+2208(SB), Z7, Z3
+	VXORPD.BCST constants<>+2208(SB), Z8, Z4
 	VMOVUPD 0(DI)(AX*8), Z7
 	VMOVUPD 64(DI)(AX*8), Z8
 	VFMADD231PD Z7, Z5, Z1
@@ -13265,8 +13085,8 @@ wide2:
 	VMOVUPD 64(R8)(AX*8), Z8
 	VFMADD231PD Z7, Z5, Z1
 	VFMADD231PD Z8, Z6, Z2
-	VMULPD.BCST constants<>+512(SB), Z3, Z3
-	VMULPD.BCST constants<>+512(SB), Z4, Z4
+	VMULPD.BCST constants<>+4256(SB), Z3, Z3
+	VMULPD.BCST constants<>+4256(SB), Z4, Z4
 	VMOVUPD 0(R9)(AX*8), Z5
 	VMOVUPD 64(R9)(AX*8), Z6
 	VFMADD231PD Z5, Z3, Z1
@@ -13301,16 +13121,16 @@ wide2_end:
 	VADDPD Z2, Z6, Z4
 	VMULPD Z3, Z1, Z5
 	VMULPD Z4, Z2, Z6
-	VXORPD.BCST constants<>+2240(SB), Z5, Z5
-	VXORPD.BCST constants<>+2240(SB), Z6, Z6
-	VADDPD.BCST constants<>+576(SB), Z5, Z7
-	VADDPD.BCST constants<>+576(SB), Z6, Z8
+	VXORPD.BCST constants<>+2208(SB), Z5, Z5
+	VXORPD.BCST constants<>+2208(SB), Z6, Z6
+	VADDPD.BCST constants<>+512(SB), Z5, Z7
+	VADDPD.BCST constants<>+512(SB), Z6, Z8
 	VMULPD Z7, Z1, Z9
 	VMULPD Z8, Z2, Z10
 	VFMADD231PD Z3, Z5, Z9
 	VFMADD231PD Z4, Z6, Z10
-	VXORPD.BCST constants<>+2240(SB), Z9, Z9
-	VXORPD.BCST constants<>+2240(SB), Z10, Z10
+	VXORPD.BCST constants<>+2208(SB), Z9, Z9
+	VXORPD.BCST constants<>+2208(SB), Z10, Z10
 	VADDPD Z1, Z3, Z3
 	VADDPD Z2, Z4, Z4
 	VADDPD Z5, Z5, Z11
@@ -13319,8 +13139,8 @@ wide2_end:
 	VMULPD Z8, Z12, Z8
 	VFMADD231PD Z3, Z9, Z7
 	VFMADD231PD Z4, Z10, Z8
-	VXORPD.BCST constants<>+2240(SB), Z7, Z3
-	VXORPD.BCST constants<>+2240(SB), Z8, Z4
+	VXORPD.BCST constants<>+2208(SB), Z7, Z3
+	VXORPD.BCST constants<>+2208(SB), Z8, Z4
 	VMOVUPD 0(DI)(AX*8), Z7
 	VMOVUPD.Z 64(DI)(AX*8), K2, Z8
 	VFMADD231PD Z7, Z5, Z1
@@ -13331,8 +13151,8 @@ wide2_end:
 	VMOVUPD.Z 64(R8)(AX*8), K2, Z8
 	VFMADD231PD Z7, Z5, Z1
 	VFMADD231PD Z8, Z6, Z2
-	VMULPD.BCST constants<>+512(SB), Z3, Z3
-	VMULPD.BCST constants<>+512(SB), Z4, Z4
+	VMULPD.BCST constants<>+4256(SB), Z3, Z3
+	VMULPD.BCST constants<>+4256(SB), Z4, Z4
 	VMOVUPD 0(R9)(AX*8), Z5
 	VMOVUPD.Z 64(R9)(AX*8), K2, Z6
 	VFMADD231PD Z5, Z3, Z1
@@ -13348,22 +13168,22 @@ ragged1:
 	VFMADD231PD Z0, Z2, Z3
 	VADDPD Z1, Z3, Z2
 	VMULPD Z2, Z1, Z3
-	VXORPD.BCST constants<>+2240(SB), Z3, Z3
-	VADDPD.BCST constants<>+576(SB), Z3, Z4
+	VXORPD.BCST constants<>+2208(SB), Z3, Z3
+	VADDPD.BCST constants<>+512(SB), Z3, Z4
 	VMULPD Z4, Z1, Z5
 	VFMADD231PD Z2, Z3, Z5
-	VXORPD.BCST constants<>+2240(SB), Z5, Z5
+	VXORPD.BCST constants<>+2208(SB), Z5, Z5
 	VADDPD Z1, Z2, Z2
 	VADDPD Z3, Z3, Z6
 	VMULPD Z4, Z6, Z4
 	VFMADD231PD Z2, Z5, Z4
-	VXORPD.BCST constants<>+2240(SB), Z4, Z2
+	VXORPD.BCST constants<>+2208(SB), Z4, Z2
 	VMOVUPD.Z 0(DI)(AX*8), K2, Z4
 	VFMADD231PD Z4, Z3, Z1
 	VMULPD.BCST constants<>+544(SB), Z5, Z3
 	VMOVUPD.Z 0(R8)(AX*8), K2, Z4
 	VFMADD231PD Z4, Z3, Z1
-	VMULPD.BCST constants<>+512(SB), Z2, Z2
+	VMULPD.BCST constants<>+4256(SB), Z2, Z2
 	VMOVUPD.Z 0(R9)(AX*8), K2, Z3
 	VFMADD231PD Z3, Z2, Z1
 	VMOVUPD Z1, K2, 0(BX)(AX*8)
@@ -13380,22 +13200,22 @@ narrow1:
 	VFMADD231PD Y0, Y2, Y3
 	VADDPD Y1, Y3, Y2
 	VMULPD Y2, Y1, Y3
-	VXORPD constants<>+2240(SB), Y3, Y3
-	VADDPD constants<>+576(SB), Y3, Y4
+	VXORPD constants<>+2208(SB), Y3, Y3
+	VADDPD constants<>+512(SB), Y3, Y4
 	VMULPD Y4, Y1, Y5
 	VFMADD231PD Y2, Y3, Y5
-	VXORPD constants<>+2240(SB), Y5, Y5
+	VXORPD constants<>+2208(SB), Y5, Y5
 	VADDPD Y1, Y2, Y2
 	VADDPD Y3, Y3, Y6
 	VMULPD Y4, Y6, Y4
 	VFMADD231PD Y2, Y5, Y4
-	VXORPD constants<>+2240(SB), Y4, Y2
+	VXORPD constants<>+2208(SB), Y4, Y2
 	VMOVUPD 0(DI)(AX*8), Y4
 	VFMADD231PD Y4, Y3, Y1
 	VMULPD constants<>+544(SB), Y5, Y3
 	VMOVUPD 0(R8)(AX*8), Y4
 	VFMADD231PD Y4, Y3, Y1
-	VMULPD constants<>+512(SB), Y2, Y2
+	VMULPD constants<>+4256(SB), Y2, Y2
 	VMOVUPD 0(R9)(AX*8), Y3
 	VFMADD231PD Y3, Y2, Y1
 	VMOVUPD Y1, 0(BX)(AX*8)
@@ -13410,29 +13230,29 @@ narrow1_end:
 	JE done
 	VMOVQ CX, X1
 	VPBROADCASTQ X1, Y1
-	VPCMPGTQ constants<>+608(SB), Y1, Y1
+	VPCMPGTQ constants<>+576(SB), Y1, Y1
 	VMASKMOVPD 0(BX)(AX*8), Y1, Y2
 	VMASKMOVPD 0(SI)(AX*8), Y1, Y3
 	VMASKMOVPD 0(DX)(AX*8), Y1, Y4
 	VFMADD231PD Y0, Y3, Y4
 	VADDPD Y2, Y4, Y3
 	VMULPD Y3, Y2, Y4
-	VXORPD constants<>+2240(SB), Y4, Y4
-	VADDPD constants<>+576(SB), Y4, Y5
+	VXORPD constants<>+2208(SB), Y4, Y4
+	VADDPD constants<>+512(SB), Y4, Y5
 	VMULPD Y5, Y2, Y6
 	VFMADD231PD Y3, Y4, Y6
-	VXORPD constants<>+2240(SB), Y6, Y6
+	VXORPD constants<>+2208(SB), Y6, Y6
 	VADDPD Y2, Y3, Y3
 	VADDPD Y4, Y4, Y7
 	VMULPD Y5, Y7, Y5
 	VFMADD231PD Y3, Y6, Y5
-	VXORPD constants<>+2240(SB), Y5, Y3
+	VXORPD constants<>+2208(SB), Y5, Y3
 	VMASKMOVPD 0(DI)(AX*8), Y1, Y5
 	VFMADD231PD Y5, Y4, Y2
 	VMULPD constants<>+544(SB), Y6, Y4
 	VMASKMOVPD 0(R8)(AX*8), Y1, Y5
 	VFMADD231PD Y5, Y4, Y2
-	VMULPD constants<>+512(SB), Y3, Y3
+	VMULPD constants<>+4256(SB), Y3, Y3
 	VMASKMOVPD 0(R9)(AX*8), Y1, Y4
 	VFMADD231PD Y4, Y3, Y2
 	VMASKMOVPD Y2, Y1, 0(BX)(AX*8)
@@ -13602,7 +13422,7 @@ narrow1_end:
 	JE done
 	VMOVQ CX, X0
 	VPBROADCASTQ X0, Y0
-	VPCMPGTQ constants<>+608(SB), Y0, Y0
+	VPCMPGTQ constants<>+576(SB), Y0, Y0
 	VMASKMOVPD 0(BX)(AX*8), Y0, Y1
 	VMASKMOVPD 0(DX)(AX*8), Y0, Y2
 	VMULPD Y2, Y1, Y1
@@ -13650,512 +13470,516 @@ DATA constants<>+160(SB)/8, $0x3dea39ef357956a8
 DATA constants<>+168(SB)/8, $0x3dea39ef357956a8
 DATA constants<>+176(SB)/8, $0x3dea39ef357956a8
 DATA constants<>+184(SB)/8, $0x3dea39ef357956a8
-DATA constants<>+192(SB)/8, $0x3de6124613a86d0a
-DATA constants<>+200(SB)/8, $0x3de6124613a86d0a
-DATA constants<>+208(SB)/8, $0x3de6124613a86d0a
-DATA constants<>+216(SB)/8, $0x3de6124613a86d0a
-DATA constants<>+224(SB)/8, $0x3e5ae64567f544e4
-DATA constants<>+232(SB)/8, $0x3e5ae64567f544e4
-DATA constants<>+240(SB)/8, $0x3e5ae64567f544e4
-DATA constants<>+248(SB)/8, $0x3e5ae64567f544e4
-DATA constants<>+256(SB)/8, $0x3e21eed8eff8d898
-DATA constants<>+264(SB)/8, $0x3e21eed8eff8d898
-DATA constants<>+272(SB)/8, $0x3e21eed8eff8d898
-DATA constants<>+280(SB)/8, $0x3e21eed8eff8d898
-DATA constants<>+288(SB)/8, $0x3e927e4fb7789f5d
-DATA constants<>+296(SB)/8, $0x3e927e4fb7789f5d
-DATA constants<>+304(SB)/8, $0x3e927e4fb7789f5d
-DATA constants<>+312(SB)/8, $0x3e927e4fb7789f5d
-DATA constants<>+320(SB)/8, $0x3ec71de3a556c734
-DATA constants<>+328(SB)/8, $0x3ec71de3a556c734
-DATA constants<>+336(SB)/8, $0x3ec71de3a556c734
-DATA constants<>+344(SB)/8, $0x3ec71de3a556c734
-DATA constants<>+352(SB)/8, $0x3efa01a01a01a01a
-DATA constants<>+360(SB)/8, $0x3efa01a01a01a01a
-DATA constants<>+368(SB)/8, $0x3efa01a01a01a01a
-DATA constants<>+376(SB)/8, $0x3efa01a01a01a01a
-DATA constants<>+384(SB)/8, $0x3f2a01a01a01a01a
-DATA constants<>+392(SB)/8, $0x3f2a01a01a01a01a
-DATA constants<>+400(SB)/8, $0x3f2a01a01a01a01a
-DATA constants<>+408(SB)/8, $0x3f2a01a01a01a01a
-DATA constants<>+416(SB)/8, $0x3f56c16c16c16c17
-DATA constants<>+424(SB)/8, $0x3f56c16c16c16c17
-DATA constants<>+432(SB)/8, $0x3f56c16c16c16c17
-DATA constants<>+440(SB)/8, $0x3f56c16c16c16c17
-DATA constants<>+448(SB)/8, $0x3f81111111111111
-DATA constants<>+456(SB)/8, $0x3f81111111111111
-DATA constants<>+464(SB)/8, $0x3f81111111111111
-DATA constants<>+472(SB)/8, $0x3f81111111111111
-DATA constants<>+480(SB)/8, $0x3fa5555555555555
-DATA constants<>+488(SB)/8, $0x3fa5555555555555
-DATA constants<>+496(SB)/8, $0x3fa5555555555555
-DATA constants<>+504(SB)/8, $0x3fa5555555555555
-DATA constants<>+512(SB)/8, $0x3fc5555555555555
-DATA constants<>+520(SB)/8, $0x3fc5555555555555
-DATA constants<>+528(SB)/8, $0x3fc5555555555555
-DATA constants<>+536(SB)/8, $0x3fc5555555555555
+DATA constants<>+192(SB)/8, $0x3e5af4de97ca4194
+DATA constants<>+200(SB)/8, $0x3e5af4de97ca4194
+DATA constants<>+208(SB)/8, $0x3e5af4de97ca4194
+DATA constants<>+216(SB)/8, $0x3e5af4de97ca4194
+DATA constants<>+224(SB)/8, $0x3ec71de0231960eb
+DATA constants<>+232(SB)/8, $0x3ec71de0231960eb
+DATA constants<>+240(SB)/8, $0x3ec71de0231960eb
+DATA constants<>+248(SB)/8, $0x3ec71de0231960eb
+DATA constants<>+256(SB)/8, $0x3e928a2ca617b969
+DATA constants<>+264(SB)/8, $0x3e928a2ca617b969
+DATA constants<>+272(SB)/8, $0x3e928a2ca617b969
+DATA constants<>+280(SB)/8, $0x3e928a2ca617b969
+DATA constants<>+288(SB)/8, $0x3efa019a6611cad5
+DATA constants<>+296(SB)/8, $0x3efa019a6611cad5
+DATA constants<>+304(SB)/8, $0x3efa019a6611cad5
+DATA constants<>+312(SB)/8, $0x3efa019a6611cad5
+DATA constants<>+320(SB)/8, $0x3f2a01a01abe7fe1
+DATA constants<>+328(SB)/8, $0x3f2a01a01abe7fe1
+DATA constants<>+336(SB)/8, $0x3f2a01a01abe7fe1
+DATA constants<>+344(SB)/8, $0x3f2a01a01abe7fe1
+DATA constants<>+352(SB)/8, $0x3f56c16c17f46982
+DATA constants<>+360(SB)/8, $0x3f56c16c17f46982
+DATA constants<>+368(SB)/8, $0x3f56c16c17f46982
+DATA constants<>+376(SB)/8, $0x3f56c16c17f46982
+DATA constants<>+384(SB)/8, $0x3f811111111100dc
+DATA constants<>+392(SB)/8, $0x3f811111111100dc
+DATA constants<>+400(SB)/8, $0x3f811111111100dc
+DATA constants<>+408(SB)/8, $0x3f811111111100dc
+DATA constants<>+416(SB)/8, $0x3fa55555555520a4
+DATA constants<>+424(SB)/8, $0x3fa55555555520a4
+DATA constants<>+432(SB)/8, $0x3fa55555555520a4
+DATA constants<>+440(SB)/8, $0x3fa55555555520a4
+DATA constants<>+448(SB)/8, $0x3fc5555555555557
+DATA constants<>+456(SB)/8, $0x3fc5555555555557
+DATA constants<>+464(SB)/8, $0x3fc5555555555557
+DATA constants<>+472(SB)/8, $0x3fc5555555555557
+DATA constants<>+480(SB)/8, $0x3fe0000000000005
+DATA constants<>+488(SB)/8, $0x3fe0000000000005
+DATA constants<>+496(SB)/8, $0x3fe0000000000005
+DATA constants<>+504(SB)/8, $0x3fe0000000000005
+DATA constants<>+512(SB)/8, $0x3ff0000000000000
+DATA constants<>+520(SB)/8, $0x3ff0000000000000
+DATA constants<>+528(SB)/8, $0x3ff0000000000000
+DATA constants<>+536(SB)/8, $0x3ff0000000000000
 DATA constants<>+544(SB)/8, $0x3fe0000000000000
 DATA constants<>+552(SB)/8, $0x3fe0000000000000
 DATA constants<>+560(SB)/8, $0x3fe0000000000000
 DATA constants<>+568(SB)/8, $0x3fe0000000000000
-DATA constants<>+576(SB)/8, $0x3ff0000000000000
-DATA constants<>+584(SB)/8, $0x3ff0000000000000
-DATA constants<>+592(SB)/8, $0x3ff0000000000000
-DATA constants<>+600(SB)/8, $0x3ff0000000000000
-DATA constants<>+608(SB)/8, $0x0000000000000000
-DATA constants<>+616(SB)/8, $0x0000000000000001
-DATA constants<>+624(SB)/8, $0x0000000000000002
-DATA constants<>+632(SB)/8, $0x0000000000000003
-DATA constants<>+640(SB)/8, $0x0010000000000000
-DATA constants<>+648(SB)/8, $0x0010000000000000
-DATA constants<>+656(SB)/8, $0x0010000000000000
-DATA constants<>+664(SB)/8, $0x0010000000000000
-DATA constants<>+672(SB)/8, $0x4350000000000000
-DATA constants<>+680(SB)/8, $0x4350000000000000
-DATA constants<>+688(SB)/8, $0x4350000000000000
-DATA constants<>+696(SB)/8, $0x4350000000000000
-DATA constants<>+704(SB)/8, $0x00095f619980c433
-DATA constants<>+712(SB)/8, $0x00095f619980c433
-DATA constants<>+720(SB)/8, $0x00095f619980c433
-DATA constants<>+728(SB)/8, $0x00095f619980c433
-DATA constants<>+736(SB)/8, $0x4330000000000000
-DATA constants<>+744(SB)/8, $0x4330000000000000
-DATA constants<>+752(SB)/8, $0x4330000000000000
-DATA constants<>+760(SB)/8, $0x4330000000000000
-DATA constants<>+768(SB)/8, $0x43300000000003ff
-DATA constants<>+776(SB)/8, $0x43300000000003ff
-DATA constants<>+784(SB)/8, $0x43300000000003ff
-DATA constants<>+792(SB)/8, $0x43300000000003ff
-DATA constants<>+800(SB)/8, $0x000fffffffffffff
-DATA constants<>+808(SB)/8, $0x000fffffffffffff
-DATA constants<>+816(SB)/8, $0x000fffffffffffff
-DATA constants<>+824(SB)/8, $0x000fffffffffffff
-DATA constants<>+832(SB)/8, $0x3fe6a09e667f3bcd
-DATA constants<>+840(SB)/8, $0x3fe6a09e667f3bcd
-DATA constants<>+848(SB)/8, $0x3fe6a09e667f3bcd
-DATA constants<>+856(SB)/8, $0x3fe6a09e667f3bcd
-DATA constants<>+864(SB)/8, $0x3fbaf286bca1af28
-DATA constants<>+872(SB)/8, $0x3fbaf286bca1af28
-DATA constants<>+880(SB)/8, $0x3fbaf286bca1af28
-DATA constants<>+888(SB)/8, $0x3fbaf286bca1af28
-DATA constants<>+896(SB)/8, $0x3fc1111111111111
-DATA constants<>+904(SB)/8, $0x3fc1111111111111
-DATA constants<>+912(SB)/8, $0x3fc1111111111111
-DATA constants<>+920(SB)/8, $0x3fc1111111111111
-DATA constants<>+928(SB)/8, $0x3fbe1e1e1e1e1e1e
-DATA constants<>+936(SB)/8, $0x3fbe1e1e1e1e1e1e
-DATA constants<>+944(SB)/8, $0x3fbe1e1e1e1e1e1e
-DATA constants<>+952(SB)/8, $0x3fbe1e1e1e1e1e1e
-DATA constants<>+960(SB)/8, $0x3fc3b13b13b13b14
-DATA constants<>+968(SB)/8, $0x3fc3b13b13b13b14
-DATA constants<>+976(SB)/8, $0x3fc3b13b13b13b14
-DATA constants<>+984(SB)/8, $0x3fc3b13b13b13b14
-DATA constants<>+992(SB)/8, $0x3fc745d1745d1746
-DATA constants<>+1000(SB)/8, $0x3fc745d1745d1746
-DATA constants<>+1008(SB)/8, $0x3fc745d1745d1746
-DATA constants<>+1016(SB)/8, $0x3fc745d1745d1746
-DATA constants<>+1024(SB)/8, $0x3fcc71c71c71c71c
-DATA constants<>+1032(SB)/8, $0x3fcc71c71c71c71c
-DATA constants<>+1040(SB)/8, $0x3fcc71c71c71c71c
-DATA constants<>+1048(SB)/8, $0x3fcc71c71c71c71c
-DATA constants<>+1056(SB)/8, $0x3fd2492492492492
-DATA constants<>+1064(SB)/8, $0x3fd2492492492492
-DATA constants<>+1072(SB)/8, $0x3fd2492492492492
-DATA constants<>+1080(SB)/8, $0x3fd2492492492492
-DATA constants<>+1088(SB)/8, $0x3fd999999999999a
-DATA constants<>+1096(SB)/8, $0x3fd999999999999a
-DATA constants<>+1104(SB)/8, $0x3fd999999999999a
-DATA constants<>+1112(SB)/8, $0x3fd999999999999a
-DATA constants<>+1120(SB)/8, $0x3fe5555555555555
-DATA constants<>+1128(SB)/8, $0x3fe5555555555555
-DATA constants<>+1136(SB)/8, $0x3fe5555555555555
-DATA constants<>+1144(SB)/8, $0x3fe5555555555555
-DATA constants<>+1152(SB)/8, $0x4000000000000000
-DATA constants<>+1160(SB)/8, $0x4000000000000000
-DATA constants<>+1168(SB)/8, $0x4000000000000000
-DATA constants<>+1176(SB)/8, $0x4000000000000000
-DATA constants<>+1184(SB)/8, $0x4042b708872320e2
-DATA constants<>+1192(SB)/8, $0x4042b708872320e2
-DATA constants<>+1200(SB)/8, $0x4042b708872320e2
-DATA constants<>+1208(SB)/8, $0x4042b708872320e2
-DATA constants<>+1216(SB)/8, $0x7ff0000000000000
-DATA constants<>+1224(SB)/8, $0x7ff0000000000000
-DATA constants<>+1232(SB)/8, $0x7ff0000000000000
-DATA constants<>+1240(SB)/8, $0x7ff0000000000000
-DATA constants<>+1248(SB)/8, $0x0000000000000000
-DATA constants<>+1256(SB)/8, $0x0000000000000000
-DATA constants<>+1264(SB)/8, $0x0000000000000000
-DATA constants<>+1272(SB)/8, $0x0000000000000000
-DATA constants<>+1280(SB)/8, $0xfff0000000000000
-DATA constants<>+1288(SB)/8, $0xfff0000000000000
-DATA constants<>+1296(SB)/8, $0xfff0000000000000
-DATA constants<>+1304(SB)/8, $0xfff0000000000000
-DATA constants<>+1312(SB)/8, $0x7fffffffffffffff
-DATA constants<>+1320(SB)/8, $0x7fffffffffffffff
-DATA constants<>+1328(SB)/8, $0x7fffffffffffffff
-DATA constants<>+1336(SB)/8, $0x7fffffffffffffff
-DATA constants<>+1344(SB)/8, $0x5f138d352e5096af
-DATA constants<>+1352(SB)/8, $0x5f138d352e5096af
-DATA constants<>+1360(SB)/8, $0x5f138d352e5096af
-DATA constants<>+1368(SB)/8, $0x5f138d352e5096af
-DATA constants<>+1376(SB)/8, $0x4014000000000000
-DATA constants<>+1384(SB)/8, $0x4014000000000000
-DATA constants<>+1392(SB)/8, $0x4014000000000000
-DATA constants<>+1400(SB)/8, $0x4014000000000000
-DATA constants<>+1408(SB)/8, $0x4024000000000000
-DATA constants<>+1416(SB)/8, $0x4024000000000000
-DATA constants<>+1424(SB)/8, $0x4024000000000000
-DATA constants<>+1432(SB)/8, $0x4024000000000000
-DATA constants<>+1440(SB)/8, $0x3e0286f10443865c
-DATA constants<>+1448(SB)/8, $0x3e0286f10443865c
-DATA constants<>+1456(SB)/8, $0x3e0286f10443865c
-DATA constants<>+1464(SB)/8, $0x3e0286f10443865c
-DATA constants<>+1472(SB)/8, $0xbe365836795eb7d6
-DATA constants<>+1480(SB)/8, $0xbe365836795eb7d6
-DATA constants<>+1488(SB)/8, $0xbe365836795eb7d6
-DATA constants<>+1496(SB)/8, $0xbe365836795eb7d6
-DATA constants<>+1504(SB)/8, $0x3e353fa77950d534
-DATA constants<>+1512(SB)/8, $0x3e353fa77950d534
-DATA constants<>+1520(SB)/8, $0x3e353fa77950d534
-DATA constants<>+1528(SB)/8, $0x3e353fa77950d534
-DATA constants<>+1536(SB)/8, $0xbe6eaa3bb5ec9d81
-DATA constants<>+1544(SB)/8, $0xbe6eaa3bb5ec9d81
-DATA constants<>+1552(SB)/8, $0xbe6eaa3bb5ec9d81
-DATA constants<>+1560(SB)/8, $0xbe6eaa3bb5ec9d81
-DATA constants<>+1568(SB)/8, $0x3e6374d3dbaf2aee
-DATA constants<>+1576(SB)/8, $0x3e6374d3dbaf2aee
-DATA constants<>+1584(SB)/8, $0x3e6374d3dbaf2aee
-DATA constants<>+1592(SB)/8, $0x3e6374d3dbaf2aee
-DATA constants<>+1600(SB)/8, $0x3e9c291462372679
-DATA constants<>+1608(SB)/8, $0x3e9c291462372679
-DATA constants<>+1616(SB)/8, $0x3e9c291462372679
-DATA constants<>+1624(SB)/8, $0x3e9c291462372679
-DATA constants<>+1632(SB)/8, $0xbe9640e61ddc2919
-DATA constants<>+1640(SB)/8, $0xbe9640e61ddc2919
-DATA constants<>+1648(SB)/8, $0xbe9640e61ddc2919
-DATA constants<>+1656(SB)/8, $0xbe9640e61ddc2919
-DATA constants<>+1664(SB)/8, $0xbec72144efadd28a
-DATA constants<>+1672(SB)/8, $0xbec72144efadd28a
-DATA constants<>+1680(SB)/8, $0xbec72144efadd28a
-DATA constants<>+1688(SB)/8, $0xbec72144efadd28a
-DATA constants<>+1696(SB)/8, $0x3ed0afb1fdb00209
-DATA constants<>+1704(SB)/8, $0x3ed0afb1fdb00209
-DATA constants<>+1712(SB)/8, $0x3ed0afb1fdb00209
-DATA constants<>+1720(SB)/8, $0x3ed0afb1fdb00209
-DATA constants<>+1728(SB)/8, $0x3ef17c10903abcec
-DATA constants<>+1736(SB)/8, $0x3ef17c10903abcec
-DATA constants<>+1744(SB)/8, $0x3ef17c10903abcec
-DATA constants<>+1752(SB)/8, $0x3ef17c10903abcec
-DATA constants<>+1760(SB)/8, $0xbf0a16f066d97a61
-DATA constants<>+1768(SB)/8, $0xbf0a16f066d97a61
-DATA constants<>+1776(SB)/8, $0xbf0a16f066d97a61
-DATA constants<>+1784(SB)/8, $0xbf0a16f066d97a61
-DATA constants<>+1792(SB)/8, $0xbf0f20f812543589
-DATA constants<>+1800(SB)/8, $0xbf0f20f812543589
-DATA constants<>+1808(SB)/8, $0xbf0f20f812543589
-DATA constants<>+1816(SB)/8, $0xbf0f20f812543589
-DATA constants<>+1824(SB)/8, $0x3f41daf17681c734
-DATA constants<>+1832(SB)/8, $0x3f41daf17681c734
-DATA constants<>+1840(SB)/8, $0x3f41daf17681c734
-DATA constants<>+1848(SB)/8, $0x3f41daf17681c734
-DATA constants<>+1856(SB)/8, $0xbf4a250489ed0601
-DATA constants<>+1864(SB)/8, $0xbf4a250489ed0601
-DATA constants<>+1872(SB)/8, $0xbf4a250489ed0601
-DATA constants<>+1880(SB)/8, $0xbf4a250489ed0601
-DATA constants<>+1888(SB)/8, $0xbf688590e7d4e2ae
-DATA constants<>+1896(SB)/8, $0xbf688590e7d4e2ae
-DATA constants<>+1904(SB)/8, $0xbf688590e7d4e2ae
-DATA constants<>+1912(SB)/8, $0xbf688590e7d4e2ae
-DATA constants<>+1920(SB)/8, $0x3f954b4d505882e9
-DATA constants<>+1928(SB)/8, $0x3f954b4d505882e9
-DATA constants<>+1936(SB)/8, $0x3f954b4d505882e9
-DATA constants<>+1944(SB)/8, $0x3f954b4d505882e9
-DATA constants<>+1952(SB)/8, $0xbfb1b1c254cb19e7
-DATA constants<>+1960(SB)/8, $0xbfb1b1c254cb19e7
-DATA constants<>+1968(SB)/8, $0xbfb1b1c254cb19e7
-DATA constants<>+1976(SB)/8, $0xbfb1b1c254cb19e7
-DATA constants<>+1984(SB)/8, $0x3fc51f6329edf16b
-DATA constants<>+1992(SB)/8, $0x3fc51f6329edf16b
-DATA constants<>+2000(SB)/8, $0x3fc51f6329edf16b
-DATA constants<>+2008(SB)/8, $0x3fc51f6329edf16b
-DATA constants<>+2016(SB)/8, $0xbfd410ed5f8757f1
-DATA constants<>+2024(SB)/8, $0xbfd410ed5f8757f1
-DATA constants<>+2032(SB)/8, $0xbfd410ed5f8757f1
-DATA constants<>+2040(SB)/8, $0xbfd410ed5f8757f1
-DATA constants<>+2048(SB)/8, $0x3fdfb31653877671
-DATA constants<>+2056(SB)/8, $0x3fdfb31653877671
-DATA constants<>+2064(SB)/8, $0x3fdfb31653877671
-DATA constants<>+2072(SB)/8, $0x3fdfb31653877671
-DATA constants<>+2080(SB)/8, $0xbfe54ad03f27ca19
-DATA constants<>+2088(SB)/8, $0xbfe54ad03f27ca19
-DATA constants<>+2096(SB)/8, $0xbfe54ad03f27ca19
-DATA constants<>+2104(SB)/8, $0xbfe54ad03f27ca19
-DATA constants<>+2112(SB)/8, $0x3fe89d3abe1f95aa
-DATA constants<>+2120(SB)/8, $0x3fe89d3abe1f95aa
-DATA constants<>+2128(SB)/8, $0x3fe89d3abe1f95aa
-DATA constants<>+2136(SB)/8, $0x3fe89d3abe1f95aa
-DATA constants<>+2144(SB)/8, $0xbfe0000000000000
-DATA constants<>+2152(SB)/8, $0xbfe0000000000000
-DATA constants<>+2160(SB)/8, $0xbfe0000000000000
-DATA constants<>+2168(SB)/8, $0xbfe0000000000000
-DATA constants<>+2176(SB)/8, $0xc086200000000000
-DATA constants<>+2184(SB)/8, $0xc086200000000000
-DATA constants<>+2192(SB)/8, $0xc086200000000000
-DATA constants<>+2200(SB)/8, $0xc086200000000000
-DATA constants<>+2208(SB)/8, $0x3fd9884533d43651
-DATA constants<>+2216(SB)/8, $0x3fd9884533d43651
-DATA constants<>+2224(SB)/8, $0x3fd9884533d43651
-DATA constants<>+2232(SB)/8, $0x3fd9884533d43651
-DATA constants<>+2240(SB)/8, $0x8000000000000000
-DATA constants<>+2248(SB)/8, $0x8000000000000000
-DATA constants<>+2256(SB)/8, $0x8000000000000000
-DATA constants<>+2264(SB)/8, $0x8000000000000000
-DATA constants<>+2272(SB)/8, $0xc069000000000000
-DATA constants<>+2280(SB)/8, $0xc069000000000000
-DATA constants<>+2288(SB)/8, $0xc069000000000000
-DATA constants<>+2296(SB)/8, $0xc069000000000000
-DATA constants<>+2304(SB)/8, $0x4069000000000000
-DATA constants<>+2312(SB)/8, $0x4069000000000000
-DATA constants<>+2320(SB)/8, $0x4069000000000000
-DATA constants<>+2328(SB)/8, $0x4069000000000000
-DATA constants<>+2336(SB)/8, $0x4010000000000000
-DATA constants<>+2344(SB)/8, $0x4010000000000000
-DATA constants<>+2352(SB)/8, $0x4010000000000000
-DATA constants<>+2360(SB)/8, $0x4010000000000000
-DATA constants<>+2368(SB)/8, $0x2b2bff2ee48e0530
-DATA constants<>+2376(SB)/8, $0x2b2bff2ee48e0530
-DATA constants<>+2384(SB)/8, $0x2b2bff2ee48e0530
-DATA constants<>+2392(SB)/8, $0x2b2bff2ee48e0530
-DATA constants<>+2400(SB)/8, $0x54b249ad2594c37d
-DATA constants<>+2408(SB)/8, $0x54b249ad2594c37d
-DATA constants<>+2416(SB)/8, $0x54b249ad2594c37d
-DATA constants<>+2424(SB)/8, $0x54b249ad2594c37d
-DATA constants<>+2432(SB)/8, $0x4008000000000000
-DATA constants<>+2440(SB)/8, $0x4008000000000000
-DATA constants<>+2448(SB)/8, $0x4008000000000000
-DATA constants<>+2456(SB)/8, $0x4008000000000000
-DATA constants<>+2464(SB)/8, $0xbff0000000000000
-DATA constants<>+2472(SB)/8, $0xbff0000000000000
-DATA constants<>+2480(SB)/8, $0xbff0000000000000
-DATA constants<>+2488(SB)/8, $0xbff0000000000000
-DATA constants<>+2496(SB)/8, $0x3fe999999999999a
-DATA constants<>+2504(SB)/8, $0x3fe999999999999a
-DATA constants<>+2512(SB)/8, $0x3fe999999999999a
-DATA constants<>+2520(SB)/8, $0x3fe999999999999a
-DATA constants<>+2528(SB)/8, $0xbfd3333333333333
-DATA constants<>+2536(SB)/8, $0xbfd3333333333333
-DATA constants<>+2544(SB)/8, $0xbfd3333333333333
-DATA constants<>+2552(SB)/8, $0xbfd3333333333333
-DATA constants<>+2560(SB)/8, $0x3fe6666666666666
-DATA constants<>+2568(SB)/8, $0x3fe6666666666666
-DATA constants<>+2576(SB)/8, $0x3fe6666666666666
-DATA constants<>+2584(SB)/8, $0x3fe6666666666666
-DATA constants<>+2592(SB)/8, $0x3f1a36e2eb1c432d
-DATA constants<>+2600(SB)/8, $0x3f1a36e2eb1c432d
-DATA constants<>+2608(SB)/8, $0x3f1a36e2eb1c432d
-DATA constants<>+2616(SB)/8, $0x3f1a36e2eb1c432d
-DATA constants<>+2624(SB)/8, $0x39b4484bfeebc2a0
-DATA constants<>+2632(SB)/8, $0x39b4484bfeebc2a0
-DATA constants<>+2640(SB)/8, $0x39b4484bfeebc2a0
-DATA constants<>+2648(SB)/8, $0x39b4484bfeebc2a0
-DATA constants<>+2656(SB)/8, $0x4072c00000000000
-DATA constants<>+2664(SB)/8, $0x4072c00000000000
-DATA constants<>+2672(SB)/8, $0x4072c00000000000
-DATA constants<>+2680(SB)/8, $0x4072c00000000000
-DATA constants<>+2688(SB)/8, $0xc03e000000000000
-DATA constants<>+2696(SB)/8, $0xc03e000000000000
-DATA constants<>+2704(SB)/8, $0xc03e000000000000
-DATA constants<>+2712(SB)/8, $0xc03e000000000000
-DATA constants<>+2720(SB)/8, $0x3e8afb74d693bf93
-DATA constants<>+2728(SB)/8, $0x3e8afb74d693bf93
-DATA constants<>+2736(SB)/8, $0x3e8afb74d693bf93
-DATA constants<>+2744(SB)/8, $0x3e8afb74d693bf93
-DATA constants<>+2752(SB)/8, $0x3f545c1908425345
-DATA constants<>+2760(SB)/8, $0x3f545c1908425345
-DATA constants<>+2768(SB)/8, $0x3f545c1908425345
-DATA constants<>+2776(SB)/8, $0x3f545c1908425345
-DATA constants<>+2784(SB)/8, $0x3efc6ec6cc59e02a
-DATA constants<>+2792(SB)/8, $0x3efc6ec6cc59e02a
-DATA constants<>+2800(SB)/8, $0x3efc6ec6cc59e02a
-DATA constants<>+2808(SB)/8, $0x3efc6ec6cc59e02a
-DATA constants<>+2816(SB)/8, $0x3f9b2b41193b4ee7
-DATA constants<>+2824(SB)/8, $0x3f9b2b41193b4ee7
-DATA constants<>+2832(SB)/8, $0x3f9b2b41193b4ee7
-DATA constants<>+2840(SB)/8, $0x3f9b2b41193b4ee7
-DATA constants<>+2848(SB)/8, $0x3fd2fad9315255cf
-DATA constants<>+2856(SB)/8, $0x3fd2fad9315255cf
-DATA constants<>+2864(SB)/8, $0x3fd2fad9315255cf
-DATA constants<>+2872(SB)/8, $0x3fd2fad9315255cf
-DATA constants<>+2880(SB)/8, $0x3ffc8ea6461fa445
-DATA constants<>+2888(SB)/8, $0x3ffc8ea6461fa445
-DATA constants<>+2896(SB)/8, $0x3ffc8ea6461fa445
-DATA constants<>+2904(SB)/8, $0x3ffc8ea6461fa445
-DATA constants<>+2912(SB)/8, $0x4015daea6e875003
-DATA constants<>+2920(SB)/8, $0x4015daea6e875003
-DATA constants<>+2928(SB)/8, $0x4015daea6e875003
-DATA constants<>+2936(SB)/8, $0x4015daea6e875003
-DATA constants<>+2944(SB)/8, $0x401aa1b1c13ee526
-DATA constants<>+2952(SB)/8, $0x401aa1b1c13ee526
-DATA constants<>+2960(SB)/8, $0x401aa1b1c13ee526
-DATA constants<>+2968(SB)/8, $0x401aa1b1c13ee526
-DATA constants<>+2976(SB)/8, $0x3ff999999999999a
-DATA constants<>+2984(SB)/8, $0x3ff999999999999a
-DATA constants<>+2992(SB)/8, $0x3ff999999999999a
-DATA constants<>+3000(SB)/8, $0x3ff999999999999a
-DATA constants<>+3008(SB)/8, $0x3f49615ac0b7ace9
-DATA constants<>+3016(SB)/8, $0x3f49615ac0b7ace9
-DATA constants<>+3024(SB)/8, $0x3f49615ac0b7ace9
-DATA constants<>+3032(SB)/8, $0x3f49615ac0b7ace9
-DATA constants<>+3040(SB)/8, $0x3fcef2abb9b85c37
-DATA constants<>+3048(SB)/8, $0x3fcef2abb9b85c37
-DATA constants<>+3056(SB)/8, $0x3fcef2abb9b85c37
-DATA constants<>+3064(SB)/8, $0x3fcef2abb9b85c37
-DATA constants<>+3072(SB)/8, $0x3f9744eb6c45ec67
-DATA constants<>+3080(SB)/8, $0x3f9744eb6c45ec67
-DATA constants<>+3088(SB)/8, $0x3f9744eb6c45ec67
-DATA constants<>+3096(SB)/8, $0x3f9744eb6c45ec67
-DATA constants<>+3104(SB)/8, $0x3ff453cc085375b2
-DATA constants<>+3112(SB)/8, $0x3ff453cc085375b2
-DATA constants<>+3120(SB)/8, $0x3ff453cc085375b2
-DATA constants<>+3128(SB)/8, $0x3ff453cc085375b2
-DATA constants<>+3136(SB)/8, $0x400d2ecb1a3d02c4
-DATA constants<>+3144(SB)/8, $0x400d2ecb1a3d02c4
-DATA constants<>+3152(SB)/8, $0x400d2ecb1a3d02c4
-DATA constants<>+3160(SB)/8, $0x400d2ecb1a3d02c4
-DATA constants<>+3168(SB)/8, $0x401713f71462256a
-DATA constants<>+3176(SB)/8, $0x401713f71462256a
-DATA constants<>+3184(SB)/8, $0x401713f71462256a
-DATA constants<>+3192(SB)/8, $0x401713f71462256a
-DATA constants<>+3200(SB)/8, $0x4012857748cab19b
-DATA constants<>+3208(SB)/8, $0x4012857748cab19b
-DATA constants<>+3216(SB)/8, $0x4012857748cab19b
-DATA constants<>+3224(SB)/8, $0x4012857748cab19b
-DATA constants<>+3232(SB)/8, $0x3ff6c665fde9526a
-DATA constants<>+3240(SB)/8, $0x3ff6c665fde9526a
-DATA constants<>+3248(SB)/8, $0x3ff6c665fde9526a
-DATA constants<>+3256(SB)/8, $0x3ff6c665fde9526a
-DATA constants<>+3264(SB)/8, $0x3fc71eb851eb851f
-DATA constants<>+3272(SB)/8, $0x3fc71eb851eb851f
-DATA constants<>+3280(SB)/8, $0x3fc71eb851eb851f
-DATA constants<>+3288(SB)/8, $0x3fc71eb851eb851f
-DATA constants<>+3296(SB)/8, $0x40a39a296f7d925e
-DATA constants<>+3304(SB)/8, $0x40a39a296f7d925e
-DATA constants<>+3312(SB)/8, $0x40a39a296f7d925e
-DATA constants<>+3320(SB)/8, $0x40a39a296f7d925e
-DATA constants<>+3328(SB)/8, $0x40f06c1c55b78f20
-DATA constants<>+3336(SB)/8, $0x40f06c1c55b78f20
-DATA constants<>+3344(SB)/8, $0x40f06c1c55b78f20
-DATA constants<>+3352(SB)/8, $0x40f06c1c55b78f20
-DATA constants<>+3360(SB)/8, $0x40e052d26b2e45e4
-DATA constants<>+3368(SB)/8, $0x40e052d26b2e45e4
-DATA constants<>+3376(SB)/8, $0x40e052d26b2e45e4
-DATA constants<>+3384(SB)/8, $0x40e052d26b2e45e4
-DATA constants<>+3392(SB)/8, $0x40e66c3e869b752a
-DATA constants<>+3400(SB)/8, $0x40e66c3e869b752a
-DATA constants<>+3408(SB)/8, $0x40e66c3e869b752a
-DATA constants<>+3416(SB)/8, $0x40e66c3e869b752a
-DATA constants<>+3424(SB)/8, $0x40cad1d8cd4ee71d
-DATA constants<>+3432(SB)/8, $0x40cad1d8cd4ee71d
-DATA constants<>+3440(SB)/8, $0x40cad1d8cd4ee71d
-DATA constants<>+3448(SB)/8, $0x40cad1d8cd4ee71d
-DATA constants<>+3456(SB)/8, $0x409ece5d2213c0cc
-DATA constants<>+3464(SB)/8, $0x409ece5d2213c0cc
-DATA constants<>+3472(SB)/8, $0x409ece5d2213c0cc
-DATA constants<>+3480(SB)/8, $0x409ece5d2213c0cc
-DATA constants<>+3488(SB)/8, $0x4060a4888b1a436e
-DATA constants<>+3496(SB)/8, $0x4060a4888b1a436e
-DATA constants<>+3504(SB)/8, $0x4060a4888b1a436e
-DATA constants<>+3512(SB)/8, $0x4060a4888b1a436e
-DATA constants<>+3520(SB)/8, $0x400b18d91e9eef75
-DATA constants<>+3528(SB)/8, $0x400b18d91e9eef75
-DATA constants<>+3536(SB)/8, $0x400b18d91e9eef75
-DATA constants<>+3544(SB)/8, $0x400b18d91e9eef75
-DATA constants<>+3552(SB)/8, $0x3fdb333333333333
-DATA constants<>+3560(SB)/8, $0x3fdb333333333333
-DATA constants<>+3568(SB)/8, $0x3fdb333333333333
-DATA constants<>+3576(SB)/8, $0x3fdb333333333333
-DATA constants<>+3584(SB)/8, $0x3ce269bff1f8c190
-DATA constants<>+3592(SB)/8, $0x3ce269bff1f8c190
-DATA constants<>+3600(SB)/8, $0x3ce269bff1f8c190
-DATA constants<>+3608(SB)/8, $0x3ce269bff1f8c190
-DATA constants<>+3616(SB)/8, $0x3ef35c2c496374bf
-DATA constants<>+3624(SB)/8, $0x3ef35c2c496374bf
-DATA constants<>+3632(SB)/8, $0x3ef35c2c496374bf
-DATA constants<>+3640(SB)/8, $0x3ef35c2c496374bf
-DATA constants<>+3648(SB)/8, $0x3e831446f740b9e0
-DATA constants<>+3656(SB)/8, $0x3e831446f740b9e0
-DATA constants<>+3664(SB)/8, $0x3e831446f740b9e0
-DATA constants<>+3672(SB)/8, $0x3e831446f740b9e0
-DATA constants<>+3680(SB)/8, $0x3f49c8bc979dc5d7
-DATA constants<>+3688(SB)/8, $0x3f49c8bc979dc5d7
-DATA constants<>+3696(SB)/8, $0x3f49c8bc979dc5d7
-DATA constants<>+3704(SB)/8, $0x3f49c8bc979dc5d7
-DATA constants<>+3712(SB)/8, $0x3f8e76f93215462a
-DATA constants<>+3720(SB)/8, $0x3f8e76f93215462a
-DATA constants<>+3728(SB)/8, $0x3f8e76f93215462a
-DATA constants<>+3736(SB)/8, $0x3f8e76f93215462a
-DATA constants<>+3744(SB)/8, $0x3fc186eb183443fb
-DATA constants<>+3752(SB)/8, $0x3fc186eb183443fb
-DATA constants<>+3760(SB)/8, $0x3fc186eb183443fb
-DATA constants<>+3768(SB)/8, $0x3fc186eb183443fb
-DATA constants<>+3776(SB)/8, $0x3fe331d34fc7d77f
-DATA constants<>+3784(SB)/8, $0x3fe331d34fc7d77f
-DATA constants<>+3792(SB)/8, $0x3fe331d34fc7d77f
-DATA constants<>+3800(SB)/8, $0x3fe331d34fc7d77f
-DATA constants<>+3808(SB)/8, $0x3e120d3f686439e4
-DATA constants<>+3816(SB)/8, $0x3e120d3f686439e4
-DATA constants<>+3824(SB)/8, $0x3e120d3f686439e4
-DATA constants<>+3832(SB)/8, $0x3e120d3f686439e4
-DATA constants<>+3840(SB)/8, $0x3f8f207a7eab17bf
-DATA constants<>+3848(SB)/8, $0x3f8f207a7eab17bf
-DATA constants<>+3856(SB)/8, $0x3f8f207a7eab17bf
-DATA constants<>+3864(SB)/8, $0x3f8f207a7eab17bf
-DATA constants<>+3872(SB)/8, $0x3f41f18cbfdf2728
-DATA constants<>+3880(SB)/8, $0x3f41f18cbfdf2728
-DATA constants<>+3888(SB)/8, $0x3f41f18cbfdf2728
-DATA constants<>+3896(SB)/8, $0x3f41f18cbfdf2728
-DATA constants<>+3904(SB)/8, $0x3fc2f5123394f040
-DATA constants<>+3912(SB)/8, $0x3fc2f5123394f040
-DATA constants<>+3920(SB)/8, $0x3fc2f5123394f040
-DATA constants<>+3928(SB)/8, $0x3fc2f5123394f040
-DATA constants<>+3936(SB)/8, $0x3fe61292f23385c9
-DATA constants<>+3944(SB)/8, $0x3fe61292f23385c9
-DATA constants<>+3952(SB)/8, $0x3fe61292f23385c9
-DATA constants<>+3960(SB)/8, $0x3fe61292f23385c9
-DATA constants<>+3968(SB)/8, $0x3ffad278e6526633
-DATA constants<>+3976(SB)/8, $0x3ffad278e6526633
-DATA constants<>+3984(SB)/8, $0x3ffad278e6526633
-DATA constants<>+3992(SB)/8, $0x3ffad278e6526633
-DATA constants<>+4000(SB)/8, $0x40006cefbb46a449
-DATA constants<>+4008(SB)/8, $0x40006cefbb46a449
-DATA constants<>+4016(SB)/8, $0x40006cefbb46a449
-DATA constants<>+4024(SB)/8, $0x40006cefbb46a449
-DATA constants<>+4032(SB)/8, $0x40b46a7eca984b69
-DATA constants<>+4040(SB)/8, $0x40b46a7eca984b69
-DATA constants<>+4048(SB)/8, $0x40b46a7eca984b69
-DATA constants<>+4056(SB)/8, $0x40b46a7eca984b69
-DATA constants<>+4064(SB)/8, $0x40e3317caa64f4be
-DATA constants<>+4072(SB)/8, $0x40e3317caa64f4be
-DATA constants<>+4080(SB)/8, $0x40e3317caa64f4be
-DATA constants<>+4088(SB)/8, $0x40e3317caa64f4be
-DATA constants<>+4096(SB)/8, $0x40dc0e457cb1ae76
-DATA constants<>+4104(SB)/8, $0x40dc0e457cb1ae76
-DATA constants<>+4112(SB)/8, $0x40dc0e457cb1ae76
-DATA constants<>+4120(SB)/8, $0x40dc0e457cb1ae76
-DATA constants<>+4128(SB)/8, $0x40d4b772d5d65266
-DATA constants<>+4136(SB)/8, $0x40d4b772d5d65266
-DATA constants<>+4144(SB)/8, $0x40d4b772d5d65266
-DATA constants<>+4152(SB)/8, $0x40d4b772d5d65266
-DATA constants<>+4160(SB)/8, $0x40b512322e75c89f
-DATA constants<>+4168(SB)/8, $0x40b512322e75c89f
-DATA constants<>+4176(SB)/8, $0x40b512322e75c89f
-DATA constants<>+4184(SB)/8, $0x40b512322e75c89f
-DATA constants<>+4192(SB)/8, $0x4085797efdc8b3f7
-DATA constants<>+4200(SB)/8, $0x4085797efdc8b3f7
-DATA constants<>+4208(SB)/8, $0x4085797efdc8b3f7
-DATA constants<>+4216(SB)/8, $0x4085797efdc8b3f7
-DATA constants<>+4224(SB)/8, $0x4045281b386e1ab5
-DATA constants<>+4232(SB)/8, $0x4045281b386e1ab5
-DATA constants<>+4240(SB)/8, $0x4045281b386e1ab5
-DATA constants<>+4248(SB)/8, $0x4045281b386e1ab5
-GLOBL constants<>(SB), RODATA|NOPTR, $4256
+DATA constants<>+576(SB)/8, $0x0000000000000000
+DATA constants<>+584(SB)/8, $0x0000000000000001
+DATA constants<>+592(SB)/8, $0x0000000000000002
+DATA constants<>+600(SB)/8, $0x0000000000000003
+DATA constants<>+608(SB)/8, $0x0010000000000000
+DATA constants<>+616(SB)/8, $0x0010000000000000
+DATA constants<>+624(SB)/8, $0x0010000000000000
+DATA constants<>+632(SB)/8, $0x0010000000000000
+DATA constants<>+640(SB)/8, $0x4350000000000000
+DATA constants<>+648(SB)/8, $0x4350000000000000
+DATA constants<>+656(SB)/8, $0x4350000000000000
+DATA constants<>+664(SB)/8, $0x4350000000000000
+DATA constants<>+672(SB)/8, $0x00095f619980c433
+DATA constants<>+680(SB)/8, $0x00095f619980c433
+DATA constants<>+688(SB)/8, $0x00095f619980c433
+DATA constants<>+696(SB)/8, $0x00095f619980c433
+DATA constants<>+704(SB)/8, $0x4330000000000000
+DATA constants<>+712(SB)/8, $0x4330000000000000
+DATA constants<>+720(SB)/8, $0x4330000000000000
+DATA constants<>+728(SB)/8, $0x4330000000000000
+DATA constants<>+736(SB)/8, $0x43300000000003ff
+DATA constants<>+744(SB)/8, $0x43300000000003ff
+DATA constants<>+752(SB)/8, $0x43300000000003ff
+DATA constants<>+760(SB)/8, $0x43300000000003ff
+DATA constants<>+768(SB)/8, $0x000fffffffffffff
+DATA constants<>+776(SB)/8, $0x000fffffffffffff
+DATA constants<>+784(SB)/8, $0x000fffffffffffff
+DATA constants<>+792(SB)/8, $0x000fffffffffffff
+DATA constants<>+800(SB)/8, $0x3fe6a09e667f3bcd
+DATA constants<>+808(SB)/8, $0x3fe6a09e667f3bcd
+DATA constants<>+816(SB)/8, $0x3fe6a09e667f3bcd
+DATA constants<>+824(SB)/8, $0x3fe6a09e667f3bcd
+DATA constants<>+832(SB)/8, $0x3fbaf286bca1af28
+DATA constants<>+840(SB)/8, $0x3fbaf286bca1af28
+DATA constants<>+848(SB)/8, $0x3fbaf286bca1af28
+DATA constants<>+856(SB)/8, $0x3fbaf286bca1af28
+DATA constants<>+864(SB)/8, $0x3fc1111111111111
+DATA constants<>+872(SB)/8, $0x3fc1111111111111
+DATA constants<>+880(SB)/8, $0x3fc1111111111111
+DATA constants<>+888(SB)/8, $0x3fc1111111111111
+DATA constants<>+896(SB)/8, $0x3fbe1e1e1e1e1e1e
+DATA constants<>+904(SB)/8, $0x3fbe1e1e1e1e1e1e
+DATA constants<>+912(SB)/8, $0x3fbe1e1e1e1e1e1e
+DATA constants<>+920(SB)/8, $0x3fbe1e1e1e1e1e1e
+DATA constants<>+928(SB)/8, $0x3fc3b13b13b13b14
+DATA constants<>+936(SB)/8, $0x3fc3b13b13b13b14
+DATA constants<>+944(SB)/8, $0x3fc3b13b13b13b14
+DATA constants<>+952(SB)/8, $0x3fc3b13b13b13b14
+DATA constants<>+960(SB)/8, $0x3fc745d1745d1746
+DATA constants<>+968(SB)/8, $0x3fc745d1745d1746
+DATA constants<>+976(SB)/8, $0x3fc745d1745d1746
+DATA constants<>+984(SB)/8, $0x3fc745d1745d1746
+DATA constants<>+992(SB)/8, $0x3fcc71c71c71c71c
+DATA constants<>+1000(SB)/8, $0x3fcc71c71c71c71c
+DATA constants<>+1008(SB)/8, $0x3fcc71c71c71c71c
+DATA constants<>+1016(SB)/8, $0x3fcc71c71c71c71c
+DATA constants<>+1024(SB)/8, $0x3fd2492492492492
+DATA constants<>+1032(SB)/8, $0x3fd2492492492492
+DATA constants<>+1040(SB)/8, $0x3fd2492492492492
+DATA constants<>+1048(SB)/8, $0x3fd2492492492492
+DATA constants<>+1056(SB)/8, $0x3fd999999999999a
+DATA constants<>+1064(SB)/8, $0x3fd999999999999a
+DATA constants<>+1072(SB)/8, $0x3fd999999999999a
+DATA constants<>+1080(SB)/8, $0x3fd999999999999a
+DATA constants<>+1088(SB)/8, $0x3fe5555555555555
+DATA constants<>+1096(SB)/8, $0x3fe5555555555555
+DATA constants<>+1104(SB)/8, $0x3fe5555555555555
+DATA constants<>+1112(SB)/8, $0x3fe5555555555555
+DATA constants<>+1120(SB)/8, $0x4000000000000000
+DATA constants<>+1128(SB)/8, $0x4000000000000000
+DATA constants<>+1136(SB)/8, $0x4000000000000000
+DATA constants<>+1144(SB)/8, $0x4000000000000000
+DATA constants<>+1152(SB)/8, $0x4042b708872320e2
+DATA constants<>+1160(SB)/8, $0x4042b708872320e2
+DATA constants<>+1168(SB)/8, $0x4042b708872320e2
+DATA constants<>+1176(SB)/8, $0x4042b708872320e2
+DATA constants<>+1184(SB)/8, $0x7ff0000000000000
+DATA constants<>+1192(SB)/8, $0x7ff0000000000000
+DATA constants<>+1200(SB)/8, $0x7ff0000000000000
+DATA constants<>+1208(SB)/8, $0x7ff0000000000000
+DATA constants<>+1216(SB)/8, $0x0000000000000000
+DATA constants<>+1224(SB)/8, $0x0000000000000000
+DATA constants<>+1232(SB)/8, $0x0000000000000000
+DATA constants<>+1240(SB)/8, $0x0000000000000000
+DATA constants<>+1248(SB)/8, $0xfff0000000000000
+DATA constants<>+1256(SB)/8, $0xfff0000000000000
+DATA constants<>+1264(SB)/8, $0xfff0000000000000
+DATA constants<>+1272(SB)/8, $0xfff0000000000000
+DATA constants<>+1280(SB)/8, $0x7fffffffffffffff
+DATA constants<>+1288(SB)/8, $0x7fffffffffffffff
+DATA constants<>+1296(SB)/8, $0x7fffffffffffffff
+DATA constants<>+1304(SB)/8, $0x7fffffffffffffff
+DATA constants<>+1312(SB)/8, $0x5f138d352e5096af
+DATA constants<>+1320(SB)/8, $0x5f138d352e5096af
+DATA constants<>+1328(SB)/8, $0x5f138d352e5096af
+DATA constants<>+1336(SB)/8, $0x5f138d352e5096af
+DATA constants<>+1344(SB)/8, $0x4014000000000000
+DATA constants<>+1352(SB)/8, $0x4014000000000000
+DATA constants<>+1360(SB)/8, $0x4014000000000000
+DATA constants<>+1368(SB)/8, $0x4014000000000000
+DATA constants<>+1376(SB)/8, $0x4024000000000000
+DATA constants<>+1384(SB)/8, $0x4024000000000000
+DATA constants<>+1392(SB)/8, $0x4024000000000000
+DATA constants<>+1400(SB)/8, $0x4024000000000000
+DATA constants<>+1408(SB)/8, $0x3e0286f10443865c
+DATA constants<>+1416(SB)/8, $0x3e0286f10443865c
+DATA constants<>+1424(SB)/8, $0x3e0286f10443865c
+DATA constants<>+1432(SB)/8, $0x3e0286f10443865c
+DATA constants<>+1440(SB)/8, $0xbe365836795eb7d6
+DATA constants<>+1448(SB)/8, $0xbe365836795eb7d6
+DATA constants<>+1456(SB)/8, $0xbe365836795eb7d6
+DATA constants<>+1464(SB)/8, $0xbe365836795eb7d6
+DATA constants<>+1472(SB)/8, $0x3e353fa77950d534
+DATA constants<>+1480(SB)/8, $0x3e353fa77950d534
+DATA constants<>+1488(SB)/8, $0x3e353fa77950d534
+DATA constants<>+1496(SB)/8, $0x3e353fa77950d534
+DATA constants<>+1504(SB)/8, $0xbe6eaa3bb5ec9d81
+DATA constants<>+1512(SB)/8, $0xbe6eaa3bb5ec9d81
+DATA constants<>+1520(SB)/8, $0xbe6eaa3bb5ec9d81
+DATA constants<>+1528(SB)/8, $0xbe6eaa3bb5ec9d81
+DATA constants<>+1536(SB)/8, $0x3e6374d3dbaf2aee
+DATA constants<>+1544(SB)/8, $0x3e6374d3dbaf2aee
+DATA constants<>+1552(SB)/8, $0x3e6374d3dbaf2aee
+DATA constants<>+1560(SB)/8, $0x3e6374d3dbaf2aee
+DATA constants<>+1568(SB)/8, $0x3e9c291462372679
+DATA constants<>+1576(SB)/8, $0x3e9c291462372679
+DATA constants<>+1584(SB)/8, $0x3e9c291462372679
+DATA constants<>+1592(SB)/8, $0x3e9c291462372679
+DATA constants<>+1600(SB)/8, $0xbe9640e61ddc2919
+DATA constants<>+1608(SB)/8, $0xbe9640e61ddc2919
+DATA constants<>+1616(SB)/8, $0xbe9640e61ddc2919
+DATA constants<>+1624(SB)/8, $0xbe9640e61ddc2919
+DATA constants<>+1632(SB)/8, $0xbec72144efadd28a
+DATA constants<>+1640(SB)/8, $0xbec72144efadd28a
+DATA constants<>+1648(SB)/8, $0xbec72144efadd28a
+DATA constants<>+1656(SB)/8, $0xbec72144efadd28a
+DATA constants<>+1664(SB)/8, $0x3ed0afb1fdb00209
+DATA constants<>+1672(SB)/8, $0x3ed0afb1fdb00209
+DATA constants<>+1680(SB)/8, $0x3ed0afb1fdb00209
+DATA constants<>+1688(SB)/8, $0x3ed0afb1fdb00209
+DATA constants<>+1696(SB)/8, $0x3ef17c10903abcec
+DATA constants<>+1704(SB)/8, $0x3ef17c10903abcec
+DATA constants<>+1712(SB)/8, $0x3ef17c10903abcec
+DATA constants<>+1720(SB)/8, $0x3ef17c10903abcec
+DATA constants<>+1728(SB)/8, $0xbf0a16f066d97a61
+DATA constants<>+1736(SB)/8, $0xbf0a16f066d97a61
+DATA constants<>+1744(SB)/8, $0xbf0a16f066d97a61
+DATA constants<>+1752(SB)/8, $0xbf0a16f066d97a61
+DATA constants<>+1760(SB)/8, $0xbf0f20f812543589
+DATA constants<>+1768(SB)/8, $0xbf0f20f812543589
+DATA constants<>+1776(SB)/8, $0xbf0f20f812543589
+DATA constants<>+1784(SB)/8, $0xbf0f20f812543589
+DATA constants<>+1792(SB)/8, $0x3f41daf17681c734
+DATA constants<>+1800(SB)/8, $0x3f41daf17681c734
+DATA constants<>+1808(SB)/8, $0x3f41daf17681c734
+DATA constants<>+1816(SB)/8, $0x3f41daf17681c734
+DATA constants<>+1824(SB)/8, $0xbf4a250489ed0601
+DATA constants<>+1832(SB)/8, $0xbf4a250489ed0601
+DATA constants<>+1840(SB)/8, $0xbf4a250489ed0601
+DATA constants<>+1848(SB)/8, $0xbf4a250489ed0601
+DATA constants<>+1856(SB)/8, $0xbf688590e7d4e2ae
+DATA constants<>+1864(SB)/8, $0xbf688590e7d4e2ae
+DATA constants<>+1872(SB)/8, $0xbf688590e7d4e2ae
+DATA constants<>+1880(SB)/8, $0xbf688590e7d4e2ae
+DATA constants<>+1888(SB)/8, $0x3f954b4d505882e9
+DATA constants<>+1896(SB)/8, $0x3f954b4d505882e9
+DATA constants<>+1904(SB)/8, $0x3f954b4d505882e9
+DATA constants<>+1912(SB)/8, $0x3f954b4d505882e9
+DATA constants<>+1920(SB)/8, $0xbfb1b1c254cb19e7
+DATA constants<>+1928(SB)/8, $0xbfb1b1c254cb19e7
+DATA constants<>+1936(SB)/8, $0xbfb1b1c254cb19e7
+DATA constants<>+1944(SB)/8, $0xbfb1b1c254cb19e7
+DATA constants<>+1952(SB)/8, $0x3fc51f6329edf16b
+DATA constants<>+1960(SB)/8, $0x3fc51f6329edf16b
+DATA constants<>+1968(SB)/8, $0x3fc51f6329edf16b
+DATA constants<>+1976(SB)/8, $0x3fc51f6329edf16b
+DATA constants<>+1984(SB)/8, $0xbfd410ed5f8757f1
+DATA constants<>+1992(SB)/8, $0xbfd410ed5f8757f1
+DATA constants<>+2000(SB)/8, $0xbfd410ed5f8757f1
+DATA constants<>+2008(SB)/8, $0xbfd410ed5f8757f1
+DATA constants<>+2016(SB)/8, $0x3fdfb31653877671
+DATA constants<>+2024(SB)/8, $0x3fdfb31653877671
+DATA constants<>+2032(SB)/8, $0x3fdfb31653877671
+DATA constants<>+2040(SB)/8, $0x3fdfb31653877671
+DATA constants<>+2048(SB)/8, $0xbfe54ad03f27ca19
+DATA constants<>+2056(SB)/8, $0xbfe54ad03f27ca19
+DATA constants<>+2064(SB)/8, $0xbfe54ad03f27ca19
+DATA constants<>+2072(SB)/8, $0xbfe54ad03f27ca19
+DATA constants<>+2080(SB)/8, $0x3fe89d3abe1f95aa
+DATA constants<>+2088(SB)/8, $0x3fe89d3abe1f95aa
+DATA constants<>+2096(SB)/8, $0x3fe89d3abe1f95aa
+DATA constants<>+2104(SB)/8, $0x3fe89d3abe1f95aa
+DATA constants<>+2112(SB)/8, $0xbfe0000000000000
+DATA constants<>+2120(SB)/8, $0xbfe0000000000000
+DATA constants<>+2128(SB)/8, $0xbfe0000000000000
+DATA constants<>+2136(SB)/8, $0xbfe0000000000000
+DATA constants<>+2144(SB)/8, $0xc086200000000000
+DATA constants<>+2152(SB)/8, $0xc086200000000000
+DATA constants<>+2160(SB)/8, $0xc086200000000000
+DATA constants<>+2168(SB)/8, $0xc086200000000000
+DATA constants<>+2176(SB)/8, $0x3fd9884533d43651
+DATA constants<>+2184(SB)/8, $0x3fd9884533d43651
+DATA constants<>+2192(SB)/8, $0x3fd9884533d43651
+DATA constants<>+2200(SB)/8, $0x3fd9884533d43651
+DATA constants<>+2208(SB)/8, $0x8000000000000000
+DATA constants<>+2216(SB)/8, $0x8000000000000000
+DATA constants<>+2224(SB)/8, $0x8000000000000000
+DATA constants<>+2232(SB)/8, $0x8000000000000000
+DATA constants<>+2240(SB)/8, $0xc069000000000000
+DATA constants<>+2248(SB)/8, $0xc069000000000000
+DATA constants<>+2256(SB)/8, $0xc069000000000000
+DATA constants<>+2264(SB)/8, $0xc069000000000000
+DATA constants<>+2272(SB)/8, $0x4069000000000000
+DATA constants<>+2280(SB)/8, $0x4069000000000000
+DATA constants<>+2288(SB)/8, $0x4069000000000000
+DATA constants<>+2296(SB)/8, $0x4069000000000000
+DATA constants<>+2304(SB)/8, $0x4010000000000000
+DATA constants<>+2312(SB)/8, $0x4010000000000000
+DATA constants<>+2320(SB)/8, $0x4010000000000000
+DATA constants<>+2328(SB)/8, $0x4010000000000000
+DATA constants<>+2336(SB)/8, $0x2b2bff2ee48e0530
+DATA constants<>+2344(SB)/8, $0x2b2bff2ee48e0530
+DATA constants<>+2352(SB)/8, $0x2b2bff2ee48e0530
+DATA constants<>+2360(SB)/8, $0x2b2bff2ee48e0530
+DATA constants<>+2368(SB)/8, $0x54b249ad2594c37d
+DATA constants<>+2376(SB)/8, $0x54b249ad2594c37d
+DATA constants<>+2384(SB)/8, $0x54b249ad2594c37d
+DATA constants<>+2392(SB)/8, $0x54b249ad2594c37d
+DATA constants<>+2400(SB)/8, $0x4008000000000000
+DATA constants<>+2408(SB)/8, $0x4008000000000000
+DATA constants<>+2416(SB)/8, $0x4008000000000000
+DATA constants<>+2424(SB)/8, $0x4008000000000000
+DATA constants<>+2432(SB)/8, $0xbff0000000000000
+DATA constants<>+2440(SB)/8, $0xbff0000000000000
+DATA constants<>+2448(SB)/8, $0xbff0000000000000
+DATA constants<>+2456(SB)/8, $0xbff0000000000000
+DATA constants<>+2464(SB)/8, $0x3fe999999999999a
+DATA constants<>+2472(SB)/8, $0x3fe999999999999a
+DATA constants<>+2480(SB)/8, $0x3fe999999999999a
+DATA constants<>+2488(SB)/8, $0x3fe999999999999a
+DATA constants<>+2496(SB)/8, $0xbfd3333333333333
+DATA constants<>+2504(SB)/8, $0xbfd3333333333333
+DATA constants<>+2512(SB)/8, $0xbfd3333333333333
+DATA constants<>+2520(SB)/8, $0xbfd3333333333333
+DATA constants<>+2528(SB)/8, $0x3fe6666666666666
+DATA constants<>+2536(SB)/8, $0x3fe6666666666666
+DATA constants<>+2544(SB)/8, $0x3fe6666666666666
+DATA constants<>+2552(SB)/8, $0x3fe6666666666666
+DATA constants<>+2560(SB)/8, $0x3f1a36e2eb1c432d
+DATA constants<>+2568(SB)/8, $0x3f1a36e2eb1c432d
+DATA constants<>+2576(SB)/8, $0x3f1a36e2eb1c432d
+DATA constants<>+2584(SB)/8, $0x3f1a36e2eb1c432d
+DATA constants<>+2592(SB)/8, $0x39b4484bfeebc2a0
+DATA constants<>+2600(SB)/8, $0x39b4484bfeebc2a0
+DATA constants<>+2608(SB)/8, $0x39b4484bfeebc2a0
+DATA constants<>+2616(SB)/8, $0x39b4484bfeebc2a0
+DATA constants<>+2624(SB)/8, $0x4072c00000000000
+DATA constants<>+2632(SB)/8, $0x4072c00000000000
+DATA constants<>+2640(SB)/8, $0x4072c00000000000
+DATA constants<>+2648(SB)/8, $0x4072c00000000000
+DATA constants<>+2656(SB)/8, $0xc03e000000000000
+DATA constants<>+2664(SB)/8, $0xc03e000000000000
+DATA constants<>+2672(SB)/8, $0xc03e000000000000
+DATA constants<>+2680(SB)/8, $0xc03e000000000000
+DATA constants<>+2688(SB)/8, $0x3e8afb74d693bf93
+DATA constants<>+2696(SB)/8, $0x3e8afb74d693bf93
+DATA constants<>+2704(SB)/8, $0x3e8afb74d693bf93
+DATA constants<>+2712(SB)/8, $0x3e8afb74d693bf93
+DATA constants<>+2720(SB)/8, $0x3f545c1908425345
+DATA constants<>+2728(SB)/8, $0x3f545c1908425345
+DATA constants<>+2736(SB)/8, $0x3f545c1908425345
+DATA constants<>+2744(SB)/8, $0x3f545c1908425345
+DATA constants<>+2752(SB)/8, $0x3efc6ec6cc59e02a
+DATA constants<>+2760(SB)/8, $0x3efc6ec6cc59e02a
+DATA constants<>+2768(SB)/8, $0x3efc6ec6cc59e02a
+DATA constants<>+2776(SB)/8, $0x3efc6ec6cc59e02a
+DATA constants<>+2784(SB)/8, $0x3f9b2b41193b4ee7
+DATA constants<>+2792(SB)/8, $0x3f9b2b41193b4ee7
+DATA constants<>+2800(SB)/8, $0x3f9b2b41193b4ee7
+DATA constants<>+2808(SB)/8, $0x3f9b2b41193b4ee7
+DATA constants<>+2816(SB)/8, $0x3fd2fad9315255cf
+DATA constants<>+2824(SB)/8, $0x3fd2fad9315255cf
+DATA constants<>+2832(SB)/8, $0x3fd2fad9315255cf
+DATA constants<>+2840(SB)/8, $0x3fd2fad9315255cf
+DATA constants<>+2848(SB)/8, $0x3ffc8ea6461fa445
+DATA constants<>+2856(SB)/8, $0x3ffc8ea6461fa445
+DATA constants<>+2864(SB)/8, $0x3ffc8ea6461fa445
+DATA constants<>+2872(SB)/8, $0x3ffc8ea6461fa445
+DATA constants<>+2880(SB)/8, $0x4015daea6e875003
+DATA constants<>+2888(SB)/8, $0x4015daea6e875003
+DATA constants<>+2896(SB)/8, $0x4015daea6e875003
+DATA constants<>+2904(SB)/8, $0x4015daea6e875003
+DATA constants<>+2912(SB)/8, $0x401aa1b1c13ee526
+DATA constants<>+2920(SB)/8, $0x401aa1b1c13ee526
+DATA constants<>+2928(SB)/8, $0x401aa1b1c13ee526
+DATA constants<>+2936(SB)/8, $0x401aa1b1c13ee526
+DATA constants<>+2944(SB)/8, $0x3ff999999999999a
+DATA constants<>+2952(SB)/8, $0x3ff999999999999a
+DATA constants<>+2960(SB)/8, $0x3ff999999999999a
+DATA constants<>+2968(SB)/8, $0x3ff999999999999a
+DATA constants<>+2976(SB)/8, $0x3f49615ac0b7ace9
+DATA constants<>+2984(SB)/8, $0x3f49615ac0b7ace9
+DATA constants<>+2992(SB)/8, $0x3f49615ac0b7ace9
+DATA constants<>+3000(SB)/8, $0x3f49615ac0b7ace9
+DATA constants<>+3008(SB)/8, $0x3fcef2abb9b85c37
+DATA constants<>+3016(SB)/8, $0x3fcef2abb9b85c37
+DATA constants<>+3024(SB)/8, $0x3fcef2abb9b85c37
+DATA constants<>+3032(SB)/8, $0x3fcef2abb9b85c37
+DATA constants<>+3040(SB)/8, $0x3f9744eb6c45ec67
+DATA constants<>+3048(SB)/8, $0x3f9744eb6c45ec67
+DATA constants<>+3056(SB)/8, $0x3f9744eb6c45ec67
+DATA constants<>+3064(SB)/8, $0x3f9744eb6c45ec67
+DATA constants<>+3072(SB)/8, $0x3ff453cc085375b2
+DATA constants<>+3080(SB)/8, $0x3ff453cc085375b2
+DATA constants<>+3088(SB)/8, $0x3ff453cc085375b2
+DATA constants<>+3096(SB)/8, $0x3ff453cc085375b2
+DATA constants<>+3104(SB)/8, $0x400d2ecb1a3d02c4
+DATA constants<>+3112(SB)/8, $0x400d2ecb1a3d02c4
+DATA constants<>+3120(SB)/8, $0x400d2ecb1a3d02c4
+DATA constants<>+3128(SB)/8, $0x400d2ecb1a3d02c4
+DATA constants<>+3136(SB)/8, $0x401713f71462256a
+DATA constants<>+3144(SB)/8, $0x401713f71462256a
+DATA constants<>+3152(SB)/8, $0x401713f71462256a
+DATA constants<>+3160(SB)/8, $0x401713f71462256a
+DATA constants<>+3168(SB)/8, $0x4012857748cab19b
+DATA constants<>+3176(SB)/8, $0x4012857748cab19b
+DATA constants<>+3184(SB)/8, $0x4012857748cab19b
+DATA constants<>+3192(SB)/8, $0x4012857748cab19b
+DATA constants<>+3200(SB)/8, $0x3ff6c665fde9526a
+DATA constants<>+3208(SB)/8, $0x3ff6c665fde9526a
+DATA constants<>+3216(SB)/8, $0x3ff6c665fde9526a
+DATA constants<>+3224(SB)/8, $0x3ff6c665fde9526a
+DATA constants<>+3232(SB)/8, $0x3fc71eb851eb851f
+DATA constants<>+3240(SB)/8, $0x3fc71eb851eb851f
+DATA constants<>+3248(SB)/8, $0x3fc71eb851eb851f
+DATA constants<>+3256(SB)/8, $0x3fc71eb851eb851f
+DATA constants<>+3264(SB)/8, $0x40a39a296f7d925e
+DATA constants<>+3272(SB)/8, $0x40a39a296f7d925e
+DATA constants<>+3280(SB)/8, $0x40a39a296f7d925e
+DATA constants<>+3288(SB)/8, $0x40a39a296f7d925e
+DATA constants<>+3296(SB)/8, $0x40f06c1c55b78f20
+DATA constants<>+3304(SB)/8, $0x40f06c1c55b78f20
+DATA constants<>+3312(SB)/8, $0x40f06c1c55b78f20
+DATA constants<>+3320(SB)/8, $0x40f06c1c55b78f20
+DATA constants<>+3328(SB)/8, $0x40e052d26b2e45e4
+DATA constants<>+3336(SB)/8, $0x40e052d26b2e45e4
+DATA constants<>+3344(SB)/8, $0x40e052d26b2e45e4
+DATA constants<>+3352(SB)/8, $0x40e052d26b2e45e4
+DATA constants<>+3360(SB)/8, $0x40e66c3e869b752a
+DATA constants<>+3368(SB)/8, $0x40e66c3e869b752a
+DATA constants<>+3376(SB)/8, $0x40e66c3e869b752a
+DATA constants<>+3384(SB)/8, $0x40e66c3e869b752a
+DATA constants<>+3392(SB)/8, $0x40cad1d8cd4ee71d
+DATA constants<>+3400(SB)/8, $0x40cad1d8cd4ee71d
+DATA constants<>+3408(SB)/8, $0x40cad1d8cd4ee71d
+DATA constants<>+3416(SB)/8, $0x40cad1d8cd4ee71d
+DATA constants<>+3424(SB)/8, $0x409ece5d2213c0cc
+DATA constants<>+3432(SB)/8, $0x409ece5d2213c0cc
+DATA constants<>+3440(SB)/8, $0x409ece5d2213c0cc
+DATA constants<>+3448(SB)/8, $0x409ece5d2213c0cc
+DATA constants<>+3456(SB)/8, $0x4060a4888b1a436e
+DATA constants<>+3464(SB)/8, $0x4060a4888b1a436e
+DATA constants<>+3472(SB)/8, $0x4060a4888b1a436e
+DATA constants<>+3480(SB)/8, $0x4060a4888b1a436e
+DATA constants<>+3488(SB)/8, $0x400b18d91e9eef75
+DATA constants<>+3496(SB)/8, $0x400b18d91e9eef75
+DATA constants<>+3504(SB)/8, $0x400b18d91e9eef75
+DATA constants<>+3512(SB)/8, $0x400b18d91e9eef75
+DATA constants<>+3520(SB)/8, $0x3fdb333333333333
+DATA constants<>+3528(SB)/8, $0x3fdb333333333333
+DATA constants<>+3536(SB)/8, $0x3fdb333333333333
+DATA constants<>+3544(SB)/8, $0x3fdb333333333333
+DATA constants<>+3552(SB)/8, $0x3ce269bff1f8c190
+DATA constants<>+3560(SB)/8, $0x3ce269bff1f8c190
+DATA constants<>+3568(SB)/8, $0x3ce269bff1f8c190
+DATA constants<>+3576(SB)/8, $0x3ce269bff1f8c190
+DATA constants<>+3584(SB)/8, $0x3ef35c2c496374bf
+DATA constants<>+3592(SB)/8, $0x3ef35c2c496374bf
+DATA constants<>+3600(SB)/8, $0x3ef35c2c496374bf
+DATA constants<>+3608(SB)/8, $0x3ef35c2c496374bf
+DATA constants<>+3616(SB)/8, $0x3e831446f740b9e0
+DATA constants<>+3624(SB)/8, $0x3e831446f740b9e0
+DATA constants<>+3632(SB)/8, $0x3e831446f740b9e0
+DATA constants<>+3640(SB)/8, $0x3e831446f740b9e0
+DATA constants<>+3648(SB)/8, $0x3f49c8bc979dc5d7
+DATA constants<>+3656(SB)/8, $0x3f49c8bc979dc5d7
+DATA constants<>+3664(SB)/8, $0x3f49c8bc979dc5d7
+DATA constants<>+3672(SB)/8, $0x3f49c8bc979dc5d7
+DATA constants<>+3680(SB)/8, $0x3f8e76f93215462a
+DATA constants<>+3688(SB)/8, $0x3f8e76f93215462a
+DATA constants<>+3696(SB)/8, $0x3f8e76f93215462a
+DATA constants<>+3704(SB)/8, $0x3f8e76f93215462a
+DATA constants<>+3712(SB)/8, $0x3fc186eb183443fb
+DATA constants<>+3720(SB)/8, $0x3fc186eb183443fb
+DATA constants<>+3728(SB)/8, $0x3fc186eb183443fb
+DATA constants<>+3736(SB)/8, $0x3fc186eb183443fb
+DATA constants<>+3744(SB)/8, $0x3fe331d34fc7d77f
+DATA constants<>+3752(SB)/8, $0x3fe331d34fc7d77f
+DATA constants<>+3760(SB)/8, $0x3fe331d34fc7d77f
+DATA constants<>+3768(SB)/8, $0x3fe331d34fc7d77f
+DATA constants<>+3776(SB)/8, $0x3e120d3f686439e4
+DATA constants<>+3784(SB)/8, $0x3e120d3f686439e4
+DATA constants<>+3792(SB)/8, $0x3e120d3f686439e4
+DATA constants<>+3800(SB)/8, $0x3e120d3f686439e4
+DATA constants<>+3808(SB)/8, $0x3f8f207a7eab17bf
+DATA constants<>+3816(SB)/8, $0x3f8f207a7eab17bf
+DATA constants<>+3824(SB)/8, $0x3f8f207a7eab17bf
+DATA constants<>+3832(SB)/8, $0x3f8f207a7eab17bf
+DATA constants<>+3840(SB)/8, $0x3f41f18cbfdf2728
+DATA constants<>+3848(SB)/8, $0x3f41f18cbfdf2728
+DATA constants<>+3856(SB)/8, $0x3f41f18cbfdf2728
+DATA constants<>+3864(SB)/8, $0x3f41f18cbfdf2728
+DATA constants<>+3872(SB)/8, $0x3fc2f5123394f040
+DATA constants<>+3880(SB)/8, $0x3fc2f5123394f040
+DATA constants<>+3888(SB)/8, $0x3fc2f5123394f040
+DATA constants<>+3896(SB)/8, $0x3fc2f5123394f040
+DATA constants<>+3904(SB)/8, $0x3fe61292f23385c9
+DATA constants<>+3912(SB)/8, $0x3fe61292f23385c9
+DATA constants<>+3920(SB)/8, $0x3fe61292f23385c9
+DATA constants<>+3928(SB)/8, $0x3fe61292f23385c9
+DATA constants<>+3936(SB)/8, $0x3ffad278e6526633
+DATA constants<>+3944(SB)/8, $0x3ffad278e6526633
+DATA constants<>+3952(SB)/8, $0x3ffad278e6526633
+DATA constants<>+3960(SB)/8, $0x3ffad278e6526633
+DATA constants<>+3968(SB)/8, $0x40006cefbb46a449
+DATA constants<>+3976(SB)/8, $0x40006cefbb46a449
+DATA constants<>+3984(SB)/8, $0x40006cefbb46a449
+DATA constants<>+3992(SB)/8, $0x40006cefbb46a449
+DATA constants<>+4000(SB)/8, $0x40b46a7eca984b69
+DATA constants<>+4008(SB)/8, $0x40b46a7eca984b69
+DATA constants<>+4016(SB)/8, $0x40b46a7eca984b69
+DATA constants<>+4024(SB)/8, $0x40b46a7eca984b69
+DATA constants<>+4032(SB)/8, $0x40e3317caa64f4be
+DATA constants<>+4040(SB)/8, $0x40e3317caa64f4be
+DATA constants<>+4048(SB)/8, $0x40e3317caa64f4be
+DATA constants<>+4056(SB)/8, $0x40e3317caa64f4be
+DATA constants<>+4064(SB)/8, $0x40dc0e457cb1ae76
+DATA constants<>+4072(SB)/8, $0x40dc0e457cb1ae76
+DATA constants<>+4080(SB)/8, $0x40dc0e457cb1ae76
+DATA constants<>+4088(SB)/8, $0x40dc0e457cb1ae76
+DATA constants<>+4096(SB)/8, $0x40d4b772d5d65266
+DATA constants<>+4104(SB)/8, $0x40d4b772d5d65266
+DATA constants<>+4112(SB)/8, $0x40d4b772d5d65266
+DATA constants<>+4120(SB)/8, $0x40d4b772d5d65266
+DATA constants<>+4128(SB)/8, $0x40b512322e75c89f
+DATA constants<>+4136(SB)/8, $0x40b512322e75c89f
+DATA constants<>+4144(SB)/8, $0x40b512322e75c89f
+DATA constants<>+4152(SB)/8, $0x40b512322e75c89f
+DATA constants<>+4160(SB)/8, $0x4085797efdc8b3f7
+DATA constants<>+4168(SB)/8, $0x4085797efdc8b3f7
+DATA constants<>+4176(SB)/8, $0x4085797efdc8b3f7
+DATA constants<>+4184(SB)/8, $0x4085797efdc8b3f7
+DATA constants<>+4192(SB)/8, $0x4045281b386e1ab5
+DATA constants<>+4200(SB)/8, $0x4045281b386e1ab5
+DATA constants<>+4208(SB)/8, $0x4045281b386e1ab5
+DATA constants<>+4216(SB)/8, $0x4045281b386e1ab5
+DATA constants<>+4224(SB)/8, $0x3fa5555555555555
+DATA constants<>+4232(SB)/8, $0x3fa5555555555555
+DATA constants<>+4240(SB)/8, $0x3fa5555555555555
+DATA constants<>+4248(SB)/8, $0x3fa5555555555555
+DATA constants<>+4256(SB)/8, $0x3fc5555555555555
+DATA constants<>+4264(SB)/8, $0x3fc5555555555555
+DATA constants<>+4272(SB)/8, $0x3fc5555555555555
+DATA constants<>+4280(SB)/8, $0x3fc5555555555555
+GLOBL constants<>(SB), RODATA|NOPTR, $4288

@@ -12,17 +12,18 @@ const (
 	expRange = 708
 )
 
+// expSeries interpolates (exp(r) - 1)/r at the 11 Chebyshev points of |r| <= ln(2)/2. It leaves an error under 1e-17 in exp(r).
+var expSeries = []float64{
+	1, 0.5000000000000006, 0.1666666666666667, 0.041666666666573066, 0.008333333333326136, 0.001388888893251478,
+	0.00019841269874820627, 2.480150431378554e-05, 2.7557255400206422e-06, 2.7626371065696354e-07, 2.5105217004720745e-08,
+}
+
 // expParts returns p and n with exp(x) = p 2^n. n is offset by rounder.
 func expParts(x value) (p, n value) {
 	n = mulAdd(x, number(math.Log2E), number(rounder))
 	whole := sub(n, number(rounder))
 	r := mulSub(whole, number(ln2Low), mulSub(whole, number(ln2High), x))
-	// Taylor's series from r^1/1! to r^13/13!, for |r| <= ln(2)/2.
-	series := []float64{1}
-	for k := 2; k <= 13; k++ {
-		series = append(series, series[k-2]/float64(k))
-	}
-	return mulAdd(r, polynomial(r, series), number(1)), n
+	return mulAdd(r, polynomial(r, expSeries), number(1)), n
 }
 
 func timesPowerOfTwo(p, n value) value { return addIntegers(p, shiftLeft(n, 52)) }
