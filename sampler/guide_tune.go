@@ -22,12 +22,17 @@ var warmingPace, settledPace = pace{0.8, 10, 3}, pace{2.7, 40, 6}
 // mayGuide rules out crowds, which have too many coordinates, and walls, which a guide does not know.
 func (h *hamiltonian) mayGuide() bool { return h.tailSize() == 0 && h.billiard == nil }
 
+// suitsGuide reports whether the posterior is near enough normal. A funnel or a large misfit foretells a neck or a shelf,
+// where rare true trajectories would leave a chain stuck, or understate the Monte Carlo error.
+func (f fit) suitsGuide() bool {
+	return !f.metric.hasFunnel() && f.misfit < 0.5+0.035*float64(len(f.metric.mean))
+}
+
 // considerGuide follows a new metric. A cubic has about d^3/6 terms, and each draw gives d equations.
-// In a funnel, rarer true trajectories would leave the neck too few draws, and understate the Monte Carlo error.
-func (h *hamiltonian) considerGuide(p *progress) {
+func (h *hamiltonian) considerGuide(p *progress, fitted fit) {
 	p.plan.guide, p.tuning.steered, p.tuning.steeredAccepted = nil, 0, 0
 	d := len(p.point.x)
-	if len(p.tuning.window) >= max(200, d*d/4) && h.mayGuide() && p.plan.basins == nil && !p.plan.metric.hasFunnel() {
+	if len(p.tuning.window) >= max(200, d*d/4) && h.mayGuide() && p.plan.basins == nil && fitted.suitsGuide() {
 		p.plan.guide = fitGuide(p.plan.metric, p.tuning.window)
 	}
 	p.keepGuide(p.plan.guide != nil, warmingPace)

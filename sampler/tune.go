@@ -106,7 +106,7 @@ func (h *hamiltonian) endWindow(p *progress) {
 	}
 	h.chooseNodes(p, some)
 	p.tuning.trajectories = 0
-	h.considerGuide(p)
+	h.considerGuide(p, fitted)
 }
 
 func (p *plan) setSteps(steps float64) {

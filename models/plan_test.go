@@ -1,0 +1,53 @@
+package models_test
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+
+	"github.com/bsfa-go/bsfa/internal/base/testkit"
+	"github.com/bsfa-go/bsfa/internal/input/prepare"
+	"github.com/bsfa-go/bsfa/models"
+	"github.com/bsfa-go/bsfa/sampler"
+)
+
+// planAfter describes what a warm-up of 1,000 sweeps has chosen after so many.
+func planAfter(t *testing.T, model models.Bayesian, seed int64, sweeps int) string {
+	t.Helper()
+	chain, err := model.NewChain(sampler.Start{Stream: sampler.Stream{Seed: seed}, Warmup: 1000, Threads: 1})
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer chain.Close()
+	for range sweeps {
+		chain.Sweep()
+	}
+	return chain.(interface{ Describe() string }).Describe()
+}
+
+// On these farms the gradient of transient's stand-in is biased, and a chain that keeps it takes ever more steps.
+func TestWarmupGivesUpABiasedStandIn(t *testing.T) {
+	data := "data.file=" + testkit.Shared(t, "data", "dairynorway.csv")
+	study, err := prepare.Load(testkit.Root("bench", "suite", "studies", "dairynorway.toml"), []string{data}, []string{"transient"})
+	if err != nil {
+		t.Fatal(err)
+	}
+	var steps float64
+	plan := planAfter(t, study.Models[0].Bayesian, 1, 150)
+	if _, err := fmt.Sscan(plan, &steps); err != nil || steps > 8 {
+		t.Errorf("warm-up chose %s", plan)
+	}
+}
+
+// These 30 firms leave gamma a shelf but no funnel. With guided trajectories, a chain sticks there in one run of ten.
+func TestAPosteriorWithAShelfIsNotGuided(t *testing.T) {
+	study, err := prepare.Load(testkit.Root("bench", "suite", "studies", "small-transient.toml"), nil, []string{"transient-exponential"})
+	if err != nil {
+		t.Fatal(err)
+	}
+	for seed := range int64(4) {
+		if plan := planAfter(t, study.Models[0].Bayesian, seed, 1000); !strings.Contains(plan, "a guide: false") {
+			t.Errorf("warm-up chose %s", plan)
+		}
+	}
+}
