@@ -51,3 +51,17 @@ func TestAPosteriorWithAShelfIsNotGuided(t *testing.T) {
 		}
 	}
 }
+
+// These utilities' noise is so small that 8 nodes leave the gradient rough, and a chain that keeps them takes 60 steps.
+func TestWarmupChoosesTheNodesOfComponents(t *testing.T) {
+	data := "data.file=" + testkit.Shared(t, "data", "utility.csv")
+	study, err := prepare.Load(testkit.Root("bench", "suite", "studies", "utility.toml"), []string{data}, []string{"components-translog"})
+	if err != nil {
+		t.Fatal(err)
+	}
+	var steps float64
+	plan := planAfter(t, study.Models[0].Bayesian, 1, 500)
+	if _, err := fmt.Sscan(plan, &steps); err != nil || steps > 8 {
+		t.Errorf("warm-up chose %s", plan)
+	}
+}

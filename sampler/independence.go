@@ -108,6 +108,9 @@ func (h *hamiltonian) considerIndependence(p *progress) {
 	const trials = 150
 	plan := &p.plan
 	nodes := max(nodeChoices[0], plan.nodes/3)
+	if h.unfamiliar() {
+		nodes = plan.nodes // only Scatter changes a Problem's
+	}
 	// Work counts nodes. Placing a frame costs about two, and a gradient half as much again.
 	proposalWork, stepWork := float64(nodes+2), 1.5*float64(plan.nodes+2)
 	trajectoryWork := stepWork * plan.path.steps

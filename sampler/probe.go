@@ -107,7 +107,10 @@ func (e *Engine) IndependenceProbe(nodes int) Move {
 	return Move{"independence", func() {
 		h, marginal := e.hamiltonian, e.moves.Marginal
 		at := newPoint(marginal.Dimension())
-		marginal.Scatter(8)
+		// A Problem's offsets are its state, which Enter would not bring back.
+		if !h.unfamiliar() {
+			marginal.Scatter(8)
+		}
 		at.logDensity = marginal.Evaluate(at.x, at.gradient, false)
 		found := h.findMode(at)
 		proposals := independence{count: 60, wide: found.metric}

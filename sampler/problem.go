@@ -24,6 +24,9 @@ type Problem struct {
 	Region *Region
 	// Crowds make hundreds of coordinates practical. A Region overrides them.
 	Crowds []Crowd
+	// Scatter is for a LogDensity that sums over grids whose offsets Gibbs moves. It gives each grid so many
+	// nodes and a uniform offset. Only warm-up calls it, to find the fewest at which the offsets barely sway the gradient.
+	Scatter func(rng *rand.Rand, nodes int)
 }
 
 // A ProblemChain is the Chain of a Problem. After warm-up its sweeps allocate nothing.
@@ -180,6 +183,12 @@ func (s *problemState) Accept() {
 	s.known = s.knownProposal
 }
 
-func (s *problemState) Refresh()    {}
-func (s *problemState) Complete()   {}
-func (s *problemState) Scatter(int) {}
+func (s *problemState) Scatter(nodes int) {
+	if s.problem.Scatter != nil {
+		s.problem.Scatter(s.rng, nodes)
+		s.known = nothing
+	}
+}
+
+func (s *problemState) Refresh()  {}
+func (s *problemState) Complete() {}

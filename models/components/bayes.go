@@ -27,10 +27,11 @@ const chainLanes = 256
 
 // New returns the Bayesian model.
 func New(sample *models.Sample, options Options) (models.Bayesian, error) {
-	return newBayesian(sample, options, gridNodes)
+	return newBayesian(sample, options, 0)
 }
 
-func newBayesian(sample *models.Sample, options Options, nodes int) (models.Bayesian, error) {
+// newBayesian lets warm-up choose the nodes, unless tests hold them at some number.
+func newBayesian(sample *models.Sample, options Options, heldNodes int) (models.Bayesian, error) {
 	if sample.Weights != nil {
 		return nil, problem.InKey("weights", "components takes no weights; remove the key, or use ml-components")
 	}
@@ -47,7 +48,7 @@ func newBayesian(sample *models.Sample, options Options, nodes int) (models.Baye
 		ScaledBy: map[string]string{"eta": blockNames[noise]},
 		Target: func(inUse priors.Set) bayes.Target {
 			x, guesses := shared()
-			return m.newTarget(x, guesses, inUse, nodes)
+			return m.newTarget(x, guesses, inUse, heldNodes)
 		},
 	}, options.Priors)
 	if err != nil {

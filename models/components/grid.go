@@ -3,6 +3,7 @@ package components
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 )
@@ -16,30 +17,41 @@ import (
 const (
 	// gridReach is the level's move, in its sds, for a unit of x at the centre.
 	gridReach = 3.4
-	// With 4 nodes the sums are so rough that a trajectory needs ten times the steps.
-	gridNodes = 8
+	// A chain has startingNodes until warm-up chooses, and never as many as nodeLimit.
+	startingNodes, nodeLimit = 8, 1000
 )
 
 // grids hold each firm's nodes and their weights, in sds of its level, by lane over all batches.
 type grids struct {
-	table        []float64
+	// state has each firm's offset, and then the number of nodes. The rest follows from it.
+	state, table []float64
 	nodes, firms int
 }
 
 func newGrids(nodes, firms int) grids {
-	g := grids{make([]float64, 2*nodes*firms), nodes, firms}
+	g := grids{state: make([]float64, firms+1), firms: firms}
 	for firm := range firms {
 		// The golden ratio spreads the first offsets evenly, so that their errors cancel.
-		_, offset := math.Modf(math.Phi * float64(firm+1))
+		_, g.state[firm] = math.Modf(math.Phi * float64(firm+1))
+	}
+	g.lay(nodes)
+	return g
+}
+
+// lay puts so many nodes at each firm's offset.
+func (g *grids) lay(nodes int) {
+	size := 2 * nodes * g.firms
+	g.nodes, g.state[g.firms], g.table = nodes, float64(nodes), slices.Grow(g.table[:0], size)[:size]
+	for firm, offset := range g.state[:g.firms] {
 		g.set(firm, offset)
 	}
-	return g
 }
 
 func (g grids) points(node int) []float64  { return g.table[2*node*g.firms:][:g.firms] }
 func (g grids) weights(node int) []float64 { return g.table[(2*node+1)*g.firms:][:g.firms] }
 
 func (g grids) set(firm int, offset float64) {
+	g.state[firm] = offset
 	spacing := 2 / float64(g.nodes)
 	for j := range g.nodes {
 		x := (float64(j)+offset)*spacing - 1
@@ -49,6 +61,7 @@ func (g grids) set(firm int, offset float64) {
 }
 
 func (g grids) take(firm int, other grids) {
+	g.state[firm] = other.state[firm]
 	for at := firm; at < len(g.table); at += g.firms {
 		g.table[at] = other.table[at]
 	}

@@ -102,4 +102,4 @@ func TestTheJointTestCatchesAWrongPrior(t *testing.T) {
 
 func TestGradient(t *testing.T) { modeltest.Gradient(t, cases(shapes, 400)) }
 
-func TestResumesAndDoesNotAllocate(t *testing.T) { modeltest.Resumes(t, cases(quickShapes(), 6)) }
+func TestResumesAndDoesNotAllocate(t *testing.T) { modeltest.Resumes(t, cases(quickShapes(), 0)) }

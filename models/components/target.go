@@ -1,6 +1,7 @@
 package components
 
 import (
+	"cmp"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -36,8 +37,8 @@ type target struct {
 	means [][]float64
 }
 
-func (m *model) newTarget(x *coordinates, guesses []guess, inUse priors.Set, nodes int) bayes.Target {
-	size, s := x.rootAt(0, 0), m.sample
+func (m *model) newTarget(x *coordinates, guesses []guess, inUse priors.Set, heldNodes int) bayes.Target {
+	size, s, nodes := x.rootAt(0, 0), m.sample, cmp.Or(heldNodes, startingNodes)
 	t := &target{
 		coordinates: x, sample: s, guesses: guesses, worker: newWorker(x.data), grids: newGrids(nodes, s.Firms()), proposed: newGrids(nodes, s.Firms()),
 		coefficients: make([]float64, size), pulled: make([]float64, size), current: make([]float64, chainLanes), latent: newLatent(s, x.parts()),
@@ -50,7 +51,10 @@ func (m *model) newTarget(x *coordinates, guesses []guess, inUse priors.Set, nod
 	whole := bayes.Target{
 		Dimension: size, LogLikelihood: t.logLikelihood, Parameters: t.setParameters, Pull: t.addPull, Initial: t.disperse,
 		Theta:     func(parameters []float64) []float64 { return x.toTheta(x.fromParameters(parameters))[:size] },
-		Auxiliary: t.grids.table, Restored: t.forget, Gibbs: []func(*rand.Rand, []float64){t.shiftGrids}, Latent: t.drawLatent,
+		Auxiliary: t.grids.state, Restored: t.restore, Gibbs: []func(*rand.Rand, []float64){t.shiftGrids}, Latent: t.drawLatent,
+	}
+	if heldNodes == 0 {
+		whole.Scatter = t.scatter
 	}
 	x.eachSparse(func(columns *regress.Sparse, first int) {
 		whole.Crowds = basis.AppendCrowd(whole.Crowds, columns, first)
@@ -84,6 +88,26 @@ func (t *target) integrate(batch int) {
 }
 
 func (t *target) forget() { t.held = t.held[:0] }
+
+func (t *target) lay(nodes int) {
+	t.grids.lay(nodes)
+	t.proposed.lay(nodes)
+	t.forget()
+}
+
+func (t *target) restore() bool {
+	nodes := t.grids.state[t.grids.firms]
+	isValid := nodes >= 1 && nodes < nodeLimit
+	if isValid {
+		t.lay(int(nodes))
+	}
+	return isValid
+}
+
+func (t *target) scatter(rng *rand.Rand, nodes int) {
+	variate.Uniforms(rng, t.grids.state[:t.grids.firms])
+	t.lay(nodes)
+}
 
 func (t *target) logLikelihood(_, gradient []float64) (sum float64) {
 	clear(gradient)

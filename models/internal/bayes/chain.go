@@ -59,7 +59,7 @@ func (m *Model) newChain(start sampler.Start, draw []float64) (models.Chain, err
 	first := draw
 	var err error
 	c.ProblemChain, err = sampler.NewChain(start, sampler.Problem{
-		Dimension: p.Dimension, LogDensity: p.logDensity, Gibbs: p.Gibbs, Region: p.region, Crowds: p.Crowds,
+		Dimension: p.Dimension, LogDensity: p.logDensity, Gibbs: p.Gibbs, Region: p.region, Crowds: p.Crowds, Scatter: p.Scatter,
 		Initial: func(rng *rand.Rand, theta []float64) {
 			if first == nil {
 				p.disperse(rng, theta)
@@ -154,8 +154,8 @@ func (c *chain) UnmarshalBinary(data []byte) error {
 	if _, err := binary.Decode(data[own:], binary.LittleEndian, c.posterior.Auxiliary); err != nil {
 		return err
 	}
-	if c.posterior.Restored != nil {
-		c.posterior.Restored()
+	if c.posterior.Restored != nil && !c.posterior.Restored() {
+		return errors.New("the chain's state belongs to another model")
 	}
 	c.seed, c.isComplete = [2]uint64{binary.LittleEndian.Uint64(data[end:]), binary.LittleEndian.Uint64(data[end+8:])}, false
 	return c.ProblemChain.UnmarshalBinary(data[:own])

@@ -75,5 +75,8 @@ type Target struct {
 	// saves. The Gibbs steps then move it alone, and leave its law given theta invariant.
 	Auxiliary []float64
 	// Restored, if set, is called once the driver has written to Auxiliary.
-	Restored func()
+	// It reports whether that is a state of this Target.
+	Restored func() bool
+	// Scatter, if set, lets warm-up choose the nodes of grids that Auxiliary holds: see sampler.Problem.
+	Scatter func(rng *rand.Rand, nodes int)
 }
