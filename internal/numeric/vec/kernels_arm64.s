@@ -9370,54 +9370,74 @@ vectors2:
 	VBSL V1.B16, V7.B16, V5.B16
 	FMOVQ F4, 0(R1)
 	FMOVQ F5, 16(R1)
-	WORD $0x6e64dc86 // fmul v6.2d, v4.2d, v4.2d
-	WORD $0x6e65dca7 // fmul v7.2d, v5.2d, v5.2d
-	WORD $0x6e64dcc6 // fmul v6.2d, v6.2d, v4.2d
-	WORD $0x6e65dce7 // fmul v7.2d, v7.2d, v5.2d
+	FMOVQ 272(R20), F6
+	FMOVQ 272(R20), F7
+	WORD $0x6e66dc86 // fmul v6.2d, v4.2d, v6.2d
+	WORD $0x6e67dca7 // fmul v7.2d, v5.2d, v7.2d
 	FMOVQ 2096(R20), F8
 	FMOVQ 2096(R20), F9
 	WORD $0x6e68dc88 // fmul v8.2d, v4.2d, v8.2d
 	WORD $0x6e69dca9 // fmul v9.2d, v5.2d, v9.2d
-	FMOVQ 0(R8), F10
-	FMOVQ 16(R8), F11
-	FMOVQ 0(R7), F12
-	FMOVQ 16(R7), F13
-	FMOVQ 2112(R20), F14
-	FMOVQ 2112(R20), F15
-	WORD $0x6e6edd8c // fmul v12.2d, v12.2d, v14.2d
-	WORD $0x6e6fddad // fmul v13.2d, v13.2d, v15.2d
-	VFMLA V10.D2, V8.D2, V12.D2
-	VFMLA V11.D2, V9.D2, V13.D2
-	WORD $0x6e6cdcc6 // fmul v6.2d, v6.2d, v12.2d
-	WORD $0x6e6ddce7 // fmul v7.2d, v7.2d, v13.2d
-	FMOVQ 272(R20), F8
-	FMOVQ 272(R20), F9
-	WORD $0x6e68dc48 // fmul v8.2d, v2.2d, v8.2d
-	WORD $0x6e69dc69 // fmul v9.2d, v3.2d, v9.2d
-	FMOVQ 0(R6), F10
-	FMOVQ 16(R6), F11
-	FMOVQ 0(R5), F12
-	FMOVQ 16(R5), F13
-	VFMLA V10.D2, V8.D2, V12.D2
-	VFMLA V11.D2, V9.D2, V13.D2
-	FMOVQ 0(R4), F8
-	FMOVQ 16(R4), F9
-	VFMLA V2.D2, V12.D2, V8.D2
-	VFMLA V3.D2, V13.D2, V9.D2
 	WORD $0x4ee4d442 // fsub v2.2d, v2.2d, v4.2d
 	WORD $0x4ee5d463 // fsub v3.2d, v3.2d, v5.2d
-	FMOVQ 592(R20), F4
-	FMOVQ 592(R20), F5
-	WORD $0x4ee4c442 // fminnm v2.2d, v2.2d, v4.2d
-	WORD $0x4ee5c463 // fminnm v3.2d, v3.2d, v5.2d
-	FMOVQ 0(R0), F4
-	FMOVQ 16(R0), F5
-	WORD $0x4e66d506 // fadd v6.2d, v8.2d, v6.2d
-	WORD $0x4e67d527 // fadd v7.2d, v9.2d, v7.2d
-	VFMLS V2.D2, V2.D2, V6.D2
-	VFMLS V3.D2, V3.D2, V7.D2
-	WORD $0x4e66d482 // fadd v2.2d, v4.2d, v6.2d
-	WORD $0x4e67d4a3 // fadd v3.2d, v5.2d, v7.2d
+	FMOVQ 592(R20), F10
+	FMOVQ 592(R20), F11
+	WORD $0x4eeac44a // fminnm v10.2d, v2.2d, v10.2d
+	WORD $0x4eebc46b // fminnm v11.2d, v3.2d, v11.2d
+	FMOVQ 2112(R20), F12
+	FMOVQ 2112(R20), F13
+	WORD $0x6e6cdc8c // fmul v12.2d, v4.2d, v12.2d
+	WORD $0x6e6ddcad // fmul v13.2d, v5.2d, v13.2d
+	FMOVQ 0(R8), F14
+	FMOVQ 16(R8), F15
+	FMOVQ 0(R7), F16
+	FMOVQ 16(R7), F17
+	VFMLA V14.D2, V12.D2, V16.D2
+	VFMLA V15.D2, V13.D2, V17.D2
+	FMOVQ 0(R6), F12
+	FMOVQ 16(R6), F13
+	VFMLA V8.D2, V16.D2, V12.D2
+	VFMLA V9.D2, V17.D2, V13.D2
+	FMOVQ 0(R5), F14
+	FMOVQ 16(R5), F15
+	VFMLA V6.D2, V12.D2, V14.D2
+	VFMLA V7.D2, V13.D2, V15.D2
+	FMOVQ 0(R4), F12
+	FMOVQ 16(R4), F13
+	VFMLA V14.D2, V4.D2, V12.D2
+	VFMLA V15.D2, V5.D2, V13.D2
+	FMOVQ 0(R8), F14
+	FMOVQ 16(R8), F15
+	FMOVQ 0(R7), F16
+	FMOVQ 16(R7), F17
+	VFMLA V14.D2, V8.D2, V16.D2
+	VFMLA V15.D2, V9.D2, V17.D2
+	FMOVQ 0(R6), F8
+	FMOVQ 16(R6), F9
+	VFMLA V6.D2, V16.D2, V8.D2
+	VFMLA V7.D2, V17.D2, V9.D2
+	FMOVQ 0(R5), F6
+	FMOVQ 16(R5), F7
+	VFMLA V4.D2, V8.D2, V6.D2
+	VFMLA V5.D2, V9.D2, V7.D2
+	VFMLA V6.D2, V2.D2, V12.D2
+	VFMLA V7.D2, V3.D2, V13.D2
+	WORD $0x6e6add42 // fmul v2.2d, v10.2d, v10.2d
+	WORD $0x6e6bdd63 // fmul v3.2d, v11.2d, v11.2d
+	FMOVQ 0(R6), F4
+	FMOVQ 16(R6), F5
+	FMOVQ 272(R20), F6
+	FMOVQ 272(R20), F7
+	FMOVQ 1200(R20), F8
+	FMOVQ 1200(R20), F9
+	VFMLA V6.D2, V4.D2, V8.D2
+	VFMLA V7.D2, V5.D2, V9.D2
+	VFMLA V8.D2, V2.D2, V12.D2
+	VFMLA V9.D2, V3.D2, V13.D2
+	FMOVQ 0(R0), F2
+	FMOVQ 16(R0), F3
+	WORD $0x4e6cd442 // fadd v2.2d, v2.2d, v12.2d
+	WORD $0x4e6dd463 // fadd v3.2d, v3.2d, v13.2d
 	FMOVQ F2, 0(R0)
 	FMOVQ F3, 16(R0)
 	ADD $32, R0
@@ -9432,7 +9452,7 @@ vectors2:
 	SUB $4, R19
 	CMP $4, R19
 	BGE vectors2
-	// 21 instructions for each element
+	// 26 instructions for each element
 
 vectors2_end:
 	CMP $2, R19
@@ -9450,30 +9470,40 @@ vectors1:
 	WORD $0x6ee4e423 // fcmgt v3.2d, v1.2d, v4.2d
 	VBSL V1.B16, V4.B16, V3.B16
 	FMOVQ F3, 0(R1)
-	WORD $0x6e63dc64 // fmul v4.2d, v3.2d, v3.2d
-	WORD $0x6e63dc84 // fmul v4.2d, v4.2d, v3.2d
+	FMOVQ 272(R20), F4
+	WORD $0x6e64dc64 // fmul v4.2d, v3.2d, v4.2d
 	FMOVQ 2096(R20), F5
 	WORD $0x6e65dc65 // fmul v5.2d, v3.2d, v5.2d
-	FMOVQ 0(R8), F6
-	FMOVQ 0(R7), F7
-	FMOVQ 2112(R20), F8
-	WORD $0x6e68dce7 // fmul v7.2d, v7.2d, v8.2d
-	VFMLA V6.D2, V5.D2, V7.D2
-	WORD $0x6e67dc84 // fmul v4.2d, v4.2d, v7.2d
-	FMOVQ 272(R20), F5
-	WORD $0x6e65dc45 // fmul v5.2d, v2.2d, v5.2d
-	FMOVQ 0(R6), F6
-	FMOVQ 0(R5), F7
-	VFMLA V6.D2, V5.D2, V7.D2
-	FMOVQ 0(R4), F5
-	VFMLA V2.D2, V7.D2, V5.D2
 	WORD $0x4ee3d442 // fsub v2.2d, v2.2d, v3.2d
-	FMOVQ 592(R20), F3
-	WORD $0x4ee3c442 // fminnm v2.2d, v2.2d, v3.2d
-	FMOVQ 0(R0), F3
-	WORD $0x4e64d4a4 // fadd v4.2d, v5.2d, v4.2d
-	VFMLS V2.D2, V2.D2, V4.D2
-	WORD $0x4e64d462 // fadd v2.2d, v3.2d, v4.2d
+	FMOVQ 592(R20), F6
+	WORD $0x4ee6c446 // fminnm v6.2d, v2.2d, v6.2d
+	FMOVQ 2112(R20), F7
+	WORD $0x6e67dc67 // fmul v7.2d, v3.2d, v7.2d
+	FMOVQ 0(R8), F8
+	FMOVQ 0(R7), F9
+	VFMLA V8.D2, V7.D2, V9.D2
+	FMOVQ 0(R6), F7
+	VFMLA V5.D2, V9.D2, V7.D2
+	FMOVQ 0(R5), F8
+	VFMLA V4.D2, V7.D2, V8.D2
+	FMOVQ 0(R4), F7
+	VFMLA V8.D2, V3.D2, V7.D2
+	FMOVQ 0(R8), F8
+	FMOVQ 0(R7), F9
+	VFMLA V8.D2, V5.D2, V9.D2
+	FMOVQ 0(R6), F5
+	VFMLA V4.D2, V9.D2, V5.D2
+	FMOVQ 0(R5), F4
+	VFMLA V3.D2, V5.D2, V4.D2
+	VFMLA V4.D2, V2.D2, V7.D2
+	WORD $0x6e66dcc2 // fmul v2.2d, v6.2d, v6.2d
+	FMOVQ 0(R6), F3
+	FMOVQ 272(R20), F4
+	FMOVQ 1200(R20), F5
+	VFMLA V4.D2, V3.D2, V5.D2
+	VFMLA V5.D2, V2.D2, V7.D2
+	FMOVQ 0(R0), F2
+	WORD $0x4e67d442 // fadd v2.2d, v2.2d, v7.2d
 	FMOVQ F2, 0(R0)
 	ADD $16, R0
 	ADD $16, R1
@@ -9487,7 +9517,7 @@ vectors1:
 	SUB $2, R19
 	CMP $2, R19
 	BGE vectors1
-	// 24 instructions for each element
+	// 29 instructions for each element
 
 vectors1_end:
 	CBZ R19, done
@@ -9502,30 +9532,40 @@ vectors1_end:
 	WORD $0x6ee4e423 // fcmgt v3.2d, v1.2d, v4.2d
 	VBSL V1.B16, V4.B16, V3.B16
 	FMOVD F3, 0(R1)
-	WORD $0x6e63dc64 // fmul v4.2d, v3.2d, v3.2d
-	WORD $0x6e63dc84 // fmul v4.2d, v4.2d, v3.2d
+	FMOVQ 272(R20), F4
+	WORD $0x6e64dc64 // fmul v4.2d, v3.2d, v4.2d
 	FMOVQ 2096(R20), F5
 	WORD $0x6e65dc65 // fmul v5.2d, v3.2d, v5.2d
-	FMOVD 0(R8), F6
-	FMOVD 0(R7), F7
-	FMOVQ 2112(R20), F8
-	WORD $0x6e68dce7 // fmul v7.2d, v7.2d, v8.2d
-	VFMLA V6.D2, V5.D2, V7.D2
-	WORD $0x6e67dc84 // fmul v4.2d, v4.2d, v7.2d
-	FMOVQ 272(R20), F5
-	WORD $0x6e65dc45 // fmul v5.2d, v2.2d, v5.2d
-	FMOVD 0(R6), F6
-	FMOVD 0(R5), F7
-	VFMLA V6.D2, V5.D2, V7.D2
-	FMOVD 0(R4), F5
-	VFMLA V2.D2, V7.D2, V5.D2
 	WORD $0x4ee3d442 // fsub v2.2d, v2.2d, v3.2d
-	FMOVQ 592(R20), F3
-	WORD $0x4ee3c442 // fminnm v2.2d, v2.2d, v3.2d
-	FMOVD 0(R0), F3
-	WORD $0x4e64d4a4 // fadd v4.2d, v5.2d, v4.2d
-	VFMLS V2.D2, V2.D2, V4.D2
-	WORD $0x4e64d462 // fadd v2.2d, v3.2d, v4.2d
+	FMOVQ 592(R20), F6
+	WORD $0x4ee6c446 // fminnm v6.2d, v2.2d, v6.2d
+	FMOVQ 2112(R20), F7
+	WORD $0x6e67dc67 // fmul v7.2d, v3.2d, v7.2d
+	FMOVD 0(R8), F8
+	FMOVD 0(R7), F9
+	VFMLA V8.D2, V7.D2, V9.D2
+	FMOVD 0(R6), F7
+	VFMLA V5.D2, V9.D2, V7.D2
+	FMOVD 0(R5), F8
+	VFMLA V4.D2, V7.D2, V8.D2
+	FMOVD 0(R4), F7
+	VFMLA V8.D2, V3.D2, V7.D2
+	FMOVD 0(R8), F8
+	FMOVD 0(R7), F9
+	VFMLA V8.D2, V5.D2, V9.D2
+	FMOVD 0(R6), F5
+	VFMLA V4.D2, V9.D2, V5.D2
+	FMOVD 0(R5), F4
+	VFMLA V3.D2, V5.D2, V4.D2
+	VFMLA V4.D2, V2.D2, V7.D2
+	WORD $0x6e66dcc2 // fmul v2.2d, v6.2d, v6.2d
+	FMOVD 0(R6), F3
+	FMOVQ 272(R20), F4
+	FMOVQ 1200(R20), F5
+	VFMLA V4.D2, V3.D2, V5.D2
+	VFMLA V5.D2, V2.D2, V7.D2
+	FMOVD 0(R0), F2
+	WORD $0x4e67d442 // fadd v2.2d, v2.2d, v7.2d
 	FMOVD F2, 0(R0)
 
 done:
@@ -9599,8 +9639,8 @@ vectors2:
 	FMOVQ 16(R4), F8
 	VFMLA V7.D2, V5.D2, V1.D2
 	VFMLA V8.D2, V6.D2, V2.D2
-	FMOVQ 2112(R20), F5
-	FMOVQ 2112(R20), F6
+	FMOVQ 2128(R20), F5
+	FMOVQ 2128(R20), F6
 	WORD $0x6e65dc63 // fmul v3.2d, v3.2d, v5.2d
 	WORD $0x6e66dc84 // fmul v4.2d, v4.2d, v6.2d
 	FMOVQ 0(R5), F5
@@ -9651,7 +9691,7 @@ vectors1:
 	WORD $0x6e63dca3 // fmul v3.2d, v5.2d, v3.2d
 	FMOVQ 0(R4), F4
 	VFMLA V4.D2, V3.D2, V1.D2
-	FMOVQ 2112(R20), F3
+	FMOVQ 2128(R20), F3
 	WORD $0x6e63dc42 // fmul v2.2d, v2.2d, v3.2d
 	FMOVQ 0(R5), F3
 	VFMLA V3.D2, V2.D2, V1.D2
@@ -9695,7 +9735,7 @@ vectors1_end:
 	WORD $0x6e63dca3 // fmul v3.2d, v5.2d, v3.2d
 	FMOVD 0(R4), F4
 	VFMLA V4.D2, V3.D2, V1.D2
-	FMOVQ 2112(R20), F3
+	FMOVQ 2128(R20), F3
 	WORD $0x6e63dc42 // fmul v2.2d, v2.2d, v3.2d
 	FMOVD 0(R5), F3
 	VFMLA V3.D2, V2.D2, V1.D2
@@ -10085,8 +10125,10 @@ DATA constants<>+2064(SB)/8, $0x4085797efdc8b3f7
 DATA constants<>+2072(SB)/8, $0x4085797efdc8b3f7
 DATA constants<>+2080(SB)/8, $0x4045281b386e1ab5
 DATA constants<>+2088(SB)/8, $0x4045281b386e1ab5
-DATA constants<>+2096(SB)/8, $0x3fa5555555555555
-DATA constants<>+2104(SB)/8, $0x3fa5555555555555
-DATA constants<>+2112(SB)/8, $0x3fc5555555555555
-DATA constants<>+2120(SB)/8, $0x3fc5555555555555
-GLOBL constants<>(SB), RODATA|NOPTR, $2128
+DATA constants<>+2096(SB)/8, $0x3fd5555555555555
+DATA constants<>+2104(SB)/8, $0x3fd5555555555555
+DATA constants<>+2112(SB)/8, $0x3fd0000000000000
+DATA constants<>+2120(SB)/8, $0x3fd0000000000000
+DATA constants<>+2128(SB)/8, $0x3fc5555555555555
+DATA constants<>+2136(SB)/8, $0x3fc5555555555555
+GLOBL constants<>(SB), RODATA|NOPTR, $2144

@@ -10,7 +10,7 @@ type Series struct {
 	First, Second, Third, Fourth []float64
 }
 
-// seriesReach is the largest shift that the third and fourth powers follow. The series diverges beyond 3.4.
+// seriesReach is the largest shift that the powers follow. The series diverges beyond 3.4.
 const seriesReach = 2.5
 
 // cdfDerivatives returns the second to fourth derivatives of ln Phi at z, whose first is mills.
@@ -40,7 +40,8 @@ func (s *Series) AddRows(mills, base []float64) {
 }
 
 // AddTo adds the series, without Factor, to a node's LogDensity, and sets its Residual to the shift held within reach.
-// Below that reach it also takes away the squared excess, since every ln Phi curves down there.
+// Beyond that reach it follows the tangent, which a concave sum stays under: a chain would stick wherever
+// the series fell far short of the sum. On the lower side, where every ln Phi curves down, it bends as well.
 func (s *Series) AddTo(node *Node) {
 	logDensity, n := node.LogDensity, len(node.LogDensity)
 	shift, u, anchor, value := fit(node.Residual, n), fit(node.U, n), fit(s.Anchor, n), fit(s.Value, n)
@@ -52,9 +53,11 @@ func (s *Series) AddTo(node *Node) {
 	for i := range n {
 		t := s.Slope * (u[i] - anchor[i])
 		near := clamp(t, -seriesReach, seriesReach)
-		beyond := pick(t < near, t-near, 0)
+		beyond, below := t-near, pick(t < near, t-near, 0)
 		shift[i] = near
-		logDensity[i] += value[i] + t*(first[i]+0.5*t*second[i]) + near*near*near*(third[i]*(1.0/6)+near*(1.0/24)*fourth[i]) - beyond*beyond
+		chord := first[i] + near*0.5*(second[i]+near*(1.0/3)*(third[i]+near*0.25*fourth[i]))
+		tangent := first[i] + near*(second[i]+near*0.5*(third[i]+near*(1.0/3)*fourth[i]))
+		logDensity[i] += value[i] + near*chord + beyond*tangent + below*below*(0.5*second[i]-1)
 	}
 }
 

@@ -37,10 +37,16 @@ func addSeries(l *loop) {
 	t := mul(sub(l.get("u"), l.get("anchor")), l.get("slope"))
 	near := smaller(larger(t, neg(l.get("reach"))), l.get("reach"))
 	l.set("shift", near)
-	high := mul(mul(mul(near, near), near), mulAdd(mul(near, number(1.0/24)), l.get("fourth"), mul(l.get("third"), number(1.0/6))))
-	low := mulAdd(mulAdd(mul(t, number(0.5)), l.get("second"), l.get("first")), t, l.get("value"))
-	beyond := smaller(sub(t, near), number(0))
-	l.set("logDensity", add(l.get("logDensity"), mulSub(beyond, beyond, add(low, high))))
+	half, third := mul(near, number(0.5)), mul(near, number(1.0/3))
+	nested := func(outer, middle, inner value) value {
+		return mulAdd(mulAdd(mulAdd(inner, l.get("fourth"), l.get("third")), middle, l.get("second")), outer, l.get("first"))
+	}
+	beyond := sub(t, near)
+	below := smaller(beyond, number(0))
+	sum := mulAdd(near, nested(half, third, mul(near, number(0.25))), l.get("value"))
+	sum = mulAdd(beyond, nested(near, half, third), sum)
+	sum = mulAdd(mul(below, below), mulAdd(l.get("second"), number(0.5), number(-1)), sum)
+	l.set("logDensity", add(l.get("logDensity"), sum))
 }
 
 func meanMills(l *loop) {
