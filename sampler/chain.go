@@ -2,8 +2,8 @@
 //
 // NewChain samples a Problem: a log density with its gradient, a Gibbs sweep, or both.
 // Warm-up finds a mode, fits a dense metric, tunes the step size, and chooses between
-// Hamiltonian trajectories and independence proposals. A model whose latent variables
-// are summed over grids gives an Engine its Moves instead.
+// Hamiltonian trajectories, those that a fitted polynomial guides, and independence proposals.
+// A model whose latent variables are summed over grids gives an Engine its Moves instead.
 package sampler
 
 import "encoding"

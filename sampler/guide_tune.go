@@ -10,14 +10,16 @@ const (
 
 // A guide knows only what warm-up saw, and a chain enters and leaves any other corner by the true gradient alone.
 // So a pace gives the period so many sweeps for each unit of the guide's odds of acceptance, up to a limit.
-// That is lower where trajectories need U-turns, which foretell such corners.
 type pace struct {
-	perOdds                float64
-	longest, longestUTurns int
+	perOdds float64
+	longest int
 }
 
+// U-turns foretell such corners, and a chain stays in one for a time in proportion to the period.
+const longestPeriodUTurns = 3
+
 // Warm-up keeps more true trajectories, since it has to find the corners and to tune the steps.
-var warmingPace, settledPace = pace{0.8, 10, 3}, pace{2.7, 40, 6}
+var warmingPace, settledPace = pace{0.8, 10}, pace{2.7, 40}
 
 // mayGuide rules out crowds, which have too many coordinates, and walls, which a guide does not know.
 func (h *hamiltonian) mayGuide() bool { return h.tailSize() == 0 && h.billiard == nil }
@@ -57,7 +59,7 @@ func (p *progress) keepGuide(keep bool, at pace) {
 	}
 	t, longest := &p.tuning, at.longest
 	if p.plan.path.toUTurn {
-		longest = at.longestUTurns
+		longest = longestPeriodUTurns
 	}
 	odds := (t.steeredAccepted + 1) / (t.steered - t.steeredAccepted + 1)
 	p.plan.period = min(1+int(math.Ceil(at.perOdds*odds)), longest)
