@@ -18,7 +18,7 @@ import (
 
 const regions = 42
 
-// newRegions returns farms with a dummy for each region but the first. Every seventh farm moves
+// newRegions returns farms with a dummy for each region. Every seventh farm moves
 // in its last year, and the rows are in the order of the years.
 func newRegions(t *testing.T, firms, years int) farms {
 	rng, lines := rand.New(rand.NewPCG(5, 6)), make([]string, years)
@@ -33,13 +33,13 @@ func newRegions(t *testing.T, firms, years int) farms {
 			a := 0.3*w + 0.2*shock
 			y := 1 + 0.4*a + 0.3*b + 0.1*c + 0.3*math.Sin(float64(region)) + effect + 0.03*shock + 0.1*rng.NormFloat64() - lasting - 0.12*rng.ExpFloat64()
 			lines[year] += fmt.Sprintf("%d,%d,%g,%g,%g,%g,%g,%g,%g", firm, year, y, math.Exp(a), b, c, w, east, north)
-			for dummy := 1; dummy < regions; dummy++ {
+			for dummy := range regions {
 				lines[year] += map[bool]string{false: ",0", true: ",1"}[dummy == region]
 			}
 			lines[year] += "\n"
 		}
 	}
-	header, path := "firm,year,y,a,b,c,w,east,north,"+dummyNames(1, regions, ","), filepath.Join(t.TempDir(), "farms.csv")
+	header, path := "firm,year,y,a,b,c,w,east,north,"+dummyNames(0, regions, ","), filepath.Join(t.TempDir(), "farms.csv")
 	if err := os.WriteFile(path, []byte(header+"\n"+strings.Join(lines, "")), 0o666); err != nil {
 		t.Fatal(err)
 	}
@@ -93,6 +93,18 @@ func TestSparseDummiesChangeNoMaximum(t *testing.T) {
 				}
 			}
 		})
+	}
+}
+
+// With no constant the first column is itself a dummy, which some batches of firms lack.
+func TestAFrontierMayBeginWithSparseDummies(t *testing.T) {
+	data, keys := newRegions(t, 5*regions, 3), "firm_effects = \"none\"\n"
+	sparse := data.fit(t, "ml-components", `frontier = "y ~ `+dummyNames(0, regions, " + ")+` + log(a) + b + c - 1"`+"\n"+keys, 0)
+	later := data.fit(t, "ml-components", `frontier = "y ~ log(a) + b + c + `+dummyNames(0, regions, " + ")+` - 1"`+"\n"+keys, 0)
+	for _, got := range sparse.Estimates {
+		if want := later.named(got.Parameter); !(math.Abs(got.Estimate-want.Estimate) <= 1e-4*want.SD) {
+			t.Errorf("%s is %v, and with the dummies last %v", got.Parameter, got.Estimate, want.Estimate)
+		}
 	}
 }
 

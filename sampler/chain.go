@@ -10,7 +10,7 @@ import "encoding"
 
 // Version changes whenever a seed would give other draws, or a chain's saved state
 // changes. A chain's state is restored only by the version that saved it.
-const Version = 2
+const Version = 3
 
 // A Chain is the state of one Markov chain, with its own random stream.
 //

@@ -48,7 +48,7 @@ type Marginal interface {
 	Refresh()
 	// Complete draws the latent variables that have no grid, which Accept and Refresh leave stale.
 	Complete()
-	// Scatter draws new offsets with no regard for the posterior. Only warm-up may.
+	// Scatter draws new offsets with no regard for the posterior. Only the first sweep and warm-up may.
 	Scatter(nodes int)
 }
 
@@ -173,7 +173,7 @@ func (e *Engine) sweepMarginally() {
 // followGradient takes a trajectory on the true gradient, after any jump.
 func (e *Engine) followGradient() {
 	p, h := &e.progress, e.hamiltonian
-	if p.plan.basins != nil && p.entered {
+	if p.plan.basins != nil && p.point.finite() {
 		if chance := h.jump(&p.point, p.plan.basins); e.WarmingUp() {
 			p.tuning.jumps += chance
 		}
@@ -196,7 +196,8 @@ func (e *Engine) interleave() {
 		run(e.moves.Gibbs)
 	}
 	p.point.logDensity = e.moves.Marginal.Enter(p.point.x, p.point.gradient, p.plan.nodes)
-	p.entered = p.point.finite()
+	// A move without a gradient can reach a point that has none, and must be free to leave it. Only warm-up needs one at every draw.
+	p.entered = p.point.finite() || !e.WarmingUp() && isFinite(p.point.logDensity)
 }
 
 func run(moves []Move) {

@@ -81,7 +81,7 @@ func fitGuide(m metric, points []point) *guide {
 		}
 	}
 	var eigen mat.EigenSym
-	if sum := mat.Sum(spread); math.IsNaN(sum-sum) || !eigen.Factorize(spread, true) {
+	if !isFinite(mat.Sum(spread)) || !eigen.Factorize(spread, true) {
 		return nil
 	}
 	var axes, root, inverse mat.Dense

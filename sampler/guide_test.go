@@ -144,3 +144,22 @@ func TestADivergenceStandsUntilTheNextTrueTrajectory(t *testing.T) {
 		t.Errorf("it stood for %d sweeps, in a period of %d", counted, p.plan.period)
 	}
 }
+
+// A guided trajectory needs no gradient, and so may end where a true one cannot start.
+func TestAChainLeavesAPlaceWhoseGradientIsNotFinite(t *testing.T) {
+	const shape, draws = 30.0, 10000
+	problem := logGammas(shape, new(int))
+	whole := problem.LogDensity
+	problem.LogDensity = func(x, gradient []float64) float64 {
+		logDensity := whole(x, gradient)
+		// That is a hundredth of the mass.
+		if gradient != nil && x[0] > 3.79 {
+			gradient[0] = math.NaN()
+		}
+		return logDensity
+	}
+	plan := expectZero(t, problem, draws, draws, func(x []float64) []float64 { return []float64{x[0] - mathext.Digamma(shape)} })
+	if plan.guide == nil {
+		t.Error("the chain has no guide")
+	}
+}

@@ -39,7 +39,7 @@ func (h *hamiltonian) proposeAll(current *point, plan *independence) (acceptance
 			logWeights[which] = logWeightAt(zs[which], m.standardise(zs[which], nil, current, h.work))
 		}
 		logWeight := h.propose(m, zs[which])
-		if math.IsNaN(logWeight - logWeight) {
+		if !isFinite(logWeight) {
 			continue
 		}
 		chance := math.Exp(min(logWeight-logWeights[which], 0))

@@ -33,5 +33,7 @@ func (p *point) finite() bool {
 	for _, g := range p.gradient {
 		sum += g
 	}
-	return !math.IsNaN(sum - sum)
+	return isFinite(sum)
 }
+
+func isFinite(x float64) bool { return !math.IsNaN(x - x) }

@@ -25,7 +25,7 @@ type Problem struct {
 	// Crowds make hundreds of coordinates practical. A Region overrides them.
 	Crowds []Crowd
 	// Scatter is for a LogDensity that sums over grids whose offsets Gibbs moves. It gives each grid so many
-	// nodes and a uniform offset. Only warm-up calls it, to find the fewest at which the offsets barely sway the gradient.
+	// nodes and a uniform offset. The first sweep and warm-up call it, to find the fewest at which the offsets barely sway the gradient.
 	Scatter func(rng *rand.Rand, nodes int)
 }
 

@@ -168,7 +168,12 @@ func (s *savedGuide) restore() *guide {
 	if s == nil {
 		return nil
 	}
-	g := &guide{s.Metric.restore(), newPolynomial(len(s.Weights))}
+	// A polynomial's size is a cube, so a damaged count must not be believed. Then fits refuses the guide.
+	d := len(s.Weights)
+	if slices.ContainsFunc(s.Weights, func(row []float64) bool { return len(row) < d*d/2 }) {
+		d = 0
+	}
+	g := &guide{s.Metric.restore(), newPolynomial(d)}
 	g.excess.weights = s.Weights
 	return g
 }
@@ -218,7 +223,7 @@ func (p *progress) fits(d int) bool {
 }
 
 func (g *guide) fits(d int) bool {
-	return g.metric.fits(d) && len(g.excess.weights) == d && allOfLength(len(g.excess.features), g.excess.weights...)
+	return g.metric.fits(d) && len(g.excess.weights) == d && len(g.excess.inside) == d && allOfLength(len(g.excess.features), g.excess.weights...)
 }
 
 func (m *metric) fits(d int) bool {

@@ -17,7 +17,7 @@ import (
 const (
 	// gridReach is the level's move, in its sds, for a unit of x at the centre.
 	gridReach = 3.4
-	// A chain has startingNodes until warm-up chooses, and never as many as nodeLimit.
+	// A chain has startingNodes until warm-up chooses. A saved state with nodeLimit or more is refused.
 	startingNodes, nodeLimit = 8, 1000
 )
 

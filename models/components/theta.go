@@ -66,7 +66,9 @@ func (b *bend) pullBy(add func(to int, factor float64, from int)) {
 			continue
 		}
 		normal, skewed := b.variances[level.normal].first, b.variances[level.skewed].first
-		add(skewed, b.mean[l]/2, b.frontier.first)
+		if b.frontier.hasConst {
+			add(skewed, b.mean[l]/2, b.frontier.first)
+		}
 		if b.hasLevel(level.normal) {
 			add(normal, 1, skewed)
 			add(skewed, -b.share[l], normal)

@@ -40,8 +40,8 @@ func (s *Series) AddRows(mills, base []float64) {
 }
 
 // AddTo adds the series, without Factor, to a node's LogDensity, and sets its Residual to the shift held within reach.
-// Beyond that reach it follows the tangent, which a concave sum stays under: a chain would stick wherever
-// the series fell far short of the sum. On the lower side, where every ln Phi curves down, it bends as well.
+// Beyond that reach it follows its own tangent, and so falls little short of the concave sum: a chain would stick
+// wherever it fell far short. On the lower side, where every ln Phi curves down, it bends as well.
 func (s *Series) AddTo(node *Node) {
 	logDensity, n := node.LogDensity, len(node.LogDensity)
 	shift, u, anchor, value := fit(node.Residual, n), fit(node.U, n), fit(s.Anchor, n), fit(s.Value, n)

@@ -40,7 +40,7 @@ type Problem struct {
 }
 
 // A Target is the likelihood in a model's working coordinates. It needs its first five
-// fields. None of its functions but Theta and Initial should allocate.
+// fields. None of its functions but Theta, Initial, Scatter and Restored should allocate.
 type Target struct {
 	Dimension int
 	// LogLikelihood returns the weighted log likelihood, up to a constant, and writes its

@@ -22,6 +22,7 @@ type Sums struct {
 }
 
 // Theta returns the gradient by theta, to which a block adds by regress.Columns.AddBlockDots.
+// Where there are sparse dummies, it is by their plain coefficients in Integrate, and by the orthogonal ones in Rest.
 func (s Sums) Theta() []float64 { return s.values[:s.at.gamma] }
 
 // AddByLogPrecision adds to the derivative by ln noise_precision.
