@@ -40,8 +40,8 @@ func (s *Series) AddRows(mills, base []float64) {
 }
 
 // AddTo adds the series, without Factor, to a node's LogDensity, and sets its Residual to the shift held within reach.
-// Beyond that reach it follows its own tangent, and so falls little short of the concave sum: a chain would stick
-// wherever it fell far short. On the lower side, where every ln Phi curves down, it bends as well.
+// Beyond that reach it follows its own tangent, since a chain would stick wherever it fell far short of the sum.
+// Above, it never rises, which would make a false mode. Below, it bends down, as every ln Phi does.
 func (s *Series) AddTo(node *Node) {
 	logDensity, n := node.LogDensity, len(node.LogDensity)
 	shift, u, anchor, value := fit(node.Residual, n), fit(node.U, n), fit(s.Anchor, n), fit(s.Value, n)
@@ -53,11 +53,11 @@ func (s *Series) AddTo(node *Node) {
 	for i := range n {
 		t := s.Slope * (u[i] - anchor[i])
 		near := clamp(t, -seriesReach, seriesReach)
-		beyond, below := t-near, pick(t < near, t-near, 0)
+		above, below := pick(t > near, t-near, 0), pick(t < near, t-near, 0)
 		shift[i] = near
 		chord := first[i] + near*0.5*(second[i]+near*(1.0/3)*(third[i]+near*0.25*fourth[i]))
 		tangent := first[i] + near*(second[i]+near*0.5*(third[i]+near*(1.0/3)*fourth[i]))
-		logDensity[i] += value[i] + near*chord + beyond*tangent + below*below*(0.5*second[i]-1)
+		logDensity[i] += value[i] + near*chord + above*pick(tangent < 0, tangent, 0) + below*(tangent+below*(0.5*second[i]-1))
 	}
 }
 

@@ -41,11 +41,11 @@ func addSeries(l *loop) {
 	nested := func(outer, middle, inner value) value {
 		return mulAdd(mulAdd(mulAdd(inner, l.get("fourth"), l.get("third")), middle, l.get("second")), outer, l.get("first"))
 	}
-	beyond := sub(t, near)
+	beyond, tangent := sub(t, near), nested(near, half, third)
 	below := smaller(beyond, number(0))
 	sum := mulAdd(near, nested(half, third, mul(near, number(0.25))), l.get("value"))
-	sum = mulAdd(beyond, nested(near, half, third), sum)
-	sum = mulAdd(mul(below, below), mulAdd(l.get("second"), number(0.5), number(-1)), sum)
+	sum = mulAdd(sub(beyond, below), smaller(tangent, number(0)), sum)
+	sum = mulAdd(below, mulAdd(below, mulAdd(l.get("second"), number(0.5), number(-1)), tangent), sum)
 	l.set("logDensity", add(l.get("logDensity"), sum))
 }
 
