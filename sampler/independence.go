@@ -105,7 +105,7 @@ func (h *hamiltonian) matchMoments(m metric, points []point, widening float64) m
 // considerIndependence ends warm-up. It tries some independence proposals, and takes them into the plan
 // if they promise more effective draws for the work than trajectories do.
 func (h *hamiltonian) considerIndependence(p *progress) {
-	const trials = 150
+	const trials, mostProposals = 150, 7
 	plan := &p.plan
 	nodes := max(nodeChoices[0], plan.nodes/3)
 	if h.unfamiliar() {
@@ -129,7 +129,8 @@ func (h *hamiltonian) considerIndependence(p *progress) {
 	// A trajectory gives about half an effective draw. A proposal gives less than its
 	// acceptance, and the less the more it sticks, which a low acceptance foretells.
 	if acceptance > 0.1 && acceptance*acceptance/proposalWork > 0.5/trajectoryWork {
-		trial.count = int(math.Ceil(1.8 / acceptance))
+		// More than mostProposals would lengthen a run as much as they add to its draws.
+		trial.count = min(int(math.Ceil(1.8/acceptance)), mostProposals)
 		plan.independent = trial
 		// The other moves keep half of the work, for what the fits miss.
 		plan.period = int(math.Ceil((trajectoryWork + 3*stepWork) / (proposalWork * float64(trial.count))))
