@@ -88,26 +88,7 @@ func TestASkewedPosteriorIsGuidedWithFewGradients(t *testing.T) {
 }
 
 func TestAGuideIsSavedWithItsChain(t *testing.T) {
-	const warmup, stint = 1000, 61
-	problem := logGammas(30, new(int))
-	unbroken, resumed := chainOf(t, problem, 1, warmup), chainOf(t, problem, 1, warmup)
-	for sweep := range warmup + 3*stint {
-		if sweep%stint == 0 {
-			saved, err := resumed.MarshalBinary()
-			if err != nil {
-				t.Fatal(err)
-			}
-			resumed = chainOf(t, problem, 1, warmup)
-			if err := resumed.UnmarshalBinary(saved); err != nil {
-				t.Fatal(err)
-			}
-		}
-		unbroken.Sweep()
-		resumed.Sweep()
-		if !slices.Equal(unbroken.state.at.x, resumed.state.at.x) || resumed.Staleness() != 0 {
-			t.Fatalf("the resumed chain gave another draw at sweep %d, or a stale density", sweep)
-		}
-	}
+	unbroken, resumed := expectResumes(t, logGammas(30, new(int)), 1000, 61)
 	if resumed.progress.plan.guide == nil {
 		t.Fatal("the chain has no guide")
 	}

@@ -148,32 +148,38 @@ func TestAChainDoesNotStartInAFunnelsNeck(t *testing.T) {
 	}
 }
 
+// expectResumes runs two chains alike, one of which is saved and restored after every stint.
+func expectResumes(t *testing.T, problem Problem, warmup, stint int) (unbroken, resumed *ProblemChain) {
+	t.Helper()
+	unbroken, resumed = chainOf(t, problem, 1, warmup), chainOf(t, problem, 1, warmup)
+	for sweep := range warmup + 3*stint {
+		if sweep%stint == 0 {
+			saved, err := resumed.MarshalBinary()
+			if err != nil {
+				t.Fatal(err)
+			}
+			resumed = chainOf(t, problem, 1, warmup)
+			if err := resumed.UnmarshalBinary(saved); err != nil {
+				t.Fatal(err)
+			}
+		}
+		unbroken.Sweep()
+		resumed.Sweep()
+		if unbroken.Staleness() != 0 {
+			t.Fatalf("sweep %d left the log density stale", sweep)
+		}
+		if !slices.Equal(unbroken.state.at.x, resumed.state.at.x) {
+			t.Fatalf("the resumed chain gave another draw at sweep %d", sweep)
+		}
+	}
+	return unbroken, resumed
+}
+
 func TestAProblemsChainResumesAndDoesNotAllocate(t *testing.T) {
-	const warmup, stint = 600, 37
 	gibbs := []func(*rand.Rand, []float64){drawMean}
 	for _, problem := range []Problem{{LogDensity: meansNearZeroVariance}, {LogDensity: meansNearZeroVariance, Gibbs: gibbs}, {Gibbs: gibbs}} {
 		problem.Dimension = 2
-		unbroken, resumed := chainOf(t, problem, 1, warmup), chainOf(t, problem, 1, warmup)
-		for sweep := range warmup + 3*stint {
-			if sweep%stint == 0 {
-				saved, err := resumed.MarshalBinary()
-				if err != nil {
-					t.Fatal(err)
-				}
-				resumed = chainOf(t, problem, 1, warmup)
-				if err := resumed.UnmarshalBinary(saved); err != nil {
-					t.Fatal(err)
-				}
-			}
-			unbroken.Sweep()
-			resumed.Sweep()
-			if unbroken.Staleness() != 0 {
-				t.Fatalf("sweep %d left the log density stale", sweep)
-			}
-			if !slices.Equal(unbroken.state.at.x, resumed.state.at.x) {
-				t.Fatalf("the resumed chain gave another draw at sweep %d", sweep)
-			}
-		}
+		unbroken, _ := expectResumes(t, problem, 600, 37)
 		for _, unbroken.progress.plan.path.toUTurn = range []bool{false, true} {
 			if allocations := testing.AllocsPerRun(1, func() {
 				for range 50 {
