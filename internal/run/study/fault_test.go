@@ -111,6 +111,25 @@ func failAt(t *testing.T, start string, step, at int, lasting bool, want map[str
 	}
 }
 
+func TestAReaderFindsNoDamageAtAnyStepOfAnExtension(t *testing.T) {
+	b := newLifeBench(t)
+	check(t, b.live(2))
+	removals := 0
+	b.options.Disk.Fault = func(operation, path string) error {
+		if operation == "remove" {
+			removals++
+		}
+		if _, err := Result(t.Context(), b.stored()); store.IsDamage(err) {
+			t.Errorf("before %s %s: %v", operation, path, err)
+		}
+		return nil
+	}
+	check(t, b.live(3))
+	if removals < 2 {
+		t.Errorf("the extension removed %d files", removals)
+	}
+}
+
 func TestEveryDamagedFileIsNamedAndComputedAgain(t *testing.T) {
 	chains := config.Chains{Count: 2, Warmup: 10, Draws: 310}
 	b := newBench(t, chains)

@@ -22,7 +22,7 @@ const unfinishedCode = "unfinished"
 // the draws so far, which never count as converged. It writes nothing, and
 // returns store.ErrUnfinished if there is nothing to show.
 func Result(ctx context.Context, stored *store.Model) (*store.Fit, error) {
-	fit, err := stored.Fit()
+	fit, err := savedResult(stored)
 	if !errors.Is(err, store.ErrUnfinished) || stored.Chains == nil {
 		return fit, err
 	}
@@ -31,6 +31,19 @@ func Result(ctx context.Context, stored *store.Model) (*store.Fit, error) {
 		return nil, err
 	}
 	return resultSoFar(ctx, stored, model)
+}
+
+// savedResult does not take a run's removal of old results, file by file, for damage.
+func savedResult(stored *store.Model) (*store.Fit, error) {
+	fit, err := stored.Fit()
+	if !store.IsDamage(err) {
+		return fit, err
+	}
+	if stored.Running() {
+		return nil, store.ErrUnfinished
+	}
+	// The run may have ended since.
+	return stored.Fit()
 }
 
 func resultSoFar(ctx context.Context, stored *store.Model, model models.Bayesian) (*store.Fit, error) {
