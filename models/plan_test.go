@@ -25,18 +25,24 @@ func planAfter(t *testing.T, model models.Bayesian, seed int64, sweeps int) stri
 	return chain.(interface{ Describe() string }).Describe()
 }
 
-// On these farms the gradient of transient's stand-in is biased, and a chain that keeps it takes ever more steps.
-func TestWarmupGivesUpABiasedStandIn(t *testing.T) {
-	data := "data.file=" + testkit.Shared(t, "data", "dairynorway.csv")
-	study, err := prepare.Load(testkit.Root("bench", "suite", "studies", "dairynorway.toml"), []string{data}, []string{"transient"})
+// expectFewSteps warms up a model of the ordinary studies, on its real data, for so many sweeps.
+func expectFewSteps(t *testing.T, name, model string, sweeps int) {
+	t.Helper()
+	data := "data.file=" + testkit.Shared(t, "data", name+".csv")
+	study, err := prepare.Load(testkit.Root("bench", "suite", "studies", name+".toml"), []string{data}, []string{model})
 	if err != nil {
 		t.Fatal(err)
 	}
 	var steps float64
-	plan := planAfter(t, study.Models[0].Bayesian, 1, 150)
+	plan := planAfter(t, study.Models[0].Bayesian, 1, sweeps)
 	if _, err := fmt.Sscan(plan, &steps); err != nil || steps > 8 {
 		t.Errorf("warm-up chose %s", plan)
 	}
+}
+
+// On these farms the gradient of transient's stand-in is biased, and a chain that keeps it takes ever more steps.
+func TestWarmupGivesUpABiasedStandIn(t *testing.T) {
+	expectFewSteps(t, "dairynorway", "transient", 150)
 }
 
 // These 30 firms leave gamma a shelf but no funnel. With guided trajectories, a chain sticks there in one run of ten.
@@ -54,14 +60,5 @@ func TestAPosteriorWithAShelfIsNotGuided(t *testing.T) {
 
 // These utilities' noise is so small that 8 nodes leave the gradient rough, and a chain that keeps them takes 60 steps.
 func TestWarmupChoosesTheNodesOfComponents(t *testing.T) {
-	data := "data.file=" + testkit.Shared(t, "data", "utility.csv")
-	study, err := prepare.Load(testkit.Root("bench", "suite", "studies", "utility.toml"), []string{data}, []string{"components-translog"})
-	if err != nil {
-		t.Fatal(err)
-	}
-	var steps float64
-	plan := planAfter(t, study.Models[0].Bayesian, 1, 500)
-	if _, err := fmt.Sscan(plan, &steps); err != nil || steps > 8 {
-		t.Errorf("warm-up chose %s", plan)
-	}
+	expectFewSteps(t, "utility", "components-translog", 500)
 }
