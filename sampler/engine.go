@@ -3,6 +3,8 @@ package sampler
 import (
 	"fmt"
 	"math/rand/v2"
+
+	"github.com/bsfa-go/bsfa/internal/numeric/special"
 )
 
 // A Move is one step that leaves the posterior invariant.
@@ -197,7 +199,7 @@ func (e *Engine) interleave() {
 	}
 	p.point.logDensity = e.moves.Marginal.Enter(p.point.x, p.point.gradient, p.plan.nodes)
 	// A move without a gradient can reach a point that has none, and must be free to leave it. Only warm-up needs one at every draw.
-	p.entered = p.point.finite() || !e.WarmingUp() && isFinite(p.point.logDensity)
+	p.entered = p.point.finite() || !e.WarmingUp() && special.IsFinite(p.point.logDensity)
 }
 
 func run(moves []Move) {

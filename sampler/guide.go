@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/bsfa-go/bsfa/internal/numeric/special"
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 )
 
@@ -81,7 +82,7 @@ func fitGuide(m metric, points []point) *guide {
 		}
 	}
 	var eigen mat.EigenSym
-	if !isFinite(mat.Sum(spread)) || !eigen.Factorize(spread, true) {
+	if !special.IsFinite(mat.Sum(spread)) || !eigen.Factorize(spread, true) {
 		return nil
 	}
 	var axes, root, inverse mat.Dense

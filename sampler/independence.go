@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/bsfa-go/bsfa/internal/numeric/special"
 	"github.com/bsfa-go/bsfa/internal/numeric/variate"
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 )
@@ -39,7 +40,7 @@ func (h *hamiltonian) proposeAll(current *point, plan *independence) (acceptance
 			logWeights[which] = logWeightAt(zs[which], m.standardise(zs[which], nil, current, h.work))
 		}
 		logWeight := h.propose(m, zs[which])
-		if !isFinite(logWeight) {
+		if !special.IsFinite(logWeight) {
 			continue
 		}
 		chance := math.Exp(min(logWeight-logWeights[which], 0))

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/bsfa-go/bsfa/internal/numeric/special"
 	"github.com/bsfa-go/bsfa/internal/numeric/vec"
 )
 
@@ -109,7 +110,7 @@ func (m *metric) reshape(mean []float64, power func(exponent float64) *mat.Dense
 	inverse.Mul(power(-0.5), mat.NewDense(d, d, m.inverse))
 	centre := make([]float64, d)
 	m.restore(centre, mean)
-	if !isFinite(mat.Sum(&root) + mat.Sum(&inverse) + vec.Sum(centre)) {
+	if !special.IsFinite(mat.Sum(&root) + mat.Sum(&inverse) + vec.Sum(centre)) {
 		return false
 	}
 	m.mean, m.root, m.inverse = centre, root.RawMatrix().Data, inverse.RawMatrix().Data
@@ -127,7 +128,7 @@ func powers(a mat.Matrix) func(exponent float64) *mat.Dense {
 		}
 	}
 	var eigen mat.EigenSym
-	if !isFinite(mat.Sum(symmetric)) || !eigen.Factorize(symmetric, true) {
+	if !special.IsFinite(mat.Sum(symmetric)) || !eigen.Factorize(symmetric, true) {
 		return func(float64) *mat.Dense { return mat.NewDense(d, d, slices.Repeat([]float64{math.NaN()}, d*d)) }
 	}
 	var vectors mat.Dense

@@ -1,8 +1,9 @@
 package sampler
 
 import (
-	"math"
 	"slices"
+
+	"github.com/bsfa-go/bsfa/internal/numeric/special"
 )
 
 // A point is a position with its log density and gradient.
@@ -33,7 +34,5 @@ func (p *point) finite() bool {
 	for _, g := range p.gradient {
 		sum += g
 	}
-	return isFinite(sum)
+	return special.IsFinite(sum)
 }
-
-func isFinite(x float64) bool { return !math.IsNaN(x - x) }

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/bsfa-go/bsfa/internal/base/suggest"
+	"github.com/bsfa-go/bsfa/internal/numeric/special"
 )
 
 // Columns returns the file's own spelling of the column that a name picks.
@@ -98,7 +99,7 @@ func folded(e *expression) (*expression, error) {
 	} else {
 		value = binary[e.op](e.operands[0].number, e.operands[1].number)
 	}
-	if !isFinite(value) {
+	if !special.IsFinite(value) {
 		return nil, fmt.Errorf("%s is not a finite number", e.name)
 	}
 	var whole *big.Int

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/bsfa-go/bsfa/internal/base/labels"
+	"github.com/bsfa-go/bsfa/internal/numeric/special"
 )
 
 // evaluate returns e in each row of the frame, taken lag periods before. The
@@ -146,12 +147,12 @@ func cause(e *expression) string {
 const tooLarge = "it is too large to hold"
 
 func (f *Frame) requireFinite(values []float64, lag int, name, cause string) error {
-	if !slices.ContainsFunc(values, func(x float64) bool { return !isFinite(x) }) {
+	if !slices.ContainsFunc(values, func(x float64) bool { return !special.IsFinite(x) }) {
 		return nil
 	}
 	var rows []int
 	for i, row := range f.sources(lag) {
-		if !isFinite(values[i]) {
+		if !special.IsFinite(values[i]) {
 			rows = append(rows, row)
 		}
 	}

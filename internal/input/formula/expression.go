@@ -176,5 +176,3 @@ func settledBy(decisive, x, y float64) float64 {
 	}
 	return known(1-decisive, x, y)
 }
-
-func isFinite(x float64) bool { return x-x == 0 }

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/bsfa-go/bsfa/internal/numeric/special"
 	"github.com/bsfa-go/bsfa/models"
 )
 
@@ -19,7 +20,7 @@ type monomial struct {
 
 func (m monomial) times(other monomial) monomial {
 	scale := m.scale * other.scale
-	if scale == 0 || !isFinite(scale) {
+	if scale == 0 || !special.IsFinite(scale) {
 		return monomial{}
 	}
 	return monomial{scale, slices.Concat(m.factors, other.factors)}

@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/bsfa-go/bsfa/internal/numeric/special"
 )
 
 // randomArithmetic returns an expression's text, and its value in one row as Go works it out.
@@ -83,7 +85,7 @@ func FuzzFormula(f *testing.F) {
 				t.Errorf("the term %q has %d values", term.Name, len(term.Values))
 			}
 			for row, value := range term.Values {
-				if !isFinite(value) {
+				if !special.IsFinite(value) {
 					t.Errorf("%s is %v in row %d", term.Name, value, row)
 				}
 			}

@@ -3,6 +3,8 @@ package variate
 import (
 	"math"
 	"math/rand/v2"
+
+	"github.com/bsfa-go/bsfa/internal/numeric/special"
 )
 
 // smallest stands in for a gamma draw that underflows, as tiny shapes often
@@ -11,7 +13,7 @@ const smallest = 0x1p-1022
 
 // Gamma draws from the density x^(shape-1) exp(-rate x). The draw is never zero.
 func Gamma(rng *rand.Rand, shape, rate float64) float64 {
-	if !(shape > 0 && rate > 0 && finite(shape)) {
+	if !(shape > 0 && rate > 0 && special.IsFinite(shape)) {
 		return math.NaN()
 	}
 	if shape < 1 {
@@ -22,7 +24,7 @@ func Gamma(rng *rand.Rand, shape, rate float64) float64 {
 
 // LogGamma draws the log of a Gamma variate, which cannot underflow.
 func LogGamma(rng *rand.Rand, shape, rate float64) float64 {
-	if !(shape > 0 && rate > 0 && finite(shape)) {
+	if !(shape > 0 && rate > 0 && special.IsFinite(shape)) {
 		return math.NaN()
 	}
 	if shape < 1 {

@@ -6,12 +6,14 @@ package variate
 import (
 	"math"
 	"math/rand/v2"
+
+	"github.com/bsfa-go/bsfa/internal/numeric/special"
 )
 
 // TruncatedNormal draws from N(mean, sd^2) on [lower, upper]. Either bound may
 // be infinite.
 func TruncatedNormal(rng *rand.Rand, mean, sd, lower, upper float64) float64 {
-	if !(lower <= upper && sd >= 0 && finite(mean) && finite(sd)) {
+	if !(lower <= upper && sd >= 0 && special.IsFinite(mean) && special.IsFinite(sd)) {
 		return math.NaN()
 	}
 	if sd == 0 || lower == upper {
@@ -73,7 +75,5 @@ func narrowExcess(rng *rand.Rand, a, width float64) float64 {
 		}
 	}
 }
-
-func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
 
 func clamp(x, lower, upper float64) float64 { return min(max(x, lower), upper) }

@@ -3,6 +3,8 @@ package variate
 import (
 	"math"
 	"math/rand/v2"
+
+	"github.com/bsfa-go/bsfa/internal/numeric/special"
 )
 
 // TruncatedGamma draws from the density x^(shape-1) exp(-rate x) on
@@ -10,8 +12,8 @@ import (
 // zero wherever the density is still proper.
 func TruncatedGamma(rng *rand.Rand, shape, rate, lower, upper float64) float64 {
 	lower = max(lower, 0)
-	proper := (shape > 0 || lower > 0) && (rate > 0 || shape < 0 || finite(upper))
-	if !(proper && lower <= upper && rate >= 0 && finite(shape) && finite(rate) && finite(lower)) {
+	proper := (shape > 0 || lower > 0) && (rate > 0 || shape < 0 || special.IsFinite(upper))
+	if !(proper && lower <= upper && rate >= 0 && special.IsFinite(shape) && special.IsFinite(rate) && special.IsFinite(lower)) {
 		return math.NaN()
 	}
 	if lower == upper {
@@ -30,7 +32,7 @@ func TruncatedGamma(rng *rand.Rand, shape, rate, lower, upper float64) float64 {
 		}
 	}
 	density := logScaleGamma{shape: shape, load: rate * peak}
-	if !finite(density.load) || peak <= smallest {
+	if !special.IsFinite(density.load) || peak <= smallest {
 		return peak
 	}
 	s := density.draw(rng, math.Log(peak/lower), math.Log(upper/peak))
@@ -75,7 +77,7 @@ func (g logScaleGamma) draw(rng *rand.Rand, below, above float64) float64 {
 	left, right := g.flank(-1, below), g.flank(1, above)
 	leftMass := left.edge + left.tail
 	total := leftMass + right.edge + right.tail
-	if !finite(total) {
+	if !special.IsFinite(total) {
 		return math.NaN()
 	}
 	for {

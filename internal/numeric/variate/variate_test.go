@@ -87,7 +87,7 @@ func TestGamma(t *testing.T) {
 	if !agrees(func() float64 { return LogGamma(rng, 1e-6, 1) }, func(s float64) float64 { return math.Exp(1e-6 * s) }) {
 		t.Error("wrong distribution of the log at a tiny shape")
 	}
-	if x := Gamma(rng, 1e-9, 1); !(x > 0 && finite(1/x)) {
+	if x := Gamma(rng, 1e-9, 1); !(x > 0 && special.IsFinite(1/x)) {
 		t.Errorf("a tiny shape gave %v", x)
 	}
 }

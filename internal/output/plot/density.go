@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/stat"
+
+	"github.com/bsfa-go/bsfa/internal/numeric/special"
 )
 
 const densityPoints = 160
@@ -14,7 +16,7 @@ const densityPoints = 160
 // so that mass near it is not drawn as falling away.
 func Density(label string, values []float64, lower, upper float64) Series {
 	series := Series{Label: label}
-	sorted := slices.DeleteFunc(slices.Clone(values), func(x float64) bool { return !finite(x) })
+	sorted := slices.DeleteFunc(slices.Clone(values), func(x float64) bool { return !special.IsFinite(x) })
 	if len(sorted) == 0 {
 		return series
 	}

@@ -7,6 +7,8 @@ import (
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/bsfa-go/bsfa/internal/numeric/special"
 )
 
 // Plot draws the series on a gonum plot.
@@ -15,7 +17,7 @@ func (s Series) Plot(canvas draw.Canvas, chart *plot.Plot) {
 	place := func(xs, ys []float64) []vg.Point {
 		var points []vg.Point
 		for i := range min(len(xs), len(ys)) {
-			if point := (vg.Point{X: toX(xs[i]), Y: toY(ys[i])}); finite(float64(point.X + point.Y)) {
+			if point := (vg.Point{X: toX(xs[i]), Y: toY(ys[i])}); special.IsFinite(float64(point.X + point.Y)) {
 				points = append(points, point)
 			}
 		}

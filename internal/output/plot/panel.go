@@ -8,6 +8,8 @@ import (
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/bsfa-go/bsfa/internal/numeric/special"
 )
 
 func (p Panel) draw(canvas draw.Canvas) {
@@ -65,18 +67,18 @@ func (a Axis) apply(axis *plot.Axis, data []float64, length, spacing, nameWidth 
 }
 
 func (a Axis) span(data []float64) (low, high float64) {
-	if a.Min < a.Max && finite(a.Max-a.Min) {
+	if a.Min < a.Max && special.IsFinite(a.Max-a.Min) {
 		return a.Min, a.Max
 	}
 	low, high = math.Inf(1), math.Inf(-1)
 	for _, x := range data {
-		if finite(x) {
+		if special.IsFinite(x) {
 			low, high = min(low, x), max(high, x)
 		}
 	}
 	room := 0.04 * (high - low)
 	switch size := max(-low, high); {
-	case !finite(room) || size == 0:
+	case !special.IsFinite(room) || size == 0:
 		return 0, 1
 	case room <= 1e-12*size:
 		room = 0.05 * size
@@ -114,8 +116,6 @@ func ticks(low, high, about float64) []plot.Tick {
 	}
 	return marks
 }
-
-func finite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }
 
 // grid rules faint lines at the ticks.
 type grid struct{}
